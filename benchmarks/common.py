@@ -1,0 +1,44 @@
+"""What the benchmarks share: their output, and their workers."""
+
+import os
+import platform
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, each row as soon as it is ready."""
+    print("| " + " | ".join(map(str, header)) + " |\n|" + " --- |" * len(header))
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print(flush=True)
+
+
+def hardware() -> str:
+    from threadpoolctl import threadpool_info
+
+    info = Path("/proc/cpuinfo")
+    models = (
+        [line.partition(": ")[2] for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
+    blas = next(
+        (
+            f"{lib['internal_api']} {lib.get('architecture', '')}"
+            for lib in threadpool_info()
+            if lib["user_api"] == "blas"
+        ),
+        "",
+    )
+    return f"{models[0] if models else platform.processor()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}, {blas}"
+
+
+def in_parallel(function: Callable[..., Any], tasks: Iterable[Sequence[object]]) -> Iterator[Any]:
+    """Results in order. The variable WORKERS sets the number of processes; by default one a core."""
+    workers = int(os.environ.get("WORKERS", "-1"))
+    return iter(Parallel(workers, return_as="generator")(delayed(function)(*task) for task in tasks))

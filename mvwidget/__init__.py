@@ -1,0 +1,54 @@
+"""Which variables in a table depend on each other, by distance multivariance."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import examples, psi
+from .data.files import read_table
+from .examples.studies import plot_power, power
+from .stats.correlation import multicorrelation
+from .stats.independence import IndependenceResult, independence_test
+from .stats.measures import m_multivariance, multivariance, total_m_multivariance, total_multivariance
+from .structure.detect import detect
+from .structure.finding import Finding
+from .structure.result import Structure
+
+if TYPE_CHECKING:
+    from .widgets.explorer import Explorer, explore
+    from .widgets.playground import playground
+
+__version__ = "0.1.0"
+__all__ = [
+    "Explorer",
+    "Finding",
+    "IndependenceResult",
+    "Structure",
+    "detect",
+    "examples",
+    "explore",
+    "independence_test",
+    "m_multivariance",
+    "multicorrelation",
+    "multivariance",
+    "playground",
+    "plot_power",
+    "power",
+    "psi",
+    "read_table",
+    "total_m_multivariance",
+    "total_multivariance",
+]
+
+# The widget and plotting libraries are slow to load, so they wait until they are used.
+_LAZY = {"Explorer": "explorer", "explore": "explorer", "playground": "playground"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'mvwidget' has no attribute {name!r}")
+        return getattr(import_module(f".widgets.{_LAZY[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,144 @@
+"""Any table-like input as named pandas columns of one length."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._text import listing
+
+#: Keys of a data frame's `attrs`: what reading its file involved, and which columns form vectors.
+NOTES, VECTORS = "mvwidget.notes", "mvwidget.vectors"
+ACCEPTED = "a data frame, a two-dimensional array, a mapping of names to arrays, or a file's path"
+
+
+@dataclass
+class Source:
+    """The input, unconverted. `vectors` holds the columns that came as one two-dimensional array."""
+
+    columns: dict[str, Any] = field(default_factory=dict)
+    vectors: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def label(name: object) -> str:
+    """A column's name as text."""
+    if isinstance(name, tuple):
+        return " / ".join(str(level) for level in name if str(level))
+    return str(name)
+
+
+def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
+    if isinstance(data, Source):
+        return data
+    if isinstance(data, str | os.PathLike):
+        from .files import read_table
+
+        data = read_table(data)
+    attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
+    source = Source(notes=list(attrs.get(NOTES, ())))
+    pairs = list(_named_columns(data))
+    names = _unique_names([label(name) for name, _ in pairs], source.notes)
+    for name, (_, values) in zip(names, pairs, strict=True):
+        _add(source, name, values, name in precomputed)
+    source.vectors |= {
+        name: parts for name, parts in attrs.get(VECTORS, {}).items() if set(parts) <= set(names)
+    }
+    lengths = {len(values): name for name, values in reversed(source.columns.items())}
+    if len(lengths) > 1:
+        found = listing((f"'{name}' has {length:,}" for length, name in lengths.items()), quote=False)
+        raise ValueError(f"The columns differ in length: {found}. Give each one value per row.")
+    return source
+
+
+def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
+    if isinstance(data, pd.DataFrame | Mapping):
+        return data.items()
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        return [(name, data[name]) for name in data.dtype.names]
+    if isinstance(data, list | tuple) and data and all(isinstance(row, Mapping) for row in data):
+        return pd.DataFrame(list(data)).items()
+    if isinstance(data, np.ndarray | list | tuple | pd.Series):
+        array = data if isinstance(data, np.ndarray) else np.array(data, dtype=object)
+        if array.ndim != 2:
+            raise ValueError(
+                f"data has shape {array.shape}. Pass a table of at least two variables, "
+                "with one column per variable and rows of equal length."
+            )
+        if isinstance(array, np.matrix):
+            array = np.asarray(array)
+        return [(f"X{i + 1}", array[:, i]) for i in range(array.shape[1])]
+    import narwhals as nw
+
+    frame = nw.from_native(data, pass_through=True)
+    if isinstance(frame, nw.LazyFrame):
+        frame = frame.collect()
+    if not isinstance(frame, nw.DataFrame):
+        raise TypeError(f"data must be {ACCEPTED}, not {type(data).__name__}.")
+    return [(name, frame[name].to_native()) for name in frame.columns]
+
+
+def _from_other_library(values: Any) -> Any:
+    """A Polars or Arrow column in a form that keeps its order, nulls and large integers."""
+    import narwhals as nw
+
+    series = nw.from_native(values, series_only=True, pass_through=True)
+    if not isinstance(series, nw.Series):
+        return values
+    if series.dtype in (nw.Categorical, nw.Enum):
+        if nw.is_ordered_categorical(series):
+            return pd.Categorical(series.to_list(), series.cat.get_categories().to_list(), ordered=True)
+        return pd.Categorical(series.to_list())
+    if series.dtype.is_float() or (series.dtype.is_integer() and not series.null_count()):
+        return series.to_numpy()
+    return pd.Series(series.to_list(), dtype=object)
+
+
+def _unique_names(names: list[str], notes: list[str]) -> list[str]:
+    taken, given, renamed = set(names), {}, []
+    for position, original in enumerate(names):
+        name, copy = original, 1
+        if not original.strip() or original in given:
+            stem = original if original.strip() else f"Column {position + 1}"
+            name = stem
+            while name in taken:
+                copy += 1
+                name = f"{stem} ({copy})"
+            taken.add(name)
+            renamed.append(name)
+        given[name] = position
+    if renamed:
+        notes.append(f"Columns with a repeated or empty name are now called {listing(renamed)}.")
+    return list(given)
+
+
+def _add(source: Source, name: str, values: Any, precomputed: bool) -> None:
+    if isinstance(values, str | bytes | set | Mapping) or not hasattr(values, "__len__"):
+        raise TypeError(f"Column '{name}' is a {type(values).__name__}. Give it a list of one value per row.")
+    if precomputed:
+        source.columns[name] = values
+        return
+    if type(values).__module__.partition(".")[0] not in ("numpy", "pandas", "builtins"):
+        values = _from_other_library(values)
+    if isinstance(values, list | tuple):
+        values = np.array(values, dtype=object)
+    dimensions = getattr(values, "ndim", 1)
+    if dimensions not in (1, 2):
+        raise ValueError(f"Column '{name}' has shape {values.shape}. Give it one value or vector per row.")
+    if dimensions == 2:
+        parts = [part for _, part in _named_columns(values)]
+        source.vectors[name] = [f"{name}[{i}]" for i in range(len(parts))]
+        for part_name, part in zip(source.vectors[name], parts, strict=True):
+            _add(source, part_name, part, False)
+        return
+    if name in source.columns:
+        raise ValueError(f"'{name}' names both a column and a part of a vector. Rename the column.")
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.where(np.ma.getmaskarray(values), np.array(None), np.asarray(values).astype(object))
+    elif isinstance(values, np.ndarray) and not values.dtype.isnative:
+        values = values.astype(values.dtype.newbyteorder("="))
+    # A copy, so that a live widget is not changed by later edits to the user's table.
+    source.columns[name] = pd.Series(values, copy=True)

@@ -1,0 +1,84 @@
+"""Which columns and rows can be tested, and what about them deserves a warning."""
+
+import re
+
+import numpy as np
+
+from .._text import counted, listing
+from .._types import Bools, Floats
+from .table import Column, Variable
+
+MANY_LEVELS = 1000
+_IDENTIFIER_NAME = re.compile(
+    r"(?i:(^|[\W_])(id|uuid|key)$|^(id[\W_].*|index|row ?names?|unnamed: ?\d+|column 1)$)|[a-z](Id|ID)$"
+)
+
+
+def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:
+    """Why the column can say nothing about dependence, or "" if it can."""
+    if column.kind == "precomputed":
+        return "" if column.values.any() else "is constant"
+    values = column.values[~column.missing]
+    if not len(values):
+        return "is empty"
+    if values.min() == values.max():
+        return "is constant" if len(values) == len(column.values) else "is constant where it is not missing"
+    named = bool(_IDENTIFIER_NAME.search(column.name))
+    if typed_by_user or not (column.kind == "nominal" or (named and _whole(column, values))):
+        return ""
+    share = len(np.unique(values)) / len(values)
+    least = 1.0 if column.kind == "numeric" else 0.5 if named else 0.9
+    return "looks like an identifier (most rows have a value of their own)" if share >= least else ""
+
+
+def _whole(column: Column, values: Floats) -> bool:
+    return column.kind == "numeric" and not column.is_date and bool((values == np.round(values)).all())
+
+
+def too_sparse(missing: dict[str, Bools]) -> list[str]:
+    """The variables to give up, worst first, so that at least half of the rows are complete."""
+    gaps = np.sum(list(missing.values()), axis=0)
+    given_up = []
+    for name in sorted(missing, key=lambda name: -missing[name].sum())[:-2]:
+        if 2 * np.count_nonzero(gaps) <= len(gaps):
+            break
+        gaps -= missing[name]
+        given_up.append(name)
+    return given_up
+
+
+def column_warning(column: Column) -> str:
+    values = column.values
+    if column.kind == "nominal" and len(column.levels) >= MANY_LEVELS:
+        return f"has {counted(len(column.levels), 'level')}; tests have more power with fewer"
+    counts_up = column.kind == "numeric" and len(values) >= 10 and values[-1] == values[0] + len(values) - 1
+    if counts_up and _whole(column, values) and (np.diff(values) == 1).all():
+        return "looks like a row number; a finding on it is about the order of the rows"
+    return ""
+
+
+def serial_warning(variables: tuple[Variable, ...]) -> str:
+    """Warn when neighbouring rows are alike, which the tests assume they are not."""
+    alike = [c.name for v in variables for c in v.columns if c.kind == "numeric" and _drifts(c)]
+    if not alike:
+        return ""
+    return (
+        f"Neighbouring rows are alike in {listing(alike, limit=4)}, as in a time series. The tests assume "
+        "independent rows, so findings may be false. If the table is only sorted, no harm is done."
+    )
+
+
+def _drifts(column: Column) -> bool:
+    values = column.values[:20_000]
+    if len(values) < 20:
+        return False
+    ordered = np.sort(values)
+    if (values == ordered).all() or (values == ordered[::-1]).all():
+        # Sorting by a column explains its order, unless that column is the clock.
+        return column.is_date and len(np.unique(values)) == len(values)
+    ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") - float(len(values))
+    # A few ties by chance can correlate, but cannot move most of the ranks.
+    if np.count_nonzero(values != ordered[len(values) // 2]) < len(values) / 2:
+        return False
+    correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
+    return bool(correlation > max(0.5, 4 / np.sqrt(len(values))))

@@ -1,0 +1,85 @@
+"""The true structure of a generated sample, and whether a search has found it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from .._checks import check_choice
+from ..data.frames import VECTORS
+from ..stats.members import Member
+from ..structure.search import merged
+from ..structure.settings import STRUCTURES
+
+_TRUTH = "mvwidget.truth"
+#: The findings of one batch.
+Step: TypeAlias = list[tuple[Member, ...]]
+
+
+class _Shared(tuple[Any, ...]):
+    """pandas deep-copies `attrs` into every column that is read, which this makes free."""
+
+    def __deepcopy__(self, memo: object) -> "_Shared":
+        return self
+
+
+def sample(values: Any, dependent: Iterable[Sequence[int]], dimension: int = 1) -> pd.DataFrame:
+    """A frame of X1, X2, … that knows its minimal dependent sets."""
+    names = [f"X{i + 1}" for i in range(values.shape[1] // dimension)]
+    vectors = {name: [f"{name}[{k}]" for k in range(dimension)] for name in names if dimension > 1}
+    frame = pd.DataFrame(values, columns=[part for name in names for part in vectors.get(name, [name])])
+    sets = sorted(
+        (tuple(map(int, members)) for members in dependent), key=lambda members: (len(members), members)
+    )
+    frame.attrs = {_TRUTH: _Shared((tuple(frame.columns), tuple(names), sets)), VECTORS: vectors}
+    return frame
+
+
+def true_steps(frame: pd.DataFrame, structure: str) -> list[Step]:
+    """What a search that never errs would find, batch by batch."""
+    check_choice("structure", structure, STRUCTURES)
+    known = getattr(frame, "attrs", {}).get(_TRUTH)
+    if known is None or known[0] != tuple(frame.columns):
+        raise ValueError(
+            "The true structure of these data is not known. Use a whole sample from a generator in mv.examples."
+        )
+    _, names, sets = known
+    if structure == "full":
+        return [
+            [tuple((i,) for i in s) for s in sets if len(s) == order] for order in sorted(set(map(len, sets)))
+        ]
+    steps: list[Step] = []
+    clusters: tuple[Member, ...] = tuple((i,) for i in range(len(names)))
+    while True:
+        home = {i: k for k, cluster in enumerate(clusters) for i in cluster}
+        spans = {span for members in sets if len(span := tuple(sorted({home[i] for i in members}))) > 1}
+        if not spans:
+            return steps
+        order = min(map(len, spans))
+        links = sorted(span for span in spans if len(span) == order)
+        steps.append([tuple(clusters[k] for k in link) for link in links])
+        clusters = merged(clusters, links)
+
+
+def truth(frame: pd.DataFrame, *, structure: str = "clustered") -> list[tuple[tuple[str, ...], ...]]:
+    """The true findings of a sample from `mv.examples`, each in the form of `Finding.parts`.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> mv.examples.truth(mv.examples.coins(10, rng=0))
+    [(('X1',), ('X2',), ('X3',))]
+    """
+    steps = true_steps(frame, structure)
+    names = frame.attrs[_TRUTH][1]
+    return [tuple(tuple(names[i] for i in part) for part in parts) for step in steps for parts in step]
+
+
+def is_right(found: list[Step], true: list[Step], structure: str) -> bool:
+    """Full: the same findings. Clustered: each merging step has the true order and gives the true clusters."""
+
+    def outcome(step: Step) -> object:
+        members = sorted({member for parts in step for member in parts})
+        return len(step[0]), merged(members, [[members.index(member) for member in parts] for parts in step])
+
+    return found == true if structure == "full" else list(map(outcome, found)) == list(map(outcome, true))

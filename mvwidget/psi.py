@@ -1,0 +1,5 @@
+"""Distance functions ψ, for the `psi` argument."""
+
+from .stats.psi import Psi, bounded, log, minkowski, power
+
+__all__ = ["Psi", "bounded", "log", "minkowski", "power"]

@@ -1,0 +1,1 @@
+"""Distances, measures, the tuple scan, null distributions and tests."""

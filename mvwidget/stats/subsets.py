@@ -1,0 +1,172 @@
+"""Total and m-multivariance: weighted sums over subsets of the variables, without listing them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._steps import Progress, Steps
+from .._types import Floats, Ints
+from .marginal import Marginal
+from .metric import Metric
+from .tiles import Matrices, Scratch, Tile, tile_edge, upper_tiles
+
+
+class Signed(NamedTuple):
+    """Numbers as sign·exp(log), since sums over 2ⁿ subsets pass the floating-point range."""
+
+    sign: Floats
+    log: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SubsetAverage:
+    """A weighted average of Π_{i∈S} 𝒜_i over subsets S, as a recurrence over the variables.
+
+    State k is the average over the subsets of size k seen so far. Variable i updates it to
+    `keep[i]·state + 𝒜_i·(take[i] @ state)`, and `readout` mixes the last states. The weights
+    of all subsets add up to `exp(log_weight)`.
+    """
+
+    keep: Floats
+    take: Floats
+    readout: Floats
+    log_weight: float
+    #: For a plain product: the average is (Π(shift_i + (1 − shift_i)·𝒜_i) − Π shift_i)/share.
+    shift: Floats | None = None
+
+    @property
+    def passes(self) -> float:
+        """Array operations for each entry of each matrix."""
+        return 1 if self.shift is not None else 4 * np.count_nonzero(self.take) / len(self.take)
+
+
+def _recurrence(
+    log_weights: Floats, log_lam: float, top: int, *, open_ended: bool
+) -> tuple[Floats, Floats, Floats]:
+    """Subsets weigh Π_{i∈S} w_i · λ^(n−|S|). With `open_ended`, state `top` holds all larger ones too."""
+    n = len(log_weights)
+    keep, take = np.zeros((n, top + 1)), np.zeros((n, top + 1, top + 1))
+    mass, above = np.r_[0.0, np.full(top, -np.inf)], np.arange(1, top + 1)
+    for i, log_weight in enumerate(log_weights):
+        stay, grow, again = (
+            mass + log_lam,
+            mass[:-1] + log_weight,
+            mass[-1] + log_weight if open_ended else -np.inf,
+        )
+        mass = np.logaddexp(stay, np.r_[-np.inf, grow])
+        mass[-1] = np.logaddexp(mass[-1], again)
+        base = np.where(np.isfinite(mass), mass, 0)
+        keep[i], take[i, above, above - 1], take[i, -1, -1] = (
+            np.exp(stay - base),
+            np.exp(grow - base[1:]),
+            np.exp(again - base[-1]),
+        )
+    return keep, take, mass
+
+
+def of_sizes(log_weights: Floats, smallest: int, largest: int) -> SubsetAverage:
+    """All subsets with between `smallest` and `largest` members."""
+    n = len(log_weights)
+    if smallest == n:
+        empty = np.empty((n, 0))
+        return SubsetAverage(empty, empty, np.empty(0), float(log_weights.sum()), np.zeros(n))
+    keep, take, mass = _recurrence(log_weights, 0.0, largest, open_ended=False)
+    for i in range(n):
+        take[i, : max(0, smallest - (n - 1 - i))] = 0  # too few variables remain to reach a wanted size
+    mass[:smallest] = -np.inf
+    total = float(logsumexp(mass))
+    return SubsetAverage(keep, take, np.exp(mass - total), total)
+
+
+def of_all(log_weights: Floats, lam: float = 1.0) -> SubsetAverage:
+    """All subsets with two or more members."""
+    if lam == 0:
+        return of_sizes(log_weights, len(log_weights), len(log_weights))
+    keep, take, mass = _recurrence(log_weights, math.log(lam), 2, open_ended=True)
+    # The plain product subtracts the empty set's term, which costs digits if that term dominates.
+    plain = mass[2] > max(mass[0], mass[1]) - 2 and np.ptp(log_weights) < 5
+    shift = np.exp(math.log(lam) - np.logaddexp(math.log(lam), log_weights)) if plain else None
+    return SubsetAverage(keep, take, np.array([0.0, 0, 1]), float(mass[2]), shift)
+
+
+def average_work(metrics: Sequence[Metric], average: SubsetAverage) -> float:
+    build = sum(0.6 if metric.line is not None else 2 + metric.effort for metric in metrics)
+    n_samples = len(metrics[0].codes)
+    return n_samples * (n_samples + min(n_samples, 128)) / 2 * (build + 0.25 * average.passes * len(metrics))
+
+
+def average_sum(
+    marginals: Sequence[Marginal],
+    average: SubsetAverage,
+    codes: Sequence[Ints] | None = None,
+    *,
+    diagonal: bool = True,
+) -> Steps[Signed]:
+    """The sum of the average over all entries, for each arrangement in `codes`."""
+    if codes is None:
+        codes = [marginal.metric.codes[None] for marginal in marginals]
+    stack, n_samples = codes[0].shape
+    shift = average.shift
+    matrices = Matrices(marginals, codes, shift, None if shift is None else 1 - shift)
+    n_states = 1 if shift is not None else len(average.readout)
+    wide = len(marginals) > 200 or sum(math.log(marginal.peak) for marginal in marginals) > 650
+    wide &= shift is not None or n_states > 20 or bool(average.take[:, -1, -1].any())
+    scratch = Scratch()
+    total, power = np.zeros(stack), np.full(stack, -(2**40))
+    for tile in upper_tiles(n_samples, tile_edge(n_samples, 128)):
+        states = scratch(n_states + 1, stack, *tile.shape)
+        values, exponents = yield from _tile_average(matrices, average, tile, states, wide)
+        if not diagonal and tile.rows == tile.cols:
+            values[:, *np.diag_indices(tile.shape[0])] = 0
+        if exponents is None:
+            total += tile.weight * values.sum((1, 2))
+            power[:] = 0
+            continue
+        top = np.maximum(power, np.where(values != 0, exponents, -(2**30)).max((1, 2)))
+        aligned = np.ldexp(values, np.minimum(exponents - top[:, None, None], 0))
+        total, power = (
+            np.ldexp(total, np.maximum(power - top, -(2**30))) + tile.weight * aligned.sum((1, 2)),
+            top,
+        )
+    with np.errstate(divide="ignore"):
+        return Signed(np.sign(total), np.log(np.abs(total)) + power * math.log(2))
+
+
+def _tile_average(
+    matrices: Matrices, average: SubsetAverage, tile: Tile, memory: Floats, wide: bool
+) -> Steps[tuple[Floats, Ints | None]]:
+    """The average on one tile. If `wide`, each entry carries its own power of two."""
+    states, spare, shift = memory[:-1], memory[-1], average.shift
+    states[0], states[1:] = 1, 0
+    exponents = np.zeros(spare.shape, np.int64) if wide else None
+    product = states[0]
+    for i, matrix in enumerate(matrices.each(tile)):
+        if shift is not None:
+            product *= matrix
+        else:
+            for k in np.flatnonzero(average.take[i].any(1))[::-1]:
+                np.multiply(states[k - 1], average.take[i, k, k - 1], out=spare)
+                if average.take[i, k, k]:
+                    spare += average.take[i, k, k] * states[k]
+                spare *= matrix
+                states[k] *= average.keep[i, k]
+                states[k] += spare
+        if i % 32 == 31:
+            if exponents is not None:
+                excess = np.frexp(np.abs(states).max(0))[1]
+                np.ldexp(states, -excess, out=states)
+                exponents += excess
+            yield Progress(tile.done)
+    yield Progress(tile.done)
+    if shift is None:
+        return np.tensordot(average.readout, states, 1), exponents
+    if shift.all():
+        # Single variables sum to zero by centring, so only the empty set is to be taken out.
+        log_empty = float(np.log(shift).sum())
+        product -= np.exp(np.minimum(log_empty - (0 if exponents is None else exponents * math.log(2)), 700))
+        product /= 1 - math.exp(log_empty) * (1 + np.sum((1 - shift) / shift))
+    return product, exponents

@@ -1,0 +1,1 @@
+"""The full and clustered searches, their result, its graph and its layout."""

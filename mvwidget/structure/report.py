@@ -1,0 +1,139 @@
+"""A structure in words and tables."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._steps import finish
+from .._text import counted, percent, probability
+from .._types import Ints
+from ..stats.limiting import limit_notes
+from ..stats.limits import WORK_PER_TUPLE, duration
+from ..stats.resampling import too_few_note
+from .finding import Finding, finding_at
+from .robustness import closest
+from .search import Untested
+
+if TYPE_CHECKING:
+    from .result import Structure
+
+_SHOWN = 25
+
+
+def cost(untested: Untested) -> str:
+    tuples = counted(untested.count, "tuple")
+    if untested.work is not None:
+        return f"{tuples}, {duration(untested.work - 0.8 * WORK_PER_TUPLE * untested.count)}"
+    return tuples
+
+
+def notes(s: "Structure") -> tuple[str, ...]:
+    analysis, settings, batches = s._analysis, s._settings, s._batches
+    members = analysis.members
+    result = [*analysis.table.notes, *members.binning_notes([m for batch in batches for m in batch.members])]
+    if s._untested is not None and not s.complete:
+        result.append(
+            f"The search stopped at its work budget, with order {s.order_reached} reached. Next would be order "
+            f"{s._untested.order} ({cost(s._untested)}); max_order={max(s._untested.order, s.order_reached)} goes on."
+        )
+    if s.method in ("conservative", "consistent"):
+        result += limit_notes(s.method, s.variables, finish(members.marginals(members.singles)))
+    if n_resamples := analysis.n_resamples(settings):
+        hardest = min(batches, key=lambda batch: batch.threshold(s.alpha, settings.adjust))
+        what = f"a lone finding among the {counted(len(hardest), 'tuple')} of order {hardest.order}"
+        result += too_few_note(n_resamples, hardest.threshold(s.alpha, settings.adjust), what)
+    if s.method == "moments" and (bounds := sum(int(np.count_nonzero(b.scores.is_bound)) for b in batches)):
+        result.append(
+            f"{bounds:,} of {counted(s.n_tests, 'p-value')} {'is only an upper bound' if bounds == 1 else 'are only upper bounds'} "
+            "(marked ≤), as happens at high orders and with rare or extreme values. Such tests can miss "
+            "dependence; method='permutation' is sharper."
+        )
+    return tuple(result)
+
+
+def status(s: "Structure") -> str:
+    found = sum(len(batch.found) for batch in s._batches)
+    tests = counted(s.n_tests, "test") + (f" up to order {s.order_reached}" if s._untested else "")
+    pieces = [
+        counted(found, "dependency", "dependencies") if found else "No dependencies",
+        counted(s.n_samples, "row"),
+        tests,
+    ]
+    return " · ".join([*pieces, f"chance of any false finding {percent(s.error_probability)}"])
+
+
+def heading(s: "Structure") -> str:
+    level = f"C = {s._settings.c:g}" if s._settings.consistent else f"α = {s.alpha:g}"
+    return f"{s.structure.capitalize()} dependence structure ({s.method}, {level})"
+
+
+def stated(value: float, is_bound: bool) -> str:
+    """A p-value with its relation sign."""
+    text = probability(value)
+    return text if text.startswith("<") else f"{'≤' if is_bound else '='} {text}"
+
+
+def nothing_found(s: "Structure") -> list[str]:
+    near = finding_at(*closest(s._batches), s.variables)
+    orders = "pairs" if s.order_reached == 2 else f"orders 2 to {s.order_reached}"
+    return [
+        f"Searched {counted(s.n_tests, 'tuple')} of {len(s.variables)} variables, {orders}.",
+        f"Closest: {near}, adjusted p {stated(near.adjusted_pvalue, near.is_bound)}.",
+    ]
+
+
+def frame(s: "Structure", rows: Sequence[Ints]) -> pd.DataFrame:
+    pieces = []
+    for number, (batch, chosen) in enumerate(zip(s._batches, rows, strict=True), 1):
+        named = [tuple(s.variables[i] for i in member) for member in batch.members]
+        tuples = batch.tuples[chosen].tolist()
+        flat = (sorted(i for k in row for i in batch.members[k]) for row in tuples)
+        columns = {
+            "variables": pd.Series([tuple([s.variables[i] for i in row]) for row in flat], dtype=object),
+            "parts": pd.Series([tuple([named[k] for k in row]) for row in tuples], dtype=object),
+            "order": np.full(len(chosen), batch.order),
+            "statistic": batch.scores.statistic[chosen],
+            "pvalue": batch.scores.pvalue[chosen],
+            "adjusted_pvalue": batch.adjusted[chosen],
+            "is_bound": batch.scores.is_bound[chosen],
+            "significant": batch.significant[chosen],
+            "batch": np.full(len(chosen), number),
+        }
+        pieces.append(pd.DataFrame(columns))
+    return pd.concat(pieces, ignore_index=True)
+
+
+def _cells(findings: Sequence[Finding]) -> list[list[str]]:
+    rows = [["finding", "order", "statistic", "p", "adjusted p"]]
+    for f in findings[:_SHOWN]:
+        pvalues = (stated(p, f.is_bound).removeprefix("= ") for p in (f.pvalue, f.adjusted_pvalue))
+        rows.append([str(f), str(f.order), f"{f.statistic:.2f}", *pvalues])
+    return rows
+
+
+def _remarks(s: "Structure") -> list[str]:
+    more = [f"… and {len(s.findings) - _SHOWN:,} more; see to_frame()."] if len(s.findings) > _SHOWN else []
+    return [*([] if s.findings else nothing_found(s)), *more, *(f"Note: {note}" for note in s.notes)]
+
+
+def text(s: "Structure") -> str:
+    rows = _cells(s.findings) if s.findings else []
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+    return "\n".join([heading(s), status(s), *table, *_remarks(s)])
+
+
+def html(s: "Structure") -> str:
+    def line(tag: str, row: list[str]) -> str:
+        first, *rest = map(escape, row)
+        return f'<tr><{tag} style="text-align:left">{first}</{tag}>{"".join(f"<{tag}>{cell}</{tag}>" for cell in rest)}</tr>'
+
+    head, *body = _cells(s.findings)
+    table = f"<table><thead>{line('th', head)}</thead><tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
+    remarks = "".join(f'<div style="opacity:.75">{escape(remark)}</div>' for remark in _remarks(s))
+    content = f"<div><b>{escape(heading(s))}</b></div><div>{escape(status(s))}</div>{table if body else ''}{remarks}"
+    # Notebooks typeset whatever stands between two dollar signs in one piece of text.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content.replace("$", "<span>$</span>")}</div>'
