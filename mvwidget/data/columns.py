@@ -26,7 +26,9 @@ def to_column(name: str, values: Any, kind: Kind | None, notes: list[str]) -> Co
     """Convert `values`, as `kind` if one is given. Anything done to them is added to `notes`."""
     if kind == "precomputed":
         return Column(name, kind, _distance_matrix(name, values))
-    series = _plain(values)
+    if isinstance(values, np.ndarray) and kind in (None, "numeric"):
+        return _from_floats(name, values, notes)
+    series = _plain(pd.Series(values))
     if kind == "nominal":
         return _nominal(name, series)
     if isinstance(series.dtype, pd.CategoricalDtype):
@@ -144,7 +146,10 @@ def _numeric(name: str, series: "pd.Series[Any]", notes: list[str]) -> Column:
     if series.dtype.kind in "iu":
         integers = series.to_numpy(np.uint64 if series.dtype.kind == "u" else np.int64, na_value=0)
         return _from_integers(name, integers, missing)
-    values = series.to_numpy(np.float64, na_value=np.nan)
+    return _from_floats(name, series.to_numpy(np.float64, na_value=np.nan), notes)
+
+
+def _from_floats(name: str, values: Floats, notes: list[str]) -> Column:
     if infinite := int(np.isinf(values).sum()):
         notes.append(f"has {counted(infinite, 'infinite value')}, treated as missing")
         values = np.where(np.isinf(values), np.nan, values)

@@ -141,4 +141,5 @@ def _add(source: Source, name: str, values: Any, precomputed: bool) -> None:
     elif isinstance(values, np.ndarray) and not values.dtype.isnative:
         values = values.astype(values.dtype.newbyteorder("="))
     # A copy, so that a live widget is not changed by later edits to the user's table.
-    source.columns[name] = pd.Series(values, copy=True)
+    plain = isinstance(values, np.ndarray) and values.dtype == np.float64
+    source.columns[name] = values.copy() if plain else pd.Series(values, copy=True)

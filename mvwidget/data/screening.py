@@ -69,7 +69,7 @@ def serial_warning(variables: tuple[Variable, ...]) -> str:
 
 
 def _drifts(column: Column) -> bool:
-    values = column.values[:20_000]
+    values = column.values[:5000]
     if len(values) < 20:
         return False
     ordered = np.sort(values)

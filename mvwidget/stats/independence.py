@@ -96,6 +96,13 @@ class GlobalTest:
         sign, log = yield from (self.sum if codes is None else self.resampled).statistic(marginals, codes)
         return np.where(sign > 0, log, -np.inf)
 
+    def reached(self, logs: Floats, observed: float) -> int:
+        """How many resamples reach the observed statistic."""
+        # A sum of few terms has mean 1, so a tiny one is rounding error, which every resample ties.
+        if self.sizes[-1] <= 30 and observed < np.log(resampling.TIE):
+            return len(logs)
+        return int(np.count_nonzero(logs >= observed - resampling.TIE))
+
     def resamples(self, method: str, count: int, marginals: Any) -> Iterator[resampling.Resamples]:
         if method == "monte_carlo":
             return resampling.simulations(self.members, marginals, count)
@@ -143,8 +150,7 @@ class GlobalTest:
                     )
                 )
             logs = np.concatenate(pieces)
-            # A statistic of zero, up to rounding, is reached by every resample.
-            count = len(logs) if -40 < log < -25 else np.count_nonzero(logs >= log - resampling.TIE * 100)
+            count = self.reached(logs, log)
             with np.errstate(over="ignore"):
                 null = np.exp(logs)
             pvalue, level, is_bound = (

@@ -102,6 +102,14 @@ def _simplest(metric: Metric) -> Metric:
     return _on_line(metric.codes, line, metric.log_unit)
 
 
+def _distinct(values: Floats) -> tuple[Floats, Ints]:
+    # With few values among many rows, a search beats the indirect sort.
+    if len(values) > 5000 and len(np.unique(values[:500])) < 100:
+        distinct = np.unique(values)
+        return distinct, np.searchsorted(distinct, values)
+    return np.unique(values, return_inverse=True)
+
+
 def of_column(column: Column) -> Metric:
     values = column.values
     if column.kind == "precomputed":
@@ -110,7 +118,7 @@ def of_column(column: Column) -> Metric:
             np.arange(len(values)), len(values), lambda i, j: values[i, j] / unit, math.log(unit), None, 4
         )
     if column.kind == "numeric":
-        distinct, codes = np.unique(values, return_inverse=True)
+        distinct, codes = _distinct(values)
     else:
         used = np.bincount(values.astype(np.intp)) > 0
         distinct, codes = (

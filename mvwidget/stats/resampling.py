@@ -17,9 +17,10 @@ from ..data.columns import to_column
 from ..data.table import Table, Variable
 from .marginal import Marginal, centre
 from .members import Member, Members, per_variable
+from .metric import Metric
 
 #: Statistics this close, relatively or absolutely, are ties that rounding has pulled apart.
-TIE = 1e-11
+TIE = 1e-10
 
 #: Some data sets: the members' matrices, and their rows' arrangements.
 Resamples: TypeAlias = tuple[Sequence[Marginal], Sequence[Ints] | None]
@@ -44,8 +45,19 @@ def resamples(
             yield [finish(centre(metric)) for metric in drawn], None
         return
     for start in range(0, count, stack):
-        codes = [np.tile(metric.codes, (min(stack, count - start), 1)) for metric in metrics]
-        yield marginals, [rng.permuted(c, axis=1, out=c) for c, rng in zip(codes, streams, strict=True)]
+        size = min(stack, count - start)
+        yield marginals, [_shuffles(metric, size, rng) for metric, rng in zip(metrics, streams, strict=True)]
+
+
+def _shuffles(metric: Metric, count: int, rng: np.random.Generator) -> Ints:
+    """Sorts random keys that carry the levels in their low bits, which is quicker than swapping."""
+    bits = metric.n_levels.bit_length()
+    keys = rng.bit_generator.random_raw((count, len(metric.codes))).view(np.int64)
+    keys <<= bits
+    keys |= metric.codes
+    keys.sort()
+    keys &= (1 << bits) - 1
+    return keys
 
 
 def resampling_work(members: Members, which: Sequence[Member], method: str) -> float:

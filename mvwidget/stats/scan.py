@@ -95,18 +95,20 @@ def _by_table(marginals: Sequence[Marginal], codes: Sequence[Ints], tuples: Ints
     """Contract the tuple's contingency table with each member's factor."""
     stack = len(codes[0])
     result = np.empty((stack, len(tuples)))
+    # Narrow integers, counted a stretch at a time, keep a million rows in the cache.
+    narrow = [levels.astype(np.uint8) for levels in codes]
+    stretches = [slice(start, start + 2**16) for start in range(0, codes[0].shape[1], 2**16)]
     prefix: list[int] = []
     for position, members in enumerate(tuples.tolist()):
         if members[:-1] != prefix:
-            prefix, cell, stride = members[:-1], np.arange(stack)[:, None], stack
+            prefix, cell, stride = members[:-1], np.arange(stack, dtype=np.int32)[:, None], np.int32(stack)
             for i in prefix:
-                cell, stride = cell + codes[i] * stride, stride * marginals[i].metric.n_levels
-        last = members[-1]
-        index = codes[last] * stride
-        index += cell
-        table = np.bincount(index.ravel(), minlength=stride * marginals[last].metric.n_levels).astype(
-            np.float64
-        )
+                cell, stride = cell + narrow[i] * stride, stride * marginals[i].metric.n_levels
+        table = np.zeros(stride * marginals[members[-1]].metric.n_levels)
+        for rows in stretches:
+            index = narrow[members[-1]][:, rows] * stride
+            index += cell[:, rows]
+            table += np.bincount(index.ravel(), minlength=len(table))
         signs = np.ones(1)
         for i in reversed(members):
             factor, sign = marginals[i].factor

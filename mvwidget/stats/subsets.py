@@ -37,11 +37,15 @@ class SubsetAverage:
     log_weight: float
     #: For a plain product: the average is (Π(shift_i + (1 − shift_i)·𝒜_i) − Π shift_i)/share.
     shift: Floats | None = None
+    #: For equal weights: the states can be plain sums, of this many terms each.
+    terms: Floats | None = None
 
     @property
     def passes(self) -> float:
         """Array operations for each entry of each matrix."""
-        return 1 if self.shift is not None else 4 * np.count_nonzero(self.take) / len(self.take)
+        if self.shift is not None:
+            return 1
+        return (4 if self.terms is None else 1.7) * int(np.count_nonzero(self.take)) / len(self.take)
 
 
 def _recurrence(
@@ -49,23 +53,18 @@ def _recurrence(
 ) -> tuple[Floats, Floats, Floats]:
     """Subsets weigh Π_{i∈S} w_i · λ^(n−|S|). With `open_ended`, state `top` holds all larger ones too."""
     n = len(log_weights)
-    keep, take = np.zeros((n, top + 1)), np.zeros((n, top + 1, top + 1))
-    mass, above = np.r_[0.0, np.full(top, -np.inf)], np.arange(1, top + 1)
-    for i, log_weight in enumerate(log_weights):
-        stay, grow, again = (
-            mass + log_lam,
-            mass[:-1] + log_weight,
-            mass[-1] + log_weight if open_ended else -np.inf,
-        )
-        mass = np.logaddexp(stay, np.r_[-np.inf, grow])
-        mass[-1] = np.logaddexp(mass[-1], again)
-        base = np.where(np.isfinite(mass), mass, 0)
-        keep[i], take[i, above, above - 1], take[i, -1, -1] = (
-            np.exp(stay - base),
-            np.exp(grow - base[1:]),
-            np.exp(again - base[-1]),
-        )
-    return keep, take, mass
+    # mass[i, k]: the weight of the subsets of size k among the first i variables, over λ^i.
+    odds, mass = log_weights - log_lam, np.full((n + 1, top + 1), -np.inf)
+    mass[:, 0] = 0
+    for k in range(1, top + 1):
+        growth = np.cumsum(np.logaddexp(0, odds)) if open_ended and k == top else np.zeros(n)
+        mass[1:, k] = growth + np.logaddexp.accumulate(mass[:-1, k - 1] + odds - growth)
+    base, above = np.where(np.isfinite(mass[1:]), mass[1:], 0), np.arange(1, top + 1)
+    take = np.zeros((n, top + 1, top + 1))
+    take[:, above, above - 1] = np.exp(mass[:-1, :-1] + odds[:, None] - base[:, 1:])
+    if open_ended:
+        take[:, -1, -1] = np.exp(mass[:-1, -1] + odds - base[:, -1])
+    return np.exp(mass[:-1] - base), take, mass[-1] + n * log_lam
 
 
 def of_sizes(log_weights: Floats, smallest: int, largest: int) -> SubsetAverage:
@@ -79,7 +78,9 @@ def of_sizes(log_weights: Floats, smallest: int, largest: int) -> SubsetAverage:
         take[i, : max(0, smallest - (n - 1 - i))] = 0  # too few variables remain to reach a wanted size
     mass[:smallest] = -np.inf
     total = float(logsumexp(mass))
-    return SubsetAverage(keep, take, np.exp(mass - total), total)
+    plain = largest < 20 and not np.ptp(log_weights)
+    terms = np.array([float(math.comb(n, k)) for k in range(largest + 1)]) if plain else None
+    return SubsetAverage(keep, take, np.exp(mass - total), total, terms=terms)
 
 
 def of_all(log_weights: Floats, lam: float = 1.0) -> SubsetAverage:
@@ -117,7 +118,7 @@ def average_sum(
     wide &= shift is not None or n_states > 20 or bool(average.take[:, -1, -1].any())
     scratch = Scratch()
     total, power = np.zeros(stack), np.full(stack, -(2**40))
-    for tile in upper_tiles(n_samples, tile_edge(n_samples, 128)):
+    for tile in upper_tiles(n_samples, tile_edge(n_samples, 144)):
         states = scratch(n_states + 1, stack, *tile.shape)
         values, exponents = yield from _tile_average(matrices, average, tile, states, wide)
         if not diagonal and tile.rows == tile.cols:
@@ -147,6 +148,10 @@ def _tile_average(
     for i, matrix in enumerate(matrices.each(tile)):
         if shift is not None:
             product *= matrix
+        elif average.terms is not None:
+            for k in range(min(i + 1, len(states) - 1), 1, -1):
+                states[k] += np.multiply(states[k - 1], matrix, out=spare)
+            states[1] += matrix
         else:
             for k in np.flatnonzero(average.take[i].any(1))[::-1]:
                 np.multiply(states[k - 1], average.take[i, k, k - 1], out=spare)
@@ -163,7 +168,8 @@ def _tile_average(
             yield Progress(tile.done)
     yield Progress(tile.done)
     if shift is None:
-        return np.tensordot(average.readout, states, 1), exponents
+        readout = average.readout if average.terms is None else average.readout / average.terms
+        return np.tensordot(readout, states, 1), exponents
     if shift.all():
         # Single variables sum to zero by centring, so only the empty set is to be taken out.
         log_empty = float(np.log(shift).sum())

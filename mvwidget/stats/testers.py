@@ -133,13 +133,11 @@ class MomentsTester(Tester):
 
     def _can_sharpen(self, members: Sequence[Member], tuples: Ints, tail: tails.Tail) -> Bools:
         # In a larger batch, no p-value that so few permutations resolve could survive adjustment.
-        if math.comb(len(self._members.singles), tuples.shape[1]) > 45:
+        if tuples.shape[1] > 4 or math.comb(len(self._members.singles), tuples.shape[1]) > 45:
             return np.zeros(len(tuples), bool)
-        worthwhile = tail.caution > 0.05
-        for row in np.flatnonzero(worthwhile):
-            metrics = [self._members.metric(members[i]) for i in tuples[row]]
-            worthwhile[row] = plan_scan(metrics, np.arange(len(metrics))[None], resampled=True).work < 1.5e5
-        return worthwhile
+        n_samples, levels = self._members.n_samples, np.array([self._members.metric(m).n_levels for m in members])
+        few_cells = (np.log(levels)[tuples].sum(1) <= math.log(2000)) & (n_samples <= 2000)
+        return (tail.caution > 0.05) & (few_cells | (n_samples**2 * tuples.shape[1] <= 150_000))
 
     def _shuffler(self) -> ResamplingTester:
         # A fixed seed, so that the default method gives the same answer every time.

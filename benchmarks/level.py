@@ -1,0 +1,124 @@
+"""False alarms on independent columns: python -m benchmarks.level batches|global [runs]"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from mvwidget._steps import finish
+from mvwidget.data.prepare import prepare
+from mvwidget.stats.independence import GlobalTest
+from mvwidget.stats.limiting import chi2_tail
+from mvwidget.stats.members import Members
+from mvwidget.stats.resampling import Resamples
+from mvwidget.stats.tuples import combinations
+from mvwidget.structure.analysis import Analysis, Measure
+from mvwidget.structure.settings import Settings
+
+from .common import in_parallel, table
+from .marginals import MARGINALS, independent
+
+SIZES = (20, 100, 500)
+ALPHAS = np.array([0.05, 0.01])
+BARS = np.array([0.075, 0.02])
+BATCHES = [(10, order) for order in range(2, 9)] + [(30, 2), (30, 3)]
+GLOBAL = {3: (2, "joint", "total"), 10: (2, 3, "joint", "total"), 100: (2, 3, "total")}
+RUNS_PER_TABLE = {3: 1, 10: 10, 100: 50}
+RESAMPLES = 99
+Rates = dict[object, np.ndarray]
+
+
+def stream(marginal: str, n_samples: int, n_variables: int) -> np.random.Generator:
+    return np.random.default_rng([MARGINALS.index(marginal), n_samples, n_variables])
+
+
+def batch_rates(marginal: str, n_samples: int, runs: int, batches: list[tuple[int, int]] = BATCHES) -> Rates:
+    """How often Holm's method finds anything among all the tuples of one order."""
+    rates: Rates = defaultdict(lambda: np.zeros(2))
+    for n in sorted({n for n, _ in batches}):
+        rng, tuples = stream(marginal, n_samples, n), {m: combinations(n, m) for size, m in batches if size == n}
+        for _ in range(runs):
+            analysis = Analysis(prepare(independent(marginal, n_samples, n, rng), screen=False), Measure())
+            for method in ("moments", "conservative"):
+                tester = analysis.tester(Settings(method=method))[0]
+                for order, batch in tuples.items():
+                    pvalues = finish(tester.test(analysis.members.singles, batch)).pvalue
+                    rates[method, n, order] += (pvalues.min() * len(batch) <= ALPHAS) / runs
+    return dict(rates)
+
+
+def permutation_pvalue(test: GlobalTest, null: list[np.ndarray], more: Iterator[Resamples], observed: float) -> float:
+    """As in `independence_test`, but drawing only until the answer at α = 0.05 is certain."""
+    while (pvalue := (1 + test.reached(np.concatenate(null), observed)) / (1 + RESAMPLES)) <= ALPHAS.max():
+        if (sample := next(more, None)) is None:
+            return pvalue
+        null.append(finish(test.logs(*sample)))
+    return 1.0
+
+
+def global_rates(marginal: str, n_samples: int, n: int, runs: int) -> Rates:
+    """Each run is a new shuffle of a table. Runs of one table share its moments and its resamples."""
+    rng, share = stream(marginal, n_samples, n), min(RUNS_PER_TABLE[n], runs)
+    rates: Rates = defaultdict(lambda: np.zeros(2))
+    for _ in range(runs // share):
+        members = Members(prepare(independent(marginal, n_samples, n, rng), screen=False), seed=int(rng.integers(2**53)))
+        marginals = finish(members.marginals(members.singles))
+        shuffles = [[rng.permutation(m.metric.codes)[None] for m in marginals] for _ in range(share)]
+        pvalues = {}
+        for kind in GLOBAL[n]:
+            test = GlobalTest(members, kind)
+            logs = np.array([finish(test.logs(marginals, codes)) for codes in shuffles])
+            if finish(test.automatic(999)) == "moments":
+                pvalues[kind] = [finish(test.tail()).pvalue(np.exp(log))[0] for log in logs]
+            else:
+                null, more = [np.empty(0)], test.resamples("permutation", RESAMPLES, None)
+                pvalues[kind] = [permutation_pvalue(test, null, more, log[0]) for log in logs]
+                rates["permuted", kind] += share / runs
+            rates["conservative", kind] += (chi2_tail(np.exp(logs)) <= ALPHAS).sum(0) / runs
+        parts = [pvalues[kind] for kind in ((2, "joint") if n == 3 else (2, 3, "total"))]
+        pvalues["combined"] = np.min(parts, axis=0) * len(parts)
+        for kind, values in pvalues.items():
+            rates["auto", kind] += (np.array(values)[:, None] <= ALPHAS).sum(0) / runs
+    return defaultdict(lambda: np.zeros(2), rates)
+
+
+def too_high(rate: np.ndarray, runs: int) -> bool:
+    """Above the bar by more than twice the Monte Carlo error."""
+    return bool((rate > BARS + 2 * np.sqrt(BARS * (1 - BARS) / runs)).any())
+
+
+def shown(rate: np.ndarray, runs: int) -> str:
+    text = f"{100 * rate[0]:.1f} / {100 * rate[1]:.1f}"
+    return f"**{text}**" if too_high(rate, runs) else text
+
+
+def batches(runs: int) -> None:
+    cells = [(marginal, size) for marginal in MARGINALS for size in SIZES]
+
+    def rows() -> Iterator[list[object]]:
+        for cell, rates in zip(cells, in_parallel(batch_rates, [(*cell, runs) for cell in cells]), strict=True):
+            worst = np.max([rates["conservative", *batch] for batch in BATCHES], axis=0)
+            yield [*cell, *(shown(rates["moments", *batch], runs) for batch in BATCHES), shown(worst, runs)]
+
+    table(["marginals", "N", *(f"{order} of {n}" for n, order in BATCHES), "`conservative`, worst batch"], rows())
+
+
+def global_tests(runs: int) -> None:
+    cells = [(marginal, size) for marginal in MARGINALS for size in SIZES]
+    for n, kinds in GLOBAL.items():
+        results = in_parallel(global_rates, [(*cell, n, runs) for cell in cells])
+        rows = (
+            [
+                *cell,
+                *(shown(rates["auto", kind], runs) + " ᵖ" * bool(rates["permuted", kind][0] > 0.5) for kind in kinds),
+                shown(rates["auto", "combined"], runs),
+                shown(np.max([rates["conservative", kind] for kind in kinds], axis=0), runs),
+            ]
+            for cell, rates in zip(cells, results, strict=True)
+        )
+        table([f"{n} variables", "N", *kinds, "combined", "`conservative`, worst kind"], rows)
+
+
+if __name__ == "__main__":
+    {"batches": batches, "global": global_tests}[sys.argv[1]](int(sys.argv[2]) if len(sys.argv) > 2 else 1000)
