@@ -38,13 +38,9 @@ def total(members: Sequence[np.ndarray]) -> float:
     return float(len(product) * (product.mean() - 1) / (2**n - n - 1))
 
 
-def permuted_statistics(
-    members: Sequence[np.ndarray], tuples: Sequence[Sequence[int]], count: int
-) -> np.ndarray:
+def permuted_statistics(members: Sequence[np.ndarray], tuples: Sequence[Sequence[int]], count: int) -> np.ndarray:
     rng, result = np.random.default_rng(0), []
     for _ in range(count):
         orders = [rng.permutation(len(matrix)) for matrix in members]
-        result.append(
-            statistics([m[order][:, order] for m, order in zip(members, orders, strict=True)], tuples)
-        )
+        result.append(statistics([m[order][:, order] for m, order in zip(members, orders, strict=True)], tuples))
     return np.array(result)

@@ -37,7 +37,10 @@ def batch_rates(marginal: str, n_samples: int, runs: int, batches: list[tuple[in
     """How often Holm's method finds anything among all the tuples of one order."""
     rates: Rates = defaultdict(lambda: np.zeros(2))
     for n in sorted({n for n, _ in batches}):
-        rng, tuples = stream(marginal, n_samples, n), {m: combinations(n, m) for size, m in batches if size == n}
+        rng, tuples = (
+            stream(marginal, n_samples, n),
+            {m: combinations(n, m) for size, m in batches if size == n},
+        )
         for _ in range(runs):
             analysis = Analysis(prepare(independent(marginal, n_samples, n, rng), screen=False), Measure())
             for method in ("moments", "conservative"):
@@ -62,7 +65,9 @@ def global_rates(marginal: str, n_samples: int, n: int, runs: int) -> Rates:
     rng, share = stream(marginal, n_samples, n), min(RUNS_PER_TABLE[n], runs)
     rates: Rates = defaultdict(lambda: np.zeros(2))
     for _ in range(runs // share):
-        members = Members(prepare(independent(marginal, n_samples, n, rng), screen=False), seed=int(rng.integers(2**53)))
+        members = Members(
+            prepare(independent(marginal, n_samples, n, rng), screen=False), seed=int(rng.integers(2**53))
+        )
         marginals = finish(members.marginals(members.singles))
         shuffles = [[rng.permutation(m.metric.codes)[None] for m in marginals] for _ in range(share)]
         pvalues = {}
@@ -101,7 +106,10 @@ def batches(runs: int) -> None:
             worst = np.max([rates["conservative", *batch] for batch in BATCHES], axis=0)
             yield [*cell, *(shown(rates["moments", *batch], runs) for batch in BATCHES), shown(worst, runs)]
 
-    table(["marginals", "N", *(f"{order} of {n}" for n, order in BATCHES), "`conservative`, worst batch"], rows())
+    table(
+        ["marginals", "N", *(f"{order} of {n}" for n, order in BATCHES), "`conservative`, worst batch"],
+        rows(),
+    )
 
 
 def global_tests(runs: int) -> None:

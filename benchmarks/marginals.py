@@ -32,9 +32,7 @@ SINGLE: dict[str, Draw] = {
 MARGINALS = (*SINGLE, "mixed")
 
 
-def independent(
-    marginal: str, n_samples: int, n_variables: int, rng: np.random.Generator
-) -> dict[str, object]:
+def independent(marginal: str, n_samples: int, n_variables: int, rng: np.random.Generator) -> dict[str, object]:
     """`mixed` takes the other nine in turn."""
     draws = list(SINGLE.values()) if marginal == "mixed" else [SINGLE[marginal]]
     return {f"X{i + 1}": draws[i % len(draws)](rng, n_samples) for i in range(n_variables)}

@@ -52,7 +52,11 @@ def rates(index: int, runs: int) -> list[str]:
         joint = partial(mv.independence_test, data, kind="joint", rng=rng)
         # So strict a level finds nothing of lower order, and the search reaches the whole tuple.
         searched = mv.detect(data, structure="full", alpha=1e-300).tests().pvalue.iloc[-1]
-        hits += [joint(method="permutation", n_resamples=199).rejected, joint(method="moments").rejected, searched <= 0.05]
+        hits += [
+            joint(method="permutation", n_resamples=199).rejected,
+            joint(method="moments").rejected,
+            searched <= 0.05,
+        ]
     return [name, str(n), *(f"{count / runs:.3f}" for count in hits)]
 
 

@@ -80,9 +80,7 @@ def b() -> Iterator[list[str]]:
 
 
 def c() -> Iterator[list[str]]:
-    yield search(
-        "C: ring, all orders, conservative", mv.examples.ring(100, rng=0).to_numpy(), 8, method="conservative"
-    )
+    yield search("C: ring, all orders, conservative", mv.examples.ring(100, rng=0).to_numpy(), 8, method="conservative")
 
 
 def d() -> Iterator[list[str]]:
@@ -91,9 +89,7 @@ def d() -> Iterator[list[str]]:
 
 def e() -> Iterator[list[str]]:
     quine = mv.examples.quine()
-    ours = partial(
-        mv.detect, quine, structure="full", alpha=0.01, method="permutation", n_resamples=9999, rng=0
-    )
+    ours = partial(mv.detect, quine, structure="full", alpha=0.01, method="permutation", n_resamples=9999, rng=0)
     coded, tuples = (
         quine.apply(lambda column: column if column.name == "Days" else column.cat.codes),
         tested(ours()),
@@ -153,9 +149,7 @@ def peers() -> Iterator[list[str]]:
     from hyppo.d_variate import dHsic
 
     wide, narrow = normal(1000, 30), normal(300, 5)
-    first, second = (
-        np.ascontiguousarray(wide.T[list(side)]) for side in zip(*combinations(range(30), 2), strict=True)
-    )
+    first, second = (np.ascontiguousarray(wide.T[list(side)]) for side in zip(*combinations(range(30), 2), strict=True))
     ours = partial(mv.detect, wide, structure="full", max_order=2)
     yield against(
         "All pairs, 1000 × 30",

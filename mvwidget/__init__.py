@@ -14,13 +14,17 @@ from .structure.finding import Finding
 from .structure.result import Structure
 
 if TYPE_CHECKING:
+    from .widgets.components import DependogramView, EvidenceView, GraphView
     from .widgets.explorer import Explorer, explore
     from .widgets.playground import playground
 
 __version__ = "0.1.0"
 __all__ = [
+    "DependogramView",
+    "EvidenceView",
     "Explorer",
     "Finding",
+    "GraphView",
     "IndependenceResult",
     "Structure",
     "detect",
@@ -41,6 +45,7 @@ __all__ = [
 
 # The widget and plotting libraries are slow to load, so they wait until they are used.
 _LAZY = {"Explorer": "explorer", "explore": "explorer", "playground": "playground"}
+_LAZY |= dict.fromkeys(("DependogramView", "EvidenceView", "GraphView"), "components")
 
 if not TYPE_CHECKING:
 

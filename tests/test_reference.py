@@ -23,9 +23,7 @@ CALLS = {
     "total_lambda_0.5": partial(total, lam=0.5),
     "total_lambda_4": partial(total, lam=4),
     "grouped": lambda x: mv.multivariance(x.iloc[:, :5], groups=GROUPS),
-    "grouped_minkowski_1.5": lambda x: mv.multivariance(
-        x.iloc[:, :5], groups=GROUPS, psi=mv.psi.minkowski(1.5)
-    ),
+    "grouped_minkowski_1.5": lambda x: mv.multivariance(x.iloc[:, :5], groups=GROUPS, psi=mv.psi.minkowski(1.5)),
     "total_power_0.5": partial(total, psi=mv.psi.power(0.5)),
     "total_bounded": partial(total, psi=mv.psi.bounded(1, 1)),
     "total_log": partial(total, psi=mv.psi.log()),

@@ -127,9 +127,7 @@ def _numbers(name: str, texts: Any, decimal: str | None, likely: str | None, not
         marks = decimal_marks(marked)
         if decimal is not None and decimal not in marks:
             bad = next(text for text in marked if not _SPELLING[decimal].fullmatch(text))
-            raise ValueError(
-                f"Column '{name}' holds '{bad}', which does not fit decimal={decimal!r}. Fix either."
-            )
+            raise ValueError(f"Column '{name}' holds '{bad}', which does not fit decimal={decimal!r}. Fix either.")
         remedy = "mv.read_table(path, decimal='.') or decimal=','"
         if not marks:
             point, comma = (next(t for t in marked if not _SPELLING[mark].fullmatch(t)) for mark in ",.")
@@ -164,9 +162,7 @@ def _dates(name: str, texts: Any, dayfirst: bool | None) -> Any:
         return None
     if dayfirst is not None and dayfirst not in orders:
         bad = next(pair[2] for pair in pairs if pair[dayfirst] > 12)
-        raise ValueError(
-            f"Column '{name}' holds '{bad}', which does not fit dayfirst={dayfirst}. Fix either."
-        )
+        raise ValueError(f"Column '{name}' holds '{bad}', which does not fit dayfirst={dayfirst}. Fix either.")
     # Nobody writes the month first between full stops.
     if dayfirst is None and len(orders) == 2 and not all(re.match(r"\d+\.", pair[2]) for pair in pairs):
         cause = f"'{pairs[0][2]}' may give the day or the month first"
@@ -178,9 +174,7 @@ def _dates(name: str, texts: Any, dayfirst: bool | None) -> Any:
         numeric = np.array([match is not None for match in matches])
         for chosen, day_leads in ((numeric, first), (dates.isna().to_numpy() & ~numeric, False)):
             if chosen.any():
-                parsed = pd.to_datetime(
-                    texts[chosen], format="mixed", dayfirst=day_leads, errors="coerce", utc=True
-                )
+                parsed = pd.to_datetime(texts[chosen], format="mixed", dayfirst=day_leads, errors="coerce", utc=True)
                 dates = dates.astype("datetime64[us, UTC]")
                 dates[chosen] = parsed.as_unit("us")
     return None if dates.isna().any() else dates.dt.tz_convert(None).array

@@ -26,25 +26,19 @@ def text_grid(
 ) -> tuple[pd.DataFrame, str | None]:
     """Every cell as text, and the decimal mark that the delimiter implies, if any."""
     text = _decoded(name, raw, encoding, notes).lstrip("\ufeff").rstrip("\x1a\0")
-    if (
-        "\0" in text[:_SAMPLE]
-        or text.lstrip()[:1] in ("{", "<")
-        and re.match(r"\s*(\{\s*\"|<[?!]|<html|<table)", text)
+    if "\0" in text[:_SAMPLE] or (
+        text.lstrip()[:1] in ("{", "<") and re.match(r"\s*(\{\s*\"|<[?!]|<html|<table)", text)
     ):
         raise ValueError(f"'{name}' is not a table of delimited text. Save it as CSV, TSV, Excel or Parquet.")
     if not text.strip():
-        raise ValueError(
-            f"'{name}' is empty. Give a file with a row of names and a row for each observation."
-        )
+        raise ValueError(f"'{name}' is empty. Give a file with a row of names and a row for each observation.")
     if declared := re.match(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', text):
         delimiter, text = delimiter or declared[1], text[declared.end() :]
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1):
         raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     widths = {candidate: _widths(text, candidate) for candidate in delimiter or _DELIMITERS}
-    delimiter = max(
-        widths, key=lambda candidate: _regularity(widths[candidate]) * (0.7 if candidate == " " else 1)
-    )
+    delimiter = max(widths, key=lambda candidate: _regularity(widths[candidate]) * (0.7 if candidate == " " else 1))
     try:
         grid = pd.read_csv(
             io.BytesIO(text.encode(errors="replace")),
@@ -74,9 +68,7 @@ def _decoded(name: str, raw: bytes, encoding: str | None, notes: list[str]) -> s
     try:
         return raw.decode(known or "utf-8")
     except LookupError:
-        raise ValueError(
-            f"encoding {encoding!r} is unknown. Use a name such as 'utf-8' or 'cp1252'."
-        ) from None
+        raise ValueError(f"encoding {encoding!r} is unknown. Use a name such as 'utf-8' or 'cp1252'.") from None
     except UnicodeError as error:
         if known:
             raise ValueError(
@@ -98,9 +90,7 @@ def _legacy_encoding(raw: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(
-        b"\n".join(islice((line for line in raw.splitlines() if not line.isascii()), 500))
-    ).best()
+    best = from_bytes(b"\n".join(islice((line for line in raw.splitlines() if not line.isascii()), 500))).best()
     return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
 
 

@@ -51,9 +51,7 @@ def read_table(
         raise error(f"There is no file '{file}'. Give the path of a local CSV, TSV, Excel or Parquet file.")
     check_size(file.name, file.stat().st_size)
     options = {"decimal": decimal, "dayfirst": dayfirst, "header": header}
-    return read_bytes(
-        file.name, file.read_bytes(), sheet=sheet, encoding=encoding, delimiter=delimiter, **options
-    )
+    return read_bytes(file.name, file.read_bytes(), sheet=sheet, encoding=encoding, delimiter=delimiter, **options)
 
 
 def check_size(name: str, size: int, most: int = MOST_BYTES, unit: str = "bytes") -> None:
@@ -125,15 +123,11 @@ def _sheet(name: str, raw: bytes, sheet: str | int | None, notes: list[str]) -> 
     try:
         if zipfile.is_zipfile(io.BytesIO(raw)):
             with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-                check_size(
-                    name, sum(entry.file_size for entry in archive.infolist()), unit="bytes once unpacked"
-                )
+                check_size(name, sum(entry.file_size for entry in archive.infolist()), unit="bytes once unpacked")
         with pd.ExcelFile(io.BytesIO(raw), engine="calamine") as book:
             names = book.sheet_names
             if sheet is not None and sheet not in (*names, *range(len(names))):
-                raise ValueError(
-                    f"'{name}' has no sheet {sheet!r}. Choose {listing(names, last='or', limit=12)}."
-                )
+                raise ValueError(f"'{name}' has no sheet {sheet!r}. Choose {listing(names, last='or', limit=12)}.")
             for chosen in names if sheet is None else [sheet]:
                 cells = pd.read_excel(book, chosen, header=None, dtype=object, na_filter=False)
                 if min(cells.shape) >= 2:
@@ -141,14 +135,10 @@ def _sheet(name: str, raw: bytes, sheet: str | int | None, notes: list[str]) -> 
     except (CalamineError, zipfile.BadZipFile) as error:
         raise _unreadable(name, "a workbook", error) from error
     if sheet is None and len(names) > 1:
-        notes.append(
-            f"Read the sheet '{chosen}', of {listing(names)}. mv.read_table(path, sheet=...) reads another."
-        )
+        notes.append(f"Read the sheet '{chosen}', of {listing(names)}. mv.read_table(path, sheet=...) reads another.")
     # A trailing zero keeps a true decimal such as 1.234 from being taken for thousands.
     return cells.map(
         lambda cell: (
-            f"{cell}0"
-            if isinstance(cell, float) and str(cell)[-4:-3] == "." and "e" not in str(cell)
-            else str(cell)
+            f"{cell}0" if isinstance(cell, float) and str(cell)[-4:-3] == "." and "e" not in str(cell) else str(cell)
         )
     )

@@ -44,9 +44,7 @@ def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
     names = _unique_names([label(name) for name, _ in pairs], source.notes)
     for name, (_, values) in zip(names, pairs, strict=True):
         _add(source, name, values, name in precomputed)
-    source.vectors |= {
-        name: parts for name, parts in attrs.get(VECTORS, {}).items() if set(parts) <= set(names)
-    }
+    source.vectors |= {name: parts for name, parts in attrs.get(VECTORS, {}).items() if set(parts) <= set(names)}
     lengths = {len(values): name for name, values in reversed(source.columns.items())}
     if len(lengths) > 1:
         found = listing((f"'{name}' has {length:,}" for length, name in lengths.items()), quote=False)

@@ -51,9 +51,7 @@ def from_grid(
     for title, (_, cells) in zip(names, grid.items(), strict=True):
         remarks: list[str] = []
         columns.append(
-            interpret(
-                title, cells, remarks, decimal=decimal, dayfirst=dayfirst, likely_decimal=likely_decimal
-            )
+            interpret(title, cells, remarks, decimal=decimal, dayfirst=dayfirst, likely_decimal=likely_decimal)
         )
         notes += [f"'{title}' {remark}." for remark in remarks]
     return pd.concat(columns, axis=1).set_axis(names, axis=1)
@@ -77,9 +75,7 @@ def _without_margins(grid: pd.DataFrame, filled: Bools, notes: list[str]) -> pd.
     while stop > max(start + 2, len(grid) - 10):
         cells = grid.iloc[stop - 1][filled[stop - 1]].tolist()
         known = cells[0] in set(first_cells.iloc[max(start, stop - 1000) : stop - 1])
-        remark = (
-            len(cells) == 1 and filled[stop - 1, 0] and " " in cells[0] and not re.match(r"[\d+-]", cells[0])
-        )
+        remark = len(cells) == 1 and filled[stop - 1, 0] and " " in cells[0] and not re.match(r"[\d+-]", cells[0])
         if known or not (remark or _TOTAL.fullmatch(cells[0])):
             break
         stop -= 1
@@ -101,10 +97,7 @@ def _is_header(first: list[str], body: pd.DataFrame) -> bool:
         if len(steps) == 1 and steps != {0} and not seen:
             return True
     return any(
-        cell
-        and not is_number(cell)
-        and cell not in set(cells)
-        and (_numeric(cells) or cells.duplicated().any())
+        cell and not is_number(cell) and cell not in set(cells) and (_numeric(cells) or cells.duplicated().any())
         for cell, (_, cells) in zip(first, body.items(), strict=True)
     )
 

@@ -82,9 +82,7 @@ def check_name(option: str, name: object, known: Collection[str]) -> str:
 def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
     """Each variable's columns, in the order of the table."""
     if groups is not None and not isinstance(groups, Mapping):
-        raise TypeError(
-            f"groups must map names to lists of columns, like {{'size': ['x', 'y']}}, not {groups!r}."
-        )
+        raise TypeError(f"groups must map names to lists of columns, like {{'size': ['x', 'y']}}, not {groups!r}.")
     owner: dict[str, str] = {}
     for group, members in (groups or {}).items():
         if isinstance(members, str) or not isinstance(members, Collection) or not len(members):
@@ -93,9 +91,7 @@ def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
             name = check_name(f"Group '{group}'", member, {**source.columns, **source.vectors})
             for part in source.vectors.get(name, [name]):
                 if part in owner:
-                    raise ValueError(
-                        f"Column '{part}' is in '{owner[part]}' and again in '{group}'. List it once."
-                    )
+                    raise ValueError(f"Column '{part}' is in '{owner[part]}' and again in '{group}'. List it once.")
                 owner[part] = label(group)
     owner = {part: name for name, parts in source.vectors.items() for part in parts} | owner
     for group in set(owner.values()) & (source.columns.keys() - owner.keys()):

@@ -76,6 +76,4 @@ class Table:
         return tuple(variable.name for variable in self.variables)
 
     def take(self, rows: Ints) -> "Table":
-        return Table(
-            tuple(Variable(v.name, tuple(column.take(rows) for column in v.columns)) for v in self.variables)
-        )
+        return Table(tuple(Variable(v.name, tuple(column.take(rows) for column in v.columns)) for v in self.variables))

@@ -13,9 +13,7 @@ def _positions(n_variables: int, dimension: int = 1) -> tuple[Ints, Ints]:
     return index[:, None], index[None, :]
 
 
-def _normal(
-    n_samples: int, correlation: Floats, rng: Seed, dimension: int = 1
-) -> tuple[Floats, list[list[int]], int]:
+def _normal(n_samples: int, correlation: Floats, rng: Seed, dimension: int = 1) -> tuple[Floats, list[list[int]], int]:
     correlation = np.array(correlation, np.float64)
     np.fill_diagonal(correlation, 1)
     try:
@@ -47,9 +45,7 @@ def log_square(
     return sample(np.log(values**2), dependent, dimension)
 
 
-def autoregressive(
-    n_samples: int, n_variables: int = 10, *, rho: float = 0.25, rng: Seed = None
-) -> pd.DataFrame:
+def autoregressive(n_samples: int, n_variables: int = 10, *, rho: float = 0.25, rng: Seed = None) -> pd.DataFrame:
     """Normal variables with correlation `rho`^|i − j|."""
     i, j = _positions(n_variables)
     return sample(*_normal(n_samples, _rho(rho) ** np.abs(i - j), rng))

@@ -23,15 +23,11 @@ def _parities(
         values[:, target - 1] = values[:, [source - 1 for source in sources]].sum(1) % 2
         relation = frozenset(i - 1 for i in (target, *sources))
         touching = [c for c in components if any(relation & other for other in c)]
-        components = [c for c in components if c not in touching] + [
-            [relation, *(r for c in touching for r in c)]
-        ]
+        components = [c for c in components if c not in touching] + [[relation, *(r for c in touching for r in c)]]
     minimal = []
     for relations in components:
         # A sum of relations, modulo 2, is a relation too.
-        sums = {
-            reduce(xor, some) for size in range(len(relations)) for some in combinations(relations, size + 1)
-        }
+        sums = {reduce(xor, some) for size in range(len(relations)) for some in combinations(relations, size + 1)}
         minimal += [sorted(members) for members in sums if not any(other < members for other in sums)]
     return values, minimal
 
@@ -59,27 +55,21 @@ def cauchy_coins(n_samples: int, r: float = 0.001, *, rng: Seed = None) -> pd.Da
     """Two coins and their parity, each plus `r` times the cube of a Cauchy variable, which has no mean."""
     source = generator(rng)
     values, dependent = _parities(n_samples, 3, {3: (1, 2)}, source)
-    return sample(
-        values + check_number("r", r, -np.inf) * source.standard_cauchy(values.shape) ** 3, dependent
-    )
+    return sample(values + check_number("r", r, -np.inf) * source.standard_cauchy(values.shape) ** 3, dependent)
 
 
 def coin_triples(n_samples: int, n_variables: int = 18, *, rng: Seed = None) -> pd.DataFrame:
     """Independent triples, each two coins and their parity."""
     if check_count("n_variables", n_variables, 3) % 3:
         raise ValueError(f"n_variables must be a multiple of 3, not {n_variables}.")
-    return sample(
-        *_parities(n_samples, n_variables, {k: (k - 2, k - 1) for k in range(3, n_variables + 1, 3)}, rng)
-    )
+    return sample(*_parities(n_samples, n_variables, {k: (k - 2, k - 1) for k in range(3, n_variables + 1, 3)}, rng))
 
 
 def several(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
     """Seven separate clusters, of orders 3, 4 and 5, and one independent normal variable."""
     source = generator(rng)
     firsts = {3: 1, 6: 4, 11: 7, 14: 12, 17: 15, 21: 18, 25: 22}
-    values, dependent = _parities(
-        n_samples, 26, {last: range(first, last) for last, first in firsts.items()}, source
-    )
+    values, dependent = _parities(n_samples, 26, {last: range(first, last) for last, first in firsts.items()}, source)
     values[:, [5, 13, 16]] ^= 1  # the tetrahedra
     frame = sample(values, dependent)
     frame["X26"] = source.standard_normal(n_samples)

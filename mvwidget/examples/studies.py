@@ -79,9 +79,7 @@ class _Study:
                     - ({"lam"} if test not in ("total", "combined") else set())
                 )
                 outcomes.append(
-                    independence_test(
-                        table, kind=test, method=method, alpha=self.alpha, rng=seed, **options
-                    ).rejected
+                    independence_test(table, kind=test, method=method, alpha=self.alpha, rng=seed, **options).rejected
                 )
                 continue
             settings = Settings(
@@ -89,9 +87,7 @@ class _Study:
             )
             finish(analysis.check_size(settings))
             found = [
-                [b.parts(row) for row in b.found]
-                for b in finish(analysis.search(settings)).batches
-                if len(b.found)
+                [b.parts(row) for row in b.found] for b in finish(analysis.search(settings)).batches if len(b.found)
             ]
             outcomes.append(
                 bool(found)
@@ -102,9 +98,7 @@ class _Study:
 
 
 def _listed(name: str, value: Any) -> list[Any]:
-    values = (
-        list(dict.fromkeys(value)) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    )
+    values = list(dict.fromkeys(value)) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     if not values:
         raise ValueError(f"{name} is empty. Give at least one value.")
     return values
@@ -114,10 +108,7 @@ def _outcomes(study: _Study, tasks: list[tuple[int, range]], workers: Any) -> It
     if callable(workers):
         # An executor's map gives results; Dask's gives futures.
         return (item.result() if hasattr(item, "result") else item for item in workers(study.__call__, tasks))
-    if (
-        workers is None
-        or (count := check_count("workers, unless it is a map-like function,", workers, 1)) == 1
-    ):
+    if workers is None or (count := check_count("workers, unless it is a map-like function,", workers, 1)) == 1:
         return map(study, tasks)
     from joblib import Parallel, delayed
 
@@ -180,17 +171,11 @@ def power(
         if isinstance(kind, str):
             check_choice("test, unless it is an order,", kind, ("total", "joint", "combined", "detection"))
     study = _Study(generator, cells, check_number("alpha", alpha, 0, 1), shuffle, root_seed(rng), options)
-    tasks = [
-        (size, range(n_runs)[k : k + _RUNS_PER_TASK])
-        for size in sizes
-        for k in range(0, n_runs, _RUNS_PER_TASK)
-    ]
+    tasks = [(size, range(n_runs)[k : k + _RUNS_PER_TASK]) for size in sizes for k in range(0, n_runs, _RUNS_PER_TASK)]
 
     def counted() -> Steps[dict[int, Any]]:
         hits: dict[int, Any] = dict.fromkeys(sizes, 0)
-        for done, ((size, _), outcomes) in enumerate(
-            zip(tasks, _outcomes(study, tasks, workers), strict=True), 1
-        ):
+        for done, ((size, _), outcomes) in enumerate(zip(tasks, _outcomes(study, tasks, workers), strict=True), 1):
             hits[size] += outcomes.sum(0)
             yield Progress(done / len(tasks), "Simulating")
         return hits

@@ -28,9 +28,7 @@ def sample(values: Any, dependent: Iterable[Sequence[int]], dimension: int = 1) 
     names = [f"X{i + 1}" for i in range(values.shape[1] // dimension)]
     vectors = {name: [f"{name}[{k}]" for k in range(dimension)] for name in names if dimension > 1}
     frame = pd.DataFrame(values, columns=[part for name in names for part in vectors.get(name, [name])])
-    sets = sorted(
-        (tuple(map(int, members)) for members in dependent), key=lambda members: (len(members), members)
-    )
+    sets = sorted((tuple(map(int, members)) for members in dependent), key=lambda members: (len(members), members))
     frame.attrs = {_TRUTH: _Shared((tuple(frame.columns), tuple(names), sets)), VECTORS: vectors}
     return frame
 
@@ -45,9 +43,7 @@ def true_steps(frame: pd.DataFrame, structure: str) -> list[Step]:
         )
     _, names, sets = known
     if structure == "full":
-        return [
-            [tuple((i,) for i in s) for s in sets if len(s) == order] for order in sorted(set(map(len, sets)))
-        ]
+        return [[tuple((i,) for i in s) for s in sets if len(s) == order] for order in sorted(set(map(len, sets)))]
     steps: list[Step] = []
     clusters: tuple[Member, ...] = tuple((i,) for i in range(len(names)))
     while True:

@@ -17,9 +17,7 @@ class TupleCache:
         self._ids: dict[Member, int] = {}
         self._orders: dict[int, tuple[Any, Floats]] = {}
 
-    def get(
-        self, members: Sequence[Member], tuples: Ints, compute: Callable[[Ints], Steps[Floats]]
-    ) -> Steps[Floats]:
+    def get(self, members: Sequence[Member], tuples: Ints, compute: Callable[[Ints], Steps[Floats]]) -> Steps[Floats]:
         ids = np.array([self._ids.setdefault(member, len(self._ids)) for member in members], ">u4")
         order = tuples.shape[1]
         # Members always come in one order, so equal tuples have equal bytes.

@@ -114,9 +114,7 @@ def _norm(marginal: Marginal, q: int, n_entries: int, *, absolute: bool, diagona
         entries = np.where(weights > 0, marginal.entries(levels[rows, None], levels[None, :]), 0)
         peaks.append(np.abs(entries).max())
         sizes = weights * np.abs(entries / (peaks[-1] or 1)) ** q
-        sums.append(
-            [sizes.sum(), np.sum(sizes * np.sign(entries)) if q % 2 and not absolute else sizes.sum()]
-        )
+        sums.append([sizes.sum(), np.sum(sizes * np.sign(entries)) if q % 2 and not absolute else sizes.sum()])
         yield Progress(rows.stop / len(levels))
     if (peak := max(peaks)) < 1e-12:
         return 0.0

@@ -62,13 +62,10 @@ class GlobalTest:
         centring = sum(m.n_levels**2 * m.effort for m in self.metrics if m.line is None)
         if method in ("permutation", "bootstrap", "monte_carlo"):
             each = (self.resampled if method == "permutation" else self.sum).work
-            extra = n_resamples * (
-                each + resampling.resampling_work(self.members, self.members.singles, method)
-            )
+            extra = n_resamples * (each + resampling.resampling_work(self.members, self.members.singles, method))
         elif method == "moments":
             extra = (
-                sum(map(invariants_work, self.metrics))
-                + 3000 * len(self.metrics) * len(self.sum.average.readout) ** 4
+                sum(map(invariants_work, self.metrics)) + 3000 * len(self.metrics) * len(self.sum.average.readout) ** 4
             )
         else:
             extra = 0
@@ -122,15 +119,10 @@ class GlobalTest:
         statistic = from_log(log)
         if method == "moments":
             tail = yield from self.tail()
-            pvalue, level, is_bound = (
-                tail.pvalue(np.array([statistic]))[0],
-                tail.level(alpha)[0],
-                tail.is_bound[0],
-            )
+            pvalues = tail.pvalue(np.array([statistic]))
+            pvalue, level, is_bound = pvalues[0], tail.level(alpha)[0], tail.is_bound(pvalues)[0]
             if is_bound:
-                notes.append(
-                    "The p-value is only an upper bound for these data. method='permutation' is sharper."
-                )
+                notes.append("The p-value is only an upper bound for these data. method='permutation' is sharper.")
         elif method in ("conservative", "consistent"):
             pvalue, is_bound = limiting.chi2_tail(statistic), True
             level = consistent if method == "consistent" else limiting.chi2_level(alpha)
@@ -226,9 +218,7 @@ def independence_test(
         check_number("beta", beta, 0, 1),
     )
     if lam != 1 and kind not in ("total", "combined"):
-        raise ValueError(
-            f"lam weighs the subsets of the total, so it has no effect on kind={kind!r}. Leave it out."
-        )
+        raise ValueError(f"lam weighs the subsets of the total, so it has no effect on kind={kind!r}. Leave it out.")
     if marginals is not None and method != "monte_carlo":
         raise ValueError("marginals are used only by method='monte_carlo'. Choose that, or leave them out.")
     members = members_of(data, options, exact=exact)

@@ -58,9 +58,7 @@ def invariants_work(metric: Metric) -> float:
     size = float(metric.n_levels)
     if metric.line is not None:
         return 3e5 + 1000 * size
-    return 2e5 + size**2 * (
-        8 + 2 * metric.effort + size / 60 if size <= DENSE_LEVELS else 30 + 4 * metric.effort
-    )
+    return 2e5 + size**2 * (8 + 2 * metric.effort + size / 60 if size <= DENSE_LEVELS else 30 + 4 * metric.effort)
 
 
 def _row_sums(a: Floats, w: Floats, d: Floats) -> list[Floats]:
@@ -105,9 +103,7 @@ class _Semiseparable:
         )
 
     def __matmul__(self, vector: Floats) -> Floats:
-        result: Floats = (
-            self.high * np.cumsum(self.low * vector, -1) + self.low * _after(self.high * vector)
-        ).sum(0)
+        result: Floats = (self.high * np.cumsum(self.low * vector, -1) + self.low * _after(self.high * vector)).sum(0)
         return result
 
 
@@ -163,9 +159,7 @@ def _streamed(marginal: Marginal, w: Floats, d: Floats) -> Steps[tuple[RowSums, 
     rows = RowSums(*sums)
     # With B = √w·A·√w, B·B ≈ image·imageᵀ. What that misses of the diagonal is known exactly.
     missed = np.maximum(rows.a2 - np.sum(image**2, 1) / w, 0)
-    doubled = (
-        np.vecdot(vectors, (yield from part(times(vectors, squared=True), 0.7, 0.3)), axis=0) @ lengths**2
-    )
+    doubled = np.vecdot(vectors, (yield from part(times(vectors, squared=True), 0.7, 0.3)), axis=0) @ lengths**2
     compressed = basis.T @ image
     rest_trace = float(w @ d - np.trace(compressed))
     typical = float(w @ missed) / rest_trace if rest_trace > 1e-9 * len(w) else 0.0

@@ -76,7 +76,5 @@ def centre(metric: Metric) -> Steps[Marginal]:
     row_means = yield from metric.row_means()
     mean = float(row_means @ metric.counts) / len(metric.codes)
     if mean < 1e-300:
-        return Marginal(
-            replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0), 1.0, np.zeros(1)
-        )
+        return Marginal(replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0), 1.0, np.zeros(1))
     return Marginal(metric, mean, row_means / mean - 0.5)

@@ -68,9 +68,7 @@ def check_size(work: float, n_samples: int) -> None:
 def check_order(m: object, n_variables: int, name: str = "m") -> int:
     order = check_count(name, m, 2)
     if order > n_variables:
-        raise ValueError(
-            f"{name} is {order}, but there are {n_variables} variables. Choose from 2 to {n_variables}."
-        )
+        raise ValueError(f"{name} is {order}, but there are {n_variables} variables. Choose from 2 to {n_variables}.")
     return order
 
 
@@ -118,9 +116,7 @@ def _measure(
     (sign,), (log,) = finish(subsets.statistic(marginals), bar=True)
     if sign <= 0:
         return 0.0
-    log += (0 if normalize else subsets.average.log_weight) - (
-        0 if scale == "statistic" else math.log(n_samples)
-    )
+    log += (0 if normalize else subsets.average.log_weight) - (0 if scale == "statistic" else math.log(n_samples))
     return from_log(log / 2 if scale == "root" else log)
 
 
@@ -162,9 +158,7 @@ def total_multivariance(
     A subset of m of the n variables has weight `lam`^(n−m), so a large `lam` favours pairs.
     Normalized, it is their weighted mean; raw, their sum. See `multivariance` for the rest.
     """
-    return _measure(
-        data, options, normalize, scale, m=None, total=True, lam=check_number("lam", lam, 0, ends="[)")
-    )
+    return _measure(data, options, normalize, scale, m=None, total=True, lam=check_number("lam", lam, 0, ends="[)"))
 
 
 def m_multivariance(

@@ -155,9 +155,7 @@ class Members:
 
     def binning_notes(self, members: Sequence[Member]) -> list[str]:
         binned = [member for member in dict.fromkeys(members) if member in self._binned]
-        by_quantile = [
-            m for m in binned if len(m) == 1 and self.table.variables[m[0]].kind in ("numeric", "ordinal")
-        ]
+        by_quantile = [m for m in binned if len(m) == 1 and self.table.variables[m[0]].kind in ("numeric", "ordinal")]
         by_landmark = [member for member in binned if member not in by_quantile]
         done = [
             f"{listing(map(self.name, which))} {'was' if len(which) == 1 else 'were'} {how}"

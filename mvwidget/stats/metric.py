@@ -57,9 +57,7 @@ class Metric:
             return _on_line(renumbered, self.line[kept], self.log_unit)
         gap = self.gap
         return _simplest(
-            Metric(
-                renumbered, len(kept), lambda i, j: gap(kept[i], kept[j]), self.log_unit, None, self.effort
-            )
+            Metric(renumbered, len(kept), lambda i, j: gap(kept[i], kept[j]), self.log_unit, None, self.effort)
         )
 
     def through(self, psi: Psi) -> "Metric":
@@ -114,9 +112,7 @@ def of_column(column: Column) -> Metric:
     values = column.values
     if column.kind == "precomputed":
         unit = float(values.max()) or 1.0
-        return Metric(
-            np.arange(len(values)), len(values), lambda i, j: values[i, j] / unit, math.log(unit), None, 4
-        )
+        return Metric(np.arange(len(values)), len(values), lambda i, j: values[i, j] / unit, math.log(unit), None, 4)
     if column.kind == "numeric":
         distinct, codes = _distinct(values)
     else:
@@ -146,9 +142,7 @@ def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False
     example = np.empty(n_levels, np.intp)
     example[codes] = np.arange(len(codes))
     log_unit = 0.0 if standardize else max(part.log_unit for part in parts)
-    weights = [
-        1 / (part.mean_gap or 1) if standardize else math.exp(part.log_unit - log_unit) for part in parts
-    ]
+    weights = [1 / (part.mean_gap or 1) if standardize else math.exp(part.log_unit - log_unit) for part in parts]
     terms = [_term(part, part.codes[example], weight) for part, weight in zip(parts, weights, strict=True)]
 
     def gap(i: Ints, j: Ints) -> Floats:

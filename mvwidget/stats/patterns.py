@@ -96,11 +96,7 @@ def tables() -> Tables:
 
     restricted = [
         [
-            class_of[
-                _numbered(
-                    end for edge, keep in zip(_edges(pattern), kept, strict=True) if keep for end in edge
-                )
-            ]
+            class_of[_numbered(end for edge, keep in zip(_edges(pattern), kept, strict=True) if keep for end in edge)]
             for kept in product((False, True), repeat=4)
         ]
         for pattern in examples

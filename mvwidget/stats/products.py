@@ -55,12 +55,8 @@ class ProductSums:
         self._tuples, self._scratch = tuples, Scratch()
         count, order = tuples.shape
         self._groups: list[_Group] = []
-        self._direct = count <= 2 * n_members or (
-            order > 2 and count * order * n_entries * stack < 3e5 * order
-        )
-        self._totals = np.zeros(
-            (count, stack) if self._direct or order > 2 else (stack, n_members, n_members)
-        )
+        self._direct = count <= 2 * n_members or (order > 2 and count * order * n_entries * stack < 3e5 * order)
+        self._totals = np.zeros((count, stack) if self._direct or order > 2 else (stack, n_members, n_members))
         self._rows = n_members
         if order > 2 and not self._direct:
             self._plan(n_members, stack)

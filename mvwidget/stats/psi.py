@@ -98,9 +98,7 @@ def _checked(function: Callable[[Floats], Any], distance: Floats) -> Floats:
     except TypeError as error:
         raise TypeError(f"psi could not be applied to an array ({error}). {remedy}") from error
     if result.shape != distance.shape:
-        raise ValueError(
-            f"psi returned shape {result.shape} for distances of shape {distance.shape}. {remedy}"
-        )
+        raise ValueError(f"psi returned shape {result.shape} for distances of shape {distance.shape}. {remedy}")
     if result.dtype.kind not in "biuf":
         raise TypeError(f"psi returned values of type {result.dtype}. {remedy}")
     for wrong, what in ((~np.isfinite(result), "NaN or infinity"), (result < 0, "a negative distance")):

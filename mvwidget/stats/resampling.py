@@ -38,10 +38,7 @@ def resamples(
     if method == "bootstrap":
         # Repeated rows change the centring, so each resample has matrices of its own.
         for _ in range(count):
-            drawn = [
-                m.restricted(m.codes[rng.integers(n, size=n)])
-                for m, rng in zip(metrics, streams, strict=True)
-            ]
+            drawn = [m.restricted(m.codes[rng.integers(n, size=n)]) for m, rng in zip(metrics, streams, strict=True)]
             yield [finish(centre(metric)) for metric in drawn], None
         return
     for start in range(0, count, stack):
@@ -71,10 +68,7 @@ def resampling_work(members: Members, which: Sequence[Member], method: str) -> f
 def simulations(members: Members, marginals: Any, count: int) -> Iterator[Resamples]:
     """Fresh independent samples from the user's marginal distributions."""
     table, streams = members.table, _streams(members.seed, members.singles)
-    draws = [
-        _sampler(v, m)
-        for v, m in zip(table.variables, per_variable("marginals", marginals, table), strict=True)
-    ]
+    draws = [_sampler(v, m) for v, m in zip(table.variables, per_variable("marginals", marginals, table), strict=True)]
     for index in range(count):
         sample = Table(tuple(draw(table.n_samples, rng) for draw, rng in zip(draws, streams, strict=True)))
         fresh = Members(
@@ -88,9 +82,7 @@ def simulations(members: Members, marginals: Any, count: int) -> Iterator[Resamp
 
 
 def _sampler(variable: Variable, marginal: Any) -> Callable[[int, np.random.Generator], Variable]:
-    remedy = (
-        "a scipy.stats distribution, or a function (n_samples, rng) that returns one value or vector per row"
-    )
+    remedy = "a scipy.stats distribution, or a function (n_samples, rng) that returns one value or vector per row"
     if not (hasattr(marginal, "rvs") or callable(marginal)):
         raise TypeError(f"method='monte_carlo' needs marginals=... for '{variable.name}': {remedy}.")
 
@@ -98,19 +90,11 @@ def _sampler(variable: Variable, marginal: Any) -> Callable[[int, np.random.Gene
         values = marginal.rvs(size=n, random_state=rng) if hasattr(marginal, "rvs") else marginal(n, rng)
         shape, width = np.shape(values), len(variable.columns)
         if variable.kind != "precomputed" and shape != (n, width) and (shape, width) != ((n,), 1):
-            raise ValueError(
-                f"The marginal of '{variable.name}' gave shape {shape}, not {(n, width)}. Pass {remedy}."
-            )
-        parts = (
-            [values] if variable.kind == "precomputed" else [part for _, part in pd.DataFrame(values).items()]
-        )
-        columns = tuple(
-            to_column(c.name, part, c.kind, []) for c, part in zip(variable.columns, parts, strict=True)
-        )
+            raise ValueError(f"The marginal of '{variable.name}' gave shape {shape}, not {(n, width)}. Pass {remedy}.")
+        parts = [values] if variable.kind == "precomputed" else [part for _, part in pd.DataFrame(values).items()]
+        columns = tuple(to_column(c.name, part, c.kind, []) for c, part in zip(variable.columns, parts, strict=True))
         if any(column.missing.any() for column in columns):
-            raise ValueError(
-                f"The marginal of '{variable.name}' gave NaN or infinity. It must give finite values."
-            )
+            raise ValueError(f"The marginal of '{variable.name}' gave NaN or infinity. It must give finite values.")
         return Variable(variable.name, columns)
 
     return draw

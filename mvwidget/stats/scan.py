@@ -40,9 +40,7 @@ def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = Fals
         by_table = (500 if resampled else 30_000) + 4 * n_samples + cells * (2 + sizes.sum(0) / 20)
     by_table[(cells > _MOST_CELLS) | (widest > FEW_LEVELS)] = np.inf
     # Building a member's tiles is paid once, however many tuples use them.
-    build = np.array(
-        [1 if m.line is not None else 3 if m.n_levels <= FEW_LEVELS else 2 + m.effort for m in metrics]
-    )
+    build = np.array([1 if m.line is not None else 3 if m.n_levels <= FEW_LEVELS else 2 + m.effort for m in metrics])
     uses = np.maximum(np.bincount(tuples.ravel(), minlength=len(metrics)), 1)
     by_tiles = entries * (0.05 + (build / uses)[tuples.T].sum(0))
     paths = np.where(widest <= 2, BINARY, np.where(by_table < by_tiles, TABLE, TILES))
@@ -68,9 +66,7 @@ def scan(
             some = tuples[chosen]
             needed = np.bincount(some.ravel(), minlength=len(marginals)) > 0
             used = np.flatnonzero(needed)
-            steps = compute(
-                [marginals[i] for i in used], [codes[i] for i in used], (np.cumsum(needed) - 1)[some]
-            )
+            steps = compute([marginals[i] for i in used], [codes[i] for i in used], (np.cumsum(needed) - 1)[some])
             result[:, chosen] = yield from part(steps, done, len(chosen) / len(tuples))
             done += len(chosen) / len(tuples)
     return np.maximum(result / codes[0].shape[1], 0)

@@ -48,9 +48,7 @@ class SubsetAverage:
         return (4 if self.terms is None else 1.7) * int(np.count_nonzero(self.take)) / len(self.take)
 
 
-def _recurrence(
-    log_weights: Floats, log_lam: float, top: int, *, open_ended: bool
-) -> tuple[Floats, Floats, Floats]:
+def _recurrence(log_weights: Floats, log_lam: float, top: int, *, open_ended: bool) -> tuple[Floats, Floats, Floats]:
     """Subsets weigh Π_{i∈S} w_i · λ^(n−|S|). With `open_ended`, state `top` holds all larger ones too."""
     n = len(log_weights)
     # mass[i, k]: the weight of the subsets of size k among the first i variables, over λ^i.

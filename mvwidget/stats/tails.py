@@ -17,6 +17,7 @@ from .metric import Metric
 #: The relative rounding error of a raw moment, with a margin.
 _NOISE = 1e-13
 _SMALLEST = 1e-305
+_FAR = 0.005
 
 
 def _ramp(value: Floats, start: float, stop: float) -> Floats:
@@ -48,26 +49,25 @@ class Tail:
         self._lognormal_share = np.clip(heaviness, 0, 1)
         # No Gaussian quadratic form has a skewness above √8.
         skewed = _ramp(self._skewness, 3, 50)
-        heavy = 0.6 * _ramp(heaviness, 1, 30)
         lumpy = np.clip((0.8 - self._slack / (2 + self._skewness**2 / 2)) / 0.7, 0, 1)
         #: The weight of the bound.
-        self.caution: Floats = np.where(self._sound, np.maximum(np.maximum(skewed, heavy), lumpy), 1)
+        self.caution: Floats = np.where(self._sound, np.maximum(skewed, lumpy), 1)
+        # A kurtosis beyond the lognormal's misleads the curve only far out.
+        self._far_caution = np.maximum(self.caution, 0.6 * _ramp(heaviness, 1, 30))
         self._exact: list[tuple[Ints, Floats, Floats]] = []
 
-    @property
-    def is_bound(self) -> Bools:
-        return (self.caution >= 0.25) & (self._sd > 0)
+    def is_bound(self, pvalue: Floats) -> Bools:
+        """Whether these p-values owe much to the bound."""
+        return (np.where(pvalue <= _FAR, self._far_caution, self.caution) >= 0.25) & (self._sd > 0)
 
     def use_exact(self, which: Ints, values: Floats, pvalues: Floats) -> None:
         """Give these statistics a known distribution: its ascending values, and P(T ≥ each)."""
         self._exact.append((which, values, np.append(pvalues, pvalues[-1])))
-        self.caution[which] = 0
+        self.caution[which] = self._far_caution[which] = 0
 
     def _z(self, statistic: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.where(
-                self._sd > 0, np.clip(np.nan_to_num((statistic - self._mean) / self._sd), -1e70, 1e70), 0
-            )
+            return np.where(self._sd > 0, np.clip(np.nan_to_num((statistic - self._mean) / self._sd), -1e70, 1e70), 0)
 
     def fitted(self, statistic: Floats) -> Floats:
         """The curve alone: between the shifted gamma and the shifted lognormal, by kurtosis."""
@@ -85,7 +85,9 @@ class Tail:
 
     def pvalue(self, statistic: Floats) -> Floats:
         bound = self.bound(statistic)
-        result: Floats = bound * np.clip(self.fitted(statistic) / bound, _SMALLEST, 1) ** (1 - self.caution)
+        ratio = np.clip(self.fitted(statistic) / bound, _SMALLEST, 1)
+        near, far = bound * ratio ** (1 - self.caution), bound * ratio ** (1 - self._far_caution)
+        result: Floats = np.maximum(near, np.minimum(far, _FAR))
         result[self._sd == 0] = 1
         for which, values, pvalues in self._exact:
             result[which] = pvalues[np.searchsorted(values, statistic[which] * (1 - 1e-9) - 1e-12)]
@@ -111,9 +113,7 @@ def of_tuples(moments: Floats, metrics: Sequence[Metric], tuples: Ints) -> Tail:
         a, b = np.sort(rarer[tuples], axis=1).T
         chosen = np.flatnonzero((a > 0) & (a * b <= 250 * n))
         chosen = chosen[np.lexsort((b[chosen], a[chosen]))]
-        for same in (
-            np.split(chosen, np.flatnonzero(np.diff(a[chosen] * n + b[chosen])) + 1) if len(chosen) else ()
-        ):
+        for same in np.split(chosen, np.flatnonzero(np.diff(a[chosen] * n + b[chosen])) + 1) if len(chosen) else ():
             tail.use_exact(same, *_hypergeometric(n, int(a[same[0]]), int(b[same[0]])))
     return tail
 

@@ -65,9 +65,7 @@ class Tester:
 
 
 class ResamplingTester(Tester):
-    def __init__(
-        self, members: Members, statistics: TupleCache, method: str, n_resamples: int, seed: int
-    ) -> None:
+    def __init__(self, members: Members, statistics: TupleCache, method: str, n_resamples: int, seed: int) -> None:
         super().__init__(members, statistics)
         self._method, self._count, self._seed = method, n_resamples, seed
 
@@ -78,9 +76,7 @@ class ResamplingTester(Tester):
         each = plan_scan(metrics, tuples, resampled=self._method == "permutation").work
         return once + self._count * (each + resampling.resampling_work(self._members, members, self._method))
 
-    def _visit_null(
-        self, members: Sequence[Member], tuples: Ints, visit: Callable[[Floats], object]
-    ) -> Steps[None]:
+    def _visit_null(self, members: Sequence[Member], tuples: Ints, visit: Callable[[Floats], object]) -> Steps[None]:
         members, tuples = _in_use(members, tuples)
         metrics = [marginal.metric for marginal in (yield from self._members.marginals(members))]
         plan, done = plan_scan(metrics, tuples, resampled=self._method == "permutation"), 0
@@ -89,11 +85,7 @@ class ResamplingTester(Tester):
         ):
             stack = 1 if codes is None else len(codes[0])
             visit(
-                (
-                    yield from part(
-                        scan(marginals, tuples, plan.paths, codes), done / self._count, stack / self._count
-                    )
-                )
+                (yield from part(scan(marginals, tuples, plan.paths, codes), done / self._count, stack / self._count))
             )
             done += stack
 
@@ -135,7 +127,10 @@ class MomentsTester(Tester):
         # In a larger batch, no p-value that so few permutations resolve could survive adjustment.
         if tuples.shape[1] > 4 or math.comb(len(self._members.singles), tuples.shape[1]) > 45:
             return np.zeros(len(tuples), bool)
-        n_samples, levels = self._members.n_samples, np.array([self._members.metric(m).n_levels for m in members])
+        n_samples, levels = (
+            self._members.n_samples,
+            np.array([self._members.metric(m).n_levels for m in members]),
+        )
         few_cells = (np.log(levels)[tuples].sum(1) <= math.log(2000)) & (n_samples <= 2000)
         return (tail.caution > 0.05) & (few_cells | (n_samples**2 * tuples.shape[1] <= 150_000))
 
@@ -143,11 +138,10 @@ class MomentsTester(Tester):
         # A fixed seed, so that the default method gives the same answer every time.
         return ResamplingTester(self._members, self._statistics, "permutation", self._SHARPENING, seed=0)
 
-    def _scores(
-        self, members: Sequence[Member], tuples: Ints, means: Floats, statistic: Floats
-    ) -> Steps[Floats]:
+    def _scores(self, members: Sequence[Member], tuples: Ints, means: Floats, statistic: Floats) -> Steps[Floats]:
         tail = self._tail(members, tuples, means)
-        pvalue, is_bound = tail.pvalue(statistic), tail.is_bound
+        pvalue = tail.pvalue(statistic)
+        is_bound = tail.is_bound(pvalue)
         if (unsure := self._can_sharpen(members, tuples, tail)).any():
             batch = math.comb(len(self._members.singles), tuples.shape[1])
             unsure &= (pvalue > 0.002) & (tail.fitted(statistic) * batch < 0.25)
@@ -166,9 +160,7 @@ class MomentsTester(Tester):
             rows = np.empty((len(new), 3))
             for start in range(0, len(new), _PIECE):
                 some = slice(start, start + _PIECE)
-                rows[some] = yield from part(
-                    self._scores(members, new[some], means, statistic[some]), 0.9, 0.1
-                )
+                rows[some] = yield from part(self._scores(members, new[some], means, statistic[some]), 0.9, 0.1)
                 yield Progress(0.9 + 0.1 * start / len(new))
             return rows
 
@@ -200,8 +192,7 @@ class UserTester(Tester):
     def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Scores]:
         def compute(new: Ints) -> Steps[Floats]:
             arrays = [
-                np.column_stack([c.values for i in m for c in self._members.variable(i).columns])
-                for m in members
+                np.column_stack([c.values for i in m for c in self._members.variable(i).columns]) for m in members
             ]
             rows = np.empty((len(new), 2))
             for done, chosen in enumerate(new):
@@ -221,9 +212,7 @@ class UserTester(Tester):
 def _user_result(result: Any, tested: str) -> tuple[float, float]:
     remedy = "It must return (statistic, pvalue), or an object with those attributes"
     try:
-        statistic, pvalue = map(
-            float, (result.statistic, result.pvalue) if hasattr(result, "pvalue") else result
-        )
+        statistic, pvalue = map(float, (result.statistic, result.pvalue) if hasattr(result, "pvalue") else result)
     except (TypeError, ValueError, AttributeError):
         raise TypeError(f"The tester returned {result!r} for {tested}. {remedy}.") from None
     if np.isnan(statistic) or not 0 <= pvalue <= 1:

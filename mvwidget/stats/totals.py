@@ -45,9 +45,7 @@ class SubsetSum:
             if work < self.work:
                 self.work, self.stack = work, min(plan.stack for plan in plans)
                 for tuples, plan in zip(listed, plans, strict=True):
-                    log_weight = (
-                        log_weights[tuples].sum(1) + (n - tuples.shape[1]) * math.log(lam) * everything
-                    )
+                    log_weight = log_weights[tuples].sum(1) + (n - tuples.shape[1]) * math.log(lam) * everything
                     self._listed.append((tuples, plan.paths, np.exp(log_weight - self.average.log_weight)))
 
     def statistic(self, marginals: Sequence[Marginal], codes: Sequence[Ints] | None = None) -> Steps[Signed]:

@@ -13,9 +13,8 @@ from ..stats import limiting, limits
 from ..stats.cache import TupleCache
 from ..stats.members import Members, PsiChoice, TransformChoice
 from ..stats.testers import MomentsTester, ResamplingTester, Tester, UserTester
-from ..stats.tuples import combinations
 from .batches import Memory, worst_case
-from .search import REMEDY, Search, too_many
+from .search import REMEDY, Search, estimate, too_many
 from .settings import Settings
 
 
@@ -65,10 +64,7 @@ class Analysis:
         """As asked, or else enough for one pair to stand out, whatever α is. 0 if nothing is resampled."""
         if settings.method not in ("permutation", "bootstrap"):
             return 0
-        return (
-            settings.n_resamples
-            or min(10, math.ceil(math.comb(len(self.table.variables), 2) / 10)) * 1000 - 1
-        )
+        return settings.n_resamples or min(10, math.ceil(math.comb(len(self.table.variables), 2) / 10)) * 1000 - 1
 
     def tester(self, settings: Settings) -> tuple[Tester, Memory]:
         method = "conservative" if settings.consistent else settings.method
@@ -97,14 +93,12 @@ class Analysis:
         what = f"A search of {self.table.n_samples:,} rows and {n:,} variables to order {top}"
         # Each row of each variable is held as a value, a level and the three arms of a tile.
         limits.check_cost(what, REMEDY, memory=48.0 * n * self.table.n_samples + count * (80 + 12 * top))
-        # Every tuple costs about as much as one of the first few variables'.
+        # Even the dearest path cannot make a small request pass the limit.
         if count * self.table.n_samples**2 * (1 + self.n_resamples(settings)) > 1e11:
-            singles, work = self.members.singles, 0.0
+            work = 0.0
             for order in range(2, top + 1):
-                some = max(size for size in range(order, n + 1) if math.comb(size, order) <= 5000)
-                tuples = combinations(some, order)
-                work += (yield from tester.work(singles[:some], tuples)) * math.comb(n, order) / len(tuples)
-            limits.check_cost(what, REMEDY, work=work)
+                work += yield from estimate(tester, self.members.singles, order, math.comb(n, order))
+            limits.check_cost(what, REMEDY, work=work + sum(map(tester.member_work, self.members.singles)))
 
     def search(self, settings: Settings) -> Steps[Search]:
         unit = limiting.consistent_level(self.table.n_samples, 1, settings.beta)

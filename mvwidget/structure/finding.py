@@ -63,6 +63,4 @@ def as_parts(selection: Any) -> frozenset[frozenset[str]]:
         raise TypeError(
             f"Name a finding by itself, its parts or its variables, like ('Age', 'Lrn'), not {selection!r}."
         )
-    return frozenset(
-        frozenset(map(str, part if isinstance(part, list | tuple) else [part])) for part in parts
-    )
+    return frozenset(frozenset(map(str, part if isinstance(part, list | tuple) else [part])) for part in parts)

@@ -14,7 +14,7 @@ from ..stats.limiting import limit_notes
 from ..stats.limits import WORK_PER_TUPLE, duration
 from ..stats.resampling import too_few_note
 from .finding import Finding, finding_at
-from .robustness import closest
+from .ranking import featured
 from .search import Untested
 
 if TYPE_CHECKING:
@@ -24,10 +24,8 @@ _SHOWN = 25
 
 
 def cost(untested: Untested) -> str:
-    tuples = counted(untested.count, "tuple")
-    if untested.work is not None:
-        return f"{tuples}, {duration(untested.work - 0.8 * WORK_PER_TUPLE * untested.count)}"
-    return tuples
+    # Most of the charge per tuple stands for memory, not time.
+    return f"{counted(untested.count, 'tuple')}, {duration(untested.work - 0.7 * WORK_PER_TUPLE * untested.count)}"
 
 
 def notes(s: "Structure") -> tuple[str, ...]:
@@ -77,7 +75,7 @@ def stated(value: float, is_bound: bool) -> str:
 
 
 def nothing_found(s: "Structure") -> list[str]:
-    near = finding_at(*closest(s._batches), s.variables)
+    near = finding_at(*featured(s._batches), s.variables)
     orders = "pairs" if s.order_reached == 2 else f"orders 2 to {s.order_reached}"
     return [
         f"Searched {counted(s.n_tests, 'tuple')} of {len(s.variables)} variables, {orders}.",

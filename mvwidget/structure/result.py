@@ -65,12 +65,12 @@ class Structure:
     def _found(self) -> Iterator[tuple[Batch, int]]:
         return ((batch, row) for batch in self._batches for row in batch.found.tolist())
 
-    def _locate(self, selection: Any) -> tuple[Batch, int]:
-        """The test that a finding, its parts or its variables name."""
+    def _locate(self, selection: Any, *, exactly: bool = False) -> tuple[Batch, int]:
+        """The test that a finding, its parts or, unless `exactly`, its variables name."""
         wanted, position = as_parts(selection), {name: i for i, name in enumerate(self.variables)}
         names = frozenset().union(*wanted)
         if names <= position.keys():
-            if len(wanted) == len(names):
+            if not exactly and not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection):
                 for batch, row in self._found():
                     if {self.variables[i] for part in batch.parts(row) for i in part} == names:
                         return batch, row
@@ -101,16 +101,12 @@ class Structure:
         if settings.consistent:
             chances = [(float(chi2_tail(settings.c * self._unit)), self.n_tests)]
         else:
-            chances = [
-                (self.alpha * b.share, len(b) if settings.adjust == "none" else 1) for b in self._batches
-            ]
+            chances = [(self.alpha * b.share, len(b) if settings.adjust == "none" else 1) for b in self._batches]
         return -math.expm1(sum(count * math.log1p(-min(chance, 1 - 1e-16)) for chance, count in chances))
 
     def to_frame(self) -> pd.DataFrame:
         """The findings, one to a row."""
-        return report.frame(self, [batch.found for batch in self._batches]).drop(
-            columns=["batch", "significant"]
-        )
+        return report.frame(self, [batch.found for batch in self._batches]).drop(columns=["batch", "significant"])
 
     def tests(self) -> pd.DataFrame:
         """Every test, one to a row."""
@@ -151,9 +147,7 @@ class Structure:
             check_count("n_subsamples", n_subsamples, 1),
             check_number("fraction", fraction, 0, 1),
         )
-        steps = robustness.stability(
-            self._analysis, self._settings, self._batches, count, fraction, generator(rng)
-        )
+        steps = robustness.stability(self._analysis, self._settings, self._batches, count, fraction, generator(rng))
         return self.to_frame().assign(stability=finish(steps, bar=True))
 
     def to_igraph(self) -> "igraph.Graph":

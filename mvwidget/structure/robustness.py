@@ -29,9 +29,7 @@ def path(analysis: Analysis, settings: Settings, low: float, high: float) -> Ste
     return searches
 
 
-def near_misses(
-    batches: Sequence[Batch], alpha: float, within: tuple[Batch, int] | None
-) -> list[tuple[Batch, int]]:
+def near_misses(batches: Sequence[Batch], alpha: float, within: tuple[Batch, int] | None) -> list[tuple[Batch, int]]:
     level, parts = alpha, None
     if within is not None:
         parts = within[0].parts(within[1])
@@ -47,12 +45,6 @@ def near_misses(
             rows = rows[(home.min(1, initial=0) >= 0) & (home != home[:, :1]).any(1)]
         misses += [(batch, row) for row in rows.tolist()]
     return sorted(misses, key=lambda miss: miss[0].scores.pvalue[miss[1]])
-
-
-def closest(batches: Sequence[Batch]) -> tuple[Batch, int]:
-    """The test that would be found first as the level is relaxed."""
-    batch = min(batches, key=lambda batch: (batch.adjusted.min(), batch.scores.pvalue.min()))
-    return batch, int(batch.scores.pvalue.argmin())
 
 
 def stability(
@@ -86,3 +78,9 @@ def stability(
         recurs += [parts in found for parts in wanted]
         yield Progress((done + 1) / count, "Searching subsamples")
     return recurs / count
+
+
+def segment(search: Search, low: float, high: float) -> dict[str, float]:
+    """The stretch of the slider over which this search's result stays the same."""
+    count = sum(len(batch.found) for batch in search.batches)
+    return {"low": max(search.low, low), "high": min(search.high, high), "count": count}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._steps import Steps, part
+from .._steps import Progress, Steps, part
 from .._text import counted
 from .._types import Ints
 from ..stats import limits
@@ -18,11 +18,11 @@ from .settings import Settings
 
 
 class Untested(NamedTuple):
-    """The batch at which a search stopped. `work` is None if it was not worked out."""
+    """The batch at which a search stopped."""
 
     order: int
     count: int
-    work: float | None
+    work: float
 
 
 def merged(members: Sequence[Member], links: Sequence[Sequence[int]]) -> tuple[Member, ...]:
@@ -42,6 +42,16 @@ def merged(members: Sequence[Member], links: Sequence[Sequence[int]]) -> tuple[M
     for i, member in enumerate(members):
         clusters.setdefault(find(i), []).extend(member)
     return tuple(sorted(tuple(sorted(cluster)) for cluster in clusters.values()))
+
+
+def estimate(tester: TupleTester, members: Sequence[Member], order: int, count: int) -> Steps[float]:
+    """The work of `count` tuples, judged from those of a few evenly spaced members."""
+    size = order
+    while size < len(members) and math.comb(size + 1, order) <= 5000:
+        size += 1
+    tuples = combinations(size, order)
+    work = yield from tester.work([members[k * len(members) // size] for k in range(size)], tuples)
+    return work * count / len(tuples)
 
 
 @dataclass
@@ -124,9 +134,7 @@ class Search:
 
         def make() -> Candidates:
             clean = last.tuples[~last.significant]
-            return Candidates(
-                last.members, last.order + 1, *extensions(clean, len(last.members), found, most)
-            )
+            return Candidates(last.members, last.order + 1, *extensions(clean, len(last.members), found, most))
 
         return self.memory.get((key, most), make)
 
@@ -134,25 +142,28 @@ class Search:
         """Test a batch, or note that the search stops before it."""
         members, order, tuples = candidates.members, candidates.order, candidates.tuples
         label = f"Testing {counted(candidates.count, 'tuple')} of order {order}"
-        work = None
-        if tuples is not None:
-            if candidates.work is None:
-                candidates.work = yield from part(self.tester.work(members, tuples), 0, 0, label)
-            work = candidates.work + sum(self.tester.member_work(m) for m in members if m not in self._paid)
+        yield Progress(0, label)
+        if candidates.work is None:
+            counting = (
+                self.tester.work(members, tuples)
+                if tuples is not None
+                else estimate(self.tester, members, order, candidates.count)
+            )
+            candidates.work = yield from part(counting, 0, 0, label)
+        work = candidates.work + sum(self.tester.member_work(m) for m in members if m not in self._paid)
         max_order = self.settings.max_order
-        over_budget = (
-            max_order is None and bool(self.batches) and (work is None or self._spent + work > limits.BUDGET)
-        )
+        over_budget = max_order is None and bool(self.batches) and self._spent + work > limits.BUDGET
         if over_budget or order > (max_order or order):
             self.untested, self.complete = Untested(order, candidates.count, work), not over_budget
             return None
-        if tuples is None or work is None:
+        if tuples is None:
             raise ValueError(too_many(candidates.count, order))
         limits.check_cost(label, REMEDY, work=work)
         self._spent += work
         self._paid.update(members)
         if candidates.scores is None:
             candidates.scores = yield from part(self.tester.test(members, tuples), label=label)
+            yield Progress(1, label)
         self.batches.append(self._decide(candidates))
         return self.batches[-1]
 

@@ -33,9 +33,7 @@ class Settings:
             "c": check_number("c", self.c, 0),
             "beta": check_number("beta", self.beta, 0, 1),
             "max_order": None if self.max_order is None else check_count("max_order", self.max_order, 2),
-            "n_resamples": None
-            if self.n_resamples is None
-            else check_count("n_resamples", self.n_resamples, 1),
+            "n_resamples": None if self.n_resamples is None else check_count("n_resamples", self.n_resamples, 1),
         }
         for name, value in plain.items():
             object.__setattr__(self, name, value)

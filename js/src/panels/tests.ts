@@ -1,0 +1,108 @@
+/** The dependogram and the table of tests. The kernel sends only the rows in view. */
+
+import { button, counted, div, html, refill } from "../dom";
+import type { Query, TestRow, Tests } from "../types";
+
+const COLUMNS: [Query["sort"], string][] = [
+  ["order", "Order"],
+  ["statistic", "Statistic"],
+  ["pvalue", "p"],
+  ["adjusted", "Adjusted"],
+];
+
+function statistic(value: number): string {
+  return Math.abs(value) < 1e5 ? value.toFixed(Math.abs(value) < 100 ? 2 : 0) : value.toExponential(1);
+}
+
+export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Query) => void) {
+  const el = div("tests");
+
+  function selector(row: TestRow, place: string, selected: string | null): HTMLButtonElement {
+    return button(html("span", { class: "mvw-name" }, row.title), () => onSelect(row.key), {
+      class: `mvw-${place}`,
+      title: row.title,
+      style: `--mvw-order:${row.colour}`,
+      "aria-pressed": String(row.key === selected),
+      "data-significant": row.significant,
+      "data-focus": `${place} ${row.key}`,
+    });
+  }
+
+  function dependogram({ bars, total }: Tests, selected: string | null): HTMLElement {
+    const longest = Math.max(1e-300, ...bars.map((bar) => bar.statistic));
+    // A critical value far beyond every bar would flatten them all.
+    const top = 1.03 * Math.min(4 * longest, Math.max(longest, ...bars.map((bar) => bar.critical ?? 0)));
+    const share = (value: number) => `${Math.min(100, Math.max(0, (100 * value) / top))}%`;
+    const rows = bars.flatMap((bar, i) => {
+      const row = selector(bar, "bar", selected);
+      const critical = bar.critical === null ? "" : `, critical value ${statistic(bar.critical)}`;
+      row.title = row.ariaLabel = `${bar.title}: statistic ${statistic(bar.statistic)}${critical}`;
+      row.append(
+        html(
+          "span",
+          { class: "mvw-track" },
+          html("span", { class: "mvw-length", style: `width:${share(bar.statistic)}` }),
+          bar.critical !== null && html("span", { class: "mvw-critical", style: `left:${share(bar.critical)}` }),
+        ),
+      );
+      return bar.order === bars[i - 1]?.order ? [row] : [html("h4", {}, `Order ${bar.order}`), row];
+    });
+    const which =
+      bars.length < total ? `The ${bars.length} most significant of ${counted(total, "test")}` : "Every test";
+    const caption = `${which}. A bar is the statistic, and is filled if it passes the mark of its critical value.`;
+    return html("figure", { "aria-label": "Dependogram" }, html("figcaption", {}, caption), ...rows);
+  }
+
+  function table(tests: Tests, query: Query, selected: string | null): HTMLElement {
+    const heads = COLUMNS.map(([sort, text]) => {
+      const current = sort === query.sort;
+      const descending = current ? !query.descending : sort === "statistic";
+      const sorter = button(text, () => onQuery({ sort, descending, page: 0 }), {
+        class: "mvw-sort",
+        "data-focus": sort,
+      });
+      return html(
+        "th",
+        { scope: "col", "aria-sort": current && (query.descending ? "descending" : "ascending") },
+        sorter,
+      );
+    });
+    const rows = tests.rows.map((row) =>
+      html(
+        "tr",
+        { "data-significant": row.significant, "data-selected": row.key === selected },
+        html("td", {}, selector(row, "row", selected)),
+        ...[String(row.order), statistic(row.statistic), row.pvalue, row.adjusted].map((cell) => html("td", {}, cell)),
+      ),
+    );
+    const head = html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "Tuple"), ...heads));
+    return html("table", { class: "mvw-table", "aria-label": "All tests" }, head, html("tbody", {}, ...rows));
+  }
+
+  function pager({ start, rows, total, pageSize }: Tests, query: Query): HTMLElement {
+    const turn = (text: string, step: number, possible: boolean) =>
+      button(text, () => onQuery({ ...query, page: start / pageSize + step }), {
+        disabled: !possible,
+        "data-focus": text,
+      });
+    const where = `${(start + 1).toLocaleString("en")}–${(start + rows.length).toLocaleString("en")} of ${total.toLocaleString("en")}`;
+    return div(
+      "pager",
+      turn("Previous", -1, start > 0),
+      div("muted", where),
+      turn("Next", 1, start + rows.length < total),
+    );
+  }
+
+  function update(tests: Tests | null, query: Query | null, selected: string | null): void {
+    if (!tests || !query) refill(el, div("muted", "Working out the critical values…"));
+    else
+      refill(
+        el,
+        dependogram(tests, selected),
+        table(tests, query, selected),
+        tests.total > tests.pageSize && pager(tests, query),
+      );
+  }
+  return { el, update };
+}

@@ -1,0 +1,48 @@
+import { div, html, menu, refill } from "../dom";
+import type { Column, ColumnEdit } from "../types";
+
+const KINDS = { numeric: "numeric", ordinal: "ordinal", nominal: "nominal" };
+
+export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promise<unknown>) {
+  const el = div("variables");
+  let columns: Column[] = [];
+
+  /** Drawn again after each answer, which also puts back a control whose change was refused. */
+  async function edit(column: Column, change: ColumnEdit): Promise<void> {
+    await onEdit(column.name, change);
+    update(columns);
+  }
+
+  function row(column: Column): HTMLElement {
+    const { name } = column;
+    const named = (what: string) => ({ "aria-label": `${what} ${name}`, "data-focus": `${what} ${name}` });
+    const used = html("input", { type: "checkbox", checked: column.used, ...named("Include") });
+    used.addEventListener("change", () => edit(column, { used: used.checked }));
+    const kind = menu(`Kind of ${name}`, (value) => edit(column, { kind: value }));
+    kind.update(KINDS, column.kind || "unusable");
+    kind.el.dataset.focus = `kind ${name}`;
+    const group = html("input", {
+      type: "text",
+      class: "mvw-input",
+      value: column.group,
+      placeholder: "group",
+      ...named("Group of"),
+    });
+    group.addEventListener("change", () => edit(column, { group: group.value }));
+    const remarks = [...(column.missing ? [`${column.missing.toLocaleString("en")} missing.`] : []), ...column.notes];
+    return html(
+      "div",
+      { class: "mvw-column", "data-used": column.used },
+      html("label", { class: "mvw-check" }, used, html("span", {}, name)),
+      kind.el,
+      group,
+      remarks.length > 0 && div("muted", remarks.join(" ")),
+    );
+  }
+
+  function update(next: Column[]): void {
+    columns = next;
+    refill(el, div("muted", "Columns with the same group name are tested as one vector."), ...columns.map(row));
+  }
+  return { el, update };
+}

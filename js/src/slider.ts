@@ -1,0 +1,150 @@
+/** The logarithmic slider, its box to type in, and the ribbon of structures under it. */
+
+import { attributes, button, counted, div, focused, handled, html, refill } from "./dom";
+import type { Ribbon, Segment } from "./types";
+
+const LADDER = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9];
+
+function rounded(value: number, digits = 2): number {
+  return Number(value.toPrecision(digits));
+}
+
+/** The roundest level near the middle of a segment. */
+export function inside({ low, high }: Segment): number {
+  const middle = Math.sqrt(low * high);
+  for (let digits = 1; digits < 17; digits++) {
+    const level = rounded(middle, digits);
+    if (level > low && level < high) return level;
+  }
+  return low;
+}
+
+export interface SliderState {
+  level: number;
+  /** The consistent estimator has a constant C in place of α. */
+  consistent: boolean;
+  ribbon: Ribbon | null;
+}
+
+export function slider(onChange: (level: number) => void) {
+  const range = html("input", { type: "range", class: "mvw-range", step: "any" });
+  const box = html("input", { type: "text", class: "mvw-input mvw-level", inputmode: "decimal", size: 6 });
+  const name = div("slider-name");
+  const band = html("div", { class: "mvw-ribbon", role: "group", "aria-label": "Findings by level" });
+  const problem = html("div", { class: "mvw-problem", role: "alert" });
+  const el = div("slider", name, range, box, div("ribbon-name", "findings by level"), band, problem);
+  let state: SliderState = { level: 0.05, consistent: false, ribbon: null };
+  let [low, high] = [0.0001, 0.2];
+  let drawn = "";
+
+  const dragged = () => rounded(10 ** range.valueAsNumber);
+  const share = (level: number) => (100 * Math.log(level / low)) / Math.log(high / low);
+
+  range.addEventListener("input", () => onChange(dragged()));
+  range.addEventListener("keydown", (event) => {
+    const levels = [-4, -3, -2, -1, 0, 1].flatMap((power) => LADDER.map((step) => rounded(step * 10 ** power)));
+    const above = levels.filter((level) => level > state.level);
+    const below = levels.filter((level) => level < state.level).reverse();
+    const targets: Record<string, number> = {
+      ArrowRight: above[0] ?? high,
+      ArrowUp: above[0] ?? high,
+      ArrowLeft: below[0] ?? low,
+      ArrowDown: below[0] ?? low,
+      PageUp: rounded(state.level * 10),
+      PageDown: rounded(state.level / 10),
+      Home: low,
+      End: high,
+    };
+    const target = targets[event.key];
+    if (target === undefined) return;
+    handled(event);
+    onChange(Math.min(Math.max(target, low), high));
+  });
+  box.addEventListener("change", () => {
+    const text = box.value.trim().replace(",", ".");
+    const level = text.endsWith("%") ? Number(text.slice(0, -1)) / 100 : Number(text);
+    const valid = level > 0 && level < (state.consistent ? Number.POSITIVE_INFINITY : 1);
+    complain(
+      valid ? "" : `Type a number ${state.consistent ? "above 0, such as 2" : "between 0 and 1, such as 0.05"}.`,
+    );
+    if (valid) onChange(level);
+  });
+
+  function complain(text: string): void {
+    problem.textContent = text;
+    attributes(box, { "aria-invalid": text ? "true" : null });
+  }
+
+  function stretch(segment: Segment, known: boolean, index: number): HTMLElement {
+    const words = known ? counted(segment.count, "finding") : "Not yet computed";
+    const title = `${words} from ${rounded(segment.low)} to ${rounded(segment.high)}`;
+    const current =
+      segment.low <= state.level && (state.level < segment.high || (state.level === high && segment.high === high));
+    const width = share(segment.high) - share(segment.low);
+    return button(html("span", {}, known ? String(segment.count) : ""), () => onChange(inside(segment)), {
+      class: `mvw-stretch ${known ? `mvw-stretch-${index % 2}` : "mvw-unknown"}`,
+      style: `left:${share(segment.low)}%;width:${width}%`,
+      title,
+      tabindex: current ? 0 : -1,
+      "aria-label": title,
+      "aria-current": current && "true",
+      "data-focus": current && "current",
+      "data-digits": String(segment.count).length,
+    });
+  }
+
+  band.addEventListener("keydown", (event) => {
+    const from = event.target as HTMLElement;
+    const neighbours = { ArrowLeft: from.previousElementSibling, ArrowRight: from.nextElementSibling };
+    if (!(event.key in neighbours)) return;
+    handled(event);
+    (neighbours[event.key as keyof typeof neighbours] as HTMLElement | null)?.click();
+  });
+
+  function drawRibbon(): void {
+    // Until the kernel answers, the ribbon may be that of the other kind of level.
+    const segments = state.ribbon && state.ribbon.high > 1 === state.consistent ? state.ribbon.segments : [];
+    const signature = JSON.stringify([
+      segments,
+      low,
+      segments.findLastIndex((s) => s.low <= state.level),
+      segments.findIndex((s) => s.high > state.level),
+    ]);
+    if (signature === drawn) return;
+    drawn = signature;
+    const pieces: HTMLElement[] = [];
+    let reached = low;
+    for (const segment of [...segments, { low: high, high, count: 0 }]) {
+      if (segment.low > reached * (1 + 1e-9))
+        pieces.push(stretch({ low: reached, high: segment.low, count: 0 }, false, 0));
+      if (segment.high > segment.low) pieces.push(stretch(segment, true, pieces.length));
+      reached = segment.high;
+    }
+    refill(band, ...pieces);
+  }
+
+  function update(next: SliderState): void {
+    const moved = next.level !== state.level || next.consistent !== state.consistent || !box.value;
+    state = next;
+    [low, high] = state.consistent ? [0.1, 10] : [0.0001, 0.2];
+    if (state.ribbon && state.ribbon.high > 1 === state.consistent) ({ low, high } = state.ribbon);
+    const label = state.consistent ? "Constant C" : "Significance level";
+    name.textContent = label;
+    attributes(range, {
+      min: Math.log10(low),
+      max: Math.log10(high),
+      "aria-label": label,
+      "aria-valuetext": state.level,
+    });
+    attributes(box, { "aria-label": state.consistent ? "Value of C" : "Value of α" });
+    // The thumb is left alone while it is where the user has put it.
+    if (dragged() !== state.level) range.value = String(Math.log10(state.level));
+    if (moved || (focused(box) !== box && !problem.textContent)) {
+      box.value = String(rounded(state.level, 6));
+      complain("");
+    }
+    drawRibbon();
+  }
+
+  return { el, update };
+}

@@ -1,0 +1,41 @@
+"""Python source that makes an explorer again."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..stats.psi import Psi
+from ..structure.detect import detect
+
+_DEFAULTS = {name: parameter.default for name, parameter in inspect.signature(detect).parameters.items()}
+_DEFAULTS |= {"labels": "order", "graph_layout": "force"}
+
+
+def literal(value: Any) -> str:
+    """Names appear only through `repr`, so no name can become code."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{literal(key)}: {literal(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(literal, value))}{',' * (len(value) == 1)})"
+    if isinstance(value, Psi | str | int | float | None):
+        return repr(value)
+    if callable(value):
+        name = getattr(value, "__name__", "")
+        return name if name.isidentifier() else "your_function"
+    return f"[{', '.join(map(literal, value))}]" if hasattr(value, "__iter__") else repr(str(value))
+
+
+def as_code(data: str, options: Mapping[str, Any], selection: Any) -> str:
+    """`data` is an expression. Options at their defaults are left out."""
+    changed = [
+        f"    {name}={literal(value)},"
+        for name, value in options.items()
+        if literal(value) not in (literal(_DEFAULTS[name]), "{}", "[]")
+    ]
+    call = ["w = mv.explore(", f"    {data},", *changed, ")"] if changed else [f"w = mv.explore({data})"]
+    chosen = [] if selection is None else [f"w.selection = {literal(selection.parts)}"]
+    return "\n".join(["import mvwidget as mv", "", *call, *chosen, "w"])

@@ -1,0 +1,70 @@
+"""A structure in each file format."""
+
+import csv
+import io
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from .._checks import check_choice, check_flag
+from .._steps import Progress, Steps, finish
+from ..plots.graph import picture
+from ..structure import report
+from ..structure.result import Structure
+from ..structure.scene import Drawing, Look, scene_of
+from .handout import handout
+
+FORMATS = ("svg", "png", "pdf", "graphml", "csv", "html")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def save(
+    structure: Structure,
+    path: str | os.PathLike[str],
+    *,
+    include_data: bool,
+    look: Look | None = None,
+    drawing: Drawing | None = None,
+) -> None:
+    file = Path(path).expanduser()
+    check_choice("The file's ending", file.suffix.lower(), [f".{form}" for form in FORMATS])
+    check_flag("include_data", include_data)
+    file.write_bytes(
+        finish(exported(structure, file.suffix.lower()[1:], include_data, look or Look(), drawing), bar=True)
+    )
+
+
+def exported(structure: Structure, form: str, include_data: bool, look: Look, drawing: Drawing | None) -> Steps[bytes]:
+    yield Progress(0, "Exporting")
+    if form == "html":
+        return (yield from handout(structure, include_data, look, drawing)).encode()  # type: ignore[no-any-return]
+    if form == "csv":
+        return _csv(structure)
+    if form == "graphml":
+        return _graphml(structure)
+    return picture(scene_of(structure, look, drawing), report.heading(structure), form)
+
+
+def _inert(cell: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads it."""
+    return f"'{cell}" if cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r") else cell
+
+
+def _csv(structure: Structure) -> bytes:
+    file = io.StringIO()
+    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(["finding", "order", "statistic", "pvalue", "adjusted_pvalue", "is_bound"])
+    for f in structure.findings:
+        parts = " × ".join(part[0] if len(part) == 1 else f"({', '.join(part)})" for part in f.parts)
+        writer.writerow([_inert(parts), f.order, f.statistic, f.pvalue, f.adjusted_pvalue, f.is_bound])
+    return file.getvalue().encode("utf-8-sig")  # the mark tells Excel that this is UTF-8
+
+
+def _graphml(structure: Structure) -> bytes:
+    graph = structure.to_igraph()
+    graph.vs["name"] = graph.vs["label"] = [_NOT_IN_XML.sub("\ufffd", name) for name in graph.vs["name"]]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "graph.graphml"
+        graph.write_graphml(str(file))
+        return file.read_bytes()

@@ -1,0 +1,56 @@
+"""The dependogram in matplotlib."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from .._steps import finish
+from ..structure.ranking import bars
+from ..structure.result import Structure
+from ..structure.scene import colour
+from .style import INK, axes_or_new, literal, open_frame, shortened
+
+
+def plot_dependogram(structure: Structure, ax: Axes | None, limit: int, *, managed: bool = True) -> Axes:
+    rows = finish(bars(structure, limit), bar=True)
+    ax = axes_or_new(ax, 6.5, 1.4 + 0.24 * len(rows), managed=managed)
+    orders = np.array([row.test.order for row in rows])
+    heights = np.arange(len(rows)) + 0.6 * np.r_[0, np.cumsum(np.diff(orders) > 0)]
+    colours = [colour(order)[0] for order in orders]
+    fills = [fill if row.significant else "white" for fill, row in zip(colours, rows, strict=True)]
+    ax.barh(heights, [row.test.statistic for row in rows], 0.68, color=fills, edgecolor=colours)
+    critical = np.array([row.critical for row in rows])
+    known = np.isfinite(critical)
+    ax.vlines(critical[known], heights[known] - 0.48, heights[known] + 0.48, color=INK, linewidth=1.6)
+    ax.set_yticks(heights, [shortened(str(row.test), 60) for row in rows], **literal())
+    ax.set_ylim(heights[-1] + 0.8, -0.8)
+    ax.set_xlabel("statistic", fontsize=10)
+    shown = (
+        f"The {len(rows)} most significant of {structure.n_tests:,} tests"
+        if len(rows) < structure.n_tests
+        else f"All {len(rows)} tests"
+    )
+    ax.set_title(f"{shown}; filled bars are findings", fontsize=11)
+    handles = [Patch(color=colour(order)[0], label=f"order {order}") for order in np.unique(orders)]
+    marks = [
+        Line2D(
+            [],
+            [],
+            color=INK,
+            marker="|",
+            markersize=10,
+            markeredgewidth=1.6,
+            linestyle="",
+            label="critical value",
+        )
+    ]
+    ax.legend(
+        handles=[*handles, *marks[: int(known.any())]],
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize=9,
+    )
+    open_frame(ax)
+    return ax

@@ -1,0 +1,192 @@
+"""The dependence graph in matplotlib."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
+from matplotlib.path import Path
+from matplotlib.text import Text
+from scipy.spatial import ConvexHull
+
+from .._text import counted
+from .._types import Floats
+from ..structure import report
+from ..structure.layout import FONT
+from ..structure.placement import along
+from ..structure.result import Structure
+from ..structure.scene import Look, Scene, scene_of
+from .style import INK, MUTED, axes_or_new, literal, rendered
+
+_HULL = "#71849c"
+
+
+class _Scaler(Artist):
+    """Keeps text and strokes in proportion to the nodes, whatever size the axes are given."""
+
+    def __init__(self, ax: Axes) -> None:
+        super().__init__()
+        self._ax = ax
+        self.sized: list[tuple[Text | Line2D, float]] = []
+        self.set_zorder(-10)
+        self.set_in_layout(False)
+
+    def draw(self, renderer: RendererBase) -> None:
+        left, right = self._ax.transData.transform([(0, 0), (1, 0)])[:, 0]
+        points = abs(right - left) * 72 / self._ax.figure.dpi
+        for artist, size in self.sized:
+            if isinstance(artist, Text):
+                artist.set_fontsize(max(size * points, 1))
+            else:
+                artist.set_linewidth(size * points)
+
+
+def _figure_size(scene: Scene) -> tuple[float, float]:
+    width, height = scene["box"][2:]
+    inches = min(1 / 80, 12 / width, 9 / height)
+    return max(width * inches, 5.5), height * inches + 1
+
+
+def plot_graph(structure: Structure, ax: Axes | None, *, labels: str, layout: str) -> Axes:
+    scene = scene_of(structure, Look(labels, layout))
+    return draw(scene, axes_or_new(ax, *_figure_size(scene)), report.heading(structure))
+
+
+def picture(scene: Scene, title: str, form: str, dpi: int = 200) -> bytes:
+    """The figure as a file, made without pyplot."""
+    return rendered(draw(scene, axes_or_new(None, *_figure_size(scene), managed=False), title).figure, form, dpi)
+
+
+def draw(scene: Scene, ax: Axes, title: str) -> Axes:
+    scaler = _Scaler(ax)
+    ax.add_artist(scaler)
+    nodes = {node["id"]: node for node in scene["nodes"]}
+    at = {name: np.array([node["x"], node["y"]]) for name, node in nodes.items()}
+
+    def line(points: Any, width: float, **style: Any) -> None:
+        scaler.sized.append((ax.plot(*np.transpose(points), solid_capstyle="round", **style)[0], width))
+
+    def text(point: Floats, content: str, size: float, **style: Any) -> None:
+        artist = ax.text(point[0], point[1], content, ha="center", va="center_baseline", zorder=5, **literal(), **style)
+        artist.set_in_layout(False)
+        scaler.sized.append((artist, size))
+
+    def box(node: dict[str, Any], radius: float, **style: Any) -> None:
+        corner = node["x"] - node["w"] / 2, node["y"] - node["h"] / 2
+        ax.add_patch(
+            FancyBboxPatch(corner, node["w"], node["h"], f"round,pad=0,rounding_size={radius}", zorder=4, **style)
+        )
+
+    for hull in scene["hulls"]:
+        _draw_hull(ax, [nodes[name] for name in hull["nodes"]], hull["pad"], scene)
+    for first, second in scene["ties"]:
+        line([at[first], at[second]], 1.2, color=MUTED, linestyle=":")
+    for finding in scene["findings"]:
+        colour, ends = finding["colour"], [at[end] for end in finding["ends"]]
+        if finding["node"] is None:
+            line(
+                along(ends[0], ends[1], finding["bend"], np.linspace(0, 1, 30)),
+                finding["width"],
+                color=colour,
+            )
+            if finding["labelAt"] is not None:
+                middle = along(ends[0], ends[1], finding["bend"], np.array([finding["labelAt"]]))[0]
+                text(
+                    middle,
+                    finding["label"],
+                    0.8 * FONT,
+                    color=INK,
+                    bbox={"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.15"},
+                )
+            continue
+        node, middle = nodes[finding["node"]], at[finding["node"]]
+        for end in ends:
+            line([middle, end], finding["width"], color=colour, alpha=0.85)
+        if finding["label"]:
+            box(node, 5, facecolor=colour, edgecolor="white")
+        else:
+            corners = middle + node["w"] / 2 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+            ax.add_patch(Polygon(corners, facecolor=colour, edgecolor="white", zorder=4))
+        text(
+            middle,
+            node["lines"][0],
+            0.8 * FONT,
+            color=finding["ink"],
+            fontweight="normal" if finding["label"] else "bold",
+        )
+    for name, node in nodes.items():
+        if node["kind"] == "variable":
+            box(node, 18, facecolor="white", edgecolor=INK, linewidth=1)
+            text(at[name], "\n".join(node["lines"]), 0.96 * FONT, color=INK)
+        elif node["kind"] == "cluster":
+            box(node, 3, facecolor=_HULL, edgecolor="white")
+
+    left, top, width, height = scene["box"]
+    ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal", xticks=[], yticks=[])
+    ax.set_frame_on(False)
+    ax.set_title(title, fontsize=11)
+    hidden = [f"{counted(scene['hidden'], 'weaker finding')} not drawn."] if scene["hidden"] else []
+    ax.set_xlabel(
+        "\n".join(["No dependencies found.", *scene["empty"]] if scene["empty"] else hidden),
+        fontsize=9,
+        color=MUTED,
+        **literal(),
+    )
+    if entries := scene["legend"]:
+        handles = [
+            Line2D(
+                [],
+                [],
+                color=e["colour"],
+                linewidth=2.5,
+                marker="D" if e["order"] > 2 else "",
+                label=f"order {e['order']}",
+            )
+            for e in entries
+        ]
+        ax.legend(
+            handles=handles,
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.05 if hidden else 0),
+            ncols=min(len(handles), 5),
+            frameon=False,
+            fontsize=9,
+        )
+    return ax
+
+
+def _outline(nodes: list[dict[str, Any]], pad: float) -> Floats:
+    turns = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    circle = np.column_stack([np.cos(turns), np.sin(turns)])
+    rims = []
+    for node in nodes:
+        half = np.array([node["w"], node["h"]]) / 2
+        radius = min(18, half.min())
+        rims.append([node["x"], node["y"]] + np.sign(circle.round(9)) * (half - radius) + (radius + pad) * circle)
+    points = np.vstack(rims)
+    return np.asarray(points[ConvexHull(points).vertices])
+
+
+def _draw_hull(ax: Axes, members: list[dict[str, Any]], pad: float, scene: Scene) -> None:
+    """The convex hull or, if that would take in an outsider, a band along the cluster's edges."""
+    own = {node["id"]: node for node in members}
+    shapes = [_outline(members, pad)]
+    outsiders = [(n["x"], n["y"]) for n in scene["nodes"] if n["kind"] == "variable" and n["id"] not in own]
+    if outsiders and Path(shapes[0]).contains_points(outsiders).any():
+        edges = [
+            *scene["ties"],
+            *(
+                pair
+                for f in scene["findings"]
+                for pair in ([(f["node"], end) for end in f["ends"]] if f["node"] else [f["ends"]])
+            ),
+        ]
+        shapes = [_outline([node], pad) for node in members]
+        shapes += [
+            _outline([own[end] | {"w": 8, "h": 8} for end in edge], pad) for edge in edges if set(edge) <= own.keys()
+        ]
+    path = Path.make_compound_path(*(Path(np.vstack([shape, shape[:1]]), closed=True) for shape in shapes))
+    ax.add_patch(PathPatch(path, facecolor=_HULL, alpha=0.13, linewidth=0, zorder=0))

@@ -1,0 +1,223 @@
+"""Where the variables go. Positions and sizes are in pixels, for text of `FONT` pixels."""
+
+import math
+import textwrap
+import unicodedata
+
+import igraph
+import numpy as np
+
+from .._types import Floats, Ints
+from .graph import Graph, variable_id
+
+FONT = 15
+LINE = 18
+LAYOUTS = ("force", "circles")
+_ASPECT = 1.4
+_EDGE = 96
+
+
+def text_width(text: str) -> float:
+    """A generous estimate that holds for the common sans-serif fonts."""
+
+    def em(character: str) -> float:
+        if unicodedata.combining(character):
+            return 0
+        if unicodedata.east_asian_width(character) in "WF" or character in "MWmw@%":
+            return 1.0
+        return (
+            0.35
+            if character in "iljtfI.,:;'|!() "
+            else 0.72
+            if character.isupper() or not character.isascii()
+            else 0.62
+        )
+
+    return FONT * sum(map(em, text))
+
+
+def wrapped(name: str) -> list[str]:
+    name = " ".join(name.split())
+    n_lines = math.ceil(text_width(name) / 165)
+    if n_lines <= 1:
+        return [name]
+    # The narrowest wrap that needs no more lines, so that they come out even.
+    least = max(
+        math.ceil(len(name) / n_lines),
+        max((len(word) for word in name.split() if text_width(word) < 165), default=0),
+    )
+    return next(lines for width in range(least, len(name) + 1) if len(lines := textwrap.wrap(name, width)) <= n_lines)
+
+
+def node_size(lines: list[str]) -> tuple[float, float]:
+    height = LINE * len(lines) + 18
+    return max(max(map(text_width, lines)) + 18, height), height
+
+
+def arrange(graph: Graph, sizes: Floats, layout: str) -> dict[str, Floats]:
+    """Positions of all the variables, and of any other node that the layout has placed well."""
+    ids = [*map(variable_id, range(graph.n_variables)), *graph.covers]
+    index = {node: i for i, node in enumerate(ids)}
+    edges = graph.edges()
+    network = igraph.Graph(len(ids), [(index[a], index[b]) for a, b in edges])
+    # A cluster's own node sits among its members, and keeps what joins it at a distance.
+    network.es["length"] = [
+        0.62
+        if a in graph.ties
+        else 1.75
+        if b in graph.ties
+        else 1.15
+        if b in graph.covers
+        else 0.8
+        if a in graph.covers
+        else 1.15
+        for a, b in edges
+    ]
+    sizes = np.vstack([sizes, np.full((len(graph.covers), 2), 30.0)])
+    network.vs["index"] = range(len(ids))
+    # On a circle no edge can cross a node, so a few variables suit every α and both structures.
+    if layout == "circles" or graph.n_variables <= 7 or (not edges and graph.n_variables <= 16):
+        pieces = [_circle(network, sizes, graph.n_variables)]
+    else:
+        pieces = [_component(part, sizes, graph.n_variables) for part in network.decompose()]
+    return {ids[i]: position for i, position in _packed(pieces, sizes).items()}
+
+
+def _component(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int, Floats]:
+    members = network.vs["index"]
+    if len(members) == 1:
+        return {members[0]: np.zeros(2)}
+    own = sum(i < n_variables for i in members)
+    if network.ecount() > 2.2 * own and own <= 20:
+        return _circle(network, sizes, n_variables)
+    points = _springs(network) * _EDGE
+    points[:, 0] *= 1 + max(np.median(sizes[members, 0]) - 50, 0) / _EDGE
+    return dict(zip(members, _separated(points, sizes[members]), strict=True))
+
+
+def _springs(network: igraph.Graph) -> Floats:
+    """The best of some Kamada-Kawai layouts, which use no random state once given a start."""
+    count, draw = network.vcount(), np.random.default_rng(0)
+    wanted = np.array(network.distances(weights="length"))
+    best, least = np.zeros((count, 2)), math.inf
+    for _ in range(12 if count <= 40 else 3 if count <= 150 else 1):
+        start = (draw.standard_normal((count, 2)) * math.sqrt(count) / 3).tolist()
+        points = np.array(
+            network.layout_kamada_kawai(seed=start, weights="length", maxiter=min(50 * count, 10_000)).coords
+        )
+        apart = np.linalg.norm(points[:, None] - points, axis=2)
+        ratio = apart[wanted > 0] / wanted[wanted > 0]
+        scale = ratio.sum() / (ratio @ ratio)
+        if (stress := float(np.sum((ratio * scale - 1) ** 2))) < least - 1e-6:
+            best, least = points * scale, stress
+    best -= best.mean(0)
+    values, axes = np.linalg.eigh(best.T @ best)
+    if values[0] < 0.8 * values[1]:
+        return np.asarray(best @ axes[:, ::-1])
+    # A round shape has no long axis; turn its outermost node to the top.
+    x, y = best[np.linalg.norm(best, axis=1).argmax()] / np.linalg.norm(best, axis=1).max()
+    if count > 8:
+        turns = np.linspace(0, np.pi, 36, endpoint=False)
+        flattest = turns[np.ptp(best @ [np.cos(turns), np.sin(turns)], axis=0).argmin()]
+        x, y = np.cos(flattest), np.sin(flattest)
+    return np.asarray(best @ np.array([[-y, -x], [x, -y]]))
+
+
+def _separated(points: Floats, sizes: Floats) -> Floats:
+    """Push overlapping boxes apart."""
+    needed = (sizes[:, None] + sizes) / 2 + 14
+    np.einsum("iik->ik", needed)[:] = 0
+    points = points + np.random.default_rng(0).uniform(-0.01, 0.01, points.shape)
+    for attempt in range(1000):
+        gaps = points[:, None] - points
+        overlap = needed - np.abs(gaps)
+        clash = (overlap > 0).all(2)
+        if not clash.any():
+            break
+        easier = overlap <= overlap[..., ::-1]
+        points = points + (clash[..., None] * easier * np.sign(gaps) * (overlap + 1)).sum(1) * 0.4
+        if attempt % 5 == 4:
+            points *= 1.03
+    return points
+
+
+def _circle(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int, Floats]:
+    own = [k for k, i in enumerate(network.vs["index"]) if i < n_variables]
+    count = len(own)
+    order: Ints = np.arange(count)
+    if network.ecount():
+        near = np.array(network.distances(own, own))
+        order = _short_chords(np.where(near > 0, 1 / np.maximum(near, 1) ** 2, 0))
+    members = [network.vs[own[k]]["index"] for k in order]
+    angles = np.pi / 2 + 2 * np.pi * (np.arange(count) + (count % 2 == 0) / 2) / count
+    unit = -np.column_stack([np.cos(angles) * (1.25 if count > 3 else 1.1), np.sin(angles)])
+    gaps, needed = (
+        np.abs(unit[:, None] - unit),
+        (sizes[members][:, None] + sizes[members]) / 2 + [40 if count <= 12 else 10, 14],
+    )
+    others = ~np.eye(count, dtype=bool)
+    fitting = (needed[others] / np.maximum(gaps[others], 1e-9)).min(1).max()
+    # Leave room inside for the dependency nodes.
+    radius = max(fitting, 85 + 7 * min(count, 12), 44 * math.sqrt(network.vcount() - count))
+    return dict(zip(members, unit * radius, strict=True))
+
+
+def _short_chords(affinity: Floats) -> Ints:
+    """An order around the circle that keeps related variables together."""
+    count = len(affinity)
+    # Start with each component in one piece, then swap while that helps.
+    order = np.argsort((affinity + np.eye(count) > 0).argmax(1), kind="stable")
+    steps = np.abs(np.arange(count)[:, None] - np.arange(count))
+    chords = np.minimum(steps, count - steps)
+    for _ in range(min(10 * count, 300)):
+        ranked = affinity[np.ix_(order, order)]
+        cost = ranked @ chords
+        change = cost + cost.T - np.diag(cost) - np.diag(cost)[:, None] + 2 * ranked * chords
+        i, j = np.unravel_index(change.argmin(), change.shape)
+        if change[i, j] > -1e-9:
+            break
+        order[[i, j]] = order[[j, i]]
+    return order
+
+
+def _packed(pieces: list[dict[int, Floats]], sizes: Floats) -> dict[int, Floats]:
+    """Components side by side on shelves, the tallest first, in about the shape of a slide."""
+    boxes = []
+    for piece in pieces:
+        points, half = np.array(list(piece.values())), sizes[list(piece)] / 2
+        low, high = (points - half).min(0), (points + half).max(0)
+        boxes.append(((low + high) / 2, high - low + (12 if len(piece) == 1 else 42)))
+    order = sorted(
+        range(len(pieces)),
+        key=lambda k: (len(pieces[k]) == 1, -round(boxes[k][1][1] / 30) * (len(pieces[k]) > 1)),
+    )
+
+    def shelved(width: float) -> list[list[int]]:
+        shelves: list[list[int]] = [[]]
+        used = 0.0
+        for k in order:
+            if used and used + boxes[k][1][0] > width:
+                shelves.append([])
+                used = 0.0
+            shelves[-1].append(k)
+            used += boxes[k][1][0]
+        return shelves
+
+    def extent(shelf: list[int]) -> tuple[float, float]:
+        return sum(boxes[k][1][0] for k in shelf), max(boxes[k][1][1] for k in shelf)
+
+    def room(shelves: list[list[int]]) -> float:
+        widths, heights = zip(*map(extent, shelves), strict=True)
+        return float(max(max(widths), _ASPECT * sum(heights)))
+
+    ideal = math.sqrt(_ASPECT * sum(size.prod() for _, size in boxes))
+    positions, top = {}, 0.0
+    for shelf in min((shelved(ideal * factor) for factor in np.linspace(0.7, 1.6, 19)), key=room):
+        width, height = extent(shelf)
+        left = -width / 2
+        for k in shelf:
+            middle, size = boxes[k]
+            positions |= {i: point - middle + [left + size[0] / 2, top + height / 2] for i, point in pieces[k].items()}
+            left += size[0]
+        top += height
+    return positions

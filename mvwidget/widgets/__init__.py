@@ -1,0 +1,1 @@
+"""The anywidget components. Their front end is in js/, built into static/."""

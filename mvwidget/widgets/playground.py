@@ -1,0 +1,209 @@
+"""The classroom playground: the true and the detected graph, side by side, draw after draw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import ipywidgets as ui
+import numpy as np
+import pandas as pd
+import traitlets as t
+
+from .. import examples
+from .._checks import check_choice, check_count, check_number, generator
+from .._steps import finish
+from .._types import Seed
+from ..data.prepare import prepare
+from ..examples.truths import true_steps
+from ..structure.analysis import Analysis, Measure
+from ..structure.finding import title
+from ..structure.graph import Parts, build, steps_of
+from ..structure.result import Structure, searched
+from ..structure.scene import Caption, Drawing, Scene
+from ..structure.settings import Settings
+from .base import View
+
+#: Each example's generator, and the highest order that its truth needs, clustered and full.
+_EXAMPLES: dict[str, tuple[Callable[..., pd.DataFrame], int, int]] = {
+    "coins": (examples.coins, 3, 3),
+    "tetrahedron": (examples.tetrahedron, 3, 3),
+    "four coins": (lambda n, rng: examples.coins(n, 4, rng=rng), 5, 5),
+    "dependogram": (examples.dependogram, 5, 5),
+    "star": (examples.star, 3, 3),
+    "iterated": (examples.iterated, 6, 10),
+    "ring": (examples.ring, 4, 10),
+    "several": (examples.several, 5, 5),
+}
+
+
+@dataclass
+class Tally:
+    draws: int = 0
+    exact: int = 0
+    with_false: int = 0
+    #: The sum of the searches' own chances of a false finding.
+    expected: float = 0.0
+
+
+class _Picture(View):
+    """A graph that is handed its scene."""
+
+    def __init__(self) -> None:
+        super().__init__(_component="picture", layout=ui.Layout(width="100%"))
+
+
+def _card(heading: str, content: ui.Widget, basis: int) -> ui.VBox:
+    card = ui.VBox([ui.HTML(f'<div class="mvw-play-heading">{heading}</div>'), content])
+    card.layout = ui.Layout(flex=f"{basis} 1 {basis}px", min_width="0", overflow="hidden")
+    return card
+
+
+class Playground(ui.VBox):  # type: ignore[misc]
+    """The widget that `playground` returns. `data` and `result` are those of the latest draw."""
+
+    def __init__(self, example: str, n_samples: int, noise: float, rng: Seed) -> None:
+        self._rng, self._drawing, self._drawn_for = generator(rng), Drawing(()), ("", "")
+        style = {"description_width": "initial"}
+        slow = {"continuous_update": False, "style": style}
+        self.example = ui.Dropdown(options=list(_EXAMPLES), value=example, description="Example", style=style)
+        self.n_samples = ui.IntSlider(
+            n_samples, min(10, n_samples), max(300, n_samples), 10, description="Rows", **slow
+        )
+        self.noise = ui.FloatSlider(noise, min=0, max=max(1, noise), step=0.05, description="Noise", **slow)
+        self.alpha = ui.SelectionSlider(
+            options=[0.001, 0.01, 0.05, 0.1, 0.2], value=0.05, description="Level α", **slow
+        )
+        self.structure = ui.Dropdown(options=["clustered", "full"], description="Structure", style=style)
+        self.shuffle = ui.Checkbox(description="Shuffle the columns", indent=False)
+        once, many = (
+            ui.Button(description="Draw again", button_style="primary"),
+            ui.Button(description="Draw 20"),
+        )
+        once.on_click(lambda _: self.draw())
+        many.on_click(lambda _: self.draw(20))
+        controls = [self.example, self.n_samples, self.noise, self.structure, self.alpha, self.shuffle]
+        for control in controls:
+            control.observe(self._restart, "value")
+        self._truth, self._detected, self._matrix, self._score = _Picture(), _Picture(), ui.HTML(), ui.HTML()
+        cards = [
+            _card("The truth", self._truth, 300),
+            _card("Detected", self._detected, 300),
+            _card("Correlations", self._matrix, 190),
+        ]
+        wrap = {"flex_flow": "row wrap", "align_items": "center"}
+        rows = [
+            ui.Box(controls, layout=wrap),
+            ui.Box([once, many, self._score], layout=wrap),
+            ui.Box(cards, layout={"flex_flow": "row wrap"}),
+        ]
+        super().__init__(rows)
+        self.add_class("mvw-play")
+        self._restart()
+
+    def _restart(self, _: t.Bunch | None = None) -> None:
+        self.tally = Tally()
+        self.draw()
+
+    def draw(self, times: int = 1) -> None:
+        """Draw new samples, add them to the `tally`, and show the last."""
+        for _ in range(check_count("times", times, 1)):
+            found, true = self._draw_once()
+            self._score.value = _score(self.tally, self.shuffle.value)
+        self._show(found, true)
+
+    def _draw_once(self) -> tuple[list[list[Parts]], list[list[Parts]]]:
+        make, *orders = _EXAMPLES[self.example.value]
+        self._sample = make(self.n_samples.value, rng=self._rng)
+        values = self._sample.to_numpy(float) + self.noise.value * self._rng.standard_normal(self._sample.shape)
+        self.data = pd.DataFrame(
+            self._rng.permuted(values, axis=0) if self.shuffle.value else values, columns=self._sample.columns
+        )
+        settings = Settings(
+            self.structure.value, alpha=self.alpha.value, max_order=orders[self.structure.value == "full"]
+        )
+        self.result: Structure = finish(searched(Analysis(prepare(self.data, screen=False), Measure()), settings))
+        found, true = (
+            steps_of(self.result),
+            [] if self.shuffle.value else true_steps(self._sample, settings.structure),
+        )
+        ours, truths = _flat(found), _flat(true)
+        self.tally.draws += 1
+        self.tally.exact += ours == truths
+        self.tally.with_false += bool(ours - truths)
+        self.tally.expected += self.result.error_probability
+        return found, true
+
+    def _show(self, found: list[list[Parts]], true: list[list[Parts]]) -> None:
+        names, clustered = self.result.variables, self.structure.value == "clustered"
+        ours, truths = _flat(found), _flat(true)
+
+        def scene(steps: list[list[Parts]], others: set[Parts], otherwise: str) -> Scene:
+            verdicts = {parts: "hit" if parts in others else otherwise for parts in _flat(steps)}
+            captions = {
+                parts: Caption(title(tuple(tuple(names[i] for i in part) for part in parts)), verdict, verdict=verdict)
+                for parts, verdict in verdicts.items()
+            }
+            return self._drawing.scene(build(len(names), steps, clustered), captions)
+
+        if self._drawn_for != (self.example.value, self.structure.value):
+            self._drawing, self._drawn_for = Drawing(names), (self.example.value, self.structure.value)
+            scene(true_steps(self._sample, self.structure.value), set(), "")  # both graphs take the truth's layout
+        self._truth._scene, self._detected._scene = scene(true, ours, "miss"), scene(found, truths, "false")
+        self._matrix.value = _correlations(self.data)
+
+    def close(self) -> None:
+        """Close the playground and its parts."""
+        parts = list(getattr(self, "children", ()))
+        while parts:
+            part = parts.pop()
+            parts += getattr(part, "children", ())
+            part.close()
+        super().close()
+
+
+def _flat(steps: list[list[Parts]]) -> set[Parts]:
+    return {parts for step in steps for parts in step}
+
+
+def _score(tally: Tally, shuffled: bool) -> str:
+    def share(count: float) -> str:
+        return f"{count / tally.draws:.0%}"
+
+    false = f"a false finding in <b>{tally.with_false}</b> ({share(tally.with_false)})"
+    if shuffled:
+        text = f"{false}; α over all the batches predicts {share(tally.expected)}"
+    else:
+        text = f"exactly right in <b>{tally.exact}</b> ({share(tally.exact)}), {false}"
+    return f'<div class="mvw-play-tally" role="status"><b>{tally.draws}</b> draw{"s" * (tally.draws > 1)}: {text}</div>'
+
+
+def _correlations(data: pd.DataFrame) -> str:
+    matrix, small = data.corr().fillna(0).to_numpy(), data.shape[1] <= 5
+
+    def cell(value: float) -> str:
+        shade = f"rgb({'43 127 192' if value > 0 else '207 90 0'} / {0.08 + 0.72 * abs(value):.2f})"
+        text = f"{round(value, 1) + 0.0:.1f}".replace("-", "−")
+        return f'<div style="background:{shade}" title="{value:.2f}">{text if small else ""}</div>'
+
+    names: list[Any] = [f"<b>{escape(name)}</b>" for name in data.columns] if small else []
+    cells = [
+        "<b></b>" * small,
+        *names,
+        *("".join([*names[i : i + 1], *map(cell, row)]) for i, row in enumerate(matrix)),
+    ]
+    strongest = np.abs(matrix - np.diag(np.diag(matrix))).max()
+    return (
+        f'<div class="mvw-play-matrix" role="img" aria-label="Correlation matrix" style="--mvw-size:{len(matrix) + small}">'
+        f'{"".join(cells)}</div><div class="mvw-play-caption">Largest |r| of any pair: {strongest:.2f}</div>'
+    )
+
+
+def playground(example: str = "coins", *, n_samples: int = 100, noise: float = 0.0, rng: Seed = None) -> Playground:
+    """A classroom widget: draw samples with a known structure, and see what is detected.
+
+    `example` is "coins", "tetrahedron", "four coins", "dependogram", "star", "iterated", "ring" or
+    "several". `noise` is the standard deviation of normal noise added to every variable.
+    """
+    check_choice("example", example, list(_EXAMPLES))
+    return Playground(example, check_count("n_samples", n_samples, 4), check_number("noise", noise, 0, ends="[)"), rng)

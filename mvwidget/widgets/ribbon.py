@@ -1,0 +1,58 @@
+"""The stretches of the slider over which the structure stays the same, found bit by bit."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from .._steps import Progress, Steps
+from ..structure.analysis import Analysis
+from ..structure.robustness import segment, slider_range
+from ..structure.search import Search
+from ..structure.settings import Settings
+
+#: Seconds of kernel time after which the rest is left until the slider goes there.
+_PATIENCE = 30
+
+
+class Ribbon:
+    def __init__(self, analysis: Analysis, settings: Settings) -> None:
+        self._analysis, self._settings = analysis, settings
+        self._low, self._high = slider_range(settings)
+        self._segments: dict[float, dict[str, float]] = {}
+        self._level, self._spent = settings.level, 0.0
+
+    def add(self, search: Search) -> None:
+        if (stretch := segment(search, self._low, self._high))["low"] < stretch["high"]:
+            self._segments[stretch["low"]] = stretch
+
+    def focus(self, level: float) -> None:
+        self._level = min(max(level, self._low), self._high)
+
+    def payload(self) -> dict[str, Any]:
+        return {
+            "low": self._low,
+            "high": self._high,
+            "segments": [self._segments[low] for low in sorted(self._segments)],
+        }
+
+    def _next_level(self) -> float | None:
+        """The unknown level that is nearest to the slider."""
+        known = self.payload()["segments"]
+        gaps = zip([self._low, *(s["high"] for s in known)], [*(s["low"] for s in known), self._high], strict=True)
+        levels = [min(max(self._level, start), math.nextafter(stop, 0)) for start, stop in gaps if stop > start]
+        return min(levels, key=lambda level: abs(math.log(level / self._level)), default=None)
+
+    def fill(self, publish: Callable[[], None]) -> Steps[None]:
+        while (level := self._next_level()) is not None and self._spent < _PATIENCE:
+            steps = self._analysis.search(self._settings.at(level))
+            try:
+                while self._spent < _PATIENCE:
+                    started = time.monotonic()
+                    progress = next(steps)
+                    self._spent += time.monotonic() - started
+                    yield progress
+            except StopIteration as end:
+                self.add(end.value)
+                publish()
+            yield Progress(0)
