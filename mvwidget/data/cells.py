@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -64,11 +65,12 @@ def interpret(
         positions = np.append(np.where(valid, np.cumsum(valid) - 1, -1), -1)[codes]
         return pd.Series(pd.array(values).take(positions, allow_fill=True))
 
-    for matches, parse in (
+    readers: tuple[tuple[Callable[[str], object], Callable[[Any], Any]], ...] = (
         (is_number, lambda found: _numbers(name, found, decimal, likely_decimal, notes)),
         (_is_date, lambda found: _dates(name, found, dayfirst)),
         (_CLOCK.fullmatch, _durations),
-    ):
+    )
+    for matches, parse in readers:
         # A few cells tell most text from numbers, and spare a pass over the rest.
         if not any(matches(text) for text in texts[filled][:50]):
             continue
@@ -156,16 +158,16 @@ def _is_date(text: str) -> bool:
 
 def _dates(name: str, texts: Any, dayfirst: bool | None) -> Any:
     matches = [_DAY_AND_MONTH.fullmatch(text) for text in texts]
-    pairs = [(int(m[1]), int(m[2]), m[0]) for m in matches if m and int(m[1]) != int(m[2])]
-    orders = [first for first in (True, False) if all(pair[first] <= 12 for pair in pairs)]
+    pairs = [((int(m[1]), int(m[2])), m[0]) for m in matches if m and int(m[1]) != int(m[2])]
+    orders = [first for first in (True, False) if all(numbers[first] <= 12 for numbers, _ in pairs)]
     if not orders:
         return None
     if dayfirst is not None and dayfirst not in orders:
-        bad = next(pair[2] for pair in pairs if pair[dayfirst] > 12)
+        bad = next(text for numbers, text in pairs if numbers[dayfirst] > 12)
         raise ValueError(f"Column '{name}' holds '{bad}', which does not fit dayfirst={dayfirst}. Fix either.")
     # Nobody writes the month first between full stops.
-    if dayfirst is None and len(orders) == 2 and not all(re.match(r"\d+\.", pair[2]) for pair in pairs):
-        cause = f"'{pairs[0][2]}' may give the day or the month first"
+    if dayfirst is None and len(orders) == 2 and not all(re.match(r"\d+\.", text) for _, text in pairs):
+        cause = f"'{pairs[0][1]}' may give the day or the month first"
         raise AmbiguousCells(name, cause, "mv.read_table(path, dayfirst=True) or dayfirst=False")
     first = orders[0] if dayfirst is None else dayfirst
     with warnings.catch_warnings():

@@ -65,13 +65,13 @@ def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
     """The same values under the dtype that they really have."""
     dtype = series.dtype
     if isinstance(dtype, pd.SparseDtype):
-        return _plain(series.sparse.to_dense())
+        return _plain(pd.Series(np.asarray(series)))
     if isinstance(dtype, pd.PeriodDtype):
-        return series.dt.to_timestamp()
+        return pd.Series(pd.PeriodIndex(series).to_timestamp())
     if isinstance(dtype, pd.IntervalDtype):
         return series.astype(pd.CategoricalDtype(ordered=True))
     if isinstance(dtype, pd.ArrowDtype):
-        converted = series.array.__arrow_array__().to_pandas(integer_object_nulls=True)  # type: ignore[attr-defined]
+        converted = series.array.__arrow_array__().to_pandas(integer_object_nulls=True)
         return _plain(converted)
     if types.is_complex_dtype(dtype):
         raise Unusable("holds complex numbers; pass the real and imaginary parts as a group")

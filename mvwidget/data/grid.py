@@ -25,7 +25,8 @@ def from_grid(
 ) -> pd.DataFrame:
     grid = grid.fillna("").apply(lambda column: column.str.strip()) if grid.size else grid
     filled = (grid != "").to_numpy()
-    grid, filled = grid.loc[filled.any(1), filled.any(0)], filled[filled.any(1)][:, filled.any(0)]
+    rows, columns_used = np.flatnonzero(filled.any(1)), np.flatnonzero(filled.any(0))
+    grid, filled = grid.take(rows).take(columns_used, axis=1), filled[rows][:, columns_used]
     if min(grid.shape) < 2:
         raise ValueError(
             f"'{name}' holds {counted(grid.shape[1], 'column')} and {counted(len(grid), 'line')}, but a table needs "
@@ -120,7 +121,7 @@ def _aligned(name: str, names: list[str], body: pd.DataFrame, notes: list[str]) 
         notes.append("The header is one name short, so the first column is taken for row names.")
         return ["row names", *names[:-1]]
     if beyond.mean() < 0.5:
-        line = int(beyond.idxmax())
+        line = int(body.index[beyond][0])
         raise ValueError(
             f"Line {line + 1} of '{name}' has more cells than the header, ending in '{body.iloc[:, -1][line]}'. "
             "Name that column, or put quotes around cells that hold the delimiter."

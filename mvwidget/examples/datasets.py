@@ -1,6 +1,8 @@
 """Real data."""
 
+from collections.abc import Hashable
 from importlib.resources import files
+from typing import Any
 
 import pandas as pd
 
@@ -15,5 +17,6 @@ def quine() -> pd.DataFrame:
     classifications", JRSS A 141, and given here as in R's MASS (Venables and Ripley 2002).
     """
     ages = pd.CategoricalDtype(["F0", "F1", "F2", "F3"], ordered=True)
+    types: dict[Hashable, Any] = {"Eth": "category", "Sex": "category", "Age": ages, "Lrn": "category"}
     with files(__package__).joinpath("quine.csv").open() as file:
-        return pd.read_csv(file, dtype={"Eth": "category", "Sex": "category", "Age": ages, "Lrn": "category"})
+        return pd.read_csv(file, dtype=types)

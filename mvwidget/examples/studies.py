@@ -112,7 +112,8 @@ def _outcomes(study: _Study, tasks: list[tuple[int, range]], workers: Any) -> It
         return map(study, tasks)
     from joblib import Parallel, delayed
 
-    return iter(Parallel(count, return_as="generator")(delayed(study)(task) for task in tasks))
+    results: Iterator[Bools] = Parallel(count, return_as="generator")(delayed(study)(task) for task in tasks)
+    return results
 
 
 def power(

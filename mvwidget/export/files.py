@@ -38,7 +38,7 @@ def save(
 def exported(structure: Structure, form: str, include_data: bool, look: Look, drawing: Drawing | None) -> Steps[bytes]:
     yield Progress(0, "Exporting")
     if form == "html":
-        return (yield from handout(structure, include_data, look, drawing)).encode()  # type: ignore[no-any-return]
+        return (yield from handout(structure, include_data, look, drawing)).encode()
     if form == "csv":
         return _csv(structure)
     if form == "graphml":

@@ -77,8 +77,13 @@ def of_column(column: Column) -> Axis:
     return Axis(column.name, codes.astype(np.float64), ticks, tuple(names))
 
 
+def of_scores(label: str, scores: Floats) -> Axis:
+    rounded = scores.round(1) + 0.0
+    return of_column(Column(label, "numeric", rounded if len(np.unique(scores.round(6))) <= _FEW else scores))
+
+
 def _chart(title: str, x: Axis, y: Axis, **marks: Any) -> Chart:
-    drawn = {"points": [], "cells": [], "rules": []} | {
+    drawn: dict[str, Any] = {"points": [], "cells": [], "rules": []} | {
         name: np.round(value, 3).tolist() for name, value in marks.items()
     }
     return {"title": title, "x": x.described(), "y": y.described(), **drawn}
@@ -142,10 +147,13 @@ def trend(x: Axis, y: Axis) -> Chart:
     heights = y.values.mean() + slope * (ends - x.values.mean())
     inside = np.clip(heights, 0, 1)
     ends += (inside - heights) / (slope or 1)
+    points = np.column_stack([x.values, y.values])
+    if len(np.unique(points.round(3), axis=0)) < len(points) / 5:
+        points += np.random.default_rng(0).uniform(-1, 1, points.shape) * [0.012, 0.035]  # or they hide each other
     return _chart(
         "",
         x,
         y,
-        points=np.column_stack([x.values, y.values]),
+        points=points,
         rules=[[ends[0], inside[0], ends[1], inside[1]]],
     )

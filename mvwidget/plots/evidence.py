@@ -63,13 +63,14 @@ def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
             )
         )
     if chart["points"]:
-        ax.scatter(*np.transpose(chart["points"]), s=11, color=ACCENT, alpha=0.55, linewidths=0)
+        x, y = np.transpose(chart["points"])
+        ax.scatter(x, y, s=11, color=ACCENT, alpha=0.55, linewidths=0)
     for x0, y0, x1, y1 in chart["rules"]:
         ax.plot([x0, x1], [y0, y1], color=MARK, linewidth=2, clip_on=False)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     across, names = _thinned(chart["x"]["ticks"], 18)
     crowded = len(names) * max(map(len, names), default=0) > characters
-    ax.set_xticks(across, names, **({"rotation": 35, "ha": "right"} if crowded else {}), **literal())
+    ax.set_xticks(across, names, **literal() | ({"rotation": 35, "ha": "right"} if crowded else {}))
     ax.set_yticks(*_thinned(chart["y"]["ticks"], 14), **literal())
     ax.set_xlabel(textwrap.fill(chart["x"]["label"], max(characters, 12)), fontsize=9, **literal())
     ax.set_ylabel(textwrap.fill(chart["y"]["label"], 26), fontsize=9, **literal())

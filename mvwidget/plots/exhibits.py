@@ -69,7 +69,7 @@ def of_data(analysis: Analysis, parts: Parts) -> Steps[list[Exhibit]]:
     axes = [
         charts.of_column(analysis.table.variables[part[0]].columns[0].take(rows))
         if plain[k]
-        else charts.continuous(f"score of {names[k]}", scores[k])
+        else charts.of_scores(names[k], scores[k])
         for k, part in enumerate(parts)
     ]
     # Categories go across, and the variable with the fewest splits the picture.
@@ -77,10 +77,17 @@ def of_data(analysis: Analysis, parts: Parts) -> Steps[list[Exhibit]]:
     yield Progress(0.5)
     result = []
     if len(parts) == 2 and not scored:
-        result.append(_exhibit(f"The data.{_key(axes)}{sampled}", [charts.pair(*axes)]))
+        result.append(
+            _exhibit(f"{axes[1].label} by {axes[0].label}.{_key(axes)}{sampled}", [charts.pair(axes[0], axes[1])])
+        )
     if len(parts) == 3:
         third, x, y = axes
-        result.append(_exhibit("Each pair alone", [charts.pair(a, b) for a, b in combinations(axes, 2)]))
+        result.append(
+            _exhibit(
+                "Each pair alone." + ("" if all(plain) else " A cluster or vector is shown by its score."),
+                [charts.pair(a, b) for a, b in combinations(axes, 2)],
+            )
+        )
         panels = [charts.pair(x.take(chosen), y.take(chosen), title) for title, chosen in _split(third)]
         result.append(_exhibit(f"{y.label} by {x.label}, split by {third.label}.{_key([x, y])}", panels))
     if scored:

@@ -10,7 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.text import Text
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import ConvexHull
+from scipy.spatial.distance import cdist
 
 from .._text import counted
 from .._types import Floats
@@ -128,7 +130,7 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
     ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal", xticks=[], yticks=[])
     ax.set_frame_on(False)
     ax.set_title(title, fontsize=11)
-    hidden = [f"{counted(scene['hidden'], 'weaker finding')} not drawn."] if scene["hidden"] else []
+    hidden = [f"{counted(scene['hidden'], 'more finding')} not drawn."] if scene["hidden"] else []
     ax.set_xlabel(
         "\n".join(["No dependencies found.", *scene["empty"]] if scene["empty"] else hidden),
         fontsize=9,
@@ -171,22 +173,14 @@ def _outline(nodes: list[dict[str, Any]], pad: float) -> Floats:
 
 
 def _draw_hull(ax: Axes, members: list[dict[str, Any]], pad: float, scene: Scene) -> None:
-    """The convex hull or, if that would take in an outsider, a band along the cluster's edges."""
-    own = {node["id"]: node for node in members}
-    shapes = [_outline(members, pad)]
+    """The convex hull or, if that would take in an outsider, a band from member to nearest member."""
+    own, shapes = {node["id"] for node in members}, [_outline(members, pad)]
     outsiders = [(n["x"], n["y"]) for n in scene["nodes"] if n["kind"] == "variable" and n["id"] not in own]
     if outsiders and Path(shapes[0]).contains_points(outsiders).any():
-        edges = [
-            *scene["ties"],
-            *(
-                pair
-                for f in scene["findings"]
-                for pair in ([(f["node"], end) for end in f["ends"]] if f["node"] else [f["ends"]])
-            ),
-        ]
-        shapes = [_outline([node], pad) for node in members]
-        shapes += [
-            _outline([own[end] | {"w": 8, "h": 8} for end in edge], pad) for edge in edges if set(edge) <= own.keys()
-        ]
+        points = [(node["x"], node["y"]) for node in members]
+        tree = minimum_spanning_tree(cdist(points, points)).nonzero()
+        shapes = [_outline([members[i], members[k]], pad) for i, k in zip(*tree, strict=True)] or shapes
+        core = _outline([node | {"w": 0, "h": 0} for node in members], 0.1)
+        shapes += [] if Path(core).contains_points(outsiders).any() else [core]
     path = Path.make_compound_path(*(Path(np.vstack([shape, shape[:1]]), closed=True) for shape in shapes))
     ax.add_patch(PathPatch(path, facecolor=_HULL, alpha=0.13, linewidth=0, zorder=0))

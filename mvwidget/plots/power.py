@@ -4,6 +4,7 @@ from itertools import cycle
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from ..structure.scene import colour
 from .style import MUTED, axes_or_new, open_frame
@@ -16,9 +17,8 @@ def plot_rates(study: pd.DataFrame, ax: Axes | None) -> Axes:
         raise TypeError("plot_power draws the data frame that mv.power returns. Pass that frame.")
     ax = axes_or_new(ax, 6.5, 3.8)
     # Any column that the user has added tells curves apart too.
-    keys = [
-        name for name in study.columns if name in ("test", "method", "quantity") or name not in {*_COLUMNS, "n_runs"}
-    ]
+    keys = [name for name in study.columns if name in ("test", "method") or name not in {*_COLUMNS, "n_runs"}]
+    keys += ["quantity"] if 0 < (study.quantity == "size").mean() < 1 else []
     varying = [name for name in keys if study[name].nunique() > 1] or ["test"]
     for k, ((values, rows), marker) in enumerate(zip(study.groupby(varying, sort=False), cycle("os^Dv"))):
         rows, shade = rows.sort_values("n_samples"), colour(k + 2)[0]
@@ -37,6 +37,7 @@ def plot_rates(study: pd.DataFrame, ax: Axes | None) -> Axes:
             elinewidth=1,
             label=", ".join(words),
         )
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.axhline(study.alpha.iloc[0], color=MUTED, linestyle=":", linewidth=1, label=f"α = {study.alpha.iloc[0]:g}")
     top = max(0.15, 1.2 * study.high.max()) if (study.quantity == "size").all() else 1.03
     ax.set(xlabel="sample size", ylabel=" or ".join(study.quantity.unique()), ylim=(0, min(top, 1.03)))

@@ -34,7 +34,8 @@ def _by_quantile(counts: Floats) -> Ints:
     weights = np.minimum(counts, cap)
     ends = np.cumsum(weights)
     bins = ((ends - weights / 2) * (BINS / ends[-1])).astype(np.intp)
-    return np.searchsorted(ends, (np.arange(BINS) + 0.5) * (ends[-1] / BINS))[bins]
+    medians: Ints = np.searchsorted(ends, (np.arange(BINS) + 0.5) * (ends[-1] / BINS))
+    return medians.take(bins)
 
 
 def _by_landmark(metric: Metric) -> Ints:

@@ -86,7 +86,7 @@ def _squared(
         for i, marginal in enumerate(marginals):
             norms[i] = yield from _norm(marginal, q, n_entries, absolute=absolute, diagonal=diagonal)
         # The paper sets a matrix of norm 0 to 0, which removes every subset that holds it.
-        kept = [marginals[i] for i in np.flatnonzero(norms)]
+        kept = [marginal for marginal, norm in zip(marginals, norms, strict=True) if norm]
         if len(kept) < sizes[0]:
             continue
         subsets = SubsetSum(

@@ -159,7 +159,8 @@ def _streamed(marginal: Marginal, w: Floats, d: Floats) -> Steps[tuple[RowSums, 
     rows = RowSums(*sums)
     # With B = √w·A·√w, B·B ≈ image·imageᵀ. What that misses of the diagonal is known exactly.
     missed = np.maximum(rows.a2 - np.sum(image**2, 1) / w, 0)
-    doubled = np.vecdot(vectors, (yield from part(times(vectors, squared=True), 0.7, 0.3)), axis=0) @ lengths**2
+    squared_image = yield from part(times(vectors, squared=True), 0.7, 0.3)
+    doubled = np.sum(vectors * squared_image, 0) @ lengths**2
     compressed = basis.T @ image
     rest_trace = float(w @ d - np.trace(compressed))
     typical = float(w @ missed) / rest_trace if rest_trace > 1e-9 * len(w) else 0.0

@@ -1,7 +1,8 @@
 """The variables of a table, and clusters of them, under the user's choice of distance."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -45,7 +46,7 @@ def per_variable(option: str, choice: Any, table: Table) -> list[Any]:
     return [choice] * len(table.names)
 
 
-def transformed(column: Column, transform: str | None, draw: Callable[[], np.random.Generator]) -> Column:
+def transformed(column: Column, transform: str | None, seeds: Iterator[np.random.SeedSequence]) -> Column:
     if transform is None or column.kind not in ("numeric", "ordinal"):
         return column
     if transform == "arctan":
@@ -53,7 +54,8 @@ def transformed(column: Column, transform: str | None, draw: Callable[[], np.ran
     else:
         _, codes, counts = np.unique(column.values, return_inverse=True, return_counts=True)
         # Only ties are spread: jitter on untied values would add noise and nothing else.
-        spread = draw().random(len(codes)) if transform == "copula" and counts.max() > 1 else 0.0
+        jitter = transform == "copula" and counts.max() > 1
+        spread = np.random.default_rng(next(seeds)).random(len(codes)) if jitter else 0.0
         values = (np.cumsum(counts)[codes] - spread * counts[codes]) / len(codes)
     return replace(column, kind="numeric", values=values, offset=0.0, levels=(), is_date=False)
 
@@ -89,17 +91,8 @@ class Members:
     def variable(self, index: int) -> Variable:
         """The variable after its transform."""
         original = self.table.variables[index]
-        return Variable(
-            original.name,
-            tuple(
-                transformed(
-                    column,
-                    self.transforms[index],
-                    lambda k=k: np.random.default_rng([self.seed, 0, index, k]),
-                )  # type: ignore[misc]
-                for k, column in enumerate(original.columns)
-            ),
-        )
+        seeds = (np.random.SeedSequence([self.seed, k], spawn_key=(index, index)) for k in count())
+        return Variable(original.name, tuple(transformed(c, self.transforms[index], seeds) for c in original.columns))
 
     def name(self, member: Member) -> str:
         return " + ".join(self.table.variables[i].name for i in member)

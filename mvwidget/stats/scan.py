@@ -12,6 +12,7 @@ from .marginal import FEW_LEVELS, Marginal
 from .metric import Metric
 from .products import ProductSums
 from .tiles import Matrices, Scratch, tile_edge, upper_tiles
+from .tuples import in_use
 
 _MOST_CELLS = 2**22
 BINARY, TABLE, TILES = range(3)
@@ -63,13 +64,12 @@ def scan(
     result, done = np.empty((len(codes[0]), len(tuples))), 0.0
     for path, compute in ((BINARY, _by_rank_one), (TABLE, _by_table), (TILES, _by_tiles)):
         if len(chosen := np.flatnonzero(paths == path)):
-            some = tuples[chosen]
-            needed = np.bincount(some.ravel(), minlength=len(marginals)) > 0
-            used = np.flatnonzero(needed)
-            steps = compute([marginals[i] for i in used], [codes[i] for i in used], (np.cumsum(needed) - 1)[some])
+            used, some = in_use(tuples[chosen], len(marginals))
+            steps = compute([marginals[i] for i in used], [codes[i] for i in used], some)
             result[:, chosen] = yield from part(steps, done, len(chosen) / len(tuples))
             done += len(chosen) / len(tuples)
-    return np.maximum(result / codes[0].shape[1], 0)
+    result /= codes[0].shape[1]
+    return result.clip(0)
 
 
 def _by_rank_one(marginals: Sequence[Marginal], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:

@@ -17,7 +17,7 @@ _MOST_CHOICES = 20_000
 
 
 def leading_scores(marginals: Sequence[Marginal], rows: Ints) -> Steps[Floats]:
-    """Scores of unit variance on these rows, of shape (members, rows), whose product has a positive mean."""
+    """Scores of about unit variance on these rows, of shape (members, rows), whose product has a positive mean."""
     factors = []
     for marginal in marginals:
         sample = yield from centre(marginal.metric.restricted(marginal.metric.codes[rows]))
@@ -31,6 +31,8 @@ def leading_scores(marginals: Sequence[Marginal], rows: Ints) -> Steps[Floats]:
     sums = _all_products(factors[:half]) @ _all_products(factors[half:]).T
     best = np.unravel_index(np.abs(sums).argmax(), [len(factor) for factor in factors])
     scores = np.array([factor[k] / (factor[k].std() or 1) for factor, k in zip(factors, best, strict=True)])
+    # Signs alone say all there is about two values, and make parity an exact line.
+    scores = np.array([np.sign(s) if len(np.unique(s.round(9))) == 2 else s for s in scores])
     if scores.prod(0).sum() < 0:
         scores[-1] *= -1
     return scores

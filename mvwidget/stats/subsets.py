@@ -120,7 +120,7 @@ def average_sum(
         states = scratch(n_states + 1, stack, *tile.shape)
         values, exponents = yield from _tile_average(matrices, average, tile, states, wide)
         if not diagonal and tile.rows == tile.cols:
-            values[:, *np.diag_indices(tile.shape[0])] = 0
+            np.einsum("bii->bi", values)[:] = 0
         if exponents is None:
             total += tile.weight * values.sum((1, 2))
             power[:] = 0

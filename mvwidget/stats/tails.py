@@ -21,7 +21,7 @@ _FAR = 0.005
 
 
 def _ramp(value: Floats, start: float, stop: float) -> Floats:
-    return np.clip(np.log(np.maximum(value, start) / start) / np.log(stop / start), 0, 1)
+    return np.asarray(np.clip(np.log(np.maximum(value, start) / start) / np.log(stop / start), 0, 1))
 
 
 class Tail:
@@ -58,7 +58,7 @@ class Tail:
 
     def is_bound(self, pvalue: Floats) -> Bools:
         """Whether these p-values owe much to the bound."""
-        return (np.where(pvalue <= _FAR, self._far_caution, self.caution) >= 0.25) & (self._sd > 0)
+        return np.asarray((np.where(pvalue <= _FAR, self._far_caution, self.caution) >= 0.25) & (self._sd > 0))
 
     def use_exact(self, which: Ints, values: Floats, pvalues: Floats) -> None:
         """Give these statistics a known distribution: its ascending values, and P(T ≥ each)."""
@@ -81,7 +81,7 @@ class Tail:
         """Cantelli's inequality and, far enough out, the sharpest bound from four moments."""
         z = np.maximum(self._z(statistic), 0)
         beyond = np.where(self._sound, np.maximum(z * z - self._skewness * z - 1, 0), 0)
-        return 1 / (1 + z * z + beyond * beyond / self._slack)
+        return np.asarray(1 / (1 + z * z + beyond * beyond / self._slack))
 
     def pvalue(self, statistic: Floats) -> Floats:
         bound = self.bound(statistic)

@@ -15,6 +15,7 @@ from .limits import WORK_PER_TUPLE
 from .members import Member, Members
 from .moments import tuple_moments
 from .scan import plan_scan, scan
+from .tuples import in_use
 
 #: Tuples per step, where each costs about a microsecond.
 _PIECE = 2**14
@@ -27,8 +28,8 @@ class Scores(NamedTuple):
 
 
 def _in_use(members: Sequence[Member], tuples: Ints) -> tuple[list[Member], Ints]:
-    used = np.bincount(tuples.ravel(), minlength=len(members)) > 0
-    return [members[i] for i in np.flatnonzero(used)], (np.cumsum(used, dtype=np.int32) - 1)[tuples]
+    used, renumbered = in_use(tuples, len(members))
+    return [members[i] for i in used], renumbered
 
 
 class Tester:
@@ -132,7 +133,7 @@ class MomentsTester(Tester):
             np.array([self._members.metric(m).n_levels for m in members]),
         )
         few_cells = (np.log(levels)[tuples].sum(1) <= math.log(2000)) & (n_samples <= 2000)
-        return (tail.caution > 0.05) & (few_cells | (n_samples**2 * tuples.shape[1] <= 150_000))
+        return np.asarray((tail.caution > 0.05) & (few_cells | (n_samples**2 * tuples.shape[1] <= 150_000)))
 
     def _shuffler(self) -> ResamplingTester:
         # A fixed seed, so that the default method gives the same answer every time.

@@ -20,6 +20,12 @@ def combinations(n: int, order: int) -> Ints:
     return tuples
 
 
+def in_use(tuples: Ints, n: int) -> tuple[list[int], Ints]:
+    """The members that occur, and the tuples as positions among them."""
+    used = np.bincount(tuples.ravel(), minlength=n) > 0
+    return np.flatnonzero(used).tolist(), (np.cumsum(used, dtype=np.int32) - 1)[tuples]
+
+
 def _allowed(tuples: Ints, n: int, barred: Sequence[Sequence[int]]) -> Iterator[tuple[Ints, Bools]]:
     """Which later member each tuple can take without coming to contain a barred set."""
     prefixes: dict[tuple[int, ...], list[int]] = {}

@@ -54,43 +54,55 @@ def node_size(lines: list[str]) -> tuple[float, float]:
     return max(max(map(text_width, lines)) + 18, height), height
 
 
-def arrange(graph: Graph, sizes: Floats, layout: str) -> dict[str, Floats]:
-    """Positions of all the variables, and of any other node that the layout has placed well."""
-    ids = [*map(variable_id, range(graph.n_variables)), *graph.covers]
-    index = {node: i for i, node in enumerate(ids)}
-    edges = graph.edges()
+def arrange(graph: Graph, sizes: Floats, layout: str) -> tuple[dict[str, Floats], bool]:
+    """Positions of all the variables and of any other node that is placed well, and whether it is one circle."""
+    n = graph.n_variables
+    ids = [*map(variable_id, range(n)), *graph.covers]
+    index, edges = {node: i for i, node in enumerate(ids)}, graph.edges()
     network = igraph.Graph(len(ids), [(index[a], index[b]) for a, b in edges])
-    # A cluster's own node sits among its members, and keeps what joins it at a distance.
-    network.es["length"] = [
-        0.62
-        if a in graph.ties
-        else 1.75
-        if b in graph.ties
-        else 1.15
-        if b in graph.covers
-        else 0.8
-        if a in graph.covers
-        else 1.15
-        for a, b in edges
-    ]
-    sizes = np.vstack([sizes, np.full((len(graph.covers), 2), 30.0)])
     network.vs["index"] = range(len(ids))
+    network.es["length"] = [_length(graph, *edge) for edge in edges]
+    network.es["tie"] = [a in graph.ties for a, _ in edges]
+    sizes = np.vstack([sizes, np.full((len(graph.covers), 2), 30.0)])
+    components = network.decompose()
+    large = [part for part in components if part.vcount() > 1]
     # On a circle no edge can cross a node, so a few variables suit every α and both structures.
-    if layout == "circles" or graph.n_variables <= 7 or (not edges and graph.n_variables <= 16):
-        pieces = [_circle(network, sizes, graph.n_variables)]
+    is_round = layout == "circles" or n <= 7 or (n <= 20 and len(large) <= 1 and all(_dense(part, n) for part in large))
+    if is_round:
+        pieces = [_circle(network, sizes, n, 85 + 7 * min(n, 12))]
     else:
-        pieces = [_component(part, sizes, graph.n_variables) for part in network.decompose()]
-    return {ids[i]: position for i, position in _packed(pieces, sizes).items()}
+        pieces = [_component(part, sizes, n) for part in components]
+    places = {ids[i]: position for i, position in _packed(pieces, sizes).items()}
+    return {node: place for node, place in places.items() if len(graph.ties.get(node, ())) < 3}, is_round
+
+
+def _length(graph: Graph, start: str, end: str) -> float:
+    # A cluster's own node sits among its members, and keeps what joins it at a distance.
+    if start in graph.ties:
+        return 0.8
+    if end in graph.ties:
+        return 1.5
+    if any(start in ends and end in ends for ends in graph.ties.values()):
+        return 1.4
+    return 0.8 if start in graph.covers and end not in graph.covers else 1.15
+
+
+def _dense(network: igraph.Graph, n_variables: int) -> bool:
+    own = sum(i < n_variables for i in network.vs["index"])
+    return bool(own <= 20 and network.es["tie"].count(False) > 1.9 * own)
 
 
 def _component(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int, Floats]:
     members = network.vs["index"]
     if len(members) == 1:
         return {members[0]: np.zeros(2)}
-    own = sum(i < n_variables for i in members)
-    if network.ecount() > 2.2 * own and own <= 20:
-        return _circle(network, sizes, n_variables)
+    if _dense(network, n_variables):
+        return _circle(network, sizes, n_variables, 40)
     points = _springs(network) * _EDGE
+    if (length := np.ptp(points[:, 0])) > max(900, 3 * np.ptp(points[:, 1])):
+        # A long chain would shrink to nothing, so it is bent into a horseshoe.
+        angle, radius = 5.2 * points[:, 0] / length, length / 5.2 - points[:, 1]
+        points = np.column_stack([1.2 * radius * np.sin(angle), -0.9 * radius * np.cos(angle)])
     points[:, 0] *= 1 + max(np.median(sizes[members, 0]) - 50, 0) / _EDGE
     return dict(zip(members, _separated(points, sizes[members]), strict=True))
 
@@ -131,7 +143,7 @@ def _separated(points: Floats, sizes: Floats) -> Floats:
     for attempt in range(1000):
         gaps = points[:, None] - points
         overlap = needed - np.abs(gaps)
-        clash = (overlap > 0).all(2)
+        clash = np.asarray((overlap > 0).all(2))
         if not clash.any():
             break
         easier = overlap <= overlap[..., ::-1]
@@ -141,7 +153,7 @@ def _separated(points: Floats, sizes: Floats) -> Floats:
     return points
 
 
-def _circle(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int, Floats]:
+def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least: float) -> dict[int, Floats]:
     own = [k for k, i in enumerate(network.vs["index"]) if i < n_variables]
     count = len(own)
     order: Ints = np.arange(count)
@@ -153,12 +165,12 @@ def _circle(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int,
     unit = -np.column_stack([np.cos(angles) * (1.25 if count > 3 else 1.1), np.sin(angles)])
     gaps, needed = (
         np.abs(unit[:, None] - unit),
-        (sizes[members][:, None] + sizes[members]) / 2 + [40 if count <= 12 else 10, 14],
+        (sizes[members][:, None] + sizes[members]) / 2 + [30 if 7 < count <= 12 else 16, 14],
     )
     others = ~np.eye(count, dtype=bool)
     fitting = (needed[others] / np.maximum(gaps[others], 1e-9)).min(1).max()
     # Leave room inside for the dependency nodes.
-    radius = max(fitting, 85 + 7 * min(count, 12), 44 * math.sqrt(network.vcount() - count))
+    radius = max(fitting, least, 56 * math.sqrt(network.vcount() - count), 9.5 * min(network.vcount() - count, 30))
     return dict(zip(members, unit * radius, strict=True))
 
 
@@ -211,7 +223,8 @@ def _packed(pieces: list[dict[int, Floats]], sizes: Floats) -> dict[int, Floats]
         return float(max(max(widths), _ASPECT * sum(heights)))
 
     ideal = math.sqrt(_ASPECT * sum(size.prod() for _, size in boxes))
-    positions, top = {}, 0.0
+    positions: dict[int, Floats] = {}
+    top = 0.0
     for shelf in min((shelved(ideal * factor) for factor in np.linspace(0.7, 1.6, 19)), key=room):
         width, height = extent(shelf)
         left = -width / 2

@@ -43,11 +43,13 @@ def notes(s: "Structure") -> tuple[str, ...]:
         hardest = min(batches, key=lambda batch: batch.threshold(s.alpha, settings.adjust))
         what = f"a lone finding among the {counted(len(hardest), 'tuple')} of order {hardest.order}"
         result += too_few_note(n_resamples, hardest.threshold(s.alpha, settings.adjust), what)
-    if s.method == "moments" and (bounds := sum(int(np.count_nonzero(b.scores.is_bound)) for b in batches)):
+    bounds = sum(int(np.count_nonzero(batch.scores.is_bound)) for batch in batches)
+    matters = bounds >= 0.05 * s.n_tests or any(batch.scores.is_bound[batch.found].any() for batch in batches)
+    if s.method == "moments" and matters:
         result.append(
-            f"{bounds:,} of {counted(s.n_tests, 'p-value')} {'is only an upper bound' if bounds == 1 else 'are only upper bounds'} "
-            "(marked ≤), as happens at high orders and with rare or extreme values. Such tests can miss "
-            "dependence; method='permutation' is sharper."
+            f"The p-value is only an upper bound (marked ≤) in {bounds:,} of {counted(s.n_tests, 'test')}, "
+            "as happens at high orders and with rare or extreme values. Such tests can miss dependence; "
+            "method='permutation' is sharper."
         )
     return tuple(result)
 

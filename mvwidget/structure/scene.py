@@ -6,7 +6,6 @@ The shape of a scene is `Scene` in js/src/types.ts.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -36,6 +35,8 @@ _PALETTE = (
     ("#e69f00", "#111"),
     ("#56b4e9", "#111"),
     ("#8a7bd8", "#111"),
+    ("#8c6d4f", "#fff"),
+    ("#66717f", "#fff"),
 )
 
 
@@ -75,7 +76,11 @@ class Drawing:
         self._lines = [wrapped(name) for name in names]
         self._sizes = np.array([node_size(lines) for lines in self._lines])
         self.places: dict[str, Floats] = {}
+        self._round = False
         self._bends: dict[bytes, float] = {}
+
+    def lay_out(self, graph: Graph) -> None:
+        self.places, self._round = arrange(graph, self._sizes, self.layout)
 
     def move(self, moved: Mapping[str, Sequence[float]]) -> None:
         self.places |= {node: np.array(point, np.float64) for node, point in moved.items()}
@@ -85,7 +90,7 @@ class Drawing:
         self, graph: Graph, captions: Mapping[Parts, Caption], pinned: Mapping[str, object] | None = None
     ) -> Scene:
         if not self.places:
-            self.places = arrange(graph, self._sizes, self.layout)
+            self.lay_out(graph)
         variables = [variable_id(i) for i in range(len(self.names))]
         board = Board(np.array([self.places[node] for node in variables]), self._sizes)
         sizes, lines = (
@@ -106,7 +111,8 @@ class Drawing:
             [],
             [self.places[node] + side * size / 2 for node, size in sizes.items() for side in (-1, 1)],
         )
-        weight = min(1.0, max(0.4, math.sqrt(2 * len(self.names) / max(sum(map(len, graph.links)) / 1.5, 1))))
+        strokes = sum(1 if len(parts) == 2 else len(parts) for parts in graph.links)
+        weight = min(1.0, max(0.3, (1.6 * len(self.names) / max(strokes, 1)) ** 0.7))
         for parts, ends in graph.links.items():
             caption, node, bend, at = captions[parts], finding_id(parts), 0.0, None
             if node not in joins:
@@ -123,7 +129,7 @@ class Drawing:
                 "covers": [variable_id(i) for part in parts for i in part],
                 "node": node if node in joins else None, "ends": ends, "bend": bend,
                 "label": caption.label, "labelAt": at, "flagged": caption.flagged, "verdict": caption.verdict,
-                "width": round(max(1.0, weight * (0.9 + 4.1 * caption.strength)), 2),
+                "width": round(0.6 + weight * 4.4 * caption.strength, 2),
                 "colour": colour(len(parts))[0], "ink": colour(len(parts))[1],
             })  # fmt: skip
         margin = 22 + 7 * max(graph.clusters.values(), default=0)
@@ -140,7 +146,7 @@ class Drawing:
                 for node, size in sizes.items()
             ],
             "findings": findings,
-            "ties": [[node, end] for node, ends in graph.ties.items() for end in ends],
+            "ties": [[node, end] for node, ends in graph.ties.items() if len(ends) <= 6 for end in ends],
             "hulls": [
                 {
                     "id": key((cluster,)), "pad": 10 + 7 * depth,
@@ -162,7 +168,8 @@ class Drawing:
     ) -> None:
         """Find room for the nodes that are not variables. Those that were drawn before choose first."""
         nodes = sorted(joins, key=lambda node: (node not in pinned, len(graph.covers[node])))
-        if self.layout == "circles":
+        # Many nodes inside a circle of variables read best as a second circle.
+        if self.layout == "circles" or (self._round and sum(len(joins[node]) > 2 for node in nodes) > 4):
             self.places |= {
                 node: point for node, point in self._inner_circle(graph, nodes).items() if node not in pinned
             }
@@ -189,7 +196,7 @@ class Drawing:
         wanted = np.array([math.atan2(y, x) for x, y in pulls])
         angles = 2 * np.pi * np.argsort(np.argsort(wanted)) / len(nodes)
         angles += np.angle(np.exp(1j * (wanted - angles)).sum())
-        points = middle + min(0.72, 0.35 + len(nodes) / 50) * radii * np.column_stack([np.cos(angles), np.sin(angles)])
+        points = middle + min(0.7, 0.4 + len(nodes) / 70) * radii * np.column_stack([np.cos(angles), np.sin(angles)])
         return dict(zip(nodes, points, strict=True))
 
 
@@ -198,20 +205,31 @@ def legend(orders: Sequence[int]) -> list[dict[str, Any]]:
 
 
 def strongest(structure: "Structure", look: Look) -> dict[Parts, tuple[Batch, int]]:
-    """As many findings as can be read, taken from each batch in turn."""
-    queues = []
-    for batch in structure._batches:
-        if look.order in (0, batch.order):
-            rows = batch.found[np.lexsort((-batch.scores.statistic[batch.found], batch.scores.pvalue[batch.found]))]
-            queues.append([(batch, row) for row in rows[:MOST_DRAWN].tolist()])
-    room = math.inf if look.show_all else 100 + len(structure.variables)
-    chosen: dict[Parts, tuple[Batch, int]] = {}
-    for batch, row in (place for turn in zip_longest(*queues) for place in turn if place is not None):
-        if room < batch.order or len(chosen) == MOST_DRAWN:
-            break
-        room -= batch.order
-        chosen[batch.parts(row)] = batch, row
-    return chosen
+    """As many findings as can be read: whole batches while they fit, then the best of one more."""
+
+    def ink(batch: Batch) -> float:
+        return max(batch.order, batch.order**2 / 3)
+
+    def best(batch: Batch, count: int) -> list[tuple[Batch, int]]:
+        order = np.lexsort((-batch.scores.statistic[batch.found], batch.scores.pvalue[batch.found]))
+        return [(batch, row) for row in batch.found[order[:count]].tolist()]
+
+    batches = [batch for batch in structure._batches if len(batch.found) and look.order in (0, batch.order)]
+    room = math.inf if look.show_all else 85 + 3.5 * len(structure.variables)
+    chosen: list[tuple[Batch, int]] = []
+    left = []
+    for batch in sorted(batches, key=lambda batch: ink(batch) * len(batch.found)):
+        if (needed := ink(batch) * len(batch.found)) <= room:
+            chosen, room = chosen + best(batch, MOST_DRAWN), room - needed
+        else:
+            left.append(batch)
+    # What is left out must not be plainly stronger than all that is drawn.
+    drawn = max((batch.scores.statistic[row] for batch, row in chosen), default=0)
+    for batch in sorted(left, key=lambda batch: batch.order):
+        if batch is batches[0] or batch.scores.statistic[batch.found].max() > 1.1 * drawn:
+            chosen += best(batch, max(3, int(room / ink(batch))))
+            room = 0
+    return {batch.parts(row): (batch, row) for batch, row in chosen[:MOST_DRAWN]}
 
 
 def caption(structure: "Structure", batch: Batch, row: int, labels: str) -> Caption:
@@ -236,6 +254,10 @@ def scene_of(
     drawing = drawing or Drawing(structure.variables, look.layout)
     chosen, steps = strongest(structure, look), steps_of(structure)
     graph = build(len(structure.variables), steps, structure.structure == "clustered", set(chosen))
+    if not drawing.places:
+        # Hidden pairs still say which variables belong together.
+        pairs = {parts for step in steps for parts in step[:MOST_DRAWN] if len(parts) == 2}
+        drawing.lay_out(build(graph.n_variables, steps, structure.structure == "clustered", {*chosen, *pairs}))
     captions = {parts: caption(structure, *place, look.labels) for parts, place in chosen.items()}
     return drawing.scene(graph, captions, pinned) | {
         "legend": legend(sorted({len(step[0]) for step in steps})),

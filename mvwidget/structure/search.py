@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +16,8 @@ from .batches import Batch, Candidates, Memory, TupleTester
 from .settings import Settings
 
 
-class Untested(NamedTuple):
+@dataclass(frozen=True)
+class Untested:
     """The batch at which a search stopped."""
 
     order: int

@@ -127,7 +127,8 @@ class View(anywidget.AnyWidget):
             return None
         if self.result is None:
             raise ValueError("There is no result to select from. Give the widget data first.")
-        return finding_at(*self.result._locate(proposal.value), self.result.variables)
+        batch, row = self.result._locate(proposal.value)
+        return finding_at(batch, row, self.result.variables)
 
     @t.observe("selection")
     def _selection_changed(self, _: Any) -> None:

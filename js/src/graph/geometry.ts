@@ -1,7 +1,7 @@
 /** Paths between nodes. */
 
 import { polygonContains, polygonHull } from "d3-polygon";
-import type { Hull, Point, Scene, SceneFinding, SceneNode } from "../types";
+import type { Hull, Point, SceneFinding, SceneNode } from "../types";
 
 export type Nodes = Map<string, SceneNode>;
 
@@ -50,23 +50,32 @@ function outline(nodes: SceneNode[], pad: number): Point[] {
   return polygonHull(rim) ?? [];
 }
 
-/** The convex hull or, if that would take in an outsider, a band along the cluster's edges. */
-export function hullPath(nodes: Nodes, hull: Hull, scene: Scene): string {
-  const own = new Set(hull.nodes);
-  const members = (ids: string[]) => ids.flatMap((id) => nodes.get(id) ?? []);
-  const convex = outline(members(hull.nodes), hull.pad);
-  const outsiders = [...nodes.values()].filter((node) => node.kind === "variable" && !own.has(node.id));
-  let shapes = [convex];
-  if (outsiders.some(({ x, y }) => polygonContains(convex, [x, y]))) {
-    const edges = [
-      ...scene.ties,
-      ...scene.findings.flatMap(({ node, ends }) => (node ? ends.map((end) => [node, end]) : [ends])),
-    ];
-    const thin = (edge: string[]) => members(edge).map((node) => ({ ...node, w: 8, h: 8 }));
-    shapes = [
-      ...members(hull.nodes).map((node) => outline([node], hull.pad)),
-      ...edges.filter((edge) => edge.every((id) => own.has(id))).map((edge) => outline(thin(edge), hull.pad)),
-    ];
+/** The pairs of a minimum spanning tree. */
+function neighbours(nodes: SceneNode[]): SceneNode[][] {
+  const [first, ...rest] = nodes;
+  if (!first) return [];
+  const apart = (a: SceneNode, b: SceneNode) => Math.hypot(a.x - b.x, a.y - b.y);
+  const waiting = rest.map((node) => ({ node, nearest: first }));
+  const pairs: SceneNode[][] = [];
+  while (waiting.length) {
+    const next = waiting.reduce((a, b) => (apart(a.node, a.nearest) <= apart(b.node, b.nearest) ? a : b));
+    waiting.splice(waiting.indexOf(next), 1);
+    pairs.push([next.node, next.nearest]);
+    for (const other of waiting) {
+      if (apart(other.node, next.node) < apart(other.node, other.nearest)) other.nearest = next.node;
+    }
   }
+  return pairs;
+}
+
+/** The convex hull or, if that would take in an outsider, a band from member to nearest member. */
+export function hullPath(nodes: Nodes, hull: Hull): string {
+  const members = hull.nodes.flatMap((id) => nodes.get(id) ?? []);
+  const convex = outline(members, hull.pad);
+  const outsiders = [...nodes.values()].filter((node) => node.kind === "variable" && !members.includes(node));
+  const clean = !outsiders.some(({ x, y }) => polygonContains(convex, [x, y]));
+  const shapes = clean ? [convex] : neighbours(members).map((pair) => outline(pair, hull.pad));
+  const core = polygonHull(members.map(({ x, y }): Point => [x, y]));
+  if (!clean && core && !outsiders.some(({ x, y }) => polygonContains(core, [x, y]))) shapes.push(core);
   return shapes.map((shape) => `M${shape.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join("L")}Z`).join("");
 }

@@ -49,8 +49,7 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
     scene.findings.length > 1 && entry(wedge, "strength", "A wider line has a larger statistic"),
     scene.hulls.length > 0 && entry(cluster, "cluster"),
     scene.findings.some((f) => f.flagged) && entry(flag, "near miss inside", "A lower-order near miss may explain it"),
-    scene.hidden > 0 &&
-      html("span", { class: "mvw-hidden-count" }, `${counted(scene.hidden, "weaker finding")} hidden`),
+    scene.hidden > 0 && html("span", { class: "mvw-hidden-count" }, `${counted(scene.hidden, "finding")} hidden`),
     showAll !== undefined &&
       (scene.hidden > 0 || state.all) &&
       button(state.all ? "Show the strongest" : "Show more", () => showAll(!state.all), { "data-focus": "all" }),

@@ -172,7 +172,7 @@ export function graphView(actions: GraphActions) {
         return [node.id, { ...node, x, y }];
       }),
     );
-    hulls.join(scene.hulls, (element, hull) => fill(element, svg("path", { d: hullPath(nodes, hull, scene) })));
+    hulls.join(scene.hulls, (element, hull) => fill(element, svg("path", { d: hullPath(nodes, hull) })));
     attributes(ties, { d: scene.ties.map(([a, b]) => `M${centre(nodes, a)}L${centre(nodes, b)}`).join("") });
     lines.join(shown, (element, finding) => drawLines(element, nodes, finding));
     findings.join(shown, (element, finding) => drawFinding(element, nodes, finding));

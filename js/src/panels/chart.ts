@@ -45,7 +45,7 @@ export function chart(data: Chart, small: boolean): HTMLElement {
     Math.min(1, ...across.filter((tick) => tick.at !== at).map((tick) => Math.abs(tick.at - at)));
   const tick = (text: string, style: string) => html("span", { style, title: text }, text);
   const text = (name: string, content: string) => html("div", { class: `mvw-chart-${name}`, title: content }, content);
-  const gutter = Math.min(Math.max(0, ...up.map(({ text }) => text.length + 0.7)), small ? 4 : 9);
+  const gutter = Math.min(Math.max(0, ...up.map(({ text }) => text.length + 0.7)), small ? 4 : 11);
   const name = `${data.y.label ? `${data.y.label} by ` : ""}${data.x.label}${data.title ? `, ${data.title}` : ""}`;
   return html(
     "div",

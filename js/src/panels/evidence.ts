@@ -11,7 +11,7 @@ function figure({ caption, charts, wide }: Exhibit): HTMLElement {
 
 export function evidencePanel(onStability?: () => void) {
   const [head, figures, foot] = [div("evidence-head"), div("figures"), div("stability")];
-  const el = div("evidence", head, figures, foot);
+  const el = div("evidence", head, foot, figures);
   let drawn = "";
 
   function update(evidence: Evidence | null): void {

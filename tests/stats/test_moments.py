@@ -1,0 +1,144 @@
+from functools import reduce
+from itertools import combinations, permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy import stats
+
+import mvwidget as mv
+from benchmarks import baseline, level, power
+from mvwidget._steps import finish
+from mvwidget.data.prepare import prepare
+from mvwidget.stats import invariants, patterns, subsets
+from mvwidget.stats.members import Members
+from mvwidget.stats.moments import average_moments, tuple_moments
+from mvwidget.stats.tails import Tail
+from tests.tables import found, mixed, quick, seeds
+
+
+def enumerated(distances, sizes, lam=1.0):
+    """The statistic under every arrangement, as the weighted mean over subsets of these sizes."""
+    first, *others = map(baseline.centred, distances)
+    n = len(first)
+    orders = np.array(list(permutations(range(n))))
+    stacks = [first] + [
+        matrix[orders[:, :, None], orders[:, None, :]].reshape((-1,) + (1,) * k + (n, n)) for k, matrix in enumerate(others)
+    ]
+    chosen = [s for size in sizes for s in combinations(stacks, size)]
+    weights = [lam ** -len(s) for s in chosen]
+    return sum(w * reduce(np.multiply, s).sum((-1, -2)) for w, s in zip(weights, chosen, strict=True)) / n / sum(weights)
+
+
+def means_of(data):
+    members = Members(prepare(data, screen=False))
+    return finish(members.pattern_means(members.singles))
+
+
+def test_there_are_2_7_23_and_79_classes_of_patterns():
+    assert np.bincount(patterns.tables().n_edges).tolist() == [1, 2, 7, 23, 79]
+
+
+@pytest.mark.parametrize(("order", "n"), [(2, 4), (2, 5), (2, 7), (2, 8), (3, 4), (3, 5)])
+@pytest.mark.parametrize("kinds", [("skewed", "vector"), ("binary", "tied", "nominal")])
+def test_moments_equal_full_enumeration(order, n, kinds):
+    for seed in range(3):
+        data, distances = mixed(seed, n, order, kinds)
+        values = enumerated(distances, [order])
+        moments = tuple_moments(means_of(data), np.arange(order)[None], n)[:, 0]
+        assert moments == pytest.approx([np.mean(values**r) for r in range(1, 5)], rel=1e-9)
+
+
+@pytest.mark.parametrize(("sizes", "lam"), [((2,), 1), ((3,), 1), ((2, 3, 4), 1), ((2, 3, 4), 0.3)])
+def test_moments_of_total_and_m_multivariance_equal_full_enumeration(sizes, lam):
+    data, distances = mixed(1, 4, 4)
+    values = enumerated(distances, sizes, lam)
+    average = subsets.of_all(np.zeros(4), lam) if len(sizes) > 1 else subsets.of_sizes(np.zeros(4), *sizes * 2)
+    moments = finish(average_moments(means_of(data), average, 4))[:, 0]
+    assert moments == pytest.approx([np.mean(values**r) for r in range(1, 5)], rel=1e-9)
+
+
+def plain_invariants(matrix):
+    return [np.einsum(graph.replace(" ", ",") + "->", *[matrix] * len(graph.split()), optimize=True) for graph in patterns.GRAPHS]
+
+
+@quick
+@given(seeds)
+def test_invariants_equal_their_defining_sums(seed):
+    data, distances = mixed(seed, 270, 2)
+    data["tied line"] = np.random.default_rng(seed).standard_cauchy(270).round(2)
+    members = Members(prepare(data, screen=False))
+    for marginal, d in zip(finish(members.marginals(members.singles)), [*distances, baseline.distances(data["tied line"])], strict=True):
+        assert finish(invariants.invariants(marginal)) == pytest.approx(plain_invariants(baseline.centred(d)), rel=1e-9, abs=1e-6)
+
+
+def test_streamed_invariants_give_the_p_value_of_the_stored_matrix(monkeypatch):
+    data = np.random.default_rng(0).exponential(size=(900, 2))
+    data[:, 1] += 0.12 * data[:, 0]
+    exact = mv.detect(data, psi=mv.psi.power(0.5)).tests().pvalue[0]
+    monkeypatch.setattr(invariants, "DENSE_LEVELS", 100)
+    streamed = mv.detect(data, psi=mv.psi.power(0.5)).tests().pvalue[0]
+    assert streamed != exact
+    assert streamed == pytest.approx(exact, rel=1e-3)
+
+
+@quick
+@given(seeds)
+def test_the_bound_holds_and_p_values_fall_for_any_distribution(seed):
+    rng = np.random.default_rng(seed)
+    values, chances = np.sort(rng.lognormal(size=6)), rng.dirichlet(np.full(6, 0.3))
+    moments = np.array([chances @ values**r for r in range(1, 5)])
+    assert (Tail(np.tile(moments, (6, 1)).T).bound(values) >= np.cumsum(chances[::-1])[::-1] * (1 - 1e-6)).all()
+    pvalues = Tail(np.tile(moments, (200, 1)).T).pvalue(np.linspace(0, 3 * values[-1], 200))
+    assert (np.diff(pvalues) <= 1e-12).all()
+    assert 0 < pvalues[-1] <= pvalues[0] <= 1
+
+
+@pytest.mark.parametrize(("a", "b", "both"), [(3, 4, 2), (10, 30, 0), (20, 20, 10), (1, 1, 1), (35, 8, 3)])
+def test_a_binary_pair_has_the_exact_hypergeometric_p_value(a, b, both):
+    rows = np.arange(40)
+    k = np.arange(min(a, b) + 1)
+    expected = stats.hypergeom.pmf(k, 40, a, b)[np.abs(40 * k - a * b) >= abs(40 * both - a * b)].sum()
+    result = mv.detect({"x": rows < a, "y": (rows >= a - both) & (rows < a - both + b)})
+    assert result.tests().pvalue[0] == pytest.approx(expected, rel=1e-9)
+
+
+def test_quine_has_a_triple_until_its_pair_is_found():
+    strict, usual = (mv.detect(mv.examples.quine(), structure="full", alpha=alpha) for alpha in (0.015, 0.05))
+    assert found(strict) == [("Eth", "Days"), ("Age", "Lrn"), ("Sex", "Age", "Days")]
+    assert found(usual) == [("Eth", "Days"), ("Age", "Lrn"), ("Age", "Days")]
+    assert [f.pvalue for f in [*strict.findings, usual.findings[2]]] == pytest.approx([4e-4, 7e-6, 2e-3, 4e-3], rel=0.15)
+
+
+def test_a_cautious_p_value_is_marked_and_noted():
+    result = mv.detect(np.random.default_rng(0).lognormal(0, 2, size=(100, 8)), structure="full", alpha=1e-6)
+    assert result.tests().query("order == 7").is_bound.all()
+    assert "upper bound" in result.notes[-1]
+
+
+def test_permutations_sharpen_a_cautious_p_value_in_a_small_table():
+    rows = np.arange(100)
+    data = {"a": rows < 10, "b": (rows % 10 == 0) | (rows == 1), "c": (rows % 11 == 0) & (rows > 11) | (rows < 2)}
+    cautious = mv.independence_test(data, kind="joint", method="moments").pvalue
+    sharp = mv.detect(data, structure="full", alpha=1e-9).tests().pvalue.iloc[-1]
+    reference = mv.independence_test(data, kind="joint", method="permutation", n_resamples=20_000, rng=0).pvalue
+    assert sharp < cautious
+    assert sharp == pytest.approx(reference, abs=4 * np.sqrt(reference / 999))
+
+
+@pytest.mark.parametrize(("marginal", "n_samples"), [*product(["lognormal", "10% events"], [100]), ("mixed", 20)])
+def test_false_alarms_stay_under_the_bar_where_the_limit_fails(marginal, n_samples):
+    rates = level.batch_rates(marginal, n_samples, 200, [(10, 3), (10, 6)])
+    assert not any(level.too_high(rates["moments", 10, order], 200) for order in (3, 6))
+    assert level.too_high(np.maximum(rates["conservative", 10, 3], rates["conservative", 10, 6]), 200)
+
+
+def test_the_automatic_global_tests_hold_their_level():
+    rates = level.global_rates("mixed", 20, 10, 300)
+    assert not any(level.too_high(rates["auto", kind], 300) for kind in (2, 3, "joint", "total", "combined"))
+    assert rates["auto", "total"][0] > 0.01
+
+
+def test_moments_have_the_power_of_permutations_on_perturbed_coins():
+    _, _, permutation, moments, _ = power.rates(4, 150)
+    assert float(moments) >= float(permutation) - 0.03 > 0.5

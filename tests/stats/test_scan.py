@@ -1,0 +1,122 @@
+from itertools import combinations as listed
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mvwidget as mv
+from benchmarks import baseline
+from mvwidget._steps import finish
+from mvwidget.data.prepare import prepare
+from mvwidget.stats import scan, subsets
+from mvwidget.stats.members import Members
+from mvwidget.stats.products import ProductSums
+from mvwidget.stats.tuples import combinations, extensions
+from tests.tables import found, mixed, quick, seeds
+
+KINDS = {
+    scan.BINARY: ("binary",),
+    scan.TABLE: ("binary", "tied", "nominal"),
+    scan.TILES: ("binary", "tied", "nominal", "skewed", "vector"),
+}
+
+
+@quick
+@given(seeds, st.sampled_from(list(KINDS)), st.integers(2, 4), st.sampled_from([1, 0.5]))
+def test_each_path_equals_the_definition_on_shuffled_rows(seed, path, order, exponent):
+    data, distances = mixed(seed, n_variables=6, kinds=KINDS[path])
+    members = Members(prepare(data, screen=False), psi=mv.psi.power(exponent))
+    marginals, tuples = finish(members.marginals(members.singles)), combinations(6, order)
+    rows = np.random.default_rng(seed).permuted(np.tile(np.arange(members.n_samples), (6, 3, 1)), axis=2)
+    codes = [marginal.metric.codes[r] for marginal, r in zip(marginals, rows, strict=True)]
+    result = finish(scan.scan(marginals, tuples, np.full(len(tuples), path), codes))
+    for k in range(3):
+        matrices = [baseline.centred(d[r[k]][:, r[k]] ** exponent) for d, r in zip(distances, rows, strict=True)]
+        assert result[k] == pytest.approx(baseline.statistics(matrices, tuples), rel=1e-9, abs=1e-12)
+
+
+@quick
+@given(seeds, st.booleans(), st.sampled_from([scan.TABLE, scan.TILES]))
+def test_a_cluster_is_at_the_root_of_the_summed_squares(seed, standardize, path):
+    data, distances = mixed(seed, 300 if path == scan.TILES else 60, 5, KINDS[path])
+    members = Members(prepare(data, screen=False), standardize=standardize)
+    marginals = finish(members.marginals([(0, 2, 3), (1,), (4,)]))
+    joint = np.sqrt(sum((distances[i] / (distances[i].mean() if standardize else 1)) ** 2 for i in (0, 2, 3)))
+    expected = baseline.statistic([baseline.centred(d) for d in (joint, distances[1], distances[4])])
+    assert finish(scan.scan(marginals, np.array([[0, 1, 2]]), np.array([path])))[0, 0] == pytest.approx(expected, rel=1e-9)
+
+
+@quick
+@given(seeds, st.integers(2, 7), st.sampled_from([0.02, 0.4, 1.0]))
+def test_products_by_pivot_equal_plain_products_for_any_set_of_tuples(seed, order, share):
+    rng = np.random.default_rng(seed)
+    everything = combinations(14, order)
+    tuples = everything[(rng.random(len(everything)) < share) | (np.arange(len(everything)) == 0)]
+    values = rng.normal(size=(14, 2, 150))
+    sums = ProductSums(tuples, 14, 2, 10**6)
+    list(sums.add(values, 2.0))
+    assert sums.result() == pytest.approx(2 * values[tuples].prod(1).sum(-1).T, rel=1e-9, abs=1e-9)
+
+
+@quick
+@given(seeds, st.sampled_from([0.01, 1, 300]), st.booleans())
+def test_the_recurrences_equal_sums_over_subsets(seed, lam, weighted):
+    data, distances = mixed(seed, 170, 5)
+    members = Members(prepare(data, screen=False))
+    marginals = finish(members.marginals(members.singles))
+    logs = np.random.default_rng(seed).normal(size=5) * weighted
+    matrices = [np.exp(log) * baseline.centred(d) for log, d in zip(logs, distances, strict=True)]
+    by_size = {m: 170 * baseline.statistics(matrices, listed(range(5), m)).sum() for m in range(2, 6)}
+    for average, expected in (
+        (subsets.of_all(logs, lam), sum(lam ** (5 - m) * value for m, value in by_size.items())),
+        (subsets.of_sizes(logs, 2, 3), by_size[2] + by_size[3]),
+        (subsets.of_sizes(logs, 4, 4), by_size[4]),
+        (subsets.of_sizes(logs, 5, 5), by_size[5]),
+    ):
+        result = finish(subsets.average_sum(marginals, average))
+        assert np.exp(result.log[0] + average.log_weight) == pytest.approx(expected, rel=1e-9)
+
+
+@quick
+@given(seeds)
+def test_extensions_are_the_tuples_with_no_barred_subset(seed):
+    rng = np.random.default_rng(seed)
+    barred = [sorted(rng.choice(9, rng.integers(2, 4), replace=False).tolist()) for _ in range(4)]
+
+    def clean(order):
+        return [list(t) for t in listed(range(9), order) if not any(set(b) <= set(t) for b in barred)]
+
+    count, tuples = extensions(np.array(clean(3)), 9, barred, 1000)
+    assert (count, tuples.tolist()) == (len(clean(4)), clean(4))
+
+
+def test_long_few_valued_tables_are_exact():
+    short = np.random.default_rng(0).integers(4, size=(70, 3))
+    result = mv.detect(np.tile(short, (1100, 1)), structure="full", max_order=2)
+    expected = 1100 * baseline.statistics(baseline.matrices(short), listed(range(3), 2))
+    assert result.tests().statistic.tolist() == pytest.approx(expected, rel=1e-9)
+    assert not any("bin" in note for note in result.notes)
+
+
+def test_a_long_table_is_binned_says_so_and_finds_a_planted_triple():
+    data = np.random.default_rng(0).normal(size=(30_000, 5))
+    data[:, 2] = np.abs(data[:, 2]) * np.sign(data[:, 0] * data[:, 1])
+    result = mv.detect(data, alpha=1e-4)
+    assert found(result) == [("X1", "X2", "X3")]
+    assert "32 quantile bins" in result.notes[0]
+    assert "'X1 + X2 + X3' was binned" in result.notes[0]
+
+
+def test_exact_refuses_the_binning():
+    data = np.random.default_rng(0).normal(size=(16_000, 2))
+    exact, binned = (mv.detect(data, exact=flag) for flag in (True, False))
+    assert exact.notes == []
+    assert exact.tests().statistic[0] == pytest.approx(mv.multivariance(data), rel=1e-9)
+    assert binned.tests().statistic[0] != pytest.approx(exact.tests().statistic[0], rel=1e-6)
+
+
+def test_binning_keeps_the_rare_values_of_a_column_of_zeros():
+    rng = np.random.default_rng(0)
+    x = np.where(rng.random(30_000) < 0.01, rng.exponential(size=30_000), 0)
+    assert Members(prepare({"x": x, "y": x + 1}), exact=False).metric((0,)).n_levels == 32
