@@ -1,6 +1,7 @@
 """Text cells as the numbers or dates that they spell."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -30,6 +31,8 @@ _PLAIN_DATE = re.compile(
     rf"(?:\d{{4}}[./-]\d{{1,2}}[./-]\d{{1,2}}|(?:[a-z]+,? )?(?:\d{{1,2}}(?:st|nd|rd|th|\.)?[ -]{_MONTH}"
     rf"|{_MONTH} \d{{1,2}}(?:st|nd|rd|th)?),?[ -]\d{{2,4}})(?:[ t,].*)?|\d{{4}}-(?:0[1-9]|1[0-2])"
 )
+_UNIT = re.compile(r"([-+−]?[\d.,]*\d)( [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _CLOCK = re.compile(r"\d{1,3}:[0-5]\d(:[0-5]\d(?:\.\d+)?)?")
 
 
@@ -55,11 +58,13 @@ def interpret(
     if (decimal or likely_decimal) == "." and (plain := _plain_floats(cells)) is not None:
         return plain
     codes, distinct = pd.factorize(cells)
-    texts = np.array([text.strip() for text in distinct.tolist()], dtype=object)
+    texts = np.array([_canonical(text) for text in distinct.tolist()], dtype=object)
     counts = np.bincount(codes[codes >= 0], minlength=len(texts))
     keys = [text.lower() for text in texts]
     present = np.array([key not in MISSING for key in keys], bool)
     filled = present & [key not in PLACEHOLDERS and not _is_error(key) for key in keys] if keys else present
+
+    texts = _without_unit(texts, filled, notes)
 
     def expand(values: Any, valid: Any) -> "pd.Series[Any]":
         positions = np.append(np.where(valid, np.cumsum(valid) - 1, -1), -1)[codes]
@@ -96,17 +101,37 @@ def _plain_floats(cells: "pd.Series[Any]") -> "pd.Series[Any] | None":
     return numbers.astype("Int64") if not cells.str.contains("[.eE]").any() else numbers
 
 
+def _canonical(text: str) -> str:
+    """One spelling for accents, and for full-width letters and digits."""
+    return (text if text.isascii() else unicodedata.normalize("NFC", text).translate(_NARROW)).strip()
+
+
+def _without_unit(texts: Any, filled: Any, notes: list[str]) -> Any:
+    """Drop a unit that follows every number, as in "12 kg"."""
+    if not filled.any() or not (first := _UNIT.fullmatch(texts[filled][0])):
+        return texts
+    matches = [_UNIT.fullmatch(text) for text in texts[filled]]
+    if not all(match and match[2] == first[2] and is_number(match[1]) for match in matches):
+        return texts
+    notes.append(f"is read without its unit, '{first[2].strip()}'")
+    bare = texts.copy()
+    bare[filled] = [match[1] for match in matches if match]
+    return bare
+
+
 def _is_error(key: str) -> bool:
     return key.startswith("#") and bool(_SPREADSHEET_ERROR.fullmatch(key))
 
 
 def _bare(text: str) -> str:
-    """A number without its currency, percent sign, digit spacing or accountant's brackets."""
+    """A number without its currency, percent sign, digit spacing or an accountant's way with minus."""
     if _NUMBER.fullmatch(text):
         return text
     if re.search(r"\d[\s'’]+(?!\d{3}(?!\d))\d", text):
         return text  # a gap that does not mark thousands, as in "12 5"
     text = _DECORATION.sub("", text).replace("−", "-").lower()
+    if text.endswith("-"):
+        return f"-{text[:-1]}"
     return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
 
 

@@ -9,6 +9,8 @@ from itertools import islice
 
 import pandas as pd
 
+from .._text import counted
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,6 +20,7 @@ _MARKS = (
 )
 #: In a tie the earlier wins, since commas and spaces also occur inside cells.
 _DELIMITERS = "\t;|, "
+_STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 2**18
 
 
@@ -74,6 +77,11 @@ def _decoded(name: str, raw: bytes, encoding: str | None, notes: list[str]) -> s
             raise ValueError(
                 f"'{name}' is not {known} text ({error}). Name its encoding with mv.read_table(path, encoding=...)."
             ) from None
+    text = raw.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays <= len(re.findall("[\x80-\ud7ff]", text)):
+        notes.append(f"The file is UTF-8 but for {counted(strays, 'byte')}, read as cp1252.")
+        return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), text)
     guess = _legacy_encoding(raw)
     notes.append(
         f"The file is not UTF-8, and was read as {guess}. If names look wrong, use mv.read_table(path, encoding=...)."

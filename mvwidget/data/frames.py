@@ -69,7 +69,7 @@ def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
         if isinstance(array, np.matrix):
             array = np.asarray(array)
         return [(f"X{i + 1}", array[:, i]) for i in range(array.shape[1])]
-    import narwhals as nw
+    import narwhals.stable.v2 as nw
 
     frame = nw.from_native(data, pass_through=True)
     if isinstance(frame, nw.LazyFrame):
@@ -81,7 +81,7 @@ def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
 
 def _from_other_library(values: Any) -> Any:
     """A Polars or Arrow column in a form that keeps its order, nulls and large integers."""
-    import narwhals as nw
+    import narwhals.stable.v2 as nw
 
     series = nw.from_native(values, series_only=True, pass_through=True)
     if not isinstance(series, nw.Series):

@@ -51,6 +51,10 @@ def column_warning(column: Column) -> str:
     values = column.values
     if column.kind == "nominal" and len(column.levels) >= MANY_LEVELS:
         return f"has {counted(len(column.levels), 'level')}; tests have more power with fewer"
+    spellings: dict[str, str] = {}
+    for level in column.levels:
+        if (other := spellings.setdefault(level.casefold().strip(" ."), level)) != level:
+            return f"has labels such as '{other}' and '{level}', which are kept apart; unify them if they mean the same"
     counts_up = column.kind == "numeric" and len(values) >= 10 and values[-1] == values[0] + len(values) - 1
     if counts_up and _whole(column, values) and (np.diff(values) == 1).all():
         return "looks like a row number; a finding on it is about the order of the rows"

@@ -70,7 +70,8 @@ def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
     ax.set(xlim=(0, 1), ylim=(0, 1))
     across, names = _thinned(chart["x"]["ticks"], 18)
     crowded = len(names) * max(map(len, names), default=0) > characters
-    ax.set_xticks(across, names, **literal() | ({"rotation": 35, "ha": "right"} if crowded else {}))
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
+    ax.set_xticks(across, names, **slant, **literal())
     ax.set_yticks(*_thinned(chart["y"]["ticks"], 14), **literal())
     ax.set_xlabel(textwrap.fill(chart["x"]["label"], max(characters, 12)), fontsize=9, **literal())
     ax.set_ylabel(textwrap.fill(chart["y"]["label"], 26), fontsize=9, **literal())

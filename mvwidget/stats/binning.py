@@ -35,7 +35,7 @@ def _by_quantile(counts: Floats) -> Ints:
     ends = np.cumsum(weights)
     bins = ((ends - weights / 2) * (BINS / ends[-1])).astype(np.intp)
     medians: Ints = np.searchsorted(ends, (np.arange(BINS) + 0.5) * (ends[-1] / BINS))
-    return medians.take(bins)
+    return np.asarray(medians[bins])
 
 
 def _by_landmark(metric: Metric) -> Ints:

@@ -5,7 +5,7 @@ BUDGET = 5e9
 #: Charged for each tuple's bookkeeping and p-value, so that the budget also bounds their number.
 WORK_PER_TUPLE = 12_000
 MOST_TUPLES = 10_000_000
-MOST_WORK = 3.6e12
+MOST_WORK = 1.8e12
 MOST_BYTES = 4e9
 
 
@@ -25,4 +25,4 @@ def check_cost(what: str, remedy: str, *, work: float = 0, memory: float = 0) ->
             f"{what} would need {memory / 1e9:,.0f} GB, past the limit of {MOST_BYTES / 1e9:g} GB. {remedy}"
         )
     if work > MOST_WORK:
-        raise ValueError(f"{what} would take {duration(work)}, past the limit of about an hour. {remedy}")
+        raise ValueError(f"{what} would take {duration(work)}, past the limit of about half an hour. {remedy}")

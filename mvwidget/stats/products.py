@@ -100,8 +100,8 @@ class ProductSums:
             step = max(1, 2**16 // (stack * n_entries))
             for start in range(0, len(self._tuples), step):
                 some = self._tuples[start : start + step]
-                all_but_last = gathered_products(values, some[:, :-1])
-                self._totals[start : start + step] += weight * np.vecdot(all_but_last, values[some[:, -1]])
+                all_but_last, last = gathered_products(values, some[:, :-1]), values[some[:, -1]]
+                self._totals[start : start + step] += weight * np.einsum("tse,tse->ts", all_but_last, last)
             yield
         elif not self._groups:
             self._totals += weight * (values.transpose(1, 0, 2) @ values.transpose(1, 2, 0))

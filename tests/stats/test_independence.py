@@ -41,7 +41,9 @@ def test_every_method_and_kind_rejects_the_coins(method, kind):
 def test_a_variable_that_cannot_vary_the_statistic_is_never_significant(method, other):
     result = run({"a": np.arange(30.0), "b": other}, method)
     assert not result.rejected
-    assert result.pvalue == pytest.approx(1) or (method not in ("auto", "moments", "permutation") and result.pvalue > 0.2)
+    assert result.pvalue == pytest.approx(1) or (
+        method not in ("auto", "moments", "permutation") and result.pvalue > 0.2
+    )
 
 
 def test_the_p_value_counts_resamples_and_ties():
@@ -70,7 +72,9 @@ def test_combined_is_holm_over_pairs_triples_and_the_total():
 def test_lambda_and_any_order_reach_the_statistic():
     data = mv.examples.coins(40, 8, rng=0)
     assert mv.independence_test(data, lam=0.25).statistic == pytest.approx(mv.total_multivariance(data, lam=0.25))
-    assert mv.independence_test(data, kind=6, method="moments").statistic == pytest.approx(mv.m_multivariance(data, m=6))
+    assert mv.independence_test(data, kind=6, method="moments").statistic == pytest.approx(
+        mv.m_multivariance(data, m=6)
+    )
 
 
 def test_auto_permutes_only_where_moments_must_be_cautious():
@@ -102,7 +106,9 @@ def test_a_bootstrap_resample_is_centred_anew():
     ((marginals, _),) = resampling.resamples(members, members.singles, "bootstrap", 1, 1, 0)
     sample = np.column_stack([m.metric.line[m.metric.codes] for m in marginals])
     assert len(np.unique(sample[:, 0])) < 20
-    assert finish(scan(marginals, np.array([[0, 1]]), np.array([TILES])))[0, 0] == pytest.approx(baseline.statistic(baseline.matrices(sample)))
+    assert finish(scan(marginals, np.array([[0, 1]]), np.array([TILES])))[0, 0] == pytest.approx(
+        baseline.statistic(baseline.matrices(sample))
+    )
 
 
 def test_monte_carlo_draws_from_the_given_marginals():

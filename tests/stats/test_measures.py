@@ -60,7 +60,9 @@ def test_only_scaled_measures_ignore_units(seed):
     scaled = {name: values * factor for (name, values), factor in zip(data.items(), (2, -30, 0.5), strict=True)}
     for measure in SCALED:
         assert measure(scaled, psi=psi) == close(measure(data, psi=psi))
-    assert mv.multivariance(scaled, psi=psi, normalize=False) == close(30**0.7 * mv.multivariance(data, psi=psi, normalize=False))
+    assert mv.multivariance(scaled, psi=psi, normalize=False) == close(
+        30**0.7 * mv.multivariance(data, psi=psi, normalize=False)
+    )
 
 
 def test_only_totals_characterize_independence():
@@ -91,7 +93,9 @@ def test_multicorrelations_are_bounded_ordered_and_continuous(seed):
     lower, exact, upper = (mv.multicorrelation(data, kind=kind) for kind in ("total_lower", "total", "total_upper"))
     assert 0 <= lower <= exact <= min(upper, 1)
     assert mv.multicorrelation(data) == close(mv.multicorrelation(data, normalize=False))
-    nudged = {name: values + 1e-9 * np.random.default_rng(seed).normal(size=values.shape) for name, values in data.items()}
+    nudged = {
+        name: values + 1e-9 * np.random.default_rng(seed).normal(size=values.shape) for name, values in data.items()
+    }
     for measure in [*RAW, *SCALED]:
         assert measure(nudged) == pytest.approx(measure(data), rel=1e-6)
 
@@ -103,7 +107,10 @@ def test_bias_corrected_multicorrelation_equals_its_definition(seed):
     matrices = [-dcor.u_centered(d) for d in distances]
 
     def squared(some):
-        return reduce(np.multiply, [a / (np.sum(np.abs(a) ** len(some)) / 340) ** (1 / len(some)) for a in some]).sum() / 340
+        return (
+            reduce(np.multiply, [a / (np.sum(np.abs(a) ** len(some)) / 340) ** (1 / len(some)) for a in some]).sum()
+            / 340
+        )
 
     expected = np.mean([squared(some) for m in (2, 3) for some in combinations(matrices, m)])
     assert mv.multicorrelation(data, kind="total", bias_corrected=True, scale="squared") == close(expected)
@@ -118,13 +125,21 @@ def test_two_variables_give_dcor_hsic_pearson_and_rv():
     x, y = data.values()
     assert mv.multivariance(data, normalize=False, scale="root") == close(dcor.distance_covariance(x, y))
     assert mv.multicorrelation(data, psi=mv.psi.power(0.5)) == close(dcor.distance_correlation(x, y, exponent=0.5))
-    assert mv.multicorrelation(data, bias_corrected=True, scale="squared") == close(dcor.u_distance_correlation_sqr(x, y))
+    assert mv.multicorrelation(data, bias_corrected=True, scale="squared") == close(
+        dcor.u_distance_correlation_sqr(x, y)
+    )
     centring = np.eye(25) - 1 / 25
     k, m = (centring @ np.exp(-0.3 * baseline.distances(v) ** 2) for v in (x, y))
-    assert mv.multivariance(data, psi=mv.psi.bounded(0.3, 2), normalize=False, scale="squared") == close(np.trace(k @ m) / 625)
-    assert mv.multicorrelation(np.c_[x[:, 0], -y[:, 0]], psi=mv.psi.power(2)) == close(abs(np.corrcoef(x[:, 0], y[:, 0])[0, 1]))
+    assert mv.multivariance(data, psi=mv.psi.bounded(0.3, 2), normalize=False, scale="squared") == close(
+        np.trace(k @ m) / 625
+    )
+    assert mv.multicorrelation(np.c_[x[:, 0], -y[:, 0]], psi=mv.psi.power(2)) == close(
+        abs(np.corrcoef(x[:, 0], y[:, 0])[0, 1])
+    )
     s, t = (centring @ v @ v.T @ centring for v in (x, y))
-    assert mv.multicorrelation(data, psi=mv.psi.power(2), scale="squared") == close(np.sum(s * t) / np.sqrt(np.sum(s * s) * np.sum(t * t)))
+    assert mv.multicorrelation(data, psi=mv.psi.power(2), scale="squared") == close(
+        np.sum(s * t) / np.sqrt(np.sum(s * s) * np.sum(t * t))
+    )
 
 
 def test_the_total_of_2000_variables_is_right():
@@ -142,14 +157,19 @@ def test_a_value_past_the_floating_point_range_is_reported():
     assert math.log2(mv.total_multivariance(copies, scale="root")) == close(998)
     assert mv.multicorrelation(copies) == close(1)
     with pytest.warns(RuntimeWarning, match="1e-600"):
-        assert mv.multivariance(1e-200 * np.array([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]]) * 1.26, normalize=False) == 0
+        assert (
+            mv.multivariance(1e-200 * np.array([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]]) * 1.26, normalize=False)
+            == 0
+        )
 
 
 def test_raw_sums_keep_their_digits_in_tiny_and_mixed_units():
     data = np.random.default_rng(0).normal(size=(30, 3))
     pairs = mv.m_multivariance(data, normalize=False)
     assert mv.total_multivariance(data * 1e-100, normalize=False) == pytest.approx(1e-200 * pairs, rel=1e-9, abs=0)
-    assert mv.m_multivariance(data * [1e200, 1e-200, 0], normalize=False) == close(mv.multivariance(data[:, :2], normalize=False))
+    assert mv.m_multivariance(data * [1e200, 1e-200, 0], normalize=False) == close(
+        mv.multivariance(data[:, :2], normalize=False)
+    )
 
 
 def test_psi_can_differ_by_variable_be_a_function_or_be_precomputed():
@@ -157,7 +177,9 @@ def test_psi_can_differ_by_variable_be_a_function_or_be_precomputed():
     a, b, c = map(baseline.distances, data.values())
     expected = baseline.statistic([baseline.centred(d) for d in (np.sqrt(a), b, np.tanh(c))])
     assert mv.multivariance(data, psi=[mv.psi.power(0.5), None, np.tanh]) == close(expected)
-    assert mv.multivariance(data | {"X0": np.sqrt(a)}, kinds={"X0": "precomputed"}, psi={"X2": np.tanh}) == close(expected)
+    assert mv.multivariance(data | {"X0": np.sqrt(a)}, kinds={"X0": "precomputed"}, psi={"X2": np.tanh}) == close(
+        expected
+    )
 
 
 def test_transforms_equal_transforming_first():

@@ -23,11 +23,14 @@ def enumerated(distances, sizes, lam=1.0):
     n = len(first)
     orders = np.array(list(permutations(range(n))))
     stacks = [first] + [
-        matrix[orders[:, :, None], orders[:, None, :]].reshape((-1,) + (1,) * k + (n, n)) for k, matrix in enumerate(others)
+        matrix[orders[:, :, None], orders[:, None, :]].reshape((-1,) + (1,) * k + (n, n))
+        for k, matrix in enumerate(others)
     ]
     chosen = [s for size in sizes for s in combinations(stacks, size)]
     weights = [lam ** -len(s) for s in chosen]
-    return sum(w * reduce(np.multiply, s).sum((-1, -2)) for w, s in zip(weights, chosen, strict=True)) / n / sum(weights)
+    return (
+        sum(w * reduce(np.multiply, s).sum((-1, -2)) for w, s in zip(weights, chosen, strict=True)) / n / sum(weights)
+    )
 
 
 def means_of(data):
@@ -59,7 +62,8 @@ def test_moments_of_total_and_m_multivariance_equal_full_enumeration(sizes, lam)
 
 
 def plain_invariants(matrix):
-    return [np.einsum(graph.replace(" ", ",") + "->", *[matrix] * len(graph.split()), optimize=True) for graph in patterns.GRAPHS]
+    subscripts = (graph.replace(" ", ",") + "->" for graph in patterns.GRAPHS)
+    return [float(np.einsum(s, *[matrix] * (s.count(",") + 1), optimize=True)) for s in subscripts]
 
 
 @quick
@@ -68,8 +72,12 @@ def test_invariants_equal_their_defining_sums(seed):
     data, distances = mixed(seed, 270, 2)
     data["tied line"] = np.random.default_rng(seed).standard_cauchy(270).round(2)
     members = Members(prepare(data, screen=False))
-    for marginal, d in zip(finish(members.marginals(members.singles)), [*distances, baseline.distances(data["tied line"])], strict=True):
-        assert finish(invariants.invariants(marginal)) == pytest.approx(plain_invariants(baseline.centred(d)), rel=1e-9, abs=1e-6)
+    for marginal, d in zip(
+        finish(members.marginals(members.singles)), [*distances, baseline.distances(data["tied line"])], strict=True
+    ):
+        assert finish(invariants.invariants(marginal)) == pytest.approx(
+            plain_invariants(baseline.centred(d)), rel=1e-9, abs=1e-6
+        )
 
 
 def test_streamed_invariants_give_the_p_value_of_the_stored_matrix(monkeypatch):
@@ -107,7 +115,9 @@ def test_quine_has_a_triple_until_its_pair_is_found():
     strict, usual = (mv.detect(mv.examples.quine(), structure="full", alpha=alpha) for alpha in (0.015, 0.05))
     assert found(strict) == [("Eth", "Days"), ("Age", "Lrn"), ("Sex", "Age", "Days")]
     assert found(usual) == [("Eth", "Days"), ("Age", "Lrn"), ("Age", "Days")]
-    assert [f.pvalue for f in [*strict.findings, usual.findings[2]]] == pytest.approx([4e-4, 7e-6, 2e-3, 4e-3], rel=0.15)
+    assert [f.pvalue for f in [*strict.findings, usual.findings[2]]] == pytest.approx(
+        [4e-4, 7e-6, 2e-3, 4e-3], rel=0.15
+    )
 
 
 def test_a_cautious_p_value_is_marked_and_noted():
@@ -117,8 +127,7 @@ def test_a_cautious_p_value_is_marked_and_noted():
 
 
 def test_permutations_sharpen_a_cautious_p_value_in_a_small_table():
-    rows = np.arange(100)
-    data = {"a": rows < 10, "b": (rows % 10 == 0) | (rows == 1), "c": (rows % 11 == 0) & (rows > 11) | (rows < 2)}
+    data = np.exp(3 * mv.examples.perturbed_coins(40, 0.35, rng=0))
     cautious = mv.independence_test(data, kind="joint", method="moments").pvalue
     sharp = mv.detect(data, structure="full", alpha=1e-9).tests().pvalue.iloc[-1]
     reference = mv.independence_test(data, kind="joint", method="permutation", n_resamples=20_000, rng=0).pvalue

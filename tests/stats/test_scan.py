@@ -44,7 +44,9 @@ def test_a_cluster_is_at_the_root_of_the_summed_squares(seed, standardize, path)
     marginals = finish(members.marginals([(0, 2, 3), (1,), (4,)]))
     joint = np.sqrt(sum((distances[i] / (distances[i].mean() if standardize else 1)) ** 2 for i in (0, 2, 3)))
     expected = baseline.statistic([baseline.centred(d) for d in (joint, distances[1], distances[4])])
-    assert finish(scan.scan(marginals, np.array([[0, 1, 2]]), np.array([path])))[0, 0] == pytest.approx(expected, rel=1e-9)
+    assert finish(scan.scan(marginals, np.array([[0, 1, 2]]), np.array([path])))[0, 0] == pytest.approx(
+        expected, rel=1e-9
+    )
 
 
 @quick

@@ -52,7 +52,17 @@ def test_a_dense_graph_shows_its_strongest_findings_and_counts_the_rest():
     assert scene_of(result, Look(show_all=True))["hidden"] == 0
 
 
-@pytest.mark.parametrize("options", [{}, {"adjust": "bh"}, {"method": "permutation"}, {"method": "conservative"}, {"method": "consistent", "c": 0.4}, {"scope": "search"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"adjust": "bh"},
+        {"method": "permutation"},
+        {"method": "conservative"},
+        {"method": "consistent", "c": 0.4},
+        {"scope": "search"},
+    ],
+)
 def test_a_bar_passes_its_critical_value_just_when_it_is_significant(options):
     rows = finish(bars(mv.detect(mv.examples.quine(), structure="full", rng=0, **options), 100))
     assert [bar.test.statistic > bar.critical * (1 + 1e-8) for bar in rows] == [bar.significant for bar in rows]

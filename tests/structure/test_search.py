@@ -41,7 +41,9 @@ def test_no_tuple_is_tested_twice_or_contains_a_finding():
 def test_error_probability_follows_the_batches_or_the_tests():
     result = mv.detect(QUINE, structure="full", alpha=0.01)
     assert result.error_probability == pytest.approx(0.0199)
-    assert mv.detect(QUINE, structure="full", alpha=0.001, adjust="none", max_order=2).error_probability == pytest.approx(1 - 0.999**10)
+    assert mv.detect(
+        QUINE, structure="full", alpha=0.001, adjust="none", max_order=2
+    ).error_probability == pytest.approx(1 - 0.999**10)
     consistent = mv.detect(QUINE, method="consistent", c=0.5, beta=0.4)
     assert consistent.error_probability == pytest.approx(1 - stats.chi2.cdf(0.5 * 146**0.6, 1) ** consistent.n_tests)
     assert found(consistent) == [("Age", "Lrn")]
@@ -55,7 +57,9 @@ def test_spending_alpha_over_the_search_bounds_the_whole_error():
 
 
 @pytest.mark.parametrize("structure", ["clustered", "full"])
-@pytest.mark.parametrize("options", [{}, {"adjust": "bh", "scope": "search"}, {"method": "permutation", "rng": 0}, {"method": "consistent"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"adjust": "bh", "scope": "search"}, {"method": "permutation", "rng": 0}, {"method": "consistent"}]
+)
 def test_detect_agrees_with_the_path_on_both_sides_of_each_breakpoint(structure, options):
     detect = partial(mv.detect, QUINE, structure=structure, **options)
     level = "c" if options.get("method") == "consistent" else "alpha"
@@ -112,7 +116,7 @@ def test_an_explicit_order_lifts_the_budget():
     ("shape", "options", "message"),
     [
         ((50, 200), {"max_order": 12}, r"10\^18 tuples, past the limit of 10,000,000. Lower max_order"),
-        ((1_000_000, 6), {"exact": True}, "past the limit of about an hour.*exact=False"),
+        ((1_000_000, 6), {"exact": True}, "past the limit of about half an hour.*exact=False"),
         ((2000, 60), {"method": "permutation", "n_resamples": 10**5}, "past the limit"),
     ],
 )

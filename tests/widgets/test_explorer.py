@@ -1,0 +1,177 @@
+import gc
+import tracemalloc
+import weakref
+
+import ipywidgets
+import numpy as np
+import pytest
+
+import mvwidget as mv
+from mvwidget.widgets import explorer
+from tests.tables import found
+
+QUINE = mv.examples.quine()
+
+
+def request(widget, do, buffers=(), **details):
+    widget._on_message(widget, {"id": "test", "do": do, **details}, list(buffers))
+
+
+def settle(widget):
+    while widget._activity["pending"]:
+        request(widget, "tick")
+    return widget
+
+
+def test_the_result_follows_every_trait():
+    widget, options = mv.explore(QUINE, rng=0), {"rng": 0}
+    changes = {
+        "alpha": 0.015,
+        "structure": "full",
+        "psi": mv.psi.log(),
+        "adjust": "bh",
+        "exclude": ["Eth"],
+        "method": "permutation",
+        "max_order": 2,
+    }
+    for name, value in changes.items():
+        setattr(widget, name, value)
+        options[name] = value
+        assert widget.result.tests().equals(mv.detect(QUINE, **options).tests())
+
+
+def test_traits_link_both_ways():
+    widget, slider = mv.explore(QUINE), ipywidgets.FloatLogSlider(0.001, min=-4, max=-1)
+    ipywidgets.link((slider, "value"), (widget, "alpha"))
+    assert found(widget.result) == [("Age", "Lrn")]
+    widget.set_state({"alpha": 0.01})
+    assert (slider.value, len(widget.result.findings)) == (0.01, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("alpha", 2),
+        ("structure", "both"),
+        ("kinds", {"Agee": "nominal"}),
+        ("labels", "p"),
+        ("selection", ("Age", "x")),
+        ("data", [1]),
+    ],
+)
+def test_a_bad_value_raises_and_changes_nothing(name, value):
+    widget = mv.explore(QUINE)
+    before, result = getattr(widget, name), widget.result
+    with pytest.raises(ValueError, match=r"must be|unknown column|not tested|one column per"):
+        setattr(widget, name, value)
+    assert getattr(widget, name) is before
+    assert widget.result is result
+
+
+def test_an_unknown_option_is_named():
+    with pytest.raises(TypeError, match="Did you mean 'alpha'"):
+        mv.explore(QUINE, alhpa=0.1)
+
+
+def test_the_selection_follows_its_finding_and_goes_with_it():
+    widget = mv.explore(QUINE, structure="full", alpha=0.015)
+    widget.selection = ("Days", "Sex", "Age")
+    widget.alpha = 0.02
+    assert (widget.selection, widget._selected) == (widget.result.findings[2], "1|2|4")
+    widget.alpha = 0.05
+    assert (widget.selection, widget._selected) == (None, None)
+
+
+def test_new_data_replace_the_old_and_their_choices():
+    widget = mv.explore(QUINE, groups={"g": ["Eth", "Sex"]}, kinds={"Age": "nominal"}, alpha=0.001)
+    widget.selection = ("Age", "Lrn")
+    widget.data = mv.examples.coins(100, rng=0)
+    assert (found(widget.result), widget.groups, widget.selection) == ([("X1", "X2", "X3")], None, None)
+
+
+def test_later_edits_to_the_table_do_not_reach_a_live_widget():
+    data = np.random.default_rng(0).normal(size=(40, 3))
+    widget, expected = mv.explore(data), mv.detect(data, psi=mv.psi.log()).tests()
+    data[:] = 0
+    widget.psi = mv.psi.log()
+    assert widget.result.tests().equals(expected)
+
+
+def test_components_follow_an_explorer_and_share_its_selection():
+    widget = mv.explore(QUINE, structure="full", alpha=0.015)
+    graph, evidence = mv.GraphView(widget), mv.EvidenceView(widget)
+    graph.selection = ("Eth", "Days")
+    assert widget.selection == evidence.selection == widget.result.findings[0]
+    widget.structure = "clustered"
+    assert graph.result is widget.result
+    assert widget.selection == graph.selection == widget.result.findings[0]
+    widget.alpha = 0.001
+    assert widget.selection is graph.selection is evidence.selection is None
+    assert settle(evidence)._evidence["title"] == "Age × Lrn"
+
+
+@pytest.mark.parametrize("name", ["explore", "GraphView", "DependogramView", "EvidenceView"])
+def test_each_widget_has_a_static_picture_and_summary(name):
+    bundle, _ = getattr(mv, name)(QUINE if name == "explore" else mv.detect(QUINE))._repr_mimebundle_()
+    assert bundle["image/png"].startswith("iVBOR")
+    assert "Age × Lrn" in bundle["text/plain"]
+
+
+@pytest.mark.parametrize("structure", ["clustered", "full"])
+def test_the_ribbon_comes_after_the_picture_and_equals_the_path(structure):
+    widget = mv.explore(QUINE, structure=structure)
+    assert len(widget._ribbon["segments"]) == 1
+    ribbon = [(s["low"], s["count"]) for s in settle(widget)._ribbon["segments"]]
+    assert ribbon == [(max(s.alpha_range[0], 1e-4), len(s.findings)) for s in widget.result.alpha_path()]
+
+
+def test_a_stopped_search_is_stale_until_its_result_is_read(monkeypatch):
+    widget = mv.explore(QUINE)
+    monkeypatch.setattr(explorer, "SLICE", 0)
+    widget.set_state({"method": "permutation"})
+    assert widget._activity["busy"]
+    request(widget, "stop")
+    assert (widget._activity["busy"], widget._activity["stale"]) == (False, True)
+    assert widget.result.method == "permutation"
+    assert not widget._activity["stale"]
+
+
+def test_a_refused_request_shows_in_the_widget_and_raises_in_python():
+    widget = mv.explore(np.random.default_rng(0).normal(size=(20, 60)), max_order=2)
+    widget.max_order = 12
+    assert "past the limit" in widget._activity["error"]
+    with pytest.raises(ValueError, match="past the limit"):
+        _ = widget.result
+    widget.max_order = 2
+    assert (widget._activity["error"], widget.result.n_tests >= 1770) == ("", True)
+
+
+def test_opening_and_closing_200_explorers_does_not_grow_memory():
+    def cycle(count):
+        for _ in range(count):
+            widget = mv.explore(QUINE, max_order=2)
+            widget.close()
+        gone = weakref.ref(widget)
+        del widget
+        gc.collect()
+        assert gone() is None
+        return tracemalloc.get_traced_memory()[0]
+
+    tracemalloc.start()
+    try:
+        before, after = cycle(10), cycle(200)
+    finally:
+        tracemalloc.stop()
+    assert after - before < 200 * 1500  # one open explorer holds over 100 kB
+
+
+def test_the_playground_marks_hits_misses_and_false_findings():
+    play = mv.playground("star", rng=0)
+    play.alpha.value = 0.001
+    assert {f["verdict"] for f in play._detected._scene["findings"]} == {"hit"}
+    play.noise.value = 1.0
+    assert "miss" in {f["verdict"] for f in play._truth._scene["findings"]}
+    play.example.value, play.alpha.value, play.shuffle.value = "coins", 0.2, True
+    play.draw(199)
+    assert (play.tally.draws, play._truth._scene["findings"]) == (200, [])
+    assert play.tally.with_false == pytest.approx(play.tally.expected, abs=4 * np.sqrt(200 / 4))
