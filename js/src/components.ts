@@ -41,7 +41,7 @@ export function liveTests(kernel: Kernel): HTMLElement {
     (key) => kernel.set("_selected", key),
     (query) => kernel.set("_query", query),
   );
-  kernel.watch(["_tests", "_selected"], () =>
+  kernel.watch(["_tests", "_query", "_selected"], () =>
     panel.update(kernel.get("_tests"), kernel.get("_query"), kernel.get("_selected")),
   );
   return panel.el;

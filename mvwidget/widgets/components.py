@@ -16,26 +16,22 @@ class Component(View):
         for name in traits.keys() - {"labels", "graph_layout", "layout"}:
             raise TypeError(f"Unknown option {name!r}. A component takes labels, graph_layout and layout.")
         self._links: list[Any] = []
+        self._source: View | None = None
+        self._following = False
         super().__init__(
             _component=self._draws[0], _query=FIRST_QUERY if "dependogram" in self._draws else None, **traits
         )
         if isinstance(source, View):
-            self._links = [
-                t.dlink((source, "result"), (self, "result")),
-                t.dlink((source, "selection"), (self, "selection")),
-            ]
-            self._links.append(
-                t.dlink(
-                    (self, "selection"),
-                    (source, "selection"),
-                    lambda chosen: source.selection if self._following else chosen,
-                )
-            )
+            self._source = source
+            self._links = [t.dlink((source, name), (self, name)) for name in ("result", "selection")]
         else:
             self.result = source
 
-    #: True while a new result is settling the selection, which is then the source's to decide.
-    _following = False
+    @t.observe("selection")
+    def _share_selection(self, change: Any) -> None:
+        # When a new result comes, the selection is the source's to settle.
+        if self._links and self._source is not None and not self._following and self._source.selection != change.new:
+            self._source.selection = change.new
 
     @t.validate("result")
     def _check_result(self, proposal: Any) -> Any:
@@ -54,7 +50,7 @@ class Component(View):
     def close(self) -> None:
         for link in getattr(self, "_links", ()):
             link.unlink()
-        self._links = []
+        self._links, self._source = [], None
         super().close()
 
 

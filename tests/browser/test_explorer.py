@@ -261,6 +261,7 @@ def test_the_keyboard_alone_reaches_everything(lab):
     tab_to(widget.locator("[data-finding]").first)
     press("ArrowRight")
     press("Enter")
+    lab.page.screenshot(path="/tmp/k.png")
     eventually(
         lambda: lab.ask("w.selection and w.selection.variables"),
         json.loads(widget.locator("[data-finding]").nth(1).get_attribute("data-finding")),

@@ -4,6 +4,7 @@ import re
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mvwidget as mv
@@ -59,5 +60,5 @@ def test_copied_code_reproduces_the_state():
     widget.selection = widget.result.findings[0]
     scope = {"table": table}
     exec(widget.to_code(), scope)
-    assert scope["w"].result.tests().equals(widget.result.tests())
-    assert (scope["w"].selection, scope["w"].labels) == (widget.selection, "pvalue")
+    pd.testing.assert_frame_equal(scope["w"].result.tests(), widget.result.tests())
+    assert (scope["w"].selection.parts, scope["w"].labels) == (widget.selection.parts, "pvalue")

@@ -4,6 +4,7 @@ import weakref
 
 import ipywidgets
 import numpy as np
+import pandas as pd
 import pytest
 
 import mvwidget as mv
@@ -37,7 +38,7 @@ def test_the_result_follows_every_trait():
     for name, value in changes.items():
         setattr(widget, name, value)
         options[name] = value
-        assert widget.result.tests().equals(mv.detect(QUINE, **options).tests())
+        pd.testing.assert_frame_equal(widget.result.tests(), mv.detect(QUINE, **options).tests())
 
 
 def test_traits_link_both_ways():
@@ -108,6 +109,9 @@ def test_components_follow_an_explorer_and_share_its_selection():
     widget.alpha = 0.001
     assert widget.selection is graph.selection is evidence.selection is None
     assert settle(evidence)._evidence["title"] == "Age × Lrn"
+    evidence.selection = ("Age", "Lrn")
+    widget.data = mv.examples.coins(100, rng=0)
+    assert (widget._activity["error"], widget.selection, graph.selection) == ("", None, None)
 
 
 @pytest.mark.parametrize("name", ["explore", "GraphView", "DependogramView", "EvidenceView"])

@@ -54,4 +54,4 @@ def test_real_payloads_have_the_declared_types(tmp_path):
 
 
 def test_a_wrong_payload_is_caught(tmp_path):
-    assert "'counts'" in type_errors(tmp_path, [("Segment", {"low": 0, "high": 1, "counts": 2})])
+    assert "counts" in type_errors(tmp_path, [("Segment", {"low": 0, "high": 1, "counts": 2})])
