@@ -35,7 +35,8 @@ def hardware() -> str:
         ),
         "",
     )
-    return f"{models[0] if models else platform.processor()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}, {blas}"
+    processor = models[0] if models else platform.processor()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}, {blas}"
 
 
 def in_parallel(function: Callable[..., Any], tasks: Iterable[Sequence[object]]) -> Iterator[Any]:

@@ -45,7 +45,8 @@ def from_grid(
         names = [f"X{i + 1}" for i in range(len(first))]
         if header is None:
             notes.append(
-                "The first row looks like data, so the columns are X1, X2, … Override with mv.read_table(path, header=True)."
+                "The first row looks like data, so the columns are X1, X2, … "
+                "Override with mv.read_table(path, header=True)."
             )
     likely_decimal = _evident_decimal(grid) or likely_decimal
     columns = []

@@ -16,7 +16,7 @@ from .truths import sample
 def _parities(
     n_samples: int, n_variables: int, rules: dict[int, Sequence[int]], rng: Seed
 ) -> tuple[Ints, list[list[int]]]:
-    """Coins, with `rules[k]` the variables whose parity is variable k, counted from 1; and the minimal dependent sets."""
+    """Coins and their minimal dependent sets. Variable k, counted from 1, is the parity of `rules[k]`."""
     values = generator(rng).integers(2, size=(check_count("n_samples", n_samples, 1), n_variables))
     components: list[list[frozenset[int]]] = []
     for target, sources in rules.items():

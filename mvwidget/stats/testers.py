@@ -218,6 +218,7 @@ def _user_result(result: Any, tested: str) -> tuple[float, float]:
         raise TypeError(f"The tester returned {result!r} for {tested}. {remedy}.") from None
     if np.isnan(statistic) or not 0 <= pvalue <= 1:
         raise ValueError(
-            f"The tester gave statistic {statistic} and p-value {pvalue} for {tested}. {remedy}, with the p-value in [0, 1]."
+            f"The tester gave statistic {statistic} and p-value {pvalue} for {tested}. "
+            f"{remedy}, with the p-value in [0, 1]."
         )
     return statistic, pvalue

@@ -40,6 +40,11 @@ class Graph:
     #: The variables behind each node that is not one itself.
     covers: dict[str, Member] = field(default_factory=dict)
 
+    def inside(self, cluster: Member) -> list[str]:
+        """The nodes that a cluster's hull surrounds."""
+        whole = set(cluster)
+        return [*map(variable_id, cluster), *(node for node, own in self.covers.items() if whole.issuperset(own))]
+
     def edges(self) -> list[tuple[str, str]]:
         """A pair is a plain edge, unless it stands for a cluster."""
         result = [(node, end) for node, ends in self.ties.items() for end in ends]

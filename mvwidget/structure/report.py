@@ -129,7 +129,8 @@ def text(s: "Structure") -> str:
 def html(s: "Structure") -> str:
     def line(tag: str, row: list[str]) -> str:
         first, *rest = map(escape, row)
-        return f'<tr><{tag} style="text-align:left">{first}</{tag}>{"".join(f"<{tag}>{cell}</{tag}>" for cell in rest)}</tr>'
+        numbers = "".join(f"<{tag}>{cell}</{tag}>" for cell in rest)
+        return f'<tr><{tag} style="text-align:left">{first}</{tag}>{numbers}</tr>'
 
     head, *body = _cells(s.findings)
     table = f"<table><thead>{line('th', head)}</thead><tbody>{''.join(line('td', row) for row in body)}</tbody></table>"

@@ -150,7 +150,7 @@ class Drawing:
             "hulls": [
                 {
                     "id": key((cluster,)), "pad": 10 + 7 * depth,
-                    "nodes": [*map(variable_id, cluster), *(node for node, own in graph.covers.items() if set(own) <= set(cluster))],
+                    "nodes": graph.inside(cluster),
                 }
                 for cluster, depth in reversed(graph.clusters.items())
             ],
@@ -236,9 +236,10 @@ def caption(structure: "Structure", batch: Batch, row: int, labels: str) -> Capt
     finding = finding_at(batch, row, structure.variables)
     pvalue = report.stated(finding.adjusted_pvalue, finding.is_bound)
     statistic = f"{finding.statistic:.1f}" if finding.statistic < 1000 else f"{finding.statistic:,.0f}"
+    kind = "p" if structure._settings.consistent else "adjusted p"
     return Caption(
         title=str(finding),
-        detail=f"order {finding.order}, statistic {statistic}, {'' if structure._settings.consistent else 'adjusted '}p {pvalue}",
+        detail=f"order {finding.order}, statistic {statistic}, {kind} {pvalue}",
         label={"order": "", "statistic": statistic, "pvalue": pvalue.removeprefix("= ")}[labels],
         strength=min(1.0, math.log(max(finding.statistic, 1)) / math.log(structure.n_samples)),
         flagged=finding.order > 2 and bool(robustness.near_misses(structure._batches, structure.alpha, (batch, row))),

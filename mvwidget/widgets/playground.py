@@ -13,6 +13,7 @@ import traitlets as t
 from .. import examples
 from .._checks import check_choice, check_count, check_number, generator
 from .._steps import finish
+from .._text import counted
 from .._types import Seed
 from ..data.prepare import prepare
 from ..examples.truths import true_steps
@@ -175,7 +176,7 @@ def _score(tally: Tally, shuffled: bool) -> str:
         text = f"{false}; α over all the batches predicts {share(tally.expected)}"
     else:
         text = f"exactly right in <b>{tally.exact}</b> ({share(tally.exact)}), {false}"
-    return f'<div class="mvw-play-tally" role="status"><b>{tally.draws}</b> draw{"s" * (tally.draws > 1)}: {text}</div>'
+    return f'<div class="mvw-play-tally" role="status"><b>{counted(tally.draws, "draw")}</b>: {text}</div>'
 
 
 def _correlations(data: pd.DataFrame) -> str:

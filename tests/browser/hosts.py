@@ -164,7 +164,8 @@ class Lab:
         *statements, last = code.split("\n")
         reply = self.page.evaluate(
             """async ([code, value]) => { const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
-                 return (await kernel.requestExecute({ code, user_expressions: { value }, store_history: false }).done).content; }""",
+                 const request = kernel.requestExecute({ code, user_expressions: { value }, store_history: false });
+                 return (await request.done).content; }""",
             ["\n".join(statements), f"__import__('json').dumps({last}).encode().hex()"],
         )
         value = reply.get("user_expressions", {}).get("value", reply)
@@ -180,10 +181,8 @@ class Lab:
 
 
 def drawn(widget):
-    return sorted(
-        tuple(json.loads(text))
-        for text in widget.locator("[data-finding]").evaluate_all("all => all.map(e => e.dataset.finding)")
-    )
+    texts = widget.evaluate("root => [...root.querySelectorAll('[data-finding]')].map(e => e.dataset.finding)")
+    return sorted(tuple(json.loads(text)) for text in texts)
 
 
 def eventually(read, expected, seconds=30):
@@ -204,11 +203,13 @@ def overlaps(widget):
           const frame = canvas.getBoundingClientRect(), found = [];
           const boxes = [...canvas.querySelectorAll("[data-variable] > rect, [data-finding] > text")]
             .map(e => [e.parentNode.ariaLabel, e.getBoundingClientRect()]);
-          const within = (a, b) => a.left >= b.left - 1 && a.right <= b.right + 1 && a.top >= b.top - 1 && a.bottom <= b.bottom + 1;
+          const within = (a, b) =>
+            a.left >= b.left - 1 && a.right <= b.right + 1 && a.top >= b.top - 1 && a.bottom <= b.bottom + 1;
           boxes.forEach(([name, a], i) => {
             if (!within(a, frame)) found.push(`${name} is clipped`);
             for (const [other, b] of boxes.slice(0, i))
-              if (a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom) found.push(`${name} / ${other}`);
+              if (a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom)
+                found.push(`${name} / ${other}`);
           });
           for (const text of canvas.querySelectorAll("[data-variable] > text"))
             if (!within(text.getBoundingClientRect(), text.parentNode.querySelector("rect").getBoundingClientRect()))

@@ -261,7 +261,6 @@ def test_the_keyboard_alone_reaches_everything(lab):
     tab_to(widget.locator("[data-finding]").first)
     press("ArrowRight")
     press("Enter")
-    lab.page.screenshot(path="/tmp/k.png")
     eventually(
         lambda: lab.ask("w.selection and w.selection.variables"),
         json.loads(widget.locator("[data-finding]").nth(1).get_attribute("data-finding")),
@@ -305,7 +304,8 @@ def test_separate_components_link_and_take_new_data(lab):
 
 def test_search_deeper_shows_its_cost_and_stops_and_resumes(lab):
     widget = lab.run(
-        "w = mv.explore(np.random.default_rng(0).normal(size=(2000, 70)), max_order=2, alpha=0.001, structure='full')\nw"
+        "data = np.random.default_rng(0).normal(size=(2000, 70))\n"
+        "w = mv.explore(data, max_order=2, alpha=0.001, structure='full')\nw"
     )
     expect(widget.locator(".mvw-deeper")).to_contain_text("order 3: 54,740 tuples, roughly")
     widget.get_by_role("button", name="Search deeper").click()

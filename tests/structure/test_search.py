@@ -3,6 +3,7 @@ import random
 import subprocess
 import sys
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,7 @@ def test_detect_agrees_with_the_path_on_both_sides_of_each_breakpoint(structure,
     level = "c" if options.get("method") == "consistent" else "alpha"
     path = detect().alpha_path()
     assert len(path) >= 3
-    for below, above in zip(path, path[1:], strict=False):
+    for below, above in pairwise(path):
         point = getattr(below, f"{level}_range")[1]
         assert point == getattr(above, f"{level}_range")[0]
         assert found(detect(**{level: point * (1 - 1e-6)})) == found(below) != found(above)
@@ -175,7 +176,7 @@ def test_a_tester_of_ones_own_drives_the_search():
 
     result = mv.detect(mv.examples.dependogram(200, rng=0), structure="full", max_order=2, tester=tester, alpha=1e-6)
     assert (found(result), result.method) == ([("X4", "X5")], "custom")
-    with pytest.raises(ValueError, match="p-value 2.0 for Eth × Sex"):
+    with pytest.raises(ValueError, match=r"p-value 2\.0 for Eth × Sex"):
         mv.detect(QUINE, tester=lambda parts: (1, 2))
 
 

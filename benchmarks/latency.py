@@ -1,0 +1,98 @@
+"""From slider to redrawn graph, and from Stop to stopped, in real JupyterLab: python -m benchmarks.latency"""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import Locator, expect
+
+from tests.browser.hosts import Lab, chromium, serving
+
+from .common import hardware, table
+
+TRIVIAL = '''import anywidget, traitlets
+class Echo(anywidget.AnyWidget):
+    _esm = """export default { render({ model, el }) {
+        el.innerHTML = '<div class="mvw"><input type="range" min="-4" max="0" step="any">'
+            + '<p class="mvw-status"></p></div>';
+        el.querySelector("input").oninput = (e) => { model.set("sent", e.target.valueAsNumber); model.save_changes(); };
+        model.on("change:back", () => { el.querySelector("p").textContent = model.get("back"); });
+    } }"""
+    sent, back = traitlets.Float().tag(sync=True), traitlets.Float().tag(sync=True)
+    @traitlets.observe("sent")
+    def _answer(self, change):
+        self.back = change.new
+Echo()'''
+WIDGETS = {
+    "Quine": "mv.explore(quine, structure='full')",
+    "300 × 30, independent": "mv.explore(np.random.default_rng(0).normal(size=(300, 30)))",
+    "300 × 30, in blocks": "mv.explore(mv.examples.block(300, 30, rng=0))",
+}
+LONG = {
+    "Stop: order 3 of 2000 × 100": ("np.random.default_rng(0).normal(size=(2000, 100))", 2),
+    "Stop: order 4 of 300 × 60": ("np.random.default_rng(0).normal(size=(300, 60))", 3),
+}
+# The status line is drawn with the graph, and changes with every level. Reading a size forces the layout.
+TIMED = """async (root, [selector, value, watched]) => {
+    const control = root.querySelector(selector), target = root.querySelector(watched), before = target.textContent;
+    const changed = new Promise(done => new MutationObserver((_, observer) => {
+        if (value === null ? !target.textContent.includes("Stopped") : target.textContent === before) return;
+        observer.disconnect();
+        done();
+    }).observe(target, { childList: true, subtree: true }));
+    const start = performance.now();
+    if (value === null) control.click();
+    else { control.value = value; control.dispatchEvent(new Event("input")); }
+    await changed;
+    root.getBoundingClientRect();
+    return performance.now() - start;
+}"""
+
+
+def slide(lab: Lab, widget: Locator) -> list[float]:
+    widget.scroll_into_view_if_needed()
+    times = []
+    for power in np.tile([-3.0, -2.0, -1.5, -2.5, -0.9], 4):
+        times.append(widget.evaluate(TIMED, ["input[type=range]", power, ".mvw-status"]))
+        lab.page.wait_for_timeout(50)
+    return times
+
+
+def rows(lab: Lab) -> Iterator[list[str]]:
+    for name, code in WIDGETS.items():
+        lab.clear()
+        trivial, widget = lab.run(TRIVIAL), lab.run(f"w = {code}\nw")
+        while lab.ask("w._activity['pending']"):
+            lab.page.wait_for_timeout(500)
+        rounds = np.array([[slide(lab, trivial), slide(lab, widget)] for _ in range(4)])[1:]  # the first warms up
+        base, own = np.median(rounds, axis=(0, 2))
+        yield [
+            name,
+            f"{own:.0f} ms",
+            f"{np.quantile(rounds[:, 1], 0.9):.0f} ms",
+            f"{base:.0f} ms",
+            f"{own / base:.1f}×",
+            "3×",
+        ]
+    for name, (data, order) in LONG.items():
+        lab.clear()
+        widget, times = lab.run(f"mv.explore({data}, structure='full', alpha=0.001, max_order={order})"), []
+        widget.get_by_role("button", name="Search deeper").click()
+        for wait in range(0, 2000, 200):
+            expect(widget.get_by_role("button", name="Stop")).to_be_visible()
+            lab.page.wait_for_timeout(wait)
+            times.append(widget.evaluate(TIMED, [".mvw-progress button", None, ".mvw-progress"]))
+            widget.get_by_role("button", name="Resume").click()
+        yield [name, f"{np.median(times):.0f} ms", f"at most {max(times):.0f} ms", "", "", "500 ms"]
+
+
+if __name__ == "__main__":
+    print(hardware(), end="\n\n")
+    with (
+        tempfile.TemporaryDirectory() as home,
+        serving("lab", Path(home)) as server,
+        chromium() as browser,
+        Lab.opened(browser, server) as lab,
+    ):
+        table(["", "median", "90th percentile", "trivial widget", "ratio", "target"], rows(lab))
