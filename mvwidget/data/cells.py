@@ -30,6 +30,7 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _PLAIN_DATE = re.compile(
     rf"(?:\d{{4}}[./-]\d{{1,2}}[./-]\d{{1,2}}|(?:[a-z]+,? )?(?:\d{{1,2}}(?:st|nd|rd|th|\.)?[ -]{_MONTH}"
     rf"|{_MONTH} \d{{1,2}}(?:st|nd|rd|th)?),?[ -]\d{{2,4}})(?:[ t,].*)?|\d{{4}}-(?:0[1-9]|1[0-2])"
+    rf"|\d{{4}} {_MONTH}|{_MONTH} \d{{4}}|\d{{4}}[ -]?q[1-4]"
 )
 _UNIT = re.compile(r"([-+−]?[\d.,]*\d)( [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -201,7 +202,8 @@ def _dates(name: str, texts: Any, dayfirst: bool | None) -> Any:
         numeric = np.array([match is not None for match in matches])
         for chosen, day_leads in ((numeric, first), (dates.isna().to_numpy() & ~numeric, False)):
             if chosen.any():
-                parsed = pd.to_datetime(texts[chosen], format="mixed", dayfirst=day_leads, errors="coerce", utc=True)
+                spelled = [re.sub(r"[ -]?[qQ](?=\d$)", "Q", text) for text in texts[chosen]]
+                parsed = pd.to_datetime(spelled, format="mixed", dayfirst=day_leads, errors="coerce", utc=True)
                 dates = dates.astype("datetime64[us, UTC]")
                 dates[chosen] = parsed.as_unit("us")
     return None if dates.isna().any() else dates.dt.tz_convert(None).array

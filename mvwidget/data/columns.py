@@ -13,7 +13,7 @@ from .._types import Floats
 from .cells import AmbiguousCells, interpret
 from .table import Column, Kind
 
-#: Text with no more distinct values than this is taken for labels, even if they look like numbers.
+#: Text with no more distinct values than this, and repeats, is taken for labels even if they look like numbers.
 FEW_LABELS = 12
 _NUMBERS = {"floating", "integer-na", "mixed-integer-float", "decimal"}
 
@@ -107,7 +107,7 @@ def _integers(series: "pd.Series[Any]", low: int, high: int) -> "pd.Series[Any]"
 
 
 def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[str]) -> "pd.Series[Any]":
-    if kind is None and series.nunique() <= FEW_LABELS:
+    if kind is None and series.nunique() <= min(FEW_LABELS, series.count() / 2):
         return series
     remarks: list[str] = []
     try:
@@ -118,7 +118,7 @@ def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: li
         raise Unusable(f"is text that can be read in two ways ({error.cause}); convert it first") from None
     if types.is_string_dtype(parsed.dtype):
         return series
-    notes.extend([f"is text, read as {'numbers' if parsed.dtype.kind in 'iuf' else 'times'}", *remarks])
+    notes.extend([f"is text, read as {'numbers' if parsed.dtype.kind in 'iuf' else 'dates or times'}", *remarks])
     return parsed
 
 

@@ -28,7 +28,7 @@ def prepare(
     *,
     groups: Groups | None = None,
     kinds: Kinds | None = None,
-    exclude: Iterable[Any] = (),
+    exclude: Iterable[Any] | None = None,
     missing: str = "drop",
     screen: bool = True,
 ) -> Table:
@@ -102,7 +102,9 @@ def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
     return layout
 
 
-def _excluded(exclude: Iterable[Any], source: Source, layout: dict[str, list[str]]) -> set[str]:
+def _excluded(exclude: Iterable[Any] | None, source: Source, layout: dict[str, list[str]]) -> set[str]:
+    if exclude is None:
+        return set()
     if isinstance(exclude, str) or not isinstance(exclude, Iterable):
         raise TypeError(f"exclude must be a list of column names, like [{exclude!r}].")
     names = [check_name("exclude", name, {**source.columns, **layout}) for name in exclude]

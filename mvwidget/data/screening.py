@@ -57,7 +57,7 @@ def column_warning(column: Column) -> str:
             return f"has labels such as '{other}' and '{level}', which are kept apart; unify them if they mean the same"
     counts_up = column.kind == "numeric" and len(values) >= 10 and values[-1] == values[0] + len(values) - 1
     if counts_up and _whole(column, values) and (np.diff(values) == 1).all():
-        return "looks like a row number; a finding on it is about the order of the rows"
+        return "looks like a row number or a time axis; a finding on it is about the order of the rows"
     return ""
 
 

@@ -19,7 +19,7 @@ def plot_dependogram(structure: Structure, ax: Axes | None, limit: int, *, manag
     heights = np.arange(len(rows)) + 0.6 * np.r_[0, np.cumsum(np.diff(orders) > 0)]
     colours = [colour(order)[0] for order in orders]
     fills = [fill if row.significant else "white" for fill, row in zip(colours, rows, strict=True)]
-    ax.barh(heights, [row.test.statistic for row in rows], 0.68, color=fills, edgecolor=colours)
+    ax.barh(heights, [min(row.test.statistic, 1e100) for row in rows], 0.68, color=fills, edgecolor=colours)
     critical = np.array([row.critical for row in rows])
     known = np.isfinite(critical)
     ax.vlines(critical[known], heights[known] - 0.48, heights[known] + 0.48, color=INK, linewidth=1.6)

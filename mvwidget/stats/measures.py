@@ -39,7 +39,7 @@ def members_of(data: Any, options: DataOptions, *, exact: bool = True) -> Member
         data,
         groups=options.get("groups"),
         kinds=options.get("kinds"),
-        exclude=options.get("exclude", ()),
+        exclude=options.get("exclude"),
         missing=options.get("missing", "drop"),
         screen=False,
     )

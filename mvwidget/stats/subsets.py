@@ -135,6 +135,20 @@ def average_sum(
         return Signed(np.sign(total), np.log(np.abs(total)) + power * math.log(2))
 
 
+def _convex_step(states: Floats, matrix: Floats, keep: Floats, take: Floats) -> None:
+    grow = take.diagonal(-1)
+    # Only the states that this variable changes.
+    if not len(live := np.flatnonzero((grow > 0) | (take.diagonal()[1:] > 0))):
+        return
+    first, last = live[0] + 1, live[-1] + 2
+    taken = states[first - 1 : last - 1] * grow[first - 1 : last - 1, None, None, None]
+    if take[-1, -1]:
+        taken[-1] += take[-1, -1] * states[-1]
+    taken *= matrix
+    states[first:last] *= keep[first:last, None, None, None]
+    states[first:last] += taken
+
+
 def _tile_average(
     matrices: Matrices, average: SubsetAverage, tile: Tile, memory: Floats, wide: bool
 ) -> Steps[tuple[Floats, Ints | None]]:
@@ -151,13 +165,7 @@ def _tile_average(
                 states[k] += np.multiply(states[k - 1], matrix, out=spare)
             states[1] += matrix
         else:
-            for k in np.flatnonzero(average.take[i].any(1))[::-1]:
-                np.multiply(states[k - 1], average.take[i, k, k - 1], out=spare)
-                if average.take[i, k, k]:
-                    spare += average.take[i, k, k] * states[k]
-                spare *= matrix
-                states[k] *= average.keep[i, k]
-                states[k] += spare
+            _convex_step(states, matrix, average.keep[i], average.take[i])
         if i % 32 == 31:
             if exponents is not None:
                 excess = np.frexp(np.abs(states).max(0))[1]

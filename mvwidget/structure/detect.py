@@ -27,7 +27,7 @@ def detect(
     beta: float = 0.5,
     groups: Groups | None = None,
     kinds: Kinds | None = None,
-    exclude: Iterable[Any] = (),
+    exclude: Iterable[Any] | None = None,
     missing: str = "drop",
     psi: PsiChoice = None,
     transform: TransformChoice = None,

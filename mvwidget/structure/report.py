@@ -11,8 +11,9 @@ from .._steps import finish
 from .._text import counted, percent, probability
 from .._types import Ints
 from ..stats.limiting import limit_notes
-from ..stats.limits import WORK_PER_TUPLE, duration
+from ..stats.limits import MOST_TUPLES, WORK_PER_TUPLE, duration
 from ..stats.resampling import too_few_note
+from .batches import worst_case
 from .finding import Finding, finding_at
 from .ranking import featured
 from .search import Untested
@@ -33,9 +34,12 @@ def notes(s: "Structure") -> tuple[str, ...]:
     members = analysis.members
     result = [*analysis.table.notes, *members.binning_notes([m for batch in batches for m in batch.members])]
     if s._untested is not None and not s.complete:
+        deeper = max(s._untested.order, s.order_reached)
+        allowed = worst_case(len(s.variables), deeper) <= MOST_TUPLES
         result.append(
             f"The search stopped at its work budget, with order {s.order_reached} reached. Next would be order "
-            f"{s._untested.order} ({cost(s._untested)}); max_order={max(s._untested.order, s.order_reached)} goes on."
+            f"{s._untested.order} ({cost(s._untested)}); "
+            + (f"max_order={deeper} goes on." if allowed else "going on needs fewer variables.")
         )
     if s.method in ("conservative", "consistent"):
         result += limit_notes(s.method, s.variables, finish(members.marginals(members.singles)))

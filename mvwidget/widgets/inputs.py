@@ -84,7 +84,7 @@ class Inputs:
             known |= set(map(label, groups))
             options |= {
                 "groups": groups or None,
-                "exclude": [name for name in options["exclude"] if label(name) in known],
+                "exclude": [name for name in self._excluded() if name in known] or None,
             }
             for name in ("kinds", "psi", "transform"):
                 if isinstance(options[name], Mapping):
@@ -107,7 +107,7 @@ class Inputs:
                 if group := (edit["group"].strip() if other is report else other.group):
                     groups.setdefault(group, []).append(other.name)
             return {"groups": groups or None}
-        named = set(map(label, self.options["exclude"]))
+        named = set(self._excluded())
         excluded = [r.name for r in reports if named & {r.name, r.group} and r is not report]
         if not edit["used"]:
             return {"exclude": [*excluded, name]}
@@ -117,6 +117,9 @@ class Inputs:
             if named & {name, report.group}
             else {"kinds": kinds | {name: report.kind or "nominal"}}
         )
+
+    def _excluded(self) -> list[str]:
+        return [] if self.options["exclude"] is None else [label(name) for name in self.options["exclude"]]
 
     def psi_name(self) -> str:
         chosen = self.options["psi"] or psi.power(1)

@@ -195,7 +195,8 @@ def _correlations(data: pd.DataFrame) -> str:
     ]
     strongest = np.abs(matrix - np.diag(np.diag(matrix))).max()
     return (
-        f'<div class="mvw-play-matrix" role="img" aria-label="Correlation matrix" style="--mvw-size:{len(matrix) + small}">'
+        f'<div class="mvw-play-matrix" role="img" aria-label="Correlation matrix" '
+        f'style="--mvw-size:{len(matrix) + small}">'
         f'{"".join(cells)}</div><div class="mvw-play-caption">Largest |r| of any pair: {strongest:.2f}</div>'
     )
 

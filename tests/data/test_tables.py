@@ -86,6 +86,13 @@ def test_any_unit_offset_or_type_of_number_gives_the_same_result(days):
     assert_as_quine(dict(QUINE.items()) | {"Days": days})
 
 
+@pytest.mark.parametrize("form", ["{} Jan", "March {}", "{} Q3", "{}-01-20", "${}.50"])
+def test_a_few_distinct_dates_or_amounts_as_text_are_not_identifiers(form):
+    table = prepare({"when": [form.format(year) for year in (1953, 1961, 1963, 1969, 1974)], "party": list("RDDRR")})
+    assert table.variables[0].kind == "numeric"
+    assert (np.diff(table.variables[0].columns[0].values) > 0).all()
+
+
 def test_large_integers_with_nulls_stay_apart_in_polars():
     frame = pl.DataFrame({"a": [2**62 + k for k in range(9)] + [None], "b": range(10)})
     assert len(set(prepare(frame).variables[0].columns[0].values)) == 9

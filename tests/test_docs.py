@@ -1,0 +1,60 @@
+import inspect
+import os
+import re
+import signal
+import socket
+import subprocess
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+import mvwidget as mv
+from tests.browser.hosts import eventually
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_code_block_runs_and_every_link_leads_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, scope = page.read_text(), {}
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), scope)
+        else:
+            assert code in ("scripts/lab\n", "scripts/test\n")  # the next test, and this run
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists()
+
+
+def test_the_lab_command_serves_the_quickstart(tmp_path):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+
+    def served():
+        try:
+            address = f"http://127.0.0.1:{port}/api/contents/quickstart.ipynb?token={tmp_path.name}"
+            with urllib.request.urlopen(address) as reply:
+                return b"mv.explore" in reply.read()
+        except urllib.error.URLError:
+            return False
+
+    command = [ROOT / "scripts/lab", "--no-browser", "--ip=127.0.0.1", f"--port={port}"]
+    environment = os.environ | {"JUPYTER_TOKEN": tmp_path.name}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL, start_new_session=True) as process:
+        try:
+            eventually(served, True, seconds=180)
+        finally:
+            os.killpg(process.pid, signal.SIGTERM)
+
+
+def test_the_api_page_names_everything_public():
+    result = mv.detect(mv.examples.quine())
+    names = [*mv.__all__, *mv.examples.__all__, *mv.psi.__all__, *inspect.signature(mv.detect).parameters]
+    names += [name for name in dir(result) if not name.startswith("_")]
+    in_code = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs/api.md").read_text()))))
+    assert set(names) <= in_code
