@@ -69,8 +69,8 @@ function exporting(kernel: Kernel): HTMLElement[] {
     html("h4", {}, "Export"),
     div("buttons", ...files, copy),
     html("label", { class: "mvw-check" }, withData, "Put plots of the rows in the handout"),
-    code,
     said,
+    code,
   ];
 }
 

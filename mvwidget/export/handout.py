@@ -11,9 +11,8 @@ from .._steps import Progress, Steps
 from ..plots import exhibits
 from ..structure import report, robustness
 from ..structure.finding import key
-from ..structure.ranking import featured
 from ..structure.result import Structure
-from ..structure.scene import Drawing, Look, scene_of, strongest
+from ..structure.scene import Drawing, Look, first_shown, scene_of, strongest
 from ..structure.settings import STRUCTURES
 from .bundle import SCRIPT, STYLE
 
@@ -53,7 +52,7 @@ def payload(structure: Structure, include_data: bool, look: Look, drawing: Drawi
     for name, stages in paths.items():
         for search in (yield from robustness.path(analysis, replace(settings, structure=name), low, high)):
             stage = Structure(analysis, search)
-            scene, first = scene_of(stage, look, drawing), featured(stage._batches)
+            scene, first = scene_of(stage, look, drawing), first_shown(stage, look)
             # The chance of a false finding changes within a stage, so it is left out.
             scene["status"].pop()
             places = {first[0].parts(first[1]): first} | strongest(stage, look)

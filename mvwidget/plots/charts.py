@@ -83,7 +83,7 @@ def of_scores(label: str, scores: Floats) -> Axis:
 
 
 def _chart(title: str, x: Axis, y: Axis, **marks: Any) -> Chart:
-    drawn: dict[str, Any] = {"points": [], "cells": [], "rules": []} | {
+    drawn: dict[str, Any] = {"points": [], "cells": [], "rules": [], "names": []} | {
         name: np.round(value, 3).tolist() for name, value in marks.items()
     }
     return {"title": title, "x": x.described(), "y": y.described(), **drawn}
@@ -115,17 +115,19 @@ def _mosaic(x: Axis, y: Axis, title: str) -> Chart:
         [edges[i], heights[i, k], edges[i + 1], heights[i, k + 1], k / max(len(y.levels) - 1, 1)]
         for i, k in np.argwhere(counts)
     ]
-    # Each level is named beside its cell in the first column that holds it.
-    first = (counts > 0).argmax(0)
     x_ticks = [((edges[i] + edges[i + 1]) / 2, name) for i, name in enumerate(x.levels) if counts[i].any()]
-    y_ticks = [(heights[first[k], k : k + 2].mean(), name) for k, name in enumerate(y.levels) if counts[:, k].any()]
-    if len(set(first)) > 1:
-        y_ticks = [
-            (at, name)
-            for (at, name), column in zip(y_ticks, first[counts.any(0)], strict=True)
-            if column == first.min()
+    # Levels are named beside the first column; if it lacks one, they are named inside the cells.
+    first = int(counts.any(1).argmax())
+    y_ticks = [(heights[first, k : k + 2].mean(), name) for k, name in enumerate(y.levels) if counts[first, k]]
+    names = []
+    if len(y_ticks) < counts.any(0).sum():
+        y_ticks = []
+        names = [
+            {"x": round((left + right) / 2, 3), "y": round((bottom + top) / 2, 3), "text": y.levels[k]}
+            for (left, bottom, right, top, _), k in zip(cells, np.nonzero(counts)[1], strict=True)
+            if right - left > 0.2 and top - bottom > 0.17
         ]
-    return _chart(title, replace(x, ticks=x_ticks), replace(y, ticks=y_ticks), cells=cells)
+    return _chart(title, replace(x, ticks=x_ticks), replace(y, ticks=y_ticks), cells=cells) | {"names": names}
 
 
 def histogram(null: Floats, observed: float) -> Chart:

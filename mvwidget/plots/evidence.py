@@ -62,6 +62,18 @@ def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
                 edgecolor="white",
             )
         )
+    for name in chart["names"]:
+        plate = {"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.2"}
+        ax.text(
+            name["x"],
+            name["y"],
+            shortened(name["text"], 8),
+            ha="center",
+            va="center",
+            fontsize=9,
+            bbox=plate,
+            **literal(),
+        )
     if chart["points"]:
         x, y = np.transpose(chart["points"])
         ax.scatter(x, y, s=11, color=ACCENT, alpha=0.55, linewidths=0)

@@ -29,10 +29,14 @@ def cost(untested: Untested) -> str:
     return f"{counted(untested.count, 'tuple')}, {duration(untested.work - 0.7 * WORK_PER_TUPLE * untested.count)}"
 
 
+def _binning(s: "Structure") -> list[str]:
+    return s._analysis.members.binning_notes([member for batch in s._batches for member in batch.members])
+
+
 def notes(s: "Structure") -> tuple[str, ...]:
     analysis, settings, batches = s._analysis, s._settings, s._batches
     members = analysis.members
-    result = [*analysis.table.notes, *members.binning_notes([m for batch in batches for m in batch.members])]
+    result = [*analysis.table.notes, *_binning(s)]
     if s._untested is not None and not s.complete:
         deeper = max(s._untested.order, s.order_reached)
         allowed = worst_case(len(s.variables), deeper) <= MOST_TUPLES
@@ -63,7 +67,7 @@ def status(s: "Structure") -> str:
     tests = counted(s.n_tests, "test") + (f" up to order {s.order_reached}" if s._untested else "")
     pieces = [
         counted(found, "dependency", "dependencies") if found else "No dependencies",
-        counted(s.n_samples, "row"),
+        counted(s.n_samples, "row") + (", binned" if _binning(s) else ""),
         tests,
     ]
     return " · ".join([*pieces, f"chance of any false finding {percent(s.error_probability)}"])

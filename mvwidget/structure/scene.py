@@ -18,6 +18,7 @@ from .finding import finding_at, key
 from .graph import Graph, Parts, build, finding_id, steps_of, variable_id
 from .layout import LAYOUTS, arrange, node_size, text_width, wrapped
 from .placement import Board, along
+from .ranking import featured
 
 if TYPE_CHECKING:
     from .result import Structure
@@ -230,6 +231,13 @@ def strongest(structure: "Structure", look: Look) -> dict[Parts, tuple[Batch, in
             chosen += best(batch, max(3, int(room / ink(batch))))
             room = 0
     return {batch.parts(row): (batch, row) for batch, row in chosen[:MOST_DRAWN]}
+
+
+def first_shown(structure: "Structure", look: Look) -> tuple[Batch, int]:
+    """The test whose evidence is shown until one is selected."""
+    return featured(
+        list(dict.fromkeys(batch for batch, _ in strongest(structure, look).values())) or structure._batches
+    )
 
 
 def caption(structure: "Structure", batch: Batch, row: int, labels: str) -> Caption:

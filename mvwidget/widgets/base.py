@@ -17,9 +17,8 @@ from ..structure import report
 from ..structure.batches import Batch
 from ..structure.finding import Finding, finding_at, key
 from ..structure.graph import Parts
-from ..structure.ranking import featured
 from ..structure.result import Structure
-from ..structure.scene import Drawing, Look, scene_of
+from ..structure.scene import Drawing, Look, first_shown, scene_of
 from . import payloads
 from .jobs import BACKGROUND, FOREGROUND, Jobs
 
@@ -202,7 +201,7 @@ class View(anywidget.AnyWidget):
         if self._shown is not None and "evidence" in self._draws:
             self._jobs.start(
                 "evidence",
-                self._gather_evidence(self._shown, *(self._place() or featured(self._shown._batches))),
+                self._gather_evidence(self._shown, *(self._place() or first_shown(self._shown, self._look))),
             )
 
     def _gather_evidence(self, result: Structure, batch: Batch, row: int) -> Steps[None]:

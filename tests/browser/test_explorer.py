@@ -422,7 +422,7 @@ def test_an_empty_explorer_takes_an_example_or_a_file(lab, tmp_path):
     )
     widget.locator(".mvw-drop").dispatch_event("drop", {"dataTransfer": transfer})
     expect_drawn(widget, mv.detect(data))
-    expect(widget.locator(".mvw-status")).to_contain_text("40,000 rows")
+    expect(widget.locator(".mvw-status")).to_contain_text("40,000 rows, binned")
     expect(widget.locator(".mvw-notes")).to_contain_text("quantile bins")
 
 

@@ -53,7 +53,7 @@ export function chart(data: Chart, small: boolean): HTMLElement {
     text("title", data.title),
     text("y", data.y.label),
     div("ticks-y", ...up.map(({ at, text }) => tick(text, `bottom:${100 * at}%`))),
-    div("plot", marks(data)),
+    div("plot", marks(data), ...data.names.map(({ x, y, text }) => tick(text, `left:${100 * x}%;bottom:${100 * y}%`))),
     div("ticks-x", ...across.map(({ at, text }) => tick(text, `left:${100 * at}%;max-width:${100 * room(at)}%`))),
     text("x", data.x.label),
   );
