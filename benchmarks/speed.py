@@ -21,7 +21,7 @@ def normal(n_samples: int, n_variables: int) -> np.ndarray:
     return np.random.default_rng(0).standard_normal((n_samples, n_variables))
 
 
-def seconds(*jobs: Job, patience: float = 4) -> list[float]:
+def seconds(*jobs: Job, patience: float = 10) -> list[float]:
     """Each job's best time. They take turns, so that a busy moment slows all alike."""
     best, started, rounds = [np.inf] * len(jobs), time.perf_counter(), 0
     while rounds < 2 or (rounds < 9 and time.perf_counter() - started < patience):
@@ -106,7 +106,7 @@ def f() -> Iterator[list[str]]:
     to_triples = partial(mv.detect, structure="full", max_order=3)
     ours, square = partial(to_triples, normal(1000, 100)), normal(3000, 3000)
     copy = square.copy()
-    own, product = seconds(ours, lambda: square @ copy, patience=15)
+    own, product = seconds(ours, lambda: square @ copy, patience=25)
     rate = 2 * 3000**3 / product
     share = ours().n_tests * 1000**2 / own / rate
     yield [

@@ -8,8 +8,8 @@ import numpy as np
 from .._types import Floats, Ints
 from .tiles import Scratch
 
-#: Rows on the left of one product: enough for BLAS to use its threads well.
-_GROUP_ROWS = 192
+#: Rows on the left of one product: enough for BLAS to use its threads, few enough for the cache.
+_GROUP_ROWS = 160
 #: Doubles in the operands of one step.
 _WORKSPACE = 2**20
 
@@ -20,6 +20,13 @@ def gathered_products(values: Floats, tuples: Ints) -> Floats:
     for column in tuples.T[1:]:
         product *= values[column]
     return product
+
+
+def _table(values: Floats, parts: Ints) -> Floats:
+    """As `gathered_products`, but with no copy where the parts are a run of single members."""
+    if parts.shape[1] == 1 and parts[-1, 0] - parts[0, 0] == len(parts) - 1:
+        return values[parts[0, 0] : parts[-1, 0] + 1]
+    return gathered_products(values, parts)
 
 
 def _distinct_rows(rows: Ints, n_members: int) -> tuple[Ints, Ints]:
@@ -112,7 +119,7 @@ class ProductSums:
                 yield from self._add_by_pivot(piece, weight)
 
     def _add_by_pivot(self, values: Floats, weight: float) -> Iterator[None]:
-        tables = [gathered_products(values, parts) for parts in self._parts]
+        tables = [_table(values, parts) for parts in self._parts]
         for group in self._groups:
             left, start = self._scratch(group.totals.shape[1], *values.shape[1:]), 0
             for pivot, span in group.pivots:

@@ -119,12 +119,12 @@ def _by_table(marginals: Sequence[Marginal], codes: Sequence[Ints], tuples: Ints
 def _by_tiles(marginals: Sequence[Marginal], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:
     (stack, n_samples), n_members = codes[0].shape, len(marginals)
     # Small tiles stay in the cache and waste less below the diagonal; large ones need fewer calls.
-    longest = int(np.clip(math.sqrt(2**16 / (n_members * stack)), 48, 128))
+    longest = int(np.clip(math.sqrt(2**16 / (n_members * stack)), 40, 128))
     edge = tile_edge(n_samples, longest)
     matrices, scratch = Matrices(marginals, codes), Scratch()
     sums = ProductSums(tuples, n_members, stack, n_samples * (n_samples + edge) // 2)
-    for tile in upper_tiles(n_samples, edge):
+    for tile in upper_tiles(n_samples, edge, edge):
         values = matrices.together(tile, scratch(n_members, stack, *tile.shape))
-        for _ in sums.add(values.reshape(n_members, stack, -1), tile.weight):
+        for _ in sums.add(values.reshape(n_members, stack, -1), tile.weights[0]):
             yield Progress(tile.done)
     return sums.result()

@@ -95,7 +95,7 @@ def of_all(log_weights: Floats, lam: float = 1.0) -> SubsetAverage:
 def average_work(metrics: Sequence[Metric], average: SubsetAverage) -> float:
     build = sum(0.6 if metric.line is not None else 2 + metric.effort for metric in metrics)
     n_samples = len(metrics[0].codes)
-    return n_samples * (n_samples + min(n_samples, 128)) / 2 * (build + 0.25 * average.passes * len(metrics))
+    return n_samples * (n_samples + min(n_samples, 64)) / 2 * (build + 0.25 * average.passes * len(metrics))
 
 
 def average_sum(
@@ -116,19 +116,19 @@ def average_sum(
     wide &= shift is not None or n_states > 20 or bool(average.take[:, -1, -1].any())
     scratch = Scratch()
     total, power = np.zeros(stack), np.full(stack, -(2**40))
-    for tile in upper_tiles(n_samples, tile_edge(n_samples, 144)):
+    for tile in upper_tiles(n_samples, tile_edge(n_samples, 64), 512):
         states = scratch(n_states + 1, stack, *tile.shape)
         values, exponents = yield from _tile_average(matrices, average, tile, states, wide)
-        if not diagonal and tile.rows == tile.cols:
-            np.einsum("bii->bi", values)[:] = 0
+        if not diagonal and tile.rows.start == tile.cols.start:
+            np.einsum("bii->bi", values[..., : tile.shape[0]])[:] = 0
         if exponents is None:
-            total += tile.weight * values.sum((1, 2))
+            total += values.sum(1) @ tile.weights
             power[:] = 0
             continue
         top = np.maximum(power, np.where(values != 0, exponents, -(2**30)).max((1, 2)))
         aligned = np.ldexp(values, np.minimum(exponents - top[:, None, None], 0))
         total, power = (
-            np.ldexp(total, np.maximum(power - top, -(2**30))) + tile.weight * aligned.sum((1, 2)),
+            np.ldexp(total, np.maximum(power - top, -(2**30))) + aligned.sum(1) @ tile.weights,
             top,
         )
     with np.errstate(divide="ignore"):

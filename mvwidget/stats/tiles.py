@@ -13,7 +13,7 @@ from .marginal import Marginal
 class Tile(NamedTuple):
     rows: slice
     cols: slice
-    #: The share of the matrix that is covered once this tile is done.
+    #: The share of the matrix that is covered before this tile's strip.
     done: float
 
     @property
@@ -21,9 +21,9 @@ class Tile(NamedTuple):
         return self.rows.stop - self.rows.start, self.cols.stop - self.cols.start
 
     @property
-    def weight(self) -> float:
-        """A tile above the diagonal also stands for its mirror image."""
-        return 1.0 if self.rows == self.cols else 2.0
+    def weights(self) -> Floats:
+        """For each column: 2 right of the diagonal block, where an entry also stands for its mirror image."""
+        return np.where(np.arange(self.cols.start, self.cols.stop) < self.rows.stop, 1.0, 2.0)
 
 
 def tile_edge(n_samples: int, longest: int) -> int:
@@ -31,13 +31,12 @@ def tile_edge(n_samples: int, longest: int) -> int:
     return min(n_samples, 8 * math.ceil(n_samples / math.ceil(n_samples / longest) / 8))
 
 
-def upper_tiles(n_samples: int, edge: int) -> Iterator[Tile]:
-    cuts = [slice(start, min(start + edge, n_samples)) for start in range(0, n_samples, edge)]
-    total, done = len(cuts) * (len(cuts) + 1) // 2, 0
-    for position, rows in enumerate(cuts):
-        for cols in cuts[position:]:
-            done += 1
-            yield Tile(rows, cols, done / total)
+def upper_tiles(n_samples: int, height: int, width: int) -> Iterator[Tile]:
+    """Strips of rows, each from its diagonal block rightwards. `width` is at least `height`."""
+    for top in range(0, n_samples, height):
+        rows = slice(top, min(top + height, n_samples))
+        for left in range(top, n_samples, width):
+            yield Tile(rows, slice(left, min(left + width, n_samples)), 1 - (1 - top / n_samples) ** 2)
 
 
 class Scratch:
@@ -85,10 +84,11 @@ class Matrices:
         (height, width), stack = tile.shape, len(self._codes[0])
         rows, cols = self._arms[..., tile.rows].swapaxes(-1, -2), self._arms[..., tile.cols]
         first, second = self._scratch(2, stack, height, width)
-        for i, on_line in enumerate(self._lines):
+        operands = zip(self._lines, rows[..., :2], cols[:, :, 1:], rows[..., 1:], cols[:, :, :2], strict=True)
+        for i, (on_line, u_rows, v_cols, v_rows, u_cols) in enumerate(operands):
             if on_line:
-                np.matmul(rows[i, ..., :2], cols[i, :, 1:], out=first)
-                np.matmul(rows[i, ..., 1:], cols[i, :, :2], out=second)
+                np.matmul(u_rows, v_cols, first)
+                np.matmul(v_rows, u_cols, second)
                 yield np.minimum(first, second, out=first)
             else:
                 yield self._from_metric(i, tile)

@@ -34,7 +34,7 @@ class SubsetSum:
         everything = sizes == range(2, n + 1) and n > 2
         self.average = of_all(log_weights, lam) if everything else of_sizes(log_weights, sizes[0], sizes[-1])
         self.work = average_work(metrics, self.average)
-        self.stack = max(1, min(2**15 // min(n_samples, 128) ** 2, 2**21 // (n * n_samples)))
+        self.stack = max(1, min(2**15 // (min(n_samples, 64) * min(n_samples, 512)), 2**21 // (n * n_samples)))
         self._diagonal = diagonal
         # Few-valued or few variables are quicker tuple by tuple.
         self._listed: list[tuple[Ints, Ints, Floats]] = []
