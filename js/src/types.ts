@@ -66,7 +66,7 @@ export interface Chart {
   y: Axis;
   points: Point[];
   cells: [left: number, bottom: number, right: number, top: number, shade: number][];
-  names: { x: number; y: number; text: string }[];
+  names: { x: number; y: number; width: number; text: string }[];
   rules: [x0: number, y0: number, x1: number, y1: number][];
 }
 

@@ -51,10 +51,12 @@ def interpret(
     decimal: str | None = None,
     dayfirst: bool | None = None,
     likely_decimal: str | None = None,
+    force: bool = False,
 ) -> "pd.Series[Any]":
     """Numbers, dates or durations if the cells spell them, or else the trimmed text.
 
-    `likely_decimal` settles only the columns that could be read with either decimal mark.
+    `likely_decimal` settles only the columns that could be read with either decimal mark. With
+    `force`, any amount of other text is taken as missing.
     """
     if (decimal or likely_decimal) == "." and (plain := _plain_floats(cells)) is not None:
         return plain
@@ -73,16 +75,25 @@ def interpret(
 
     readers: tuple[tuple[Callable[[str], object], Callable[[Any], Any]], ...] = (
         (is_number, lambda found: _numbers(name, found, decimal, likely_decimal, notes)),
-        (_is_date, lambda found: _dates(name, found, dayfirst)),
+        (_is_date, lambda found: _dates(name, found, dayfirst, notes)),
         (_CLOCK.fullmatch, _durations),
     )
     for matches, parse in readers:
         # A few cells tell most text from numbers, and spare a pass over the rest.
-        if not any(matches(text) for text in texts[filled][:50]):
+        if not any(matches(text) for text in texts[filled][: None if force else 50]):
             continue
         valid = filled & [bool(matches(text)) for text in texts]
         stray = filled & ~valid
-        if counts[stray].sum() > max(STRAY_SHARE * counts[filled].sum(), valid.sum() >= 5):
+        share = counts[stray].sum() / counts[filled].sum()
+        # A few words among many numbers, such as "refused", stand for missing values.
+        worded = stray.sum() <= 3 and valid.sum() > 12 and share < 0.5
+        if share > STRAY_SHARE and not (force or worded or (counts[stray].sum() == 1 and valid.sum() >= 5)):
+            if share < 0.5 and valid.sum() > 12:
+                words = listing(texts[stray], limit=3)
+                notes.append(
+                    f"is {1 - share:.0%} numbers or dates, but is taken for labels because of {words}; "
+                    "the kind 'numeric' makes those missing"
+                )
             continue
         if (values := parse(texts[valid])) is not None:
             if (unread := present & ~valid).any():
@@ -182,7 +193,7 @@ def _is_date(text: str) -> bool:
     return bool(_DAY_AND_MONTH.fullmatch(text) or _PLAIN_DATE.fullmatch(text.lower()))
 
 
-def _dates(name: str, texts: Any, dayfirst: bool | None) -> Any:
+def _dates(name: str, texts: Any, dayfirst: bool | None, notes: list[str]) -> Any:
     matches = [_DAY_AND_MONTH.fullmatch(text) for text in texts]
     pairs = [((int(m[1]), int(m[2])), m[0]) for m in matches if m and int(m[1]) != int(m[2])]
     orders = [first for first in (True, False) if all(numbers[first] <= 12 for numbers, _ in pairs)]
@@ -206,7 +217,14 @@ def _dates(name: str, texts: Any, dayfirst: bool | None) -> Any:
                 parsed = pd.to_datetime(spelled, format="mixed", dayfirst=day_leads, errors="coerce", utc=True)
                 dates = dates.astype("datetime64[us, UTC]")
                 dates[chosen] = parsed.as_unit("us")
-    return None if dates.isna().any() else dates.dt.tz_convert(None).array
+    if dates.isna().any():
+        return None
+    if short := [k for k, text in enumerate(texts) if not re.search(r"\d{4}", text)]:
+        years = dates.iloc[short].dt.year
+        notes.append(
+            f"has two-digit years, read as {years.min()} to {years.max()}; write them in full if that is wrong"
+        )
+    return dates.dt.tz_convert(None).array
 
 
 def _durations(texts: Any) -> Any:

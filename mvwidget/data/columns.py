@@ -111,12 +111,13 @@ def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: li
         return series
     remarks: list[str] = []
     try:
-        parsed = interpret(name, series.map(str, na_action="ignore"), remarks)
+        parsed = interpret(name, series.map(str, na_action="ignore"), remarks, force=kind == "numeric")
     except AmbiguousCells as error:
         if kind is not None:
             raise
         raise Unusable(f"is text that can be read in two ways ({error.cause}); convert it first") from None
     if types.is_string_dtype(parsed.dtype):
+        notes += [remark for remark in remarks if "taken for labels" in remark]
         return series
     notes.extend([f"is text, read as {'numbers' if parsed.dtype.kind in 'iuf' else 'dates or times'}", *remarks])
     return parsed

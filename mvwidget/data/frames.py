@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,10 @@ def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
 
 
 def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
-    if isinstance(data, pd.DataFrame | Mapping):
+    if isinstance(data, pd.DataFrame):
         return data.items()
+    if isinstance(data, Mapping):
+        return _aligned(data).items()
     if isinstance(data, np.ndarray) and data.dtype.names:
         return [(name, data[name]) for name in data.dtype.names]
     if isinstance(data, list | tuple) and data and all(isinstance(row, Mapping) for row in data):
@@ -77,6 +80,21 @@ def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
     if not isinstance(frame, nw.DataFrame):
         raise TypeError(f"data must be {ACCEPTED}, not {type(data).__name__}.")
     return [(name, frame[name].to_native()) for name in frame.columns]
+
+
+def _aligned(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Series are matched by their index, as pandas would match them."""
+    indexed = {name: values for name, values in data.items() if isinstance(values, pd.Series | pd.DataFrame)}
+    result = dict(data)
+    for (first, model), (name, values) in product(list(indexed.items())[:1], indexed.items()):
+        if len(values) == len(model) and not values.index.equals(model.index):
+            if len(indexed) < len(data) or not model.index.is_unique or not model.index.isin(values.index).all():
+                raise ValueError(
+                    f"The indexes of '{first}' and '{name}' differ, so their rows cannot be matched. "
+                    "Join them in a data frame, or pass .to_numpy() of each to match them by position."
+                )
+            result[name] = values.reindex(model.index)
+    return result
 
 
 def _from_other_library(values: Any) -> Any:

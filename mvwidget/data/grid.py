@@ -9,8 +9,7 @@ import pandas as pd
 from .._text import counted
 from .._types import Bools
 from .cells import decimal_marks, interpret, is_number
-
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+from .screening import SUMMARY_LABEL
 
 
 def from_grid(
@@ -78,7 +77,7 @@ def _without_margins(grid: pd.DataFrame, filled: Bools, notes: list[str]) -> pd.
         cells = grid.iloc[stop - 1][filled[stop - 1]].tolist()
         known = cells[0] in set(first_cells.iloc[max(start, stop - 1000) : stop - 1])
         remark = len(cells) == 1 and filled[stop - 1, 0] and " " in cells[0] and not re.match(r"[\d+-]", cells[0])
-        if known or not (remark or _TOTAL.fullmatch(cells[0])):
+        if known or not (remark or SUMMARY_LABEL.fullmatch(cells[0])):
             break
         stop -= 1
     for where, skipped in (("above", grid.iloc[:start]), ("below", grid.iloc[stop:])):

@@ -60,7 +60,15 @@ def prepare(
             variables.append(Variable(name, columns))
 
     notes: list[str] = []
-    table = _complete_rows(_enough(variables, reports, source), reports, missing, screen, notes)
+    table = _enough(variables, reports, source)
+    if screen and screening.ends_in_sums(table):
+        notes.append("Dropped the last row, which holds the sums of the others.")
+        table = table.take(np.arange(n_rows - 1))
+    if screen and n_rows < 10 < len(variables):
+        notes.append(
+            f"There are {len(variables):,} variables but {n_rows} rows. If each row is a variable, transpose the table."
+        )
+    table = _complete_rows(table, reports, missing, screen, notes)
     if screen:
         if table.n_samples < n_rows:
             table = _enough(_still_varying(table, reports), reports, source)
@@ -122,7 +130,7 @@ def _column(values: Any, kind: Any, report: ColumnReport, screen: bool) -> Colum
         return None
     report.kind, report.n_missing = column.kind, int(column.missing.sum())
     if report.used:
-        report.notes += remarks
+        report.notes += filter(None, [*remarks, screening.summary_warning(column) if screen else ""])
     if screen and (reason := screening.reason_to_leave_out(column, typed_by_user=kind is not None)):
         _leave_out(report, reason)
     return column if report.used else None

@@ -6,12 +6,36 @@ import numpy as np
 
 from .._text import counted, listing
 from .._types import Bools, Floats
-from .table import Column, Variable
+from .table import Column, Table, Variable
 
 MANY_LEVELS = 1000
 _IDENTIFIER_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|key)$|^(id[\W_].*|index|row ?names?|unnamed: ?\d+|column 1)$)|[a-z](Id|ID)$"
 )
+
+
+SUMMARY_LABEL = re.compile(
+    r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \S+)?:?|(average|mean|median|sd|std)\.?:?", re.IGNORECASE
+)
+
+
+def summary_warning(column: Column) -> str:
+    # Other words for summaries, such as "average", are common as plain labels.
+    labels = [level for level in column.levels if "total" in level.lower() and SUMMARY_LABEL.fullmatch(level)]
+    remedy = "if they sum up other rows, remove them, or findings will be false"
+    return f"has rows labelled {listing(labels, limit=3)}; {remedy}" if labels else ""
+
+
+def ends_in_sums(table: Table) -> bool:
+    """Whether the last row holds the sums of most numeric columns."""
+    numeric = [c.values for v in table.variables for c in v.columns if c.kind == "numeric" and not c.missing[-1]]
+    sums = 0
+    for values in numeric:
+        last, others = values[-1], np.nan_to_num(values[:-1])
+        # Larger than all the others, or a lone 1 in an indicator would pass for their sum.
+        if abs(last) > np.abs(others).max():
+            sums += abs((others / last).sum() - 1) < 1e-4
+    return table.n_samples >= 8 and bool(sums >= max(2, len(numeric) / 2))
 
 
 def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:

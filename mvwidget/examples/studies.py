@@ -157,8 +157,12 @@ def power(
     >>> mv.power(mv.examples.coins, 40, test="joint", n_runs=20, rng=0).rate.tolist()
     [1.0]
     """
-    if not callable(generator):
-        raise TypeError("generator must be a function like mv.examples.coins, not a sample from it.")
+    try:
+        inspect.signature(generator).bind(MIN_ROWS, rng=None)
+    except TypeError:
+        raise TypeError(
+            "generator must be a function that can be called as generator(n_samples, rng=rng), like mv.examples.coins."
+        ) from None
     for name in options.keys() - _TESTING - _SETTINGS - _MEASURE:
         raise TypeError(f"Unknown option {name!r}. To set a generator's own option, use functools.partial.")
     check_flag("shuffle", shuffle)

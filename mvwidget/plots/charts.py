@@ -116,16 +116,16 @@ def _mosaic(x: Axis, y: Axis, title: str) -> Chart:
         for i, k in np.argwhere(counts)
     ]
     x_ticks = [((edges[i] + edges[i + 1]) / 2, name) for i, name in enumerate(x.levels) if counts[i].any()]
-    # Levels are named beside the first column; if it lacks one, they are named inside the cells.
+    # Levels are named beside the first column; if any column lacks one, they are named inside the cells.
     first = int(counts.any(1).argmax())
     y_ticks = [(heights[first, k : k + 2].mean(), name) for k, name in enumerate(y.levels) if counts[first, k]]
     names = []
-    if len(y_ticks) < counts.any(0).sum():
+    if not counts[counts.any(1)][:, counts.any(0)].all():
         y_ticks = []
         names = [
-            {"x": round((left + right) / 2, 3), "y": round((bottom + top) / 2, 3), "text": y.levels[k]}
+            {"x": (left + right) / 2, "y": (bottom + top) / 2, "width": right - left, "text": y.levels[k]}
             for (left, bottom, right, top, _), k in zip(cells, np.nonzero(counts)[1], strict=True)
-            if right - left > 0.2 and top - bottom > 0.17
+            if right - left > 0.15 and top - bottom > 0.12
         ]
     return _chart(title, replace(x, ticks=x_ticks), replace(y, ticks=y_ticks), cells=cells) | {"names": names}
 

@@ -67,7 +67,7 @@ def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
         ax.text(
             name["x"],
             name["y"],
-            shortened(name["text"], 8),
+            shortened(name["text"], max(3, int(characters * name["width"]))),
             ha="center",
             va="center",
             fontsize=9,

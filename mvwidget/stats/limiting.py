@@ -37,12 +37,16 @@ def consistent_level(n_samples: int, c: float, beta: float) -> float:
     return float(c * n_samples ** (1 - beta))
 
 
-def limit_notes(method: str, names: Sequence[str], marginals: Sequence[Marginal]) -> list[str]:
-    """Say where the limit is a poor guide to this sample."""
+def is_uneven(marginal: Marginal) -> bool:
+    """Whether a few rows weigh so much that the limit understates false alarms."""
     # The diagonal of 𝒜 has mean 1. Its mean square is 1 for a fair coin, 1.6 for a normal
     # variable, 3 for an exponential one and 8 for a 10% event.
-    uneven = [float(m.metric.counts @ (2 * m.offset) ** 2) / len(m.metric.codes) > 2.5 for m in marginals]
-    skewed = [name for name, flag in zip(names, uneven, strict=True) if flag]
+    return float(marginal.metric.counts @ (2 * marginal.offset) ** 2) / len(marginal.metric.codes) > 2.5
+
+
+def limit_notes(method: str, names: Sequence[str], marginals: Sequence[Marginal]) -> list[str]:
+    """Say where the limit is a poor guide to this sample."""
+    skewed = [name for name, marginal in zip(names, marginals, strict=True) if is_uneven(marginal)]
     smooth = [name for name, m in zip(names, marginals, strict=True) if m.metric.n_levels > 10]
     notes = []
     if skewed:

@@ -10,7 +10,7 @@ import pandas as pd
 from .._steps import finish
 from .._text import counted, percent, probability
 from .._types import Ints
-from ..stats.limiting import limit_notes
+from ..stats.limiting import is_uneven, limit_notes
 from ..stats.limits import MOST_TUPLES, WORK_PER_TUPLE, duration
 from ..stats.resampling import too_few_note
 from .batches import worst_case
@@ -70,7 +70,12 @@ def status(s: "Structure") -> str:
         counted(s.n_samples, "row") + (", binned" if _binning(s) else ""),
         tests,
     ]
-    return " · ".join([*pieces, f"chance of any false finding {percent(s.error_probability)}"])
+    members = s._analysis.members
+    doubtful = s.method in ("conservative", "consistent") and any(
+        map(is_uneven, finish(members.marginals(members.singles)))
+    )
+    chance = "unknown for this method on these data" if doubtful else percent(s.error_probability)
+    return " · ".join([*pieces, f"chance of any false finding {chance}"])
 
 
 def heading(s: "Structure") -> str:

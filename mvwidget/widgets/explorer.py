@@ -19,7 +19,7 @@ from ..structure.result import Structure
 from ..structure.settings import Settings
 from . import payloads
 from .base import SLICE, View, synced
-from .inputs import EXAMPLES, MEASURING, PSIS, READING, Inputs, example, expression_for
+from .inputs import EXAMPLES, MEASURING, PSIS, READING, Inputs, example, expression_for, snapshot
 from .jobs import FOREGROUND
 from .ribbon import Ribbon
 
@@ -69,9 +69,9 @@ class Explorer(View):
         # Everything is checked before the widget exists, so that bad input leaves nothing behind.
         settings = Settings(**{name: options.get(name, _DEFAULTS[name]) for name in _SETTINGS})
         seed = root_seed(options.pop("rng", None))
-        self._inputs = Inputs(
-            {name: options.get(name, _DEFAULTS[name]) for name in (*READING, *MEASURING)}, seed
-        ).changed()
+        self._inputs = Inputs({}, seed).changed(
+            **{name: options.get(name, _DEFAULTS[name]) for name in (*READING, *MEASURING)}
+        )
         if data is not None:
             self._inputs = self._inputs.with_data(data, expression_for(data))
             assert self._inputs.analysis is not None
@@ -101,7 +101,7 @@ class Explorer(View):
             self._ready = False
             try:
                 for name, value in self._inputs.options.items():
-                    setattr(self, name, value)
+                    setattr(self, name, snapshot(value))
             finally:
                 self._ready = True
             self._search()
@@ -244,7 +244,9 @@ class Explorer(View):
 
     def to_code(self) -> str:
         """Python source that makes this explorer again."""
-        options = {name: getattr(self, name) for name in (*_SETTINGS, *READING, *MEASURING, "labels", "graph_layout")}
+        options = {name: getattr(self, name) for name in (*_SETTINGS, "labels", "graph_layout")} | {
+            **self._inputs.options
+        }
         analysis = self._inputs.analysis
         if analysis is not None and (
             self.method in ("permutation", "bootstrap") or "copula" in analysis.members.transforms

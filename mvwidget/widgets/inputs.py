@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,6 +15,8 @@ from ..structure.analysis import Analysis, Measure
 READING = ("groups", "kinds", "exclude", "missing")
 MEASURING = ("psi", "transform", "standardize", "exact", "tester")
 
+#: Stands in copied code for data that have no name. It fails loudly until it is replaced.
+UNNAMED = "PUT_YOUR_TABLE_HERE"
 #: The menu of ψ.
 PSIS = {
     "Euclidean": psi.power(1),
@@ -52,7 +54,14 @@ def expression_for(data: Any) -> str:
     while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("mvwidget."):
         frame = frame.f_back
     names = (name for name, value in frame.f_locals.items() if value is data and name.isidentifier() and name[0] != "_")
-    return next(names, "data")
+    return next(names, UNNAMED)
+
+
+def snapshot(value: Any) -> Any:
+    """A copy of any containers, so that editing a trait in place changes nothing behind the result's back."""
+    if isinstance(value, Mapping):
+        return {key: snapshot(item) for key, item in value.items()}
+    return [snapshot(item) for item in value] if isinstance(value, list | set | Iterator) else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +69,11 @@ class Inputs:
     options: Mapping[str, Any]
     seed: int
     source: Source | None = None
-    expression: str = "data"
+    expression: str = UNNAMED
     analysis: Analysis | None = field(default=None, repr=False)
 
     def changed(self, **options: Any) -> "Inputs":
-        options = {**self.options, **options}
+        options = {**self.options, **{name: snapshot(value) for name, value in options.items()}}
         measure = Measure(seed=self.seed, **{name: options[name] for name in MEASURING})
         if self.source is None:
             return replace(self, options=options)

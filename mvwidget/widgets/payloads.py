@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._steps import Steps
-from .._text import probability
 from ..data.table import Table
 from ..structure import report
 from ..structure.finding import Finding, finding_at, key
@@ -25,7 +24,7 @@ def _row(name: str, test: Finding, significant: bool) -> dict[str, Any]:
         "colour": colour(test.order)[0],
         "statistic": min(test.statistic, 1e308),
         "pvalue": report.stated(test.pvalue, test.is_bound).removeprefix("= "),
-        "adjusted": probability(test.adjusted_pvalue),
+        "adjusted": report.stated(test.adjusted_pvalue, test.is_bound).removeprefix("= "),
         "significant": significant,
     }
 

@@ -50,6 +50,7 @@ def assert_clean(frame):
         "Survey,,,\nExported by,me,,\n,,,\n" + TEXT + "Total,,3032,\n",
         TEXT.replace("\n", "\n\n,,,\n"),
         TEXT.replace("\n", ",\n"),
+        TEXT + "Total 2024,,3032,\nMean,,606,\nSD,,1338,\n",
         GERMAN.replace(";", " ; "),
         TEXT.replace("1200.5", '"$1,200.50"').replace("-4.0", "−4"),
     ],

@@ -211,3 +211,31 @@ def test_raw_penguins_need_no_cleaning():
     assert {("Species", "Island"), ("Flipper Length (mm)", "Body Mass (g)")} <= set(found(result))
     assert not {"Region", "Stage", "Individual ID", "Comments"} & set(result.variables)
     assert result.n_samples == 324
+
+
+def test_a_row_of_sums_is_dropped_and_labelled_totals_get_a_warning():
+    counts = pd.DataFrame(np.random.default_rng(0).integers(1, 50, (60, 3)))
+    summed = mv.detect(pd.concat([counts, counts.sum().to_frame().T]))
+    assert summed.tests().equals(mv.detect(counts).tests())
+    assert "holds the sums" in summed.notes[0]
+    assert "rows labelled 'Subtotal'" in notes(counts.assign(shop=[*"abcde", "Subtotal"] * 10))
+
+
+def test_words_among_numbers_are_missing_or_explained():
+    words = np.arange(146) % 10 == 0
+    refused = prepare(QUINE.assign(Days=np.where(words, "refused", DAYS.astype(str))))
+    assert (refused.variables[-1].kind, refused.n_samples) == ("numeric", 131)
+    varied = QUINE.assign(Days=[f"about {day}" if word else day for word, day in zip(words, DAYS, strict=True)])
+    assert "'Days' is 90% numbers or dates, but is taken for labels" in notes(varied)
+    assert prepare(varied, kinds={"Days": "numeric"}).n_samples == 131
+
+
+def test_two_digit_years_and_a_transposed_table_are_noted():
+    assert "two-digit years" in notes({"born": ["15/03/55", "20/04/68", "21/05/85", "22/05/85"], "x": [1, 3, 2, 5]})
+    assert "transpose" in notes(list(np.random.default_rng(0).normal(size=(4, 30))))
+
+
+def test_series_are_matched_by_their_index():
+    assert_as_quine(dict(QUINE.items()) | {"Days": QUINE.Days.sort_values()})
+    with pytest.raises(ValueError, match="indexes of 'a' and 'b' differ"):
+        prepare({"a": QUINE.Days[:50], "b": QUINE.Days[50:100]})

@@ -119,3 +119,8 @@ def test_results_do_not_depend_on_the_workers():
 def test_a_bad_study_says_what_to_do(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         mv.power(examples.coins, **options)
+
+
+def test_a_generator_must_take_rng():
+    with pytest.raises(TypeError, match=r"generator\(n_samples, rng=rng\)"):
+        mv.power(lambda n: None)

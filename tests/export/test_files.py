@@ -62,3 +62,12 @@ def test_copied_code_reproduces_the_state():
     exec(widget.to_code(), scope)
     pd.testing.assert_frame_equal(scope["w"].result.tests(), widget.result.tests())
     assert (scope["w"].selection.parts, scope["w"].labels) == (widget.selection.parts, "pvalue")
+
+
+def test_copied_code_never_describes_other_data_than_the_result():
+    data = mv.examples.quine()
+    widget = mv.explore(data[data.Sex == "F"], exclude=["Eth"])
+    widget.exclude.append("Age")
+    assert "exclude=['Eth']," in widget.to_code()
+    with pytest.raises(NameError, match="PUT_YOUR_TABLE_HERE"):
+        exec(widget.to_code(), {"data": data})

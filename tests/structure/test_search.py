@@ -133,7 +133,9 @@ def test_too_few_resamples_are_noted_with_the_number_needed():
 
 @pytest.mark.parametrize("method", ["conservative", "consistent"])
 def test_the_limit_methods_warn_of_rare_events_and_not_of_coins(method):
-    assert "too many false findings" in mv.detect(noise(100, 3) > 1.4, method=method).notes[0]
+    rare = mv.detect(noise(100, 3) > 1.4, method=method)
+    assert "too many false findings" in rare.notes[0]
+    assert "chance of any false finding unknown" in repr(rare)
     assert mv.detect(mv.examples.coins(100, rng=0), method=method).notes == []
 
 

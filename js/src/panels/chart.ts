@@ -43,9 +43,11 @@ export function chart(data: Chart, small: boolean): HTMLElement {
   const up = spaced(data.y, small ? 0.17 : 0.11);
   const room = (at: number) =>
     Math.min(1, ...across.filter((tick) => tick.at !== at).map((tick) => Math.abs(tick.at - at)));
+  // A long label near an edge grows inwards.
+  const anchor = (at: number, text: string) => (text.length > 4 && Math.abs(at - 0.5) > 0.43 ? 100 * at : 50);
   const tick = (text: string, style: string) => html("span", { style, title: text }, text);
   const text = (name: string, content: string) => html("div", { class: `mvw-chart-${name}`, title: content }, content);
-  const gutter = Math.min(Math.max(0, ...up.map(({ text }) => text.length + 0.7)), small ? 4 : 11);
+  const gutter = Math.min(Math.max(0, ...up.map(({ text }) => text.length + 1)), small ? 4 : 11);
   const name = `${data.y.label ? `${data.y.label} by ` : ""}${data.x.label}${data.title ? `, ${data.title}` : ""}`;
   return html(
     "div",
@@ -53,8 +55,19 @@ export function chart(data: Chart, small: boolean): HTMLElement {
     text("title", data.title),
     text("y", data.y.label),
     div("ticks-y", ...up.map(({ at, text }) => tick(text, `bottom:${100 * at}%`))),
-    div("plot", marks(data), ...data.names.map(({ x, y, text }) => tick(text, `left:${100 * x}%;bottom:${100 * y}%`))),
-    div("ticks-x", ...across.map(({ at, text }) => tick(text, `left:${100 * at}%;max-width:${100 * room(at)}%`))),
+    div(
+      "plot",
+      marks(data),
+      ...data.names.map(({ x, y, width, text }) =>
+        tick(text, `left:${100 * x}%;bottom:${100 * y}%;max-width:${94 * width}%`),
+      ),
+    ),
+    div(
+      "ticks-x",
+      ...across.map(({ at, text }) =>
+        tick(text, `left:${100 * at}%;max-width:${100 * room(at)}%;translate:${-anchor(at, text)}%`),
+      ),
+    ),
     text("x", data.x.label),
   );
 }
