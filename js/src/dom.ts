@@ -5,8 +5,11 @@ export type Child = Node | string | null | false | undefined;
 
 export function attributes(element: Element, values: Attributes): void {
   for (const [name, value] of Object.entries(values)) {
-    if (value === false || value === null || value === undefined) element.removeAttribute(name);
-    else element.setAttribute(name, value === true ? "" : String(value));
+    const text = value === false || value === null || value === undefined ? null : value === true ? "" : String(value);
+    // Even setting the same value makes the browser work out the styles again.
+    if (text === element.getAttribute(name)) continue;
+    if (text === null) element.removeAttribute(name);
+    else element.setAttribute(name, text);
   }
 }
 

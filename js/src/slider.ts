@@ -1,6 +1,6 @@
 /** The logarithmic slider, its box to type in, and the ribbon of structures under it. */
 
-import { attributes, button, counted, div, focused, handled, html, refill } from "./dom";
+import { attributes, button, counted, div, fill, focused, handled, html } from "./dom";
 import type { Ribbon, Segment } from "./types";
 
 const LADDER = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9];
@@ -36,6 +36,7 @@ export function slider(onChange: (level: number) => void) {
   let state: SliderState = { level: 0.05, consistent: false, ribbon: null };
   let [low, high] = [0.0001, 0.2];
   let drawn = "";
+  let stretches: [Segment, HTMLElement][] = [];
 
   const dragged = () => rounded(10 ** range.valueAsNumber);
   const share = (level: number) => (100 * Math.log(level / low)) / Math.log(high / low);
@@ -78,17 +79,12 @@ export function slider(onChange: (level: number) => void) {
   function stretch(segment: Segment, known: boolean, index: number): HTMLElement {
     const words = known ? counted(segment.count, "finding") : "Not yet computed";
     const title = `${words} from ${rounded(segment.low)} to ${rounded(segment.high)}`;
-    const current =
-      segment.low <= state.level && (state.level < segment.high || (state.level === high && segment.high === high));
     const width = share(segment.high) - share(segment.low);
     return button(html("span", {}, known ? String(segment.count) : ""), () => onChange(inside(segment)), {
       class: `mvw-stretch ${known ? `mvw-stretch-${index % 2}` : "mvw-unknown"}`,
       style: `left:${share(segment.low)}%;width:${width}%`,
       title,
-      tabindex: current ? 0 : -1,
       "aria-label": title,
-      "aria-current": current && "true",
-      "data-focus": current && "current",
       "data-digits": String(segment.count).length,
     });
   }
@@ -104,23 +100,26 @@ export function slider(onChange: (level: number) => void) {
   function drawRibbon(): void {
     // Until the kernel answers, the ribbon may be that of the other kind of level.
     const segments = state.ribbon && state.ribbon.high > 1 === state.consistent ? state.ribbon.segments : [];
-    const signature = JSON.stringify([
-      segments,
-      low,
-      segments.findLastIndex((s) => s.low <= state.level),
-      segments.findIndex((s) => s.high > state.level),
-    ]);
-    if (signature === drawn) return;
-    drawn = signature;
-    const pieces: HTMLElement[] = [];
-    let reached = low;
-    for (const segment of [...segments, { low: high, high, count: 0 }]) {
-      if (segment.low > reached * (1 + 1e-9))
-        pieces.push(stretch({ low: reached, high: segment.low, count: 0 }, false, 0));
-      if (segment.high > segment.low) pieces.push(stretch(segment, true, pieces.length));
-      reached = segment.high;
+    const signature = JSON.stringify([segments, low]);
+    const hadFocus = band.contains(focused(band));
+    if (signature !== drawn) {
+      drawn = signature;
+      stretches = [];
+      let reached = low;
+      const add = (segment: Segment, known: boolean) =>
+        stretches.push([segment, stretch(segment, known, stretches.length)]);
+      for (const segment of [...segments, { low: high, high, count: 0 }]) {
+        if (segment.low > reached * (1 + 1e-9)) add({ low: reached, high: segment.low, count: 0 }, false);
+        if (segment.high > segment.low) add(segment, true);
+        reached = segment.high;
+      }
+      fill(band, ...stretches.map(([, element]) => element));
     }
-    refill(band, ...pieces);
+    const current = state.level > high ? undefined : stretches.findLast(([segment]) => segment.low <= state.level)?.[1];
+    for (const [, element] of stretches) {
+      attributes(element, { tabindex: element === current ? 0 : -1, "aria-current": element === current && "true" });
+    }
+    if (hadFocus) current?.focus({ preventScroll: true });
   }
 
   function update(next: SliderState): void {
@@ -129,7 +128,7 @@ export function slider(onChange: (level: number) => void) {
     [low, high] = state.consistent ? [0.1, 10] : [0.0001, 0.2];
     if (state.ribbon && state.ribbon.high > 1 === state.consistent) ({ low, high } = state.ribbon);
     const label = state.consistent ? "Constant C" : "Significance level";
-    name.textContent = label;
+    if (name.textContent !== label) name.textContent = label;
     attributes(range, {
       min: Math.log10(low),
       max: Math.log10(high),

@@ -15,7 +15,7 @@ _IDENTIFIER_NAME = re.compile(
 
 
 SUMMARY_LABEL = re.compile(
-    r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \S+)?:?|(average|mean|median|sd|std)\.?:?", re.IGNORECASE
+    r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \d+)?:?|(average|mean|median|sd|std)\.?:?", re.IGNORECASE
 )
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._steps import Steps
+from .._types import Floats
 from .batches import Batch
 from .finding import Finding, finding_at, key
 
@@ -23,6 +24,10 @@ class Bar(NamedTuple):
     critical: float
 
 
+def _kth(values: Floats, k: int) -> float:
+    return float(values.min() if k == 1 else np.partition(values, min(k, len(values)) - 1)[:k].max())
+
+
 def ranked(batches: Sequence[Batch], sort: str, descending: bool, count: int) -> list[tuple[Batch, int]]:
     """The first `count` tests by one column, with ties going to the more significant."""
     best = []
@@ -35,7 +40,10 @@ def ranked(batches: Sequence[Batch], sort: str, descending: bool, count: int) ->
             "adjusted": batch.adjusted,
         }[sort]
         column = -column if descending else column
-        rows = np.flatnonzero(column <= np.partition(column, min(count, len(batch)) - 1)[:count].max())
+        cutoff = _kth(column, count)
+        # Most adjusted p-values tie at 1, and sorting all of those would be slow.
+        tied = column == cutoff
+        rows = np.flatnonzero((column < cutoff) | (tied & (pvalue <= _kth(pvalue[tied], count))))
         rows = rows[np.lexsort((-statistic[rows], pvalue[rows], column[rows]))[:count]]
         best += [(column[row], pvalue[row], -statistic[row], number, row) for row in rows.tolist()]
     return [(batches[number], row) for *_, number, row in sorted(best)[:count]]

@@ -401,6 +401,7 @@ def test_a_dense_graph_says_how_many_findings_are_hidden(lab):
 def test_the_theme_and_reduced_motion_are_followed(lab):
     widget = lab.run(TRIPLE)
     colours = partial(widget.evaluate, "e => [getComputedStyle(e).backgroundColor, getComputedStyle(e).color]")
+    expect(widget.locator("[data-finding]").first).to_have_css("animation-name", "mvw-appear")
     lab.page.emulate_media(color_scheme="dark", reduced_motion="reduce")
     eventually(colours, ["rgb(33, 33, 33)", "rgba(255, 255, 255, 0.87)"])
     expect(widget.locator("[data-finding]").first).to_have_css("animation-name", "none")

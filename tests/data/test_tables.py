@@ -239,3 +239,7 @@ def test_series_are_matched_by_their_index():
     assert_as_quine(dict(QUINE.items()) | {"Days": QUINE.Days.sort_values()})
     with pytest.raises(ValueError, match="indexes of 'a' and 'b' differ"):
         prepare({"a": QUINE.Days[:50], "b": QUINE.Days[50:100]})
+
+
+def test_a_title_that_starts_with_total_is_no_summary():
+    assert notes({"film": ["Total Eclipse", "Heat"] * 6, "x": np.arange(12) % 5}) == ""

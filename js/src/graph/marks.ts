@@ -18,6 +18,10 @@ function once(element: SVGElement, signature: string, content: () => (SVGElement
 }
 const drawn = new WeakMap<SVGElement, string>();
 
+export function drawHull(element: SVGGElement, d: string): void {
+  once(element, d, () => [svg("path", { d })]);
+}
+
 export function drawNode(element: SVGGElement, node: SceneNode): void {
   const variable = node.kind === "variable";
   attributes(element, {
@@ -26,7 +30,7 @@ export function drawNode(element: SVGGElement, node: SceneNode): void {
     "aria-label": variable ? `Variable ${node.name}` : "Cluster",
     "data-variable": variable && node.name,
   });
-  element.classList.add(`mvw-${node.kind}`);
+  element.classList.toggle(`mvw-${node.kind}`, true);
   once(element, JSON.stringify([node.name, node.w]), () => [
     svg("title", {}, variable ? node.name : "A cluster, tested as one random vector"),
     box(node, variable ? radius(node) : 3),
@@ -60,8 +64,10 @@ function described(finding: SceneFinding): string {
 }
 
 function paint(element: SVGGElement, finding: SceneFinding): void {
-  element.style.cssText = `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${finding.width}px`;
-  attributes(element, { "data-verdict": finding.verdict || null });
+  attributes(element, {
+    style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${finding.width}px`,
+    "data-verdict": finding.verdict || null,
+  });
 }
 
 /** A finding's lines lie in a layer under all the labels. */

@@ -6,8 +6,9 @@ import { attributes, button, div, fill, handled, html, refill, svg } from "../do
 import type { Point, Scene, SceneFinding, SceneNode } from "../types";
 import { camera } from "./camera";
 import { centre, hullPath, type Nodes } from "./geometry";
+import { FADE, layer } from "./layer";
 import { legend, verdicts } from "./legend";
-import { drawFinding, drawLines, drawNode, fitText } from "./marks";
+import { drawFinding, drawHull, drawLines, drawNode, fitText } from "./marks";
 
 export interface GraphState {
   scene: Scene | null;
@@ -25,43 +26,13 @@ export interface GraphActions {
   arrange?: () => void;
 }
 
-const FADE = 220;
 const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-
-/** Elements by key. Those that leave fade out, and at once stop counting as drawn. */
-function layer<D>(name: string, key: (datum: D) => string, entered: (element: SVGGElement) => void = () => {}) {
-  const el = svg("g");
-  const all = () => select(el).selectAll<SVGGElement, D>(`.mvw-${name}`);
-  function join(data: D[], draw: (element: SVGGElement, datum: D) => void): void {
-    all()
-      .data(data, key)
-      .join(
-        (enter) =>
-          enter
-            .append("g")
-            .attr("class", `mvw-${name} mvw-fades`)
-            .each(function () {
-              entered(this);
-            }),
-        (update) => update,
-        (exit) =>
-          exit.each(function () {
-            this.classList.replace(`mvw-${name}`, `mvw-${name}-leaving`);
-            attributes(this, { "data-finding": null, "data-variable": null, tabindex: null, "aria-hidden": "true" });
-            setTimeout(() => this.remove(), FADE);
-          }),
-      )
-      .each(function (datum) {
-        draw(this, datum);
-      });
-  }
-  return { el, all, join };
-}
 
 export function graphView(actions: GraphActions) {
   let state: GraphState = { scene: null, selected: null, moved: {}, order: 0, all: false };
   let nodes: Nodes = new Map();
   let shown: SceneFinding[] = [];
+  let lastScene = Number.NEGATIVE_INFINITY;
   let held: Record<string, Point> = {};
   let pointed: SceneFinding | SceneNode | null = null;
 
@@ -154,11 +125,13 @@ export function graphView(actions: GraphActions) {
       group.classed("mvw-dim", (f) => Boolean(active) && !keys.has(f.key) && !(f.node && lit.has(f.node)));
       group.classed("mvw-selected", (finding) => finding.key === state.selected);
     }
-    findings.all().attr("aria-pressed", (finding) => finding.key === state.selected);
+    findings.all().each(function ({ key }) {
+      attributes(this, { "aria-pressed": String(key === state.selected) });
+    });
     variables.all().classed("mvw-dim", (node) => Boolean(active) && !lit.has(node.id));
   }
 
-  function draw(): void {
+  function draw(fade = true): void {
     const { scene, order } = state;
     el.classList.toggle("mvw-blank", !scene);
     if (!scene) return;
@@ -172,12 +145,13 @@ export function graphView(actions: GraphActions) {
         return [node.id, { ...node, x, y }];
       }),
     );
-    hulls.join(scene.hulls, (element, hull) => fill(element, svg("path", { d: hullPath(nodes, hull) })));
+    hulls.join(scene.hulls, fade, (element, hull) => drawHull(element, hullPath(nodes, hull)));
     attributes(ties, { d: scene.ties.map(([a, b]) => `M${centre(nodes, a)}L${centre(nodes, b)}`).join("") });
-    lines.join(shown, (element, finding) => drawLines(element, nodes, finding));
-    findings.join(shown, (element, finding) => drawFinding(element, nodes, finding));
+    lines.join(shown, fade, (element, finding) => drawLines(element, nodes, finding));
+    findings.join(shown, fade, (element, finding) => drawFinding(element, nodes, finding));
     variables.join(
       [...nodes.values()].filter((node) => node.kind !== "finding"),
+      fade,
       drawNode,
     );
     oneTabStop();
@@ -187,8 +161,11 @@ export function graphView(actions: GraphActions) {
   function update(next: GraphState): void {
     const { scene } = next;
     const fresh = scene !== state.scene;
+    // During a drag of the slider, each fade would be overtaken by the next and only slow it down.
+    const fade = !fresh || performance.now() - lastScene > FADE;
+    if (fresh) lastScene = performance.now();
     state = next;
-    draw();
+    draw(fade);
     if (!scene) return;
     refill(key, ...(actions.select ? legend(scene, state, actions) : verdicts(scene)));
     fill(
