@@ -31,7 +31,7 @@ WIDGETS = {
 }
 LONG = {
     "Stop: order 3 of 2000 × 100": ("np.random.default_rng(0).normal(size=(2000, 100))", 2),
-    "Stop: order 4 of 300 × 60": ("np.random.default_rng(0).normal(size=(300, 60))", 3),
+    "Stop: order 4 of 600 × 60": ("np.random.default_rng(0).normal(size=(600, 60))", 3),
 }
 # The status line is drawn with the graph, and changes with every level. Reading a size forces the layout.
 TIMED = """async (root, [selector, value, watched]) => {
@@ -44,7 +44,7 @@ TIMED = """async (root, [selector, value, watched]) => {
     const start = performance.now();
     if (value === null) control.click();
     else { control.value = value; control.dispatchEvent(new Event("input")); }
-    await changed;
+    await Promise.race([changed, new Promise((_, fail) => setTimeout(fail, 10000, new Error("No answer")))]);
     root.getBoundingClientRect();
     return performance.now() - start;
 }"""
@@ -79,7 +79,7 @@ def rows(lab: Lab) -> Iterator[list[str]]:
         lab.clear()
         widget, times = lab.run(f"mv.explore({data}, structure='full', alpha=0.001, max_order={order})"), []
         widget.get_by_role("button", name="Search deeper").click()
-        for wait in range(0, 2000, 200):
+        for wait in range(0, 1000, 100):
             expect(widget.get_by_role("button", name="Stop")).to_be_visible()
             lab.page.wait_for_timeout(wait)
             times.append(widget.evaluate(TIMED, [".mvw-progress button", None, ".mvw-progress"]))

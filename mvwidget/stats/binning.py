@@ -4,9 +4,12 @@ A bin is a function of one member's value. Functions of independent variables ar
 tests on the bins keep their level.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Ints
+from ..data.table import Column
 from .metric import Metric
 
 BINS = 32
@@ -18,27 +21,28 @@ def wants_bins(n_samples: int, n_variables: int) -> bool:
     return n_samples > 3000 and n_variables * n_samples**2 > 5e8
 
 
-def binned(metric: Metric) -> Metric:
-    """Replace each value by the representative of its bin."""
-    if metric.n_levels <= MOST_LEVELS:
-        return metric
-    representative = _by_quantile(metric.counts) if metric.line is not None else _by_landmark(metric)
-    return metric.restricted(representative[metric.codes])
-
-
-def _by_quantile(counts: Floats) -> Ints:
-    """The median level of each level's bin."""
+def by_quantile(column: Column) -> Column:
+    """Replace each value by the median of its bin. A column of few values is returned as it is."""
+    distinct, counts = np.unique(column.values, return_counts=True)
+    if len(distinct) <= MOST_LEVELS:
+        return column
     # A value that fills many bins, such as the zeros of a count, takes one and leaves the rest.
     largest = np.sort(np.partition(counts, -BINS)[-BINS:])[::-1]
     cap = np.min((counts.sum() - np.cumsum(largest) + largest) / np.arange(BINS, 0, -1))
     weights = np.minimum(counts, cap)
     ends = np.cumsum(weights)
-    bins = ((ends - weights / 2) * (BINS / ends[-1])).astype(np.intp)
-    medians: Ints = np.searchsorted(ends, (np.arange(BINS) + 0.5) * (ends[-1] / BINS))
-    return np.asarray(medians[bins])
+    width = ends[-1] / BINS
+    firsts = np.searchsorted(ends - weights / 2, np.arange(1, BINS) * width).clip(max=len(distinct) - 1)
+    medians = distinct[np.searchsorted(ends, (np.arange(BINS) + 0.5) * width)]
+    return replace(column, values=medians[np.searchsorted(distinct[firsts], column.values, "right")])
 
 
-def _by_landmark(metric: Metric) -> Ints:
+def by_landmark(metric: Metric) -> Metric:
+    """Replace each value by the nearest of a few. A metric of few values is returned as it is."""
+    return metric if metric.n_levels <= MOST_LEVELS else metric.restricted(_landmarks(metric)[metric.codes])
+
+
+def _landmarks(metric: Metric) -> Ints:
     """The nearest of some well-spread levels, which are drawn as in k-means++."""
     draw = np.random.default_rng(0)
     levels = np.arange(metric.n_levels)

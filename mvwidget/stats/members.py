@@ -99,12 +99,21 @@ class Members:
 
     def _before_psi(self, index: int) -> Metric:
         if index not in self._plain:
-            columns = [of_column(column) for column in self.variable(index).columns]
+            variable = self.variable(index)
+            own = variable.columns
+            if (
+                self._bins
+                and variable.kind in ("numeric", "ordinal")
+                and (cut := binning.by_quantile(own[0])) is not own[0]
+            ):
+                own = (cut,)
+                self._binned.add((index,))
+            columns = [of_column(column) for column in own]
             self._plain[index] = self._affordable((index,), joined(columns, norm_order(self.psis[index])))
         return self._plain[index]
 
     def _affordable(self, member: Member, metric: Metric) -> Metric:
-        smaller = binning.binned(metric) if self._bins else metric
+        smaller = binning.by_landmark(metric) if self._bins else metric
         if smaller is not metric:
             self._binned.add(member)
         return smaller

@@ -8,8 +8,8 @@ import numpy as np
 from .._types import Floats, Ints
 from .tiles import Scratch
 
-#: Rows on the left of one product: enough for BLAS to use its threads, few enough for the cache.
-_GROUP_ROWS = 160
+#: Rows on the left of one product: enough for BLAS to use its threads well.
+_GROUP_ROWS = 320
 #: Doubles in the operands of one step.
 _WORKSPACE = 2**20
 
