@@ -1,5 +1,5 @@
 """A structure as a file, or as the code that makes it."""
 
-from .files import FORMATS, exported, save
+from .files import exported, save
 
-__all__ = ["FORMATS", "exported", "save"]
+__all__ = ["exported", "save"]

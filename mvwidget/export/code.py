@@ -1,16 +1,14 @@
 """Python source that makes an explorer again."""
 
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..stats.psi import Psi
-from ..structure.detect import detect
+from ..structure.detect import DEFAULTS
 
-_DEFAULTS = {name: parameter.default for name, parameter in inspect.signature(detect).parameters.items()}
-_DEFAULTS |= {"labels": "order", "graph_layout": "force"}
+_DEFAULTS = DEFAULTS | {"labels": "order", "graph_layout": "force"}
 
 
 def literal(value: Any) -> str:

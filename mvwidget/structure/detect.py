@@ -1,5 +1,6 @@
 """`detect`, the one call from a table to its dependence structure."""
 
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -91,6 +92,10 @@ def detect(
     measure = Measure(psi, transform, standardize, exact, tester, root_seed(rng))
     table = prepare(data, groups=groups, kinds=kinds, exclude=exclude, missing=missing)
     return finish(checked_search(Analysis(table, measure), settings), bar=True)
+
+
+#: The options of `detect`, which the explorer shares, with their defaults.
+DEFAULTS = {name: option.default for name, option in inspect.signature(detect).parameters.items() if name != "data"}
 
 
 def checked_search(analysis: Analysis, settings: Settings) -> Steps[Structure]:

@@ -13,8 +13,6 @@ from .finding import Finding, finding_at, key
 if TYPE_CHECKING:
     from .result import Structure
 
-SORTS = ("order", "statistic", "pvalue", "adjusted")
-
 
 class Bar(NamedTuple):
     key: str

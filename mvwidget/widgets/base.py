@@ -138,7 +138,7 @@ class View(anywidget.AnyWidget):
 
     @t.observe("_selected")
     def _clicked(self, change: Any) -> None:
-        if self._shown is not None and self._depth and self._from_browser:
+        if self._shown is not None and self._from_browser:
             names = self._shown.variables
             parts = change.new and [[names[int(i)] for i in part.split(",")] for part in change.new.split("|")]
             self._select(self._shown, parts, keep_insignificant=True)

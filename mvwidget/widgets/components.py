@@ -8,6 +8,7 @@ from ..plots import dependogram, evidence
 from ..plots.style import rendered
 from ..structure.result import Structure
 from .base import FIRST_QUERY, View
+from .payloads import BARS
 
 
 class Component(View):
@@ -66,7 +67,7 @@ class DependogramView(Component):
     _draws = ("dependogram",)
 
     def _picture(self, result: Structure) -> bytes:
-        return rendered(dependogram.plot_dependogram(result, None, 16, managed=False).figure, "png", 100)
+        return rendered(dependogram.plot_dependogram(result, None, BARS, managed=False).figure, "png", 100)
 
 
 class EvidenceView(Component):

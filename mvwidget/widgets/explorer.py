@@ -1,6 +1,5 @@
 """The explorer: a live search with its controls and panels."""
 
-import inspect
 import os
 from dataclasses import fields
 from typing import Any
@@ -14,7 +13,7 @@ from ..data import files
 from ..export import exported, save
 from ..export.code import as_code
 from ..structure import robustness
-from ..structure.detect import detect
+from ..structure.detect import DEFAULTS
 from ..structure.result import Structure
 from ..structure.settings import Settings
 from . import payloads
@@ -24,9 +23,6 @@ from .jobs import FOREGROUND
 from .ribbon import Ribbon
 
 _SETTINGS = tuple(field.name for field in fields(Settings))
-_DEFAULTS = {
-    name: parameter.default for name, parameter in inspect.signature(detect).parameters.items() if name != "data"
-}
 #: Seconds that a cell waits for a search, before leaving the rest to the widget and its stop button.
 _PATIENCE = 6.0
 _MOST_UPLOAD = 200_000_000
@@ -41,7 +37,7 @@ class _Result(t.Any):
 
 
 def _option(name: str, *, sync: bool) -> Any:
-    return t.Any(_DEFAULTS[name], allow_none=True).tag(**({"sync": True} if sync else {}))
+    return t.Any(DEFAULTS[name], allow_none=True).tag(**({"sync": True} if sync else {}))
 
 
 class Explorer(View):
@@ -62,15 +58,15 @@ class Explorer(View):
     _draws = ("graph", "evidence", "dependogram")
 
     def __init__(self, data: Any = None, **options: Any) -> None:
-        known = [*_DEFAULTS, "labels", "graph_layout", "layout"]
+        known = [*DEFAULTS, "labels", "graph_layout", "layout"]
         for name in options.keys() - set(known):
             raise TypeError(f"Unknown option {name!r}.{suggestion(name, known)} See help(mv.detect) for the options.")
         self._ready = False
         # Everything is checked before the widget exists, so that bad input leaves nothing behind.
-        settings = Settings(**{name: options.get(name, _DEFAULTS[name]) for name in _SETTINGS})
+        settings = Settings(**{name: options.get(name, DEFAULTS[name]) for name in _SETTINGS})
         seed = root_seed(options.pop("rng", None))
         self._inputs = Inputs({}, seed).changed(
-            **{name: options.get(name, _DEFAULTS[name]) for name in (*READING, *MEASURING)}
+            **{name: options.get(name, DEFAULTS[name]) for name in (*READING, *MEASURING)}
         )
         if data is not None:
             self._inputs = self._inputs.with_data(data, expression_for(data))
