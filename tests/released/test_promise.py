@@ -1,0 +1,76 @@
+"""A program written against a release keeps working. Later releases may add, but not change."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.released import observe
+
+RELEASED = json.loads((Path(__file__).parent / "e27d779.json").read_text(encoding="utf-8"))
+
+
+def same(now, then):
+    """Equal, but for the last digits of floats."""
+    if isinstance(then, dict):
+        return now.keys() >= then.keys() and all(same(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(same, now, then))
+    return now == (pytest.approx(then, rel=1e-6, abs=1e-300) if isinstance(then, float) else then)
+
+
+def changed(section, holds):
+    now = observe.as_json(getattr(observe, section)())
+    return {
+        name: now.get(name) for name, then in RELEASED[section].items() if name not in now or not holds(now[name], then)
+    }
+
+
+def test_every_name_is_still_there():
+    assert changed("names", lambda now, then: set(now) >= set(then)) == {}
+
+
+def accepts_the_same_calls(now, then):
+    def positional(parameters):
+        return [parameter for parameter in parameters if parameter[1].startswith("POSITIONAL")]
+
+    kept = all(parameter in now for parameter in then) and positional(now)[: len(positional(then))] == positional(then)
+    return kept and all(
+        default or kind.startswith("VAR") for name, kind, default in now if [name, kind, default] not in then
+    )
+
+
+def test_every_call_still_means_the_same():
+    assert changed("signatures", accepts_the_same_calls) == {}
+
+
+def test_a_changed_default_order_or_demand_is_noticed():
+    a, b = ["a", "POSITIONAL_OR_KEYWORD", None], ["b", "POSITIONAL_OR_KEYWORD", "1"]
+    assert accepts_the_same_calls([a, b, ["c", "KEYWORD_ONLY", "0"]], [a, b])
+    for now in ([a], [b, a], [a, [*b[:2], "2"]], [a, b, ["c", "KEYWORD_ONLY", None]]):
+        assert not accepts_the_same_calls(now, [a, b])
+
+
+def test_every_trait_keeps_its_default():
+    assert changed("traits", same) == {}
+
+
+def test_new_columns_come_after_the_released_ones():
+    assert changed("columns", lambda now, then: now[: len(then)] == then) == {}
+
+
+@pytest.mark.parametrize("section", ["searches", "numbers"])
+def test_seeded_results_are_the_same(section):
+    assert changed(section, same) == {}
+
+
+@pytest.mark.parametrize("case", RELEASED["sources"])
+def test_copied_code_still_gives_the_same_explorer(case):
+    source, state = RELEASED["sources"][case]
+    scope = {"quine": observe.QUINE}
+    exec(source, scope)
+    assert same(observe.as_json(observe.state(scope["w"])), state)
+
+
+def test_the_same_explorer_is_still_copied_as_the_same_code():
+    assert [source for source, _ in observe.sources()] == [source for source, _ in RELEASED["sources"].values()]
