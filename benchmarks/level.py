@@ -8,16 +8,16 @@ import numpy as np
 
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
+from mvwidget.search.analysis import Analysis, Measure
+from mvwidget.search.options import Settings
+from mvwidget.stats.distances.members import Members
 from mvwidget.stats.independence import GlobalTest
-from mvwidget.stats.limiting import chi2_tail
-from mvwidget.stats.members import Members
-from mvwidget.stats.resampling import Resamples
-from mvwidget.stats.tuples import combinations
-from mvwidget.structure.analysis import Analysis, Measure
-from mvwidget.structure.settings import Settings
+from mvwidget.stats.kernels.tuples import combinations
+from mvwidget.stats.nulls.chi2 import chi2_tail
+from mvwidget.stats.nulls.resampling import Resamples
+from tests.marginals import MARGINALS, independent
 
 from .common import in_parallel, table
-from .marginals import MARGINALS, independent
 
 SIZES = (20, 100, 500)
 ALPHAS = np.array([0.05, 0.01])

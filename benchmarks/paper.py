@@ -16,7 +16,7 @@ import mvwidget as mv
 from mvwidget import examples as ex
 from mvwidget._steps import without_bars
 from mvwidget.data.frames import VECTORS
-from mvwidget.stats.limiting import chi2_tail
+from mvwidget.stats.nulls.chi2 import chi2_tail
 
 from .common import in_parallel, table
 

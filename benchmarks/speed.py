@@ -10,8 +10,8 @@ from itertools import combinations
 import numpy as np
 
 import mvwidget as mv
+from tests import baseline
 
-from . import baseline
 from .common import hardware, table
 
 Job = Callable[[], object]

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
-const outdir = process.argv[2] ?? "../mvwidget/widgets/static";
+const outdir = process.argv[2] ?? "../mvwidget/static";
 const { metafile } = await build({
   entryPoints: [
     { in: "src/index.ts", out: "widget" },

@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import examples, psi
-from .data.files import read_table
-from .examples.studies import plot_power, power
+from .data.io.files import read_table
+from .detect import detect
+from .result import Structure
+from .search.finding import Finding
 from .stats.correlation import multicorrelation
 from .stats.independence import IndependenceResult, independence_test
 from .stats.measures import m_multivariance, multivariance, total_m_multivariance, total_multivariance
-from .structure.detect import detect
-from .structure.finding import Finding
-from .structure.result import Structure
+from .studies import plot_power, power
 
 if TYPE_CHECKING:
     from .widgets.components import DependogramView, EvidenceView, GraphView

@@ -1,5 +1,5 @@
 """Distance functions ψ, for the `psi` argument."""
 
-from .stats.psi import Psi, bounded, log, minkowski, power
+from .stats.distances.psi import Psi, bounded, log, minkowski, power
 
 __all__ = ["Psi", "bounded", "log", "minkowski", "power"]

@@ -10,7 +10,7 @@ from pandas.api import types
 
 from .._text import counted
 from .._types import Floats
-from .cells import AmbiguousCells, interpret
+from .io.cells import AmbiguousCells, interpret
 from .table import Column, Kind
 
 #: Text with no more distinct values than this, and repeats, is taken for labels even if they look like numbers.

@@ -36,7 +36,7 @@ def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
     if isinstance(data, Source):
         return data
     if isinstance(data, str | os.PathLike):
-        from .files import read_table
+        from .io.files import read_table
 
         data = read_table(data)
     attrs = data.attrs if isinstance(data, pd.DataFrame) else {}

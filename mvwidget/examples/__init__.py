@@ -2,17 +2,7 @@
 
 from .datasets import quine
 from .gaussian import autoregressive, band, block, dependogram, equicorrelated, log_square
-from .parity import (
-    cauchy_coins,
-    coin_triples,
-    coins,
-    iterated,
-    perturbed_coins,
-    ring,
-    several,
-    star,
-    tetrahedron,
-)
+from .parity import cauchy_coins, coin_triples, coins, iterated, perturbed_coins, ring, several, star, tetrahedron
 from .truths import truth
 
 __all__ = [

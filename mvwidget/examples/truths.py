@@ -7,9 +7,9 @@ import pandas as pd
 
 from .._checks import check_choice
 from ..data.frames import VECTORS
-from ..stats.members import Member
-from ..structure.search import merged
-from ..structure.settings import STRUCTURES
+from ..search.options import STRUCTURES
+from ..search.searches import merged
+from ..stats.distances.members import Member
 
 _TRUTH = "mvwidget.truth"
 #: The findings of one batch.

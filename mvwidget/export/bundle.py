@@ -2,6 +2,6 @@
 
 from pathlib import Path
 
-_STATIC = Path(__file__).parent.parent / "widgets" / "static"
+_STATIC = Path(__file__).parent.parent / "static"
 SCRIPT = (_STATIC / "widget.js").read_text(encoding="utf-8")
 STYLE = (_STATIC / "widget.css").read_text(encoding="utf-8")

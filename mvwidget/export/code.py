@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..stats.psi import Psi
-from ..structure.detect import DEFAULTS
+from ..detect import DEFAULTS
+from ..stats.distances.psi import Psi
 
 _DEFAULTS = DEFAULTS | {"labels": "order", "graph_layout": "force"}
 

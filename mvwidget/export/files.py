@@ -10,9 +10,9 @@ from pathlib import Path
 from .._checks import check_choice, check_flag
 from .._steps import Progress, Steps, finish
 from ..plots.graph import picture
-from ..structure import report
-from ..structure.result import Structure
-from ..structure.scene import Drawing, Look, scene_of
+from ..result import Structure
+from ..views import words as report
+from ..views.scene import Drawing, Look, scene_of
 from .handout import handout
 
 FORMATS = ("svg", "png", "pdf", "graphml", "csv", "html")

@@ -8,12 +8,13 @@ from html import escape
 from typing import Any
 
 from .._steps import Progress, Steps
-from ..plots import exhibits
-from ..structure import report, robustness
-from ..structure.finding import key
-from ..structure.result import Structure
-from ..structure.scene import Drawing, Look, first_shown, scene_of, strongest
-from ..structure.settings import STRUCTURES
+from ..result import Structure
+from ..search import robustness
+from ..search.finding import key
+from ..search.options import STRUCTURES
+from ..views import evidence as exhibits
+from ..views import words as report
+from ..views.scene import Drawing, Look, first_shown, scene_of, strongest
 from .bundle import SCRIPT, STYLE
 
 _PAGE = """<!doctype html>

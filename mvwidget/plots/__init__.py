@@ -1,1 +1,1 @@
-"""Figures: their content, and how matplotlib draws it."""
+"""Views, drawn by matplotlib."""

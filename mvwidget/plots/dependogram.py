@@ -6,9 +6,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from .._steps import finish
-from ..structure.ranking import bars
-from ..structure.result import Structure
-from ..structure.scene import colour
+from ..result import Structure
+from ..views.ranking import bars
+from ..views.scene import colour
 from .style import INK, axes_or_new, literal, open_frame, shortened
 
 

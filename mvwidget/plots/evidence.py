@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .._steps import finish
-from ..structure.ranking import featured
-from ..structure.result import Structure
-from . import exhibits
-from .charts import Chart
+from ..result import Structure
+from ..views import evidence as exhibits
+from ..views.charts import Chart
+from ..views.ranking import featured
 from .style import ACCENT, MARK, literal, new_figure, open_frame, shortened
 
 

@@ -16,11 +16,11 @@ from scipy.spatial.distance import cdist
 
 from .._text import counted
 from .._types import Floats
-from ..structure import report
-from ..structure.layout import FONT
-from ..structure.placement import along
-from ..structure.result import Structure
-from ..structure.scene import Look, Scene, scene_of
+from ..result import Structure
+from ..views import words as report
+from ..views.layout import FONT
+from ..views.placement import along
+from ..views.scene import Look, Scene, scene_of
 from .style import INK, MUTED, axes_or_new, literal, rendered
 
 _HULL = "#71849c"

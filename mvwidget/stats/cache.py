@@ -7,7 +7,7 @@ import numpy as np
 
 from .._steps import Progress, Steps
 from .._types import Floats, Ints
-from .members import Member
+from .distances.members import Member
 
 
 class TupleCache:

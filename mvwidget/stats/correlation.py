@@ -10,9 +10,9 @@ from scipy.special import logsumexp
 from .._checks import check_choice, check_flag
 from .._steps import Progress, Steps, finish, part
 from .._types import Floats
-from .marginal import Marginal
+from .distances.centred import Marginal
+from .distances.metric import strips
 from .measures import DataOptions, check_order, check_size, from_log, marginals_of
-from .metric import strips
 from .totals import SubsetSum
 
 KINDS = ("joint", "total", "total_lower", "total_upper")

@@ -9,13 +9,14 @@ import numpy as np
 from .._checks import check_choice, check_count, check_flag, check_number
 from .._steps import Steps, finish, part
 from .._types import Floats
-from . import limiting, resampling, tails
 from .adjust import adjusted
-from .invariants import invariants_work
-from .limits import BUDGET, check_cost
+from .budget import BUDGET, check_cost
+from .distances.members import Members
 from .measures import DataOptions, check_order, from_log, members_of
-from .members import Members
-from .moments import average_moments
+from .nulls import chi2 as limiting
+from .nulls import resampling, tails
+from .nulls.invariants import invariants_work
+from .nulls.moments import average_moments
 from .totals import SubsetSum
 
 METHODS = ("auto", "moments", "conservative", "consistent", "permutation", "bootstrap", "monte_carlo")

@@ -10,9 +10,9 @@ from .._checks import check_choice, check_count, check_flag, check_number, root_
 from .._steps import finish
 from .._types import Seed
 from ..data.prepare import Groups, Kinds, prepare
-from .limits import check_cost
-from .marginal import Marginal
-from .members import Members, PsiChoice, TransformChoice
+from .budget import check_cost
+from .distances.centred import Marginal
+from .distances.members import Members, PsiChoice, TransformChoice
 from .totals import SubsetSum
 
 SCALES = ("statistic", "squared", "root")

@@ -8,14 +8,15 @@ import numpy as np
 
 from .._steps import Progress, Steps, part
 from .._types import Bools, Floats, Ints
-from . import limiting, resampling, tails
+from .budget import WORK_PER_TUPLE
 from .cache import TupleCache
-from .invariants import invariants_work
-from .limits import WORK_PER_TUPLE
-from .members import Member, Members
-from .moments import tuple_moments
-from .scan import plan_scan, scan
-from .tuples import in_use
+from .distances.members import Member, Members
+from .kernels.scan import plan_scan, scan
+from .kernels.tuples import in_use
+from .nulls import chi2 as limiting
+from .nulls import resampling, tails
+from .nulls.invariants import invariants_work
+from .nulls.moments import tuple_moments
 
 #: Tuples per step, where each costs about a microsecond.
 _PIECE = 2**14

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._steps import Steps, part
 from .._types import Floats, Ints
-from .marginal import Marginal
-from .metric import Metric
-from .scan import plan_scan, scan
-from .subsets import Signed, average_sum, average_work, of_all, of_sizes
-from .tuples import combinations
+from .distances.centred import Marginal
+from .distances.metric import Metric
+from .kernels.scan import plan_scan, scan
+from .kernels.subsets import Signed, average_sum, average_work, of_all, of_sizes
+from .kernels.tuples import combinations
 
 
 class SubsetSum:

@@ -11,15 +11,15 @@ import traitlets as t
 
 from .._steps import Steps
 from ..export.bundle import SCRIPT, STYLE
-from ..plots import exhibits
 from ..plots.graph import picture
-from ..structure import report
-from ..structure.batches import Batch
-from ..structure.finding import Finding, finding_at, key
-from ..structure.graph import Parts
-from ..structure.result import Structure
-from ..structure.scene import Drawing, Look, first_shown, scene_of
-from . import payloads
+from ..result import Structure
+from ..search.batches import Batch
+from ..search.finding import Finding, finding_at, key
+from ..views import evidence as exhibits
+from ..views import panels as payloads
+from ..views import words as report
+from ..views.graph import Parts
+from ..views.scene import Drawing, Look, first_shown, scene_of
 from .jobs import BACKGROUND, FOREGROUND, Jobs
 
 #: Seconds of work between two looks at the browser's messages.

@@ -6,9 +6,9 @@ import traitlets as t
 
 from ..plots import dependogram, evidence
 from ..plots.style import rendered
-from ..structure.result import Structure
+from ..result import Structure
+from ..views.panels import BARS
 from .base import FIRST_QUERY, View
-from .payloads import BARS
 
 
 class Component(View):

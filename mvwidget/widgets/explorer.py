@@ -9,14 +9,14 @@ import traitlets as t
 
 from .._checks import root_seed, suggestion
 from .._steps import Steps, finish
-from ..data import files
+from ..data.io import files
+from ..detect import DEFAULTS
 from ..export import exported, save
 from ..export.code import as_code
-from ..structure import robustness
-from ..structure.detect import DEFAULTS
-from ..structure.result import Structure
-from ..structure.settings import Settings
-from . import payloads
+from ..result import Structure
+from ..search import robustness
+from ..search.options import Settings
+from ..views import panels as payloads
 from .base import SLICE, View, synced
 from .inputs import EXAMPLES, MEASURING, PSIS, READING, Inputs, example, expression_for, snapshot
 from .jobs import FOREGROUND

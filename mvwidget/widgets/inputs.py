@@ -9,8 +9,8 @@ from typing import Any
 from .. import examples
 from ..data.frames import Source, label
 from ..data.prepare import load, prepare
-from ..stats import psi
-from ..structure.analysis import Analysis, Measure
+from ..search.analysis import Analysis, Measure
+from ..stats.distances import psi
 
 READING = ("groups", "kinds", "exclude", "missing")
 MEASURING = ("psi", "transform", "standardize", "exact", "tester")

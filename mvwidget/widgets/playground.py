@@ -17,12 +17,12 @@ from .._text import counted
 from .._types import Seed
 from ..data.prepare import prepare
 from ..examples.truths import true_steps
-from ..structure.analysis import Analysis, Measure
-from ..structure.finding import title
-from ..structure.graph import Parts, build, steps_of
-from ..structure.result import Structure, searched
-from ..structure.scene import Caption, Drawing, Scene
-from ..structure.settings import Settings
+from ..result import Structure, searched
+from ..search.analysis import Analysis, Measure
+from ..search.finding import title
+from ..search.options import Settings
+from ..views.graph import Parts, build, steps_of
+from ..views.scene import Caption, Drawing, Scene
 from .base import View
 
 #: Each example's generator, and the highest order that its truth needs, clustered and full.

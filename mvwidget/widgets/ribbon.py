@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from .._steps import Progress, Steps
-from ..structure.analysis import Analysis
-from ..structure.robustness import segment, slider_range
-from ..structure.search import Search
-from ..structure.settings import Settings
+from ..search.analysis import Analysis
+from ..search.options import Settings
+from ..search.robustness import segment, slider_range
+from ..search.searches import Search
 
 #: Seconds of kernel time after which the rest is left until the slider goes there.
 _PATIENCE = 30

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import mvwidget as mv
-from mvwidget.data import files
+from mvwidget.data.io import files
 
 CLEAN = pd.DataFrame(
     {

@@ -7,8 +7,8 @@ from matplotlib import pyplot
 
 import mvwidget as mv
 from mvwidget._steps import finish
-from mvwidget.plots import exhibits
 from mvwidget.plots.style import rendered
+from mvwidget.views import evidence as exhibits
 from tests.tables import AWKWARD
 
 

@@ -5,13 +5,13 @@ import pytest
 from scipy import stats
 
 import mvwidget as mv
-from benchmarks import baseline
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
-from mvwidget.stats import resampling
 from mvwidget.stats.adjust import adjusted
-from mvwidget.stats.members import Members
-from mvwidget.stats.scan import TILES, scan
+from mvwidget.stats.distances.members import Members
+from mvwidget.stats.kernels.scan import TILES, scan
+from mvwidget.stats.nulls import resampling
+from tests import baseline
 
 METHODS = ["auto", "moments", "conservative", "consistent", "permutation", "bootstrap", "monte_carlo"]
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from scipy.stats import special_ortho_group
 
 import mvwidget as mv
-from benchmarks import baseline
+from tests import baseline
 from tests.tables import mixed, quick, seeds
 
 close = partial(pytest.approx, rel=1e-9)

@@ -7,13 +7,15 @@ from hypothesis import given
 from scipy import stats
 
 import mvwidget as mv
-from benchmarks import baseline, level, power
+from benchmarks import level, power
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
-from mvwidget.stats import invariants, patterns, subsets
-from mvwidget.stats.members import Members
-from mvwidget.stats.moments import average_moments, tuple_moments
-from mvwidget.stats.tails import Tail
+from mvwidget.stats.distances.members import Members
+from mvwidget.stats.kernels import subsets
+from mvwidget.stats.nulls import invariants, patterns
+from mvwidget.stats.nulls.moments import average_moments, tuple_moments
+from mvwidget.stats.nulls.tails import Tail
+from tests import baseline
 from tests.tables import found, mixed, quick, seeds
 
 

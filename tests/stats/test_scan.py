@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mvwidget as mv
-from benchmarks import baseline
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
-from mvwidget.stats import scan, subsets
-from mvwidget.stats.members import Members
-from mvwidget.stats.products import ProductSums
-from mvwidget.stats.tuples import combinations, extensions
+from mvwidget.stats.distances.members import Members
+from mvwidget.stats.kernels import scan, subsets
+from mvwidget.stats.kernels.products import ProductSums
+from mvwidget.stats.kernels.tuples import combinations, extensions
+from tests import baseline
 from tests.tables import found, mixed, quick, seeds
 
 KINDS = {

@@ -12,7 +12,7 @@ import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.export.bundle import SCRIPT, STYLE
 from mvwidget.export.handout import payload
-from mvwidget.structure.scene import Look
+from mvwidget.views.scene import Look
 from tests.widgets.test_explorer import QUINE, request, settle
 
 JS = Path(__file__).parents[2] / "js"

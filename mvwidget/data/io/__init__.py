@@ -1,0 +1,1 @@
+"""Files as data frames. Nothing here knows of variables."""

@@ -1,0 +1,1 @@
+"""The searches, and the frozen record of one."""

@@ -1,0 +1,104 @@
+"""The tuples of one order, tested together, and a memory of the batches seen so far."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from .._steps import Steps
+from .._types import Bools, Floats, Ints
+from ..stats.adjust import adjusted
+from ..stats.distances.members import Member
+from ..stats.testers import Scores
+
+#: How many tuples the remembered batches may hold between them.
+_REMEMBERED = 1_500_000
+
+
+class TupleTester(Protocol):
+    """All that the search needs of a dependence measure. `tuples` index `members`."""
+
+    def member_work(self, member: Member) -> float: ...
+    def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]: ...
+    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Scores]: ...
+
+
+@dataclass(eq=False)
+class Candidates:
+    """What is known of a batch whatever the level. It is filled in as far as it was affordable."""
+
+    members: tuple[Member, ...]
+    order: int
+    count: int
+    tuples: Ints | None = None
+    work: float | None = None
+    scores: Scores | None = None
+    _adjusted: dict[str, Floats] = field(default_factory=dict)
+
+    def adjusted(self, method: str) -> Floats:
+        assert self.scores is not None
+        if method not in self._adjusted:
+            self._adjusted[method] = adjusted(self.scores.pvalue, method)
+        return self._adjusted[method]
+
+
+class Memory:
+    """The latest batches, so that moving α repeats no work for those that stay the same."""
+
+    def __init__(self) -> None:
+        self._batches: OrderedDict[Hashable, Candidates] = OrderedDict()
+        self._held = 0
+
+    def get(self, key: Hashable, make: Callable[[], Candidates]) -> Candidates:
+        if key not in self._batches:
+            self._batches[key] = batch = make()
+            self._held += self._size(batch)
+            while self._held > _REMEMBERED and len(self._batches) > 8:
+                self._held -= self._size(self._batches.popitem(last=False)[1])
+        self._batches.move_to_end(key)
+        return self._batches[key]
+
+    @staticmethod
+    def _size(batch: Candidates) -> int:
+        return 200 + (0 if batch.tuples is None else batch.count)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """A tested batch at one level. `share` is the part of α that it was given."""
+
+    members: tuple[Member, ...]
+    tuples: Ints
+    scores: Scores
+    adjusted: Floats
+    significant: Bools
+    share: float
+
+    @property
+    def order(self) -> int:
+        return int(self.tuples.shape[1])
+
+    def __len__(self) -> int:
+        return len(self.tuples)
+
+    @cached_property
+    def found(self) -> Ints:
+        return np.flatnonzero(self.significant)
+
+    def parts(self, row: int) -> tuple[Member, ...]:
+        return tuple([self.members[i] for i in self.tuples[row].tolist()])
+
+    def threshold(self, alpha: float, adjust: str) -> float:
+        """The raw p-value that parts this batch's findings from the rest."""
+        count, found = len(self), len(self.found)
+        divisor = {"holm": max(count - found, 1), "bonferroni": count, "bh": count / max(found, 1), "none": 1}
+        return alpha * self.share / divisor[adjust]
+
+
+def worst_case(n_variables: int, max_order: int) -> int:
+    """The number of tuples up to this order, which is what a search that finds nothing tests."""
+    return sum(math.comb(n_variables, order) for order in range(2, min(max_order, n_variables) + 1))

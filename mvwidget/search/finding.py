@@ -1,0 +1,66 @@
+"""One tested tuple."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..stats.distances.members import Member
+from .batches import Batch
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A tested tuple.
+
+    `parts` holds the names in each tested member, which is a variable or a cluster, and
+    `variables` all of them. `statistic` is N·𝓜². `is_bound` says that the true p-value may be well
+    below `pvalue`.
+    """
+
+    variables: tuple[str, ...]
+    parts: tuple[tuple[str, ...], ...]
+    order: int
+    statistic: float
+    pvalue: float
+    adjusted_pvalue: float
+    is_bound: bool
+
+    def __str__(self) -> str:
+        return title(self.parts)
+
+
+def title(parts: tuple[tuple[str, ...], ...]) -> str:
+    return " × ".join(part_name(part) for part in parts)
+
+
+def part_name(part: tuple[str, ...]) -> str:
+    if len(part) > 5:
+        return f"({', '.join(part[:3])} and {len(part) - 3} more)"
+    return part[0] if len(part) == 1 else f"({', '.join(part)})"
+
+
+def key(parts: tuple[Member, ...]) -> str:
+    """Names a tuple by its variables' positions, the same in every search of a table."""
+    return "|".join(",".join(map(str, part)) for part in parts)
+
+
+def finding_at(batch: Batch, row: int, names: tuple[str, ...]) -> Finding:
+    parts = batch.parts(row)
+    return Finding(
+        variables=tuple([names[i] for i in sorted(sum(parts, ()))]),
+        parts=tuple([tuple([names[i] for i in part]) for part in parts]),
+        order=len(parts),
+        statistic=float(batch.scores.statistic[row]),
+        pvalue=float(batch.scores.pvalue[row]),
+        adjusted_pvalue=float(batch.adjusted[row]),
+        is_bound=bool(batch.scores.is_bound[row]),
+    )
+
+
+def as_parts(selection: Any) -> frozenset[frozenset[str]]:
+    """A finding, its parts, or plain names, in a form in which order does not matter."""
+    parts = selection.parts if isinstance(selection, Finding) else selection
+    if not isinstance(parts, list | tuple):
+        raise TypeError(
+            f"Name a finding by itself, its parts or its variables, like ('Age', 'Lrn'), not {selection!r}."
+        )
+    return frozenset(frozenset(map(str, part if isinstance(part, list | tuple) else [part])) for part in parts)

@@ -1,0 +1,1 @@
+"""ψ, metrics, centred matrices, their scores, and binning."""

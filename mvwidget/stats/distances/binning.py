@@ -1,0 +1,60 @@
+"""Fewer levels for very long tables.
+
+A bin is a function of one member's value. Functions of independent variables are independent, so
+tests on the bins keep their level.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._types import Ints
+from ...data.table import Column
+from .metric import Metric
+
+BINS = 32
+#: Members with no more levels than this are quick enough as they are.
+MOST_LEVELS = 64
+
+
+def wants_bins(n_samples: int, n_variables: int) -> bool:
+    return n_samples > 3000 and n_variables * n_samples**2 > 5e8
+
+
+def by_quantile(column: Column) -> Column:
+    """Replace each value by the median of its bin. A column of few values is returned as it is."""
+    distinct, counts = np.unique(column.values, return_counts=True)
+    if len(distinct) <= MOST_LEVELS:
+        return column
+    # A value that fills many bins, such as the zeros of a count, takes one and leaves the rest.
+    largest = np.sort(np.partition(counts, -BINS)[-BINS:])[::-1]
+    cap = np.min((counts.sum() - np.cumsum(largest) + largest) / np.arange(BINS, 0, -1))
+    weights = np.minimum(counts, cap)
+    ends = np.cumsum(weights)
+    width = ends[-1] / BINS
+    firsts = np.searchsorted(ends - weights / 2, np.arange(1, BINS) * width).clip(max=len(distinct) - 1)
+    medians = distinct[np.searchsorted(ends, (np.arange(BINS) + 0.5) * width)]
+    return replace(column, values=medians[np.searchsorted(distinct[firsts], column.values, "right")])
+
+
+def by_landmark(metric: Metric) -> Metric:
+    """Replace each value by the nearest of a few. A metric of few values is returned as it is."""
+    return metric if metric.n_levels <= MOST_LEVELS else metric.restricted(_landmarks(metric)[metric.codes])
+
+
+def _landmarks(metric: Metric) -> Ints:
+    """The nearest of some well-spread levels, which are drawn as in k-means++."""
+    draw = np.random.default_rng(0)
+    levels = np.arange(metric.n_levels)
+    pool = levels if len(levels) <= 20_000 else metric.codes[draw.integers(len(metric.codes), size=20_000)]
+    weights = metric.counts if pool is levels else np.ones(len(pool))
+    landmarks = [int(pool[weights.argmax()])]
+    nearest = metric.gap(pool, np.array(landmarks))
+    while len(landmarks) < MOST_LEVELS and nearest.any():
+        # The root keeps a heavy tail from drawing all the landmarks.
+        chances = weights * np.sqrt(nearest)
+        landmarks.append(int(draw.choice(pool, p=chances / chances.sum())))
+        nearest = np.minimum(nearest, metric.gap(pool, np.array(landmarks[-1:])))
+    chosen = np.array(landmarks)
+    pieces = np.array_split(levels, len(levels) // 1024 + 1)
+    return np.concatenate([chosen[metric.gap(piece[:, None], chosen[None, :]).argmin(1)] for piece in pieces])

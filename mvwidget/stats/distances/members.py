@@ -1,0 +1,171 @@
+"""The variables of a table, and clusters of them, under the user's choice of distance."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..._checks import check_choice
+from ..._steps import Progress, Steps, part
+from ..._text import listing
+from ..._types import Floats
+from ...data.prepare import check_name
+from ...data.table import Column, Table, Variable
+from ..nulls.invariants import invariants
+from ..nulls.patterns import pattern_means
+from . import binning
+from .centred import Marginal, centre
+from .metric import Metric, joined, of_column
+from .psi import Psi, as_psi, norm_order
+
+#: A variable or a cluster, as ascending positions in the table.
+Member: TypeAlias = tuple[int, ...]
+OnePsi: TypeAlias = Psi | Callable[[Floats], Any] | None
+PsiChoice: TypeAlias = OnePsi | Sequence[OnePsi] | Mapping[Any, OnePsi]
+TransformChoice: TypeAlias = str | Sequence[str | None] | Mapping[Any, str | None] | None
+
+TRANSFORMS = ("copula", "rank", "arctan")
+
+
+def per_variable(option: str, choice: Any, table: Table) -> list[Any]:
+    """One value for all variables, a list in their order, or a mapping by name, as a list."""
+    # Choices for columns that were left out are allowed, and ignored.
+    given = list(dict.fromkeys(report.group or report.name for report in table.reports)) or list(table.names)
+    if isinstance(choice, list | tuple):
+        if len(choice) not in (len(given), len(table.names)):
+            raise ValueError(
+                f"{option} has {len(choice)} entries for {len(given)} variables. "
+                "Give one for each variable, or a mapping by name."
+            )
+        choice = dict(zip(given if len(choice) == len(given) else table.names, choice, strict=True))
+    if isinstance(choice, Mapping):
+        named = {check_name(option, name, given): value for name, value in choice.items()}
+        return [named.get(name) for name in table.names]
+    return [choice] * len(table.names)
+
+
+def transformed(column: Column, transform: str | None, seeds: Iterator[np.random.SeedSequence]) -> Column:
+    if transform is None or column.kind not in ("numeric", "ordinal"):
+        return column
+    if transform == "arctan":
+        values = np.arctan(column.values + column.offset)
+    else:
+        _, codes, counts = np.unique(column.values, return_inverse=True, return_counts=True)
+        # Only ties are spread: jitter on untied values would add noise and nothing else.
+        jitter = transform == "copula" and counts.max() > 1
+        spread = np.random.default_rng(next(seeds)).random(len(codes)) if jitter else 0.0
+        values = (np.cumsum(counts)[codes] - spread * counts[codes]) / len(codes)
+    return replace(column, kind="numeric", values=values, offset=0.0, levels=(), is_date=False)
+
+
+class Members:
+    """Builds each member's distances, centring and moments once, when first asked."""
+
+    def __init__(
+        self,
+        table: Table,
+        *,
+        psi: PsiChoice = None,
+        transform: TransformChoice = None,
+        standardize: bool = True,
+        exact: bool = True,
+        seed: int = 0,
+    ) -> None:
+        self.table, self.seed, self.standardize, self.exact = table, seed, standardize, exact
+        self.n_samples = table.n_samples
+        self.singles: list[Member] = [(i,) for i in range(len(table.variables))]
+        self.psis = [as_psi(choice) for choice in per_variable("psi", psi, table)]
+        self.transforms = per_variable("transform", transform, table)
+        for choice in self.transforms:
+            if choice is not None:
+                check_choice("transform", choice, TRANSFORMS)
+        self._bins = not exact and binning.wants_bins(self.n_samples, len(self.singles))
+        self._binned: set[Member] = set()
+        self._plain: dict[int, Metric] = {}
+        self._metrics: dict[Member, Metric] = {}
+        self._marginals: dict[Member, Marginal] = {}
+        self._means: dict[Member, Floats] = {}
+
+    def variable(self, index: int) -> Variable:
+        """The variable after its transform."""
+        original = self.table.variables[index]
+        seeds = (np.random.SeedSequence([self.seed, k], spawn_key=(index, index)) for k in count())
+        return Variable(original.name, tuple(transformed(c, self.transforms[index], seeds) for c in original.columns))
+
+    def name(self, member: Member) -> str:
+        return " + ".join(self.table.variables[i].name for i in member)
+
+    def _before_psi(self, index: int) -> Metric:
+        if index not in self._plain:
+            variable = self.variable(index)
+            own = variable.columns
+            if (
+                self._bins
+                and variable.kind in ("numeric", "ordinal")
+                and (cut := binning.by_quantile(own[0])) is not own[0]
+            ):
+                own = (cut,)
+                self._binned.add((index,))
+            columns = [of_column(column) for column in own]
+            self._plain[index] = self._affordable((index,), joined(columns, norm_order(self.psis[index])))
+        return self._plain[index]
+
+    def _affordable(self, member: Member, metric: Metric) -> Metric:
+        smaller = binning.by_landmark(metric) if self._bins else metric
+        if smaller is not metric:
+            self._binned.add(member)
+        return smaller
+
+    def metric(self, member: Member) -> Metric:
+        if member not in self._metrics:
+            psi = self.psis[member[0]]
+            shared = all(self.psis[i] == psi for i in member)
+            parts = [self._before_psi(i) if shared else self.metric((i,)) for i in member]
+            whole = joined(parts, norm_order(psi) if shared else 2, standardize=self.standardize)
+            whole = self._affordable(member, whole)
+            self._metrics[member] = whole.through(psi) if shared else whole
+        return self._metrics[member]
+
+    def metrics(self, members: Sequence[Member]) -> Steps[list[Metric]]:
+        for done, member in enumerate(members):
+            if member not in self._metrics:
+                self.metric(member)
+                yield Progress(done / len(members), "Reading the variables")
+        return [self._metrics[member] for member in members]
+
+    def marginals(self, members: Sequence[Member]) -> Steps[list[Marginal]]:
+        for done, member in enumerate(members):
+            if member not in self._marginals:
+                try:
+                    steps = centre(self.metric(member))
+                    self._marginals[member] = yield from part(steps, done / len(members), 1 / len(members))
+                except ValueError as error:
+                    raise ValueError(f"For '{self.name(member)}', {error}") from error
+        return [self._marginals[member] for member in members]
+
+    def pattern_means(self, members: Sequence[Member]) -> Steps[Floats]:
+        """A row for each member: all that its permutation moments depend on."""
+        marginals = yield from self.marginals(members)
+        for done, (member, marginal) in enumerate(zip(members, marginals, strict=True)):
+            if member not in self._means:
+                sums = yield from part(invariants(marginal), done / len(members), 1 / len(members))
+                self._means[member] = pattern_means(sums, self.n_samples)
+                yield Progress((done + 1) / len(members))
+        return np.array([self._means[member] for member in members])
+
+    def binning_notes(self, members: Sequence[Member]) -> list[str]:
+        binned = [member for member in dict.fromkeys(members) if member in self._binned]
+        by_quantile = [m for m in binned if len(m) == 1 and self.table.variables[m[0]].kind in ("numeric", "ordinal")]
+        by_landmark = [member for member in binned if member not in by_quantile]
+        done = [
+            f"{listing(map(self.name, which))} {'was' if len(which) == 1 else 'were'} {how}"
+            for which, how in (
+                (by_quantile, f"cut into {binning.BINS} quantile bins"),
+                (by_landmark, f"binned to the nearest of {binning.MOST_LEVELS} typical values"),
+            )
+            if which
+        ]
+        remedy = "The tests keep their level but may miss fine detail; exact=True refuses the binning."
+        return [f"With {self.n_samples:,} rows, {'; '.join(done)}. {remedy}"] if done else []

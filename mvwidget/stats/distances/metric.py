@@ -1,0 +1,170 @@
+"""Distances between the distinct values of a variable or cluster, computed on demand."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._steps import Progress, Steps, finish
+from ..._types import Floats, Ints
+from ...data.table import Column
+from .psi import Psi, degree
+
+
+@dataclass(frozen=True, eq=False)
+class Metric:
+    """The distinct values are called levels; `codes` gives each row's.
+
+    The distance between levels i and j is `exp(log_unit) · gap(i, j)`, so that gaps stay near 1
+    whatever the unit. Where gaps are differences along a line, `line` holds the ascending positions.
+    `effort` is the cost of one gap, in nanoseconds.
+    """
+
+    codes: Ints
+    n_levels: int
+    gap: Callable[[Ints, Ints], Floats]
+    log_unit: float = 0.0
+    line: Floats | None = None
+    effort: float = 1.0
+
+    @cached_property
+    def counts(self) -> Floats:
+        return np.bincount(self.codes, minlength=self.n_levels).astype(np.float64)
+
+    @cached_property
+    def mean_gap(self) -> float:
+        return float(finish(self.row_means()) @ self.counts) / len(self.codes)
+
+    def row_means(self) -> Steps[Floats]:
+        """Each level's mean gap to all rows."""
+        shares = self.counts / len(self.codes)
+        if self.line is not None:
+            below, above = partial_means(self.line, shares)
+            return below + above
+        levels, means = np.arange(self.n_levels), np.empty(self.n_levels)
+        for rows in strips(self.n_levels):
+            means[rows] = self.gap(levels[rows, None], levels[None, :]) @ shares
+            yield Progress(rows.stop / self.n_levels)
+        return means
+
+    def restricted(self, codes: Ints) -> "Metric":
+        """The same distances, for rows that have these levels."""
+        used = np.bincount(codes, minlength=self.n_levels) > 0
+        kept, renumbered = np.flatnonzero(used), (np.cumsum(used) - 1)[codes]
+        if self.line is not None:
+            return _on_line(renumbered, self.line[kept], self.log_unit)
+        gap = self.gap
+        return _simplest(
+            Metric(renumbered, len(kept), lambda i, j: gap(kept[i], kept[j]), self.log_unit, None, self.effort)
+        )
+
+    def through(self, psi: Psi) -> "Metric":
+        """ψ of these distances."""
+        exponent, gap = degree(psi), self.gap
+        if exponent == 1:
+            return self
+        if exponent is not None:
+            mapped = replace(self, gap=lambda i, j: psi(gap(i, j)), log_unit=exponent * self.log_unit)
+        else:
+            unit = math.exp(min(self.log_unit, 700))
+            mapped = replace(self, gap=lambda i, j: psi(unit * gap(i, j)), log_unit=0.0)
+        return _simplest(replace(mapped, line=None, effort=self.effort + 4))
+
+
+def strips(n_levels: int) -> list[slice]:
+    """Runs of rows of an L × L matrix that fit in the cache."""
+    height = max(1, 2**16 // n_levels)
+    return [slice(start, min(start + height, n_levels)) for start in range(0, n_levels, height)]
+
+
+def partial_means(line: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """E(x − X)⁺ and E(X − x)⁺ at each position x, as sums of non-negative terms."""
+    steps = np.diff(line)
+    below, above = np.zeros((2, len(line)))
+    np.cumsum(steps * np.cumsum(shares[:-1]), out=below[1:])
+    above[:-1] = np.cumsum(steps[::-1] * np.cumsum(shares[:0:-1]))[::-1]
+    return below, above
+
+
+def _on_line(codes: Ints, line: Floats, log_unit: float) -> Metric:
+    return Metric(codes, len(line), lambda i, j: np.abs(line[i] - line[j]), log_unit, line)
+
+
+def _simplest(metric: Metric) -> Metric:
+    """Two values lie on a line, whatever the distance."""
+    if metric.n_levels > 2:
+        return metric
+    line = metric.gap(np.zeros(metric.n_levels, int), np.arange(metric.n_levels))
+    return _on_line(metric.codes, line, metric.log_unit)
+
+
+def _distinct(values: Floats) -> tuple[Floats, Ints]:
+    # With few values among many rows, a search beats the indirect sort.
+    if len(values) > 5000 and len(np.unique(values[:500])) < 100:
+        distinct = np.unique(values)
+        return distinct, np.searchsorted(distinct, values)
+    return np.unique(values, return_inverse=True)
+
+
+def of_column(column: Column) -> Metric:
+    values = column.values
+    if column.kind == "precomputed":
+        unit = float(values.max()) or 1.0
+        return Metric(np.arange(len(values)), len(values), lambda i, j: values[i, j] / unit, math.log(unit), None, 4)
+    if column.kind == "numeric":
+        distinct, codes = _distinct(values)
+    else:
+        used = np.bincount(values.astype(np.intp)) > 0
+        distinct, codes = (
+            np.flatnonzero(used).astype(np.float64),
+            (np.cumsum(used) - 1)[values.astype(np.intp)],
+        )
+    if column.kind == "nominal":
+        return _simplest(Metric(codes, len(distinct), lambda i, j: (i != j).astype(np.float64)))
+    # Scaling by powers of two is exact, so neither a huge unit nor a huge offset costs any digits.
+    size = math.frexp(max(-distinct[0], distinct[-1]))[1]
+    line = np.ldexp(distinct, -size)
+    line -= line[len(line) // 2]
+    spread = math.frexp(line[-1] - line[0])[1]
+    return _on_line(codes, np.ldexp(line, -spread), (size + spread) * math.log(2))
+
+
+def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False) -> Metric:
+    """The parts as one random vector, at distance (Σ dᵢ^p)^(1/p)."""
+    parts = [part for part in parts if part.n_levels > 1] or parts[:1]
+    if len(parts) == 1:
+        return parts[0]
+    codes, n_levels = parts[0].codes, parts[0].n_levels
+    for part in parts[1:]:
+        codes, n_levels = _renumbered(codes * part.n_levels + part.codes, n_levels * part.n_levels)
+    example = np.empty(n_levels, np.intp)
+    example[codes] = np.arange(len(codes))
+    log_unit = 0.0 if standardize else max(part.log_unit for part in parts)
+    weights = [1 / (part.mean_gap or 1) if standardize else math.exp(part.log_unit - log_unit) for part in parts]
+    terms = [_term(part, part.codes[example], weight) for part, weight in zip(parts, weights, strict=True)]
+
+    def gap(i: Ints, j: Ints) -> Floats:
+        total = np.zeros(np.broadcast_shapes(i.shape, j.shape))
+        for term in terms:
+            difference = term(i, j)
+            total += np.square(difference, out=difference) if p == 2 else np.abs(difference) ** p
+        return np.sqrt(total, out=total) if p == 2 else total ** (1 / p)
+
+    return _simplest(Metric(codes, n_levels, gap, log_unit, None, 1 + sum(part.effort for part in parts)))
+
+
+def _term(part: Metric, levels: Ints, weight: float) -> Callable[[Ints, Ints], Floats]:
+    if part.line is None:
+        return lambda i, j: weight * part.gap(levels[i], levels[j])
+    position = weight * part.line[levels]
+    return lambda i, j: position[i] - position[j]
+
+
+def _renumbered(keys: Ints, n_keys: int) -> tuple[Ints, int]:
+    if n_keys > 4 * len(keys):
+        distinct, codes = np.unique(keys, return_inverse=True)
+        return codes, len(distinct)
+    numbers = np.cumsum(np.bincount(keys, minlength=n_keys) > 0)
+    return numbers[keys] - 1, int(numbers[-1])

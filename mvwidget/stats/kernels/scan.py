@@ -1,0 +1,130 @@
+"""The statistic N·𝓜² of many tuples, each by the cheapest exact path."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._steps import Progress, Steps, part
+from ..._types import Floats, Ints
+from ..distances.centred import FEW_LEVELS, Marginal
+from ..distances.metric import Metric
+from .products import ProductSums
+from .tiles import Matrices, Scratch, tile_edge, upper_tiles
+from .tuples import in_use
+
+_MOST_CELLS = 2**22
+BINARY, TABLE, TILES = range(3)
+
+
+class Plan(NamedTuple):
+    #: Each tuple's path.
+    paths: Ints
+    #: The cost of one arrangement of the rows. The unit of work is about a nanosecond.
+    work: float
+    #: How many arrangements to scan at once.
+    stack: int
+
+
+def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = False) -> Plan:
+    n_samples, (count, order) = len(metrics[0].codes), tuples.shape
+    levels = np.array([metric.n_levels for metric in metrics], np.float64)
+    entries = n_samples * (n_samples + 32) / 2
+    by_rank = n_samples * (0.1 * order + 4 * len(metrics) / count)
+    stack = max(1, min(2**18 // (n_samples * len(metrics)), 2**20 // count))
+    if levels.max() <= 2:
+        return Plan(np.full(count, BINARY), count * by_rank, stack)
+    sizes = levels[tuples.T]
+    with np.errstate(over="ignore"):
+        cells, widest = sizes.prod(0), sizes.max(0)
+        by_table = (500 if resampled else 30_000) + 4 * n_samples + cells * (2 + sizes.sum(0) / 20)
+    by_table[(cells > _MOST_CELLS) | (widest > FEW_LEVELS)] = np.inf
+    # Building a member's tiles is paid once, however many tuples use them.
+    build = np.array([1 if m.line is not None else 3 if m.n_levels <= FEW_LEVELS else 2 + m.effort for m in metrics])
+    uses = np.maximum(np.bincount(tuples.ravel(), minlength=len(metrics)), 1)
+    by_tiles = entries * (0.05 + (build / uses)[tuples.T].sum(0))
+    paths = np.where(widest <= 2, BINARY, np.where(by_table < by_tiles, TABLE, TILES))
+    if (paths == TABLE).any():
+        stack = max(1, min(stack, int(2**20 // cells[paths == TABLE].max())))
+    if (paths == TILES).any():
+        stack = max(1, min(stack, 2**18 // (len(metrics) * min(n_samples, 64) ** 2)))
+    work = np.choose(paths, [by_rank, by_table, by_tiles]).sum()
+    if len(tiled := np.unique(tuples[paths == TILES])):
+        work = max(work, entries * build[tiled].sum())
+    return Plan(paths, float(work), stack)
+
+
+def scan(
+    marginals: Sequence[Marginal], tuples: Ints, paths: Ints, codes: Sequence[Ints] | None = None
+) -> Steps[Floats]:
+    """Statistics of shape (arrangements, tuples). `codes[i]` rearranges member i; by default nothing moves."""
+    if codes is None:
+        codes = [marginal.metric.codes[None] for marginal in marginals]
+    result, done = np.empty((len(codes[0]), len(tuples))), 0.0
+    for path, compute in ((BINARY, _by_rank_one), (TABLE, _by_table), (TILES, _by_tiles)):
+        if len(chosen := np.flatnonzero(paths == path)):
+            used, some = in_use(tuples[chosen], len(marginals))
+            steps = compute([marginals[i] for i in used], [codes[i] for i in used], some)
+            result[:, chosen] = yield from part(steps, done, len(chosen) / len(tuples))
+            done += len(chosen) / len(tuples)
+    result /= codes[0].shape[1]
+    return result.clip(0)
+
+
+def _by_rank_one(marginals: Sequence[Marginal], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:
+    """With two values 𝒜 = f·fᵀ, so the double sum is the square of a single one."""
+    stack, n_samples = codes[0].shape
+    scores = [
+        np.sqrt(m.metric.counts[::-1] / m.metric.counts) * [-1, 1] if m.metric.n_levels == 2 else np.zeros(1)
+        for m in marginals
+    ]
+    sums = ProductSums(tuples, len(marginals), stack, n_samples)
+    for start in range(0, n_samples, 4096):
+        values = np.array([f[c[:, start : start + 4096]] for f, c in zip(scores, codes, strict=True)])
+        for _ in sums.add(values):
+            yield Progress(start / n_samples)
+    return sums.result() ** 2
+
+
+def _by_table(marginals: Sequence[Marginal], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:
+    """Contract the tuple's contingency table with each member's factor."""
+    stack = len(codes[0])
+    result = np.empty((stack, len(tuples)))
+    # Narrow integers, counted a stretch at a time, keep a million rows in the cache.
+    narrow = [levels.astype(np.uint8) for levels in codes]
+    stretches = [slice(start, start + 2**16) for start in range(0, codes[0].shape[1], 2**16)]
+    prefix: list[int] = []
+    for position, members in enumerate(tuples.tolist()):
+        if members[:-1] != prefix:
+            prefix, cell, stride = members[:-1], np.arange(stack, dtype=np.int32)[:, None], np.int32(stack)
+            for i in prefix:
+                cell, stride = cell + narrow[i] * stride, stride * marginals[i].metric.n_levels
+        table = np.zeros(stride * marginals[members[-1]].metric.n_levels)
+        for rows in stretches:
+            index = narrow[members[-1]][:, rows] * stride
+            index += cell[:, rows]
+            table += np.bincount(index.ravel(), minlength=len(table))
+        signs = np.ones(1)
+        for i in reversed(members):
+            factor, sign = marginals[i].factor
+            # Contracts the slowest axis and appends the result as the fastest.
+            table = table.reshape(len(factor), -1).T @ factor
+            signs = np.multiply.outer(signs, sign).ravel()
+        result[:, position] = np.square(table, out=table).reshape(stack, -1) @ signs
+        yield Progress((position + 1) / len(tuples))
+    return result
+
+
+def _by_tiles(marginals: Sequence[Marginal], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:
+    (stack, n_samples), n_members = codes[0].shape, len(marginals)
+    # Small tiles stay in the cache and waste less below the diagonal; large ones need fewer calls.
+    longest = int(np.clip(math.sqrt(2**16 / (n_members * stack)), 40, 128))
+    edge = tile_edge(n_samples, longest)
+    matrices, scratch = Matrices(marginals, codes), Scratch()
+    sums = ProductSums(tuples, n_members, stack, n_samples * (n_samples + edge) // 2)
+    for tile in upper_tiles(n_samples, edge, edge):
+        values = matrices.together(tile, scratch(n_members, stack, *tile.shape))
+        for _ in sums.add(values.reshape(n_members, stack, -1), tile.weights[0]):
+            yield Progress(tile.done)
+    return sums.result()

@@ -1,0 +1,62 @@
+"""The paper's two limit results: the χ²₁ bound and the consistent estimator."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import chdtri, erfc
+
+from ..._checks import check_number
+from ..._text import listing
+from ..._types import Floats
+from ..distances.centred import Marginal
+
+#: The χ²₁ bound of Székely and Bakirov holds up to this level.
+MOST_ALPHA = 0.215
+
+
+def check_alpha(alpha: object, method: str) -> float:
+    level = check_number("alpha", alpha, 0, 1)
+    if method == "conservative" and level > MOST_ALPHA:
+        raise ValueError(
+            f"alpha is {level:g}, but the conservative χ²₁ bound holds only for alpha ≤ {MOST_ALPHA}. "
+            "Lower alpha, or use method='moments'."
+        )
+    return level
+
+
+def chi2_tail(statistic: Floats | float) -> Floats:
+    return np.asarray(erfc(np.sqrt(np.divide(statistic, 2))))
+
+
+def chi2_level(alpha: float) -> float:
+    return float(chdtri(1, alpha))
+
+
+def consistent_level(n_samples: int, c: float, beta: float) -> float:
+    """R = C·N^(1−β)."""
+    return float(c * n_samples ** (1 - beta))
+
+
+def is_uneven(marginal: Marginal) -> bool:
+    """Whether a few rows weigh so much that the limit understates false alarms."""
+    # The diagonal of 𝒜 has mean 1. Its mean square is 1 for a fair coin, 1.6 for a normal
+    # variable, 3 for an exponential one and 8 for a 10% event.
+    return float(marginal.metric.counts @ (2 * marginal.offset) ** 2) / len(marginal.metric.codes) > 2.5
+
+
+def limit_notes(method: str, names: Sequence[str], marginals: Sequence[Marginal]) -> list[str]:
+    """Say where the limit is a poor guide to this sample."""
+    skewed = [name for name, marginal in zip(names, marginals, strict=True) if is_uneven(marginal)]
+    smooth = [name for name, m in zip(names, marginals, strict=True) if m.metric.n_levels > 10]
+    notes = []
+    if skewed:
+        notes.append(
+            f"The {method} method gives too many false findings on rare events, skewed values or heavy "
+            f"tails, as in {listing(skewed, limit=4)}. Use method='moments'."
+        )
+    if smooth:
+        notes.append(
+            f"The {method} method often misses dependence between variables with many values, such as "
+            f"{listing(smooth, limit=3)}. method='moments' has more power."
+        )
+    return notes

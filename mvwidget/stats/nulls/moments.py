@@ -1,0 +1,51 @@
+"""Exact moments of a statistic when each member's rows are permuted independently."""
+
+from itertools import permutations
+
+import numpy as np
+
+from ..._steps import Progress, Steps
+from ..._types import Floats, Ints
+from ..kernels.products import gathered_products
+from ..kernels.subsets import SubsetAverage
+from .patterns import n_choices, tables
+
+
+def tuple_moments(means: Floats, tuples: Ints, n_samples: int) -> Floats:
+    """E[T], …, E[T⁴] for each tuple, of shape (4, tuples). `means` holds the members' pattern means."""
+    n_edges = tables().n_edges
+    weights = tables().size * n_choices(n_samples) / float(n_samples) ** n_edges
+    by_power = weights * (n_edges == np.arange(1, 5)[:, None])
+    pieces = range(0, len(tuples), 512)
+    return np.hstack([by_power @ gathered_products(means, tuples[start : start + 512]).T for start in pieces])
+
+
+def average_moments(means: Floats, average: SubsetAverage, n_samples: int) -> Steps[Floats]:
+    """The same for an average over subsets, of shape (4, 1).
+
+    Each of the four factors of T⁴ runs the average's recurrence. At each variable some of the
+    factors take its matrix, which restricts the pattern to their edges.
+    """
+    if not len(average.readout):
+        return tuple_moments(means, np.arange(len(means))[None], n_samples)
+    restricted, size = tables().restricted, len(average.readout)
+    weights = (tables().size * n_choices(n_samples))[tables().n_edges == 4] / float(n_samples) ** 4
+    summed, step = np.zeros(size**4), max(1, 2**15 // size**4)
+    for start in range(0, len(weights), step):
+        some = restricted[start : start + step]
+        state = np.zeros((size**4, len(some)))
+        state[0] = 1
+        for mean, keep, take in zip(means, average.keep, average.take, strict=True):
+            moves, branches = np.array([np.diag(keep), take])[:, None], state
+            for factor in range(4):
+                # Moves one factor's state, along a new axis for whether it took the matrix.
+                branches = moves @ branches.reshape(2**factor, 1, size**factor, size, -1)
+            state = np.einsum("esc,ce->sc", branches.reshape(16, size**4, -1), mean[some])
+            yield Progress(start / len(weights))
+        summed += state @ weights[start : start + step]
+    # One pattern stood for its whole class, which also holds the other orders of its edges.
+    mixed = np.mean([summed.reshape((size,) * 4).transpose(axes) for axes in permutations(range(4))], axis=0)
+    # A factor that takes no matrix at all contributes N, which gives the lower moments.
+    nothing = np.eye(size)[0] / n_samples
+    readouts = [[average.readout] * r + [nothing] * (4 - r) for r in range(1, 5)]
+    return np.array([[np.einsum("abcd,a,b,c,d", mixed, *readout)] for readout in readouts])

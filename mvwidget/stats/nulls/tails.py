@@ -1,0 +1,128 @@
+"""P(T ≥ t) from four exact moments.
+
+A curve fitted to the moments is sharp while T resembles its Gaussian limit, and too small when
+T is driven by a few coincidences of extreme rows. A bound holds for every distribution but is
+blunt. The p-value moves from the curve to the bound, on the log scale, as the moments show the
+limit failing. `benchmarks/level.py` measures the result.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import gammaincc, gammaln, log_ndtr
+
+from ..._types import Bools, Floats, Ints
+from ..distances.metric import Metric
+
+#: The relative rounding error of a raw moment, with a margin.
+_NOISE = 1e-13
+_SMALLEST = 1e-305
+_FAR = 0.005
+
+
+def _ramp(value: Floats, start: float, stop: float) -> Floats:
+    return np.asarray(np.clip(np.log(np.maximum(value, start) / start) / np.log(stop / start), 0, 1))
+
+
+class Tail:
+    """`moments` holds E[T], …, E[T⁴], with a column for each statistic."""
+
+    def __init__(self, moments: Floats) -> None:
+        m1, m2, m3, m4 = moments
+        with np.errstate(all="ignore"):
+            variance = np.maximum(m2 - m1 * m1, _NOISE * m2)
+            skewness = (m3 - m1 * (3 * m2 - 2 * m1 * m1)) / (variance * np.sqrt(variance))
+            fourth = m4 - m1 * (4 * m3 - m1 * (6 * m2 - 3 * m1 * m1))
+            kurtosis = fourth / variance / variance
+            # Where rounding has eaten the higher moments, only the mean and variance are used.
+            self._sound = np.isfinite(kurtosis) & np.isfinite(skewness) & (fourth > 10 * _NOISE * m4)
+        self._mean, self._sd = np.nan_to_num(m1, nan=np.inf), np.sqrt(np.nan_to_num(variance, nan=np.inf))
+        self._skewness, kurtosis = np.where(self._sound, skewness, 0), np.where(self._sound, kurtosis, 3)
+        # Zero for a distribution on two points.
+        self._slack = np.maximum(kurtosis - self._skewness**2 - 1, 1e-9 * kurtosis)
+
+        self._gamma = np.maximum(self._skewness, 0.02)
+        self._spread = 2 * np.sinh(np.arcsinh(self._gamma / 2) / 3)  # the lognormal's sd over its mean
+        w = 1 + self._spread**2
+        of_gamma, of_lognormal = 3 + 1.5 * self._gamma**2, w * w * (w * (w + 2) + 3) - 3
+        heaviness = (kurtosis - of_gamma) / (of_lognormal - of_gamma)
+        self._lognormal_share = np.clip(heaviness, 0, 1)
+        # No Gaussian quadratic form has a skewness above √8.
+        skewed = _ramp(self._skewness, 3, 50)
+        lumpy = np.clip((0.8 - self._slack / (2 + self._skewness**2 / 2)) / 0.7, 0, 1)
+        #: The weight of the bound.
+        self.caution: Floats = np.where(self._sound, np.maximum(skewed, lumpy), 1)
+        # A kurtosis beyond the lognormal's misleads the curve only far out.
+        self._far_caution = np.maximum(self.caution, 0.6 * _ramp(heaviness, 1, 30))
+        self._exact: list[tuple[Ints, Floats, Floats]] = []
+
+    def is_bound(self, pvalue: Floats) -> Bools:
+        """Whether these p-values owe much to the bound."""
+        return np.asarray((np.where(pvalue <= _FAR, self._far_caution, self.caution) >= 0.25) & (self._sd > 0))
+
+    def use_exact(self, which: Ints, values: Floats, pvalues: Floats) -> None:
+        """Give these statistics a known distribution: its ascending values, and P(T ≥ each)."""
+        self._exact.append((which, values, np.append(pvalues, pvalues[-1])))
+        self.caution[which] = self._far_caution[which] = 0
+
+    def _z(self, statistic: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.where(self._sd > 0, np.clip(np.nan_to_num((statistic - self._mean) / self._sd), -1e70, 1e70), 0)
+
+    def fitted(self, statistic: Floats) -> Floats:
+        """The curve alone: between the shifted gamma and the shifted lognormal, by kurtosis."""
+        z, shape = self._z(statistic), 4 / self._gamma**2
+        gamma = np.log(np.maximum(gammaincc(shape, np.maximum(shape + z * np.sqrt(shape), 0)), _SMALLEST))
+        sigma = np.sqrt(np.log1p(self._spread**2))
+        lognormal = log_ndtr(-np.log(np.maximum(1 + z * self._spread, _SMALLEST)) / sigma - sigma / 2)
+        return np.asarray(np.exp(gamma + self._lognormal_share * (lognormal - gamma)))
+
+    def bound(self, statistic: Floats) -> Floats:
+        """Cantelli's inequality and, far enough out, the sharpest bound from four moments."""
+        z = np.maximum(self._z(statistic), 0)
+        beyond = np.where(self._sound, np.maximum(z * z - self._skewness * z - 1, 0), 0)
+        return np.asarray(1 / (1 + z * z + beyond * beyond / self._slack))
+
+    def pvalue(self, statistic: Floats) -> Floats:
+        bound = self.bound(statistic)
+        ratio = np.clip(self.fitted(statistic) / bound, _SMALLEST, 1)
+        near, far = bound * ratio ** (1 - self.caution), bound * ratio ** (1 - self._far_caution)
+        result: Floats = np.maximum(near, np.minimum(far, _FAR))
+        result[self._sd == 0] = 1
+        for which, values, pvalues in self._exact:
+            result[which] = pvalues[np.searchsorted(values, statistic[which] * (1 - 1e-9) - 1e-12)]
+        return np.maximum(result, _SMALLEST)
+
+    def level(self, alpha: float) -> Floats:
+        """The statistic past which the p-value is at most α; infinite if there is none."""
+        usable = (self._sd > 0) & np.isfinite(self._sd) & np.isfinite(self._mean)
+        mean, sd = np.where(usable, self._mean, 0), np.where(usable, self._sd, 1)
+        low, high = np.full((2, len(mean)), [[-5.0], [40.0]])
+        for _ in range(56):
+            middle = (low + high) / 2
+            passes = self.pvalue(mean + sd * np.sinh(middle)) <= alpha
+            low, high = np.where(passes, low, middle), np.where(passes, middle, high)
+        return np.where(usable & (high < 40), np.maximum(mean + sd * np.sinh(low), 0), np.inf)
+
+
+def of_tuples(moments: Floats, metrics: Sequence[Metric], tuples: Ints) -> Tail:
+    """As `Tail`, but exact for pairs of two-valued members whose table has a small cell."""
+    tail, n = Tail(moments), len(metrics[0].codes)
+    if tuples.shape[1] == 2:
+        rarer = np.array([int(m.counts.min()) if m.n_levels == 2 else 0 for m in metrics])
+        a, b = np.sort(rarer[tuples], axis=1).T
+        chosen = np.flatnonzero((a > 0) & (a * b <= 250 * n))
+        chosen = chosen[np.lexsort((b[chosen], a[chosen]))]
+        for same in np.split(chosen, np.flatnonzero(np.diff(a[chosen] * n + b[chosen])) + 1) if len(chosen) else ():
+            tail.use_exact(same, *_hypergeometric(n, int(a[same[0]]), int(b[same[0]])))
+    return tail
+
+
+def _hypergeometric(n: int, a: int, b: int) -> tuple[Floats, Floats]:
+    """The statistic of a 2 × 2 table is Pearson's χ², and its count of joint events is hypergeometric."""
+    k = np.arange(min(a, 1500) + 1.0)  # with at most 250 expected, the rest has no mass in floats
+    log_mass = -gammaln(k + 1) - gammaln(a - k + 1) - gammaln(b - k + 1) - gammaln(n - a - b + k + 1)
+    values = n * (n * k - float(a) * b) ** 2 / (float(a) * b * (n - a) * (n - b))
+    order = np.argsort(values)
+    beyond = np.cumsum(np.exp(log_mass - log_mass.max())[order][::-1])[::-1]
+    return values[order], beyond / beyond[0]

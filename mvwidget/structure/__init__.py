@@ -1,1 +1,0 @@
-"""The full and clustered searches, their result, its graph and its layout."""

@@ -1,0 +1,216 @@
+"""Monte Carlo studies of power, size and detection rate."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from ._checks import check_choice, check_count, check_flag, check_number, root_seed
+from ._steps import Progress, Steps, finish, without_bars
+from ._types import Bools, Seed
+from .data.prepare import prepare
+from .data.table import MIN_ROWS, Table, Variable
+from .examples.truths import is_right, true_steps
+from .search.analysis import Analysis, Measure
+from .search.options import Settings
+from .stats.independence import METHODS, independence_test
+from .stats.measures import DataOptions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RUNS_PER_TASK = 10
+_READING = {"groups", "kinds", "exclude", "missing"}
+_TESTING = {*inspect.signature(independence_test).parameters, *DataOptions.__annotations__} - {
+    "data",
+    "kind",
+    "options",
+}
+_SETTINGS, _MEASURE = (
+    {field.name for field in fields(Settings)},
+    {field.name for field in fields(Measure)} - {"seed"},
+)
+
+
+def shuffled(table: Table, rng: np.random.Generator) -> Table:
+    """Each variable's rows in an order of its own, which makes the variables independent."""
+    orders = [rng.permutation(table.n_samples) for _ in table.variables]
+    variables = (
+        Variable(v.name, tuple(c.take(rows) for c in v.columns))
+        for v, rows in zip(table.variables, orders, strict=True)
+    )
+    return replace(table, variables=tuple(variables))
+
+
+@dataclass(frozen=True)
+class _Study:
+    generator: Callable[..., Any]
+    cells: list[tuple[str | int, str]]
+    alpha: float
+    shuffle: bool
+    seed: int
+    options: dict[str, Any]
+
+    def _some(self, names: set[str]) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name in names}
+
+    def __call__(self, task: tuple[int, range]) -> Bools:
+        with without_bars():
+            return np.array([self._run(task[0], run) for run in task[1]])
+
+    def _run(self, n_samples: int, run: int) -> list[bool]:
+        # Seeded by what is asked, so that neither the workers nor the other cells matter.
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(n_samples, run)))
+        seed, data = root_seed(rng), self.generator(n_samples, rng=rng)
+        table = prepare(data, screen=False, **self._some(_READING))
+        table = shuffled(table, rng) if self.shuffle else table
+        analysis, outcomes = Analysis(table, Measure(seed=seed, **self._some(_MEASURE))), []
+        for test, method in self.cells:
+            if test != "detection":
+                options = self._some(
+                    _TESTING
+                    - _READING
+                    - ({"marginals"} if method != "monte_carlo" else set())
+                    - ({"lam"} if test not in ("total", "combined") else set())
+                )
+                outcomes.append(
+                    independence_test(table, kind=test, method=method, alpha=self.alpha, rng=seed, **options).rejected
+                )
+                continue
+            settings = Settings(
+                method="moments" if method == "auto" else method, alpha=self.alpha, **self._some(_SETTINGS)
+            )
+            finish(analysis.check_size(settings))
+            found = [
+                [b.parts(row) for row in b.found] for b in finish(analysis.search(settings)).batches if len(b.found)
+            ]
+            outcomes.append(
+                bool(found)
+                if self.shuffle
+                else is_right(found, true_steps(data, settings.structure), settings.structure)
+            )
+        return outcomes
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    values = list(dict.fromkeys(value)) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if not values:
+        raise ValueError(f"{name} is empty. Give at least one value.")
+    return values
+
+
+def _outcomes(study: _Study, tasks: list[tuple[int, range]], workers: Any) -> Iterator[Bools]:
+    if callable(workers):
+        # An executor's map gives results; Dask's gives futures.
+        return (item.result() if hasattr(item, "result") else item for item in workers(study.__call__, tasks))
+    if workers is None or (count := check_count("workers, unless it is a map-like function,", workers, 1)) == 1:
+        return map(study, tasks)
+    from joblib import Parallel, delayed
+
+    results: Iterator[Bools] = Parallel(count, return_as="generator")(delayed(study)(task) for task in tasks)
+    return results
+
+
+def power(
+    generator: Callable[..., Any],
+    n_samples: int | Sequence[int] = (20, 50, 100),
+    *,
+    test: str | int | Sequence[str | int] = "total",
+    method: str | Sequence[str] = "auto",
+    alpha: float = 0.05,
+    n_runs: int = 200,
+    shuffle: bool = False,
+    workers: int | Callable[..., Iterable[Any]] | None = None,
+    rng: Seed = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """How often a test rejects, or a search finds the true structure.
+
+    Parameters
+    ----------
+    generator
+        Called as `generator(n_samples, rng=rng)`, like those in `mv.examples`.
+    n_samples, test, method
+        One value each, or lists, of which every combination is studied. A test is a `kind` of
+        `independence_test`, or "detection".
+    shuffle
+        Shuffle each variable, to measure size: the rate of rejections, or of any finding.
+    workers
+        A number of processes, or a map-like function such as a Dask client's `map`. The results
+        do not depend on it.
+    **options
+        Passed to the tests and the search, such as `psi`, `n_resamples` or `structure`.
+
+    Returns
+    -------
+    A row for each combination, with its `quantity` ("power", "size" or "detection rate"), the
+    `rate`, and the ends `low` and `high` of its 95% Wilson interval.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> mv.power(mv.examples.coins, 40, test="joint", n_runs=20, rng=0).rate.tolist()
+    [1.0]
+    """
+    try:
+        inspect.signature(generator).bind(MIN_ROWS, rng=None)
+    except TypeError:
+        raise TypeError(
+            "generator must be a function that can be called as generator(n_samples, rng=rng), like mv.examples.coins."
+        ) from None
+    for name in options.keys() - _TESTING - _SETTINGS - _MEASURE:
+        raise TypeError(f"Unknown option {name!r}. To set a generator's own option, use functools.partial.")
+    check_flag("shuffle", shuffle)
+    sizes = [check_count("n_samples", size, MIN_ROWS) for size in _listed("n_samples", n_samples)]
+    n_runs, cells = (
+        check_count("n_runs", n_runs, 1),
+        list(product(_listed("test", test), _listed("method", method))),
+    )
+    for kind, name in cells:
+        check_choice("method", name, METHODS)
+        if isinstance(kind, str):
+            check_choice("test, unless it is an order,", kind, ("total", "joint", "combined", "detection"))
+    study = _Study(generator, cells, check_number("alpha", alpha, 0, 1), shuffle, root_seed(rng), options)
+    tasks = [(size, range(n_runs)[k : k + _RUNS_PER_TASK]) for size in sizes for k in range(0, n_runs, _RUNS_PER_TASK)]
+
+    def counted() -> Steps[dict[int, Any]]:
+        hits: dict[int, Any] = dict.fromkeys(sizes, 0)
+        for done, ((size, _), outcomes) in enumerate(zip(tasks, _outcomes(study, tasks, workers), strict=True), 1):
+            hits[size] += outcomes.sum(0)
+            yield Progress(done / len(tasks), "Simulating")
+        return hits
+
+    hits = finish(counted(), bar=True)
+    rows = [
+        (
+            kind,
+            name,
+            size,
+            "size" if shuffle else "detection rate" if kind == "detection" else "power",
+            hits[size][k] / n_runs,
+        )
+        for k, (kind, name) in enumerate(cells)
+        for size in sizes
+    ]
+    frame = pd.DataFrame(rows, columns=["test", "method", "n_samples", "quantity", "rate"])
+    spread = ndtri(0.975) ** 2 / n_runs
+    middle = (frame.rate + spread / 2) / (1 + spread)
+    half = np.sqrt(spread * frame.rate * (1 - frame.rate) + spread**2 / 4) / (1 + spread)
+    return frame.assign(
+        low=(middle - half).clip(0, frame.rate),
+        high=(middle + half).clip(frame.rate, 1),
+        n_runs=n_runs,
+        alpha=alpha,
+    )
+
+
+def plot_power(study: pd.DataFrame, ax: "Axes | None" = None) -> "Axes":
+    """Draw the rates from `power` against the sample size, with their intervals."""
+    from .plots.power import plot_rates
+
+    return plot_rates(study, ax)

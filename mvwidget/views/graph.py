@@ -1,0 +1,118 @@
+"""A structure as the paper's graph: which nodes there are and what joins them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+import igraph
+
+from ..search.finding import key
+from ..search.searches import merged
+from ..stats.distances.members import Member
+
+if TYPE_CHECKING:
+    from ..result import Structure
+
+Parts: TypeAlias = tuple[Member, ...]
+
+
+def variable_id(index: int) -> str:
+    return f"v{index}"
+
+
+def finding_id(parts: Parts) -> str:
+    return f"f{key(parts)}"
+
+
+@dataclass
+class Graph:
+    """`links` maps each finding to the nodes that it joins.
+
+    A cluster made by one finding is stood for by that finding's node. One made by several gets a
+    node of its own, which `ties` joins to what it was made of.
+    """
+
+    n_variables: int
+    links: dict[Parts, list[str]] = field(default_factory=dict)
+    ties: dict[str, list[str]] = field(default_factory=dict)
+    #: Each cluster, from the inner to the outer, with its depth of nesting.
+    clusters: dict[Member, int] = field(default_factory=dict)
+    #: The variables behind each node that is not one itself.
+    covers: dict[str, Member] = field(default_factory=dict)
+
+    def inside(self, cluster: Member) -> list[str]:
+        """The nodes that a cluster's hull surrounds."""
+        whole = set(cluster)
+        return [*map(variable_id, cluster), *(node for node, own in self.covers.items() if whole.issuperset(own))]
+
+    def edges(self) -> list[tuple[str, str]]:
+        """A pair is a plain edge, unless it stands for a cluster."""
+        result = [(node, end) for node, ends in self.ties.items() for end in ends]
+        for parts, ends in self.links.items():
+            node = finding_id(parts)
+            result += [(node, end) for end in ends] if node in self.covers else [(ends[0], ends[1])]
+        return result
+
+
+def build(
+    n_variables: int, steps: Sequence[Sequence[Parts]], clustered: bool, shown: set[Parts] | None = None
+) -> Graph:
+    """`steps` holds each batch's findings. Those not `shown` still form their clusters."""
+    graph = Graph(n_variables)
+    made_by: dict[Member, list[Parts]] = {}
+
+    def stands_for(member: Member) -> str:
+        if len(member) == 1:
+            return variable_id(member[0])
+        makers = made_by.get(member, [])
+        alone = len(makers) == 1 and makers[0] in graph.links
+        node = finding_id(makers[0]) if alone else f"c{key((member,))}"
+        if not alone and node not in graph.ties:
+            inner = sorted({part for parts in makers for part in parts}) or [(i,) for i in member]
+            graph.ties[node] = [stands_for(part) for part in inner]
+        graph.covers[node] = member
+        return node
+
+    for step in steps:
+        for parts in step:
+            if shown is None or parts in shown:
+                graph.links[parts] = [stands_for(part) for part in parts]
+                if len(parts) > 2:
+                    graph.covers[finding_id(parts)] = tuple(sorted(sum(parts, ())))
+        if clustered and step:
+            index = {member: i for i, member in enumerate(sorted({part for parts in step for part in parts}))}
+            formed = merged(list(index), [[index[part] for part in parts] for parts in step])
+            home = {variable: cluster for cluster in formed for variable in cluster}
+            for parts in step:
+                made_by.setdefault(home[parts[0][0]], []).append(parts)
+            for cluster in formed:
+                inner = (graph.clusters.get(part, -1) for parts in made_by[cluster] for part in parts)
+                graph.clusters[cluster] = 1 + max(inner)
+    return graph
+
+
+def steps_of(structure: "Structure") -> list[list[Parts]]:
+    return [[batch.parts(row) for row in batch.found.tolist()] for batch in structure._batches if len(batch.found)]
+
+
+def to_igraph(structure: "Structure") -> igraph.Graph:
+    names = structure.variables
+    graph = build(len(names), steps_of(structure), structure.structure == "clustered")
+    vertices: list[dict[str, object]] = [
+        {"id": variable_id(i), "name": name, "kind": "variable"} for i, name in enumerate(names)
+    ]
+    for parts, finding in zip(graph.links, structure.findings, strict=True):
+        numbers = {name: getattr(finding, name) for name in ("order", "statistic", "pvalue", "adjusted_pvalue")}
+        vertices.append({"id": finding_id(parts), "name": str(finding), "kind": "finding", **numbers})
+    vertices += [
+        {"id": node, "name": f"({', '.join(names[i] for i in graph.covers[node])})", "kind": "cluster"}
+        for node in graph.ties
+    ]
+    position = {vertex.pop("id"): i for i, vertex in enumerate(vertices)}
+    joins = {**{finding_id(parts): ends for parts, ends in graph.links.items()}, **graph.ties}
+    result = igraph.Graph(
+        len(vertices), [(position[node], position[end]) for node, ends in joins.items() for end in ends]
+    )
+    for name in ("name", "kind", "order", "statistic", "pvalue", "adjusted_pvalue"):
+        result.vs[name] = [vertex.get(name, float("nan")) for vertex in vertices]
+    return result
