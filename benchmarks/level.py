@@ -8,8 +8,8 @@ import numpy as np
 
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
-from mvwidget.search.analysis import Analysis, Measure
-from mvwidget.search.options import Settings
+from mvwidget.search.analysis import Analysis, MeasureOptions
+from mvwidget.search.options import SearchOptions
 from mvwidget.stats.distances.members import Members
 from mvwidget.stats.independence import GlobalTest
 from mvwidget.stats.kernels.tuples import combinations
@@ -42,9 +42,9 @@ def batch_rates(marginal: str, n_samples: int, runs: int, batches: list[tuple[in
             {m: combinations(n, m) for size, m in batches if size == n},
         )
         for _ in range(runs):
-            analysis = Analysis(prepare(independent(marginal, n_samples, n, rng), screen=False), Measure())
+            analysis = Analysis(prepare(independent(marginal, n_samples, n, rng), screen=False), MeasureOptions())
             for method in ("moments", "conservative"):
-                tester = analysis.tester(Settings(method=method))[0]
+                tester = analysis.tester(SearchOptions(method=method))[0]
                 for order, batch in tuples.items():
                     pvalues = finish(tester.test(analysis.members.singles, batch)).pvalue
                     rates[method, n, order] += (pvalues.min() * len(batch) <= ALPHAS) / runs
@@ -68,7 +68,7 @@ def global_rates(marginal: str, n_samples: int, n: int, runs: int) -> Rates:
         members = Members(
             prepare(independent(marginal, n_samples, n, rng), screen=False), seed=int(rng.integers(2**53))
         )
-        marginals = finish(members.marginals(members.singles))
+        marginals = finish(members.centred(members.singles))
         shuffles = [[rng.permutation(m.metric.codes)[None] for m in marginals] for _ in range(share)]
         pvalues = {}
         for kind in GLOBAL[n]:

@@ -27,7 +27,7 @@ def attempt(package: str, item: str) -> tuple[str, float, str]:
         with warnings.catch_warnings(), without_bars():
             warnings.simplefilter("error")
             result = mv.detect(data)
-        numbers = np.concatenate([np.r_[*batch.scores[:2], batch.adjusted] for batch in result._batches])
+        numbers = np.concatenate([np.r_[*batch.outcomes[:2], batch.adjusted] for batch in result._batches])
         outcome = "NaN" if not (numbers >= 0).all() else "complete" if result.complete else "stopped at the budget"
         text = repr(result)
     except Exception as error:

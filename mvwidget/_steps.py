@@ -21,7 +21,7 @@ class Progress(NamedTuple):
 Steps: TypeAlias = Generator[Progress, None, T]
 
 
-def part(steps: Steps[T], start: float = 0.0, width: float = 1.0, label: str = "") -> Steps[T]:
+def subtask(steps: Steps[T], start: float = 0.0, width: float = 1.0, label: str = "") -> Steps[T]:
     """Report `steps` as the stretch from `start` to `start + width` of a larger job."""
     while True:
         try:

@@ -9,8 +9,8 @@ from ._steps import Steps, finish
 from ._types import Floats, Seed
 from .data.prepare import Groups, Kinds, prepare
 from .result import Structure, searched
-from .search.analysis import Analysis, Measure
-from .search.options import Settings
+from .search.analysis import Analysis, MeasureOptions
+from .search.options import SearchOptions
 from .stats.distances.members import PsiChoice, TransformChoice
 
 
@@ -88,8 +88,8 @@ def detect(
     >>> [f.variables for f in mv.detect(mv.examples.quine(), structure="full", alpha=0.015).findings]
     [('Eth', 'Days'), ('Age', 'Lrn'), ('Sex', 'Age', 'Days')]
     """
-    settings = Settings(structure, method, alpha, max_order, adjust, scope, n_resamples, c, beta)
-    measure = Measure(psi, transform, standardize, exact, tester, root_seed(rng))
+    settings = SearchOptions(structure, method, alpha, max_order, adjust, scope, n_resamples, c, beta)
+    measure = MeasureOptions(psi, transform, standardize, exact, tester, root_seed(rng))
     table = prepare(data, groups=groups, kinds=kinds, exclude=exclude, missing=missing)
     return finish(checked_search(Analysis(table, measure), settings), bar=True)
 
@@ -98,6 +98,6 @@ def detect(
 DEFAULTS = {name: option.default for name, option in inspect.signature(detect).parameters.items() if name != "data"}
 
 
-def checked_search(analysis: Analysis, settings: Settings) -> Steps[Structure]:
+def checked_search(analysis: Analysis, settings: SearchOptions) -> Steps[Structure]:
     yield from analysis.check_size(settings)
     return (yield from searched(analysis, settings))

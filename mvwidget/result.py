@@ -16,10 +16,10 @@ from .search import robustness
 from .search.analysis import Analysis
 from .search.batches import Batch
 from .search.finding import Finding, as_parts, finding_at
-from .search.options import Settings
+from .search.options import SearchOptions
 from .search.searches import Search
 from .stats.nulls.chi2 import chi2_tail
-from .views import words as report
+from .views import words
 
 if TYPE_CHECKING:
     import igraph
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def searched(analysis: Analysis, settings: Settings) -> Steps["Structure"]:
+def searched(analysis: Analysis, settings: SearchOptions) -> Steps["Structure"]:
     return Structure(analysis, (yield from analysis.search(settings)))
 
 
@@ -61,7 +61,7 @@ class Structure:
         self.complete = search.complete
         self.alpha_range = (0.0, 1.0) if settings.consistent else self._range
         self.c_range = self._range if settings.consistent else (0.0, math.inf)
-        self._notes = report.notes(self)
+        self._notes = words.notes(self)
 
     def _found(self) -> Iterator[tuple[Batch, int]]:
         return ((batch, row) for batch in self._batches for row in batch.found.tolist())
@@ -107,11 +107,11 @@ class Structure:
 
     def to_frame(self) -> pd.DataFrame:
         """The findings, one to a row."""
-        return report.frame(self, [batch.found for batch in self._batches]).drop(columns=["batch", "significant"])
+        return words.frame(self, [batch.found for batch in self._batches]).drop(columns=["batch", "significant"])
 
     def tests(self) -> pd.DataFrame:
         """Every test, one to a row."""
-        return report.frame(self, [np.arange(len(batch)) for batch in self._batches])
+        return words.frame(self, [np.arange(len(batch)) for batch in self._batches])
 
     def near_misses(self, finding: Any = None) -> list[Finding]:
         """Tuples that were not found but would be if tested alone, the closest first.
@@ -130,8 +130,8 @@ class Structure:
         For the consistent estimator it is by rising C, from 0.1 to 10.
         """
         start, stop = robustness.slider_range(self._settings)
-        start = start if low is None else self._settings.at(check_number("low", low, 0)).level
-        stop = stop if high is None else self._settings.at(check_number("high", high, 0)).level
+        start = start if low is None else self._settings.at(check_number("low", low, 0)).dial
+        stop = stop if high is None else self._settings.at(check_number("high", high, 0)).dial
         if start > stop:
             raise ValueError(f"low is {start:g} and high is {stop:g}. Give a low that is at most high.")
         return [
@@ -185,7 +185,7 @@ class Structure:
         save(self, path, include_data=include_data)
 
     def __repr__(self) -> str:
-        return report.text(self)
+        return words.text(self)
 
     def _repr_html_(self) -> str:
-        return report.html(self)
+        return words.html(self)

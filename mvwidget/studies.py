@@ -15,9 +15,9 @@ from ._steps import Progress, Steps, finish, without_bars
 from ._types import Bools, Seed
 from .data.prepare import prepare
 from .data.table import MIN_ROWS, Table, Variable
-from .examples.truths import is_right, true_steps
-from .search.analysis import Analysis, Measure
-from .search.options import Settings
+from .examples.truths import is_right, true_rounds
+from .search.analysis import Analysis, MeasureOptions
+from .search.options import SearchOptions
 from .stats.independence import METHODS, independence_test
 from .stats.measures import DataOptions
 
@@ -32,8 +32,8 @@ _TESTING = {*inspect.signature(independence_test).parameters, *DataOptions.__ann
     "options",
 }
 _SETTINGS, _MEASURE = (
-    {field.name for field in fields(Settings)},
-    {field.name for field in fields(Measure)} - {"seed"},
+    {field.name for field in fields(SearchOptions)},
+    {field.name for field in fields(MeasureOptions)} - {"seed"},
 )
 
 
@@ -69,7 +69,7 @@ class _Study:
         seed, data = root_seed(rng), self.generator(n_samples, rng=rng)
         table = prepare(data, screen=False, **self._some(_READING))
         table = shuffled(table, rng) if self.shuffle else table
-        analysis, outcomes = Analysis(table, Measure(seed=seed, **self._some(_MEASURE))), []
+        analysis, outcomes = Analysis(table, MeasureOptions(seed=seed, **self._some(_MEASURE))), []
         for test, method in self.cells:
             if test != "detection":
                 options = self._some(
@@ -82,7 +82,7 @@ class _Study:
                     independence_test(table, kind=test, method=method, alpha=self.alpha, rng=seed, **options).rejected
                 )
                 continue
-            settings = Settings(
+            settings = SearchOptions(
                 method="moments" if method == "auto" else method, alpha=self.alpha, **self._some(_SETTINGS)
             )
             finish(analysis.check_size(settings))
@@ -92,7 +92,7 @@ class _Study:
             outcomes.append(
                 bool(found)
                 if self.shuffle
-                else is_right(found, true_steps(data, settings.structure), settings.structure)
+                else is_right(found, true_rounds(data, settings.structure), settings.structure)
             )
         return outcomes
 

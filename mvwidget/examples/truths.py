@@ -13,7 +13,7 @@ from ..stats.distances.members import Member
 
 _TRUTH = "mvwidget.truth"
 #: The findings of one batch.
-Step: TypeAlias = list[tuple[Member, ...]]
+Round: TypeAlias = list[tuple[Member, ...]]
 
 
 class _Shared(tuple[Any, ...]):
@@ -33,7 +33,7 @@ def sample(values: Any, dependent: Iterable[Sequence[int]], dimension: int = 1) 
     return frame
 
 
-def true_steps(frame: pd.DataFrame, structure: str) -> list[Step]:
+def true_rounds(frame: pd.DataFrame, structure: str) -> list[Round]:
     """What a search that never errs would find, batch by batch."""
     check_choice("structure", structure, STRUCTURES)
     known = getattr(frame, "attrs", {}).get(_TRUTH)
@@ -44,16 +44,16 @@ def true_steps(frame: pd.DataFrame, structure: str) -> list[Step]:
     _, names, sets = known
     if structure == "full":
         return [[tuple((i,) for i in s) for s in sets if len(s) == order] for order in sorted(set(map(len, sets)))]
-    steps: list[Step] = []
+    rounds: list[Round] = []
     clusters: tuple[Member, ...] = tuple((i,) for i in range(len(names)))
     while True:
         home = {i: k for k, cluster in enumerate(clusters) for i in cluster}
         spans = {span for members in sets if len(span := tuple(sorted({home[i] for i in members}))) > 1}
         if not spans:
-            return steps
+            return rounds
         order = min(map(len, spans))
         links = sorted(span for span in spans if len(span) == order)
-        steps.append([tuple(clusters[k] for k in link) for link in links])
+        rounds.append([tuple(clusters[k] for k in link) for link in links])
         clusters = merged(clusters, links)
 
 
@@ -66,16 +66,16 @@ def truth(frame: pd.DataFrame, *, structure: str = "clustered") -> list[tuple[tu
     >>> mv.examples.truth(mv.examples.coins(10, rng=0))
     [(('X1',), ('X2',), ('X3',))]
     """
-    steps = true_steps(frame, structure)
+    rounds = true_rounds(frame, structure)
     names = frame.attrs[_TRUTH][1]
-    return [tuple(tuple(names[i] for i in part) for part in parts) for step in steps for parts in step]
+    return [tuple(tuple(names[i] for i in part) for part in parts) for findings in rounds for parts in findings]
 
 
-def is_right(found: list[Step], true: list[Step], structure: str) -> bool:
+def is_right(found: list[Round], true: list[Round], structure: str) -> bool:
     """Full: the same findings. Clustered: each merging step has the true order and gives the true clusters."""
 
-    def outcome(step: Step) -> object:
-        members = sorted({member for parts in step for member in parts})
-        return len(step[0]), merged(members, [[members.index(member) for member in parts] for parts in step])
+    def outcome(findings: Round) -> object:
+        members = sorted({member for parts in findings for member in parts})
+        return len(findings[0]), merged(members, [[members.index(member) for member in parts] for parts in findings])
 
     return found == true if structure == "full" else list(map(outcome, found)) == list(map(outcome, true))

@@ -11,8 +11,8 @@ from .._checks import check_choice, check_flag
 from .._steps import Progress, Steps, finish
 from ..plots.graph import picture
 from ..result import Structure
-from ..views import words as report
-from ..views.scene import Drawing, Look, scene_of
+from ..views import words
+from ..views.scene import Drawing, GraphOptions, scene_of
 from .handout import handout
 
 FORMATS = ("svg", "png", "pdf", "graphml", "csv", "html")
@@ -24,18 +24,20 @@ def save(
     path: str | os.PathLike[str],
     *,
     include_data: bool,
-    look: Look | None = None,
+    look: GraphOptions | None = None,
     drawing: Drawing | None = None,
 ) -> None:
     file = Path(path).expanduser()
     check_choice("The file's ending", file.suffix.lower(), [f".{form}" for form in FORMATS])
     check_flag("include_data", include_data)
     file.write_bytes(
-        finish(exported(structure, file.suffix.lower()[1:], include_data, look or Look(), drawing), bar=True)
+        finish(exported(structure, file.suffix.lower()[1:], include_data, look or GraphOptions(), drawing), bar=True)
     )
 
 
-def exported(structure: Structure, form: str, include_data: bool, look: Look, drawing: Drawing | None) -> Steps[bytes]:
+def exported(
+    structure: Structure, form: str, include_data: bool, look: GraphOptions, drawing: Drawing | None
+) -> Steps[bytes]:
     yield Progress(0, "Exporting")
     if form == "html":
         return (yield from handout(structure, include_data, look, drawing)).encode()
@@ -43,7 +45,7 @@ def exported(structure: Structure, form: str, include_data: bool, look: Look, dr
         return _csv(structure)
     if form == "graphml":
         return _graphml(structure)
-    return picture(scene_of(structure, look, drawing), report.heading(structure), form)
+    return picture(scene_of(structure, look, drawing), words.heading(structure), form)
 
 
 def _inert(cell: str) -> str:

@@ -12,9 +12,8 @@ from ..result import Structure
 from ..search import robustness
 from ..search.finding import key
 from ..search.options import STRUCTURES
-from ..views import evidence as exhibits
-from ..views import words as report
-from ..views.scene import Drawing, Look, first_shown, scene_of, strongest
+from ..views import evidence, words
+from ..views.scene import Drawing, GraphOptions, first_shown, scene_of, strongest
 from .bundle import SCRIPT, STYLE
 
 _PAGE = """<!doctype html>
@@ -41,13 +40,15 @@ handout(document.querySelector("main"), JSON.parse(document.querySelector("scrip
 """
 
 
-def payload(structure: Structure, include_data: bool, look: Look, drawing: Drawing | None) -> Steps[dict[str, Any]]:
+def payload(
+    structure: Structure, include_data: bool, look: GraphOptions, drawing: Drawing | None
+) -> Steps[dict[str, Any]]:
     """The shape is `Handout` in js/src/types.ts."""
     analysis, settings, look = structure._analysis, structure._settings, replace(look, order=0)
     drawing = copy.deepcopy(drawing) or Drawing(structure.variables, look.layout)
     scene_of(structure, look, drawing)  # the layout follows the structure that was exported
     low, high = robustness.slider_range(settings)
-    low, high = min(low, settings.level), max(high, settings.level)
+    low, high = min(low, settings.dial), max(high, settings.dial)
     paths: dict[str, list[dict[str, Any]]] = {name: [] for name in STRUCTURES}
     pictures: dict[str, Any] = {}
     for name, stages in paths.items():
@@ -59,14 +60,14 @@ def payload(structure: Structure, include_data: bool, look: Look, drawing: Drawi
             places = {first[0].parts(first[1]): first} | strongest(stage, look)
             for parts, (batch, row) in places.items():
                 if key(parts) not in pictures:
-                    data = (yield from exhibits.of_data(analysis, parts)) if include_data else []
+                    data = (yield from evidence.of_data(analysis, parts)) if include_data else []
                     null = (
-                        (yield from exhibits.of_null(analysis, parts, float(batch.scores.statistic[row])))
+                        (yield from evidence.of_null(analysis, parts, float(batch.outcomes.statistic[row])))
                         if include_data
                         else []
                     )
                     pictures[key(parts)] = data + null
-            summaries = {key(parts): exhibits.summary(stage, *place) for parts, place in places.items()}
+            summaries = {key(parts): evidence.summary(stage, *place) for parts, place in places.items()}
             stages.append(
                 {
                     "segment": robustness.segment(search, low, high),
@@ -79,7 +80,7 @@ def payload(structure: Structure, include_data: bool, look: Look, drawing: Drawi
     return {
         "structure": settings.structure,
         "method": structure.method,
-        "level": settings.level,
+        "level": settings.dial,
         "low": low,
         "high": high,
         "paths": paths,
@@ -87,12 +88,12 @@ def payload(structure: Structure, include_data: bool, look: Look, drawing: Drawi
     }
 
 
-def handout(structure: Structure, include_data: bool, look: Look, drawing: Drawing | None) -> Steps[str]:
+def handout(structure: Structure, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[str]:
     content = yield from payload(structure, include_data, look, drawing)
     return _PAGE.format(
-        title=escape(report.heading(structure)),
+        title=escape(words.heading(structure)),
         style=STYLE,
-        summary=report.html(structure),
+        summary=words.html(structure),
         # With no "<" in it, no name can end the script element.
         payload=json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         script=base64.b64encode(SCRIPT.encode()).decode(),

@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 
 from .._steps import finish
 from ..result import Structure
-from ..views import evidence as exhibits
+from ..views import evidence
 from ..views.charts import Chart
 from ..views.ranking import featured
 from .style import ACCENT, MARK, literal, new_figure, open_frame, shortened
@@ -18,9 +18,9 @@ from .style import ACCENT, MARK, literal, new_figure, open_frame, shortened
 
 def plot_evidence(structure: Structure, finding: Any, *, managed: bool = True) -> Figure:
     batch, row = featured(structure._batches) if finding is None else structure._locate(finding)
-    analysis, parts, summary = structure._analysis, batch.parts(row), exhibits.summary(structure, batch, row)
-    shown = finish(exhibits.of_data(analysis, parts), bar=True)
-    shown += finish(exhibits.of_null(analysis, parts, float(batch.scores.statistic[row])), bar=True)
+    analysis, parts, summary = structure._analysis, batch.parts(row), evidence.summary(structure, batch, row)
+    shown = finish(evidence.of_data(analysis, parts), bar=True)
+    shown += finish(evidence.of_null(analysis, parts, float(batch.outcomes.statistic[row])), bar=True)
     # The last two exhibits have one chart each, and share a row.
     rows = (
         [[exhibit] for exhibit in shown[:-2]] + [shown[-2:]] if structure.method != "custom" else [[e] for e in shown]

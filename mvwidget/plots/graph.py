@@ -17,10 +17,10 @@ from scipy.spatial.distance import cdist
 from .._text import counted
 from .._types import Floats
 from ..result import Structure
-from ..views import words as report
+from ..views import words
 from ..views.layout import FONT
 from ..views.placement import along
-from ..views.scene import Look, Scene, scene_of
+from ..views.scene import GraphOptions, Scene, scene_of
 from .style import INK, MUTED, axes_or_new, literal, rendered
 
 _HULL = "#71849c"
@@ -53,8 +53,8 @@ def _figure_size(scene: Scene) -> tuple[float, float]:
 
 
 def plot_graph(structure: Structure, ax: Axes | None, *, labels: str, layout: str) -> Axes:
-    scene = scene_of(structure, Look(labels, layout))
-    return draw(scene, axes_or_new(ax, *_figure_size(scene)), report.heading(structure))
+    scene = scene_of(structure, GraphOptions(labels, layout))
+    return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.heading(structure))
 
 
 def picture(scene: Scene, title: str, form: str, dpi: int = 200) -> bytes:

@@ -9,18 +9,18 @@ from .._checks import check_flag
 from .._steps import Steps
 from .._types import Floats
 from ..data.table import Table
-from ..stats import budget as limits
+from ..stats import budget
 from ..stats.cache import TupleCache
 from ..stats.distances.members import Members, PsiChoice, TransformChoice
-from ..stats.nulls import chi2 as limiting
+from ..stats.nulls import chi2
 from ..stats.testers import MomentsTester, ResamplingTester, Tester, UserTester
-from .batches import Memory, worst_case
-from .options import Settings
+from .batches import BatchCache, worst_case
+from .options import SearchOptions
 from .searches import REMEDY, Search, estimate, too_many
 
 
 @dataclass(frozen=True)
-class Measure:
+class MeasureOptions:
     """How dependence is measured. Changing any of it voids the cache."""
 
     psi: PsiChoice = None
@@ -40,7 +40,7 @@ class Measure:
 
 
 class Analysis:
-    def __init__(self, table: Table, measure: Measure) -> None:
+    def __init__(self, table: Table, measure: MeasureOptions) -> None:
         self.table, self.measure = table, measure
         self.clear()
 
@@ -59,21 +59,21 @@ class Analysis:
             seed=measure.seed,
         )
         self.statistics = TupleCache()
-        self._testers: dict[tuple[str, int], tuple[Tester, Memory]] = {}
+        self._testers: dict[tuple[str, int], tuple[Tester, BatchCache]] = {}
 
-    def n_resamples(self, settings: Settings) -> int:
+    def n_resamples(self, settings: SearchOptions) -> int:
         """As asked, or else enough for one pair to stand out, whatever α is. 0 if nothing is resampled."""
         if settings.method not in ("permutation", "bootstrap"):
             return 0
         return settings.n_resamples or min(10, math.ceil(math.comb(len(self.table.variables), 2) / 10)) * 1000 - 1
 
-    def tester(self, settings: Settings) -> tuple[Tester, Memory]:
+    def tester(self, settings: SearchOptions) -> tuple[Tester, BatchCache]:
         method = "conservative" if settings.consistent else settings.method
         key = method, self.n_resamples(settings)
         if key not in self._testers:
             tester: Tester
             if self.measure.tester is not None:
-                if settings.method != Settings.method:
+                if settings.method != SearchOptions.method:
                     raise ValueError(
                         f"A tester gives its own p-values, so method={settings.method!r} cannot apply. Leave one out."
                     )
@@ -82,27 +82,27 @@ class Analysis:
                 tester = ResamplingTester(self.members, self.statistics, *key, self.measure.seed)
             else:
                 tester = (MomentsTester if method == "moments" else Tester)(self.members, self.statistics)
-            self._testers[key] = tester, Memory()
+            self._testers[key] = tester, BatchCache()
         return self._testers[key]
 
-    def check_size(self, settings: Settings) -> Steps[None]:
+    def check_size(self, settings: SearchOptions) -> Steps[None]:
         """Refuse a request past the limits before any of its work is done."""
         n, tester = len(self.table.variables), self.tester(settings)[0]
         top = min(settings.max_order or 2, n)
-        if (count := worst_case(n, top)) > limits.MOST_TUPLES:
+        if (count := worst_case(n, top)) > budget.MOST_TUPLES:
             raise ValueError(too_many(count, top))
         what = f"A search of {self.table.n_samples:,} rows and {n:,} variables to order {top}"
         # Each row of each variable is held as a value, a level and the three arms of a tile.
-        limits.check_cost(what, REMEDY, memory=48.0 * n * self.table.n_samples + count * (80 + 12 * top))
+        budget.check_cost(what, REMEDY, memory=48.0 * n * self.table.n_samples + count * (80 + 12 * top))
         # Even the dearest path cannot make a small request pass the limit.
         if count * self.table.n_samples**2 * (1 + self.n_resamples(settings)) > 1e11:
             work = 0.0
             for order in range(2, top + 1):
                 work += yield from estimate(tester, self.members.singles, order, math.comb(n, order))
-            limits.check_cost(what, REMEDY, work=work + sum(map(tester.member_work, self.members.singles)))
+            budget.check_cost(what, REMEDY, work=work + sum(map(tester.member_work, self.members.singles)))
 
-    def search(self, settings: Settings) -> Steps[Search]:
-        unit = limiting.consistent_level(self.table.n_samples, 1, settings.beta)
+    def search(self, settings: SearchOptions) -> Steps[Search]:
+        unit = chi2.consistent_critical(self.table.n_samples, 1, settings.beta)
         search = Search(len(self.table.variables), settings, *self.tester(settings), unit)
         yield from search.run()
         return search

@@ -13,7 +13,7 @@ from .._steps import Steps
 from .._types import Bools, Floats, Ints
 from ..stats.adjust import adjusted
 from ..stats.distances.members import Member
-from ..stats.testers import Scores
+from ..stats.testers import Outcomes
 
 #: How many tuples the remembered batches may hold between them.
 _REMEMBERED = 1_500_000
@@ -24,7 +24,7 @@ class TupleTester(Protocol):
 
     def member_work(self, member: Member) -> float: ...
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]: ...
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Scores]: ...
+    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]: ...
 
 
 @dataclass(eq=False)
@@ -36,17 +36,17 @@ class Candidates:
     count: int
     tuples: Ints | None = None
     work: float | None = None
-    scores: Scores | None = None
+    outcomes: Outcomes | None = None
     _adjusted: dict[str, Floats] = field(default_factory=dict)
 
     def adjusted(self, method: str) -> Floats:
-        assert self.scores is not None
+        assert self.outcomes is not None
         if method not in self._adjusted:
-            self._adjusted[method] = adjusted(self.scores.pvalue, method)
+            self._adjusted[method] = adjusted(self.outcomes.pvalue, method)
         return self._adjusted[method]
 
 
-class Memory:
+class BatchCache:
     """The latest batches, so that moving α repeats no work for those that stay the same."""
 
     def __init__(self) -> None:
@@ -73,7 +73,7 @@ class Batch:
 
     members: tuple[Member, ...]
     tuples: Ints
-    scores: Scores
+    outcomes: Outcomes
     adjusted: Floats
     significant: Bools
     share: float

@@ -49,10 +49,10 @@ def finding_at(batch: Batch, row: int, names: tuple[str, ...]) -> Finding:
         variables=tuple([names[i] for i in sorted(sum(parts, ()))]),
         parts=tuple([tuple([names[i] for i in part]) for part in parts]),
         order=len(parts),
-        statistic=float(batch.scores.statistic[row]),
-        pvalue=float(batch.scores.pvalue[row]),
+        statistic=float(batch.outcomes.statistic[row]),
+        pvalue=float(batch.outcomes.pvalue[row]),
         adjusted_pvalue=float(batch.adjusted[row]),
-        is_bound=bool(batch.scores.is_bound[row]),
+        is_bound=bool(batch.outcomes.is_bound[row]),
     )
 
 

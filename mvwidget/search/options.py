@@ -12,7 +12,7 @@ SCOPES = ("batch", "search")
 
 
 @dataclass(frozen=True)
-class Settings:
+class SearchOptions:
     structure: str = "clustered"
     method: str = "moments"
     alpha: float = 0.05
@@ -43,13 +43,13 @@ class Settings:
         return self.method == "consistent"
 
     @property
-    def level(self) -> float:
+    def dial(self) -> float:
         """What the slider sets: α, or C for the consistent estimator."""
         return self.c if self.consistent else self.alpha
 
     @property
-    def most_level(self) -> float:
+    def most_dial(self) -> float:
         return float("inf") if self.consistent else MOST_ALPHA if self.method == "conservative" else 1.0
 
-    def at(self, level: float) -> "Settings":
+    def at(self, level: float) -> "SearchOptions":
         return replace(self, c=level) if self.consistent else replace(self, alpha=level)

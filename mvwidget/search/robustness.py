@@ -5,24 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._steps import Progress, Steps, part
+from .._steps import Progress, Steps, subtask
 from .._types import Floats
 from ..data.table import MIN_ROWS
 from .analysis import Analysis
 from .batches import Batch
-from .options import Settings
+from .options import SearchOptions
 from .searches import Search
 
 
-def slider_range(settings: Settings) -> tuple[float, float]:
+def slider_range(settings: SearchOptions) -> tuple[float, float]:
     return (0.1, 10.0) if settings.consistent else (0.0001, 0.2)
 
 
-def path(analysis: Analysis, settings: Settings, low: float, high: float) -> Steps[list[Search]]:
+def path(analysis: Analysis, settings: SearchOptions, low: float, high: float) -> Steps[list[Search]]:
     searches, level = [], low
     while level <= high:
         done = float(np.log(level / low) / np.log(high / low)) if high > low else 0.0
-        searches.append((yield from part(analysis.search(settings.at(level)), done, 0, "Following α")))
+        searches.append((yield from subtask(analysis.search(settings.at(level)), done, 0, "Following α")))
         if searches[-1].high <= level:  # the largest α that the method allows
             break
         level = searches[-1].high
@@ -38,18 +38,18 @@ def near_misses(batches: Sequence[Batch], alpha: float, within: tuple[Batch, int
         level = max(alpha, 0.05) / max(2 ** len(parts) - len(parts) - 2, 1)
     misses = []
     for batch in batches:
-        rows = np.flatnonzero((batch.scores.pvalue <= level) & ~batch.significant)
+        rows = np.flatnonzero((batch.outcomes.pvalue <= level) & ~batch.significant)
         if parts is not None:
             owner = {variable: k for k, member in enumerate(parts) for variable in member}
             home = np.array([owner.get(member[0], -1) for member in batch.members])[batch.tuples[rows]]
             rows = rows[(home.min(1, initial=0) >= 0) & (home != home[:, :1]).any(1)]
         misses += [(batch, row) for row in rows.tolist()]
-    return sorted(misses, key=lambda miss: miss[0].scores.pvalue[miss[1]])
+    return sorted(misses, key=lambda miss: miss[0].outcomes.pvalue[miss[1]])
 
 
 def stability(
     analysis: Analysis,
-    settings: Settings,
+    settings: SearchOptions,
     batches: Sequence[Batch],
     count: int,
     fraction: float,
@@ -73,7 +73,7 @@ def stability(
         # Without replacement: a repeated row looks like dependence.
         rows = np.sort(rng.choice(n_samples, size, replace=False))
         steps = Analysis(analysis.table.take(rows), measure).search(settings)
-        search = yield from part(steps, done / count, 1 / count, "Searching subsamples")
+        search = yield from subtask(steps, done / count, 1 / count, "Searching subsamples")
         found = {batch.parts(row) for batch in search.batches for row in batch.found}
         recurs += [parts in found for parts in wanted]
         yield Progress((done + 1) / count, "Searching subsamples")

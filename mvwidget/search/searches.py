@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._steps import Progress, Steps, part
+from .._steps import Progress, Steps, subtask
 from .._text import counted
 from .._types import Ints
-from ..stats import budget as limits
+from ..stats import budget
 from ..stats.distances.members import Member
 from ..stats.kernels.tuples import combinations, extensions
-from .batches import Batch, Candidates, Memory, TupleTester
-from .options import Settings
+from .batches import Batch, BatchCache, Candidates, TupleTester
+from .options import SearchOptions
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,9 @@ class Search:
     """One run. `unit` is N^(1−β), the consistent estimator's rejection level for C = 1."""
 
     n_variables: int
-    settings: Settings
+    settings: SearchOptions
     tester: TupleTester
-    memory: Memory
+    memory: BatchCache
     unit: float
 
     batches: list[Batch] = field(default_factory=list)
@@ -75,7 +75,7 @@ class Search:
 
     def run(self) -> Steps[None]:
         members: tuple[Member, ...] = tuple((i,) for i in range(self.n_variables))
-        self.high = self.settings.most_level
+        self.high = self.settings.most_dial
         return self._full(members) if self.settings.structure == "full" else self._clustered(members)
 
     def _full(self, members: tuple[Member, ...]) -> Steps[None]:
@@ -109,8 +109,8 @@ class Search:
     def _most(self, order: int) -> int:
         """The most tuples worth listing: a batch with more would not be tested."""
         if order == 2 or (self.settings.max_order or 0) >= order:
-            return limits.MOST_TUPLES
-        return int(limits.BUDGET / limits.WORK_PER_TUPLE)
+            return budget.MOST_TUPLES
+        return int(budget.BUDGET / budget.WORK_PER_TUPLE)
 
     def _all_new(self, members: tuple[Member, ...], order: int, old: frozenset[Member]) -> Candidates:
         """All tuples of this order, but for those whose members are all `old`."""
@@ -149,28 +149,28 @@ class Search:
                 if tuples is not None
                 else estimate(self.tester, members, order, candidates.count)
             )
-            candidates.work = yield from part(counting, 0, 0, label)
+            candidates.work = yield from subtask(counting, 0, 0, label)
         work = candidates.work + sum(self.tester.member_work(m) for m in members if m not in self._paid)
         max_order = self.settings.max_order
-        over_budget = max_order is None and bool(self.batches) and self._spent + work > limits.BUDGET
+        over_budget = max_order is None and bool(self.batches) and self._spent + work > budget.BUDGET
         if over_budget or order > (max_order or order):
             self.untested, self.complete = Untested(order, candidates.count, work), not over_budget
             return None
         if tuples is None:
             raise ValueError(too_many(candidates.count, order))
-        limits.check_cost(label, REMEDY, work=work)
+        budget.check_cost(label, REMEDY, work=work)
         self._spent += work
         self._paid.update(members)
-        if candidates.scores is None:
-            candidates.scores = yield from part(self.tester.test(members, tuples), label=label)
+        if candidates.outcomes is None:
+            candidates.outcomes = yield from subtask(self.tester.test(members, tuples), label=label)
             yield Progress(1, label)
         self.batches.append(self._decide(candidates))
         return self.batches[-1]
 
     def _decide(self, candidates: Candidates) -> Batch:
-        assert candidates.scores is not None
+        assert candidates.outcomes is not None
         assert candidates.tuples is not None
-        settings, scores, share = self.settings, candidates.scores, 1.0
+        settings, scores, share = self.settings, candidates.outcomes, 1.0
         if settings.consistent:
             pvalues, thresholds = scores.pvalue, scores.statistic / self.unit
             significant = thresholds > settings.c
@@ -195,5 +195,5 @@ REMEDY = "Lower max_order, use fewer rows, variables or resamples, or allow binn
 def too_many(count: int, order: int) -> str:
     return (
         f"A search to order {order} can take {counted(count, 'tuple')}, past the limit of "
-        f"{limits.MOST_TUPLES:,}. Lower max_order, leave it at None to stop within the budget, or use fewer variables."
+        f"{budget.MOST_TUPLES:,}. Lower max_order, leave it at None to stop within the budget, or use fewer variables."
     )

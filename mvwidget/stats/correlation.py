@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .._checks import check_choice, check_flag
-from .._steps import Progress, Steps, finish, part
+from .._steps import Progress, Steps, finish, subtask
 from .._types import Floats
-from .distances.centred import Marginal
+from .distances.centred import Centred
 from .distances.metric import strips
-from .measures import DataOptions, check_order, check_size, from_log, marginals_of
+from .measures import DataOptions, centred_of, check_order, check_size, from_log
 from .totals import SubsetSum
 
 KINDS = ("joint", "total", "total_lower", "total_upper")
@@ -55,8 +55,8 @@ def multicorrelation(
     check_choice("scale", scale, ("root", "squared"))
     if isinstance(kind, str):
         check_choice("kind, unless it is an order,", kind, KINDS)
-    marginals = marginals_of(data, options)
-    n = len(marginals)
+    centred = centred_of(data, options)
+    n = len(centred)
     # Each term: the sizes of its subsets, and the order of the norm that scales them.
     if kind == "total":
         terms = [(range(m, m + 1), m) for m in range(2, n + 1)]
@@ -65,53 +65,53 @@ def multicorrelation(
     else:
         m = n if kind == "joint" else check_order(kind, n, "kind")
         terms = [(range(m, m + 1), m)]
-    n_samples = len(marginals[0].metric.codes)
+    n_samples = len(centred[0].metric.codes)
     check_size(sum(n * n_samples**2 * (3 + q * (q < n) / 2) for _, q in terms), n_samples)
     if bias_corrected:
-        marginals = [marginal.u_centred() for marginal in marginals]
-    sign, log = finish(_squared(marginals, terms, absolute=normalize, diagonal=not bias_corrected), bar=True)
+        centred = [matrix.u_centred() for matrix in centred]
+    sign, log = finish(_squared(centred, terms, absolute=normalize, diagonal=not bias_corrected), bar=True)
     if sign == 0 or (sign < 0 and not bias_corrected):
         return 0.0
     return sign * from_log(log / 2 if scale == "root" else log)
 
 
 def _squared(
-    marginals: Sequence[Marginal], terms: list[tuple[range, int]], *, absolute: bool, diagonal: bool
+    centred: Sequence[Centred], terms: list[tuple[range, int]], *, absolute: bool, diagonal: bool
 ) -> Steps[tuple[float, float]]:
-    n_samples = len(marginals[0].metric.codes)
+    n_samples = len(centred[0].metric.codes)
     n_entries = n_samples * (n_samples if diagonal else n_samples - 3)
     signs, logs = [0.0], [0.0]
     for done, (sizes, q) in enumerate(terms):
-        norms = np.empty(len(marginals))
-        for i, marginal in enumerate(marginals):
-            norms[i] = yield from _norm(marginal, q, n_entries, absolute=absolute, diagonal=diagonal)
+        norms = np.empty(len(centred))
+        for i, matrix in enumerate(centred):
+            norms[i] = yield from _norm(matrix, q, n_entries, absolute=absolute, diagonal=diagonal)
         # The paper sets a matrix of norm 0 to 0, which removes every subset that holds it.
-        kept = [marginal for marginal, norm in zip(marginals, norms, strict=True) if norm]
+        kept = [matrix for matrix, norm in zip(centred, norms, strict=True) if norm]
         if len(kept) < sizes[0]:
             continue
         subsets = SubsetSum(
-            [marginal.metric for marginal in kept],
+            [matrix.metric for matrix in kept],
             range(sizes[0], min(sizes[-1], len(kept)) + 1),
             log_weights=-np.log(norms[norms > 0]),
             diagonal=diagonal,
         )
-        (sign,), (log,) = yield from part(subsets.statistic(kept), done / len(terms), 1 / len(terms))
+        (sign,), (log,) = yield from subtask(subsets.statistic(kept), done / len(terms), 1 / len(terms))
         signs.append(sign)
         logs.append(log + subsets.average.log_weight)
-    count = sum(math.comb(len(marginals), size) for sizes, _ in terms for size in sizes)
+    count = sum(math.comb(len(centred), size) for sizes, _ in terms for size in sizes)
     log_sum, sign = logsumexp(logs, b=signs, return_sign=True)
     return float(sign), float(log_sum) + math.log(n_samples / n_entries) - math.log(count)
 
 
-def _norm(marginal: Marginal, q: int, n_entries: int, *, absolute: bool, diagonal: bool) -> Steps[float]:
+def _norm(matrix: Centred, q: int, n_entries: int, *, absolute: bool, diagonal: bool) -> Steps[float]:
     """(Σ 𝒜^q / n_entries)^(1/q), or 0 where that is rounding error or not positive."""
-    counts, levels = marginal.metric.counts, np.arange(marginal.metric.n_levels)
+    counts, levels = matrix.metric.counts, np.arange(matrix.metric.n_levels)
     peaks, sums = [], []
     for rows in strips(len(levels)):
         weights: Floats = counts[rows, None] * counts
         if not diagonal:
             weights[levels[rows] - rows.start, levels[rows]] -= counts[rows]
-        entries = np.where(weights > 0, marginal.entries(levels[rows, None], levels[None, :]), 0)
+        entries = np.where(weights > 0, matrix.entries(levels[rows, None], levels[None, :]), 0)
         peaks.append(np.abs(entries).max())
         sizes = weights * np.abs(entries / (peaks[-1] or 1)) ** q
         sums.append([sizes.sum(), np.sum(sizes * np.sign(entries)) if q % 2 and not absolute else sizes.sum()])

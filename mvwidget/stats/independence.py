@@ -7,14 +7,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from .._checks import check_choice, check_count, check_flag, check_number
-from .._steps import Steps, finish, part
+from .._steps import Steps, finish, subtask
 from .._types import Floats
 from .adjust import adjusted
 from .budget import BUDGET, check_cost
 from .distances.members import Members
 from .measures import DataOptions, check_order, from_log, members_of
-from .nulls import chi2 as limiting
-from .nulls import resampling, tails
+from .nulls import chi2, resampling, tails
 from .nulls.invariants import invariants_work
 from .nulls.moments import average_moments
 from .totals import SubsetSum
@@ -115,26 +114,26 @@ class GlobalTest:
         if method == "auto":
             method = yield from self.automatic(n_resamples)
         check_cost("This test", _REMEDY, work=self.work(method, n_resamples))
-        centred = yield from members.marginals(members.singles)
+        centred = yield from members.centred(members.singles)
         (log,) = yield from self.logs(centred)
         statistic = from_log(log)
         if method == "moments":
             tail = yield from self.tail()
             pvalues = tail.pvalue(np.array([statistic]))
-            pvalue, level, is_bound = pvalues[0], tail.level(alpha)[0], tail.is_bound(pvalues)[0]
+            pvalue, level, is_bound = pvalues[0], tail.critical(alpha)[0], tail.is_bound(pvalues)[0]
             if is_bound:
                 notes.append("The p-value is only an upper bound for these data. method='permutation' is sharper.")
         elif method in ("conservative", "consistent"):
-            pvalue, is_bound = limiting.chi2_tail(statistic), True
-            level = consistent if method == "consistent" else limiting.chi2_level(alpha)
-            notes += limiting.limit_notes(method, members.table.names, centred)
+            pvalue, is_bound = chi2.chi2_tail(statistic), True
+            level = consistent if method == "consistent" else chi2.chi2_critical(alpha)
+            notes += chi2.limit_notes(method, members.table.names, centred)
         else:
             pieces: list[Floats] = []
             for sample, codes in self.resamples(method, n_resamples, marginals):
                 stack = 1 if codes is None else len(codes[0])
                 pieces.append(
                     (
-                        yield from part(
+                        yield from subtask(
                             self.logs(sample, codes),
                             len(pieces) * stack / n_resamples,
                             stack / n_resamples,
@@ -148,7 +147,7 @@ class GlobalTest:
                 null = np.exp(logs)
             pvalue, level, is_bound = (
                 (1 + count) / (1 + n_resamples),
-                resampling.rejection_level(null, alpha),
+                resampling.critical(null, alpha),
                 count == 0,
             )
             notes += resampling.too_few_note(n_resamples, alpha, "any result")
@@ -212,7 +211,7 @@ def independence_test(
     if isinstance(kind, str):
         check_choice("kind, unless it is an order,", kind, ("total", "joint", "combined"))
     check_flag("exact", exact)
-    alpha, n_resamples = limiting.check_alpha(alpha, method), check_count("n_resamples", n_resamples, 1)
+    alpha, n_resamples = chi2.check_alpha(alpha, method), check_count("n_resamples", n_resamples, 1)
     lam, c, beta = (
         check_number("lam", lam, 0, ends="[)"),
         check_number("c", c, 0),
@@ -228,7 +227,7 @@ def independence_test(
         kind = check_order(kind, n, "kind")
     kinds: list[str | int] = [2, 3, "total"] if kind == "combined" else [kind]
     kinds = kinds[: n - 1]
-    consistent = limiting.consistent_level(members.n_samples, c, beta)
+    consistent = chi2.consistent_critical(members.n_samples, c, beta)
     results = [
         finish(
             GlobalTest(members, k, lam if k == "total" else 1).run(

@@ -11,7 +11,7 @@ from .._steps import finish
 from .._types import Seed
 from ..data.prepare import Groups, Kinds, prepare
 from .budget import check_cost
-from .distances.centred import Marginal
+from .distances.centred import Centred
 from .distances.members import Members, PsiChoice, TransformChoice
 from .totals import SubsetSum
 
@@ -47,7 +47,7 @@ def members_of(data: Any, options: DataOptions, *, exact: bool = True) -> Member
     return Members(table, psi=options.get("psi"), transform=options.get("transform"), exact=exact, seed=seed)
 
 
-def marginals_of(data: Any, options: DataOptions) -> list[Marginal]:
+def centred_of(data: Any, options: DataOptions) -> list[Centred]:
     members = members_of(data, options)
     for note in members.table.notes:
         # A float has no place for notes.
@@ -57,7 +57,7 @@ def marginals_of(data: Any, options: DataOptions) -> list[Marginal]:
         sum(metric.n_levels**2 * metric.effort for metric in metrics if metric.line is None),
         members.n_samples,
     )
-    return finish(members.marginals(members.singles), bar=True)
+    return finish(members.centred(members.singles), bar=True)
 
 
 def check_size(work: float, n_samples: int) -> None:
@@ -97,23 +97,23 @@ def _measure(
 ) -> float:
     check_flag("normalize", normalize)
     check_choice("scale", scale, SCALES)
-    marginals = marginals_of(data, options)
-    n_samples = len(marginals[0].metric.codes)
-    largest = len(marginals) if m is None else check_order(m, len(marginals))
-    if not normalize and (m is not None or lam == 1) and (total or largest < len(marginals)):
+    centred = centred_of(data, options)
+    n_samples = len(centred[0].metric.codes)
+    largest = len(centred) if m is None else check_order(m, len(centred))
+    if not normalize and (m is not None or lam == 1) and (total or largest < len(centred)):
         # A constant adds nothing to a raw sum, and has no unit to be weighed by.
-        marginals = [marginal for marginal in marginals if marginal.metric.n_levels > 1]
-        if len(marginals) < (2 if total else largest):
+        centred = [matrix for matrix in centred if matrix.metric.n_levels > 1]
+        if len(centred) < (2 if total else largest):
             return 0.0
-        largest = min(largest, len(marginals))
+        largest = min(largest, len(centred))
     subsets = SubsetSum(
-        [marginal.metric for marginal in marginals],
+        [matrix.metric for matrix in centred],
         range(2 if total else largest, largest + 1),
         lam=lam,
-        log_weights=None if normalize else np.array([marginal.log_scale for marginal in marginals]),
+        log_weights=None if normalize else np.array([matrix.log_scale for matrix in centred]),
     )
     check_size(subsets.work, n_samples)
-    (sign,), (log,) = finish(subsets.statistic(marginals), bar=True)
+    (sign,), (log,) = finish(subsets.statistic(centred), bar=True)
     if sign <= 0:
         return 0.0
     log += (0 if normalize else subsets.average.log_weight) - (0 if scale == "statistic" else math.log(n_samples))

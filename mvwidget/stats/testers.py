@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._steps import Progress, Steps, part
+from .._steps import Progress, Steps, subtask
 from .._types import Bools, Floats, Ints
 from .budget import WORK_PER_TUPLE
 from .cache import TupleCache
 from .distances.members import Member, Members
 from .kernels.scan import plan_scan, scan
 from .kernels.tuples import in_use
-from .nulls import chi2 as limiting
-from .nulls import resampling, tails
+from .nulls import chi2, resampling, tails
 from .nulls.invariants import invariants_work
 from .nulls.moments import tuple_moments
 
@@ -22,7 +21,7 @@ from .nulls.moments import tuple_moments
 _PIECE = 2**14
 
 
-class Scores(NamedTuple):
+class Outcomes(NamedTuple):
     statistic: Floats
     pvalue: Floats
     is_bound: Bools
@@ -50,20 +49,20 @@ class Tester:
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         def compute(new: Ints) -> Steps[Floats]:
-            marginals = yield from self._members.marginals(members)
-            paths = plan_scan([marginal.metric for marginal in marginals], new).paths
-            return (yield from scan(marginals, new, paths))[0]  # type: ignore[no-any-return]
+            centred = yield from self._members.centred(members)
+            paths = plan_scan([matrix.metric for matrix in centred], new).paths
+            return (yield from scan(centred, new, paths))[0]  # type: ignore[no-any-return]
 
         return self._statistics.get(members, tuples, compute)
 
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Scores]:
+    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
         statistic = yield from self.statistics(members, tuples)
-        return Scores(statistic, limiting.chi2_tail(statistic), np.ones(len(tuples), bool))
+        return Outcomes(statistic, chi2.chi2_tail(statistic), np.ones(len(tuples), bool))
 
-    def critical(self, members: Sequence[Member], tuples: Ints, level: float) -> Steps[Floats]:
-        """The statistic past which each tuple's p-value is at most `level`."""
+    def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
+        """The statistic past which each tuple's p-value is at most `alpha`."""
         yield Progress(0)
-        return np.full(len(tuples), limiting.chi2_level(level))
+        return np.full(len(tuples), chi2.chi2_critical(alpha))
 
 
 class ResamplingTester(Tester):
@@ -80,14 +79,14 @@ class ResamplingTester(Tester):
 
     def _visit_null(self, members: Sequence[Member], tuples: Ints, visit: Callable[[Floats], object]) -> Steps[None]:
         members, tuples = _in_use(members, tuples)
-        metrics = [marginal.metric for marginal in (yield from self._members.marginals(members))]
+        metrics = [matrix.metric for matrix in (yield from self._members.centred(members))]
         plan, done = plan_scan(metrics, tuples, resampled=self._method == "permutation"), 0
-        for marginals, codes in resampling.resamples(
+        for centred, codes in resampling.resamples(
             self._members, members, self._method, self._count, plan.stack, self._seed
         ):
             stack = 1 if codes is None else len(codes[0])
             visit(
-                (yield from part(scan(marginals, tuples, plan.paths, codes), done / self._count, stack / self._count))
+                (yield from subtask(scan(centred, tuples, plan.paths, codes), done / self._count, stack / self._count))
             )
             done += stack
 
@@ -96,9 +95,9 @@ class ResamplingTester(Tester):
         yield from self._visit_null(members, tuples, pieces.append)
         return np.vstack(pieces)
 
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Scores]:
+    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
         def compute(new: Ints) -> Steps[Floats]:
-            statistic = yield from part(self.statistics(members, new), 0, 0)
+            statistic = yield from subtask(self.statistics(members, new), 0, 0)
             count = np.ones(len(new))
             yield from self._visit_null(
                 members, new, lambda null: np.add(count, resampling.at_least(null, statistic), out=count)
@@ -107,10 +106,10 @@ class ResamplingTester(Tester):
 
         statistic, count = (yield from self._pvalues.get(members, tuples, compute)).T
         # With no resample as large, the true p-value may be anything smaller.
-        return Scores(statistic, count / (1 + self._count), count == 1)
+        return Outcomes(statistic, count / (1 + self._count), count == 1)
 
-    def critical(self, members: Sequence[Member], tuples: Ints, level: float) -> Steps[Floats]:
-        return resampling.rejection_level((yield from self.null(members, tuples)), level)
+    def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
+        return resampling.critical((yield from self.null(members, tuples)), alpha)
 
 
 class MomentsTester(Tester):
@@ -155,25 +154,25 @@ class MomentsTester(Tester):
             pvalue[unsure] = np.where(sharp > floor, sharp, np.minimum(pvalue[unsure], floor))
         return np.column_stack([statistic, pvalue, is_bound])
 
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Scores]:
+    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
         def compute(new: Ints) -> Steps[Floats]:
-            means = yield from part(self._members.pattern_means(members), 0, 0.2)
-            statistic = yield from part(self.statistics(members, new), 0.2, 0.7)
+            means = yield from subtask(self._members.pattern_means(members), 0, 0.2)
+            statistic = yield from subtask(self.statistics(members, new), 0.2, 0.7)
             rows = np.empty((len(new), 3))
             for start in range(0, len(new), _PIECE):
                 some = slice(start, start + _PIECE)
-                rows[some] = yield from part(self._scores(members, new[some], means, statistic[some]), 0.9, 0.1)
+                rows[some] = yield from subtask(self._scores(members, new[some], means, statistic[some]), 0.9, 0.1)
                 yield Progress(0.9 + 0.1 * start / len(new))
             return rows
 
         statistic, pvalue, is_bound = (yield from self._pvalues.get(members, tuples, compute)).T
-        return Scores(statistic, pvalue, is_bound > 0)
+        return Outcomes(statistic, pvalue, is_bound > 0)
 
-    def critical(self, members: Sequence[Member], tuples: Ints, level: float) -> Steps[Floats]:
+    def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
         tail = self._tail(members, tuples, (yield from self._members.pattern_means(members)))
-        result, sharpened = tail.level(level), self._can_sharpen(members, tuples, tail)
-        if sharpened.any() and level >= 5 / (1 + self._SHARPENING):
-            result[sharpened] = yield from self._shuffler().critical(members, tuples[sharpened], level)
+        result, sharpened = tail.critical(alpha), self._can_sharpen(members, tuples, tail)
+        if sharpened.any() and alpha >= 5 / (1 + self._SHARPENING):
+            result[sharpened] = yield from self._shuffler().critical(members, tuples[sharpened], alpha)
         return result
 
 
@@ -191,7 +190,7 @@ class UserTester(Tester):
         yield Progress(0)
         return 1e6 * len(tuples)  # unknown, so a millisecond each
 
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Scores]:
+    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
         def compute(new: Ints) -> Steps[Floats]:
             arrays = [
                 np.column_stack([c.values for i in m for c in self._members.variable(i).columns]) for m in members
@@ -204,9 +203,9 @@ class UserTester(Tester):
             return rows
 
         statistic, pvalue = (yield from self._pvalues.get(members, tuples, compute)).T
-        return Scores(statistic, pvalue, np.zeros(len(tuples), bool))
+        return Outcomes(statistic, pvalue, np.zeros(len(tuples), bool))
 
-    def critical(self, members: Sequence[Member], tuples: Ints, level: float) -> Steps[Floats]:
+    def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
         yield Progress(0)
         return np.full(len(tuples), np.nan)
 

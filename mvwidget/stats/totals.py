@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._steps import Steps, part
+from .._steps import Steps, subtask
 from .._types import Floats, Ints
-from .distances.centred import Marginal
+from .distances.centred import Centred
 from .distances.metric import Metric
 from .kernels.scan import plan_scan, scan
 from .kernels.subsets import Signed, average_sum, average_work, of_all, of_sizes
@@ -48,14 +48,14 @@ class SubsetSum:
                     log_weight = log_weights[tuples].sum(1) + (n - tuples.shape[1]) * math.log(lam) * everything
                     self._listed.append((tuples, plan.paths, np.exp(log_weight - self.average.log_weight)))
 
-    def statistic(self, marginals: Sequence[Marginal], codes: Sequence[Ints] | None = None) -> Steps[Signed]:
+    def statistic(self, centred: Sequence[Centred], codes: Sequence[Ints] | None = None) -> Steps[Signed]:
         """N times the average, for each arrangement in `codes`."""
         if not self._listed:
-            total = yield from average_sum(marginals, self.average, codes, diagonal=self._diagonal)
-            return Signed(total.sign, total.log - math.log(len(marginals[0].metric.codes)))
+            total = yield from average_sum(centred, self.average, codes, diagonal=self._diagonal)
+            return Signed(total.sign, total.log - math.log(len(centred[0].metric.codes)))
         result = np.zeros(1 if codes is None else len(codes[0]))
         for done, (tuples, paths, weights) in enumerate(self._listed):
-            steps = scan(marginals, tuples, paths, codes)
-            result += (yield from part(steps, done / len(self._listed), 1 / len(self._listed))) @ weights
+            steps = scan(centred, tuples, paths, codes)
+            result += (yield from subtask(steps, done / len(self._listed), 1 / len(self._listed))) @ weights
         with np.errstate(divide="ignore"):
             return Signed(np.sign(result), np.log(result))

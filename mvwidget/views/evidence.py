@@ -65,7 +65,7 @@ def of_data(analysis: Analysis, parts: Parts) -> Steps[list[Exhibit]]:
     scored = len(parts) > 2 or not all(plain)
     scores: Floats = np.empty(0)
     if scored:
-        scores = yield from leading_scores((yield from members.marginals(parts)), rows)
+        scores = yield from leading_scores((yield from members.centred(parts)), rows)
     axes = [
         charts.of_column(analysis.table.variables[part[0]].columns[0].take(rows))
         if plain[k]

@@ -55,9 +55,9 @@ class Graph:
 
 
 def build(
-    n_variables: int, steps: Sequence[Sequence[Parts]], clustered: bool, shown: set[Parts] | None = None
+    n_variables: int, rounds: Sequence[Sequence[Parts]], clustered: bool, shown: set[Parts] | None = None
 ) -> Graph:
-    """`steps` holds each batch's findings. Those not `shown` still form their clusters."""
+    """`rounds` holds each batch's findings. Those not `shown` still form their clusters."""
     graph = Graph(n_variables)
     made_by: dict[Member, list[Parts]] = {}
 
@@ -73,17 +73,17 @@ def build(
         graph.covers[node] = member
         return node
 
-    for step in steps:
-        for parts in step:
+    for found in rounds:
+        for parts in found:
             if shown is None or parts in shown:
                 graph.links[parts] = [stands_for(part) for part in parts]
                 if len(parts) > 2:
                     graph.covers[finding_id(parts)] = tuple(sorted(sum(parts, ())))
-        if clustered and step:
-            index = {member: i for i, member in enumerate(sorted({part for parts in step for part in parts}))}
-            formed = merged(list(index), [[index[part] for part in parts] for parts in step])
+        if clustered and found:
+            index = {member: i for i, member in enumerate(sorted({part for parts in found for part in parts}))}
+            formed = merged(list(index), [[index[part] for part in parts] for parts in found])
             home = {variable: cluster for cluster in formed for variable in cluster}
-            for parts in step:
+            for parts in found:
                 made_by.setdefault(home[parts[0][0]], []).append(parts)
             for cluster in formed:
                 inner = (graph.clusters.get(part, -1) for parts in made_by[cluster] for part in parts)
@@ -91,13 +91,13 @@ def build(
     return graph
 
 
-def steps_of(structure: "Structure") -> list[list[Parts]]:
+def rounds_of(structure: "Structure") -> list[list[Parts]]:
     return [[batch.parts(row) for row in batch.found.tolist()] for batch in structure._batches if len(batch.found)]
 
 
 def to_igraph(structure: "Structure") -> igraph.Graph:
     names = structure.variables
-    graph = build(len(names), steps_of(structure), structure.structure == "clustered")
+    graph = build(len(names), rounds_of(structure), structure.structure == "clustered")
     vertices: list[dict[str, object]] = [
         {"id": variable_id(i), "name": name, "kind": "variable"} for i, name in enumerate(names)
     ]

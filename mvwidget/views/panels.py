@@ -8,7 +8,7 @@ from .._steps import Steps
 from ..data.table import Table
 from ..result import Structure
 from ..search.finding import Finding, finding_at, key
-from . import words as report
+from . import words
 from .ranking import bars, ranked
 from .scene import colour
 
@@ -23,8 +23,8 @@ def _row(name: str, test: Finding, significant: bool) -> dict[str, Any]:
         "order": test.order,
         "colour": colour(test.order)[0],
         "statistic": min(test.statistic, 1e308),
-        "pvalue": report.stated(test.pvalue, test.is_bound).removeprefix("= "),
-        "adjusted": report.stated(test.adjusted_pvalue, test.is_bound).removeprefix("= "),
+        "pvalue": words.stated(test.pvalue, test.is_bound).removeprefix("= "),
+        "adjusted": words.stated(test.adjusted_pvalue, test.is_bound).removeprefix("= "),
         "significant": significant,
     }
 
@@ -67,5 +67,5 @@ def deeper(structure: Structure) -> dict[str, Any] | None:
         return None
     return {
         "order": max(untested.order, structure.order_reached),
-        "cost": f"Next is order {untested.order}: {report.cost(untested)}.",
+        "cost": f"Next is order {untested.order}: {words.cost(untested)}.",
     }

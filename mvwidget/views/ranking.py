@@ -30,7 +30,7 @@ def ranked(batches: Sequence[Batch], sort: str, descending: bool, count: int) ->
     """The first `count` tests by one column, with ties going to the more significant."""
     best = []
     for number, batch in enumerate(batches):
-        statistic, pvalue, _ = batch.scores
+        statistic, pvalue, _ = batch.outcomes
         column = {
             "order": np.full(len(batch), batch.order),
             "statistic": statistic,

@@ -15,8 +15,8 @@ from .._types import Floats
 from ..search import robustness
 from ..search.batches import Batch
 from ..search.finding import finding_at, key
-from . import words as report
-from .graph import Graph, Parts, build, finding_id, steps_of, variable_id
+from . import words
+from .graph import Graph, Parts, build, finding_id, rounds_of, variable_id
 from .layout import LAYOUTS, arrange, node_size, text_width, wrapped
 from .placement import Board, along
 from .ranking import featured
@@ -58,7 +58,7 @@ class Caption(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Look:
+class GraphOptions:
     labels: str = "order"
     layout: str = "force"
     #: Show this order alone; 0 shows all.
@@ -206,14 +206,14 @@ def legend(orders: Sequence[int]) -> list[dict[str, Any]]:
     return [{"order": order, "colour": colour(order)[0], "ink": colour(order)[1]} for order in orders]
 
 
-def strongest(structure: "Structure", look: Look) -> dict[Parts, tuple[Batch, int]]:
+def strongest(structure: "Structure", look: GraphOptions) -> dict[Parts, tuple[Batch, int]]:
     """As many findings as can be read: whole batches while they fit, then the best of one more."""
 
     def ink(batch: Batch) -> float:
         return max(batch.order, batch.order**2 / 3)
 
     def best(batch: Batch, count: int) -> list[tuple[Batch, int]]:
-        order = np.lexsort((-batch.scores.statistic[batch.found], batch.scores.pvalue[batch.found]))
+        order = np.lexsort((-batch.outcomes.statistic[batch.found], batch.outcomes.pvalue[batch.found]))
         return [(batch, row) for row in batch.found[order[:count]].tolist()]
 
     batches = [batch for batch in structure._batches if len(batch.found) and look.order in (0, batch.order)]
@@ -226,15 +226,15 @@ def strongest(structure: "Structure", look: Look) -> dict[Parts, tuple[Batch, in
         else:
             left.append(batch)
     # What is left out must not be plainly stronger than all that is drawn.
-    drawn = max((batch.scores.statistic[row] for batch, row in chosen), default=0)
+    drawn = max((batch.outcomes.statistic[row] for batch, row in chosen), default=0)
     for batch in sorted(left, key=lambda batch: batch.order):
-        if batch is batches[0] or batch.scores.statistic[batch.found].max() > 1.1 * drawn:
+        if batch is batches[0] or batch.outcomes.statistic[batch.found].max() > 1.1 * drawn:
             chosen += best(batch, max(3, int(room / ink(batch))))
             room = 0
     return {batch.parts(row): (batch, row) for batch, row in chosen[:MOST_DRAWN]}
 
 
-def first_shown(structure: "Structure", look: Look) -> tuple[Batch, int]:
+def first_shown(structure: "Structure", look: GraphOptions) -> tuple[Batch, int]:
     """The test whose evidence is shown until one is selected."""
     return featured(
         list(dict.fromkeys(batch for batch, _ in strongest(structure, look).values())) or structure._batches
@@ -243,7 +243,7 @@ def first_shown(structure: "Structure", look: Look) -> tuple[Batch, int]:
 
 def caption(structure: "Structure", batch: Batch, row: int, labels: str) -> Caption:
     finding = finding_at(batch, row, structure.variables)
-    pvalue = report.stated(finding.adjusted_pvalue, finding.is_bound)
+    pvalue = words.stated(finding.adjusted_pvalue, finding.is_bound)
     statistic = f"{finding.statistic:.1f}" if finding.statistic < 1000 else f"{finding.statistic:,.0f}"
     kind = "p" if structure._settings.consistent else "adjusted p"
     return Caption(
@@ -257,22 +257,22 @@ def caption(structure: "Structure", batch: Batch, row: int, labels: str) -> Capt
 
 def scene_of(
     structure: "Structure",
-    look: Look,
+    look: GraphOptions,
     drawing: Drawing | None = None,
     pinned: Mapping[str, object] | None = None,
 ) -> Scene:
     drawing = drawing or Drawing(structure.variables, look.layout)
-    chosen, steps = strongest(structure, look), steps_of(structure)
-    graph = build(len(structure.variables), steps, structure.structure == "clustered", set(chosen))
+    chosen, rounds = strongest(structure, look), rounds_of(structure)
+    graph = build(len(structure.variables), rounds, structure.structure == "clustered", set(chosen))
     if not drawing.places:
         # Hidden pairs still say which variables belong together.
-        pairs = {parts for step in steps for parts in step[:MOST_DRAWN] if len(parts) == 2}
-        drawing.lay_out(build(graph.n_variables, steps, structure.structure == "clustered", {*chosen, *pairs}))
+        pairs = {parts for found in rounds for parts in found[:MOST_DRAWN] if len(parts) == 2}
+        drawing.lay_out(build(graph.n_variables, rounds, structure.structure == "clustered", {*chosen, *pairs}))
     captions = {parts: caption(structure, *place, look.labels) for parts, place in chosen.items()}
     return drawing.scene(graph, captions, pinned) | {
-        "legend": legend(sorted({len(step[0]) for step in steps})),
-        "hidden": sum(len(step) for step in steps if look.order in (0, len(step[0]))) - len(chosen),
-        "status": report.status(structure).split(" · "),
-        "empty": [] if steps else report.nothing_found(structure),
+        "legend": legend(sorted({len(found[0]) for found in rounds})),
+        "hidden": sum(len(found) for found in rounds if look.order in (0, len(found[0]))) - len(chosen),
+        "status": words.status(structure).split(" · "),
+        "empty": [] if rounds else words.nothing_found(structure),
         "notes": structure.notes,
     }

@@ -46,13 +46,13 @@ def notes(s: "Structure") -> tuple[str, ...]:
             + (f"max_order={deeper} goes on." if allowed else "going on needs fewer variables.")
         )
     if s.method in ("conservative", "consistent"):
-        result += limit_notes(s.method, s.variables, finish(members.marginals(members.singles)))
+        result += limit_notes(s.method, s.variables, finish(members.centred(members.singles)))
     if n_resamples := analysis.n_resamples(settings):
         hardest = min(batches, key=lambda batch: batch.threshold(s.alpha, settings.adjust))
         what = f"a lone finding among the {counted(len(hardest), 'tuple')} of order {hardest.order}"
         result += too_few_note(n_resamples, hardest.threshold(s.alpha, settings.adjust), what)
-    bounds = sum(int(np.count_nonzero(batch.scores.is_bound)) for batch in batches)
-    matters = bounds >= 0.05 * s.n_tests or any(batch.scores.is_bound[batch.found].any() for batch in batches)
+    bounds = sum(int(np.count_nonzero(batch.outcomes.is_bound)) for batch in batches)
+    matters = bounds >= 0.05 * s.n_tests or any(batch.outcomes.is_bound[batch.found].any() for batch in batches)
     if s.method == "moments" and matters:
         result.append(
             f"The p-value is only an upper bound (marked ≤) in {bounds:,} of {counted(s.n_tests, 'test')}, "
@@ -72,7 +72,7 @@ def status(s: "Structure") -> str:
     ]
     members = s._analysis.members
     doubtful = s.method in ("conservative", "consistent") and any(
-        map(is_uneven, finish(members.marginals(members.singles)))
+        map(is_uneven, finish(members.centred(members.singles)))
     )
     chance = "unknown for this method on these data" if doubtful else percent(s.error_probability)
     return " · ".join([*pieces, f"chance of any false finding {chance}"])
@@ -108,10 +108,10 @@ def frame(s: "Structure", rows: Sequence[Ints]) -> pd.DataFrame:
             "variables": pd.Series([tuple([s.variables[i] for i in row]) for row in flat], dtype=object),
             "parts": pd.Series([tuple([named[k] for k in row]) for row in tuples], dtype=object),
             "order": np.full(len(chosen), batch.order),
-            "statistic": batch.scores.statistic[chosen],
-            "pvalue": batch.scores.pvalue[chosen],
+            "statistic": batch.outcomes.statistic[chosen],
+            "pvalue": batch.outcomes.pvalue[chosen],
             "adjusted_pvalue": batch.adjusted[chosen],
-            "is_bound": batch.scores.is_bound[chosen],
+            "is_bound": batch.outcomes.is_bound[chosen],
             "significant": batch.significant[chosen],
             "batch": np.full(len(chosen), number),
         }

@@ -15,11 +15,9 @@ from ..plots.graph import picture
 from ..result import Structure
 from ..search.batches import Batch
 from ..search.finding import Finding, finding_at, key
-from ..views import evidence as exhibits
-from ..views import panels as payloads
-from ..views import words as report
+from ..views import evidence, panels, words
 from ..views.graph import Parts
-from ..views.scene import Drawing, Look, first_shown, scene_of
+from ..views.scene import Drawing, GraphOptions, first_shown, scene_of
 from .jobs import BACKGROUND, FOREGROUND, Jobs
 
 #: Seconds of work between two looks at the browser's messages.
@@ -55,7 +53,7 @@ class View(anywidget.AnyWidget):
         self._jobs = Jobs(self._failed)
         self._shown: Structure | None = None
         self._drawing: Drawing | None = None
-        self._exhibits: dict[Parts, list[exhibits.Exhibit]] = {}
+        self._exhibits: dict[Parts, list[evidence.Exhibit]] = {}
         self._stability: dict[Parts, float] = {}
         self._error, self._stale, self._from_browser = "", False, False
         super().__init__(**traits)
@@ -117,7 +115,7 @@ class View(anywidget.AnyWidget):
 
     @t.validate("labels", "graph_layout")
     def _check_look(self, proposal: Any) -> Any:
-        Look(**{"labels" if proposal.trait.name == "labels" else "layout": proposal.value})
+        GraphOptions(**{"labels" if proposal.trait.name == "labels" else "layout": proposal.value})
         return proposal.value
 
     @t.validate("selection")
@@ -179,8 +177,8 @@ class View(anywidget.AnyWidget):
         """Called when `result` is about to be drawn."""
 
     @property
-    def _look(self) -> Look:
-        return Look(self.labels, self.graph_layout, self._order, self._show_all)
+    def _look(self) -> GraphOptions:
+        return GraphOptions(self.labels, self.graph_layout, self._order, self._show_all)
 
     @t.observe("labels", "graph_layout", "_order", "_show_all", "_moved")
     def _draw(self, change: Any = None) -> None:
@@ -206,14 +204,14 @@ class View(anywidget.AnyWidget):
 
     def _gather_evidence(self, result: Structure, batch: Batch, row: int) -> Steps[None]:
         parts, known = batch.parts(row), self._exhibits
-        about = exhibits.summary(result, batch, row) | {
+        about = evidence.summary(result, batch, row) | {
             "key": key(parts),
             "stability": self._stability.get(parts),
         }
         if parts not in known:
-            shown = yield from exhibits.of_data(result._analysis, parts)
+            shown = yield from evidence.of_data(result._analysis, parts)
             self._evidence = about | {"exhibits": shown}
-            null = yield from exhibits.of_null(result._analysis, parts, float(batch.scores.statistic[row]))
+            null = yield from evidence.of_null(result._analysis, parts, float(batch.outcomes.statistic[row]))
             if len(known) >= 32:
                 known.pop(next(iter(known)))
             known[parts] = shown + null
@@ -222,14 +220,14 @@ class View(anywidget.AnyWidget):
     @t.observe("_query")
     def _start_tests(self, _: Any) -> None:
         def gather(result: Structure) -> Steps[None]:
-            self._tests = yield from payloads.tests(result, self._query)
+            self._tests = yield from panels.tests(result, self._query)
 
         with self._changing():
             if self._shown is not None and self._query:
                 self._jobs.start("tests", gather(self._shown))
 
     def _picture(self, result: Structure) -> bytes:
-        return picture(self._scene, report.heading(result), "png", dpi=100)
+        return picture(self._scene, words.heading(result), "png", dpi=100)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """With a picture and a summary, for GitHub, PDF and notebooks opened without a kernel."""
@@ -240,7 +238,7 @@ class View(anywidget.AnyWidget):
         return bundle
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {'no result' if self._shown is None else report.status(self._shown)}>"
+        return f"<{type(self).__name__}: {'no result' if self._shown is None else words.status(self._shown)}>"
 
     def close(self) -> None:
         """Close the widget and free what it holds."""

@@ -15,14 +15,14 @@ from ..export import exported, save
 from ..export.code import as_code
 from ..result import Structure
 from ..search import robustness
-from ..search.options import Settings
-from ..views import panels as payloads
+from ..search.options import SearchOptions
+from ..views import panels
 from .base import SLICE, View, synced
 from .inputs import EXAMPLES, MEASURING, PSIS, READING, Inputs, example, expression_for, snapshot
 from .jobs import FOREGROUND
 from .ribbon import Ribbon
 
-_SETTINGS = tuple(field.name for field in fields(Settings))
+_SETTINGS = tuple(field.name for field in fields(SearchOptions))
 #: Seconds that a cell waits for a search, before leaving the rest to the widget and its stop button.
 _PATIENCE = 6.0
 _MOST_UPLOAD = 200_000_000
@@ -63,7 +63,7 @@ class Explorer(View):
             raise TypeError(f"Unknown option {name!r}.{suggestion(name, known)} See help(mv.detect) for the options.")
         self._ready = False
         # Everything is checked before the widget exists, so that bad input leaves nothing behind.
-        settings = Settings(**{name: options.get(name, DEFAULTS[name]) for name in _SETTINGS})
+        settings = SearchOptions(**{name: options.get(name, DEFAULTS[name]) for name in _SETTINGS})
         seed = root_seed(options.pop("rng", None))
         self._inputs = Inputs({}, seed).changed(
             **{name: options.get(name, DEFAULTS[name]) for name in (*READING, *MEASURING)}
@@ -73,7 +73,7 @@ class Explorer(View):
             assert self._inputs.analysis is not None
             finish(self._inputs.analysis.check_size(settings), bar=True)
         self._data, self._upload = data, bytearray()
-        self._ribbons: dict[Settings, Ribbon] = {}
+        self._ribbons: dict[SearchOptions, Ribbon] = {}
         self._problem: Exception | None = None
         super().__init__(_component="explorer", **options | vars(settings))
         self._ready = True
@@ -102,8 +102,8 @@ class Explorer(View):
                 self._ready = True
             self._search()
 
-    def _settings(self, **changes: Any) -> Settings:
-        return Settings(**{name: getattr(self, name) for name in _SETTINGS} | changes)
+    def _settings(self, **changes: Any) -> SearchOptions:
+        return SearchOptions(**{name: getattr(self, name) for name in _SETTINGS} | changes)
 
     @t.validate(*_SETTINGS)
     def _check_setting(self, proposal: Any) -> Any:
@@ -131,7 +131,7 @@ class Explorer(View):
                 "examples": [{"name": name, "about": about} for name, (about, *_) in EXAMPLES.items()],
             }
             if self._inputs.analysis is not None:
-                self._stale, self._columns = True, payloads.columns(self._inputs.analysis.table)
+                self._stale, self._columns = True, panels.columns(self._inputs.analysis.table)
                 self._jobs.cancel("stability")
                 self._jobs.start("search", self._searching())
                 self._jobs.advance(SLICE if self._from_browser else _PATIENCE, ("search",))
@@ -148,7 +148,7 @@ class Explorer(View):
         search = yield from analysis.search(settings)
         ribbon = self._ribbons.setdefault(filed, Ribbon(analysis, settings))
         ribbon.add(search)
-        ribbon.focus(settings.level)
+        ribbon.focus(settings.dial)
 
         def publish() -> None:
             self._ribbon = ribbon.payload()
@@ -162,7 +162,7 @@ class Explorer(View):
         ):
             self._jobs.start("ribbon", ribbon.fill(publish))
         result = Structure(analysis, search)
-        self._stale, self._deeper = False, payloads.deeper(result)
+        self._stale, self._deeper = False, panels.deeper(result)
         self._show(result)
 
     def _announce(self, result: Structure) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from .. import examples
 from ..data.frames import Source, label
 from ..data.prepare import load, prepare
-from ..search.analysis import Analysis, Measure
+from ..search.analysis import Analysis, MeasureOptions
 from ..stats.distances import psi
 
 READING = ("groups", "kinds", "exclude", "missing")
@@ -74,7 +74,7 @@ class Inputs:
 
     def changed(self, **options: Any) -> "Inputs":
         options = {**self.options, **{name: snapshot(value) for name, value in options.items()}}
-        measure = Measure(seed=self.seed, **{name: options[name] for name in MEASURING})
+        measure = MeasureOptions(seed=self.seed, **{name: options[name] for name in MEASURING})
         if self.source is None:
             return replace(self, options=options)
         table = prepare(self.source, **{name: options[name] for name in READING})

@@ -16,12 +16,12 @@ from .._steps import finish
 from .._text import counted
 from .._types import Seed
 from ..data.prepare import prepare
-from ..examples.truths import true_steps
+from ..examples.truths import true_rounds
 from ..result import Structure, searched
-from ..search.analysis import Analysis, Measure
+from ..search.analysis import Analysis, MeasureOptions
 from ..search.finding import title
-from ..search.options import Settings
-from ..views.graph import Parts, build, steps_of
+from ..search.options import SearchOptions
+from ..views.graph import Parts, build, rounds_of
 from ..views.scene import Caption, Drawing, Scene
 from .base import View
 
@@ -120,13 +120,15 @@ class Playground(ui.VBox):  # type: ignore[misc]
         self.data = pd.DataFrame(
             self._rng.permuted(values, axis=0) if self.shuffle.value else values, columns=self._sample.columns
         )
-        settings = Settings(
+        settings = SearchOptions(
             self.structure.value, alpha=self.alpha.value, max_order=orders[self.structure.value == "full"]
         )
-        self.result: Structure = finish(searched(Analysis(prepare(self.data, screen=False), Measure()), settings))
+        self.result: Structure = finish(
+            searched(Analysis(prepare(self.data, screen=False), MeasureOptions()), settings)
+        )
         found, true = (
-            steps_of(self.result),
-            [] if self.shuffle.value else true_steps(self._sample, settings.structure),
+            rounds_of(self.result),
+            [] if self.shuffle.value else true_rounds(self._sample, settings.structure),
         )
         ours, truths = _flat(found), _flat(true)
         self.tally.draws += 1
@@ -139,17 +141,17 @@ class Playground(ui.VBox):  # type: ignore[misc]
         names, clustered = self.result.variables, self.structure.value == "clustered"
         ours, truths = _flat(found), _flat(true)
 
-        def scene(steps: list[list[Parts]], others: set[Parts], otherwise: str) -> Scene:
-            verdicts = {parts: "hit" if parts in others else otherwise for parts in _flat(steps)}
+        def scene(rounds: list[list[Parts]], others: set[Parts], otherwise: str) -> Scene:
+            verdicts = {parts: "hit" if parts in others else otherwise for parts in _flat(rounds)}
             captions = {
                 parts: Caption(title(tuple(tuple(names[i] for i in part) for part in parts)), verdict, verdict=verdict)
                 for parts, verdict in verdicts.items()
             }
-            return self._drawing.scene(build(len(names), steps, clustered), captions)
+            return self._drawing.scene(build(len(names), rounds, clustered), captions)
 
         if self._drawn_for != (self.example.value, self.structure.value):
             self._drawing, self._drawn_for = Drawing(names), (self.example.value, self.structure.value)
-            scene(true_steps(self._sample, self.structure.value), set(), "")  # both graphs take the truth's layout
+            scene(true_rounds(self._sample, self.structure.value), set(), "")  # both graphs take the truth's layout
         self._truth._scene, self._detected._scene = scene(true, ours, "miss"), scene(found, truths, "false")
         self._matrix.value = _correlations(self.data)
 
@@ -163,8 +165,8 @@ class Playground(ui.VBox):  # type: ignore[misc]
         super().close()
 
 
-def _flat(steps: list[list[Parts]]) -> set[Parts]:
-    return {parts for step in steps for parts in step}
+def _flat(rounds: list[list[Parts]]) -> set[Parts]:
+    return {parts for findings in rounds for parts in findings}
 
 
 def _score(tally: Tally, shuffled: bool) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._steps import Progress, Steps
 from ..search.analysis import Analysis
-from ..search.options import Settings
+from ..search.options import SearchOptions
 from ..search.robustness import segment, slider_range
 from ..search.searches import Search
 
@@ -16,18 +16,18 @@ _PATIENCE = 30
 
 
 class Ribbon:
-    def __init__(self, analysis: Analysis, settings: Settings) -> None:
+    def __init__(self, analysis: Analysis, settings: SearchOptions) -> None:
         self._analysis, self._settings = analysis, settings
         self._low, self._high = slider_range(settings)
         self._segments: dict[float, dict[str, float]] = {}
-        self._level, self._spent = settings.level, 0.0
+        self._dial, self._spent = settings.dial, 0.0
 
     def add(self, search: Search) -> None:
         if (stretch := segment(search, self._low, self._high))["low"] < stretch["high"]:
             self._segments[stretch["low"]] = stretch
 
-    def focus(self, level: float) -> None:
-        self._level = min(max(level, self._low), self._high)
+    def focus(self, dial: float) -> None:
+        self._dial = min(max(dial, self._low), self._high)
 
     def payload(self) -> dict[str, Any]:
         return {
@@ -36,16 +36,16 @@ class Ribbon:
             "segments": [self._segments[low] for low in sorted(self._segments)],
         }
 
-    def _next_level(self) -> float | None:
-        """The unknown level that is nearest to the slider."""
+    def _next_dial(self) -> float | None:
+        """The unknown dial that is nearest to the slider."""
         known = self.payload()["segments"]
         gaps = zip([self._low, *(s["high"] for s in known)], [*(s["low"] for s in known), self._high], strict=True)
-        levels = [min(max(self._level, start), math.nextafter(stop, 0)) for start, stop in gaps if stop > start]
-        return min(levels, key=lambda level: abs(math.log(level / self._level)), default=None)
+        dials = [min(max(self._dial, start), math.nextafter(stop, 0)) for start, stop in gaps if stop > start]
+        return min(dials, key=lambda dial: abs(math.log(dial / self._dial)), default=None)
 
     def fill(self, publish: Callable[[], None]) -> Steps[None]:
-        while (level := self._next_level()) is not None and self._spent < _PATIENCE:
-            steps = self._analysis.search(self._settings.at(level))
+        while (dial := self._next_dial()) is not None and self._spent < _PATIENCE:
+            steps = self._analysis.search(self._settings.at(dial))
             try:
                 while self._spent < _PATIENCE:
                     started = time.monotonic()

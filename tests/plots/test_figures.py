@@ -8,13 +8,13 @@ from matplotlib import pyplot
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.plots.style import rendered
-from mvwidget.views import evidence as exhibits
+from mvwidget.views import evidence
 from tests.tables import AWKWARD
 
 
 def charts_of(result, finding):
     batch, row = result._locate(finding)
-    return [exhibit["charts"] for exhibit in finish(exhibits.of_data(result._analysis, batch.parts(row)))]
+    return [exhibit["charts"] for exhibit in finish(evidence.of_data(result._analysis, batch.parts(row)))]
 
 
 @pytest.mark.parametrize("method", ["plot", "plot_dependogram", "plot_evidence"])

@@ -15,8 +15,8 @@ from mvwidget import _steps
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
 from mvwidget.result import searched
-from mvwidget.search.analysis import Analysis, Measure
-from mvwidget.search.options import Settings
+from mvwidget.search.analysis import Analysis, MeasureOptions
+from mvwidget.search.options import SearchOptions
 from tests import baseline
 from tests.tables import AWKWARD, found
 
@@ -74,9 +74,9 @@ def test_detect_agrees_with_the_path_on_both_sides_of_each_breakpoint(structure,
 
 
 def test_a_resampled_p_value_does_not_depend_on_what_was_asked_before():
-    analysis = Analysis(prepare(QUINE), Measure(seed=3))
-    finish(searched(analysis, Settings("clustered", "permutation", 0.2)))
-    warm = finish(searched(analysis, Settings("full", "permutation", 0.001))).tests()
+    analysis = Analysis(prepare(QUINE), MeasureOptions(seed=3))
+    finish(searched(analysis, SearchOptions("clustered", "permutation", 0.2)))
+    warm = finish(searched(analysis, SearchOptions("full", "permutation", 0.001))).tests()
     cold = mv.detect(QUINE, structure="full", method="permutation", alpha=0.001, rng=3).tests()
     assert warm.pvalue.tolist() == cold.pvalue.tolist()
 
@@ -84,12 +84,12 @@ def test_a_resampled_p_value_does_not_depend_on_what_was_asked_before():
 def test_an_interrupt_at_any_step_leaves_the_cache_sound():
     expected = mv.detect(QUINE).tests()
     for stop in range(1, 90, 4):
-        analysis = Analysis(prepare(QUINE), Measure())
-        steps = analysis.search(Settings())
+        analysis = Analysis(prepare(QUINE), MeasureOptions())
+        steps = analysis.search(SearchOptions())
         if all(next(steps, None) is not None for _ in range(stop)):
             with pytest.raises(KeyboardInterrupt):
                 steps.throw(KeyboardInterrupt)
-        pd.testing.assert_frame_equal(finish(searched(analysis, Settings())).tests(), expected)
+        pd.testing.assert_frame_equal(finish(searched(analysis, SearchOptions())).tests(), expected)
 
 
 def test_long_work_shows_a_progress_bar(monkeypatch, capsys):

@@ -75,7 +75,7 @@ def test_invariants_equal_their_defining_sums(seed):
     data["tied line"] = np.random.default_rng(seed).standard_cauchy(270).round(2)
     members = Members(prepare(data, screen=False))
     for marginal, d in zip(
-        finish(members.marginals(members.singles)), [*distances, baseline.distances(data["tied line"])], strict=True
+        finish(members.centred(members.singles)), [*distances, baseline.distances(data["tied line"])], strict=True
     ):
         assert finish(invariants.invariants(marginal)) == pytest.approx(
             plain_invariants(baseline.centred(d)), rel=1e-9, abs=1e-6

@@ -27,10 +27,10 @@ KINDS = {
 def test_each_path_equals_the_definition_on_shuffled_rows(seed, path, order, exponent):
     data, distances = mixed(seed, n_variables=6, kinds=KINDS[path])
     members = Members(prepare(data, screen=False), psi=mv.psi.power(exponent))
-    marginals, tuples = finish(members.marginals(members.singles)), combinations(6, order)
+    centred, tuples = finish(members.centred(members.singles)), combinations(6, order)
     rows = np.random.default_rng(seed).permuted(np.tile(np.arange(members.n_samples), (6, 3, 1)), axis=2)
-    codes = [marginal.metric.codes[r] for marginal, r in zip(marginals, rows, strict=True)]
-    result = finish(scan.scan(marginals, tuples, np.full(len(tuples), path), codes))
+    codes = [matrix.metric.codes[r] for matrix, r in zip(centred, rows, strict=True)]
+    result = finish(scan.scan(centred, tuples, np.full(len(tuples), path), codes))
     for k in range(3):
         matrices = [baseline.centred(d[r[k]][:, r[k]] ** exponent) for d, r in zip(distances, rows, strict=True)]
         assert result[k] == pytest.approx(baseline.statistics(matrices, tuples), rel=1e-9, abs=1e-12)
@@ -41,10 +41,10 @@ def test_each_path_equals_the_definition_on_shuffled_rows(seed, path, order, exp
 def test_a_cluster_is_at_the_root_of_the_summed_squares(seed, standardize, path):
     data, distances = mixed(seed, 300 if path == scan.TILES else 60, 5, KINDS[path])
     members = Members(prepare(data, screen=False), standardize=standardize)
-    marginals = finish(members.marginals([(0, 2, 3), (1,), (4,)]))
+    centred = finish(members.centred([(0, 2, 3), (1,), (4,)]))
     joint = np.sqrt(sum((distances[i] / (distances[i].mean() if standardize else 1)) ** 2 for i in (0, 2, 3)))
     expected = baseline.statistic([baseline.centred(d) for d in (joint, distances[1], distances[4])])
-    assert finish(scan.scan(marginals, np.array([[0, 1, 2]]), np.array([path])))[0, 0] == pytest.approx(
+    assert finish(scan.scan(centred, np.array([[0, 1, 2]]), np.array([path])))[0, 0] == pytest.approx(
         expected, rel=1e-9
     )
 
@@ -66,7 +66,7 @@ def test_products_by_pivot_equal_plain_products_for_any_set_of_tuples(seed, orde
 def test_the_recurrences_equal_sums_over_subsets(seed, lam, weighted):
     data, distances = mixed(seed, 170, 5)
     members = Members(prepare(data, screen=False))
-    marginals = finish(members.marginals(members.singles))
+    centred = finish(members.centred(members.singles))
     logs = np.random.default_rng(seed).normal(size=5) * weighted
     matrices = [np.exp(log) * baseline.centred(d) for log, d in zip(logs, distances, strict=True)]
     by_size = {m: 170 * baseline.statistics(matrices, listed(range(5), m)).sum() for m in range(2, 6)}
@@ -76,7 +76,7 @@ def test_the_recurrences_equal_sums_over_subsets(seed, lam, weighted):
         (subsets.of_sizes(logs, 4, 4), by_size[4]),
         (subsets.of_sizes(logs, 5, 5), by_size[5]),
     ):
-        result = finish(subsets.average_sum(marginals, average))
+        result = finish(subsets.average_sum(centred, average))
         assert np.exp(result.log[0] + average.log_weight) == pytest.approx(expected, rel=1e-9)
 
 

@@ -6,7 +6,7 @@ import pytest
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.views.ranking import bars, ranked
-from mvwidget.views.scene import Drawing, Look, scene_of
+from mvwidget.views.scene import Drawing, GraphOptions, scene_of
 
 SAMPLES = {
     "star": mv.examples.star(100, rng=0),
@@ -18,7 +18,7 @@ SAMPLES = {
 
 @pytest.mark.parametrize("name", SAMPLES)
 @pytest.mark.parametrize("structure", ["clustered", "full"])
-@pytest.mark.parametrize("look", [Look(), Look("pvalue", "circles")])
+@pytest.mark.parametrize("look", [GraphOptions(), GraphOptions("pvalue", "circles")])
 def test_nodes_neither_overlap_nor_leave_the_box(name, structure, look):
     scene = scene_of(mv.detect(SAMPLES[name], structure=structure, max_order=2 if name == "chain" else 5), look)
     left, top, width, height = scene["box"]
@@ -32,12 +32,12 @@ def test_nodes_neither_overlap_nor_leave_the_box(name, structure, look):
 def test_variables_keep_their_places_across_levels_and_structures():
     drawing = Drawing(SAMPLES["star"].columns)
     results = [mv.detect(SAMPLES["star"], structure=s, alpha=a) for s, a in (("clustered", 0.01), ("full", 0.2))]
-    first, second = (scene_of(result, Look(), drawing)["nodes"][:9] for result in results)
+    first, second = (scene_of(result, GraphOptions(), drawing)["nodes"][:9] for result in results)
     assert first == second
 
 
 def test_a_dependency_on_a_cluster_attaches_to_the_node_that_made_it():
-    scene = scene_of(mv.detect(mv.examples.iterated(100, rng=0), alpha=0.001), Look())
+    scene = scene_of(mv.detect(mv.examples.iterated(100, rng=0), alpha=0.001), GraphOptions())
     inner, middle, outer = sorted(scene["findings"], key=lambda finding: finding["order"])
     assert (middle["ends"][0], outer["ends"][0]) == (inner["node"], middle["node"])
     assert len(scene["hulls"]) == 3
@@ -45,11 +45,11 @@ def test_a_dependency_on_a_cluster_attaches_to_the_node_that_made_it():
 
 def test_a_dense_graph_shows_its_strongest_findings_and_counts_the_rest():
     result = mv.detect(mv.examples.equicorrelated(200, 30, rho=0.7, rng=0))
-    scene = scene_of(result, Look())
+    scene = scene_of(result, GraphOptions())
     strongest = sorted(result.findings, key=lambda finding: finding.pvalue)[: len(scene["findings"])]
     assert {tuple(f["variables"]) for f in scene["findings"]} == {f.variables for f in strongest}
     assert 0 < scene["hidden"] == 435 - len(strongest)
-    assert scene_of(result, Look(show_all=True))["hidden"] == 0
+    assert scene_of(result, GraphOptions(show_all=True))["hidden"] == 0
 
 
 @pytest.mark.parametrize(
@@ -71,5 +71,5 @@ def test_a_bar_passes_its_critical_value_just_when_it_is_significant(options):
 
 def test_the_top_rows_are_those_of_the_sorted_table():
     result = mv.detect(np.random.default_rng(0).normal(size=(30, 9)), structure="full")
-    top = [batch.scores.statistic[row] for batch, row in ranked(result._batches, "statistic", True, 20)]
+    top = [batch.outcomes.statistic[row] for batch, row in ranked(result._batches, "statistic", True, 20)]
     assert top == result.tests().statistic.nlargest(20).tolist()

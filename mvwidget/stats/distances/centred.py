@@ -15,7 +15,7 @@ FEW_LEVELS = 256
 
 
 @dataclass(frozen=True, eq=False)
-class Marginal:
+class Centred:
     """The normalized matrix 𝒜 between levels: 𝒜[i, j] = offset[i] + offset[j] − gap(i, j)/mean."""
 
     metric: Metric
@@ -64,7 +64,7 @@ class Marginal:
         """A bound on |𝒜|."""
         return 4 * float(np.abs(self.offset).max()) + 2
 
-    def u_centred(self) -> "Marginal":
+    def u_centred(self) -> "Centred":
         """The U-centred matrix of Székely and Rizzo (2014), whose diagonal is to be skipped."""
         n = len(self.metric.codes)
         if not self.offset.any():
@@ -72,9 +72,9 @@ class Marginal:
         return replace(self, offset=(self.offset + 0.5) * n / (n - 2) - n * n / (2 * (n - 1) * (n - 2)))
 
 
-def centre(metric: Metric) -> Steps[Marginal]:
+def centre(metric: Metric) -> Steps[Centred]:
     row_means = yield from metric.row_means()
     mean = float(row_means @ metric.counts) / len(metric.codes)
     if mean < 1e-300:
-        return Marginal(replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0), 1.0, np.zeros(1))
-    return Marginal(metric, mean, row_means / mean - 0.5)
+        return Centred(replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0), 1.0, np.zeros(1))
+    return Centred(metric, mean, row_means / mean - 0.5)

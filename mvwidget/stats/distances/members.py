@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..._checks import check_choice
-from ..._steps import Progress, Steps, part
+from ..._steps import Progress, Steps, subtask
 from ..._text import listing
 from ..._types import Floats
 from ...data.prepare import check_name
@@ -16,7 +16,7 @@ from ...data.table import Column, Table, Variable
 from ..nulls.invariants import invariants
 from ..nulls.patterns import pattern_means
 from . import binning
-from .centred import Marginal, centre
+from .centred import Centred, centre
 from .metric import Metric, joined, of_column
 from .psi import Psi, as_psi, norm_order
 
@@ -85,7 +85,7 @@ class Members:
         self._binned: set[Member] = set()
         self._plain: dict[int, Metric] = {}
         self._metrics: dict[Member, Metric] = {}
-        self._marginals: dict[Member, Marginal] = {}
+        self._centred: dict[Member, Centred] = {}
         self._means: dict[Member, Floats] = {}
 
     def variable(self, index: int) -> Variable:
@@ -135,22 +135,22 @@ class Members:
                 yield Progress(done / len(members), "Reading the variables")
         return [self._metrics[member] for member in members]
 
-    def marginals(self, members: Sequence[Member]) -> Steps[list[Marginal]]:
+    def centred(self, members: Sequence[Member]) -> Steps[list[Centred]]:
         for done, member in enumerate(members):
-            if member not in self._marginals:
+            if member not in self._centred:
                 try:
                     steps = centre(self.metric(member))
-                    self._marginals[member] = yield from part(steps, done / len(members), 1 / len(members))
+                    self._centred[member] = yield from subtask(steps, done / len(members), 1 / len(members))
                 except ValueError as error:
                     raise ValueError(f"For '{self.name(member)}', {error}") from error
-        return [self._marginals[member] for member in members]
+        return [self._centred[member] for member in members]
 
     def pattern_means(self, members: Sequence[Member]) -> Steps[Floats]:
         """A row for each member: all that its permutation moments depend on."""
-        marginals = yield from self.marginals(members)
-        for done, (member, marginal) in enumerate(zip(members, marginals, strict=True)):
+        centred = yield from self.centred(members)
+        for done, (member, matrix) in enumerate(zip(members, centred, strict=True)):
             if member not in self._means:
-                sums = yield from part(invariants(marginal), done / len(members), 1 / len(members))
+                sums = yield from subtask(invariants(matrix), done / len(members), 1 / len(members))
                 self._means[member] = pattern_means(sums, self.n_samples)
                 yield Progress((done + 1) / len(members))
         return np.array([self._means[member] for member in members])

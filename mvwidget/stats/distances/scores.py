@@ -11,18 +11,18 @@ import numpy as np
 
 from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
-from .centred import Marginal, centre
+from .centred import Centred, centre
 
 _MOST_CHOICES = 20_000
 
 
-def leading_scores(marginals: Sequence[Marginal], rows: Ints) -> Steps[Floats]:
+def leading_scores(centred: Sequence[Centred], rows: Ints) -> Steps[Floats]:
     """Scores of about unit variance on these rows, of shape (members, rows), whose product has a positive mean."""
     factors = []
-    for marginal in marginals:
-        sample = yield from centre(marginal.metric.restricted(marginal.metric.codes[rows]))
+    for matrix in centred:
+        sample = yield from centre(matrix.metric.restricted(matrix.metric.codes[rows]))
         factors.append(sample.factor[0][sample.metric.codes, ::-1].T)
-        yield Progress(len(factors) / len(marginals))
+        yield Progress(len(factors) / len(centred))
     depth = 1
     while depth < 40 and math.prod(min(len(factor), depth + 1) for factor in factors) <= _MOST_CHOICES:
         depth += 1

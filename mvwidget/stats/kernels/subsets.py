@@ -10,9 +10,9 @@ from scipy.special import logsumexp
 
 from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
-from ..distances.centred import Marginal
+from ..distances.centred import Centred
 from ..distances.metric import Metric
-from .tiles import Matrices, Scratch, Tile, tile_edge, upper_tiles
+from .tiles import Scratch, Tile, TiledMatrices, tile_edge, upper_tiles
 
 
 class Signed(NamedTuple):
@@ -99,7 +99,7 @@ def average_work(metrics: Sequence[Metric], average: SubsetAverage) -> float:
 
 
 def average_sum(
-    marginals: Sequence[Marginal],
+    centred: Sequence[Centred],
     average: SubsetAverage,
     codes: Sequence[Ints] | None = None,
     *,
@@ -107,18 +107,18 @@ def average_sum(
 ) -> Steps[Signed]:
     """The sum of the average over all entries, for each arrangement in `codes`."""
     if codes is None:
-        codes = [marginal.metric.codes[None] for marginal in marginals]
+        codes = [matrix.metric.codes[None] for matrix in centred]
     stack, n_samples = codes[0].shape
     shift = average.shift
-    matrices = Matrices(marginals, codes, shift, None if shift is None else 1 - shift)
+    tiled = TiledMatrices(centred, codes, shift, None if shift is None else 1 - shift)
     n_states = 1 if shift is not None else len(average.readout)
-    wide = len(marginals) > 200 or sum(math.log(marginal.peak) for marginal in marginals) > 650
+    wide = len(centred) > 200 or sum(math.log(matrix.peak) for matrix in centred) > 650
     wide &= shift is not None or n_states > 20 or bool(average.take[:, -1, -1].any())
     scratch = Scratch()
     total, power = np.zeros(stack), np.full(stack, -(2**40))
     for tile in upper_tiles(n_samples, tile_edge(n_samples, 64), 512):
         states = scratch(n_states + 1, stack, *tile.shape)
-        values, exponents = yield from _tile_average(matrices, average, tile, states, wide)
+        values, exponents = yield from _tile_average(tiled, average, tile, states, wide)
         if not diagonal and tile.rows.start == tile.cols.start:
             np.einsum("bii->bi", values[..., : tile.shape[0]])[:] = 0
         if exponents is None:
@@ -150,14 +150,14 @@ def _convex_step(states: Floats, matrix: Floats, keep: Floats, take: Floats) -> 
 
 
 def _tile_average(
-    matrices: Matrices, average: SubsetAverage, tile: Tile, memory: Floats, wide: bool
+    tiled: TiledMatrices, average: SubsetAverage, tile: Tile, memory: Floats, wide: bool
 ) -> Steps[tuple[Floats, Ints | None]]:
     """The average on one tile. If `wide`, each entry carries its own power of two."""
     states, spare, shift = memory[:-1], memory[-1], average.shift
     states[0], states[1:] = 1, 0
     exponents = np.zeros(spare.shape, np.int64) if wide else None
     product = states[0]
-    for i, matrix in enumerate(matrices.each(tile)):
+    for i, matrix in enumerate(tiled.each(tile)):
         if shift is not None:
             product *= matrix
         elif average.terms is not None:

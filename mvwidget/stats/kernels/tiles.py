@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Floats, Ints
-from ..distances.centred import Marginal
+from ..distances.centred import Centred
 
 
 class Tile(NamedTuple):
@@ -53,7 +53,7 @@ class Scratch:
         return self._memory[:size].reshape(shape)
 
 
-class Matrices:
+class TiledMatrices:
     """The matrices `shift + scale·𝒜` of some members, for a stack of arrangements of their rows.
 
     `codes[i]` holds member i's levels, one row per arrangement.
@@ -61,23 +61,23 @@ class Matrices:
 
     def __init__(
         self,
-        marginals: Sequence[Marginal],
+        centred: Sequence[Centred],
         codes: Sequence[Ints],
         shift: Floats | None = None,
         scale: Floats | None = None,
     ) -> None:
-        self._marginals, self._codes = marginals, codes
-        self._shift = np.zeros(len(marginals)) if shift is None else shift
-        self._scale = np.ones(len(marginals)) if scale is None else scale
+        self._centred, self._codes = centred, codes
+        self._shift = np.zeros(len(centred)) if shift is None else shift
+        self._scale = np.ones(len(centred)) if scale is None else scale
         self._scratch = Scratch()
         # On a line an entry is min(u_j + v_k, v_j + u_k). Both are rank-two products, which BLAS
         # writes several times faster than NumPy broadcasts a sum.
-        self._arms = np.ones((len(marginals), len(codes[0]), 3, codes[0].shape[1]))
-        for i, marginal in enumerate(marginals):
-            if marginal.metric.line is not None:
-                for place, arm in zip((0, 2), marginal.arms, strict=True):
+        self._arms = np.ones((len(centred), len(codes[0]), 3, codes[0].shape[1]))
+        for i, matrix in enumerate(centred):
+            if matrix.metric.line is not None:
+                for place, arm in zip((0, 2), matrix.arms, strict=True):
                     self._arms[i, :, place] = (self._scale[i] * arm + self._shift[i] / 2)[codes[i]]
-        self._lines = [marginal.metric.line is not None for marginal in marginals]
+        self._lines = [matrix.metric.line is not None for matrix in centred]
 
     def each(self, tile: Tile) -> Iterator[Floats]:
         """Each member's tile, of shape (arrangements, height, width). The next overwrites the last."""
@@ -112,7 +112,7 @@ class Matrices:
 
     def _from_metric(self, i: int, tile: Tile) -> Floats:
         codes = self._codes[i]
-        entries = self._marginals[i].entries(codes[:, tile.rows, None], codes[:, None, tile.cols])
+        entries = self._centred[i].entries(codes[:, tile.rows, None], codes[:, None, tile.cols])
         if self._shift[i] or self._scale[i] != 1:
             entries *= self._scale[i]
             entries += self._shift[i]

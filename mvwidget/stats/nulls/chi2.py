@@ -8,7 +8,7 @@ from scipy.special import chdtri, erfc
 from ..._checks import check_number
 from ..._text import listing
 from ..._types import Floats
-from ..distances.centred import Marginal
+from ..distances.centred import Centred
 
 #: The χ²₁ bound of Székely and Bakirov holds up to this level.
 MOST_ALPHA = 0.215
@@ -28,26 +28,26 @@ def chi2_tail(statistic: Floats | float) -> Floats:
     return np.asarray(erfc(np.sqrt(np.divide(statistic, 2))))
 
 
-def chi2_level(alpha: float) -> float:
+def chi2_critical(alpha: float) -> float:
     return float(chdtri(1, alpha))
 
 
-def consistent_level(n_samples: int, c: float, beta: float) -> float:
+def consistent_critical(n_samples: int, c: float, beta: float) -> float:
     """R = C·N^(1−β)."""
     return float(c * n_samples ** (1 - beta))
 
 
-def is_uneven(marginal: Marginal) -> bool:
+def is_uneven(matrix: Centred) -> bool:
     """Whether a few rows weigh so much that the limit understates false alarms."""
     # The diagonal of 𝒜 has mean 1. Its mean square is 1 for a fair coin, 1.6 for a normal
     # variable, 3 for an exponential one and 8 for a 10% event.
-    return float(marginal.metric.counts @ (2 * marginal.offset) ** 2) / len(marginal.metric.codes) > 2.5
+    return float(matrix.metric.counts @ (2 * matrix.offset) ** 2) / len(matrix.metric.codes) > 2.5
 
 
-def limit_notes(method: str, names: Sequence[str], marginals: Sequence[Marginal]) -> list[str]:
+def limit_notes(method: str, names: Sequence[str], centred: Sequence[Centred]) -> list[str]:
     """Say where the limit is a poor guide to this sample."""
-    skewed = [name for name, marginal in zip(names, marginals, strict=True) if is_uneven(marginal)]
-    smooth = [name for name, m in zip(names, marginals, strict=True) if m.metric.n_levels > 10]
+    skewed = [name for name, matrix in zip(names, centred, strict=True) if is_uneven(matrix)]
+    smooth = [name for name, m in zip(names, centred, strict=True) if m.metric.n_levels > 10]
     notes = []
     if skewed:
         notes.append(

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._steps import Progress, Steps, part
+from ..._steps import Progress, Steps, subtask
 from ..._types import Floats
-from ..distances.centred import Marginal
+from ..distances.centred import Centred
 from ..distances.metric import Metric, strips
 
 #: Past this many levels the matrix is not stored, and its cycles come from the leading spectrum.
@@ -35,14 +35,14 @@ class Cycles(NamedTuple):
     square: float  # S∘S
 
 
-def invariants(marginal: Marginal) -> Steps[Floats]:
+def invariants(matrix: Centred) -> Steps[Floats]:
     """The free sums over `patterns.GRAPHS`, in that order."""
-    metric = marginal.metric
-    w, d = metric.counts, 2 * marginal.offset
+    metric = matrix.metric
+    w, d = metric.counts, 2 * matrix.offset
     if metric.line is not None and metric.n_levels > _SHORT_LINE:
-        rows, cycles = _on_line(marginal, w, d)
+        rows, cycles = _on_line(matrix, w, d)
     else:
-        rows, cycles = yield from (_dense if metric.n_levels <= DENSE_LEVELS else _streamed)(marginal, w, d)
+        rows, cycles = yield from (_dense if metric.n_levels <= DENSE_LEVELS else _streamed)(matrix, w, d)
     wd, wdd = w * d, w * d * d
     return np.array([
         wd.sum(),
@@ -66,11 +66,11 @@ def _row_sums(a: Floats, w: Floats, d: Floats) -> list[Floats]:
     return [a2 @ w, (a2 * a) @ w, (a2 * a2) @ w, a @ (w * d), a2 @ (w * d)]
 
 
-def _dense(marginal: Marginal, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
+def _dense(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
     levels, root = np.arange(len(w)), np.sqrt(w)
     weighted, sums = np.empty((len(w), len(w))), np.empty((5, len(w)))
     for rows in strips(len(w)):
-        a = marginal.entries(levels[rows, None], levels[None, :])
+        a = matrix.entries(levels[rows, None], levels[None, :])
         sums[:, rows] = _row_sums(a, w, d)
         np.multiply(a, root, out=weighted[rows])
         yield Progress(rows.stop / len(w) / 2)
@@ -114,9 +114,9 @@ def _after(values: Floats) -> Floats:
     return result
 
 
-def _on_line(marginal: Marginal, w: Floats, d: Floats) -> tuple[RowSums, Cycles]:
+def _on_line(matrix: Centred, w: Floats, d: Floats) -> tuple[RowSums, Cycles]:
     """Exact in O(L): on a line A is semiseparable, and so are its square and entrywise products."""
-    (u, v), one = marginal.arms, np.ones(len(w))
+    (u, v), one = matrix.arms, np.ones(len(w))
     low, high = np.array([u, one]), np.array([one, v])
     # (A·A)[j, k] for j ≤ k sums over the middle index in three stretches: up to j, up to k, beyond.
     before = np.cumsum(w * low[:, None] * low, -1)
@@ -133,7 +133,7 @@ def _on_line(marginal: Marginal, w: Floats, d: Floats) -> tuple[RowSums, Cycles]
     )
 
 
-def _streamed(marginal: Marginal, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
+def _streamed(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
     """The row sums exactly, and the cycles from a randomized eigendecomposition, in O(L) memory."""
     levels, root = np.arange(len(w)), np.sqrt(w)[:, None]
     sums = np.empty((5, len(w)))
@@ -144,7 +144,7 @@ def _streamed(marginal: Marginal, w: Floats, d: Floats) -> Steps[tuple[RowSums, 
         for start in range(0, len(w), 64):
             some = levels[start : start + 64]
             for k in range(0, len(some), 4):
-                a = marginal.entries(some[k : k + 4, None], levels[None, :])
+                a = matrix.entries(some[k : k + 4, None], levels[None, :])
                 block[k : k + len(a)] = a * a if squared else a
                 if with_sums:
                     sums[:, some[k : k + 4]] = _row_sums(a, w, d)
@@ -153,13 +153,13 @@ def _streamed(marginal: Marginal, w: Floats, d: Floats) -> Steps[tuple[RowSums, 
         return root * result
 
     probes = np.random.default_rng(0).standard_normal((len(w), min(_RANK, len(w))))
-    basis = np.linalg.qr((yield from part(times(probes, with_sums=True), 0, 0.4)))[0]
-    image = yield from part(times(basis), 0.4, 0.3)
+    basis = np.linalg.qr((yield from subtask(times(probes, with_sums=True), 0, 0.4)))[0]
+    image = yield from subtask(times(basis), 0.4, 0.3)
     vectors, lengths, _ = np.linalg.svd(image, full_matrices=False)
     rows = RowSums(*sums)
     # With B = √w·A·√w, B·B ≈ image·imageᵀ. What that misses of the diagonal is known exactly.
     missed = np.maximum(rows.a2 - np.sum(image**2, 1) / w, 0)
-    squared_image = yield from part(times(vectors, squared=True), 0.7, 0.3)
+    squared_image = yield from subtask(times(vectors, squared=True), 0.7, 0.3)
     doubled = np.sum(vectors * squared_image, 0) @ lengths**2
     compressed = basis.T @ image
     rest_trace = float(w @ d - np.trace(compressed))

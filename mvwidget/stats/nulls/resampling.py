@@ -15,7 +15,7 @@ from ..._steps import finish
 from ..._types import Floats, Ints
 from ...data.columns import to_column
 from ...data.table import Table, Variable
-from ..distances.centred import Marginal, centre
+from ..distances.centred import Centred, centre
 from ..distances.members import Member, Members, per_variable
 from ..distances.metric import Metric
 
@@ -23,7 +23,7 @@ from ..distances.metric import Metric
 TIE = 1e-10
 
 #: Some data sets: the members' matrices, and their rows' arrangements.
-Resamples: TypeAlias = tuple[Sequence[Marginal], Sequence[Ints] | None]
+Resamples: TypeAlias = tuple[Sequence[Centred], Sequence[Ints] | None]
 
 
 def _streams(seed: int, which: Sequence[Member]) -> list[np.random.Generator]:
@@ -33,7 +33,7 @@ def _streams(seed: int, which: Sequence[Member]) -> list[np.random.Generator]:
 def resamples(
     members: Members, which: Sequence[Member], method: str, count: int, stack: int, seed: int
 ) -> Iterator[Resamples]:
-    marginals, streams = finish(members.marginals(which)), _streams(seed, which)
+    marginals, streams = finish(members.centred(which)), _streams(seed, which)
     metrics, n = [marginal.metric for marginal in marginals], members.n_samples
     if method == "bootstrap":
         # Repeated rows change the centring, so each resample has matrices of its own.
@@ -78,7 +78,7 @@ def simulations(members: Members, marginals: Any, count: int) -> Iterator[Resamp
             exact=members.exact,
             seed=members.seed + index + 1,
         )
-        yield finish(fresh.marginals(fresh.singles)), None
+        yield finish(fresh.centred(fresh.singles)), None
 
 
 def _sampler(variable: Variable, marginal: Any) -> Callable[[int, np.random.Generator], Variable]:
@@ -106,17 +106,17 @@ def at_least(null: Floats, observed: Floats) -> Ints:
     return count
 
 
-def rejection_level(null: Floats, alpha: float) -> Floats:
+def critical(null: Floats, alpha: float) -> Floats:
     """The value that a statistic must pass for (1 + count)/(1 + resamples) ≤ α."""
     allowed = int(np.count_nonzero(np.arange(1, len(null) + 2) / (len(null) + 1) <= alpha))
     return np.sort(null, axis=0)[-allowed] if allowed else np.full(null.shape[1:], np.inf)
 
 
-def too_few_note(n_resamples: int, level: float, what: str) -> list[str]:
-    """A note if even the smallest p-value, 1/(1 + resamples), is above `level`."""
-    if 1 / (1 + n_resamples) <= level * (1 + 1e-12):
+def too_few_note(n_resamples: int, alpha: float, what: str) -> list[str]:
+    """A note if even the smallest p-value, 1/(1 + resamples), is above `alpha`."""
+    if 1 / (1 + n_resamples) <= alpha * (1 + 1e-12):
         return []
     return [
         f"{n_resamples:,} resamples are too few for {what} to be significant. Raise n_resamples to "
-        f"at least {math.ceil(1 / level - 1e-9) - 1:,}, or use method='moments'."
+        f"at least {math.ceil(1 / alpha - 1e-9) - 1:,}, or use method='moments'."
     ]

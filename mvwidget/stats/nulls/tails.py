@@ -93,7 +93,7 @@ class Tail:
             result[which] = pvalues[np.searchsorted(values, statistic[which] * (1 - 1e-9) - 1e-12)]
         return np.maximum(result, _SMALLEST)
 
-    def level(self, alpha: float) -> Floats:
+    def critical(self, alpha: float) -> Floats:
         """The statistic past which the p-value is at most α; infinite if there is none."""
         usable = (self._sd > 0) & np.isfinite(self._sd) & np.isfinite(self._mean)
         mean, sd = np.where(usable, self._mean, 0), np.where(usable, self._sd, 1)
