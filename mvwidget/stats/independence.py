@@ -12,9 +12,9 @@ from .._types import Floats
 from .adjust import adjusted
 from .budget import BUDGET, check_cost
 from .distances.members import Members
+from .kernels.invariants import invariants_work
 from .measures import DataOptions, check_order, from_log, members_of
 from .nulls import chi2, resampling, tails
-from .nulls.invariants import invariants_work
 from .nulls.moments import average_moments
 from .totals import SubsetSum
 

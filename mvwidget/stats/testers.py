@@ -11,10 +11,10 @@ from .._types import Bools, Floats, Ints
 from .budget import WORK_PER_TUPLE
 from .cache import TupleCache
 from .distances.members import Member, Members
+from .kernels.invariants import invariants_work
 from .kernels.scan import plan_scan, scan
 from .kernels.tuples import in_use
 from .nulls import chi2, resampling, tails
-from .nulls.invariants import invariants_work
 from .nulls.moments import tuple_moments
 
 #: Tuples per step, where each costs about a microsecond.

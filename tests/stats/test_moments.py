@@ -11,8 +11,8 @@ from benchmarks import level, power
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
 from mvwidget.stats.distances.members import Members
-from mvwidget.stats.kernels import subsets
-from mvwidget.stats.nulls import invariants, patterns
+from mvwidget.stats.kernels import invariants, subsets
+from mvwidget.stats.nulls import patterns
 from mvwidget.stats.nulls.moments import average_moments, tuple_moments
 from mvwidget.stats.nulls.tails import Tail
 from tests import baseline

@@ -13,7 +13,7 @@ from ..._text import listing
 from ..._types import Floats
 from ...data.prepare import check_name
 from ...data.table import Column, Table, Variable
-from ..nulls.invariants import invariants
+from ..kernels.invariants import invariants
 from ..nulls.patterns import pattern_means
 from . import binning
 from .centred import Centred, centre
