@@ -12,9 +12,10 @@ from ..data.table import Table
 from ..stats import budget
 from ..stats.cache import TupleCache
 from ..stats.distances.members import Members, PsiChoice, TransformChoice
+from ..stats.kernels import cost
 from ..stats.nulls import chi2
 from ..stats.testers import MomentsTester, ResamplingTester, Tester, UserTester
-from .batches import BatchCache, worst_case
+from .batches import BatchCache
 from .options import SearchOptions
 from .searches import REMEDY, Search, estimate, too_many
 
@@ -89,11 +90,10 @@ class Analysis:
         """Refuse a request past the limits before any of its work is done."""
         n, tester = len(self.table.variables), self.tester(settings)[0]
         top = min(settings.max_order or 2, n)
-        if (count := worst_case(n, top)) > budget.MOST_TUPLES:
+        if (count := cost.n_tuples_up_to(n, top)) > budget.MOST_TUPLES:
             raise ValueError(too_many(count, top))
         what = f"A search of {self.table.n_samples:,} rows and {n:,} variables to order {top}"
-        # Each row of each variable is held as a value, a level and the three arms of a tile.
-        budget.check_cost(what, REMEDY, memory=48.0 * n * self.table.n_samples + count * (80 + 12 * top))
+        budget.check_cost(what, REMEDY, memory=cost.memory_of(self.table.n_samples, n, count, top))
         # Even the dearest path cannot make a small request pass the limit.
         if count * self.table.n_samples**2 * (1 + self.n_resamples(settings)) > 1e11:
             work = 0.0

@@ -1,6 +1,5 @@
 """The tuples of one order, tested together, and a memory of the batches seen so far."""
 
-import math
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -97,8 +96,3 @@ class Batch:
         count, found = len(self), len(self.found)
         divisor = {"holm": max(count - found, 1), "bonferroni": count, "bh": count / max(found, 1), "none": 1}
         return alpha * self.share / divisor[adjust]
-
-
-def worst_case(n_variables: int, max_order: int) -> int:
-    """The number of tuples up to this order, which is what a search that finds nothing tests."""
-    return sum(math.comb(n_variables, order) for order in range(2, min(max_order, n_variables) + 1))

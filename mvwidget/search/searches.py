@@ -11,6 +11,7 @@ from .._text import counted
 from .._types import Ints
 from ..stats import budget
 from ..stats.distances.members import Member
+from ..stats.kernels import cost
 from ..stats.kernels.tuples import combinations, extensions
 from .batches import Batch, BatchCache, Candidates, TupleTester
 from .options import SearchOptions
@@ -110,7 +111,7 @@ class Search:
         """The most tuples worth listing: a batch with more would not be tested."""
         if order == 2 or (self.settings.max_order or 0) >= order:
             return budget.MOST_TUPLES
-        return int(budget.BUDGET / budget.WORK_PER_TUPLE)
+        return int(budget.BUDGET / cost.TUPLE_CHARGE)
 
     def _all_new(self, members: tuple[Member, ...], order: int, old: frozenset[Member]) -> Candidates:
         """All tuples of this order, but for those whose members are all `old`."""

@@ -1,9 +1,7 @@
-"""Limits on a request. Work is counted, not timed, so that results repeat; a unit is about a nanosecond."""
+"""Limits on a request. Work is in the units of `kernels.cost`, each about a nanosecond."""
 
 #: What a search may spend when no `max_order` is given.
 BUDGET = 5e9
-#: Charged for each tuple's bookkeeping and p-value, so that the budget also bounds their number.
-WORK_PER_TUPLE = 12_000
 MOST_TUPLES = 10_000_000
 MOST_WORK = 1.8e12
 MOST_BYTES = 4e9

@@ -12,6 +12,7 @@ from .._steps import Progress, Steps, finish, subtask
 from .._types import Floats
 from .distances.centred import Centred
 from .distances.metric import strips
+from .kernels import cost
 from .measures import DataOptions, centred_of, check_order, check_size, from_log
 from .totals import SubsetSum
 
@@ -66,7 +67,7 @@ def multicorrelation(
         m = n if kind == "joint" else check_order(kind, n, "kind")
         terms = [(range(m, m + 1), m)]
     n_samples = len(centred[0].metric.codes)
-    check_size(sum(n * n_samples**2 * (3 + q * (q < n) / 2) for _, q in terms), n_samples)
+    check_size(sum(cost.of_multicorrelation(n_samples, n, q) for _, q in terms), n_samples)
     if bias_corrected:
         centred = [matrix.u_centred() for matrix in centred]
     sign, log = finish(_squared(centred, terms, absolute=normalize, diagonal=not bias_corrected), bar=True)

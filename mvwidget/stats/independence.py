@@ -12,7 +12,7 @@ from .._types import Floats
 from .adjust import adjusted
 from .budget import BUDGET, check_cost
 from .distances.members import Members
-from .kernels.invariants import invariants_work
+from .kernels import cost
 from .measures import DataOptions, check_order, from_log, members_of
 from .nulls import chi2, resampling, tails
 from .nulls.moments import average_moments
@@ -59,14 +59,12 @@ class GlobalTest:
         self._tail: tails.Tail | None = None
 
     def work(self, method: str, n_resamples: int) -> float:
-        centring = sum(m.n_levels**2 * m.effort for m in self.metrics if m.line is None)
+        centring = sum(map(cost.of_centring, self.metrics))
         if method in ("permutation", "bootstrap", "monte_carlo"):
             each = (self.resampled if method == "permutation" else self.sum).work
-            extra = n_resamples * (each + resampling.resampling_work(self.members, self.members.singles, method))
+            extra = n_resamples * (each + cost.of_resample(self.metrics, centred_anew=method != "permutation"))
         elif method == "moments":
-            extra = (
-                sum(map(invariants_work, self.metrics)) + 3000 * len(self.metrics) * len(self.sum.average.readout) ** 4
-            )
+            extra = sum(map(cost.of_invariants, self.metrics)) + cost.of_average_moments(self.metrics, self.sum.average)
         else:
             extra = 0
         return float(centring + self.sum.work + extra)

@@ -13,6 +13,7 @@ from ..data.prepare import Groups, Kinds, prepare
 from .budget import check_cost
 from .distances.centred import Centred
 from .distances.members import Members, PsiChoice, TransformChoice
+from .kernels import cost
 from .totals import SubsetSum
 
 SCALES = ("statistic", "squared", "root")
@@ -53,10 +54,7 @@ def centred_of(data: Any, options: DataOptions) -> list[Centred]:
         # A float has no place for notes.
         warn(note)
     metrics = finish(members.metrics(members.singles), bar=True)
-    check_size(
-        sum(metric.n_levels**2 * metric.effort for metric in metrics if metric.line is None),
-        members.n_samples,
-    )
+    check_size(sum(map(cost.of_centring, metrics)), members.n_samples)
     return finish(members.centred(members.singles), bar=True)
 
 

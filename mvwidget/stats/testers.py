@@ -8,11 +8,10 @@ import numpy as np
 
 from .._steps import Progress, Steps, subtask
 from .._types import Bools, Floats, Ints
-from .budget import WORK_PER_TUPLE
 from .cache import TupleCache
 from .distances.members import Member, Members
-from .kernels.invariants import invariants_work
-from .kernels.scan import plan_scan, scan
+from .kernels import cost
+from .kernels.scan import scan
 from .kernels.tuples import in_use
 from .nulls import chi2, resampling, tails
 from .nulls.moments import tuple_moments
@@ -41,16 +40,15 @@ class Tester:
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
         """The cost of testing these tuples from scratch, once their members are ready."""
         metrics = yield from self._members.metrics(members)
-        return plan_scan(metrics, tuples).work + WORK_PER_TUPLE * len(tuples)
+        return cost.plan_scan(metrics, tuples).work + cost.TUPLE_CHARGE * len(tuples)
 
     def member_work(self, member: Member) -> float:
-        metric = self._members.metric(member)
-        return 100 * len(metric.codes) + (metric.line is None) * metric.n_levels**2 * metric.effort
+        return cost.of_member(self._members.metric(member))
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         def compute(new: Ints) -> Steps[Floats]:
             centred = yield from self._members.centred(members)
-            paths = plan_scan([matrix.metric for matrix in centred], new).paths
+            paths = cost.plan_scan([matrix.metric for matrix in centred], new).paths
             return (yield from scan(centred, new, paths))[0]  # type: ignore[no-any-return]
 
         return self._statistics.get(members, tuples, compute)
@@ -74,13 +72,13 @@ class ResamplingTester(Tester):
         once = yield from super().work(members, tuples)
         members, tuples = _in_use(members, tuples)
         metrics = yield from self._members.metrics(members)
-        each = plan_scan(metrics, tuples, resampled=self._method == "permutation").work
-        return once + self._count * (each + resampling.resampling_work(self._members, members, self._method))
+        each = cost.plan_scan(metrics, tuples, resampled=self._method == "permutation").work
+        return once + self._count * (each + cost.of_resample(metrics, centred_anew=self._method != "permutation"))
 
     def _visit_null(self, members: Sequence[Member], tuples: Ints, visit: Callable[[Floats], object]) -> Steps[None]:
         members, tuples = _in_use(members, tuples)
         metrics = [matrix.metric for matrix in (yield from self._members.centred(members))]
-        plan, done = plan_scan(metrics, tuples, resampled=self._method == "permutation"), 0
+        plan, done = cost.plan_scan(metrics, tuples, resampled=self._method == "permutation"), 0
         for centred, codes in resampling.resamples(
             self._members, members, self._method, self._count, plan.stack, self._seed
         ):
@@ -118,7 +116,7 @@ class MomentsTester(Tester):
     _SHARPENING = 999
 
     def member_work(self, member: Member) -> float:
-        return super().member_work(member) + invariants_work(self._members.metric(member))
+        return super().member_work(member) + cost.of_invariants(self._members.metric(member))
 
     def _tail(self, members: Sequence[Member], tuples: Ints, means: Floats) -> tails.Tail:
         moments = tuple_moments(means, tuples, self._members.n_samples)
@@ -188,7 +186,7 @@ class UserTester(Tester):
 
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
         yield Progress(0)
-        return 1e6 * len(tuples)  # unknown, so a millisecond each
+        return cost.USER_TEST * len(tuples)
 
     def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
         def compute(new: Ints) -> Steps[Floats]:

@@ -9,8 +9,9 @@ from .._steps import Steps, subtask
 from .._types import Floats, Ints
 from .distances.centred import Centred
 from .distances.metric import Metric
-from .kernels.scan import plan_scan, scan
-from .kernels.subsets import Signed, average_sum, average_work, of_all, of_sizes
+from .kernels import cost
+from .kernels.scan import scan
+from .kernels.subsets import Signed, average_sum, of_all, of_sizes
 from .kernels.tuples import combinations
 
 
@@ -33,15 +34,15 @@ class SubsetSum:
             sizes, lam = range(n, n + 1), 1.0
         everything = sizes == range(2, n + 1) and n > 2
         self.average = of_all(log_weights, lam) if everything else of_sizes(log_weights, sizes[0], sizes[-1])
-        self.work = average_work(metrics, self.average)
+        self.work = cost.of_average(metrics, self.average)
         self.stack = max(1, min(2**15 // (min(n_samples, 64) * min(n_samples, 512)), 2**21 // (n * n_samples)))
         self._diagonal = diagonal
         # Few-valued or few variables are quicker tuple by tuple.
         self._listed: list[tuple[Ints, Ints, Floats]] = []
         if diagonal and sizes[-1] <= 30 and sum(math.comb(n, size) for size in sizes) <= 20_000:
             listed = [combinations(n, size) for size in sizes]
-            plans = [plan_scan(metrics, tuples, resampled=resampled) for tuples in listed]
-            work = sum(plan.work + 30 * len(tuples) for plan, tuples in zip(plans, listed, strict=True))
+            plans = [cost.plan_scan(metrics, tuples, resampled=resampled) for tuples in listed]
+            work = sum(plan.work + cost.LISTED_SUBSET * len(tuples) for plan, tuples in zip(plans, listed, strict=True))
             if work < self.work:
                 self.work, self.stack = work, min(plan.stack for plan in plans)
                 for tuples, plan in zip(listed, plans, strict=True):

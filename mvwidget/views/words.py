@@ -10,10 +10,10 @@ import pandas as pd
 from .._steps import finish
 from .._text import counted, percent, probability
 from .._types import Ints
-from ..search.batches import worst_case
 from ..search.finding import Finding, finding_at
 from ..search.searches import Untested
-from ..stats.budget import MOST_TUPLES, WORK_PER_TUPLE, duration
+from ..stats.budget import MOST_TUPLES, duration
+from ..stats.kernels.cost import n_tuples_up_to, time_of
 from ..stats.nulls.chi2 import is_uneven, limit_notes
 from ..stats.nulls.resampling import too_few_note
 from .ranking import featured
@@ -25,8 +25,7 @@ _SHOWN = 25
 
 
 def cost(untested: Untested) -> str:
-    # Most of the charge per tuple stands for memory, not time.
-    return f"{counted(untested.count, 'tuple')}, {duration(untested.work - 0.7 * WORK_PER_TUPLE * untested.count)}"
+    return f"{counted(untested.count, 'tuple')}, {duration(time_of(untested.work, untested.count))}"
 
 
 def _binning(s: "Structure") -> list[str]:
@@ -39,7 +38,7 @@ def notes(s: "Structure") -> tuple[str, ...]:
     result = [*analysis.table.notes, *_binning(s)]
     if s._untested is not None and not s.complete:
         deeper = max(s._untested.order, s.order_reached)
-        allowed = worst_case(len(s.variables), deeper) <= MOST_TUPLES
+        allowed = n_tuples_up_to(len(s.variables), deeper) <= MOST_TUPLES
         result.append(
             f"The search stopped at its work budget, with order {s.order_reached} reached. Next would be order "
             f"{s._untested.order} ({cost(s._untested)}); "

@@ -19,7 +19,7 @@ class Metric:
 
     The distance between levels i and j is `exp(log_unit) · gap(i, j)`, so that gaps stay near 1
     whatever the unit. Where gaps are differences along a line, `line` holds the ascending positions.
-    `effort` is the cost of one gap, in nanoseconds.
+    `passes` counts the array operations behind a gap, for the cost model.
     """
 
     codes: Ints
@@ -27,7 +27,7 @@ class Metric:
     gap: Callable[[Ints, Ints], Floats]
     log_unit: float = 0.0
     line: Floats | None = None
-    effort: float = 1.0
+    passes: float = 1.0
 
     @cached_property
     def counts(self) -> Floats:
@@ -57,7 +57,7 @@ class Metric:
             return _on_line(renumbered, self.line[kept], self.log_unit)
         gap = self.gap
         return _simplest(
-            Metric(renumbered, len(kept), lambda i, j: gap(kept[i], kept[j]), self.log_unit, None, self.effort)
+            Metric(renumbered, len(kept), lambda i, j: gap(kept[i], kept[j]), self.log_unit, None, self.passes)
         )
 
     def through(self, psi: Psi) -> "Metric":
@@ -70,7 +70,7 @@ class Metric:
         else:
             unit = math.exp(min(self.log_unit, 700))
             mapped = replace(self, gap=lambda i, j: psi(unit * gap(i, j)), log_unit=0.0)
-        return _simplest(replace(mapped, line=None, effort=self.effort + 4))
+        return _simplest(replace(mapped, line=None, passes=self.passes + 4))
 
 
 def strips(n_levels: int) -> list[slice]:
@@ -152,7 +152,7 @@ def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False
             total += np.square(difference, out=difference) if p == 2 else np.abs(difference) ** p
         return np.sqrt(total, out=total) if p == 2 else total ** (1 / p)
 
-    return _simplest(Metric(codes, n_levels, gap, log_unit, None, 1 + sum(part.effort for part in parts)))
+    return _simplest(Metric(codes, n_levels, gap, log_unit, None, 1 + sum(part.passes for part in parts)))
 
 
 def _term(part: Metric, levels: Ints, weight: float) -> Callable[[Ints, Ints], Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from ..._steps import Progress, Steps, subtask
 from ..._types import Floats
 from ..distances.centred import Centred
-from ..distances.metric import Metric, strips
+from ..distances.metric import strips
 
 #: Past this many levels the matrix is not stored, and its cycles come from the leading spectrum.
 DENSE_LEVELS = 2800
@@ -51,14 +51,6 @@ def invariants(matrix: Centred) -> Steps[Floats]:
         wdd @ (d * d), wdd @ rows.a2, wd @ rows.a2_d, wdd @ rows.a_d, wd @ rows.a3, w @ rows.a4,
         cycles.looped, cycles.doubled, w @ rows.a2**2, w @ rows.a_d**2, w @ (rows.a2 * rows.a_d), cycles.square,
     ])  # fmt: skip
-
-
-def invariants_work(metric: Metric) -> float:
-    """The cost of centring a member and finding its invariants."""
-    size = float(metric.n_levels)
-    if metric.line is not None:
-        return 3e5 + 1000 * size
-    return 2e5 + size**2 * (8 + 2 * metric.effort + size / 60 if size <= DENSE_LEVELS else 30 + 4 * metric.effort)
 
 
 def _row_sums(a: Floats, w: Floats, d: Floats) -> list[Floats]:

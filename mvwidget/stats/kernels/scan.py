@@ -1,58 +1,18 @@
-"""The statistic N·𝓜² of many tuples, each by the cheapest exact path."""
+"""The statistic N·𝓜² of many tuples, each by the path that `cost.plan_scan` chose for it. All are exact."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._steps import Progress, Steps, subtask
 from ..._types import Floats, Ints
-from ..distances.centred import FEW_LEVELS, Centred
-from ..distances.metric import Metric
+from ..distances.centred import Centred
 from .products import ProductSums
 from .tiles import Scratch, TiledMatrices, tile_edge, upper_tiles
 from .tuples import in_use
 
-_MOST_CELLS = 2**22
 BINARY, TABLE, TILES = range(3)
-
-
-class Plan(NamedTuple):
-    #: Each tuple's path.
-    paths: Ints
-    #: The cost of one arrangement of the rows. The unit of work is about a nanosecond.
-    work: float
-    #: How many arrangements to scan at once.
-    stack: int
-
-
-def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = False) -> Plan:
-    n_samples, (count, order) = len(metrics[0].codes), tuples.shape
-    levels = np.array([metric.n_levels for metric in metrics], np.float64)
-    entries = n_samples * (n_samples + 32) / 2
-    by_rank = n_samples * (0.1 * order + 4 * len(metrics) / count)
-    stack = max(1, min(2**18 // (n_samples * len(metrics)), 2**20 // count))
-    if levels.max() <= 2:
-        return Plan(np.full(count, BINARY), count * by_rank, stack)
-    sizes = levels[tuples.T]
-    with np.errstate(over="ignore"):
-        cells, widest = sizes.prod(0), sizes.max(0)
-        by_table = (500 if resampled else 30_000) + 4 * n_samples + cells * (2 + sizes.sum(0) / 20)
-    by_table[(cells > _MOST_CELLS) | (widest > FEW_LEVELS)] = np.inf
-    # Building a member's tiles is paid once, however many tuples use them.
-    build = np.array([1 if m.line is not None else 3 if m.n_levels <= FEW_LEVELS else 2 + m.effort for m in metrics])
-    uses = np.maximum(np.bincount(tuples.ravel(), minlength=len(metrics)), 1)
-    by_tiles = entries * (0.05 + (build / uses)[tuples.T].sum(0))
-    paths = np.where(widest <= 2, BINARY, np.where(by_table < by_tiles, TABLE, TILES))
-    if (paths == TABLE).any():
-        stack = max(1, min(stack, int(2**20 // cells[paths == TABLE].max())))
-    if (paths == TILES).any():
-        stack = max(1, min(stack, 2**18 // (len(metrics) * min(n_samples, 64) ** 2)))
-    work = np.choose(paths, [by_rank, by_table, by_tiles]).sum()
-    if len(tiled := np.unique(tuples[paths == TILES])):
-        work = max(work, entries * build[tiled].sum())
-    return Plan(paths, float(work), stack)
 
 
 def scan(centred: Sequence[Centred], tuples: Ints, paths: Ints, codes: Sequence[Ints] | None = None) -> Steps[Floats]:

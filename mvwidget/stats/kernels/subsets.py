@@ -11,7 +11,6 @@ from scipy.special import logsumexp
 from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
 from ..distances.centred import Centred
-from ..distances.metric import Metric
 from .tiles import Scratch, Tile, TiledMatrices, tile_edge, upper_tiles
 
 
@@ -90,12 +89,6 @@ def of_all(log_weights: Floats, lam: float = 1.0) -> SubsetAverage:
     plain = mass[2] > max(mass[0], mass[1]) - 2 and np.ptp(log_weights) < 5
     shift = np.exp(math.log(lam) - np.logaddexp(math.log(lam), log_weights)) if plain else None
     return SubsetAverage(keep, take, np.array([0.0, 0, 1]), float(mass[2]), shift)
-
-
-def average_work(metrics: Sequence[Metric], average: SubsetAverage) -> float:
-    build = sum(0.6 if metric.line is not None else 2 + metric.effort for metric in metrics)
-    n_samples = len(metrics[0].codes)
-    return n_samples * (n_samples + min(n_samples, 64)) / 2 * (build + 0.25 * average.passes * len(metrics))
 
 
 def average_sum(

@@ -57,14 +57,6 @@ def _shuffles(metric: Metric, count: int, rng: np.random.Generator) -> Ints:
     return keys
 
 
-def resampling_work(members: Members, which: Sequence[Member], method: str) -> float:
-    """The cost of drawing one resample."""
-    if method == "permutation":
-        return 10.0 * members.n_samples * len(which)
-    metrics = [members.metric(member) for member in which]
-    return sum(2e5 + 40 * len(m.codes) + (m.line is None) * m.n_levels**2 * m.effort for m in metrics)
-
-
 def simulations(members: Members, marginals: Any, count: int) -> Iterator[Resamples]:
     """Fresh independent samples from the user's marginal distributions."""
     table, streams = members.table, _streams(members.seed, members.singles)

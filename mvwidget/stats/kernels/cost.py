@@ -1,0 +1,150 @@
+"""The cost model: what each computation takes, and so which path is the cheapest.
+
+Work is counted, not timed, so that results repeat. A unit is about a nanosecond on the machine of
+docs/speed.md. `python -m benchmarks.cost` times each formula here against the code that it describes.
+N is the number of rows, and L a member's number of levels.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._types import Ints
+from ..distances.centred import FEW_LEVELS
+from ..distances.metric import Metric
+from .invariants import DENSE_LEVELS
+from .scan import BINARY, TABLE, TILES
+from .subsets import SubsetAverage
+
+# Two-valued members, for each row: reading a member, and multiplying it into a tuple.
+BINARY_READ, BINARY_PRODUCT = 4, 0.1
+# A contingency table: the calls for one tuple, alone or in a stack of resamples, and counting a row.
+TABLE_CALLS, TABLE_CALLS_STACKED, TABLE_ROW = 30_000, 500, 4
+# For each of its cells: clearing and squaring it, and contracting it with one level of one member.
+TABLE_CELL, TABLE_CONTRACTION = 2, 1 / 20
+# An entry of a tile: built on a line, looked up, or centred on top of its metric's passes.
+ENTRY_ON_LINE, ENTRY_LOOKUP, ENTRY_CENTRING = 1, 3, 2
+# The same entry in one tuple's product.
+ENTRY_PRODUCT = 0.05
+# A sum over subsets, whose tiles are wider: an entry on a line, one pass over it, and weighing a listed subset.
+AVERAGE_ON_LINE, AVERAGE_PASS, LISTED_SUBSET = 0.6, 0.25, 30
+# The moments of such a sum, for each member and each state of the four recurrences together.
+AVERAGE_MOMENT_STATE = 3000
+# Preparing a member, for each row: sorting and coding it.
+MEMBER_ROW = 100
+# Its invariants on a line: the calls, and each level.
+LINE_CALLS, LINE_LEVEL = 3e5, 1000
+# Off a line: the calls, and each of the L² entries when they are stored or streamed.
+MATRIX_CALLS, STORED_ENTRY, STREAMED_ENTRY = 2e5, 8, 30
+# One multiplication and addition in the square of a stored matrix.
+SQUARING = 1 / 60
+# One resample of one member: shuffling a row, or the calls and rows of drawing and centring it anew.
+SHUFFLE_ROW, REDRAW_CALLS, REDRAW_ROW = 10, 2e5, 40
+# An entry of a matrix in a multicorrelation: its norm, and each size of subset.
+NORM_ENTRY, NORM_SIZE = 3, 1 / 2
+# A tuple's bookkeeping and p-value. It is charged more than its time, so that the budget also bounds memory.
+TUPLE_CHARGE, TUPLE_TIME = 12_000, 3600
+# A call of the user's own tester, of which nothing is known.
+USER_TEST = 1e6
+
+# Bytes: a cell of the table, as a value, a level and the three arms of a tile; a tuple; and each of its members.
+CELL_BYTES, TUPLE_BYTES, MEMBER_BYTES = 48, 80, 12
+_MOST_CELLS = 2**22
+
+
+class Plan(NamedTuple):
+    #: Each tuple's path in `scan`.
+    paths: Ints
+    #: The cost of one arrangement of the rows.
+    work: float
+    #: How many arrangements to scan at once.
+    stack: int
+
+
+def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = False) -> Plan:
+    n_samples, (count, order) = len(metrics[0].codes), tuples.shape
+    levels = np.array([metric.n_levels for metric in metrics], np.float64)
+    entries = n_samples * (n_samples + 32) / 2  # the upper triangle, and the rest of the diagonal's tiles
+    by_rank = n_samples * (BINARY_PRODUCT * order + BINARY_READ * len(metrics) / count)
+    stack = max(1, min(2**18 // (n_samples * len(metrics)), 2**20 // count))
+    if levels.max() <= 2:
+        return Plan(np.full(count, BINARY), count * by_rank, stack)
+    sizes, calls = levels[tuples.T], TABLE_CALLS_STACKED if resampled else TABLE_CALLS
+    with np.errstate(over="ignore"):
+        cells, widest = sizes.prod(0), sizes.max(0)
+        by_table = calls + TABLE_ROW * n_samples + cells * (TABLE_CELL + TABLE_CONTRACTION * sizes.sum(0))
+    by_table[(cells > _MOST_CELLS) | (widest > FEW_LEVELS)] = np.inf
+    # Building a member's tiles is paid once, however many tuples use them.
+    build = np.array([_entry(metric) for metric in metrics])
+    uses = np.maximum(np.bincount(tuples.ravel(), minlength=len(metrics)), 1)
+    by_tiles = entries * (ENTRY_PRODUCT + (build / uses)[tuples.T].sum(0))
+    paths = np.where(widest <= 2, BINARY, np.where(by_table < by_tiles, TABLE, TILES))
+    if (paths == TABLE).any():
+        stack = max(1, min(stack, int(2**20 // cells[paths == TABLE].max())))
+    if (paths == TILES).any():
+        stack = max(1, min(stack, 2**18 // (len(metrics) * min(n_samples, 64) ** 2)))
+    work = np.choose(paths, [by_rank, by_table, by_tiles]).sum()
+    if len(tiled := np.unique(tuples[paths == TILES])):
+        work = max(work, entries * build[tiled].sum())
+    return Plan(paths, float(work), stack)
+
+
+def _entry(metric: Metric) -> float:
+    if metric.line is not None:
+        return ENTRY_ON_LINE
+    return ENTRY_LOOKUP if metric.n_levels <= FEW_LEVELS else ENTRY_CENTRING + metric.passes
+
+
+def of_average(metrics: Sequence[Metric], average: SubsetAverage) -> float:
+    build = sum(AVERAGE_ON_LINE if m.line is not None else ENTRY_CENTRING + m.passes for m in metrics)
+    n_samples = len(metrics[0].codes)
+    return n_samples * (n_samples + min(n_samples, 64)) / 2 * (build + AVERAGE_PASS * average.passes * len(metrics))
+
+
+def of_average_moments(metrics: Sequence[Metric], average: SubsetAverage) -> float:
+    return AVERAGE_MOMENT_STATE * len(metrics) * len(average.readout) ** 4
+
+
+def of_centring(metric: Metric) -> float:
+    """On a line it is lost in the rest."""
+    return 0.0 if metric.line is not None else metric.n_levels**2 * metric.passes
+
+
+def of_member(metric: Metric) -> float:
+    return MEMBER_ROW * len(metric.codes) + of_centring(metric)
+
+
+def of_invariants(metric: Metric) -> float:
+    size = float(metric.n_levels)
+    if metric.line is not None:
+        return LINE_CALLS + LINE_LEVEL * size
+    if size <= DENSE_LEVELS:
+        return MATRIX_CALLS + size**2 * (STORED_ENTRY + 2 * metric.passes + SQUARING * size)
+    return MATRIX_CALLS + size**2 * (STREAMED_ENTRY + 4 * metric.passes)
+
+
+def of_resample(metrics: Sequence[Metric], *, centred_anew: bool) -> float:
+    if centred_anew:
+        return sum(REDRAW_CALLS + REDRAW_ROW * len(metric.codes) + of_centring(metric) for metric in metrics)
+    return float(SHUFFLE_ROW * len(metrics[0].codes) * len(metrics))
+
+
+def of_multicorrelation(n_samples: int, n_variables: int, order: int) -> float:
+    """The norms of one order, and the sum over subsets that they scale."""
+    return n_variables * n_samples**2 * (NORM_ENTRY + NORM_SIZE * order * (order < n_variables))
+
+
+def time_of(work: float, n_tuples: int) -> float:
+    """A batch's work, less the part of its tuples' charge that stands for memory."""
+    return work - (TUPLE_CHARGE - TUPLE_TIME) * n_tuples
+
+
+def memory_of(n_samples: int, n_variables: int, n_tuples: int, order: int) -> float:
+    return float(CELL_BYTES * n_variables * n_samples + n_tuples * (TUPLE_BYTES + MEMBER_BYTES * order))
+
+
+def n_tuples_up_to(n_variables: int, max_order: int) -> int:
+    """What a search that finds nothing tests."""
+    return sum(math.comb(n_variables, order) for order in range(2, min(max_order, n_variables) + 1))
