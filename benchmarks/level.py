@@ -8,13 +8,15 @@ import numpy as np
 
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
-from mvwidget.search.analysis import Analysis, MeasureOptions
+from mvwidget.search.analysis import Analysis
 from mvwidget.search.options import SearchOptions
 from mvwidget.stats.distances.members import Members
-from mvwidget.stats.independence import GlobalTest
+from mvwidget.stats.global_test import GlobalTest
 from mvwidget.stats.kernels.tuples import combinations
+from mvwidget.stats.methods import MOMENTS
 from mvwidget.stats.nulls.chi2 import chi2_tail
-from mvwidget.stats.nulls.resampling import Resamples
+from mvwidget.stats.nulls.hypothesis import Draw, Draws
+from mvwidget.stats.nulls.shuffles import Resamples, Shuffles
 from tests.marginals import MARGINALS, independent
 
 from .common import in_parallel, table
@@ -42,7 +44,7 @@ def batch_rates(marginal: str, n_samples: int, runs: int, batches: list[tuple[in
             {m: combinations(n, m) for size, m in batches if size == n},
         )
         for _ in range(runs):
-            analysis = Analysis(prepare(independent(marginal, n_samples, n, rng), screen=False), MeasureOptions())
+            analysis = Analysis(prepare(independent(marginal, n_samples, n, rng), screen=False))
             for method in ("moments", "conservative"):
                 tester = analysis.tester(SearchOptions(method=method))[0]
                 for order, batch in tuples.items():
@@ -72,12 +74,17 @@ def global_rates(marginal: str, n_samples: int, n: int, runs: int) -> Rates:
         shuffles = [[rng.permutation(m.metric.codes)[None] for m in marginals] for _ in range(share)]
         pvalues = {}
         for kind in GLOBAL[n]:
-            test = GlobalTest(members, kind)
+            test = GlobalTest(Shuffles(members), kind)
             logs = np.array([finish(test.logs(marginals, codes)) for codes in shuffles])
-            if finish(test.automatic(999)) == "moments":
+            if finish(test.automatic(999)) is MOMENTS:
                 pvalues[kind] = [finish(test.tail()).pvalue(np.exp(log))[0] for log in logs]
             else:
-                null, more = [np.empty(0)], test.resamples("permutation", RESAMPLES, None)
+                null, more = (
+                    [np.empty(0)],
+                    test.null.resamples(
+                        members.singles, Draws(Draw.REARRANGE, RESAMPLES, members.seed), test.stacked.stack
+                    ),
+                )
                 pvalues[kind] = [permutation_pvalue(test, null, more, log[0]) for log in logs]
                 rates["permuted", kind] += share / runs
             rates["conservative", kind] += (chi2_tail(np.exp(logs)) <= ALPHAS).sum(0) / runs

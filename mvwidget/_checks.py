@@ -2,10 +2,11 @@
 
 import difflib
 import math
-import sys
 import warnings
 from collections.abc import Collection
+from inspect import currentframe
 from numbers import Integral, Real
+from traceback import walk_stack
 
 import numpy as np
 
@@ -18,15 +19,17 @@ def suggestion(value: object, known: Collection[str]) -> str:
     return f" Did you mean {close[0]!r}?" if close else ""
 
 
-def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         options = listing(choices, last="or", limit=12)
         raise ValueError(f"{name} must be {options}, not {value!r}.{suggestion(value, choices)}")
+    return str(value)
 
 
-def check_flag(name: str, value: object) -> None:
+def check_flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def check_count(name: str, value: object, least: int) -> int:
@@ -65,7 +68,6 @@ def root_seed(rng: Seed) -> int:
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the user's line, however deep the call."""
-    level = 2
-    while sys._getframe(level - 1).f_globals.get("__name__", "").partition(".")[0] == __package__:
-        level += 1
-    warnings.warn(message, category, stacklevel=level)
+    packages = (frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in walk_stack(currentframe()))
+    depth = next(depth for depth, package in enumerate(packages, 1) if package != __package__)
+    warnings.warn(message, category, stacklevel=depth)

@@ -1,40 +1,42 @@
 """`detect`, the one call from a table to its dependence structure."""
 
-import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from ._checks import root_seed
-from ._steps import Steps, finish
-from ._types import Floats, Seed
-from .data.prepare import Groups, Kinds, prepare
-from .result import Structure, searched
-from .search.analysis import Analysis, MeasureOptions
-from .search.options import SearchOptions
+from ._steps import finish
+from ._types import Seed
+from .data.options import Groups, Kinds, ReadOptions
+from .data.prepare import prepare
+from .result import Structure
+from .search.analysis import Analysis
+from .search.options import MeasureOptions, SearchOptions, UserTest
+from .search.searches import search
+from .search.size import check_size
 from .stats.distances.members import PsiChoice, TransformChoice
 
 
 def detect(
     data: Any,
     *,
-    structure: str = "clustered",
-    method: str = "moments",
-    alpha: float = 0.05,
-    max_order: int | None = None,
-    adjust: str = "holm",
-    scope: str = "batch",
-    n_resamples: int | None = None,
-    c: float = 2.0,
-    beta: float = 0.5,
-    groups: Groups | None = None,
-    kinds: Kinds | None = None,
-    exclude: Iterable[Any] | None = None,
-    missing: str = "drop",
-    psi: PsiChoice = None,
-    transform: TransformChoice = None,
-    standardize: bool = True,
-    exact: bool = False,
-    tester: Callable[[list[Floats]], Any] | None = None,
+    structure: str = SearchOptions.structure,
+    method: str = SearchOptions.method,
+    alpha: float = SearchOptions.alpha,
+    max_order: int | None = SearchOptions.max_order,
+    adjust: str = SearchOptions.adjust,
+    scope: str = SearchOptions.scope,
+    n_resamples: int | None = SearchOptions.n_resamples,
+    c: float = SearchOptions.c,
+    beta: float = SearchOptions.beta,
+    groups: Groups | None = ReadOptions.groups,
+    kinds: Kinds | None = ReadOptions.kinds,
+    exclude: Iterable[Any] | None = ReadOptions.exclude,
+    missing: str = ReadOptions.missing,
+    psi: PsiChoice = MeasureOptions.psi,
+    transform: TransformChoice = MeasureOptions.transform,
+    standardize: bool = MeasureOptions.standardize,
+    exact: bool = MeasureOptions.exact,
+    tester: UserTest | None = MeasureOptions.tester,
     rng: Seed = None,
 ) -> Structure:
     """Find which variables depend on each other, in pairs and at higher orders.
@@ -88,16 +90,8 @@ def detect(
     >>> [f.variables for f in mv.detect(mv.examples.quine(), structure="full", alpha=0.015).findings]
     [('Eth', 'Days'), ('Age', 'Lrn'), ('Sex', 'Age', 'Days')]
     """
-    settings = SearchOptions(structure, method, alpha, max_order, adjust, scope, n_resamples, c, beta)
-    measure = MeasureOptions(psi, transform, standardize, exact, tester, root_seed(rng))
-    table = prepare(data, groups=groups, kinds=kinds, exclude=exclude, missing=missing)
-    return finish(checked_search(Analysis(table, measure), settings), bar=True)
-
-
-#: The options of `detect`, which the explorer shares, with their defaults.
-DEFAULTS = {name: option.default for name, option in inspect.signature(detect).parameters.items() if name != "data"}
-
-
-def checked_search(analysis: Analysis, settings: SearchOptions) -> Steps[Structure]:
-    yield from analysis.check_size(settings)
-    return (yield from searched(analysis, settings))
+    options = dict(locals())
+    settings, measure, seed = SearchOptions.among(options), MeasureOptions.among(options), root_seed(rng)
+    analysis = Analysis(prepare(data, ReadOptions.among(options)), measure, seed)
+    finish(check_size(analysis, settings), bar=True)
+    return Structure(finish(search(analysis, settings), bar=True))

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -13,38 +13,34 @@ from scipy.special import ndtri
 from ._checks import check_choice, check_count, check_flag, check_number, root_seed
 from ._steps import Progress, Steps, finish, without_bars
 from ._types import Bools, Seed
+from .data.options import ReadOptions
 from .data.prepare import prepare
-from .data.table import MIN_ROWS, Table, Variable
+from .data.table import MIN_ROWS
 from .examples.truths import is_right, true_rounds
-from .search.analysis import Analysis, MeasureOptions
-from .search.options import SearchOptions
-from .stats.independence import METHODS, independence_test
-from .stats.measures import DataOptions
+from .search.analysis import Analysis
+from .search.options import GROUPS, MeasureOptions, SearchOptions
+from .search.searches import search
+from .search.size import check_size
+from .stats.independence import independence_test
+from .stats.methods import AUTO, METHODS
+from .stats.nulls.hypothesis import Draw
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _RUNS_PER_TASK = 10
-_READING = {"groups", "kinds", "exclude", "missing"}
-_TESTING = {*inspect.signature(independence_test).parameters, *DataOptions.__annotations__} - {
-    "data",
-    "kind",
-    "options",
-}
-_SETTINGS, _MEASURE = (
-    {field.name for field in fields(SearchOptions)},
-    {field.name for field in fields(MeasureOptions)} - {"seed"},
-)
+_DETECTION = "detection"
+#: The options of the global tests, beside those for reading.
+_GLOBAL = {"lam", "marginals", "n_resamples", "c", "beta", "psi", "transform", "exact"}
 
 
-def shuffled(table: Table, rng: np.random.Generator) -> Table:
-    """Each variable's rows in an order of its own, which makes the variables independent."""
-    orders = [rng.permutation(table.n_samples) for _ in table.variables]
-    variables = (
-        Variable(v.name, tuple(c.take(rows) for c in v.columns))
-        for v, rows in zip(table.variables, orders, strict=True)
-    )
-    return replace(table, variables=tuple(variables))
+def _options_for(test: str | int, method: str) -> set[str]:
+    """The options that bear on one cell of a study."""
+    if test == _DETECTION:
+        return set(GROUPS)
+    simulates = method in METHODS and METHODS[method].draw is Draw.SIMULATE
+    unused = {"marginals": not simulates, "lam": test not in ("total", "combined")}
+    return {*ReadOptions.defaults(), *(name for name in _GLOBAL if not unused.get(name))}
 
 
 @dataclass(frozen=True)
@@ -56,9 +52,6 @@ class _Study:
     seed: int
     options: dict[str, Any]
 
-    def _some(self, names: set[str]) -> dict[str, Any]:
-        return {name: value for name, value in self.options.items() if name in names}
-
     def __call__(self, task: tuple[int, range]) -> Bools:
         with without_bars():
             return np.array([self._run(task[0], run) for run in task[1]])
@@ -67,34 +60,33 @@ class _Study:
         # Seeded by what is asked, so that neither the workers nor the other cells matter.
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(n_samples, run)))
         seed, data = root_seed(rng), self.generator(n_samples, rng=rng)
-        table = prepare(data, screen=False, **self._some(_READING))
-        table = shuffled(table, rng) if self.shuffle else table
-        analysis, outcomes = Analysis(table, MeasureOptions(seed=seed, **self._some(_MEASURE))), []
-        for test, method in self.cells:
-            if test != "detection":
-                options = self._some(
-                    _TESTING
-                    - _READING
-                    - ({"marginals"} if method != "monte_carlo" else set())
-                    - ({"lam"} if test not in ("total", "combined") else set())
-                )
-                outcomes.append(
-                    independence_test(table, kind=test, method=method, alpha=self.alpha, rng=seed, **options).rejected
-                )
-                continue
-            settings = SearchOptions(
-                method="moments" if method == "auto" else method, alpha=self.alpha, **self._some(_SETTINGS)
-            )
-            finish(analysis.check_size(settings))
-            found = [
-                [b.parts(row) for row in b.found] for b in finish(analysis.search(settings)).batches if len(b.found)
-            ]
-            outcomes.append(
-                bool(found)
-                if self.shuffle
-                else is_right(found, true_rounds(data, settings.structure), settings.structure)
-            )
-        return outcomes
+        table, measure = (
+            prepare(data, ReadOptions.among(self.options), screen=False),
+            MeasureOptions.among(self.options),
+        )
+        if self.shuffle:
+            table = Analysis(table, measure).null.rearranged(rng)
+        analysis = Analysis(table, measure, seed)
+        return [
+            self._detects(analysis, method, data) if test == _DETECTION else self._rejects(analysis, test, method)
+            for test, method in self.cells
+        ]
+
+    def _rejects(self, analysis: Analysis, test: str | int, method: str) -> bool:
+        options = {name: self.options[name] for name in self.options.keys() & _options_for(test, method) & _GLOBAL}
+        return independence_test(
+            analysis.table, kind=test, method=method, alpha=self.alpha, rng=analysis.seed, **options
+        ).rejected
+
+    def _detects(self, analysis: Analysis, method: str, data: Any) -> bool:
+        settings = SearchOptions.among(
+            self.options | {"alpha": self.alpha} | ({} if method == AUTO else {"method": method})
+        )
+        finish(check_size(analysis, settings))
+        found = finish(search(analysis, settings)).rounds
+        return (
+            bool(found) if self.shuffle else is_right(found, true_rounds(data, settings.structure), settings.structure)
+        )
 
 
 def _listed(name: str, value: Any) -> list[Any]:
@@ -121,7 +113,7 @@ def power(
     n_samples: int | Sequence[int] = (20, 50, 100),
     *,
     test: str | int | Sequence[str | int] = "total",
-    method: str | Sequence[str] = "auto",
+    method: str | Sequence[str] = AUTO,
     alpha: float = 0.05,
     n_runs: int = 200,
     shuffle: bool = False,
@@ -163,7 +155,7 @@ def power(
         raise TypeError(
             "generator must be a function that can be called as generator(n_samples, rng=rng), like mv.examples.coins."
         ) from None
-    for name in options.keys() - _TESTING - _SETTINGS - _MEASURE:
+    for name in options.keys() - GROUPS.keys() - _GLOBAL:
         raise TypeError(f"Unknown option {name!r}. To set a generator's own option, use functools.partial.")
     check_flag("shuffle", shuffle)
     sizes = [check_count("n_samples", size, MIN_ROWS) for size in _listed("n_samples", n_samples)]
@@ -172,9 +164,9 @@ def power(
         list(product(_listed("test", test), _listed("method", method))),
     )
     for kind, name in cells:
-        check_choice("method", name, METHODS)
+        check_choice("method", name, (AUTO, *METHODS))
         if isinstance(kind, str):
-            check_choice("test, unless it is an order,", kind, ("total", "joint", "combined", "detection"))
+            check_choice("test, unless it is an order,", kind, ("total", "joint", "combined", _DETECTION))
     study = _Study(generator, cells, check_number("alpha", alpha, 0, 1), shuffle, root_seed(rng), options)
     tasks = [(size, range(n_runs)[k : k + _RUNS_PER_TASK]) for size in sizes for k in range(0, n_runs, _RUNS_PER_TASK)]
 
@@ -191,7 +183,7 @@ def power(
             kind,
             name,
             size,
-            "size" if shuffle else "detection rate" if kind == "detection" else "power",
+            "size" if shuffle else "detection rate" if kind == _DETECTION else "power",
             hits[size][k] / n_runs,
         )
         for k, (kind, name) in enumerate(cells)

@@ -1,7 +1,7 @@
 import { liveEvidence, liveGraph, liveTests } from "./components";
 import { div, menu, root } from "./dom";
 import type { Kernel } from "./kernel";
-import { options } from "./options";
+import { options, usesC } from "./options";
 import { tabs } from "./panels/tabs";
 import { variablesPanel } from "./panels/variables";
 import { slider } from "./slider";
@@ -9,33 +9,26 @@ import { start } from "./start";
 import { alerts, deeper, progress, statusLine } from "./status";
 import { toggle } from "./toggle";
 
-const METHODS = {
-  moments: "Moments",
-  permutation: "Permutation",
-  bootstrap: "Bootstrap",
-  conservative: "Conservative",
-  consistent: "Consistent",
-};
-
 function toolbar(kernel: Kernel): HTMLElement {
-  const consistent = () => kernel.get("method") === "consistent";
   const structure = toggle((value) => kernel.set("structure", value));
-  const level = slider((value) => kernel.set(consistent() ? "c" : "alpha", value));
+  const dial = slider((value) => kernel.set(usesC(kernel) ? "c" : "alpha", value));
   const method = menu("Method", (value) => kernel.set("method", value));
   method.el.title = "How the p-values are found";
   kernel.watch(["structure"], () => structure.update(kernel.get("structure")));
   kernel.watch(["alpha", "c", "method", "_ribbon"], () =>
-    level.update({
-      level: kernel.get(consistent() ? "c" : "alpha"),
-      consistent: consistent(),
+    dial.update({
+      dial: kernel.get(usesC(kernel) ? "c" : "alpha"),
+      usesC: usesC(kernel),
       ribbon: kernel.get("_ribbon"),
     }),
   );
   kernel.watch(["method", "_menus"], () => {
-    method.el.disabled = kernel.get("_menus").custom;
-    method.update(METHODS, method.el.disabled ? "Your tester" : kernel.get("method"));
+    const { custom, methods } = kernel.get("_menus");
+    const titles = methods.map(({ name }): [string, string] => [name, name.charAt(0).toUpperCase() + name.slice(1)]);
+    method.el.disabled = custom;
+    method.update(titles, method.el.disabled ? "Your tester" : kernel.get("method"));
   });
-  return div("toolbar", structure.el, level.el, div("menus", method.el, options(kernel)));
+  return div("toolbar", structure.el, dial.el, div("menus", method.el, options(kernel)));
 }
 
 function side(kernel: Kernel): HTMLElement {
@@ -49,7 +42,7 @@ function side(kernel: Kernel): HTMLElement {
   return tabs(panels, (name) => {
     // The tests are worked out only once someone looks at them.
     if (name === "Tests" && !kernel.get("_query"))
-      kernel.set("_query", { sort: "adjusted", descending: false, page: 0 });
+      kernel.set("_query", { sort: "adjusted_pvalue", descending: false, page: 0 });
   });
 }
 

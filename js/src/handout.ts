@@ -11,7 +11,7 @@ import type { Handout, Point, StructureName } from "./types";
 export function handout(el: HTMLElement, data: Handout): void {
   const state = {
     structure: data.structure as StructureName,
-    level: data.level,
+    dial: data.dial,
     selected: null as string | null,
     moved: {} as Record<string, Point>,
     order: 0,
@@ -21,7 +21,7 @@ export function handout(el: HTMLElement, data: Handout): void {
     draw();
   }
   const structure = toggle((value) => change({ structure: value }));
-  const level = slider((value) => change({ level: Math.min(Math.max(value, data.low), data.high) }));
+  const dial = slider((value) => change({ dial: Math.min(Math.max(value, data.low), data.high) }));
   const graph = graphView({
     select: (selected) => change({ selected }),
     move: (moved) => change({ moved }),
@@ -32,7 +32,7 @@ export function handout(el: HTMLElement, data: Handout): void {
 
   function draw(): void {
     const path = data.paths[state.structure];
-    const stage = path.findLast(({ segment }) => segment.low <= state.level);
+    const stage = path.findLast(({ segment }) => segment.low <= state.dial);
     if (!stage) return;
     const { scene, summaries, featured } = stage;
     if (!scene.legend.some(({ order }) => order === state.order)) state.order = 0;
@@ -40,13 +40,13 @@ export function handout(el: HTMLElement, data: Handout): void {
     const summary = summaries[key];
     const ribbon = { low: data.low, high: data.high, segments: path.map(({ segment }) => segment) };
     structure.update(state.structure);
-    level.update({ level: state.level, consistent: data.method === "consistent", ribbon });
+    dial.update({ dial: state.dial, usesC: data.usesC, ribbon });
     graph.update({ ...state, scene, all: false });
     evidence.update(summary ? { ...summary, key, stability: null, exhibits: data.exhibits[key] ?? [] } : null);
     status.update(scene);
   }
 
-  const toolbar = div("toolbar", structure.el, level.el, div("menus", div("muted", `Method: ${data.method}`)));
+  const toolbar = div("toolbar", structure.el, dial.el, div("menus", div("muted", `Method: ${data.method}`)));
   const side = div("side", html("div", { class: "mvw-panel", tabindex: 0 }, evidence.el));
   el.append(root("explorer", toolbar, div("body", div("stage", graph.el), side), status.el));
   draw();

@@ -49,11 +49,11 @@ export class Kernel {
   }
 
   ask(request: Request, buffers: ArrayBuffer[] = []): Promise<unknown> {
-    const id = `${this.name}-${this.requests++}`;
+    const ticket = `${this.name}-${this.requests++}`;
     if (!this.waiting.size) this.expectAnswer();
     return new Promise((resolve) => {
-      this.waiting.set(id, resolve);
-      this.guarded(() => this.model.send({ ...request, id }, undefined, buffers));
+      this.waiting.set(ticket, resolve);
+      this.guarded(() => this.model.send({ ...request, ticket }, undefined, buffers));
     });
   }
 
@@ -77,10 +77,13 @@ export class Kernel {
     }
   }
 
-  private receive(message: { id?: string; answer?: unknown; download?: string; for?: string }, buffers: DataView[]) {
+  private receive(
+    message: { ticket?: string; answer?: unknown; download?: string; for?: string },
+    buffers: DataView[],
+  ) {
     if (message.download && message.for?.startsWith(this.name)) download(message.download, buffers);
-    const resolve = this.waiting.get(message.id ?? "");
-    this.waiting.delete(message.id ?? "");
+    const resolve = this.waiting.get(message.ticket ?? "");
+    this.waiting.delete(message.ticket ?? "");
     this.setContact("live");
     if (this.waiting.size) this.expectAnswer();
     else clearTimeout(this.silenceTimer);

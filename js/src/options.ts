@@ -11,6 +11,11 @@ const SETTINGS: ["adjust" | "scope" | "labels" | "graph_layout", string, Choices
 ];
 const FORMATS = { svg: "SVG", png: "PNG", graphml: "GraphML", csv: "CSV", html: "HTML handout" };
 
+/** Whether the method has a constant C in place of α. */
+export function usesC(kernel: Kernel): boolean {
+  return kernel.get("_menus").methods.some(({ name, usesC }) => usesC && name === kernel.get("method"));
+}
+
 function row(label: string, onChange: (value: string) => void) {
   const control = menu(label, onChange);
   return { ...control, row: html("label", { class: "mvw-option" }, html("span", {}, label), control.el) };
@@ -21,7 +26,7 @@ function settings(kernel: Kernel): HTMLElement[] {
     const control = row(label, (value) => kernel.set(trait, value));
     kernel.watch([trait, "method"], () => {
       control.update(choices, kernel.get(trait));
-      control.el.disabled = kernel.get("method") === "consistent" && (trait === "adjust" || trait === "scope");
+      control.el.disabled = usesC(kernel) && (trait === "adjust" || trait === "scope");
     });
     return control.row;
   });

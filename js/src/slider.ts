@@ -1,4 +1,4 @@
-/** The logarithmic slider, its box to type in, and the ribbon of structures under it. */
+/** The logarithmic slider for the dial, which is α or C, its box to type in, and the ribbon of structures under it. */
 
 import { attributes, button, counted, div, fill, focused, handled, html } from "./dom";
 import type { Ribbon, Segment } from "./types";
@@ -9,50 +9,50 @@ function rounded(value: number, digits = 2): number {
   return Number(value.toPrecision(digits));
 }
 
-/** The roundest level near the middle of a segment. */
+/** The roundest dial near the middle of a segment. */
 export function inside({ low, high }: Segment): number {
   const middle = Math.sqrt(low * high);
   for (let digits = 1; digits < 17; digits++) {
-    const level = rounded(middle, digits);
-    if (level > low && level < high) return level;
+    const dial = rounded(middle, digits);
+    if (dial > low && dial < high) return dial;
   }
   return low;
 }
 
 export interface SliderState {
-  level: number;
+  dial: number;
   /** The consistent estimator has a constant C in place of α. */
-  consistent: boolean;
+  usesC: boolean;
   ribbon: Ribbon | null;
 }
 
-export function slider(onChange: (level: number) => void) {
+export function slider(onChange: (dial: number) => void) {
   const range = html("input", { type: "range", class: "mvw-range", step: "any" });
   const box = html("input", { type: "text", class: "mvw-input mvw-level", inputmode: "decimal", size: 6 });
   const name = div("slider-name");
   const band = html("div", { class: "mvw-ribbon", role: "group", "aria-label": "Findings by level" });
   const problem = html("div", { class: "mvw-problem", role: "alert" });
   const el = div("slider", name, range, box, div("ribbon-name", "findings by level"), band, problem);
-  let state: SliderState = { level: 0.05, consistent: false, ribbon: null };
+  let state: SliderState = { dial: 0.05, usesC: false, ribbon: null };
   let [low, high] = [0.0001, 0.2];
   let drawn = "";
   let stretches: [Segment, HTMLElement][] = [];
 
   const dragged = () => rounded(10 ** range.valueAsNumber);
-  const share = (level: number) => (100 * Math.log(level / low)) / Math.log(high / low);
+  const share = (dial: number) => (100 * Math.log(dial / low)) / Math.log(high / low);
 
   range.addEventListener("input", () => onChange(dragged()));
   range.addEventListener("keydown", (event) => {
-    const levels = [-4, -3, -2, -1, 0, 1].flatMap((power) => LADDER.map((step) => rounded(step * 10 ** power)));
-    const above = levels.filter((level) => level > state.level);
-    const below = levels.filter((level) => level < state.level).reverse();
+    const dials = [-4, -3, -2, -1, 0, 1].flatMap((power) => LADDER.map((step) => rounded(step * 10 ** power)));
+    const above = dials.filter((dial) => dial > state.dial);
+    const below = dials.filter((dial) => dial < state.dial).reverse();
     const targets: Record<string, number> = {
       ArrowRight: above[0] ?? high,
       ArrowUp: above[0] ?? high,
       ArrowLeft: below[0] ?? low,
       ArrowDown: below[0] ?? low,
-      PageUp: rounded(state.level * 10),
-      PageDown: rounded(state.level / 10),
+      PageUp: rounded(state.dial * 10),
+      PageDown: rounded(state.dial / 10),
       Home: low,
       End: high,
     };
@@ -63,12 +63,10 @@ export function slider(onChange: (level: number) => void) {
   });
   box.addEventListener("change", () => {
     const text = box.value.trim().replace(",", ".");
-    const level = text.endsWith("%") ? Number(text.slice(0, -1)) / 100 : Number(text);
-    const valid = level > 0 && level < (state.consistent ? Number.POSITIVE_INFINITY : 1);
-    complain(
-      valid ? "" : `Type a number ${state.consistent ? "above 0, such as 2" : "between 0 and 1, such as 0.05"}.`,
-    );
-    if (valid) onChange(level);
+    const dial = text.endsWith("%") ? Number(text.slice(0, -1)) / 100 : Number(text);
+    const valid = dial > 0 && dial < (state.usesC ? Number.POSITIVE_INFINITY : 1);
+    complain(valid ? "" : `Type a number ${state.usesC ? "above 0, such as 2" : "between 0 and 1, such as 0.05"}.`);
+    if (valid) onChange(dial);
   });
 
   function complain(text: string): void {
@@ -98,8 +96,8 @@ export function slider(onChange: (level: number) => void) {
   });
 
   function drawRibbon(): void {
-    // Until the kernel answers, the ribbon may be that of the other kind of level.
-    const segments = state.ribbon && state.ribbon.high > 1 === state.consistent ? state.ribbon.segments : [];
+    // Until the kernel answers, the ribbon may be that of the other kind of dial.
+    const segments = state.ribbon && state.ribbon.high > 1 === state.usesC ? state.ribbon.segments : [];
     const signature = JSON.stringify([segments, low]);
     const hadFocus = band.contains(focused(band));
     if (signature !== drawn) {
@@ -115,7 +113,7 @@ export function slider(onChange: (level: number) => void) {
       }
       fill(band, ...stretches.map(([, element]) => element));
     }
-    const current = state.level > high ? undefined : stretches.findLast(([segment]) => segment.low <= state.level)?.[1];
+    const current = state.dial > high ? undefined : stretches.findLast(([segment]) => segment.low <= state.dial)?.[1];
     for (const [, element] of stretches) {
       attributes(element, { tabindex: element === current ? 0 : -1, "aria-current": element === current && "true" });
     }
@@ -123,23 +121,23 @@ export function slider(onChange: (level: number) => void) {
   }
 
   function update(next: SliderState): void {
-    const moved = next.level !== state.level || next.consistent !== state.consistent || !box.value;
+    const moved = next.dial !== state.dial || next.usesC !== state.usesC || !box.value;
     state = next;
-    [low, high] = state.consistent ? [0.1, 10] : [0.0001, 0.2];
-    if (state.ribbon && state.ribbon.high > 1 === state.consistent) ({ low, high } = state.ribbon);
-    const label = state.consistent ? "Constant C" : "Significance level";
+    [low, high] = state.usesC ? [0.1, 10] : [0.0001, 0.2];
+    if (state.ribbon && state.ribbon.high > 1 === state.usesC) ({ low, high } = state.ribbon);
+    const label = state.usesC ? "Constant C" : "Significance level";
     if (name.textContent !== label) name.textContent = label;
     attributes(range, {
       min: Math.log10(low),
       max: Math.log10(high),
       "aria-label": label,
-      "aria-valuetext": state.level,
+      "aria-valuetext": state.dial,
     });
-    attributes(box, { "aria-label": state.consistent ? "Value of C" : "Value of α" });
+    attributes(box, { "aria-label": state.usesC ? "Value of C" : "Value of α" });
     // The thumb is left alone while it is where the user has put it.
-    if (dragged() !== state.level) range.value = String(Math.log10(state.level));
+    if (dragged() !== state.dial) range.value = String(Math.log10(state.dial));
     if (moved || (focused(box) !== box && !problem.textContent)) {
-      box.value = String(rounded(state.level, 6));
+      box.value = String(rounded(state.dial, 6));
       complain("");
     }
     drawRibbon();

@@ -109,7 +109,7 @@ export interface Tests {
 }
 
 export interface Query {
-  sort: "order" | "statistic" | "pvalue" | "adjusted";
+  sort: "order" | "statistic" | "pvalue" | "adjusted_pvalue";
   descending: boolean;
   page: number;
 }
@@ -152,6 +152,7 @@ export interface Menus {
   psi: string;
   psis: string[];
   custom: boolean;
+  methods: { name: string; usesC: boolean }[];
   examples: { name: string; about: string }[];
 }
 
@@ -168,6 +169,8 @@ export interface ViewTraits {
   _evidence: Evidence | null;
   _tests: Tests | null;
   _activity: Activity;
+  /** The values that the picture was drawn with. */
+  _applied: Partial<Traits>;
 }
 
 export interface Traits extends ViewTraits {
@@ -196,7 +199,9 @@ export type Request =
 export interface Handout {
   structure: StructureName;
   method: string;
-  level: number;
+  usesC: boolean;
+  /** α, or C. */
+  dial: number;
   low: number;
   high: number;
   paths: Record<

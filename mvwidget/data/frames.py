@@ -1,6 +1,5 @@
 """Any table-like input as named pandas columns of one length."""
 
-import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import product
@@ -10,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._text import listing
+from .io.files import NOTES
 
-#: Keys of a data frame's `attrs`: what reading its file involved, and which columns form vectors.
-NOTES, VECTORS = "mvwidget.notes", "mvwidget.vectors"
+#: The key, in a data frame's `attrs`, of the columns that form vectors.
+VECTORS = "mvwidget.vectors"
 ACCEPTED = "a data frame, a two-dimensional array, a mapping of names to arrays, or a file's path"
 
 
@@ -35,10 +35,6 @@ def label(name: object) -> str:
 def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
     if isinstance(data, Source):
         return data
-    if isinstance(data, str | os.PathLike):
-        from .io.files import read_table
-
-        data = read_table(data)
     attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
     source = Source(notes=list(attrs.get(NOTES, ())))
     pairs = list(_named_columns(data))

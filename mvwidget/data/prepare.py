@@ -1,7 +1,8 @@
 """From whatever the user passed to a complete, typed `Table`."""
 
+import os
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,27 +12,17 @@ from .._text import counted, listing
 from . import screening
 from .columns import Unusable, to_column
 from .frames import Source, label, to_source
+from .io.files import read_table
+from .options import Groups, Kinds, ReadOptions
 from .table import KINDS, MIN_ROWS, Column, ColumnReport, Table, Variable
-
-Groups = Mapping[Any, Sequence[Any]]
-Kinds = Mapping[Any, str]
 
 
 def load(data: Any, kinds: Kinds | None) -> Source:
-    if kinds is not None and not isinstance(kinds, Mapping):
-        raise TypeError(f"kinds must map column names to kinds, like {{'Age': 'ordinal'}}, not {kinds!r}.")
+    data = read_table(data) if isinstance(data, str | os.PathLike) else data
     return to_source(data, {label(name) for name, kind in (kinds or {}).items() if kind == "precomputed"})
 
 
-def prepare(
-    data: Any,
-    *,
-    groups: Groups | None = None,
-    kinds: Kinds | None = None,
-    exclude: Iterable[Any] | None = None,
-    missing: str = "drop",
-    screen: bool = True,
-) -> Table:
+def prepare(data: Any, options: ReadOptions | None = None, *, screen: bool = True) -> Table:
     """Type the columns, form the vectors and drop incomplete rows.
 
     With `screen`, columns that cannot be tested are left out. Without it all are kept, since a
@@ -39,13 +30,13 @@ def prepare(
     """
     if isinstance(data, Table):
         return data
-    check_choice("missing", missing, ("drop", "raise"))
-    source = load(data, kinds)
-    typed = {check_name("kinds", name, source.columns): kind for name, kind in (kinds or {}).items()}
+    options = options or ReadOptions()
+    source = load(data, options.kinds)
+    typed = {check_name("kinds", name, source.columns): kind for name, kind in (options.kinds or {}).items()}
     for name, kind in typed.items():
         check_choice(f"The kind of column '{name}'", kind, KINDS)
-    layout = _layout(source, groups)
-    excluded = _excluded(exclude, source, layout)
+    layout = _layout(source, options.groups)
+    excluded = _excluded(options.exclude, source, layout)
     n_rows = len(next(iter(source.columns.values()), ()))
     if len(layout) >= 2 and n_rows < MIN_ROWS:
         raise ValueError(f"Too few rows: the table has {n_rows}. Pass at least {MIN_ROWS} observations.")
@@ -68,7 +59,7 @@ def prepare(
         notes.append(
             f"There are {len(variables):,} variables but {n_rows} rows. If each row is a variable, transpose the table."
         )
-    table = _complete_rows(table, reports, missing, screen, notes)
+    table = _complete_rows(table, reports, options.missing, screen, notes)
     if screen:
         if table.n_samples < n_rows:
             table = _enough(_still_varying(table, reports), reports, source)
@@ -89,8 +80,6 @@ def check_name(option: str, name: object, known: Collection[str]) -> str:
 
 def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
     """Each variable's columns, in the order of the table."""
-    if groups is not None and not isinstance(groups, Mapping):
-        raise TypeError(f"groups must map names to lists of columns, like {{'size': ['x', 'y']}}, not {groups!r}.")
     owner: dict[str, str] = {}
     for group, members in (groups or {}).items():
         if isinstance(members, str) or not isinstance(members, Collection) or not len(members):
@@ -113,8 +102,6 @@ def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
 def _excluded(exclude: Iterable[Any] | None, source: Source, layout: dict[str, list[str]]) -> set[str]:
     if exclude is None:
         return set()
-    if isinstance(exclude, str) or not isinstance(exclude, Iterable):
-        raise TypeError(f"exclude must be a list of column names, like [{exclude!r}].")
     names = [check_name("exclude", name, {**source.columns, **layout}) for name in exclude]
     return {part for name in names for part in ([name] if name in source.columns else layout[name])}
 

@@ -6,16 +6,12 @@ import numpy as np
 
 from .._text import counted, listing
 from .._types import Bools, Floats
+from .io.grid import SUMMARY_LABEL
 from .table import Column, Table, Variable
 
 MANY_LEVELS = 1000
 _IDENTIFIER_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|key)$|^(id[\W_].*|index|row ?names?|unnamed: ?\d+|column 1)$)|[a-z](Id|ID)$"
-)
-
-
-SUMMARY_LABEL = re.compile(
-    r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \d+)?:?|(average|mean|median|sd|std)\.?:?", re.IGNORECASE
 )
 
 

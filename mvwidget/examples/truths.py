@@ -7,13 +7,14 @@ import pandas as pd
 
 from .._checks import check_choice
 from ..data.frames import VECTORS
+from ..search.clusters import formed_by, merged
+from ..search.finding import Parts
 from ..search.options import STRUCTURES
-from ..search.searches import merged
 from ..stats.distances.members import Member
 
 _TRUTH = "mvwidget.truth"
 #: The findings of one batch.
-Round: TypeAlias = list[tuple[Member, ...]]
+Round: TypeAlias = list[Parts]
 
 
 class _Shared(tuple[Any, ...]):
@@ -75,7 +76,6 @@ def is_right(found: list[Round], true: list[Round], structure: str) -> bool:
     """Full: the same findings. Clustered: each merging step has the true order and gives the true clusters."""
 
     def outcome(findings: Round) -> object:
-        members = sorted({member for parts in findings for member in parts})
-        return len(findings[0]), merged(members, [[members.index(member) for member in parts] for parts in findings])
+        return len(findings[0]), formed_by(findings)
 
     return found == true if structure == "full" else list(map(outcome, found)) == list(map(outcome, true))

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..detect import DEFAULTS
+from ..search.options import DEFAULTS
 from ..stats.distances.psi import Psi
+from ..views.scene import GraphOptions
 
-_DEFAULTS = DEFAULTS | {"labels": "order", "graph_layout": "force"}
+_DEFAULTS = DEFAULTS | {"labels": GraphOptions.labels, "graph_layout": GraphOptions.layout, "rng": None}
 
 
 def literal(value: Any) -> str:

@@ -10,9 +10,12 @@ from pathlib import Path
 from .._checks import check_choice, check_flag
 from .._steps import Progress, Steps, finish
 from ..plots.graph import picture
-from ..result import Structure
+from ..search.finding import COLUMNS
+from ..search.record import Record
 from ..views import words
-from ..views.scene import Drawing, GraphOptions, scene_of
+from ..views.drawing import Drawing
+from ..views.graph import to_igraph
+from ..views.scene import GraphOptions, scene_of
 from .handout import handout
 
 FORMATS = ("svg", "png", "pdf", "graphml", "csv", "html")
@@ -20,7 +23,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def save(
-    structure: Structure,
+    record: Record,
     path: str | os.PathLike[str],
     *,
     include_data: bool,
@@ -31,21 +34,21 @@ def save(
     check_choice("The file's ending", file.suffix.lower(), [f".{form}" for form in FORMATS])
     check_flag("include_data", include_data)
     file.write_bytes(
-        finish(exported(structure, file.suffix.lower()[1:], include_data, look or GraphOptions(), drawing), bar=True)
+        finish(exported(record, file.suffix.lower()[1:], include_data, look or GraphOptions(), drawing), bar=True)
     )
 
 
 def exported(
-    structure: Structure, form: str, include_data: bool, look: GraphOptions, drawing: Drawing | None
+    record: Record, form: str, include_data: bool, look: GraphOptions, drawing: Drawing | None
 ) -> Steps[bytes]:
     yield Progress(0, "Exporting")
     if form == "html":
-        return (yield from handout(structure, include_data, look, drawing)).encode()
+        return (yield from handout(record, include_data, look, drawing)).encode()
     if form == "csv":
-        return _csv(structure)
+        return _csv(record)
     if form == "graphml":
-        return _graphml(structure)
-    return picture(scene_of(structure, look, drawing), words.heading(structure), form)
+        return _graphml(record)
+    return picture(scene_of(record, look, drawing), words.heading(record), form)
 
 
 def _inert(cell: str) -> str:
@@ -53,18 +56,18 @@ def _inert(cell: str) -> str:
     return f"'{cell}" if cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r") else cell
 
 
-def _csv(structure: Structure) -> bytes:
+def _csv(record: Record) -> bytes:
     file = io.StringIO()
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(["finding", "order", "statistic", "pvalue", "adjusted_pvalue", "is_bound"])
-    for f in structure.findings:
+    writer.writerow(["finding", *COLUMNS])
+    for f in map(record.finding, record.found):
         parts = " × ".join(part[0] if len(part) == 1 else f"({', '.join(part)})" for part in f.parts)
-        writer.writerow([_inert(parts), f.order, f.statistic, f.pvalue, f.adjusted_pvalue, f.is_bound])
+        writer.writerow([_inert(parts), *(getattr(f, name) for name in COLUMNS)])
     return file.getvalue().encode("utf-8-sig")  # the mark tells Excel that this is UTF-8
 
 
-def _graphml(structure: Structure) -> bytes:
-    graph = structure.to_igraph()
+def _graphml(record: Record) -> bytes:
+    graph = to_igraph(record)
     graph.vs["name"] = graph.vs["label"] = [_NOT_IN_XML.sub("\ufffd", name) for name in graph.vs["name"]]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "graph.graphml"

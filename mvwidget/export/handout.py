@@ -8,12 +8,13 @@ from html import escape
 from typing import Any
 
 from .._steps import Progress, Steps
-from ..result import Structure
 from ..search import robustness
 from ..search.finding import key
 from ..search.options import STRUCTURES
-from ..views import evidence, words
-from ..views.scene import Drawing, GraphOptions, first_shown, scene_of, strongest
+from ..search.record import Record
+from ..views import evidence, panels, reprs, words
+from ..views.drawing import Drawing
+from ..views.scene import GraphOptions, first_shown, scene_of, strongest
 from .bundle import SCRIPT, STYLE
 
 _PAGE = """<!doctype html>
@@ -40,47 +41,37 @@ handout(document.querySelector("main"), JSON.parse(document.querySelector("scrip
 """
 
 
-def payload(
-    structure: Structure, include_data: bool, look: GraphOptions, drawing: Drawing | None
-) -> Steps[dict[str, Any]]:
+def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[dict[str, Any]]:
     """The shape is `Handout` in js/src/types.ts."""
-    analysis, settings, look = structure._analysis, structure._settings, replace(look, order=0)
-    drawing = copy.deepcopy(drawing) or Drawing(structure.variables, look.layout)
-    scene_of(structure, look, drawing)  # the layout follows the structure that was exported
-    low, high = robustness.slider_range(settings)
+    analysis, settings, look = record.analysis, record.settings, replace(look, order=0)
+    drawing = copy.deepcopy(drawing) or Drawing(record.names, look.layout)
+    scene_of(record, look, drawing)  # the layout follows the structure that was exported
+    low, high = settings.dial_range
     low, high = min(low, settings.dial), max(high, settings.dial)
     paths: dict[str, list[dict[str, Any]]] = {name: [] for name in STRUCTURES}
     pictures: dict[str, Any] = {}
-    for name, stages in paths.items():
-        for search in (yield from robustness.path(analysis, replace(settings, structure=name), low, high)):
-            stage = Structure(analysis, search)
-            scene, first = scene_of(stage, look, drawing), first_shown(stage, look)
-            # The chance of a false finding changes within a stage, so it is left out.
-            scene["status"].pop()
-            places = {first[0].parts(first[1]): first} | strongest(stage, look)
-            for parts, (batch, row) in places.items():
-                if key(parts) not in pictures:
-                    data = (yield from evidence.of_data(analysis, parts)) if include_data else []
-                    null = (
-                        (yield from evidence.of_null(analysis, parts, float(batch.outcomes.statistic[row])))
-                        if include_data
-                        else []
-                    )
-                    pictures[key(parts)] = data + null
-            summaries = {key(parts): evidence.summary(stage, *place) for parts, place in places.items()}
+    for structure, stages in paths.items():
+        for stage in (yield from robustness.path(analysis, replace(settings, structure=structure), low, high)):
+            first = first_shown(stage, look)
+            tests = {key(test.parts): test for test in (first, *strongest(stage, look).values())}
+            for name, test in tests.items():
+                if name not in pictures:
+                    pictures[name] = (yield from evidence.exhibits(stage, test)) if include_data else []
             stages.append(
                 {
-                    "segment": robustness.segment(search, low, high),
-                    "scene": scene,
-                    "summaries": summaries,
-                    "featured": next(iter(summaries)),
+                    "segment": panels.segment(stage, low, high),
+                    # The chance of a false finding changes within a stage, so it is left out.
+                    "scene": scene_of(stage, look, drawing) | {"status": words.counts(stage)},
+                    "summaries": {name: evidence.summary(stage, test) for name, test in tests.items()},
+                    "featured": key(first.parts),
                 }
             )
             yield Progress(1, "Drawing the handout")
     return {
         "structure": settings.structure,
-        "method": structure.method,
-        "level": settings.dial,
+        "method": record.method,
+        "usesC": settings.how.uses_c,
+        "dial": settings.dial,
         "low": low,
         "high": high,
         "paths": paths,
@@ -88,12 +79,12 @@ def payload(
     }
 
 
-def handout(structure: Structure, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[str]:
-    content = yield from payload(structure, include_data, look, drawing)
+def handout(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[str]:
+    content = yield from payload(record, include_data, look, drawing)
     return _PAGE.format(
-        title=escape(words.heading(structure)),
+        title=escape(words.heading(record)),
         style=STYLE,
-        summary=words.html(structure),
+        summary=reprs.html(record),
         # With no "<" in it, no name can end the script element.
         payload=json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         script=base64.b64encode(SCRIPT.encode()).decode(),

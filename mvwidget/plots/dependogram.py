@@ -6,29 +6,30 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from .._steps import finish
-from ..result import Structure
+from ..search.record import Record
+from ..views.palette import colour
 from ..views.ranking import bars
-from ..views.scene import colour
 from .style import INK, axes_or_new, literal, open_frame, shortened
 
 
-def plot_dependogram(structure: Structure, ax: Axes | None, limit: int, *, managed: bool = True) -> Axes:
-    rows = finish(bars(structure, limit), bar=True)
+def plot_dependogram(record: Record, ax: Axes | None, limit: int, *, managed: bool = True) -> Axes:
+    rows = finish(bars(record, limit), bar=True)
+    findings = [record.finding(row.test) for row in rows]
     ax = axes_or_new(ax, 6.5, 1.4 + 0.24 * len(rows), managed=managed)
-    orders = np.array([row.test.order for row in rows])
+    orders = np.array([finding.order for finding in findings])
     heights = np.arange(len(rows)) + 0.6 * np.r_[0, np.cumsum(np.diff(orders) > 0)]
     colours = [colour(order)[0] for order in orders]
-    fills = [fill if row.significant else "white" for fill, row in zip(colours, rows, strict=True)]
-    ax.barh(heights, [min(row.test.statistic, 1e100) for row in rows], 0.68, color=fills, edgecolor=colours)
+    fills = [fill if row.test.significant else "white" for fill, row in zip(colours, rows, strict=True)]
+    ax.barh(heights, [min(finding.statistic, 1e100) for finding in findings], 0.68, color=fills, edgecolor=colours)
     critical = np.array([row.critical for row in rows])
     known = np.isfinite(critical)
     ax.vlines(critical[known], heights[known] - 0.48, heights[known] + 0.48, color=INK, linewidth=1.6)
-    ax.set_yticks(heights, [shortened(str(row.test), 60) for row in rows], **literal())
+    ax.set_yticks(heights, [shortened(str(finding), 60) for finding in findings], **literal())
     ax.set_ylim(heights[-1] + 0.8, -0.8)
     ax.set_xlabel("statistic", fontsize=10)
     shown = (
-        f"The {len(rows)} most significant of {structure.n_tests:,} tests"
-        if len(rows) < structure.n_tests
+        f"The {len(rows)} most significant of {record.n_tests:,} tests"
+        if len(rows) < record.n_tests
         else f"All {len(rows)} tests"
     )
     ax.set_title(f"{shown}; filled bars are findings", fontsize=11)

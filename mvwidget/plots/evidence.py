@@ -9,22 +9,18 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .._steps import finish
-from ..result import Structure
+from ..search.record import Record
 from ..views import evidence
 from ..views.charts import Chart
 from ..views.ranking import featured
 from .style import ACCENT, MARK, literal, new_figure, open_frame, shortened
 
 
-def plot_evidence(structure: Structure, finding: Any, *, managed: bool = True) -> Figure:
-    batch, row = featured(structure._batches) if finding is None else structure._locate(finding)
-    analysis, parts, summary = structure._analysis, batch.parts(row), evidence.summary(structure, batch, row)
-    shown = finish(evidence.of_data(analysis, parts), bar=True)
-    shown += finish(evidence.of_null(analysis, parts, float(batch.outcomes.statistic[row])), bar=True)
+def plot_evidence(record: Record, finding: Any, *, managed: bool = True) -> Figure:
+    test = featured(record.batches) if finding is None else record.locate(finding)
+    summary, shown = evidence.summary(record, test), finish(evidence.exhibits(record, test), bar=True)
     # The last two exhibits have one chart each, and share a row.
-    rows = (
-        [[exhibit] for exhibit in shown[:-2]] + [shown[-2:]] if structure.method != "custom" else [[e] for e in shown]
-    )
+    rows = [[exhibit] for exhibit in shown[:-2]] + [shown[-2:]] if not record.is_custom else [[e] for e in shown]
     figure = new_figure(8, 0.9 + 2.7 * len(rows), managed=managed)
     verdict = "" if summary["significant"] else " (not significant)"
     lines = [

@@ -16,11 +16,12 @@ from scipy.spatial.distance import cdist
 
 from .._text import counted
 from .._types import Floats
-from ..result import Structure
+from ..search.record import Record
 from ..views import words
+from ..views.drawing import Scene
 from ..views.layout import FONT
 from ..views.placement import along
-from ..views.scene import GraphOptions, Scene, scene_of
+from ..views.scene import GraphOptions, scene_of
 from .style import INK, MUTED, axes_or_new, literal, rendered
 
 _HULL = "#71849c"
@@ -52,9 +53,9 @@ def _figure_size(scene: Scene) -> tuple[float, float]:
     return max(width * inches, 5.5), height * inches + 1
 
 
-def plot_graph(structure: Structure, ax: Axes | None, *, labels: str, layout: str) -> Axes:
-    scene = scene_of(structure, GraphOptions(labels, layout))
-    return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.heading(structure))
+def plot_graph(record: Record, ax: Axes | None, *, labels: str, layout: str) -> Axes:
+    scene = scene_of(record, GraphOptions(labels, layout))
+    return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.heading(record))
 
 
 def picture(scene: Scene, title: str, form: str, dpi: int = 200) -> bytes:

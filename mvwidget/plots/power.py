@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..views.scene import colour
+from ..views.palette import colour
 from .style import MUTED, axes_or_new, open_frame
 
 _COLUMNS = {"test", "method", "n_samples", "quantity", "rate", "low", "high", "alpha"}

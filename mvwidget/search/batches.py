@@ -1,34 +1,27 @@
 """The tuples of one order, tested together, and a memory of the batches seen so far."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._steps import Steps
 from .._types import Bools, Floats, Ints
 from ..stats.adjust import adjusted
 from ..stats.distances.members import Member
 from ..stats.testers import Outcomes
+from .finding import Parts
 
 #: How many tuples the remembered batches may hold between them.
 _REMEMBERED = 1_500_000
 
 
-class TupleTester(Protocol):
-    """All that the search needs of a dependence measure. `tuples` index `members`."""
-
-    def member_work(self, member: Member) -> float: ...
-    def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]: ...
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]: ...
-
-
 @dataclass(eq=False)
 class Candidates:
-    """What is known of a batch whatever the level. It is filled in as far as it was affordable."""
+    """What is known of a batch whatever α is. It is filled in as far as it was affordable."""
 
     members: tuple[Member, ...]
     order: int
@@ -68,7 +61,7 @@ class BatchCache:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """A tested batch at one level. `share` is the part of α that it was given."""
+    """A tested batch at one α. `share` is the part of α that it was given."""
 
     members: tuple[Member, ...]
     tuples: Ints
@@ -88,7 +81,13 @@ class Batch:
     def found(self) -> Ints:
         return np.flatnonzero(self.significant)
 
-    def parts(self, row: int) -> tuple[Member, ...]:
+    @cached_property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """An array for each name in `finding.COLUMNS`."""
+        order = np.broadcast_to(self.order, len(self))
+        return {"order": order, "adjusted_pvalue": self.adjusted, **self.outcomes._asdict()}
+
+    def parts(self, row: int) -> Parts:
         return tuple([self.members[i] for i in self.tuples[row].tolist()])
 
     def threshold(self, alpha: float, adjust: str) -> float:
@@ -96,3 +95,18 @@ class Batch:
         count, found = len(self), len(self.found)
         divisor = {"holm": max(count - found, 1), "bonferroni": count, "bh": count / max(found, 1), "none": 1}
         return alpha * self.share / divisor[adjust]
+
+
+class Test(NamedTuple):
+    """One row of a batch."""
+
+    batch: Batch
+    row: int
+
+    @property
+    def parts(self) -> Parts:
+        return self.batch.parts(self.row)
+
+    @property
+    def significant(self) -> bool:
+        return bool(self.batch.significant[self.row])

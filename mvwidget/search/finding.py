@@ -1,10 +1,12 @@
-"""One tested tuple."""
+"""One tested tuple. Its fields are the columns of every table of results."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, TypeAlias
 
 from ..stats.distances.members import Member
-from .batches import Batch
+
+#: A tuple's members, ascending.
+Parts: TypeAlias = tuple[Member, ...]
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,10 @@ class Finding:
         return title(self.parts)
 
 
+#: The fields that are numbers. `Batch.columns` has an array for each, and frames, graphs and files list them all.
+COLUMNS = tuple(field.name for field in fields(Finding))[2:]
+
+
 def title(parts: tuple[tuple[str, ...], ...]) -> str:
     return " × ".join(part_name(part) for part in parts)
 
@@ -38,25 +44,16 @@ def part_name(part: tuple[str, ...]) -> str:
     return part[0] if len(part) == 1 else f"({', '.join(part)})"
 
 
-def key(parts: tuple[Member, ...]) -> str:
+def key(parts: Parts) -> str:
     """Names a tuple by its variables' positions, the same in every search of a table."""
     return "|".join(",".join(map(str, part)) for part in parts)
 
 
-def finding_at(batch: Batch, row: int, names: tuple[str, ...]) -> Finding:
-    parts = batch.parts(row)
-    return Finding(
-        variables=tuple([names[i] for i in sorted(sum(parts, ()))]),
-        parts=tuple([tuple([names[i] for i in part]) for part in parts]),
-        order=len(parts),
-        statistic=float(batch.outcomes.statistic[row]),
-        pvalue=float(batch.outcomes.pvalue[row]),
-        adjusted_pvalue=float(batch.adjusted[row]),
-        is_bound=bool(batch.outcomes.is_bound[row]),
-    )
+def parts_of_key(text: str) -> Parts:
+    return tuple(tuple(map(int, part.split(","))) for part in text.split("|"))
 
 
-def as_parts(selection: Any) -> frozenset[frozenset[str]]:
+def as_names(selection: Any) -> frozenset[frozenset[str]]:
     """A finding, its parts, or plain names, in a form in which order does not matter."""
     parts = selection.parts if isinstance(selection, Finding) else selection
     if not isinstance(parts, list | tuple):

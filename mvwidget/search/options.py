@@ -1,55 +1,80 @@
-"""The choices that can change between two searches of the same data."""
+"""The options of `detect`, grouped by what a change of each makes void. Its docstring describes them."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
-from .._checks import check_choice, check_count, check_number
+from .._options import Options, count_or_none, flag, number, one_of, option
+from .._types import Floats
+from ..data.options import ReadOptions
 from ..stats.adjust import ADJUSTMENTS
-from ..stats.nulls.chi2 import MOST_ALPHA, check_alpha
+from ..stats.distances.members import PsiChoice, TransformChoice
+from ..stats.methods import METHODS, MOMENTS, SEARCH_METHODS, Method
 
 STRUCTURES = ("clustered", "full")
-METHODS = ("moments", "conservative", "permutation", "bootstrap", "consistent")
-SCOPES = ("batch", "search")
+UserTest: TypeAlias = Callable[[list[Floats]], Any]
+
+
+def _check_tester(name: str, value: Any) -> Any:
+    if value is not None and not callable(value):
+        raise TypeError(f"{name} must be a function from a list of arrays to (statistic, pvalue), not {value!r}.")
+    return value
 
 
 @dataclass(frozen=True)
-class SearchOptions:
-    structure: str = "clustered"
-    method: str = "moments"
-    alpha: float = 0.05
-    max_order: int | None = None
-    adjust: str = "holm"
-    scope: str = "batch"
-    n_resamples: int | None = None
-    c: float = 2.0
-    beta: float = 0.5
+class MeasureOptions(Options):
+    """How dependence is measured. Changing any of it voids the cache."""
+
+    psi: PsiChoice = option(None)
+    transform: TransformChoice = option(None)
+    standardize: bool = flag(True)
+    exact: bool = flag(False)
+    tester: UserTest | None = option(None, _check_tester)
+
+
+@dataclass(frozen=True)
+class SearchOptions(Options):
+    """What can change between two searches that share a cache."""
+
+    structure: str = one_of("clustered", STRUCTURES)
+    method: str = one_of(MOMENTS.name, SEARCH_METHODS)
+    alpha: float = number(0.05, 0, 1)
+    max_order: int | None = count_or_none(2)
+    adjust: str = one_of("holm", ADJUSTMENTS)
+    scope: str = one_of("batch", ("batch", "search"))
+    n_resamples: int | None = count_or_none(1)
+    c: float = number(2.0, 0)
+    beta: float = number(0.5, 0, 1)
 
     def __post_init__(self) -> None:
-        check_choice("structure", self.structure, STRUCTURES)
-        check_choice("method", self.method, METHODS)
-        check_choice("adjust", self.adjust, ADJUSTMENTS)
-        check_choice("scope", self.scope, SCOPES)
-        plain = {
-            "alpha": check_alpha(self.alpha, self.method),
-            "c": check_number("c", self.c, 0),
-            "beta": check_number("beta", self.beta, 0, 1),
-            "max_order": None if self.max_order is None else check_count("max_order", self.max_order, 2),
-            "n_resamples": None if self.n_resamples is None else check_count("n_resamples", self.n_resamples, 1),
-        }
-        for name, value in plain.items():
-            object.__setattr__(self, name, value)
+        super().__post_init__()
+        self.how.check_alpha(self.alpha)
 
     @property
-    def consistent(self) -> bool:
-        return self.method == "consistent"
+    def how(self) -> Method:
+        return METHODS[self.method]
 
     @property
     def dial(self) -> float:
-        """What the slider sets: α, or C for the consistent estimator."""
-        return self.c if self.consistent else self.alpha
+        """What the significance slider sets: α, or C for the consistent estimator."""
+        return self.c if self.how.uses_c else self.alpha
 
     @property
     def most_dial(self) -> float:
-        return float("inf") if self.consistent else MOST_ALPHA if self.method == "conservative" else 1.0
+        return math.inf if self.how.uses_c else self.how.most_alpha
 
-    def at(self, level: float) -> "SearchOptions":
-        return replace(self, c=level) if self.consistent else replace(self, alpha=level)
+    @property
+    def dial_range(self) -> tuple[float, float]:
+        """The ends of the slider."""
+        return (0.1, 10.0) if self.how.uses_c else (0.0001, 0.2)
+
+    def at(self, dial: float) -> "SearchOptions":
+        return replace(self, c=dial) if self.how.uses_c else replace(self, alpha=dial)
+
+
+#: Each option's group, by its name.
+GROUPS: dict[str, type[Options]] = {
+    name: group for group in (SearchOptions, ReadOptions, MeasureOptions) for name in group.defaults()
+}
+DEFAULTS = {name: group.defaults()[name] for name, group in GROUPS.items()}

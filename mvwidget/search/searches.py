@@ -1,8 +1,6 @@
 """The full and the clustered search. They know tuples and p-values, and nothing of multivariance."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,71 +11,51 @@ from ..stats import budget
 from ..stats.distances.members import Member
 from ..stats.kernels import cost
 from ..stats.kernels.tuples import combinations, extensions
-from .batches import Batch, BatchCache, Candidates, TupleTester
+from ..stats.methods import Route
+from ..stats.nulls import chi2
+from .analysis import Analysis
+from .batches import Batch, Candidates
+from .clusters import merged
 from .options import SearchOptions
+from .record import Record, Untested
+from .size import REMEDY, estimate, too_many
 
 
-@dataclass(frozen=True)
-class Untested:
-    """The batch at which a search stopped."""
-
-    order: int
-    count: int
-    work: float
+def search(analysis: Analysis, settings: SearchOptions, *, depth: int | None = None) -> Steps[Record]:
+    """`depth` ends the search as `max_order` would, but changes no batch's share of α."""
+    return _Search(analysis, settings, depth or settings.max_order).run()
 
 
-def merged(members: Sequence[Member], links: Sequence[Sequence[int]]) -> tuple[Member, ...]:
-    """The clusters that arise when each link's members are joined."""
-    root = list(range(len(members)))
+class _Search:
+    """One run."""
 
-    def find(i: int) -> int:
-        while root[i] != i:
-            root[i] = root[root[i]]
-            i = root[i]
-        return i
+    def __init__(self, analysis: Analysis, settings: SearchOptions, depth: int | None) -> None:
+        self.analysis, self.settings, self.depth = analysis, settings, depth
+        self.tester, self.cache = analysis.tester(settings)
+        self.batches: list[Batch] = []
+        self.untested: Untested | None = None
+        self.complete = True
+        self.low, self.high = 0.0, settings.most_dial
+        self._spent = 0.0
+        self._paid: set[Member] = set()
 
-    for first, *others in links:
-        for other in others:
-            root[find(other)] = find(first)
-    clusters: dict[int, list[int]] = {}
-    for i, member in enumerate(members):
-        clusters.setdefault(find(i), []).extend(member)
-    return tuple(sorted(tuple(sorted(cluster)) for cluster in clusters.values()))
-
-
-def estimate(tester: TupleTester, members: Sequence[Member], order: int, count: int) -> Steps[float]:
-    """The work of `count` tuples, judged from those of a few evenly spaced members."""
-    size = order
-    while size < len(members) and math.comb(size + 1, order) <= 5000:
-        size += 1
-    tuples = combinations(size, order)
-    work = yield from tester.work([members[k * len(members) // size] for k in range(size)], tuples)
-    return work * count / len(tuples)
-
-
-@dataclass
-class Search:
-    """One run. `unit` is N^(1−β), the consistent estimator's rejection level for C = 1."""
-
-    n_variables: int
-    settings: SearchOptions
-    tester: TupleTester
-    memory: BatchCache
-    unit: float
-
-    batches: list[Batch] = field(default_factory=list)
-    untested: Untested | None = None
-    complete: bool = True
-    #: The levels from `low` up to, but not including, `high` make the same decisions.
-    low: float = 0.0
-    high: float = math.inf
-    _spent: float = 0.0
-    _paid: set[Member] = field(default_factory=set)
-
-    def run(self) -> Steps[None]:
-        members: tuple[Member, ...] = tuple((i,) for i in range(self.n_variables))
-        self.high = self.settings.most_dial
-        return self._full(members) if self.settings.structure == "full" else self._clustered(members)
+    def run(self) -> Steps[Record]:
+        members, draws = self.analysis.members, self.analysis.draws(self.settings)
+        yield from (self._full if self.settings.structure == "full" else self._clustered)(tuple(members.singles))
+        doubts = chi2.Doubts()
+        if self.settings.how.route is Route.LIMIT:
+            doubts = chi2.doubts(members.table.names, (yield from members.centred(members.singles)))
+        return Record(
+            analysis=self.analysis,
+            settings=self.settings,
+            batches=tuple(self.batches),
+            untested=self.untested,
+            complete=self.complete,
+            dial_range=(self.low, self.high),
+            binned=members.binned(member for batch in self.batches for member in batch.members),
+            doubts=doubts,
+            n_resamples=draws.size if draws else 0,
+        )
 
     def _full(self, members: tuple[Member, ...]) -> Steps[None]:
         found: list[list[int]] = []
@@ -105,11 +83,11 @@ class Search:
                 if (batch := (yield from self._test(candidates))) is None:
                     return
                 if len(batch.found):
-                    members, order = merged(members, batch.tuples[batch.found].tolist()), 2
+                    members, order = merged(members, batch.tuples[batch.found]), 2
 
     def _most(self, order: int) -> int:
         """The most tuples worth listing: a batch with more would not be tested."""
-        if order == 2 or (self.settings.max_order or 0) >= order:
+        if order == 2 or (self.depth or 0) >= order:
             return budget.MOST_TUPLES
         return int(budget.BUDGET / cost.TUPLE_CHARGE)
 
@@ -127,7 +105,7 @@ class Search:
                     tuples = tuples[~np.array([member in old for member in members])[tuples].all(1)]
             return Candidates(members, order, count, tuples)
 
-        return self.memory.get((members, order, old, listed), make)
+        return self.cache.get((members, order, old, listed), make)
 
     def _extending(self, last: Batch, found: list[list[int]], key: object) -> Candidates:
         """The tuples of the next order that contain no finding."""
@@ -137,7 +115,7 @@ class Search:
             clean = last.tuples[~last.significant]
             return Candidates(last.members, last.order + 1, *extensions(clean, len(last.members), found, most))
 
-        return self.memory.get((key, most), make)
+        return self.cache.get((key, most), make)
 
     def _test(self, candidates: Candidates) -> Steps[Batch | None]:
         """Test a batch, or note that the search stops before it."""
@@ -152,9 +130,8 @@ class Search:
             )
             candidates.work = yield from subtask(counting, 0, 0, label)
         work = candidates.work + sum(self.tester.member_work(m) for m in members if m not in self._paid)
-        max_order = self.settings.max_order
-        over_budget = max_order is None and bool(self.batches) and self._spent + work > budget.BUDGET
-        if over_budget or order > (max_order or order):
+        over_budget = self.depth is None and bool(self.batches) and self._spent + work > budget.BUDGET
+        if over_budget or order > (self.depth or order):
             self.untested, self.complete = Untested(order, candidates.count, work), not over_budget
             return None
         if tuples is None:
@@ -171,9 +148,10 @@ class Search:
     def _decide(self, candidates: Candidates) -> Batch:
         assert candidates.outcomes is not None
         assert candidates.tuples is not None
-        settings, scores, share = self.settings, candidates.outcomes, 1.0
-        if settings.consistent:
-            pvalues, thresholds = scores.pvalue, scores.statistic / self.unit
+        settings, outcomes, share = self.settings, candidates.outcomes, 1.0
+        if settings.how.uses_c:
+            unit = chi2.consistent_critical(self.analysis.table.n_samples, 1, settings.beta)
+            pvalues, thresholds = outcomes.pvalue, outcomes.statistic / unit
             significant = thresholds > settings.c
             reached = ~significant
         else:
@@ -187,14 +165,4 @@ class Search:
             significant = reached = thresholds <= settings.alpha
         self.low = max(self.low, float(thresholds[reached].max(initial=0)))
         self.high = min(self.high, float(thresholds[~reached].min(initial=math.inf)))
-        return Batch(candidates.members, candidates.tuples, scores, pvalues, significant, share)
-
-
-REMEDY = "Lower max_order, use fewer rows, variables or resamples, or allow binning with exact=False."
-
-
-def too_many(count: int, order: int) -> str:
-    return (
-        f"A search to order {order} can take {counted(count, 'tuple')}, past the limit of "
-        f"{budget.MOST_TUPLES:,}. Lower max_order, leave it at None to stop within the budget, or use fewer variables."
-    )
+        return Batch(candidates.members, candidates.tuples, outcomes, pvalues, significant, share)

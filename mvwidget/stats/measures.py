@@ -9,7 +9,8 @@ import numpy as np
 from .._checks import check_choice, check_count, check_flag, check_number, root_seed, warn
 from .._steps import finish
 from .._types import Seed
-from ..data.prepare import Groups, Kinds, prepare
+from ..data.options import Groups, Kinds, ReadOptions
+from ..data.prepare import prepare
 from .budget import check_cost
 from .distances.centred import Centred
 from .distances.members import Members, PsiChoice, TransformChoice
@@ -36,14 +37,7 @@ def members_of(data: Any, options: DataOptions, *, exact: bool = True) -> Member
     for name in options.keys() - DataOptions.__annotations__.keys():
         known = ", ".join(DataOptions.__annotations__)
         raise TypeError(f"Unknown option {name!r}. Besides those in the signature, the options are {known}.")
-    table = prepare(
-        data,
-        groups=options.get("groups"),
-        kinds=options.get("kinds"),
-        exclude=options.get("exclude"),
-        missing=options.get("missing", "drop"),
-        screen=False,
-    )
+    table = prepare(data, ReadOptions.among(options), screen=False)
     seed = root_seed(options.get("rng"))
     return Members(table, psi=options.get("psi"), transform=options.get("transform"), exact=exact, seed=seed)
 

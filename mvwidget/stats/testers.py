@@ -1,6 +1,7 @@
-"""Tests of many tuples at once, with their results cached."""
+"""Tests of many tuples at once: a tester for each route of `methods`, with its results cached."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -9,12 +10,11 @@ import numpy as np
 from .._steps import Progress, Steps, subtask
 from .._types import Bools, Floats, Ints
 from .cache import TupleCache
-from .distances.members import Member, Members
+from .distances.members import Member
 from .kernels import cost
-from .kernels.scan import scan
-from .kernels.tuples import in_use
-from .nulls import chi2, resampling, tails
-from .nulls.moments import tuple_moments
+from .nulls import chi2, resampling
+from .nulls.hypothesis import Draw, Draws, Null
+from .nulls.tails import Tail
 
 #: Tuples per step, where each costs about a microsecond.
 _PIECE = 2**14
@@ -26,159 +26,130 @@ class Outcomes(NamedTuple):
     is_bound: Bools
 
 
-def _in_use(members: Sequence[Member], tuples: Ints) -> tuple[list[Member], Ints]:
-    used, renumbered = in_use(tuples, len(members))
-    return [members[i] for i in used], renumbered
+class Tester(ABC):
+    """All that a search needs of a test. `tuples` index `members`; testers of one table share `statistics`."""
 
+    def __init__(self, null: Null, statistics: TupleCache) -> None:
+        self._null, self._statistics, self._outcomes = null, statistics, TupleCache()
 
-class Tester:
-    """N·𝓜² with the p-value of the χ²₁ bound. Subclasses give other p-values."""
-
-    def __init__(self, members: Members, statistics: TupleCache) -> None:
-        self._members, self._statistics, self._pvalues = members, statistics, TupleCache()
+    def member_work(self, member: Member) -> float:
+        return self._null.member_work(member, for_tail=False)
 
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
         """The cost of testing these tuples from scratch, once their members are ready."""
-        metrics = yield from self._members.metrics(members)
-        return cost.plan_scan(metrics, tuples).work + cost.TUPLE_CHARGE * len(tuples)
+        return (yield from self._null.work(members, tuples)) + cost.TUPLE_CHARGE * len(tuples)
 
-    def member_work(self, member: Member) -> float:
-        return cost.of_member(self._members.metric(member))
-
-    def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
-        def compute(new: Ints) -> Steps[Floats]:
-            centred = yield from self._members.centred(members)
-            paths = cost.plan_scan([matrix.metric for matrix in centred], new).paths
-            return (yield from scan(centred, new, paths))[0]  # type: ignore[no-any-return]
-
-        return self._statistics.get(members, tuples, compute)
+    def _observed(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        return self._statistics.get(members, tuples, lambda new: self._null.statistics(members, new))
 
     def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
-        statistic = yield from self.statistics(members, tuples)
-        return Outcomes(statistic, chi2.chi2_tail(statistic), np.ones(len(tuples), bool))
+        rows = yield from self._outcomes.get(members, tuples, lambda new: self._compute(members, new))
+        return Outcomes(rows[:, 0], rows[:, 1], rows[:, 2] > 0)
+
+    @abstractmethod
+    def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        """A row for each tuple, with the columns of `Outcomes`."""
+
+    @abstractmethod
+    def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
+        """The statistic past which each tuple's p-value is at most α."""
+
+
+class LimitTester(Tester):
+    """The χ²₁ bound."""
+
+    def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        statistic = yield from self._observed(members, tuples)
+        return np.column_stack([statistic, chi2.chi2_tail(statistic), np.ones(len(tuples))])
 
     def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
-        """The statistic past which each tuple's p-value is at most `alpha`."""
         yield Progress(0)
         return np.full(len(tuples), chi2.chi2_critical(alpha))
 
 
 class ResamplingTester(Tester):
-    def __init__(self, members: Members, statistics: TupleCache, method: str, n_resamples: int, seed: int) -> None:
-        super().__init__(members, statistics)
-        self._method, self._count, self._seed = method, n_resamples, seed
+    def __init__(self, null: Null, statistics: TupleCache, draws: Draws) -> None:
+        super().__init__(null, statistics)
+        self._draws = draws
 
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
-        once = yield from super().work(members, tuples)
-        members, tuples = _in_use(members, tuples)
-        metrics = yield from self._members.metrics(members)
-        each = cost.plan_scan(metrics, tuples, resampled=self._method == "permutation").work
-        return once + self._count * (each + cost.of_resample(metrics, centred_anew=self._method != "permutation"))
+        return (yield from self._null.work(members, tuples, self._draws)) + cost.TUPLE_CHARGE * len(tuples)
 
-    def _visit_null(self, members: Sequence[Member], tuples: Ints, visit: Callable[[Floats], object]) -> Steps[None]:
-        members, tuples = _in_use(members, tuples)
-        metrics = [matrix.metric for matrix in (yield from self._members.centred(members))]
-        plan, done = cost.plan_scan(metrics, tuples, resampled=self._method == "permutation"), 0
-        for centred, codes in resampling.resamples(
-            self._members, members, self._method, self._count, plan.stack, self._seed
-        ):
-            stack = 1 if codes is None else len(codes[0])
-            visit(
-                (yield from subtask(scan(centred, tuples, plan.paths, codes), done / self._count, stack / self._count))
-            )
-            done += stack
+    def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        statistic = yield from subtask(self._observed(members, tuples), 0, 0)
+        reached = np.zeros(len(tuples))
 
-    def null(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
-        pieces: list[Floats] = []
-        yield from self._visit_null(members, tuples, pieces.append)
-        return np.vstack(pieces)
+        def count(drawn: Floats) -> None:
+            reached[:] += resampling.at_least(drawn, statistic)
 
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
-        def compute(new: Ints) -> Steps[Floats]:
-            statistic = yield from subtask(self.statistics(members, new), 0, 0)
-            count = np.ones(len(new))
-            yield from self._visit_null(
-                members, new, lambda null: np.add(count, resampling.at_least(null, statistic), out=count)
-            )
-            return np.column_stack([statistic, count])
-
-        statistic, count = (yield from self._pvalues.get(members, tuples, compute)).T
-        # With no resample as large, the true p-value may be anything smaller.
-        return Outcomes(statistic, count / (1 + self._count), count == 1)
+        yield from self._null.visit(members, tuples, self._draws, count)
+        return np.column_stack([statistic, *resampling.pvalue(reached, self._draws.size)])
 
     def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
-        return resampling.critical((yield from self.null(members, tuples)), alpha)
+        return resampling.critical((yield from resampling.drawn(self._null, members, tuples, self._draws)), alpha)
 
 
 class MomentsTester(Tester):
-    """p-values from exact moments. In small tables, permutations sharpen those that had to be cautious."""
+    """p-values from exact moments. In small tables, rearrangements sharpen those that had to be cautious."""
 
-    _SHARPENING = 999
+    # A fixed seed, so that the default method gives the same answer every time.
+    _SHARPENING = Draws(Draw.REARRANGE, 999, seed=0)
+    #: So few rearrangements say little below this p-value.
+    _RESOLUTION = 5 / (1 + _SHARPENING.size)
 
     def member_work(self, member: Member) -> float:
-        return super().member_work(member) + cost.of_invariants(self._members.metric(member))
+        return self._null.member_work(member, for_tail=True)
 
-    def _tail(self, members: Sequence[Member], tuples: Ints, means: Floats) -> tails.Tail:
-        moments = tuple_moments(means, tuples, self._members.n_samples)
-        return tails.of_tuples(moments, [self._members.metric(member) for member in members], tuples)
+    def _batch_size(self, tuples: Ints) -> int:
+        return math.comb(len(self._null.members.singles), tuples.shape[1])
 
-    def _can_sharpen(self, members: Sequence[Member], tuples: Ints, tail: tails.Tail) -> Bools:
+    def _can_sharpen(self, members: Sequence[Member], tuples: Ints, tail: Tail) -> Bools:
         # In a larger batch, no p-value that so few permutations resolve could survive adjustment.
-        if tuples.shape[1] > 4 or math.comb(len(self._members.singles), tuples.shape[1]) > 45:
+        if tuples.shape[1] > 4 or self._batch_size(tuples) > 45:
             return np.zeros(len(tuples), bool)
-        n_samples, levels = (
-            self._members.n_samples,
-            np.array([self._members.metric(m).n_levels for m in members]),
-        )
+        n_samples = self._null.members.n_samples
+        levels = np.array([self._null.members.metric(member).n_levels for member in members])
         few_cells = (np.log(levels)[tuples].sum(1) <= math.log(2000)) & (n_samples <= 2000)
-        return np.asarray((tail.caution > 0.05) & (few_cells | (n_samples**2 * tuples.shape[1] <= 150_000)))
+        return np.asarray(tail.is_cautious & (few_cells | (n_samples**2 * tuples.shape[1] <= 150_000)))
 
-    def _shuffler(self) -> ResamplingTester:
-        # A fixed seed, so that the default method gives the same answer every time.
-        return ResamplingTester(self._members, self._statistics, "permutation", self._SHARPENING, seed=0)
+    def _sharpener(self) -> ResamplingTester:
+        return ResamplingTester(self._null, self._statistics, self._SHARPENING)
 
-    def _scores(self, members: Sequence[Member], tuples: Ints, means: Floats, statistic: Floats) -> Steps[Floats]:
-        tail = self._tail(members, tuples, means)
+    def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        rows = np.empty((len(tuples), 3))
+        rows[:, 0] = yield from subtask(self._observed(members, tuples), 0, 0.8)
+        for start in range(0, len(tuples), _PIECE):
+            some, done = slice(start, start + _PIECE), 0.8 + 0.2 * start / len(tuples)
+            steps = self._pvalues(members, tuples[some], rows[some, 0])
+            rows[some, 1], rows[some, 2] = yield from subtask(steps, done, 0.2 * min(1, _PIECE / len(tuples)))
+            yield Progress(done)
+        return rows
+
+    def _pvalues(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[tuple[Floats, Bools]]:
+        tail = yield from self._null.tail(members, tuples)
         pvalue = tail.pvalue(statistic)
         is_bound = tail.is_bound(pvalue)
         if (unsure := self._can_sharpen(members, tuples, tail)).any():
-            batch = math.comb(len(self._members.singles), tuples.shape[1])
-            unsure &= (pvalue > 0.002) & (tail.fitted(statistic) * batch < 0.25)
+            unsure &= (pvalue > 0.002) & (tail.fitted(statistic) * self._batch_size(tuples) < 0.25)
         if unsure.any():
-            sharp = (yield from self._shuffler().test(members, tuples[unsure])).pvalue
-            # The permutations say little below their resolution, so there the smaller value stands.
-            floor = 5 / (1 + self._SHARPENING)
+            sharp, floor = (yield from self._sharpener().test(members, tuples[unsure])).pvalue, self._RESOLUTION
             is_bound[unsure] = sharp <= floor
             pvalue[unsure] = np.where(sharp > floor, sharp, np.minimum(pvalue[unsure], floor))
-        return np.column_stack([statistic, pvalue, is_bound])
-
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
-        def compute(new: Ints) -> Steps[Floats]:
-            means = yield from subtask(self._members.pattern_means(members), 0, 0.2)
-            statistic = yield from subtask(self.statistics(members, new), 0.2, 0.7)
-            rows = np.empty((len(new), 3))
-            for start in range(0, len(new), _PIECE):
-                some = slice(start, start + _PIECE)
-                rows[some] = yield from subtask(self._scores(members, new[some], means, statistic[some]), 0.9, 0.1)
-                yield Progress(0.9 + 0.1 * start / len(new))
-            return rows
-
-        statistic, pvalue, is_bound = (yield from self._pvalues.get(members, tuples, compute)).T
-        return Outcomes(statistic, pvalue, is_bound > 0)
+        return pvalue, is_bound
 
     def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
-        tail = self._tail(members, tuples, (yield from self._members.pattern_means(members)))
+        tail = yield from self._null.tail(members, tuples)
         result, sharpened = tail.critical(alpha), self._can_sharpen(members, tuples, tail)
-        if sharpened.any() and alpha >= 5 / (1 + self._SHARPENING):
-            result[sharpened] = yield from self._shuffler().critical(members, tuples[sharpened], alpha)
+        if sharpened.any() and alpha >= self._RESOLUTION:
+            result[sharpened] = yield from self._sharpener().critical(members, tuples[sharpened], alpha)
         return result
 
 
 class UserTester(Tester):
     """Calls the user's function for each tuple, with one N × d array per member."""
 
-    def __init__(self, members: Members, function: Callable[[list[Floats]], Any]) -> None:
-        super().__init__(members, TupleCache())
+    def __init__(self, null: Null, statistics: TupleCache, function: Callable[[list[Floats]], Any]) -> None:
+        super().__init__(null, statistics)
         self._function = function
 
     def member_work(self, member: Member) -> float:
@@ -188,20 +159,15 @@ class UserTester(Tester):
         yield Progress(0)
         return cost.USER_TEST * len(tuples)
 
-    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
-        def compute(new: Ints) -> Steps[Floats]:
-            arrays = [
-                np.column_stack([c.values for i in m for c in self._members.variable(i).columns]) for m in members
-            ]
-            rows = np.empty((len(new), 2))
-            for done, chosen in enumerate(new):
-                result = self._function([arrays[i].copy() for i in chosen])
-                rows[done] = _user_result(result, " × ".join(self._members.name(members[i]) for i in chosen))
-                yield Progress((done + 1) / len(new))
-            return rows
-
-        statistic, pvalue = (yield from self._pvalues.get(members, tuples, compute)).T
-        return Outcomes(statistic, pvalue, np.zeros(len(tuples), bool))
+    def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        table = self._null.members
+        arrays = [np.column_stack([c.values for i in m for c in table.variable(i).columns]) for m in members]
+        rows = np.zeros((len(tuples), 3))
+        for done, chosen in enumerate(tuples):
+            result = self._function([arrays[i].copy() for i in chosen])
+            rows[done, :2] = _user_result(result, " × ".join(table.name(members[i]) for i in chosen))
+            yield Progress((done + 1) / len(tuples))
+        return rows
 
     def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
         yield Progress(0)

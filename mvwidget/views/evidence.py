@@ -9,16 +9,16 @@ import numpy as np
 from .._steps import Progress, Steps
 from .._text import counted, listing
 from .._types import Bools, Floats
-from ..result import Structure
 from ..search.analysis import Analysis
-from ..search.batches import Batch
-from ..search.finding import finding_at, part_name
+from ..search.batches import Test
+from ..search.finding import Parts, part_name
+from ..search.record import Record
 from ..search.robustness import near_misses
 from ..stats.distances.scores import leading_scores
-from ..stats.testers import ResamplingTester
+from ..stats.nulls.hypothesis import Draw, Draws
+from ..stats.nulls.resampling import drawn
 from . import charts
 from .charts import Axis, Chart
-from .graph import Parts
 from .words import stated
 
 Exhibit: TypeAlias = dict[str, Any]
@@ -31,26 +31,23 @@ def _exhibit(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
     return {"caption": caption, "charts": row, "wide": wide}
 
 
-def summary(structure: Structure, batch: Batch, row: int) -> dict[str, Any]:
-    finding = finding_at(batch, row, structure.variables)
-    misses = [
-        finding_at(*place, structure.variables)
-        for place in near_misses(structure._batches, structure.alpha, (batch, row))
-    ]
+def summary(record: Record, test: Test) -> dict[str, Any]:
+    finding = record.finding(test)
+    misses = [record.finding(miss) for miss in near_misses(record, test)]
     named = listing((f"{miss} (p {stated(miss.pvalue, miss.is_bound)})" for miss in misses), quote=False, limit=3)
     facts = [
         f"order {finding.order}",
         f"statistic {finding.statistic:,.2f}",
         f"p {stated(finding.pvalue, finding.is_bound)}",
     ]
-    if not structure._settings.consistent:
+    if not record.settings.how.uses_c:
         facts.append(f"adjusted p {stated(finding.adjusted_pvalue, finding.is_bound)}")
     was = "was a near miss" if len(misses) == 1 else "were near misses"
     return {
         "title": str(finding),
-        "significant": bool(batch.significant[row]),
+        "significant": test.significant,
         "facts": facts,
-        "warning": f"{named} {was} and may explain this finding." if misses and batch.significant[row] else "",
+        "warning": f"{named} {was} and may explain this finding." if misses and test.significant else "",
     }
 
 
@@ -119,16 +116,17 @@ def _split(axis: Axis) -> list[tuple[str, Bools]]:
     ]
 
 
-def of_null(analysis: Analysis, parts: Parts, observed: float) -> Steps[list[Exhibit]]:
-    if analysis.measure.tester is not None:
+def of_null(record: Record, test: Test) -> Steps[list[Exhibit]]:
+    if record.is_custom:
         return []
+    null, parts = record.analysis.null, test.parts
     whole = np.arange(len(parts))[None]
-
-    def shuffler(count: int) -> ResamplingTester:
-        return ResamplingTester(analysis.members, analysis.statistics, "permutation", count, seed=0)
-
-    each = (yield from shuffler(1000).work(parts, whole)) / 1000
+    each = (yield from null.work(parts, whole, Draws(Draw.REARRANGE, 1000))) / 1000
     count = next((count for count in (999, 499, 199, 99) if count * each <= _NULL_WORK), 49)
-    null = yield from shuffler(count).null(parts, whole)
-    caption = f"The statistic under independence, from {counted(count, 'shuffle')}"
-    return [_exhibit(caption, [charts.histogram(null[:, 0], observed)], wide=True)]
+    statistics = yield from drawn(null, parts, whole, Draws(Draw.REARRANGE, count))
+    caption = f"The statistic under independence, from {counted(count, null.noun)}"
+    return [_exhibit(caption, [charts.histogram(statistics[:, 0], record.finding(test).statistic)], wide=True)]
+
+
+def exhibits(record: Record, test: Test) -> Steps[list[Exhibit]]:
+    return (yield from of_data(record.analysis, test.parts)) + (yield from of_null(record, test))

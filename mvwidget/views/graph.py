@@ -2,18 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
 
 import igraph
 
-from ..search.finding import key
-from ..search.searches import merged
+from ..search.clusters import formed_by
+from ..search.finding import COLUMNS, Parts, key
+from ..search.record import Record
 from ..stats.distances.members import Member
-
-if TYPE_CHECKING:
-    from ..result import Structure
-
-Parts: TypeAlias = tuple[Member, ...]
 
 
 def variable_id(index: int) -> str:
@@ -80,8 +75,7 @@ def build(
                 if len(parts) > 2:
                     graph.covers[finding_id(parts)] = tuple(sorted(sum(parts, ())))
         if clustered and found:
-            index = {member: i for i, member in enumerate(sorted({part for parts in found for part in parts}))}
-            formed = merged(list(index), [[index[part] for part in parts] for parts in found])
+            formed = formed_by(found)
             home = {variable: cluster for cluster in formed for variable in cluster}
             for parts in found:
                 made_by.setdefault(home[parts[0][0]], []).append(parts)
@@ -91,18 +85,16 @@ def build(
     return graph
 
 
-def rounds_of(structure: "Structure") -> list[list[Parts]]:
-    return [[batch.parts(row) for row in batch.found.tolist()] for batch in structure._batches if len(batch.found)]
-
-
-def to_igraph(structure: "Structure") -> igraph.Graph:
-    names = structure.variables
-    graph = build(len(names), rounds_of(structure), structure.structure == "clustered")
+def to_igraph(record: Record) -> igraph.Graph:
+    names = record.names
+    graph = build(len(names), record.rounds, record.settings.structure == "clustered")
     vertices: list[dict[str, object]] = [
         {"id": variable_id(i), "name": name, "kind": "variable"} for i, name in enumerate(names)
     ]
-    for parts, finding in zip(graph.links, structure.findings, strict=True):
-        numbers = {name: getattr(finding, name) for name in ("order", "statistic", "pvalue", "adjusted_pvalue")}
+    for parts, finding in zip(graph.links, map(record.finding, record.found), strict=True):
+        numbers = {
+            name: getattr(finding, name) * 1 for name in COLUMNS
+        }  # a flag as a number, since the other vertices hold NaN
         vertices.append({"id": finding_id(parts), "name": str(finding), "kind": "finding", **numbers})
     vertices += [
         {"id": node, "name": f"({', '.join(names[i] for i in graph.covers[node])})", "kind": "cluster"}
@@ -113,6 +105,6 @@ def to_igraph(structure: "Structure") -> igraph.Graph:
     result = igraph.Graph(
         len(vertices), [(position[node], position[end]) for node, ends in joins.items() for end in ends]
     )
-    for name in ("name", "kind", "order", "statistic", "pvalue", "adjusted_pvalue"):
+    for name in ("name", "kind", *COLUMNS):
         result.vs[name] = [vertex.get(name, float("nan")) for vertex in vertices]
     return result

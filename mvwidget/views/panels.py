@@ -6,44 +6,43 @@ from typing import Any
 
 from .._steps import Steps
 from ..data.table import Table
-from ..result import Structure
-from ..search.finding import Finding, finding_at, key
+from ..search.batches import Test
+from ..search.finding import key
+from ..search.record import Record
 from . import words
+from .palette import colour
 from .ranking import bars, ranked
-from .scene import colour
 
 PAGE = 25
 BARS = 16
+FIRST_QUERY = {"sort": "adjusted_pvalue", "descending": False, "page": 0}
 
 
-def _row(name: str, test: Finding, significant: bool) -> dict[str, Any]:
+def _row(record: Record, test: Test) -> dict[str, Any]:
+    finding = record.finding(test)
     return {
-        "key": name,
-        "title": str(test),
-        "order": test.order,
-        "colour": colour(test.order)[0],
-        "statistic": min(test.statistic, 1e308),
-        "pvalue": words.stated(test.pvalue, test.is_bound).removeprefix("= "),
-        "adjusted": words.stated(test.adjusted_pvalue, test.is_bound).removeprefix("= "),
-        "significant": significant,
+        "key": key(test.parts),
+        "title": str(finding),
+        "order": finding.order,
+        "colour": colour(finding.order)[0],
+        "statistic": min(finding.statistic, 1e308),
+        "pvalue": words.bare(finding.pvalue, finding.is_bound),
+        "adjusted": words.bare(finding.adjusted_pvalue, finding.is_bound),
+        "significant": test.significant,
     }
 
 
-def tests(structure: Structure, query: Mapping[str, Any]) -> Steps[dict[str, Any]]:
-    start = min(query["page"], (structure.n_tests - 1) // PAGE) * PAGE
-    places = ranked(structure._batches, query["sort"], query["descending"], start + PAGE)[start:]
+def tests(record: Record, query: Mapping[str, Any]) -> Steps[dict[str, Any]]:
+    start = min(query["page"], (record.n_tests - 1) // PAGE) * PAGE
+    page = ranked(record.batches, query["sort"], query["descending"], start + PAGE)[start:]
     return {
-        "total": structure.n_tests,
+        "total": record.n_tests,
         "start": start,
         "pageSize": PAGE,
-        "rows": [
-            _row(key(b.parts(row)), finding_at(b, row, structure.variables), bool(b.significant[row]))
-            for b, row in places
-        ],
+        "rows": [_row(record, test) for test in page],
         "bars": [
-            _row(bar.key, bar.test, bar.significant)
-            | {"critical": bar.critical if math.isfinite(bar.critical) else None}
-            for bar in (yield from bars(structure, BARS))
+            _row(record, bar.test) | {"critical": bar.critical if math.isfinite(bar.critical) else None}
+            for bar in (yield from bars(record, BARS))
         ],
     }
 
@@ -62,10 +61,15 @@ def columns(table: Table) -> list[dict[str, Any]]:
     ]
 
 
-def deeper(structure: Structure) -> dict[str, Any] | None:
-    if (untested := structure._untested) is None:
+def deeper(record: Record) -> dict[str, Any] | None:
+    if (untested := record.untested) is None:
         return None
     return {
-        "order": max(untested.order, structure.order_reached),
+        "order": max(untested.order, record.order_reached),
         "cost": f"Next is order {untested.order}: {words.cost(untested)}.",
     }
+
+
+def segment(record: Record, low: float, high: float) -> dict[str, float]:
+    """The stretch of the slider over which this structure stays the same."""
+    return {"low": max(record.dial_range[0], low), "high": min(record.dial_range[1], high), "count": record.n_found}

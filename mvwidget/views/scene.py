@@ -1,224 +1,48 @@
-"""A graph with all its geometry, ready for the browser or matplotlib to draw.
-
-The shape of a scene is `Scene` in js/src/types.ts.
-"""
+"""What the graph shows of a record, and what it says of each finding."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._checks import check_choice
-from .._types import Floats
+from .._options import Options, one_of, option
 from ..search import robustness
-from ..search.batches import Batch
-from ..search.finding import finding_at, key
+from ..search.batches import Batch, Test
+from ..search.finding import Parts
+from ..search.record import Record
 from . import words
-from .graph import Graph, Parts, build, finding_id, rounds_of, variable_id
-from .layout import LAYOUTS, arrange, node_size, text_width, wrapped
-from .placement import Board, along
+from .drawing import Caption, Drawing, Scene, legend
+from .graph import build
+from .layout import LAYOUTS
 from .ranking import featured
 
-if TYPE_CHECKING:
-    from ..result import Structure
-
-Scene: TypeAlias = dict[str, Any]
-LABELS = ("order", "statistic", "pvalue")
 #: The most findings that are ever drawn.
 MOST_DRAWN = 1000
-# After Okabe and Ito's palette for colour-blind readers, each with a legible ink.
-_PALETTE = (
-    ("#2b7fc0", "#fff"),
-    ("#cf5a00", "#fff"),
-    ("#00886a", "#fff"),
-    ("#cc79a7", "#111"),
-    ("#e69f00", "#111"),
-    ("#56b4e9", "#111"),
-    ("#8a7bd8", "#111"),
-    ("#8c6d4f", "#fff"),
-    ("#66717f", "#fff"),
-)
-
-
-def colour(order: int) -> tuple[str, str]:
-    return _PALETTE[0] if order == 2 else _PALETTE[1 + (order - 3) % (len(_PALETTE) - 1)]
-
-
-class Caption(NamedTuple):
-    """What is said of one finding. `strength` runs from 0 to 1."""
-
-    title: str
-    detail: str = ""
-    label: str = ""
-    strength: float = 0.6
-    flagged: bool = False
-    verdict: str = ""
 
 
 @dataclass(frozen=True)
-class GraphOptions:
-    labels: str = "order"
-    layout: str = "force"
+class GraphOptions(Options):
+    labels: str = one_of("order", ("order", "statistic", "pvalue"))
+    layout: str = one_of("force", LAYOUTS)
     #: Show this order alone; 0 shows all.
-    order: int = 0
-    show_all: bool = False
-
-    def __post_init__(self) -> None:
-        check_choice("labels", self.labels, LABELS)
-        check_choice("layout", self.layout, LAYOUTS)
+    order: int = option(0)
+    show_all: bool = option(False)
 
 
-class Drawing:
-    """Lays out the first graph that it is given, and keeps every node there for later ones."""
-
-    def __init__(self, names: Sequence[str], layout: str = "force") -> None:
-        self.names, self.layout = tuple(names), layout
-        self._lines = [wrapped(name) for name in names]
-        self._sizes = np.array([node_size(lines) for lines in self._lines])
-        self.places: dict[str, Floats] = {}
-        self._round = False
-        self._bends: dict[bytes, float] = {}
-
-    def lay_out(self, graph: Graph) -> None:
-        self.places, self._round = arrange(graph, self._sizes, self.layout)
-
-    def move(self, moved: Mapping[str, Sequence[float]]) -> None:
-        self.places |= {node: np.array(point, np.float64) for node, point in moved.items()}
-        self._bends.clear()
-
-    def scene(
-        self, graph: Graph, captions: Mapping[Parts, Caption], pinned: Mapping[str, object] | None = None
-    ) -> Scene:
-        if not self.places:
-            self.lay_out(graph)
-        variables = [variable_id(i) for i in range(len(self.names))]
-        board = Board(np.array([self.places[node] for node in variables]), self._sizes)
-        sizes, lines = (
-            dict(zip(variables, self._sizes, strict=True)),
-            dict(zip(variables, self._lines, strict=True)),
-        )
-        joins = dict(graph.ties)
-        for parts, ends in graph.links.items():
-            if (node := finding_id(parts)) in graph.covers:
-                label = captions[parts].label
-                joins[node], lines[node] = ends, [f"{len(parts)} │ {label}" if label else str(len(parts))]
-                sizes[node] = np.array([0.8 * text_width(lines[node][0]) + 12, 22] if label else [32.0, 32.0])
-        for node in graph.ties:
-            sizes[node], lines[node] = np.array([13.0, 13.0]), []
-        self._place(graph, board, joins, sizes, pinned or {})
-
-        findings, corners = (
-            [],
-            [self.places[node] + side * size / 2 for node, size in sizes.items() for side in (-1, 1)],
-        )
-        strokes = sum(1 if len(parts) == 2 else len(parts) for parts in graph.links)
-        weight = min(1.0, max(0.3, (1.6 * len(self.names) / max(strokes, 1)) ** 0.7))
-        for parts, ends in graph.links.items():
-            caption, node, bend, at = captions[parts], finding_id(parts), 0.0, None
-            if node not in joins:
-                start, end = self.places[ends[0]], self.places[ends[1]]
-                if (place := start.tobytes() + end.tobytes()) not in self._bends:
-                    self._bends[place] = board.bend(start, end)
-                if bend := self._bends[place]:
-                    corners += list(along(start, end, bend, np.array([0.5])))
-                if caption.label:
-                    at = board.label_at(start, end, bend, np.array([0.8 * text_width(caption.label) + 6, 17]))
-            findings.append({
-                "key": key(parts), "title": caption.title, "detail": caption.detail, "order": len(parts),
-                "variables": [self.names[i] for i in sorted(sum(parts, ()))],
-                "covers": [variable_id(i) for part in parts for i in part],
-                "node": node if node in joins else None, "ends": ends, "bend": bend,
-                "label": caption.label, "labelAt": at, "flagged": caption.flagged, "verdict": caption.verdict,
-                "width": round(0.6 + weight * 4.4 * caption.strength, 2),
-                "colour": colour(len(parts))[0], "ink": colour(len(parts))[1],
-            })  # fmt: skip
-        margin = 22 + 7 * max(graph.clusters.values(), default=0)
-        low, high = np.min(corners, axis=0) - margin, np.max(corners, axis=0) + margin
-        named = dict(zip(variables, self.names, strict=True))
-        return {
-            "box": np.round([*low, *(high - low)], 1).tolist(),
-            "nodes": [
-                {
-                    "id": node, "name": named.get(node, ""), "lines": lines[node],
-                    "kind": "variable" if node in named else "cluster" if node in graph.ties else "finding",
-                    **dict(zip("xywh", np.round([*self.places[node], *size], 1).tolist(), strict=True)),
-                }
-                for node, size in sizes.items()
-            ],
-            "findings": findings,
-            "ties": [[node, end] for node, ends in graph.ties.items() if len(ends) <= 6 for end in ends],
-            "hulls": [
-                {
-                    "id": key((cluster,)), "pad": 10 + 7 * depth,
-                    "nodes": graph.inside(cluster),
-                }
-                for cluster, depth in reversed(graph.clusters.items())
-            ],
-            "legend": legend(sorted(set(map(len, graph.links)))),
-            "hidden": 0, "status": [], "empty": [], "notes": [],
-        }  # fmt: skip
-
-    def _place(
-        self,
-        graph: Graph,
-        board: Board,
-        joins: dict[str, list[str]],
-        sizes: dict[str, Floats],
-        pinned: Mapping[str, object],
-    ) -> None:
-        """Find room for the nodes that are not variables. Those that were drawn before choose first."""
-        nodes = sorted(joins, key=lambda node: (node not in pinned, len(graph.covers[node])))
-        # Many nodes inside a circle of variables read best as a second circle.
-        if self.layout == "circles" or (self._round and sum(len(joins[node]) > 2 for node in nodes) > 4):
-            self.places |= {
-                node: point for node, point in self._inner_circle(graph, nodes).items() if node not in pinned
-            }
-        waiting = []
-        for node in nodes:
-            if node in self.places and (node in pinned or board.is_free(self.places[node], sizes[node], 2)):
-                board.add(self.places[node], sizes[node])
-            else:
-                waiting.append(node)
-        for node in waiting:
-            ends = np.array([self.places[end] for end in joins[node]])
-            self.places[node] = board.spot(
-                self.places.get(node, ends.mean(0)), sizes[node], ends, 12 if len(nodes) < 15 else 4
-            )
-            board.add(self.places[node], sizes[node])
-
-    def _inner_circle(self, graph: Graph, nodes: list[str]) -> dict[str, Floats]:
-        outer = np.array([self.places[variable_id(i)] for i in range(len(self.names))])
-        middle = outer.mean(0)
-        if len(nodes) < 2:
-            return dict.fromkeys(nodes, middle)
-        radii = np.abs(outer - middle).max(0)
-        pulls = [((outer[list(graph.covers[node])] - middle) / radii).mean(0) for node in nodes]
-        wanted = np.array([math.atan2(y, x) for x, y in pulls])
-        angles = 2 * np.pi * np.argsort(np.argsort(wanted)) / len(nodes)
-        angles += np.angle(np.exp(1j * (wanted - angles)).sum())
-        points = middle + min(0.7, 0.4 + len(nodes) / 70) * radii * np.column_stack([np.cos(angles), np.sin(angles)])
-        return dict(zip(nodes, points, strict=True))
-
-
-def legend(orders: Sequence[int]) -> list[dict[str, Any]]:
-    return [{"order": order, "colour": colour(order)[0], "ink": colour(order)[1]} for order in orders]
-
-
-def strongest(structure: "Structure", look: GraphOptions) -> dict[Parts, tuple[Batch, int]]:
+def strongest(record: Record, look: GraphOptions) -> dict[Parts, Test]:
     """As many findings as can be read: whole batches while they fit, then the best of one more."""
 
     def ink(batch: Batch) -> float:
         return max(batch.order, batch.order**2 / 3)
 
-    def best(batch: Batch, count: int) -> list[tuple[Batch, int]]:
+    def best(batch: Batch, count: int) -> list[Test]:
         order = np.lexsort((-batch.outcomes.statistic[batch.found], batch.outcomes.pvalue[batch.found]))
-        return [(batch, row) for row in batch.found[order[:count]].tolist()]
+        return [Test(batch, row) for row in batch.found[order[:count]].tolist()]
 
-    batches = [batch for batch in structure._batches if len(batch.found) and look.order in (0, batch.order)]
-    room = math.inf if look.show_all else 85 + 3.5 * len(structure.variables)
-    chosen: list[tuple[Batch, int]] = []
+    batches = [batch for batch in record.batches if len(batch.found) and look.order in (0, batch.order)]
+    room = math.inf if look.show_all else 85 + 3.5 * len(record.names)
+    chosen: list[Test] = []
     left = []
     for batch in sorted(batches, key=lambda batch: ink(batch) * len(batch.found)):
         if (needed := ink(batch) * len(batch.found)) <= room:
@@ -231,48 +55,48 @@ def strongest(structure: "Structure", look: GraphOptions) -> dict[Parts, tuple[B
         if batch is batches[0] or batch.outcomes.statistic[batch.found].max() > 1.1 * drawn:
             chosen += best(batch, max(3, int(room / ink(batch))))
             room = 0
-    return {batch.parts(row): (batch, row) for batch, row in chosen[:MOST_DRAWN]}
+    return {test.parts: test for test in chosen[:MOST_DRAWN]}
 
 
-def first_shown(structure: "Structure", look: GraphOptions) -> tuple[Batch, int]:
+def first_shown(record: Record, look: GraphOptions) -> Test:
     """The test whose evidence is shown until one is selected."""
-    return featured(
-        list(dict.fromkeys(batch for batch, _ in strongest(structure, look).values())) or structure._batches
-    )
+    return featured(list(dict.fromkeys(batch for batch, _ in strongest(record, look).values())) or record.batches)
 
 
-def caption(structure: "Structure", batch: Batch, row: int, labels: str) -> Caption:
-    finding = finding_at(batch, row, structure.variables)
+def caption(record: Record, test: Test, labels: str) -> Caption:
+    finding = record.finding(test)
     pvalue = words.stated(finding.adjusted_pvalue, finding.is_bound)
     statistic = f"{finding.statistic:.1f}" if finding.statistic < 1000 else f"{finding.statistic:,.0f}"
-    kind = "p" if structure._settings.consistent else "adjusted p"
+    kind = "p" if record.settings.how.uses_c else "adjusted p"
     return Caption(
         title=str(finding),
         detail=f"order {finding.order}, statistic {statistic}, {kind} {pvalue}",
-        label={"order": "", "statistic": statistic, "pvalue": pvalue.removeprefix("= ")}[labels],
-        strength=min(1.0, math.log(max(finding.statistic, 1)) / math.log(structure.n_samples)),
-        flagged=finding.order > 2 and bool(robustness.near_misses(structure._batches, structure.alpha, (batch, row))),
+        label={"order": "", "statistic": statistic, "pvalue": words.bare(finding.adjusted_pvalue, finding.is_bound)}[
+            labels
+        ],
+        strength=min(1.0, math.log(max(finding.statistic, 1)) / math.log(record.n_samples)),
+        flagged=finding.order > 2 and bool(robustness.near_misses(record, test)),
     )
 
 
 def scene_of(
-    structure: "Structure",
+    record: Record,
     look: GraphOptions,
     drawing: Drawing | None = None,
     pinned: Mapping[str, object] | None = None,
 ) -> Scene:
-    drawing = drawing or Drawing(structure.variables, look.layout)
-    chosen, rounds = strongest(structure, look), rounds_of(structure)
-    graph = build(len(structure.variables), rounds, structure.structure == "clustered", set(chosen))
+    drawing = drawing or Drawing(record.names, look.layout)
+    chosen, rounds = strongest(record, look), record.rounds
+    graph = build(len(record.names), rounds, record.settings.structure == "clustered", set(chosen))
     if not drawing.places:
         # Hidden pairs still say which variables belong together.
         pairs = {parts for found in rounds for parts in found[:MOST_DRAWN] if len(parts) == 2}
-        drawing.lay_out(build(graph.n_variables, rounds, structure.structure == "clustered", {*chosen, *pairs}))
-    captions = {parts: caption(structure, *place, look.labels) for parts, place in chosen.items()}
+        drawing.lay_out(build(graph.n_variables, rounds, record.settings.structure == "clustered", {*chosen, *pairs}))
+    captions = {parts: caption(record, test, look.labels) for parts, test in chosen.items()}
     return drawing.scene(graph, captions, pinned) | {
         "legend": legend(sorted({len(found[0]) for found in rounds})),
         "hidden": sum(len(found) for found in rounds if look.order in (0, len(found[0]))) - len(chosen),
-        "status": words.status(structure).split(" · "),
-        "empty": [] if rounds else words.nothing_found(structure),
-        "notes": structure.notes,
+        "status": words.status(record),
+        "empty": [] if rounds else words.nothing_found(record),
+        "notes": words.notes(record),
     }

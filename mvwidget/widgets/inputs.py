@@ -1,58 +1,32 @@
 """An explorer's data and the choices made about them, kept together so that a change is all or nothing."""
 
+import inspect
 import os
-import sys
-from collections.abc import Callable, Iterator, Mapping
+import traceback
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .. import examples
-from ..data.frames import Source, label
-from ..data.prepare import load, prepare
-from ..search.analysis import Analysis, MeasureOptions
-from ..stats.distances import psi
+import numpy as np
+import pandas as pd
 
-READING = ("groups", "kinds", "exclude", "missing")
-MEASURING = ("psi", "transform", "standardize", "exact", "tester")
+from ..data.frames import Source, label
+from ..data.options import ReadOptions
+from ..data.prepare import load, prepare
+from ..search.analysis import Analysis
+from ..search.options import DEFAULTS, GROUPS, MeasureOptions, SearchOptions
+from ..stats.methods import METHODS
 
 #: Stands in copied code for data that have no name. It fails loudly until it is replaced.
 UNNAMED = "PUT_YOUR_TABLE_HERE"
-#: The menu of ψ.
-PSIS = {
-    "Euclidean": psi.power(1),
-    "Power ½": psi.power(0.5),
-    "Power 1½": psi.power(1.5),
-    "Power 2 (linear only)": psi.power(2),
-    "Bounded": psi.bounded(),
-    "Logarithmic": psi.log(),
-}
-#: What an empty explorer offers: a description, the generator's name and its rows.
-EXAMPLES = {
-    "Quine": ("A school survey of 146 children", "quine", 0),
-    "Two coins": ("Pairwise independent, yet dependent", "coins", 100),
-    "Several": ("Seven clusters of orders 3 to 5", "several", 100),
-    "Star": ("Pairs inside a triple", "star", 100),
-    "Iterated": ("Clusters within clusters", "iterated", 100),
-    "Ring": ("Five quadruples in a ring", "ring", 100),
-}
-
-
-def example(name: str) -> tuple[Any, str]:
-    """An example's data, and the expression for them."""
-    _, generator, n_samples = EXAMPLES[name]
-    make: Callable[..., Any] = getattr(examples, generator)
-    if not n_samples:
-        return make(), f"mv.examples.{generator}()"
-    return make(n_samples, rng=1), f"mv.examples.{generator}({n_samples}, rng=1)"
 
 
 def expression_for(data: Any) -> str:
     """How the user's code refers to the data, as far as can be told."""
     if isinstance(data, str | os.PathLike):
         return repr(os.fspath(data))
-    frame = sys._getframe()
-    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("mvwidget."):
-        frame = frame.f_back
+    frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    frame = next(frame for frame in frames if not frame.f_globals.get("__name__", "").startswith("mvwidget."))
     names = (name for name, value in frame.f_locals.items() if value is data and name.isidentifier() and name[0] != "_")
     return next(names, UNNAMED)
 
@@ -61,46 +35,60 @@ def snapshot(value: Any) -> Any:
     """A copy of any containers, so that editing a trait in place changes nothing behind the result's back."""
     if isinstance(value, Mapping):
         return {key: snapshot(item) for key, item in value.items()}
-    return [snapshot(item) for item in value] if isinstance(value, list | set | Iterator) else value
+    if isinstance(value, set | frozenset):
+        return set(value)
+    if isinstance(value, np.ndarray | pd.Index | pd.Series):
+        return value.tolist()
+    is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | tuple) and not callable(value)
+    return [snapshot(item) for item in value] if is_list else value
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    options: Mapping[str, Any]
-    seed: int
+    #: Each option of `detect`, by name.
+    options: Mapping[str, Any] = field(default_factory=DEFAULTS.copy)
+    seed: int = 0
+    data: Any = None
     source: Source | None = None
     expression: str = UNNAMED
-    analysis: Analysis | None = field(default=None, repr=False)
+    analysis: Analysis | None = None
+
+    def settings(self) -> SearchOptions:
+        """Raises if two of them clash."""
+        return SearchOptions.among(self.options)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the result depends on the seed."""
+        if self.analysis is None:
+            return False
+        return METHODS[self.options["method"]].draw is not None or "copula" in self.analysis.members.transforms
 
     def changed(self, **options: Any) -> "Inputs":
-        options = {**self.options, **{name: snapshot(value) for name, value in options.items()}}
-        measure = MeasureOptions(seed=self.seed, **{name: options[name] for name in MEASURING})
-        if self.source is None:
-            return replace(self, options=options)
-        table = prepare(self.source, **{name: options[name] for name in READING})
-        return replace(self, options=options, analysis=Analysis(table, measure))
+        """The same object if nothing changes, and the same caches unless they are void."""
+        options = {name: GROUPS[name].checked(name, snapshot(value)) for name, value in options.items()}
+        groups = {GROUPS[name] for name, value in options.items() if value != self.options[name]}
+        if not groups:
+            return self
+        inputs = replace(self, options={**self.options, **options})
+        return inputs if groups == {SearchOptions} else _analysed(inputs)
 
-    def with_data(self, data: Any, expression: str) -> "Inputs":
+    def with_data(self, data: Any, expression: str, **options: Any) -> "Inputs":
         """Choices about columns that the new data lack are dropped, unless these are the first data."""
-        source, options = load(data, self.options["kinds"]), dict(self.options)
-        if self.source is not None:
-            known = {*source.columns, *source.vectors}
-            groups = {
-                name: columns
-                for name, columns in (options["groups"] or {}).items()
-                if set(map(label, columns)) <= known
-            }
-            known |= set(map(label, groups))
-            options |= {
-                "groups": groups or None,
-                "exclude": [name for name in self._excluded() if name in known] or None,
-            }
-            for name in ("kinds", "psi", "transform"):
-                if isinstance(options[name], Mapping):
-                    options[name] = {
-                        column: value for column, value in options[name].items() if label(column) in known
-                    } or None
-        return replace(self, source=source, expression=expression).changed(**options)
+        source = load(data, options.get("kinds", self.options["kinds"]))
+        kept = {} if self.source is None else self._choices_for(source)
+        blank = Inputs(self.options, self.seed).changed(**kept | options)
+        return _analysed(replace(blank, data=data, source=source, expression=expression))
+
+    def _choices_for(self, source: Source) -> dict[str, Any]:
+        known = {*source.columns, *source.vectors}
+        groups = {name: ours for name, ours in (self.options["groups"] or {}).items() if set(map(label, ours)) <= known}
+        known |= set(map(label, groups))
+        kept = {"groups": groups or None, "exclude": [name for name in self._excluded() if name in known] or None}
+        for name in ("kinds", "psi", "transform"):
+            if isinstance(choice := self.options[name], Mapping):
+                kept[name] = {column: value for column, value in choice.items() if label(column) in known} or None
+        return kept
 
     def column_edit(self, name: str, edit: Mapping[str, Any]) -> dict[str, Any]:
         """The options after a change in the Variables panel."""
@@ -130,6 +118,9 @@ class Inputs:
     def _excluded(self) -> list[str]:
         return [] if self.options["exclude"] is None else [label(name) for name in self.options["exclude"]]
 
-    def psi_name(self) -> str:
-        chosen = self.options["psi"] or psi.power(1)
-        return next((name for name, offered in PSIS.items() if offered == chosen), "Your own")
+
+def _analysed(inputs: Inputs) -> Inputs:
+    if inputs.source is None:
+        return inputs
+    table = prepare(inputs.source, ReadOptions.among(inputs.options))
+    return replace(inputs, analysis=Analysis(table, MeasureOptions.among(inputs.options), inputs.seed))

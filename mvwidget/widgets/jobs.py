@@ -1,50 +1,64 @@
 """Work in slices. The browser asks for each slice, so the kernel hears a stop or a new value between two."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from enum import IntEnum
 from typing import Any
 
 from .._steps import Progress, Steps, without_bars
 
-#: By priority. The user waits for the first kind, and sees its progress.
-FOREGROUND = ("search", "export", "stability")
-BACKGROUND = ("evidence", "tests", "ribbon")
+
+class Job(IntEnum):
+    """The kinds of work, the most urgent first."""
+
+    SEARCH = 0
+    EXPORT = 1
+    STABILITY = 2
+    PANE = 3
+    RIBBON = 4
+
+
+#: The user waits for these, and sees their progress.
+FOREGROUND = (Job.SEARCH, Job.EXPORT, Job.STABILITY)
 
 
 class Jobs:
-    def __init__(self, on_error: Callable[[str, Exception], None]) -> None:
-        self._running: dict[str, Steps[Any]] = {}
+    def __init__(self, on_error: Callable[[Job, Exception], None]) -> None:
+        self._running: dict[tuple[Job, object], Steps[Any]] = {}
         self._progress, self._on_error = Progress(0), on_error
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._running
+    def __contains__(self, kind: Job) -> bool:
+        return any(kind == running for running, _ in self._running)
 
-    def start(self, name: str, steps: Steps[Any]) -> None:
-        """Replaces any job of that name, so a late answer can never follow a newer one."""
-        self._running[name] = steps
+    @property
+    def busy(self) -> bool:
+        return any(kind in self for kind in FOREGROUND)
 
-    def cancel(self, *names: str) -> None:
-        for name in names:
-            self._running.pop(name, None)
+    def start(self, kind: Job, steps: Steps[Any], owner: object = None) -> None:
+        """Replaces the owner's job of that kind, so a late answer can never follow a newer one."""
+        self._running[kind, owner] = steps
 
-    def advance(self, seconds: float, names: tuple[str, ...]) -> None:
+    def cancel(self, *kinds: Job, owner: object = None) -> None:
+        for kind in kinds:
+            self._running.pop((kind, owner), None)
+
+    def advance(self, seconds: float, kinds: Collection[Job]) -> None:
         deadline = time.monotonic() + seconds
         with without_bars():
-            while (name := next((name for name in names if name in self._running), None)) is not None:
-                # Taken out while it runs, since it may start others, or be interrupted.
-                steps = self._running.pop(name)
+            while keys := [key for key in self._running if key[0] in kinds]:
+                key = min(keys, key=lambda key: key[0])
                 try:
-                    self._progress = next(steps)
-                except StopIteration:
+                    self._progress = next(self._running[key])
+                except BaseException as end:
+                    self._running.pop(key, None)
                     self._progress = Progress(0)
-                except Exception as error:
-                    self._on_error(name, error)
-                else:
-                    self._running.setdefault(name, steps)
+                    if not isinstance(end, Exception):
+                        raise
+                    if not isinstance(end, StopIteration):
+                        self._on_error(key[0], end)
                 if time.monotonic() > deadline:
                     return
 
     def state(self) -> dict[str, Any]:
-        busy = any(name in self._running for name in FOREGROUND)
-        label, fraction = (self._progress.label, round(min(self._progress.fraction, 1), 3)) if busy else ("", 0)
-        return {"pending": bool(self._running), "busy": busy, "label": label, "fraction": fraction}
+        label, fraction = (self._progress.label, round(min(self._progress.fraction, 1), 3)) if self.busy else ("", 0)
+        return {"pending": bool(self._running), "busy": self.busy, "label": label, "fraction": fraction}

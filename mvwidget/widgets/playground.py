@@ -17,13 +17,16 @@ from .._text import counted
 from .._types import Seed
 from ..data.prepare import prepare
 from ..examples.truths import true_rounds
-from ..result import Structure, searched
-from ..search.analysis import Analysis, MeasureOptions
-from ..search.finding import title
+from ..result import Structure
+from ..search.analysis import Analysis
+from ..search.finding import Parts, title
 from ..search.options import SearchOptions
-from ..views.graph import Parts, build, rounds_of
-from ..views.scene import Caption, Drawing, Scene
+from ..search.searches import search
+from ..views.drawing import Caption, Drawing, Scene
+from ..views.graph import build
 from .base import View
+from .controller import Controller
+from .screen import Screen
 
 #: Each example's generator, and the highest order that its truth needs, clustered and full.
 _EXAMPLES: dict[str, tuple[Callable[..., pd.DataFrame], int, int]] = {
@@ -51,7 +54,10 @@ class _Picture(View):
     """A graph that is handed its scene."""
 
     def __init__(self) -> None:
-        super().__init__(_component="picture", layout=ui.Layout(width="100%"))
+        super().__init__(Screen(Controller(), (), {}), _component="picture", layout=ui.Layout(width="100%"))
+
+    def show(self, scene: Scene) -> None:
+        self._scene = scene
 
 
 def _card(heading: str, content: ui.Widget, basis: int) -> ui.VBox:
@@ -123,13 +129,9 @@ class Playground(ui.VBox):  # type: ignore[misc]
         settings = SearchOptions(
             self.structure.value, alpha=self.alpha.value, max_order=orders[self.structure.value == "full"]
         )
-        self.result: Structure = finish(
-            searched(Analysis(prepare(self.data, screen=False), MeasureOptions()), settings)
-        )
-        found, true = (
-            rounds_of(self.result),
-            [] if self.shuffle.value else true_rounds(self._sample, settings.structure),
-        )
+        record = finish(search(Analysis(prepare(self.data, screen=False)), settings))
+        self.result = Structure(record)
+        found, true = record.rounds, [] if self.shuffle.value else true_rounds(self._sample, settings.structure)
         ours, truths = _flat(found), _flat(true)
         self.tally.draws += 1
         self.tally.exact += ours == truths
@@ -152,7 +154,8 @@ class Playground(ui.VBox):  # type: ignore[misc]
         if self._drawn_for != (self.example.value, self.structure.value):
             self._drawing, self._drawn_for = Drawing(names), (self.example.value, self.structure.value)
             scene(true_rounds(self._sample, self.structure.value), set(), "")  # both graphs take the truth's layout
-        self._truth._scene, self._detected._scene = scene(true, ours, "miss"), scene(found, truths, "false")
+        self._truth.show(scene(true, ours, "miss"))
+        self._detected.show(scene(found, truths, "false"))
         self._matrix.value = _correlations(self.data)
 
     def close(self) -> None:

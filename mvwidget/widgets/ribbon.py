@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable
 from typing import Any
 
 from .._steps import Progress, Steps
 from ..search.analysis import Analysis
 from ..search.options import SearchOptions
-from ..search.robustness import segment, slider_range
-from ..search.searches import Search
+from ..search.record import Record
+from ..search.searches import search
+from ..views.panels import segment
 
 #: Seconds of kernel time after which the rest is left until the slider goes there.
 _PATIENCE = 30
@@ -17,17 +17,19 @@ _PATIENCE = 30
 
 class Ribbon:
     def __init__(self, analysis: Analysis, settings: SearchOptions) -> None:
-        self._analysis, self._settings = analysis, settings
-        self._low, self._high = slider_range(settings)
+        self.analysis, self._settings = analysis, settings
+        self._low, self._high = settings.dial_range
         self._segments: dict[float, dict[str, float]] = {}
         self._dial, self._spent = settings.dial, 0.0
 
-    def add(self, search: Search) -> None:
-        if (stretch := segment(search, self._low, self._high))["low"] < stretch["high"]:
+    def _add(self, record: Record) -> None:
+        if (stretch := segment(record, self._low, self._high))["low"] < stretch["high"]:
             self._segments[stretch["low"]] = stretch
 
-    def focus(self, dial: float) -> None:
-        self._dial = min(max(dial, self._low), self._high)
+    def focus(self, record: Record) -> None:
+        """Go on from where the slider now is."""
+        self._add(record)
+        self._dial = min(max(record.settings.dial, self._low), self._high)
 
     def payload(self) -> dict[str, Any]:
         return {
@@ -43,9 +45,9 @@ class Ribbon:
         dials = [min(max(self._dial, start), math.nextafter(stop, 0)) for start, stop in gaps if stop > start]
         return min(dials, key=lambda dial: abs(math.log(dial / self._dial)), default=None)
 
-    def fill(self, publish: Callable[[], None]) -> Steps[None]:
+    def fill(self) -> Steps[None]:
         while (dial := self._next_dial()) is not None and self._spent < _PATIENCE:
-            steps = self._analysis.search(self._settings.at(dial))
+            steps = search(self.analysis, self._settings.at(dial))
             try:
                 while self._spent < _PATIENCE:
                     started = time.monotonic()
@@ -53,6 +55,5 @@ class Ribbon:
                     self._spent += time.monotonic() - started
                     yield progress
             except StopIteration as end:
-                self.add(end.value)
-                publish()
+                self._add(end.value)
             yield Progress(0)

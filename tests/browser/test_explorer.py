@@ -312,7 +312,7 @@ def test_search_deeper_shows_its_cost_and_stops_and_resumes(lab):
     eventually(lambda: widget.get_by_role("progressbar").evaluate("e => e.value > 0.2"), True)
     widget.get_by_role("button", name="Stop").click()
     expect(widget.locator(".mvw-progress")).to_contain_text("Stopped. This graph is out of date.")
-    assert lab.ask("[w._shown.order_reached, w._activity['busy']]") == [2, False]
+    assert lab.ask("[w.screen.controller.state.record.order_reached, w._activity['busy']]") == [2, False]
     widget.get_by_role("button", name="Resume").click()
     expect(widget.get_by_role("button", name="Stop")).to_be_visible()
     option(widget, "Highest order").select_option("2")

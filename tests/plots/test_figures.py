@@ -8,13 +8,14 @@ from matplotlib import pyplot
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.plots.style import rendered
+from mvwidget.result import record_of
 from mvwidget.views import evidence
 from tests.tables import AWKWARD
 
 
 def charts_of(result, finding):
-    batch, row = result._locate(finding)
-    return [exhibit["charts"] for exhibit in finish(evidence.of_data(result._analysis, batch.parts(row)))]
+    record = record_of(result)
+    return [shown["charts"] for shown in finish(evidence.of_data(record.analysis, record.locate(finding).parts))]
 
 
 @pytest.mark.parametrize("method", ["plot", "plot_dependogram", "plot_evidence"])

@@ -3,7 +3,7 @@ import random
 import subprocess
 import sys
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,11 @@ import mvwidget as mv
 from mvwidget import _steps
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
-from mvwidget.result import searched
-from mvwidget.search.analysis import Analysis, MeasureOptions
+from mvwidget.search.analysis import Analysis
 from mvwidget.search.options import SearchOptions
+from mvwidget.search.searches import search
+from mvwidget.stats import testers
+from mvwidget.widgets.jobs import Job
 from tests import baseline
 from tests.tables import AWKWARD, found
 
@@ -74,22 +76,25 @@ def test_detect_agrees_with_the_path_on_both_sides_of_each_breakpoint(structure,
 
 
 def test_a_resampled_p_value_does_not_depend_on_what_was_asked_before():
-    analysis = Analysis(prepare(QUINE), MeasureOptions(seed=3))
-    finish(searched(analysis, SearchOptions("clustered", "permutation", 0.2)))
-    warm = finish(searched(analysis, SearchOptions("full", "permutation", 0.001))).tests()
+    analysis = Analysis(prepare(QUINE), seed=3)
+    mv.Structure(finish(search(analysis, SearchOptions("clustered", "permutation", 0.2))))
+    warm = mv.Structure(finish(search(analysis, SearchOptions("full", "permutation", 0.001)))).tests()
     cold = mv.detect(QUINE, structure="full", method="permutation", alpha=0.001, rng=3).tests()
     assert warm.pvalue.tolist() == cold.pvalue.tolist()
 
 
-def test_an_interrupt_at_any_step_leaves_the_cache_sound():
-    expected = mv.detect(QUINE).tests()
-    for stop in range(1, 90, 4):
-        analysis = Analysis(prepare(QUINE), MeasureOptions())
-        steps = analysis.search(SearchOptions())
-        if all(next(steps, None) is not None for _ in range(stop)):
-            with pytest.raises(KeyboardInterrupt):
-                steps.throw(KeyboardInterrupt)
-        pd.testing.assert_frame_equal(finish(searched(analysis, SearchOptions())).tests(), expected)
+@pytest.mark.parametrize("settings", [SearchOptions(), SearchOptions("full", "permutation", n_resamples=99)])
+def test_an_interrupt_at_any_step_leaves_the_cache_sound(settings):
+    n_steps = sum(1 for _ in search(Analysis(prepare(QUINE)), settings))
+    expected = mv.detect(QUINE, **vars(settings), rng=0).tests()
+    assert n_steps > 20
+    for stop in range(1, n_steps + 1):
+        analysis = Analysis(prepare(QUINE))
+        steps = search(analysis, settings)
+        assert len(list(islice(steps, stop))) == stop
+        with pytest.raises(KeyboardInterrupt):
+            steps.throw(KeyboardInterrupt)
+        pd.testing.assert_frame_equal(mv.Structure(finish(search(analysis, settings))).tests(), expected)
 
 
 def test_long_work_shows_a_progress_bar(monkeypatch, capsys):
@@ -108,9 +113,9 @@ def test_the_budget_stops_a_wide_search_and_says_what_is_next():
 
 def test_an_explicit_order_lifts_the_budget():
     data = np.random.default_rng(0).integers(2, size=(60, 150))
-    search = partial(mv.detect, data, structure="full", method="consistent", c=5)
-    assert (search().complete, search(max_order=3).complete) == (False, True)
-    assert search(max_order=3).n_tests == 11_175 + 551_300
+    detect = partial(mv.detect, data, structure="full", method="consistent", c=5)
+    assert (detect().complete, detect(max_order=3).complete) == (False, True)
+    assert detect(max_order=3).n_tests == 11_175 + 551_300
 
 
 @pytest.mark.parametrize(
@@ -122,7 +127,7 @@ def test_an_explicit_order_lifts_the_budget():
     ],
 )
 def test_an_oversized_request_is_refused_before_any_test(shape, options, message, monkeypatch):
-    monkeypatch.delattr(Analysis, "search")
+    monkeypatch.delattr(testers.Tester, "test")
     with pytest.raises(ValueError, match=message):
         mv.detect(noise(*shape), **options)
 
@@ -168,7 +173,7 @@ def test_every_distance_works_in_the_search_the_test_and_the_widget(options):
     assert [finding.order for finding in result.findings] == [2] * 9 + [3]
     assert mv.independence_test(data, kind=2, **options).rejected
     widget = mv.explore(data, alpha=1e-4, **options)
-    widget._jobs.advance(60, ("evidence",))
+    widget.screen.controller.work(60, [Job.PANE])
     assert (widget.result.findings, widget._activity["error"]) == (result.findings, "")
 
 

@@ -10,7 +10,8 @@ from mvwidget.data.prepare import prepare
 from mvwidget.stats.adjust import adjusted
 from mvwidget.stats.distances.members import Members
 from mvwidget.stats.kernels.scan import TILES, scan
-from mvwidget.stats.nulls import resampling
+from mvwidget.stats.nulls.hypothesis import Draw, Draws
+from mvwidget.stats.nulls.shuffles import Shuffles
 from tests import baseline
 
 METHODS = ["auto", "moments", "conservative", "consistent", "permutation", "bootstrap", "monte_carlo"]
@@ -87,14 +88,16 @@ def test_resamples_depend_on_neither_batch_size_nor_the_other_members():
     members = Members(prepare(mv.examples.quine()))
 
     def drawn(which, stack):
-        return np.vstack([codes[-1] for _, codes in resampling.resamples(members, which, "permutation", 50, stack, 7)])
+        return np.vstack(
+            [codes[-1] for _, codes in Shuffles(members).resamples(which, Draws(Draw.REARRANGE, 50, 7), stack)]
+        )
 
     assert np.array_equal(drawn([(4,)], 50), drawn([(0,), (1, 2), (4,)], 7))
 
 
 def test_shuffles_are_uniform():
     members = Members(prepare({"a": range(4), "b": range(4)}))
-    ((_, codes),) = resampling.resamples(members, [(0,)], "permutation", 24_000, 24_000, 0)
+    ((_, codes),) = Shuffles(members).resamples([(0,)], Draws(Draw.REARRANGE, 24_000), 24_000)
     counts = np.unique(codes[0], axis=0, return_counts=True)[1]
     assert len(counts) == 24
     assert stats.chisquare(counts).pvalue > 1e-6
@@ -103,7 +106,7 @@ def test_shuffles_are_uniform():
 def test_a_bootstrap_resample_is_centred_anew():
     data = np.random.default_rng(0).normal(size=(20, 2))
     members = Members(prepare(data))
-    ((marginals, _),) = resampling.resamples(members, members.singles, "bootstrap", 1, 1, 0)
+    ((marginals, _),) = Shuffles(members).resamples(members.singles, Draws(Draw.REDRAW, 1), 1)
     sample = np.column_stack([m.metric.line[m.metric.codes] for m in marginals])
     assert len(np.unique(sample[:, 0])) < 20
     assert finish(scan(marginals, np.array([[0, 1]]), np.array([TILES])))[0, 0] == pytest.approx(

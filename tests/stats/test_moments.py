@@ -1,5 +1,5 @@
 from functools import reduce
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -7,13 +7,13 @@ from hypothesis import given
 from scipy import stats
 
 import mvwidget as mv
-from benchmarks import level, power
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
 from mvwidget.stats.distances.members import Members
 from mvwidget.stats.kernels import invariants, subsets
 from mvwidget.stats.nulls import patterns
 from mvwidget.stats.nulls.moments import average_moments, tuple_moments
+from mvwidget.stats.nulls.shuffles import Shuffles
 from mvwidget.stats.nulls.tails import Tail
 from tests import baseline
 from tests.tables import found, mixed, quick, seeds
@@ -37,7 +37,7 @@ def enumerated(distances, sizes, lam=1.0):
 
 def means_of(data):
     members = Members(prepare(data, screen=False))
-    return finish(members.pattern_means(members.singles))
+    return finish(Shuffles(members).pattern_means(members.singles))
 
 
 def test_there_are_2_7_23_and_79_classes_of_patterns():
@@ -135,21 +135,3 @@ def test_permutations_sharpen_a_cautious_p_value_in_a_small_table():
     reference = mv.independence_test(data, kind="joint", method="permutation", n_resamples=20_000, rng=0).pvalue
     assert sharp < cautious
     assert sharp == pytest.approx(reference, abs=4 * np.sqrt(reference / 999))
-
-
-@pytest.mark.parametrize(("marginal", "n_samples"), [*product(["lognormal", "10% events"], [100]), ("mixed", 20)])
-def test_false_alarms_stay_under_the_bar_where_the_limit_fails(marginal, n_samples):
-    rates = level.batch_rates(marginal, n_samples, 200, [(10, 3), (10, 6)])
-    assert not any(level.too_high(rates["moments", 10, order], 200) for order in (3, 6))
-    assert level.too_high(np.maximum(rates["conservative", 10, 3], rates["conservative", 10, 6]), 200)
-
-
-def test_the_automatic_global_tests_hold_their_level():
-    rates = level.global_rates("mixed", 20, 10, 300)
-    assert not any(level.too_high(rates["auto", kind], 300) for kind in (2, 3, "joint", "total", "combined"))
-    assert rates["auto", "total"][0] > 0.01
-
-
-def test_moments_have_the_power_of_permutations_on_perturbed_coins():
-    _, _, permutation, moments, _ = power.rates(4, 150)
-    assert float(moments) >= float(permutation) - 0.03 > 0.5

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 
 import mvwidget as mv
-from mvwidget.widgets import explorer
+from mvwidget.widgets import screen
 from tests.tables import found
 
 QUINE = mv.examples.quine()
 
 
 def request(widget, do, buffers=(), **details):
-    widget._on_message(widget, {"id": "test", "do": do, **details}, list(buffers))
+    widget._on_message(widget, {"ticket": "test", "do": do, **details}, list(buffers))
 
 
 def settle(widget):
@@ -131,7 +131,7 @@ def test_the_ribbon_comes_after_the_picture_and_equals_the_path(structure):
 
 def test_a_stopped_search_is_stale_until_its_result_is_read(monkeypatch):
     widget = mv.explore(QUINE)
-    monkeypatch.setattr(explorer, "SLICE", 0)
+    monkeypatch.setattr(screen, "SLICE", 0)
     widget.set_state({"method": "permutation"})
     assert widget._activity["busy"]
     request(widget, "stop")

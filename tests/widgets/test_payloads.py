@@ -12,6 +12,7 @@ import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.export.bundle import SCRIPT, STYLE
 from mvwidget.export.handout import payload
+from mvwidget.result import record_of
 from mvwidget.views.scene import GraphOptions
 from tests.widgets.test_explorer import QUINE, request, settle
 
@@ -49,7 +50,7 @@ def test_real_payloads_have_the_declared_types(tmp_path):
     ]
     samples = [("Traits", state(widget)) for widget in explorers]
     samples += [("ViewTraits", state(mv.EvidenceView(stable))), ("ViewTraits", state(mv.playground(rng=0)._truth))]
-    samples.append(("Handout", finish(payload(stable.result, True, GraphOptions(), None))))
+    samples.append(("Handout", finish(payload(record_of(stable.result), True, GraphOptions(), None))))
     assert [widget._activity["error"] for widget in explorers] == [""] * 5
     assert type_errors(tmp_path, samples) == ""
 

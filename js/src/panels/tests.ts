@@ -7,7 +7,7 @@ const COLUMNS: [Query["sort"], string][] = [
   ["order", "Order"],
   ["statistic", "Statistic"],
   ["pvalue", "p"],
-  ["adjusted", "Adjusted"],
+  ["adjusted_pvalue", "Adjusted"],
 ];
 
 function statistic(value: number): string {

@@ -11,10 +11,11 @@ import pandas as pd
 
 from ..._checks import check_choice, check_flag
 from ..._text import listing
-from ..frames import NOTES
 from .delimited import text_grid
 from .grid import from_grid
 
+#: The key, in a data frame's `attrs`, of the notes on reading its file.
+NOTES = "mvwidget.notes"
 MOST_BYTES = 10**9
 MOST_CELLS = 10**8
 _EXCEL = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

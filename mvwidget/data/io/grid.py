@@ -8,8 +8,11 @@ import pandas as pd
 
 from ..._text import counted
 from ..._types import Bools
-from ..screening import SUMMARY_LABEL
 from .cells import decimal_marks, interpret, is_number
+
+SUMMARY_LABEL = re.compile(
+    r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \d+)?:?|(average|mean|median|sd|std)\.?:?", re.IGNORECASE
+)
 
 
 def from_grid(

@@ -5,9 +5,11 @@ tests on the bins keep their level.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._text import listing
 from ..._types import Ints
 from ...data.table import Column
 from .metric import Metric
@@ -15,6 +17,22 @@ from .metric import Metric
 BINS = 32
 #: Members with no more levels than this are quick enough as they are.
 MOST_LEVELS = 64
+BY_QUANTILE = f"cut into {BINS} quantile bins"
+BY_LANDMARK = f"binned to the nearest of {MOST_LEVELS} typical values"
+
+
+class Binned(NamedTuple):
+    n_samples: int
+    #: The name of each member that was binned, and how.
+    members: tuple[tuple[str, str], ...]
+
+    def notes(self) -> list[str]:
+        ways: dict[str, list[str]] = {}
+        for name, how in self.members:
+            ways.setdefault(how, []).append(name)
+        done = [f"{listing(names)} {'was' if len(names) == 1 else 'were'} {how}" for how, names in ways.items()]
+        remedy = "The tests keep their level but may miss fine detail; exact=True refuses the binning."
+        return [f"With {self.n_samples:,} rows, {'; '.join(done)}. {remedy}"] if done else []
 
 
 def wants_bins(n_samples: int, n_variables: int) -> bool:

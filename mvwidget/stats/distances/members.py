@@ -1,6 +1,6 @@
 """The variables of a table, and clusters of them, under the user's choice of distance."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any, TypeAlias
@@ -9,16 +9,13 @@ import numpy as np
 
 from ..._checks import check_choice
 from ..._steps import Progress, Steps, subtask
-from ..._text import listing
 from ..._types import Floats
 from ...data.prepare import check_name
 from ...data.table import Column, Table, Variable
-from ..kernels.invariants import invariants
-from ..nulls.patterns import pattern_means
 from . import binning
 from .centred import Centred, centre
 from .metric import Metric, joined, of_column
-from .psi import Psi, as_psi, norm_order
+from .psi import Psi, as_psi
 
 #: A variable or a cluster, as ascending positions in the table.
 Member: TypeAlias = tuple[int, ...]
@@ -82,11 +79,10 @@ class Members:
             if choice is not None:
                 check_choice("transform", choice, TRANSFORMS)
         self._bins = not exact and binning.wants_bins(self.n_samples, len(self.singles))
-        self._binned: set[Member] = set()
+        self._binned: dict[Member, str] = {}
         self._plain: dict[int, Metric] = {}
         self._metrics: dict[Member, Metric] = {}
         self._centred: dict[Member, Centred] = {}
-        self._means: dict[Member, Floats] = {}
 
     def variable(self, index: int) -> Variable:
         """The variable after its transform."""
@@ -107,15 +103,15 @@ class Members:
                 and (cut := binning.by_quantile(own[0])) is not own[0]
             ):
                 own = (cut,)
-                self._binned.add((index,))
+                self._binned[index,] = binning.BY_QUANTILE
             columns = [of_column(column) for column in own]
-            self._plain[index] = self._affordable((index,), joined(columns, norm_order(self.psis[index])))
+            self._plain[index] = self._affordable((index,), joined(columns, self.psis[index].norm))
         return self._plain[index]
 
     def _affordable(self, member: Member, metric: Metric) -> Metric:
         smaller = binning.by_landmark(metric) if self._bins else metric
         if smaller is not metric:
-            self._binned.add(member)
+            self._binned[member] = binning.BY_LANDMARK
         return smaller
 
     def metric(self, member: Member) -> Metric:
@@ -123,7 +119,7 @@ class Members:
             psi = self.psis[member[0]]
             shared = all(self.psis[i] == psi for i in member)
             parts = [self._before_psi(i) if shared else self.metric((i,)) for i in member]
-            whole = joined(parts, norm_order(psi) if shared else 2, standardize=self.standardize)
+            whole = joined(parts, psi.norm if shared else 2, standardize=self.standardize)
             whole = self._affordable(member, whole)
             self._metrics[member] = whole.through(psi) if shared else whole
         return self._metrics[member]
@@ -145,27 +141,7 @@ class Members:
                     raise ValueError(f"For '{self.name(member)}', {error}") from error
         return [self._centred[member] for member in members]
 
-    def pattern_means(self, members: Sequence[Member]) -> Steps[Floats]:
-        """A row for each member: all that its permutation moments depend on."""
-        centred = yield from self.centred(members)
-        for done, (member, matrix) in enumerate(zip(members, centred, strict=True)):
-            if member not in self._means:
-                sums = yield from subtask(invariants(matrix), done / len(members), 1 / len(members))
-                self._means[member] = pattern_means(sums, self.n_samples)
-                yield Progress((done + 1) / len(members))
-        return np.array([self._means[member] for member in members])
-
-    def binning_notes(self, members: Sequence[Member]) -> list[str]:
-        binned = [member for member in dict.fromkeys(members) if member in self._binned]
-        by_quantile = [m for m in binned if len(m) == 1 and self.table.variables[m[0]].kind in ("numeric", "ordinal")]
-        by_landmark = [member for member in binned if member not in by_quantile]
-        done = [
-            f"{listing(map(self.name, which))} {'was' if len(which) == 1 else 'were'} {how}"
-            for which, how in (
-                (by_quantile, f"cut into {binning.BINS} quantile bins"),
-                (by_landmark, f"binned to the nearest of {binning.MOST_LEVELS} typical values"),
-            )
-            if which
-        ]
-        remedy = "The tests keep their level but may miss fine detail; exact=True refuses the binning."
-        return [f"With {self.n_samples:,} rows, {'; '.join(done)}. {remedy}"] if done else []
+    def binned(self, members: Iterable[Member]) -> binning.Binned:
+        """Which of these members, once built, were binned."""
+        ways = ((member, self._binned.get(member)) for member in dict.fromkeys(members))
+        return binning.Binned(self.n_samples, tuple((self.name(member), how) for member, how in ways if how))

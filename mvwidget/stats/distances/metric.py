@@ -10,7 +10,7 @@ import numpy as np
 from ..._steps import Progress, Steps, finish
 from ..._types import Floats, Ints
 from ...data.table import Column
-from .psi import Psi, degree
+from .psi import Psi
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Metric:
 
     def through(self, psi: Psi) -> "Metric":
         """ψ of these distances."""
-        exponent, gap = degree(psi), self.gap
+        exponent, gap = psi.degree, self.gap
         if exponent == 1:
             return self
         if exponent is not None:

@@ -14,32 +14,37 @@ from ..._types import Floats
 class Psi:
     """A function of the p-norm of a difference. Make one with `power`, `bounded`, `log` or `minkowski`."""
 
-    _family: str
-    _exponent: float = 1.0
-    _delta: float = 1.0
-    _norm: float = 2.0
-    _function: Callable[[Floats], Any] | None = None
+    family: str
+    exponent: float = 1.0
+    delta: float = 1.0
+    norm: float = 2.0
+    function: Callable[[Floats], Any] | None = None
 
     def __call__(self, distance: Floats) -> Floats:
-        if self._function is not None:
-            return _checked(self._function, distance)
+        if self.function is not None:
+            return _checked(self.function, distance)
         with np.errstate(over="ignore"):
-            if self._family == "log":
+            if self.family == "log":
                 large = 2 * np.log(np.maximum(distance, 1e100)) - np.log(2)
                 return np.where(distance > 1e100, large, np.log1p(distance * distance / 2))
-            powered: Floats = distance if self._exponent == 1 else distance**self._exponent
-            return -np.expm1(-self._delta * powered) if self._family == "bounded" else powered
+            powered: Floats = distance if self.exponent == 1 else distance**self.exponent
+            return -np.expm1(-self.delta * powered) if self.family == "bounded" else powered
+
+    @property
+    def degree(self) -> float | None:
+        """The a with ψ(c·x) = c^a·ψ(x), if there is one."""
+        return self.exponent if self.family in ("power", "minkowski") else None
 
     def __repr__(self) -> str:
-        if self._function is not None:
-            name = getattr(self._function, "__name__", "")
+        if self.function is not None:
+            name = getattr(self.function, "__name__", "")
             return name if name.isidentifier() else "psi"
         arguments = {
-            "power": [self._exponent],
-            "bounded": [self._delta, self._exponent],
-            "minkowski": [self._norm],
+            "power": [self.exponent],
+            "bounded": [self.delta, self.exponent],
+            "minkowski": [self.norm],
         }
-        return f"mv.psi.{self._family}({', '.join(map(repr, arguments.get(self._family, [])))})"
+        return f"mv.psi.{self.family}({', '.join(map(repr, arguments.get(self.family, [])))})"
 
 
 def power(a: float = 1.0) -> Psi:
@@ -62,16 +67,7 @@ def log() -> Psi:
 
 def minkowski(p: float) -> Psi:
     """ψ(x) = (Σ|xᵢ|^p)^(1/p), for p in [1, 2]. It differs from the default only for vectors."""
-    return Psi("minkowski", _norm=check_number("The Minkowski order p", p, 1, 2, "[]"))
-
-
-def degree(psi: Psi) -> float | None:
-    """The a with ψ(c·x) = c^a·ψ(x), if there is one."""
-    return psi._exponent if psi._family in ("power", "minkowski") else None
-
-
-def norm_order(psi: Psi) -> float:
-    return psi._norm
+    return Psi("minkowski", norm=check_number("The Minkowski order p", p, 1, 2, "[]"))
 
 
 def as_psi(psi: object) -> Psi:
@@ -87,7 +83,7 @@ def as_psi(psi: object) -> Psi:
         )
     if _checked(psi, np.zeros((2, 2))).any():
         raise ValueError("psi must be 0 at distance 0. For a kernel k, pass lambda d: k(0) - k(d).")
-    return Psi("custom", _function=psi)
+    return Psi("custom", function=psi)
 
 
 def _checked(function: Callable[[Floats], Any], distance: Floats) -> Floats:

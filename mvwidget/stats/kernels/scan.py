@@ -22,7 +22,7 @@ def scan(centred: Sequence[Centred], tuples: Ints, paths: Ints, codes: Sequence[
     result, done = np.empty((len(codes[0]), len(tuples))), 0.0
     for path, compute in ((BINARY, _by_rank_one), (TABLE, _by_table), (TILES, _by_tiles)):
         if len(chosen := np.flatnonzero(paths == path)):
-            used, some = in_use(tuples[chosen], len(centred))
+            used, some = in_use(range(len(centred)), tuples[chosen])
             steps = compute([centred[i] for i in used], [codes[i] for i in used], some)
             result[:, chosen] = yield from subtask(steps, done, len(chosen) / len(tuples))
             done += len(chosen) / len(tuples)

@@ -1,10 +1,13 @@
 """Sets of tuples as arrays with a row each: ascending within a row, and rows in lexicographic order."""
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from ..._types import Bools, Ints
+
+T = TypeVar("T")
 
 
 def _extended(tuples: Ints, allowed: Bools) -> Ints:
@@ -20,10 +23,10 @@ def combinations(n: int, order: int) -> Ints:
     return tuples
 
 
-def in_use(tuples: Ints, n: int) -> tuple[list[int], Ints]:
+def in_use(members: Sequence[T], tuples: Ints) -> tuple[list[T], Ints]:
     """The members that occur, and the tuples as positions among them."""
-    used = np.bincount(tuples.ravel(), minlength=n) > 0
-    return np.flatnonzero(used).tolist(), (np.cumsum(used, dtype=np.int32) - 1)[tuples]
+    used = np.bincount(tuples.ravel(), minlength=len(members)) > 0
+    return [members[i] for i in np.flatnonzero(used).tolist()], (np.cumsum(used, dtype=np.int32) - 1)[tuples]
 
 
 def _allowed(tuples: Ints, n: int, barred: Sequence[Sequence[int]]) -> Iterator[tuple[Ints, Bools]]:

@@ -1,27 +1,17 @@
 """The paper's two limit results: the χ²₁ bound and the consistent estimator."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri, erfc
 
-from ..._checks import check_number
 from ..._text import listing
 from ..._types import Floats
 from ..distances.centred import Centred
 
 #: The χ²₁ bound of Székely and Bakirov holds up to this level.
 MOST_ALPHA = 0.215
-
-
-def check_alpha(alpha: object, method: str) -> float:
-    level = check_number("alpha", alpha, 0, 1)
-    if method == "conservative" and level > MOST_ALPHA:
-        raise ValueError(
-            f"alpha is {level:g}, but the conservative χ²₁ bound holds only for alpha ≤ {MOST_ALPHA}. "
-            "Lower alpha, or use method='moments'."
-        )
-    return level
 
 
 def chi2_tail(statistic: Floats | float) -> Floats:
@@ -44,19 +34,30 @@ def is_uneven(matrix: Centred) -> bool:
     return float(matrix.metric.counts @ (2 * matrix.offset) ** 2) / len(matrix.metric.codes) > 2.5
 
 
-def limit_notes(method: str, names: Sequence[str], centred: Sequence[Centred]) -> list[str]:
-    """Say where the limit is a poor guide to this sample."""
-    skewed = [name for name, matrix in zip(names, centred, strict=True) if is_uneven(matrix)]
-    smooth = [name for name, m in zip(names, centred, strict=True) if m.metric.n_levels > 10]
-    notes = []
-    if skewed:
-        notes.append(
-            f"The {method} method gives too many false findings on rare events, skewed values or heavy "
-            f"tails, as in {listing(skewed, limit=4)}. Use method='moments'."
-        )
-    if smooth:
-        notes.append(
-            f"The {method} method often misses dependence between variables with many values, such as "
-            f"{listing(smooth, limit=3)}. method='moments' has more power."
-        )
-    return notes
+class Doubts(NamedTuple):
+    """The variables for which the limit is a poor guide."""
+
+    uneven: tuple[str, ...] = ()
+    smooth: tuple[str, ...] = ()
+
+    def notes(self, method: str) -> list[str]:
+        notes = []
+        if self.uneven:
+            notes.append(
+                f"The {method} method gives too many false findings on rare events, skewed values or heavy "
+                f"tails, as in {listing(self.uneven, limit=4)}. Use method='moments'."
+            )
+        if self.smooth:
+            notes.append(
+                f"The {method} method often misses dependence between variables with many values, such as "
+                f"{listing(self.smooth, limit=3)}. method='moments' has more power."
+            )
+        return notes
+
+
+def doubts(names: Sequence[str], centred: Sequence[Centred]) -> Doubts:
+    named = list(zip(names, centred, strict=True))
+    return Doubts(
+        uneven=tuple(name for name, matrix in named if is_uneven(matrix)),
+        smooth=tuple(name for name, matrix in named if matrix.metric.n_levels > 10),
+    )

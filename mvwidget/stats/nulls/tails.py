@@ -6,13 +6,10 @@ blunt. The p-value moves from the curve to the bound, on the log scale, as the m
 limit failing. `benchmarks/level.py` measures the result.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy.special import gammaincc, gammaln, log_ndtr
+from scipy.special import gammaincc, log_ndtr
 
 from ..._types import Bools, Floats, Ints
-from ..distances.metric import Metric
 
 #: The relative rounding error of a raw moment, with a margin.
 _NOISE = 1e-13
@@ -55,6 +52,11 @@ class Tail:
         # A kurtosis beyond the lognormal's misleads the curve only far out.
         self._far_caution = np.maximum(self.caution, 0.6 * _ramp(heaviness, 1, 30))
         self._exact: list[tuple[Ints, Floats, Floats]] = []
+
+    @property
+    def is_cautious(self) -> Bools:
+        """Whether resampling would give a sharper p-value."""
+        return self.caution > 0.05
 
     def is_bound(self, pvalue: Floats) -> Bools:
         """Whether these p-values owe much to the bound."""
@@ -103,26 +105,3 @@ class Tail:
             passes = self.pvalue(mean + sd * np.sinh(middle)) <= alpha
             low, high = np.where(passes, low, middle), np.where(passes, middle, high)
         return np.where(usable & (high < 40), np.maximum(mean + sd * np.sinh(low), 0), np.inf)
-
-
-def of_tuples(moments: Floats, metrics: Sequence[Metric], tuples: Ints) -> Tail:
-    """As `Tail`, but exact for pairs of two-valued members whose table has a small cell."""
-    tail, n = Tail(moments), len(metrics[0].codes)
-    if tuples.shape[1] == 2:
-        rarer = np.array([int(m.counts.min()) if m.n_levels == 2 else 0 for m in metrics])
-        a, b = np.sort(rarer[tuples], axis=1).T
-        chosen = np.flatnonzero((a > 0) & (a * b <= 250 * n))
-        chosen = chosen[np.lexsort((b[chosen], a[chosen]))]
-        for same in np.split(chosen, np.flatnonzero(np.diff(a[chosen] * n + b[chosen])) + 1) if len(chosen) else ():
-            tail.use_exact(same, *_hypergeometric(n, int(a[same[0]]), int(b[same[0]])))
-    return tail
-
-
-def _hypergeometric(n: int, a: int, b: int) -> tuple[Floats, Floats]:
-    """The statistic of a 2 × 2 table is Pearson's χ², and its count of joint events is hypergeometric."""
-    k = np.arange(min(a, 1500) + 1.0)  # with at most 250 expected, the rest has no mass in floats
-    log_mass = -gammaln(k + 1) - gammaln(a - k + 1) - gammaln(b - k + 1) - gammaln(n - a - b + k + 1)
-    values = n * (n * k - float(a) * b) ** 2 / (float(a) * b * (n - a) * (n - b))
-    order = np.argsort(values)
-    beyond = np.cumsum(np.exp(log_mass - log_mass.max())[order][::-1])[::-1]
-    return values[order], beyond / beyond[0]

@@ -1,0 +1,128 @@
+"""All that one search found and did. Views, plots and exports take this, and nothing else."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..stats.distances.binning import Binned
+from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
+from .analysis import Analysis
+from .batches import Batch, Test
+from .finding import COLUMNS, Finding, Parts, as_names
+from .options import SearchOptions
+
+
+@dataclass(frozen=True)
+class Untested:
+    """The batch at which a search stopped."""
+
+    order: int
+    count: int
+    work: float
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    #: The rows, for evidence and further searches. What is said of this search is in the other fields.
+    analysis: Analysis
+    settings: SearchOptions
+    batches: tuple[Batch, ...]
+    untested: Untested | None
+    #: False if the budget ended the search.
+    complete: bool
+    #: The dials from the first up to, but not including, the second make the same decisions.
+    dial_range: tuple[float, float]
+    binned: Binned
+    doubts: Doubts
+    #: 0 if nothing was resampled.
+    n_resamples: int
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.analysis.table.names
+
+    @property
+    def n_samples(self) -> int:
+        return self.analysis.table.n_samples
+
+    @property
+    def is_custom(self) -> bool:
+        """Whether the p-values are those of the user's own tester."""
+        return self.analysis.measure.tester is not None
+
+    @property
+    def method(self) -> str:
+        return "custom" if self.is_custom else self.settings.method
+
+    @property
+    def n_tests(self) -> int:
+        return sum(map(len, self.batches))
+
+    @property
+    def n_found(self) -> int:
+        return sum(len(batch.found) for batch in self.batches)
+
+    @property
+    def order_reached(self) -> int:
+        return max(batch.order for batch in self.batches)
+
+    @property
+    def consistent_critical(self) -> float:
+        return consistent_critical(self.n_samples, self.settings.c, self.settings.beta)
+
+    @property
+    def error_probability(self) -> float:
+        """1 − Π(1 − chance) over the batches, or over the tests where these are not adjusted."""
+        settings = self.settings
+        if settings.how.uses_c:
+            chances = [(float(chi2_tail(self.consistent_critical)), self.n_tests)]
+        else:
+            chances = [(settings.alpha * b.share, len(b) if settings.adjust == "none" else 1) for b in self.batches]
+        return -math.expm1(sum(count * math.log1p(-min(chance, 1 - 1e-16)) for chance, count in chances))
+
+    @cached_property
+    def found(self) -> tuple[Test, ...]:
+        return tuple([Test(batch, row) for batch in self.batches for row in batch.found.tolist()])
+
+    @cached_property
+    def rounds(self) -> list[list[Parts]]:
+        """The findings of each batch that had any."""
+        return [[batch.parts(row) for row in batch.found.tolist()] for batch in self.batches if len(batch.found)]
+
+    def finding(self, test: Test) -> Finding:
+        names, parts = self.names, test.parts
+        return Finding(
+            variables=tuple([names[i] for i in sorted(sum(parts, ()))]),
+            parts=tuple([tuple([names[i] for i in part]) for part in parts]),
+            **{name: test.batch.columns[name].item(test.row) for name in COLUMNS},
+        )
+
+    def test_of(self, parts: Parts) -> Test | None:
+        for batch in self.batches:
+            if batch.order == len(parts) and set(parts) <= set(batch.members):
+                same = (batch.tuples == [batch.members.index(member) for member in parts]).all(1)
+                if same.any():
+                    return Test(batch, int(same.argmax()))
+        return None
+
+    def parts_named(self, selection: Any) -> Parts | None:
+        """The positions of a finding's or a tuple's members, if all the names are variables."""
+        wanted, position = as_names(selection), {name: i for i, name in enumerate(self.names)}
+        if not frozenset().union(*wanted) <= position.keys():
+            return None
+        return tuple(sorted(tuple(sorted(position[name] for name in part)) for part in wanted))
+
+    def locate(self, selection: Any) -> Test:
+        """The test that a finding, its parts or its variables name."""
+        if (parts := self.parts_named(selection)) is not None:
+            if not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection):
+                variables = set(sum(parts, ()))
+                for found in self.found:
+                    if set(sum(found.parts, ())) == variables:
+                        return found
+            if (test := self.test_of(parts)) is not None:
+                return test
+        raise ValueError(
+            f"{selection!r} was not tested in this search. Choose one of `findings`, or a row of `tests()`."
+        )

@@ -1,0 +1,142 @@
+"""The paper's null hypothesis: rows are independent, so each member's may be shuffled on their own."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from ..._steps import Progress, Steps, finish, subtask
+from ..._types import Floats, Ints
+from ...data.table import Table, Variable
+from ..distances.centred import Centred, centre
+from ..distances.members import Member, Members
+from ..distances.metric import Metric
+from ..kernels import cost
+from ..kernels.invariants import invariants
+from ..kernels.scan import scan
+from ..kernels.subsets import SubsetAverage
+from ..kernels.tuples import in_use
+from .hypergeometric import use_for_binary_pairs
+from .hypothesis import Draw, Draws
+from .moments import average_moments, tuple_moments
+from .patterns import pattern_means
+from .simulation import simulations, streams
+from .tails import Tail
+
+#: Some data sets: the members' matrices, and their rows' arrangements.
+Resamples: TypeAlias = tuple[Sequence[Centred], Sequence[Ints] | None]
+
+
+class Shuffles:
+    """A `Null`. It also serves sums over all subsets, which the global tests use."""
+
+    noun = "shuffle"
+
+    def __init__(self, members: Members) -> None:
+        self.members = members
+        self._means: dict[Member, Floats] = {}
+
+    def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        centred = yield from self.members.centred(members)
+        paths = cost.plan_scan([matrix.metric for matrix in centred], tuples).paths
+        statistics: Floats = (yield from scan(centred, tuples, paths))[0]
+        return statistics
+
+    def pattern_means(self, members: Sequence[Member]) -> Steps[Floats]:
+        """A row for each member: all that its permutation moments depend on."""
+        centred = yield from self.members.centred(members)
+        for done, (member, matrix) in enumerate(zip(members, centred, strict=True)):
+            if member not in self._means:
+                sums = yield from subtask(invariants(matrix), done / len(members), 1 / len(members))
+                self._means[member] = pattern_means(sums, self.members.n_samples)
+                yield Progress((done + 1) / len(members))
+        return np.array([self._means[member] for member in members])
+
+    def tail(self, members: Sequence[Member], tuples: Ints) -> Steps[Tail]:
+        means = yield from self.pattern_means(members)
+        return self._tail(tuple_moments(means, tuples, self.members.n_samples), members, tuples)
+
+    def average_tail(self, average: SubsetAverage) -> Steps[Tail]:
+        """The distribution of an average over subsets of all the variables."""
+        singles = self.members.singles
+        means = yield from self.pattern_means(singles)
+        with np.errstate(all="ignore"):
+            moments = yield from average_moments(means, average, self.members.n_samples)
+        return self._tail(moments, singles, np.arange(len(singles))[None])
+
+    def _tail(self, moments: Floats, members: Sequence[Member], tuples: Ints) -> Tail:
+        tail = Tail(moments)
+        if tuples.shape[1] == 2:
+            use_for_binary_pairs(tail, [self.members.metric(member) for member in members], tuples)
+        return tail
+
+    def resamples(self, members: Sequence[Member], draws: Draws, stack: int) -> Iterator[Resamples]:
+        """Up to `stack` data sets at a time.
+
+        Each member has its own random stream, so a tuple's resamples depend neither on the other
+        tuples nor on how many are drawn at once.
+        """
+        if draws.how is Draw.SIMULATE:
+            for fresh in simulations(self.members, draws):
+                yield finish(fresh.centred(members)), None
+            return
+        centred, n = finish(self.members.centred(members)), self.members.n_samples
+        sources = list(zip((matrix.metric for matrix in centred), streams(draws.seed, members), strict=True))
+        if draws.how is Draw.REDRAW:
+            # Repeated rows change the centring, so each resample has matrices of its own.
+            for _ in range(draws.size):
+                yield [finish(centre(m.restricted(m.codes[rng.integers(n, size=n)]))) for m, rng in sources], None
+            return
+        for start in range(0, draws.size, stack):
+            yield centred, [_shuffled(metric, min(stack, draws.size - start), rng) for metric, rng in sources]
+
+    def visit(
+        self, members: Sequence[Member], tuples: Ints, draws: Draws, visitor: Callable[[Floats], object]
+    ) -> Steps[None]:
+        members, tuples = in_use(members, tuples)
+        metrics = [matrix.metric for matrix in (yield from self.members.centred(members))]
+        plan, done = cost.plan_scan(metrics, tuples, resampled=draws.how is Draw.REARRANGE), 0
+        for centred, codes in self.resamples(members, draws, plan.stack):
+            stack = 1 if codes is None else len(codes[0])
+            steps = scan(centred, tuples, plan.paths, codes)
+            visitor((yield from subtask(steps, done / draws.size, stack / draws.size)))
+            done += stack
+
+    def work(self, members: Sequence[Member], tuples: Ints, draws: Draws | None = None) -> Steps[float]:
+        once = cost.plan_scan((yield from self.members.metrics(members)), tuples).work
+        if draws is None:
+            return once
+        members, tuples = in_use(members, tuples)
+        metrics, in_place = (yield from self.members.metrics(members)), draws.how is Draw.REARRANGE
+        each = cost.plan_scan(metrics, tuples, resampled=in_place).work
+        return once + draws.size * (each + cost.of_resample(metrics, centred_anew=not in_place))
+
+    def member_work(self, member: Member, *, for_tail: bool) -> float:
+        metric = self.members.metric(member)
+        return cost.of_member(metric) + (cost.of_invariants(metric) if for_tail else 0)
+
+    def rearranged(self, rng: np.random.Generator) -> Table:
+        table = self.members.table
+        orders = [rng.permutation(table.n_samples) for _ in table.variables]
+        variables = (
+            Variable(variable.name, tuple(column.take(rows) for column in variable.columns))
+            for variable, rows in zip(table.variables, orders, strict=True)
+        )
+        return replace(table, variables=tuple(variables))
+
+    def subsample(self, fraction: float, rng: np.random.Generator) -> Ints:
+        # Without replacement: a repeated row looks like dependence.
+        n = self.members.n_samples
+        return np.sort(rng.choice(n, min(round(fraction * n), n - 1), replace=False))
+
+
+def _shuffled(metric: Metric, count: int, rng: np.random.Generator) -> Ints:
+    """Sorts random keys that carry the levels in their low bits, which is quicker than swapping."""
+    bits = metric.n_levels.bit_length()
+    keys = rng.bit_generator.random_raw((count, len(metric.codes))).view(np.int64)
+    keys <<= bits
+    keys |= metric.codes
+    keys.sort()
+    keys &= (1 << bits) - 1
+    return keys.astype(np.intp, copy=False)

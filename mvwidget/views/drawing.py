@@ -1,0 +1,166 @@
+"""A graph with all its geometry, ready for the browser or matplotlib to draw.
+
+The shape of a scene is `Scene` in js/src/types.ts.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._types import Floats
+from ..search.finding import Parts, key
+from .graph import Graph, finding_id, variable_id
+from .layout import arrange, node_size, text_width, wrapped
+from .palette import colour
+from .placement import Board, along
+
+Scene: TypeAlias = dict[str, Any]
+
+
+class Caption(NamedTuple):
+    """What is said of one finding. `strength` runs from 0 to 1."""
+
+    title: str
+    detail: str = ""
+    label: str = ""
+    strength: float = 0.6
+    flagged: bool = False
+    verdict: str = ""
+
+
+class Drawing:
+    """Lays out the first graph that it is given, and keeps every node there for later ones."""
+
+    def __init__(self, names: Sequence[str], layout: str = "force") -> None:
+        self.names, self.layout = tuple(names), layout
+        self._lines = [wrapped(name) for name in names]
+        self._sizes = np.array([node_size(lines) for lines in self._lines])
+        self.places: dict[str, Floats] = {}
+        self._round = False
+        self._bends: dict[bytes, float] = {}
+
+    def lay_out(self, graph: Graph) -> None:
+        self.places, self._round = arrange(graph, self._sizes, self.layout)
+
+    def move(self, moved: Mapping[str, Sequence[float]]) -> None:
+        self.places |= {node: np.array(point, np.float64) for node, point in moved.items()}
+        self._bends.clear()
+
+    def scene(
+        self, graph: Graph, captions: Mapping[Parts, Caption], pinned: Mapping[str, object] | None = None
+    ) -> Scene:
+        if not self.places:
+            self.lay_out(graph)
+        variables = [variable_id(i) for i in range(len(self.names))]
+        board = Board(np.array([self.places[node] for node in variables]), self._sizes)
+        sizes, lines = (
+            dict(zip(variables, self._sizes, strict=True)),
+            dict(zip(variables, self._lines, strict=True)),
+        )
+        joins = dict(graph.ties)
+        for parts, ends in graph.links.items():
+            if (node := finding_id(parts)) in graph.covers:
+                label = captions[parts].label
+                joins[node], lines[node] = ends, [f"{len(parts)} │ {label}" if label else str(len(parts))]
+                sizes[node] = np.array([0.8 * text_width(lines[node][0]) + 12, 22] if label else [32.0, 32.0])
+        for node in graph.ties:
+            sizes[node], lines[node] = np.array([13.0, 13.0]), []
+        self._place(graph, board, joins, sizes, pinned or {})
+
+        findings, corners = (
+            [],
+            [self.places[node] + side * size / 2 for node, size in sizes.items() for side in (-1, 1)],
+        )
+        strokes = sum(1 if len(parts) == 2 else len(parts) for parts in graph.links)
+        weight = min(1.0, max(0.3, (1.6 * len(self.names) / max(strokes, 1)) ** 0.7))
+        for parts, ends in graph.links.items():
+            caption, node, bend, at = captions[parts], finding_id(parts), 0.0, None
+            if node not in joins:
+                start, end = self.places[ends[0]], self.places[ends[1]]
+                if (place := start.tobytes() + end.tobytes()) not in self._bends:
+                    self._bends[place] = board.bend(start, end)
+                if bend := self._bends[place]:
+                    corners += list(along(start, end, bend, np.array([0.5])))
+                if caption.label:
+                    at = board.label_at(start, end, bend, np.array([0.8 * text_width(caption.label) + 6, 17]))
+            findings.append({
+                "key": key(parts), "title": caption.title, "detail": caption.detail, "order": len(parts),
+                "variables": [self.names[i] for i in sorted(sum(parts, ()))],
+                "covers": [variable_id(i) for part in parts for i in part],
+                "node": node if node in joins else None, "ends": ends, "bend": bend,
+                "label": caption.label, "labelAt": at, "flagged": caption.flagged, "verdict": caption.verdict,
+                "width": round(0.6 + weight * 4.4 * caption.strength, 2),
+                "colour": colour(len(parts))[0], "ink": colour(len(parts))[1],
+            })  # fmt: skip
+        margin = 22 + 7 * max(graph.clusters.values(), default=0)
+        low, high = np.min(corners, axis=0) - margin, np.max(corners, axis=0) + margin
+        named = dict(zip(variables, self.names, strict=True))
+        return {
+            "box": np.round([*low, *(high - low)], 1).tolist(),
+            "nodes": [
+                {
+                    "id": node, "name": named.get(node, ""), "lines": lines[node],
+                    "kind": "variable" if node in named else "cluster" if node in graph.ties else "finding",
+                    **dict(zip("xywh", np.round([*self.places[node], *size], 1).tolist(), strict=True)),
+                }
+                for node, size in sizes.items()
+            ],
+            "findings": findings,
+            "ties": [[node, end] for node, ends in graph.ties.items() if len(ends) <= 6 for end in ends],
+            "hulls": [
+                {
+                    "id": key((cluster,)), "pad": 10 + 7 * depth,
+                    "nodes": graph.inside(cluster),
+                }
+                for cluster, depth in reversed(graph.clusters.items())
+            ],
+            "legend": legend(sorted(set(map(len, graph.links)))),
+            "hidden": 0, "status": [], "empty": [], "notes": [],
+        }  # fmt: skip
+
+    def _place(
+        self,
+        graph: Graph,
+        board: Board,
+        joins: dict[str, list[str]],
+        sizes: dict[str, Floats],
+        pinned: Mapping[str, object],
+    ) -> None:
+        """Find room for the nodes that are not variables. Those that were drawn before choose first."""
+        nodes = sorted(joins, key=lambda node: (node not in pinned, len(graph.covers[node])))
+        # Many nodes inside a circle of variables read best as a second circle.
+        if self.layout == "circles" or (self._round and sum(len(joins[node]) > 2 for node in nodes) > 4):
+            self.places |= {
+                node: point for node, point in self._inner_circle(graph, nodes).items() if node not in pinned
+            }
+        waiting = []
+        for node in nodes:
+            if node in self.places and (node in pinned or board.is_free(self.places[node], sizes[node], 2)):
+                board.add(self.places[node], sizes[node])
+            else:
+                waiting.append(node)
+        for node in waiting:
+            ends = np.array([self.places[end] for end in joins[node]])
+            self.places[node] = board.spot(
+                self.places.get(node, ends.mean(0)), sizes[node], ends, 12 if len(nodes) < 15 else 4
+            )
+            board.add(self.places[node], sizes[node])
+
+    def _inner_circle(self, graph: Graph, nodes: list[str]) -> dict[str, Floats]:
+        outer = np.array([self.places[variable_id(i)] for i in range(len(self.names))])
+        middle = outer.mean(0)
+        if len(nodes) < 2:
+            return dict.fromkeys(nodes, middle)
+        radii = np.abs(outer - middle).max(0)
+        pulls = [((outer[list(graph.covers[node])] - middle) / radii).mean(0) for node in nodes]
+        wanted = np.array([math.atan2(y, x) for x, y in pulls])
+        angles = 2 * np.pi * np.argsort(np.argsort(wanted)) / len(nodes)
+        angles += np.angle(np.exp(1j * (wanted - angles)).sum())
+        points = middle + min(0.7, 0.4 + len(nodes) / 70) * radii * np.column_stack([np.cos(angles), np.sin(angles)])
+        return dict(zip(nodes, points, strict=True))
+
+
+def legend(orders: Sequence[int]) -> list[dict[str, Any]]:
+    return [{"order": order, "colour": colour(order)[0], "ink": colour(order)[1]} for order in orders]

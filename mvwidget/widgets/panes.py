@@ -1,0 +1,87 @@
+"""The parts of a screen. Each keeps a payload for the browser, and works it out again when its inputs change."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from .._steps import Steps
+from ..search.batches import Test
+from ..search.finding import Parts, key
+from ..search.record import Record
+from ..views import evidence
+from ..views.drawing import Drawing, Scene
+from ..views.scene import GraphOptions, first_shown, scene_of
+from .jobs import Job, Jobs
+
+
+class Pane:
+    """A payload that takes time, and so comes from a job. `view` takes a record and the other inputs."""
+
+    def __init__(self, view: Callable[..., Steps[Any]]) -> None:
+        self.payload: Any = None
+        self._view = view
+        self._inputs: tuple[Any, ...] = ()
+        self._jobs: Jobs | None = None
+
+    def follow(self, jobs: Jobs, record: Record | None, *inputs: Any) -> Any:
+        if (record, *inputs) != self._inputs:
+            self.cancel()
+            self._inputs, self._jobs = (record, *inputs), jobs
+            if record is None:
+                self.payload = None
+            else:
+                jobs.start(Job.PANE, self._run(), self)
+        return self.payload
+
+    def cancel(self) -> None:
+        if self._jobs is not None:
+            self._jobs.cancel(Job.PANE, owner=self)
+
+    def _run(self) -> Steps[None]:
+        try:
+            self.payload = yield from self._view(*self._inputs)
+        except KeyboardInterrupt:
+            self._inputs = ()  # so that it starts again
+            raise
+
+
+class EvidencePane(Pane):
+    def __init__(self) -> None:
+        super().__init__(self._gather)
+        self._analysis: object = None
+        self._known: dict[Parts, list[evidence.Exhibit]] = {}
+
+    def _gather(self, record: Record, selected: Test | None, stability: Mapping[Parts, float]) -> Steps[Any]:
+        if record.analysis is not self._analysis:
+            self._analysis, self._known = record.analysis, {}
+        test = selected or first_shown(record, GraphOptions())
+        parts, known = test.parts, self._known
+        about = evidence.summary(record, test) | {"key": key(parts), "stability": stability.get(parts)}
+        if parts not in known:
+            shown = yield from evidence.of_data(record.analysis, parts)
+            self.payload = about | {"exhibits": shown}  # the rows first, since the null distribution takes longer
+            known[parts] = shown + (yield from evidence.of_null(record, test))
+            if len(known) > 32:
+                known.pop(next(iter(known)))
+        return about | {"exhibits": known[parts]}
+
+
+class GraphPane:
+    """The graph is drawn at once, on a layout that outlives any one result."""
+
+    def __init__(self) -> None:
+        self.drawing: Drawing | None = None
+        self._inputs: tuple[Any, ...] = ()
+        self._scene: Scene | None = None
+
+    def keeps_layout(self, record: Record, look: GraphOptions) -> bool:
+        return self.drawing is not None and (self.drawing.names, self.drawing.layout) == (record.names, look.layout)
+
+    def follow(self, record: Record, look: GraphOptions, moved: Mapping[str, Sequence[float]] | None) -> Scene | None:
+        if self.drawing is None or not self.keeps_layout(record, look):
+            self.drawing, self._inputs = Drawing(record.names, look.layout), ()
+        if (record, look, moved) != self._inputs:
+            if moved and self._inputs and moved != self._inputs[2]:
+                self.drawing.move(moved)
+            self._inputs = record, look, moved
+            self._scene = scene_of(record, look, self.drawing, moved)
+        return self._scene

@@ -1,0 +1,128 @@
+"""What one widget shows of a controller, and what its changes mean. It is plain Python, and knows traits by name."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+from ..result import Structure
+from ..search.finding import key, parts_of_key
+from ..search.options import GROUPS
+from ..search.record import Record
+from ..views import panels
+from ..views.scene import GraphOptions
+from .controller import PATIENCE, SLICE, Controller, is_refusal
+from .inputs import snapshot
+from .panes import EvidencePane, GraphPane, Pane
+
+#: The traits that are a screen's own, and not shared with linked ones.
+_LOOK = {"labels": "labels", "graph_layout": "layout", "_order": "order", "_show_all": "show_all"}
+_OWN = {trait: GraphOptions.defaults()[name] for trait, name in _LOOK.items()} | {"_moved": None, "_query": None}
+
+
+class Screen:
+    def __init__(self, controller: Controller, draws: Collection[str], own: Mapping[str, Any]) -> None:
+        self.source, self.draws, self.own = controller, draws, _OWN | dict(own)
+        _look(self.own)
+        #: Changes that wait for the end of `hold_trait_notifications`.
+        self.held: dict[str, Any] | None = None
+        self.graph, self._evidence, self._tests = GraphPane(), EvidencePane(), Pane(panels.tests)
+        # A linked view that is handed a result of its own shows that, until its explorer has a new one.
+        self._aside, self._left_at = Controller(lock=controller.lock), object()
+        self._data: object = None
+
+    @property
+    def controller(self) -> Controller:
+        return self._aside if self.source.state.result is self._left_at else self.source
+
+    @property
+    def look(self) -> GraphOptions:
+        return _look(self.own)
+
+    def listen(self, listener: Callable[[], None]) -> None:
+        for controller in (self.source, self._aside):
+            controller.listeners.append(listener)
+
+    def close(self, listener: Callable[[], None]) -> None:
+        for controller in (self.source, self._aside):
+            controller.listeners = [other for other in controller.listeners if other != listener]
+        for pane in (self._evidence, self._tests):
+            pane.cancel()
+        self._evidence = EvidencePane()
+
+    def value(self, name: str) -> Any:
+        if name in self.own:
+            return self.own[name]
+        if name in GROUPS:
+            # A copy, so that an edit in place cannot part the trait from the result.
+            return snapshot(self.controller.inputs.options[name])
+        state = self.controller.state
+        if name == "_selected":
+            return state.selected and key(state.selected.parts)
+        return getattr(state, name)
+
+    def apply(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
+        """Make all of the changes, or raise and make none."""
+        own, controller = self.own | {name: changes[name] for name in changes.keys() & _OWN}, self.controller
+        _look(own)
+        with controller.all_or_nothing():
+            if (options := {name: changes[name] for name in changes.keys() & GROUPS}) or "data" in changes:
+                inputs = controller.inputs
+                inputs = (
+                    inputs.with_data(*changes["data"], **options) if "data" in changes else inputs.changed(**options)
+                )
+                # Controls change one at a time, so there a clash between two stays, with its error beside it.
+                if not from_browser:
+                    inputs.settings()
+                controller.commit(inputs, SLICE if from_browser else PATIENCE)
+            if "result" in changes:
+                self._show(changes["result"])
+            if "selection" in changes:
+                self.controller.select(changes["selection"])
+            if "_selected" in changes:
+                self.controller.click(changes["_selected"] and parts_of_key(changes["_selected"]))
+        self.own = own
+
+    def _show(self, result: Any) -> None:
+        if result is not None and not isinstance(result, Structure):
+            raise TypeError(f"Pass a result of mv.detect or an explorer, not {type(result).__name__}.")
+        if result is not self.controller.state.result:
+            if self.source.state.inputs is not None:
+                self._left_at = self.source.state.result
+            self.controller.show(result)
+
+    def request(self, message: Mapping[str, Any], buffers: list[memoryview]) -> Any:
+        """Do what the browser asks, and return the answer. The messages are `Request` in js/src/types.ts."""
+        if message["do"] == "arrange":
+            self.graph.drawing = None
+
+    def payloads(self) -> dict[str, Any]:
+        """All that is drawn, by trait. Slow parts are started as jobs, and keep their last payload meanwhile."""
+        state, jobs, shown = self.controller.state, self.controller.jobs, {}
+        if "graph" in self.draws:
+            shown["_scene"] = state.record and self._scene(state.record)
+        if "evidence" in self.draws:
+            shown["_evidence"] = self._evidence.follow(jobs, state.record, state.selected, state.stability)
+        if self.own["_query"]:
+            shown["_tests"] = self._tests.follow(jobs, state.record, self.own["_query"])
+        # With no kernel answering, the controls fall back on what the picture was drawn with.
+        settings = vars(state.record.settings) if state.record and state.inputs else {}
+        return shown | {"_applied": settings | {name: self.value(name) for name in (*_LOOK, "_selected", "_query")}}
+
+    def _scene(self, record: Record) -> Any:
+        answered = self.controller.state.answered
+        if self._data is not (data := answered and answered.source):
+            self._data, self.graph.drawing = data, None
+        if not self.graph.keeps_layout(record, self.look):
+            self.own["_moved"] = None
+        if not any(batch.order == self.own["_order"] and len(batch.found) for batch in record.batches):
+            self.own["_order"] = 0
+        return self.graph.follow(record, self.look, self.own["_moved"])
+
+    def activity(self) -> dict[str, Any]:
+        controller, text = self.controller, ""
+        if (error := controller.error) is not None:
+            text = str(error) if is_refusal(error) else f"{type(error).__name__}: {error}"
+        return controller.jobs.state() | {"stale": controller.state.stale, "error": text}
+
+
+def _look(own: Mapping[str, Any]) -> GraphOptions:
+    return GraphOptions(**{name: own[trait] for trait, name in _LOOK.items()})
