@@ -145,6 +145,11 @@ class _Search:
         self.batches.append(self._decide(candidates))
         return self.batches[-1]
 
+    def _must_be_last(self, candidates: Candidates) -> bool:
+        # A finding sends the clustered search back to pairs, so there max_order does not end it.
+        at_max_order = self.settings.structure == "full" and candidates.order == self.settings.max_order
+        return at_max_order or candidates.order == len(candidates.members)
+
     def _decide(self, candidates: Candidates) -> Batch:
         assert candidates.outcomes is not None
         assert candidates.tuples is not None
@@ -159,7 +164,7 @@ class _Search:
             if settings.scope == "search":
                 # Shares 1/2, 1/6, 1/12, … add up to 1. A batch that must be the last takes the rest.
                 k = len(self.batches) + 1
-                share = 1 / k if candidates.order == len(candidates.members) else 1 / (k * (k + 1))
+                share = 1 / k if self._must_be_last(candidates) else 1 / (k * (k + 1))
                 pvalues = np.minimum(pvalues / share, 1)
             thresholds = pvalues
             significant = reached = thresholds <= settings.alpha

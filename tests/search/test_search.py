@@ -59,6 +59,21 @@ def test_spending_alpha_over_the_search_bounds_the_whole_error():
     assert halved == pytest.approx(2 * pairs)
 
 
+@pytest.mark.parametrize("max_order", [2, 3])
+def test_the_batch_at_max_order_gets_the_rest_of_alpha(max_order):
+    options = {"structure": "full", "max_order": max_order, "alpha": 0.01}
+    each, whole = (mv.detect(QUINE, scope=scope, **options).tests() for scope in ("batch", "search"))
+    expected = (each.adjusted_pvalue * (max_order - 1)).clip(upper=1)
+    assert whole.adjusted_pvalue.tolist() == pytest.approx(expected.tolist())
+
+
+def test_subsamples_share_alpha_as_the_search_did():
+    shared = mv.detect(QUINE, structure="full", scope="search", alpha=0.002)
+    halved = mv.detect(QUINE, structure="full", alpha=0.001)
+    assert found(shared) == [("Age", "Lrn")]
+    assert shared.stability(rng=0).stability.tolist() == halved.stability(rng=0).stability.tolist()
+
+
 @pytest.mark.parametrize("structure", ["clustered", "full"])
 @pytest.mark.parametrize(
     "options", [{}, {"adjust": "bh", "scope": "search"}, {"method": "permutation", "rng": 0}, {"method": "consistent"}]
@@ -208,6 +223,28 @@ def test_the_result_as_a_frame_a_graph_and_a_pickle():
     assert [graph.vs["kind"].count(kind) for kind in ("variable", "finding", "cluster")] == [9, 10, 3]
     assert [node["kind"] for node in graph.vs.find(order=3).neighbors()] == ["cluster"] * 3
     assert pickle.loads(pickle.dumps(result)).findings == result.findings
+
+
+def test_a_result_cannot_be_corrupted_through_what_it_hands_out():
+    result = mv.detect(mv.examples.star(100, rng=0), alpha=0.001)
+
+    def seen():
+        graph = result.to_igraph()
+        return graph.vs["name"], graph.get_edgelist(), list(result.findings), repr(result), result.tests().to_dict()
+
+    before = seen()
+    result.findings.sort(key=lambda finding: -finding.order)
+    result.notes.append("mine")
+    for frame in (result.tests(), result.to_frame()):
+        frame.loc[:, ["statistic", "pvalue", "adjusted_pvalue"]] = 0.0
+    assert seen() == before
+
+
+def test_the_status_stays_binned_after_closing_and_pickling():
+    widget = mv.explore(noise(20_000, 2))
+    result, before = widget.result, repr(widget.result)
+    widget.close()
+    assert "20,000 rows, binned" in before == repr(result) == repr(pickle.loads(pickle.dumps(result)))
 
 
 def test_the_reprs_show_names_as_text():

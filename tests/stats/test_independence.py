@@ -125,6 +125,19 @@ def test_monte_carlo_draws_from_the_given_marginals():
         mv.independence_test(data, method="monte_carlo")
 
 
+def test_no_number_of_resamples_means_the_default():
+    result = mv.independence_test(mv.examples.quine(), method="permutation", n_resamples=None, rng=0)
+    assert len(result.null_distribution) == 999
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_search_and_a_global_test_count_the_same_ties(seed):
+    # Here many statistics are 0 but for rounding.
+    data = np.random.default_rng(seed).permuted(np.tile([0.1, 0.7], (2, 4)), axis=1).T
+    options = {"method": "permutation", "n_resamples": 199, "rng": seed}
+    assert mv.detect(data, **options).tests().pvalue[0] == mv.independence_test(data, **options).pvalue
+
+
 def test_too_few_resamples_are_noted():
     result = mv.independence_test(mv.examples.coins(40, rng=0), method="permutation", n_resamples=9)
     assert "at least 19" in result.notes[0]
