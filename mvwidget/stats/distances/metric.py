@@ -138,7 +138,8 @@ def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False
         return parts[0]
     codes, n_levels = parts[0].codes, parts[0].n_levels
     for part in parts[1:]:
-        codes, n_levels = _renumbered(codes * part.n_levels + part.codes, n_levels * part.n_levels)
+        # 64 bits also where NumPy's own integers have 32, as in Pyodide.
+        codes, n_levels = _renumbered(codes.astype(np.int64) * part.n_levels + part.codes, n_levels * part.n_levels)
     example = np.empty(n_levels, np.intp)
     example[codes] = np.arange(len(codes))
     log_unit = 0.0 if standardize else max(part.log_unit for part in parts)
@@ -166,5 +167,5 @@ def _renumbered(keys: Ints, n_keys: int) -> tuple[Ints, int]:
     if n_keys > 4 * len(keys):
         distinct, codes = np.unique(keys, return_inverse=True)
         return codes, len(distinct)
-    numbers = np.cumsum(np.bincount(keys, minlength=n_keys) > 0)
+    numbers = np.cumsum(np.bincount(keys.astype(np.intp), minlength=n_keys) > 0)
     return numbers[keys] - 1, int(numbers[-1])

@@ -108,7 +108,7 @@ def average_sum(
     wide = len(centred) > 200 or sum(math.log(matrix.peak) for matrix in centred) > 650
     wide &= shift is not None or n_states > 20 or bool(average.take[:, -1, -1].any())
     scratch = Scratch()
-    total, power = np.zeros(stack), np.full(stack, -(2**40))
+    total, power = np.zeros(stack), np.full(stack, -(2**40), np.int64)
     for tile in upper_tiles(n_samples, tile_edge(n_samples, 64), 512):
         states = scratch(n_states + 1, stack, *tile.shape)
         values, exponents = yield from _tile_average(tiled, average, tile, states, wide)
@@ -119,13 +119,18 @@ def average_sum(
             power[:] = 0
             continue
         top = np.maximum(power, np.where(values != 0, exponents, -(2**30)).max((1, 2)))
-        aligned = np.ldexp(values, np.minimum(exponents - top[:, None, None], 0))
+        aligned = _scaled_down(values, exponents - top[:, None, None])
         total, power = (
-            np.ldexp(total, np.maximum(power - top, -(2**30))) + aligned.sum(1) @ tile.weights,
+            _scaled_down(total, power - top) + aligned.sum(1) @ tile.weights,
             top,
         )
     with np.errstate(divide="ignore"):
         return Signed(np.sign(total), np.log(np.abs(total)) + power * math.log(2))
+
+
+def _scaled_down(values: Floats, exponents: Ints) -> Floats:
+    """values·2^min(exponents, 0). Not every platform's `ldexp` takes 64-bit exponents."""
+    return np.ldexp(values, np.clip(exponents, -(2**30), 0).astype(np.int32))
 
 
 def _convex_step(states: Floats, matrix: Floats, keep: Floats, take: Floats) -> None:
