@@ -18,6 +18,7 @@ BINS = 32
 #: Members with no more levels than this are quick enough as they are.
 MOST_LEVELS = 64
 BY_QUANTILE = f"cut into {BINS} quantile bins"
+BY_FREQUENCY = f"reduced to {MOST_LEVELS} labels, by pooling the rare ones"
 BY_LANDMARK = f"binned to the nearest of {MOST_LEVELS} typical values"
 
 
@@ -37,6 +38,27 @@ class Binned(NamedTuple):
 
 def wants_bins(n_samples: int, n_variables: int) -> bool:
     return n_samples > 3000 and n_variables * n_samples**2 > 5e8
+
+
+def binned(column: Column) -> tuple[Column, str]:
+    """The column with fewer values, and how it got them; or itself and "" if it has few."""
+    bins, how = (by_frequency, BY_FREQUENCY) if column.kind == "nominal" else (by_quantile, BY_QUANTILE)
+    smaller = column if column.kind == "precomputed" else bins(column)
+    return smaller, "" if smaller is column else how
+
+
+def by_frequency(column: Column) -> Column:
+    """A label with a bin's worth of rows stays alone. The others are dealt out over the remaining bins."""
+    _, codes, counts = np.unique(column.values, return_inverse=True, return_counts=True)
+    if len(counts) <= MOST_LEVELS:
+        return column
+    order = np.argsort(-counts, kind="stable")
+    left = len(codes) - np.cumsum(counts[order]) + counts[order]
+    # Common means at least an even share of what the commoner labels leave, so no pool holds one.
+    common = counts[order][:MOST_LEVELS] * np.arange(MOST_LEVELS, 0, -1) >= left[:MOST_LEVELS]
+    alone, place = int(common.argmin()), np.argsort(order)
+    bins = np.where(place < alone, place, alone + (place - alone) % (MOST_LEVELS - alone))
+    return replace(column, values=bins[codes].astype(np.float64), levels=())
 
 
 def by_quantile(column: Column) -> Column:
@@ -73,6 +95,7 @@ def _landmarks(metric: Metric) -> Ints:
         chances = weights * np.sqrt(nearest)
         landmarks.append(int(draw.choice(pool, p=chances / chances.sum())))
         nearest = np.minimum(nearest, metric.gap(pool, np.array(landmarks[-1:])))
-    chosen = np.array(landmarks)
+    # The rarest first, so that a level at the same distance from several never joins a common one.
+    chosen = np.array(sorted(landmarks, key=lambda level: metric.counts[level]))
     pieces = np.array_split(levels, len(levels) // 1024 + 1)
     return np.concatenate([chosen[metric.gap(piece[:, None], chosen[None, :]).argmin(1)] for piece in pieces])

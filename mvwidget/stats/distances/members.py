@@ -95,15 +95,12 @@ class Members:
 
     def _before_psi(self, index: int) -> Metric:
         if index not in self._plain:
-            variable = self.variable(index)
-            own = variable.columns
-            if (
-                self._bins
-                and variable.kind in ("numeric", "ordinal")
-                and (cut := binning.by_quantile(own[0])) is not own[0]
-            ):
-                own = (cut,)
-                self._binned[index,] = binning.BY_QUANTILE
+            own = list(self.variable(index).columns)
+            # A vector is rounded as a whole, but for its labels, of which none is nearer than another.
+            for k, column in enumerate(own if self._bins else ()):
+                if len(own) == 1 or column.kind == "nominal":
+                    own[k], how = binning.binned(column)
+                    self._binned |= {(index,): how} if how else {}
             columns = [of_column(column) for column in own]
             self._plain[index] = self._affordable((index,), joined(columns, self.psis[index].norm))
         return self._plain[index]
