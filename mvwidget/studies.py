@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
-from ._checks import check_choice, check_count, check_flag, check_number, root_seed
+from ._checks import check_choice, check_count, check_flag, check_number, root_seed, warn
 from ._steps import Progress, Steps, finish, without_bars
+from ._text import listing
 from ._types import Bools, Seed
 from .data.options import ReadOptions
 from .data.prepare import prepare
@@ -41,6 +42,14 @@ def _options_for(test: str | int, method: str) -> set[str]:
     simulates = method in METHODS and METHODS[method].draw is Draw.SIMULATE
     unused = {"marginals": not simulates, "lam": test not in ("total", "combined")}
     return {*ReadOptions.defaults(), *(name for name in _GLOBAL if not unused.get(name))}
+
+
+def _check_options_apply(options: dict[str, Any], cells: list[tuple[str | int, str]]) -> None:
+    if options.get("tester") is not None and any(test != _DETECTION for test, _ in cells):
+        raise ValueError(f"A tester drives a search, not a global test. Pass test={_DETECTION!r}, or leave it out.")
+    used = {name for cell in cells for name in _options_for(*cell)}
+    if unused := [name for name, value in options.items() if name not in used and value is not None]:
+        warn(f"{listing(unused)} had no effect on the tests and methods of this study.")
 
 
 @dataclass(frozen=True)
@@ -102,10 +111,16 @@ def _outcomes(study: _Study, tasks: list[tuple[int, range]], workers: Any) -> It
         return (item.result() if hasattr(item, "result") else item for item in workers(study.__call__, tasks))
     if workers is None or (count := check_count("workers, unless it is a map-like function,", workers, 1)) == 1:
         return map(study, tasks)
+    return _in_processes(study, tasks, count)
+
+
+def _in_processes(study: _Study, tasks: list[tuple[int, range]], count: int) -> Iterator[Bools]:
     from joblib import Parallel, delayed
 
-    results: Iterator[Bools] = Parallel(count, return_as="generator")(delayed(study)(task) for task in tasks)
-    return results
+    # In rounds, for the progress bar: not every backend can hand back results one by one.
+    with Parallel(count) as parallel:
+        for start in range(0, len(tasks), 4 * count):
+            yield from parallel(delayed(study)(task) for task in tasks[start : start + 4 * count])
 
 
 def power(
@@ -167,6 +182,7 @@ def power(
         check_choice("method", name, (AUTO, *METHODS))
         if isinstance(kind, str):
             check_choice("test, unless it is an order,", kind, ("total", "joint", "combined", _DETECTION))
+    _check_options_apply(options, cells)
     study = _Study(generator, cells, check_number("alpha", alpha, 0, 1), shuffle, root_seed(rng), options)
     tasks = [(size, range(n_runs)[k : k + _RUNS_PER_TASK]) for size in sizes for k in range(0, n_runs, _RUNS_PER_TASK)]
 
@@ -190,15 +206,9 @@ def power(
         for size in sizes
     ]
     frame = pd.DataFrame(rows, columns=["test", "method", "n_samples", "quantity", "rate"])
-    spread = ndtri(0.975) ** 2 / n_runs
-    middle = (frame.rate + spread / 2) / (1 + spread)
-    half = np.sqrt(spread * frame.rate * (1 - frame.rate) + spread**2 / 4) / (1 + spread)
-    return frame.assign(
-        low=(middle - half).clip(0, frame.rate),
-        high=(middle + half).clip(frame.rate, 1),
-        n_runs=n_runs,
-        alpha=alpha,
-    )
+    tests = (scipy.stats.binomtest(round(rate * n_runs), n_runs) for rate in frame.rate)
+    low, high = np.transpose([test.proportion_ci(method="wilson") for test in tests])
+    return frame.assign(low=low, high=high, n_runs=n_runs, alpha=alpha)
 
 
 def plot_power(study: pd.DataFrame, ax: "Axes | None" = None) -> "Axes":

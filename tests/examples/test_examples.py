@@ -1,5 +1,6 @@
 from functools import partial
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -124,3 +125,23 @@ def test_a_bad_study_says_what_to_do(options, message):
 def test_a_generator_must_take_rng():
     with pytest.raises(TypeError, match=r"generator\(n_samples, rng=rng\)"):
         mv.power(lambda n: None)
+
+
+def test_a_tester_is_used_or_refused():
+    study = partial(mv.power, examples.coins, 30, n_runs=4, tester=lambda parts: (0.0, 1.0), rng=0)
+    assert study(test="detection").rate.tolist() == [0]
+    with pytest.raises(ValueError, match="test='detection'"):
+        study()
+
+
+@pytest.mark.parametrize(("test", "options"), [("total", {"structure": "full"}), ("detection", {"lam": 2})])
+def test_an_option_with_no_effect_is_named(test, options):
+    with pytest.warns(UserWarning, match=f"'{next(iter(options))}' had no effect"):
+        mv.power(examples.coins, 30, test=test, n_runs=1, **options)
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading"])
+def test_workers_run_under_any_joblib_backend(backend):
+    study = partial(mv.power, examples.coins, 8, n_runs=100, method="conservative", rng=0)
+    with joblib.parallel_config(backend):
+        assert study(workers=2).equals(study())
