@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from .._text import counted, listing
 from .._types import Bools, Floats
@@ -100,9 +101,10 @@ def _drifts(column: Column) -> bool:
     if (values == ordered).all() or (values == ordered[::-1]).all():
         # Sorting by a column explains its order, unless that column is the clock.
         return column.is_date and len(np.unique(values)) == len(values)
-    ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") - float(len(values))
     # A few ties by chance can correlate, but cannot move most of the ranks.
     if np.count_nonzero(values != ordered[len(values) // 2]) < len(values) / 2:
         return False
+    # Every search comes here, and importing scipy.stats for its ranks would cost the first one a second.
+    ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
     correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
     return bool(correlation > max(0.5, 4 / np.sqrt(len(values))))

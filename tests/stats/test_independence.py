@@ -153,5 +153,5 @@ def test_adjustments_equal_their_definitions():
     pvalues = np.array([0.04, 0.001, 0.03, 0.5, 0.011])
     assert adjusted(pvalues, "holm") == pytest.approx([0.09, 0.005, 0.09, 0.5, 0.044])
     assert adjusted(pvalues, "bonferroni") == pytest.approx([0.2, 0.005, 0.15, 1, 0.055])
-    assert adjusted(pvalues, "bh") == pytest.approx(stats.false_discovery_control(pvalues))
+    assert adjusted(pvalues, "bh") == pytest.approx([0.05, 0.005, 0.05, 0.5, 0.0275])
     assert adjusted(pvalues, "none") == pytest.approx(pvalues)

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy
 
 from ..._checks import check_choice
 from ..._steps import Progress, Steps, subtask
@@ -49,11 +50,12 @@ def transformed(column: Column, transform: str | None, seeds: Iterator[np.random
     if transform == "arctan":
         values = np.arctan(column.values + column.offset)
     else:
-        _, codes, counts = np.unique(column.values, return_inverse=True, return_counts=True)
+        at_most, at_least = (scipy.stats.rankdata(column.values, method) for method in ("max", "min"))
+        ties = at_most - at_least + 1
         # Only ties are spread: jitter on untied values would add noise and nothing else.
-        jitter = transform == "copula" and counts.max() > 1
-        spread = np.random.default_rng(next(seeds)).random(len(codes)) if jitter else 0.0
-        values = (np.cumsum(counts)[codes] - spread * counts[codes]) / len(codes)
+        jitter = transform == "copula" and ties.max() > 1
+        spread = np.random.default_rng(next(seeds)).random(len(ties)) if jitter else 0.0
+        values = (at_most - spread * ties) / len(ties)
     return replace(column, kind="numeric", values=values, offset=0.0, levels=(), is_date=False)
 
 
