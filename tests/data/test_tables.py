@@ -9,6 +9,7 @@ import pyarrow as pa
 import pytest
 
 import mvwidget as mv
+from mvwidget.data.options import ReadOptions
 from mvwidget.data.prepare import prepare
 from tests.tables import found
 
@@ -118,7 +119,7 @@ def test_labels_that_differ_only_in_case_are_kept_apart_with_a_warning():
 
 
 def test_repeated_names_are_told_apart_and_noted():
-    table = prepare(QUINE.set_axis(["a", "a", "a (2)", 7, ""], axis=1), kinds={7: "nominal"})
+    table = prepare(QUINE.set_axis(["a", "a", "a (2)", 7, ""], axis=1), ReadOptions(kinds={7: "nominal"}))
     assert table.names == ("a", "a (3)", "a (2)", "7", "Column 5")
     assert "'a (3)' and 'Column 5'" in table.notes[0]
 
@@ -184,7 +185,7 @@ def test_row_numbers_many_levels_and_time_series_are_kept_with_a_warning():
 
 
 def test_groups_are_vectors_in_the_place_of_their_first_column():
-    table = prepare(QUINE, groups={"pupil": ["Lrn", "Sex"]}, exclude=["Eth"])
+    table = prepare(QUINE, ReadOptions(groups={"pupil": ["Lrn", "Sex"]}, exclude=["Eth"]))
     assert [(variable.name, variable.kind) for variable in table.variables] == [
         ("pupil", "vector"),
         ("Age", "ordinal"),
@@ -227,7 +228,7 @@ def test_words_among_numbers_are_missing_or_explained():
     assert (refused.variables[-1].kind, refused.n_samples) == ("numeric", 131)
     varied = QUINE.assign(Days=[f"about {day}" if word else day for word, day in zip(words, DAYS, strict=True)])
     assert "'Days' is 90% numbers or dates, but is taken for labels" in notes(varied)
-    assert prepare(varied, kinds={"Days": "numeric"}).n_samples == 131
+    assert prepare(varied, ReadOptions(kinds={"Days": "numeric"})).n_samples == 131
 
 
 def test_two_digit_years_and_a_transposed_table_are_noted():

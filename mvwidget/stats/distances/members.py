@@ -50,12 +50,12 @@ def transformed(column: Column, transform: str | None, seeds: Iterator[np.random
     if transform == "arctan":
         values = np.arctan(column.values + column.offset)
     else:
-        at_most, at_least = (scipy.stats.rankdata(column.values, method) for method in ("max", "min"))
-        ties = at_most - at_least + 1
-        # Only ties are spread: jitter on untied values would add noise and nothing else.
-        jitter = transform == "copula" and ties.max() > 1
-        spread = np.random.default_rng(next(seeds)).random(len(ties)) if jitter else 0.0
-        values = (at_most - spread * ties) / len(ties)
+        values = scipy.stats.rankdata(column.values, "max") / len(column.values)
+        if transform == "copula":
+            tied = values - (scipy.stats.rankdata(column.values, "min") - 1) / len(values)
+            # Only ties are spread: jitter on untied values would add noise and nothing else.
+            if tied.max() > 1.5 / len(values):
+                values -= np.random.default_rng(next(seeds)).random(len(values)) * tied
     return replace(column, kind="numeric", values=values, offset=0.0, levels=(), is_date=False)
 
 
