@@ -1,6 +1,43 @@
-"""Small pieces of wording for notes and errors."""
+"""Small pieces of wording, for notes, errors and labels."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise, takewhile
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """With � for each character that XML cannot hold."""
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def abbreviated(names: Iterable[str], most: int) -> dict[str, str]:
+    """Each name in about `most` characters, and no two the same: what they share is cut first."""
+    ordered = sorted(set(names))
+    shared = [0, *(sum(takewhile(bool, map(str.__eq__, *pair))) for pair in pairwise(ordered)), 0]
+    stems = {name: max(shared[k : k + 2]) for k, name in enumerate(ordered)}
+    rooms = dict.fromkeys(ordered, most)
+    while True:
+        short = {name: _cut(name, stems[name], room) for name, room in rooms.items()}
+        uses = Counter(short.values())
+        if len(uses) == len(short):
+            return short
+        rooms = {name: room + 4 * (uses[short[name]] > 1) for name, room in rooms.items()}
+
+
+def _cut(name: str, stem: int, room: int) -> str:
+    """Keep the start, and what follows the first `stem` characters, which another name has too."""
+    if len(name) <= room:
+        return name
+    if stem < room // 2:
+        return f"{name[: room - 1]}…"
+    head = room // 4
+    # From the start of the word in which they part, or earlier if the rest is short.
+    start = min(max(name.rfind(" ", 0, stem) + 1, stem - head), len(name) - (room - head - 1))
+    rest = name[start:]
+    return f"{name[:head]}…{rest if head + len(rest) < room else rest[: room - head - 2] + '…'}"
 
 
 def listing(items: Iterable[object], *, last: str = "and", limit: int = 6, quote: bool = True) -> str:

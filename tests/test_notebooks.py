@@ -25,3 +25,24 @@ def test_a_converted_notebook_shows_the_static_picture(tmp_path):
     assert "Age × Lrn" in notebook.cells[0].outputs[0].data["text/plain"]
     assert "data:image/png;base64," in HTMLExporter().from_notebook_node(notebook)[0]
     assert "![png]" in MarkdownExporter().from_notebook_node(notebook)[0]
+
+
+def test_a_figure_is_drawn_once_wherever_it_stands_in_a_cell(tmp_path):
+    start = "import mvwidget as mv\nresult = mv.detect(mv.examples.quine())\n"
+    sources = [start + "result.plot_evidence()", "result.plot_evidence();", "result.plot()"]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    for cell in NotebookClient(notebook).execute(cwd=tmp_path).cells:
+        assert sum("image/png" in output.get("data", {}) for output in cell.outputs) == 1
+
+
+def test_a_notebook_run_with_no_browser_saves_the_panels(tmp_path):
+    sources = [
+        "import mvwidget as mv\nw = mv.explore(mv.examples.quine())\nmv.DependogramView(w)",
+        "w.selection = ('Eth', 'Days')",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    (saved,) = NotebookClient(notebook).execute(cwd=tmp_path).metadata.widgets.values()
+    states = {model["state"].get("_component"): model["state"] for model in saved["state"].values()}
+    assert states["explorer"]["_evidence"]["title"] == "Eth × Days"
+    assert states["explorer"]["_evidence"]["exhibits"]
+    assert states["dependogram"]["_tests"]["rows"]

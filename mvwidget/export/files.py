@@ -3,13 +3,14 @@
 import csv
 import io
 import os
-import re
 import tempfile
 from pathlib import Path
 
 from .._checks import check_choice, check_flag
 from .._steps import Progress, Steps, finish
-from ..plots.graph import picture
+from .._text import printable
+from ..plots.graph import figure_of
+from ..plots.style import rendered
 from ..search.finding import COLUMNS
 from ..search.record import Record
 from ..views import words
@@ -19,7 +20,6 @@ from ..views.scene import GraphOptions, scene_of
 from .handout import handout
 
 FORMATS = ("svg", "png", "pdf", "graphml", "csv", "html")
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def save(
@@ -48,7 +48,7 @@ def exported(
         return _csv(record)
     if form == "graphml":
         return _graphml(record)
-    return picture(scene_of(record, look, drawing), words.heading(record), form)
+    return rendered(lambda: figure_of(scene_of(record, look, drawing), words.heading(record)), form, 200)
 
 
 def _inert(cell: str) -> str:
@@ -68,7 +68,7 @@ def _csv(record: Record) -> bytes:
 
 def _graphml(record: Record) -> bytes:
     graph = to_igraph(record)
-    graph.vs["name"] = graph.vs["label"] = [_NOT_IN_XML.sub("\ufffd", name) for name in graph.vs["name"]]
+    graph.vs["name"] = graph.vs["label"] = [printable(name) for name in graph.vs["name"]]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "graph.graphml"
         graph.write_graphml(str(file))

@@ -9,7 +9,8 @@ from .._steps import finish
 from ..search.record import Record
 from ..views.palette import colour
 from ..views.ranking import bars
-from .style import INK, axes_or_new, literal, open_frame, shortened
+from ..views.words import titles
+from .style import axes_or_new, ink, literal, open_frame
 
 
 def plot_dependogram(record: Record, ax: Axes | None, limit: int, *, managed: bool = True) -> Axes:
@@ -19,12 +20,12 @@ def plot_dependogram(record: Record, ax: Axes | None, limit: int, *, managed: bo
     orders = np.array([finding.order for finding in findings])
     heights = np.arange(len(rows)) + 0.6 * np.r_[0, np.cumsum(np.diff(orders) > 0)]
     colours = [colour(order)[0] for order in orders]
-    fills = [fill if row.test.significant else "white" for fill, row in zip(colours, rows, strict=True)]
+    fills = [fill if row.test.significant else "none" for fill, row in zip(colours, rows, strict=True)]
     ax.barh(heights, [min(finding.statistic, 1e100) for finding in findings], 0.68, color=fills, edgecolor=colours)
     critical = np.array([row.critical for row in rows])
     known = np.isfinite(critical)
-    ax.vlines(critical[known], heights[known] - 0.48, heights[known] + 0.48, color=INK, linewidth=1.6)
-    ax.set_yticks(heights, [shortened(str(finding), 60) for finding in findings], **literal())
+    ax.vlines(critical[known], heights[known] - 0.48, heights[known] + 0.48, color=ink(ax), linewidth=1.6)
+    ax.set_yticks(heights, titles(record, findings, 60), **literal())
     ax.set_ylim(heights[-1] + 0.8, -0.8)
     ax.set_xlabel("statistic", fontsize=10)
     shown = (
@@ -38,7 +39,7 @@ def plot_dependogram(record: Record, ax: Axes | None, limit: int, *, managed: bo
         Line2D(
             [],
             [],
-            color=INK,
+            color=ink(ax),
             marker="|",
             markersize=10,
             markeredgewidth=1.6,

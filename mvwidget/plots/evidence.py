@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .._steps import finish
+from .._text import abbreviated
 from ..search.record import Record
 from ..views import evidence
 from ..views.charts import Chart
 from ..views.ranking import featured
-from .style import ACCENT, MARK, literal, new_figure, open_frame, shortened
+from .style import ACCENT, INK, MARK, literal, new_figure, open_frame
 
 
 def plot_evidence(record: Record, finding: Any, *, managed: bool = True) -> Figure:
@@ -43,7 +44,8 @@ def plot_evidence(record: Record, finding: Any, *, managed: bool = True) -> Figu
 
 def _thinned(ticks: list[dict[str, Any]], most: int) -> tuple[list[float], list[str]]:
     ticks = ticks[:: max(1, -(-len(ticks) // 8))]
-    return [tick["at"] for tick in ticks], [shortened(tick["text"], most) for tick in ticks]
+    short = abbreviated((tick["text"] for tick in ticks), most)
+    return [tick["at"] for tick in ticks], [short[tick["text"]] for tick in ticks]
 
 
 def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
@@ -63,10 +65,11 @@ def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
         ax.text(
             name["x"],
             name["y"],
-            shortened(name["text"], max(3, int(characters * name["width"]))),
+            abbreviated((n["text"] for n in chart["names"]), max(4, int(characters * name["width"])))[name["text"]],
             ha="center",
             va="center",
             fontsize=9,
+            color=INK,
             bbox=plate,
             **literal(),
         )

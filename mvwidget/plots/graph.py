@@ -22,7 +22,7 @@ from ..views.drawing import Scene
 from ..views.layout import FONT
 from ..views.placement import along
 from ..views.scene import GraphOptions, scene_of
-from .style import INK, MUTED, axes_or_new, literal, rendered
+from .style import INK, MUTED, axes_or_new, literal
 
 _HULL = "#71849c"
 
@@ -58,9 +58,9 @@ def plot_graph(record: Record, ax: Axes | None, *, labels: str, layout: str) -> 
     return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.heading(record))
 
 
-def picture(scene: Scene, title: str, form: str, dpi: int = 200) -> bytes:
-    """The figure as a file, made without pyplot."""
-    return rendered(draw(scene, axes_or_new(None, *_figure_size(scene), managed=False), title).figure, form, dpi)
+def figure_of(scene: Scene, title: str) -> Any:
+    """Made without pyplot."""
+    return draw(scene, axes_or_new(None, *_figure_size(scene), managed=False), title).figure
 
 
 def draw(scene: Scene, ax: Axes, title: str) -> Axes:
@@ -130,7 +130,7 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
     left, top, width, height = scene["box"]
     ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal", xticks=[], yticks=[])
     ax.set_frame_on(False)
-    ax.set_title(title, fontsize=11)
+    ax.set_title(title, fontsize=11, **literal())
     hidden = [f"{counted(scene['hidden'], 'more finding')} not drawn."] if scene["hidden"] else []
     ax.set_xlabel(
         "\n".join(["No dependencies found.", *scene["empty"]] if scene["empty"] else hidden),

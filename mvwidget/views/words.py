@@ -1,8 +1,11 @@
 """A record in words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from .._text import counted, percent, probability
+from .._text import abbreviated, counted, percent, probability
+from ..search.finding import Finding, title
 from ..search.record import Record, Untested
 from ..stats.budget import MOST_TUPLES, duration
 from ..stats.kernels.cost import n_tuples_up_to, time_of
@@ -102,3 +105,15 @@ def nothing_found(record: Record) -> list[str]:
         f"Searched {counted(record.n_tests, 'tuple')} of {len(record.names)} variables, {orders}.",
         f"Closest: {near}, adjusted p {stated(near.adjusted_pvalue, near.is_bound)}.",
     ]
+
+
+def titles(record: Record, findings: Sequence[Finding], most: int) -> list[str]:
+    """Each in about `most` characters, with names that can still be told apart."""
+    sizes = {min(len(finding.variables), 5) for finding in findings}
+    short = {size: abbreviated(record.names, max(12, most // size - 3)) for size in sizes}
+
+    def cut(finding: Finding) -> str:
+        names = short[min(len(finding.variables), 5)]
+        return title(tuple(tuple(names[name] for name in part) for part in finding.parts))
+
+    return [str(finding) if len(str(finding)) <= most else cut(finding) for finding in findings]

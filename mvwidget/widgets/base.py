@@ -9,11 +9,12 @@ import anywidget
 import traitlets as t
 
 from ..export.bundle import SCRIPT, STYLE
-from ..plots.graph import picture
+from ..plots.graph import figure_of
+from ..plots.style import rendered
 from ..search.record import Record
 from ..views import reprs, words
 from . import traits
-from .controller import PANE_PATIENCE
+from .controller import PANE_PATIENCE, log
 from .jobs import Job
 from .screen import Screen
 
@@ -121,7 +122,7 @@ class View(anywidget.AnyWidget):
         self.send({"ticket": message.get("ticket"), "answer": answer})
 
     def _picture(self, record: Record) -> bytes:
-        return picture(self._scene, words.heading(record), "png", dpi=100)
+        return rendered(lambda: figure_of(self._scene, words.heading(record)), "png", 100, quiet=True)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """With a picture and a summary, for GitHub, PDF and notebooks opened without a kernel."""
@@ -129,7 +130,10 @@ class View(anywidget.AnyWidget):
         with self.screen.source.lock:
             if (record := self.screen.controller.state.record) is not None:
                 bundle[0]["text/plain"] = reprs.text(record)
-                bundle[0]["image/png"] = base64.b64encode(self._picture(record)).decode()
+                try:
+                    bundle[0]["image/png"] = base64.b64encode(self._picture(record)).decode()
+                except Exception:
+                    log.exception("The widget is shown without its static picture.")
         return bundle
 
     def __repr__(self) -> str:

@@ -39,7 +39,9 @@ class DependogramView(Component):
     _draws = "dependogram"
 
     def _picture(self, record: Record) -> bytes:
-        return rendered(dependogram.plot_dependogram(record, None, BARS, managed=False).figure, "png", 100)
+        return rendered(
+            lambda: dependogram.plot_dependogram(record, None, BARS, managed=False).figure, "png", 100, quiet=True
+        )
 
 
 class EvidenceView(Component):
@@ -48,4 +50,4 @@ class EvidenceView(Component):
     _draws = "evidence"
 
     def _picture(self, record: Record) -> bytes:
-        return rendered(evidence.plot_evidence(record, self.selection, managed=False), "png", 80)
+        return rendered(lambda: evidence.plot_evidence(record, self.selection, managed=False), "png", 80, quiet=True)

@@ -23,6 +23,13 @@ def test_names_appear_as_typed_in_xml(tmp_path, form):
     assert set(AWKWARD) <= {element.text for element in ElementTree.parse(saved(RESULT, tmp_path / f"g.{form}")).iter()}
 
 
+@pytest.mark.parametrize("form", ["svg", "graphml"])
+def test_xml_is_well_formed_whatever_the_names(tmp_path, form):
+    result = mv.detect(mv.examples.coins(100, rng=0).set_axis(["a\x01", "b\ufffe", "c\x00"], axis=1), alpha=0.001)
+    texts = {element.text for element in ElementTree.parse(saved(result, tmp_path / f"g.{form}")).iter()}
+    assert {"a\ufffd", "b\ufffd", "c\ufffd"} <= texts
+
+
 @pytest.mark.parametrize(("form", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
 def test_pictures_have_their_format(tmp_path, form, start):
     assert saved(RESULT, tmp_path / f"g.{form}").read_bytes().startswith(start)

@@ -1,16 +1,22 @@
+import warnings
 from itertools import combinations
 from xml.etree import ElementTree
 
+import matplotlib
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from matplotlib import pyplot
 
 import mvwidget as mv
 from mvwidget._steps import finish
+from mvwidget._text import abbreviated
 from mvwidget.plots.style import rendered
 from mvwidget.result import record_of
 from mvwidget.views import evidence
-from tests.tables import AWKWARD
+from mvwidget.widgets import base
+from tests.tables import AWKWARD, quick
 
 
 def charts_of(result, finding):
@@ -21,7 +27,7 @@ def charts_of(result, finding):
 @pytest.mark.parametrize("method", ["plot", "plot_dependogram", "plot_evidence"])
 def test_names_are_drawn_as_typed(method):
     result = mv.detect(mv.examples.coins(100, 3, rng=0).set_axis(AWKWARD, axis=1), alpha=0.001)
-    text = "".join(ElementTree.fromstring(rendered(getattr(result, method)().figure, "svg", 72)).itertext())
+    text = "".join(ElementTree.fromstring(rendered(lambda: getattr(result, method)().figure, "svg", 72)).itertext())
     assert all(name in text for name in AWKWARD)
 
 
@@ -54,3 +60,58 @@ def test_parity_scores_lie_on_a_line():
     result = mv.detect(mv.examples.coins(200, 5, rng=0), alpha=1e-4)
     ((chart,),) = charts_of(result, result.findings[0])
     assert np.corrcoef(np.transpose(chart["points"]))[0, 1] > 0.99
+
+
+QUINE = mv.examples.quine()
+WIDGETS = [mv.GraphView, mv.DependogramView, mv.EvidenceView]
+
+
+def test_a_saved_picture_is_the_same_under_any_style(tmp_path):
+    result = mv.detect(QUINE)
+    result.save(tmp_path / "plain.png")
+    with pyplot.style.context(["dark_background", {"text.usetex": True}]):
+        result.save(tmp_path / "styled.png")
+        assert matplotlib.rcParams["text.color"] == "white"
+    assert (tmp_path / "styled.png").read_bytes() == (tmp_path / "plain.png").read_bytes()
+
+
+def test_critical_values_show_on_a_dark_background():
+    with pyplot.style.context("dark_background"):
+        (marks,) = mv.detect(QUINE).plot_dependogram().collections
+    assert marks.get_color().tolist() == [[1, 1, 1, 1]]
+
+
+@pytest.mark.parametrize("view", WIDGETS)
+def test_showing_a_widget_needs_no_latex_and_warns_of_no_glyph(view):
+    result = mv.detect(QUINE.set_axis(["जाति", "लिंग", "आयु", "सीखना", "\U00013000"], axis=1))
+    with matplotlib.rc_context({"text.usetex": True}), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert "image/png" in view(result)._repr_mimebundle_()[0]
+    assert caught == []
+
+
+def test_a_failed_picture_never_breaks_the_display(monkeypatch, caplog):
+    monkeypatch.delattr(base, "figure_of")
+    bundle, _ = mv.explore(QUINE)._repr_mimebundle_()
+    assert set(bundle) == {"text/plain", "application/vnd.jupyter.widget-view+json"}
+    assert "NameError" in caplog.text
+
+
+def test_names_with_a_long_shared_stem_are_told_apart_in_the_dependogram():
+    stem = "On a scale from one to five, how satisfied are you with the following part of your stay: "
+    data = mv.examples.equicorrelated(60, 6, rho=0.5, rng=0)
+    data.columns = [stem + part for part in ("bed", "bath", "breakfast", "bar", "pool", "parking")]
+    labels = [label.get_text() for label in mv.detect(data).plot_dependogram().get_yticklabels()]
+    assert len(set(labels)) == len(labels) >= 15
+    assert any("breakfast" in label and "parking" in label and len(label) <= 60 for label in labels)
+
+
+@quick
+@given(
+    st.lists(st.lists(st.sampled_from(["a", "b ", "the same long piece "]), max_size=8).map("".join)),
+    st.integers(4, 30),
+)
+def test_no_two_names_are_cut_to_the_same_text(names, most):
+    short = abbreviated(names, most)
+    assert len(set(short.values())) == len(set(names))
+    assert all(len(short[name]) <= len(name) and (len(name) > most or short[name] == name) for name in names)
