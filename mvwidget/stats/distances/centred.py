@@ -65,7 +65,10 @@ class Centred:
         return 4 * float(np.abs(self.offset).max()) + 2
 
     def u_centred(self) -> "Centred":
-        """The U-centred matrix of Székely and Rizzo (2014), whose diagonal is to be skipped."""
+        """The U-centred matrix of Székely and Rizzo (2014), whose diagonal is to be skipped.
+
+        A row's mean gap over the mean, offset + ½, is scaled by N/(N − 2), and the overall 1 by N²/((N − 1)(N − 2)).
+        """
         n = len(self.metric.codes)
         if not self.offset.any():
             return self

@@ -1,4 +1,22 @@
-"""The twenty sums over a centred matrix that fix its first four permutation moments."""
+"""The twenty sums over a centred matrix A that fix its first four permutation moments.
+
+Each belongs to a graph of `nulls.patterns.GRAPHS`: an edge "ab" is a factor A[a, b], and every letter
+runs freely over the rows. With d the diagonal of A, r_k the row sums of its k-th entrywise power,
+∘ the entrywise product and S = A·A, they are, in this order:
+
+     0  aa            Σ d                10  aa ab ab bb   dᵀ(A∘A)d
+     1  aa aa         Σ d²               11  aa aa ab bb   (d²)ᵀA·d
+     2  ab ab         Σ r₂               12  aa ab ab ab   Σ d·r₃
+     3  aa aa aa      Σ d³               13  ab ab ab ab   Σ r₄
+     4  aa ab ab      Σ d·r₂             14  aa ab bc ca   Σ_jk d_j·(A∘S)_jk
+     5  aa ab bb      dᵀA·d              15  ab ab bc ca   Σ A∘A∘S
+     6  ab ab ab      Σ r₃               16  ab ab bc bc   Σ r₂²
+     7  ab bc ca      Σ A∘S = tr A³      17  aa ab bc cc   Σ (A·d)²
+     8  aa aa aa aa   Σ d⁴               18  ab ab bc cc   Σ r₂·(A·d)
+     9  aa aa ab ab   Σ d²·r₂            19  ab bc cd da   Σ S∘S = tr A⁴
+
+Rows with one value are equal, so each sum runs over the levels, weighted by their counts w.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -44,6 +62,7 @@ def invariants(matrix: Centred) -> Steps[Floats]:
     else:
         rows, cycles = yield from (_dense if metric.n_levels <= DENSE_LEVELS else _streamed)(matrix, w, d)
     wd, wdd = w * d, w * d * d
+    # A line for the graphs of one, two and three edges, and two for those of four.
     return np.array([
         wd.sum(),
         wdd.sum(), w @ rows.a2,
@@ -95,6 +114,7 @@ class _Semiseparable:
         )
 
     def __matmul__(self, vector: Floats) -> Floats:
+        """(M·x)_k = Σ_r high[r, k]·Σ_{j ≤ k} low[r, j]·x_j + low[r, k]·Σ_{j > k} high[r, j]·x_j."""
         result: Floats = (self.high * np.cumsum(self.low * vector, -1) + self.low * _after(self.high * vector)).sum(0)
         return result
 
@@ -107,10 +127,14 @@ def _after(values: Floats) -> Floats:
 
 
 def _on_line(matrix: Centred, w: Floats, d: Floats) -> tuple[RowSums, Cycles]:
-    """Exact in O(L): on a line A is semiseparable, and so are its square and entrywise products."""
+    """Exact in O(L): on a line A is semiseparable, and so are its square and entrywise products.
+
+    For j ≤ k, A[j, k] = u_j + v_k = l_jᵀh_k with l = (u, 1) and h = (1, v). Split at j and k, the sum
+    over the middle index gives S[j, k] = h_jᵀP_j·h_k + l_jᵀ(Q_k − Q_j)·h_k + l_jᵀR_k·l_k, where
+    P_j = Σ_{i ≤ j} w·l·lᵀ (`before`), Q_j = Σ_{i ≤ j} w·h·lᵀ (`between`) and R_k = Σ_{i > k} w·h·hᵀ (`beyond`).
+    """
     (u, v), one = matrix.arms, np.ones(len(w))
     low, high = np.array([u, one]), np.array([one, v])
-    # (A·A)[j, k] for j ≤ k sums over the middle index in three stretches: up to j, up to k, beyond.
     before = np.cumsum(w * low[:, None] * low, -1)
     between = np.cumsum(w * high[:, None] * low, -1)
     beyond = _after(w * high[:, None] * high)

@@ -48,9 +48,17 @@ class SubsetAverage:
 
 
 def _recurrence(log_weights: Floats, log_lam: float, top: int, *, open_ended: bool) -> tuple[Floats, Floats, Floats]:
-    """Subsets weigh Π_{i∈S} w_i · λ^(n−|S|). With `open_ended`, state `top` holds all larger ones too."""
+    """Subsets weigh Π_{i∈S} w_i · λ^(n−|S|). With `open_ended`, state `top` holds all larger ones too.
+
+    With odds o_i = w_i/λ, the subsets of size k among the first i variables weigh
+    W[i, k] = W[i−1, k] + o_i·W[i−1, k−1], and their average is
+
+        a[i, k] = (W[i−1, k]·a[i−1, k] + 𝒜_i·o_i·W[i−1, k−1]·a[i−1, k−1]) / W[i, k].
+
+    `keep` and `take` are those two weights, and `mass` is log W. An open-ended top state also
+    grows from itself: add o_i·W[i−1, top] to its weight, and that times 𝒜_i·a[i−1, top] to its sum.
+    """
     n = len(log_weights)
-    # mass[i, k]: the weight of the subsets of size k among the first i variables, over λ^i.
     odds, mass = log_weights - log_lam, np.full((n + 1, top + 1), -np.inf)
     mass[:, 0] = 0
     for k in range(1, top + 1):
@@ -159,6 +167,7 @@ def _tile_average(
         if shift is not None:
             product *= matrix
         elif average.terms is not None:
+            # The elementary symmetric sums: e_k ← e_k + 𝒜_i·e_(k−1).
             for k in range(min(i + 1, len(states) - 1), 1, -1):
                 states[k] += np.multiply(states[k - 1], matrix, out=spare)
             states[1] += matrix
@@ -176,6 +185,7 @@ def _tile_average(
         return np.tensordot(readout, states, 1), exponents
     if shift.all():
         # Single variables sum to zero by centring, so only the empty set is to be taken out.
+        # What is left weighs 1 − Πs·(1 + Σ(1 − s)/s), for the shifts s.
         log_empty = float(np.log(shift).sum())
         product -= np.exp(np.minimum(log_empty - (0 if exponents is None else exponents * math.log(2)), 700))
         product /= 1 - math.exp(log_empty) * (1 + np.sum((1 - shift) / shift))

@@ -12,7 +12,10 @@ from .patterns import n_choices, tables
 
 
 def tuple_moments(means: Floats, tuples: Ints, n_samples: int) -> Floats:
-    """E[T], …, E[T⁴] for each tuple, of shape (4, tuples). `means` holds the members' pattern means."""
+    """E[T], …, E[T⁴] for each tuple, of shape (4, tuples). `means` holds the members' pattern means.
+
+    It is the formula in `patterns`, summed by class: E[T^r] = Σ_c size_c·choices_c·N^(−r)·Π_i means[i, c].
+    """
     n_edges = tables().n_edges
     weights = tables().size * n_choices(n_samples) / float(n_samples) ** n_edges
     by_power = weights * (n_edges == np.arange(1, 5)[:, None])
@@ -23,8 +26,11 @@ def tuple_moments(means: Floats, tuples: Ints, n_samples: int) -> Floats:
 def average_moments(means: Floats, average: SubsetAverage, n_samples: int) -> Steps[Floats]:
     """The same for an average over subsets, of shape (4, 1).
 
-    Each of the four factors of T⁴ runs the average's recurrence. At each variable some of the
-    factors take its matrix, which restricts the pattern to their edges.
+    T = Σ_S w_S·T_S, so E[T⁴] = Σ_σ size·choices·N⁻⁴ Σ_{S₁…S₄} w_S₁…w_S₄ Π_i m_i(σ|e_i). Here e_i holds
+    the f with i ∈ S_f, and σ|e is the pattern with only those edges. Each of the four factors runs the
+    average's recurrence, which makes the inner sum one pass over the variables, with a state x in R^(size⁴):
+
+        x ← Σ_e m_i(σ|e)·(M₁ ⊗ M₂ ⊗ M₃ ⊗ M₄)·x,   M_f = take[i] if f ∈ e, else diag(keep[i]).
     """
     if not len(average.readout):
         return tuple_moments(means, np.arange(len(means))[None], n_samples)

@@ -2,7 +2,16 @@
 
 The r-th power of Σ_jk Π_i A_i[j, k] sums over 2r indices. Their pattern of equalities is a
 multigraph with r edges, and the mean of a product of entries under random permutation depends on
-that pattern alone.
+that pattern alone. With T = Σ_jk Π_i A_i[j, k] / N, and |σ| the number of vertices of a pattern σ,
+
+    E[T^r] = N^(−r) Σ_σ N(N−1)…(N−|σ|+1) Π_i m_i(σ),
+
+where m_i(σ) is the mean over distinct indices of σ's product of entries of A_i. A sum over distinct
+indices follows from the free sums F of the patterns τ that merge vertices of σ, by Möbius inversion:
+
+    N(N−1)…(N−|σ|+1)·m(σ) = Σ_τ F(τ) Π_blocks (−1)^(k−1)·(k−1)!,   for blocks of k merged vertices.
+
+F(τ) is the product, over the components of τ, of the sums in `kernels.invariants`.
 """
 
 import math

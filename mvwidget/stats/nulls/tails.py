@@ -4,6 +4,16 @@ A curve fitted to the moments is sharp while T resembles its Gaussian limit, and
 T is driven by a few coincidences of extreme rows. A bound holds for every distribution but is
 blunt. The p-value moves from the curve to the bound, on the log scale, as the moments show the
 limit failing. `benchmarks/level.py` measures the result.
+
+With z = (t − mean)/sd, skewness γ and kurtosis κ:
+
+    gamma      G = Q(k, k + z·√k), the upper incomplete gamma ratio, with k = 4/γ². Its kurtosis is 3 + 1.5γ².
+    lognormal  L = Φ(−ln(1 + z·s)/σ − σ/2), with s³ + 3s = γ and σ² = ln w, where w = 1 + s².
+               Its kurtosis is w⁴ + 2w³ + 3w² − 3.
+    curve      C = G^(1−h)·L^h, where h is the place of κ between those two kurtoses, cut to [0, 1].
+    bound      B = 1/(1 + z² + q²/(κ − γ² − 1)), with q = max(z² − γz − 1, 0). This is 1/Σ pᵢ(z)² over the
+               orthonormal polynomials of degree 0 to 2 (Chebyshev, Markov), and at q = 0 Cantelli's inequality.
+    p-value    B·min(C/B, 1)^(1−c), where c is the `caution`.
 """
 
 import numpy as np
