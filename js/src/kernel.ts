@@ -15,6 +15,7 @@ export class Kernel {
   onContact: () => void = () => {};
   private readonly name = unique();
   private readonly waiting = new Map<string, (answer: unknown) => void>();
+  private readonly watchers: (() => void)[] = [];
   private readonly cleanups: (() => void)[] = [];
   private requests = 0;
   private ticking = false;
@@ -31,21 +32,31 @@ export class Kernel {
     this.tickSoon(REST);
   }
 
+  /** With no kernel answering, a control shows what the picture was drawn with, whatever was asked since. */
   get<K extends keyof Traits>(name: K): Traits[K] {
-    return this.model.get(name);
+    const applied = this.contact === "live" ? undefined : this.model.get("_applied")[name];
+    return applied === undefined ? this.model.get(name) : (applied as Traits[K]);
   }
 
   set<K extends keyof Traits>(name: K, value: Traits[K]): void {
-    (this.model as AnyModel).set(name, value);
-    this.restUntil = performance.now() + REST;
-    this.guarded(() => this.model.save_changes());
-    this.tickSoon(REST);
+    if (this.contact !== "lost") {
+      (this.model as AnyModel).set(name, value);
+      this.restUntil = performance.now() + REST;
+      this.guarded(() => this.model.save_changes());
+      this.tickSoon(REST);
+    }
+    if (this.contact !== "live") this.redraw();
   }
 
   /** Call now, and whenever one of the traits changes. */
   watch(names: (keyof Traits)[], callback: () => void): void {
     for (const name of names) this.listen(`change:${name}`, callback);
+    this.watchers.push(callback);
     callback();
+  }
+
+  private redraw(): void {
+    for (const watcher of this.watchers) watcher();
   }
 
   ask(request: Request, buffers: ArrayBuffer[] = []): Promise<unknown> {
@@ -82,23 +93,31 @@ export class Kernel {
     buffers: DataView[],
   ) {
     if (message.download && message.for?.startsWith(this.name)) download(message.download, buffers);
-    const resolve = this.waiting.get(message.ticket ?? "");
-    this.waiting.delete(message.ticket ?? "");
+    // Answers come in order, so any earlier request that still waits has lost its own, as under a rate limit.
+    const answered = [...this.waiting].slice(0, [...this.waiting.keys()].indexOf(message.ticket ?? "") + 1);
+    for (const [ticket] of answered) this.waiting.delete(ticket);
+    // Where an answer was lost, a change of a trait may have been too.
+    if (answered.length > 1) this.ask({ do: "resync" });
     this.setContact("live");
     if (this.waiting.size) this.expectAnswer();
     else clearTimeout(this.silenceTimer);
-    resolve?.(message.answer);
+    for (const [ticket, resolve] of answered) resolve(ticket === message.ticket ? message.answer : undefined);
   }
 
   private expectAnswer(): void {
     clearTimeout(this.silenceTimer);
-    this.silenceTimer = setTimeout(() => this.contact === "live" && this.setContact("silent"), SILENCE);
+    this.silenceTimer = setTimeout(() => {
+      if (this.contact !== "live") return;
+      this.setContact("silent");
+      this.tickSoon(0); // once, in case it was only the answer that was lost
+    }, SILENCE);
   }
 
   private setContact(contact: Contact): void {
     if (contact === this.contact) return;
     this.contact = contact;
     this.onContact();
+    this.redraw();
   }
 
   private goOn(): void {

@@ -59,7 +59,9 @@ function exporting(kernel: Kernel): HTMLElement[] {
     button(text, () => kernel.ask({ do: "export", format, includeData: withData.checked })),
   );
   const copy = button("Copy as code", async () => {
-    code.value = String(await kernel.ask({ do: "code" }));
+    const source = await kernel.ask({ do: "code" });
+    if (typeof source !== "string") return;
+    code.value = source;
     code.rows = Math.min(code.value.split("\n").length, 8);
     code.hidden = false;
     try {

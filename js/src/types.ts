@@ -190,7 +190,7 @@ export interface Traits extends ViewTraits {
 }
 
 export type Request =
-  | { do: "tick" | "stop" | "resume" | "stability" | "code" | "arrange" }
+  | { do: "tick" | "resync" | "stop" | "resume" | "stability" | "code" | "arrange" }
   | { do: "psi" | "example"; name: string }
   | { do: "column"; name: string; edit: ColumnEdit }
   | { do: "export"; format: string; includeData: boolean }

@@ -115,6 +115,8 @@ class View(anywidget.AnyWidget):
         with controller.changing(), controller.reporting(refusals=True):
             if message["do"] == "tick":
                 controller.tick()
+            elif message["do"] == "resync":
+                self.send_state([name for name in self.keys if name not in ("_esm", "_css")])
             else:
                 controller.error = None
                 answer = self.screen.request(message, buffers)

@@ -444,10 +444,32 @@ def test_the_playground_draws_tallies_and_shuffles(lab):
     expect(play.locator(".mvw-play-tally")).to_contain_text("2 draws: a false finding in")
 
 
+def test_controls_match_the_picture_while_the_kernel_is_silent_and_a_later_answer_clears_it(lab):
+    widget = lab.run(TRIPLE)
+    expect(widget.locator(".mvw-unknown")).to_have_count(0)
+    eventually(lambda: lab.ask("w._activity['pending']"), False)
+    lab.ask("w.comm.on_msg(lambda message: None)\n0")
+    widget.get_by_role("radio", name="Clustered").click()
+    expect(widget.locator(".mvw-contact")).to_contain_text("not answering")
+    expect(widget.get_by_role("radio", name="Full")).to_be_checked()
+    lab.ask("w.comm.on_msg(w._handle_msg)\n0")
+    type_level(widget, "0.005")
+    expect(widget.locator(".mvw-contact")).to_be_empty()
+    expect(widget.get_by_role("radio", name="Full")).to_be_checked()
+    expect_drawn(widget, detect(structure="full", alpha=0.005))
+    lab.page.wait_for_timeout(4500)  # longer than the widget waits for an answer
+    expect(widget.locator(".mvw-contact")).to_be_empty()
+    assert lab.ask("len(getattr(w.comm, '_reply_subshell_ids', ()))") == 0
+
+
 def test_after_a_restart_the_widget_says_it_is_disconnected(browser, lab_server):
     with Lab.opened(browser, lab_server) as lab:
         widget = lab.run(TRIPLE)
         expect(widget.locator(".mvw-chart")).to_have_count(7)
         lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
         expect(widget.locator(".mvw-contact")).to_contain_text("Disconnected")
+        widget.get_by_role("radio", name="Clustered").click()
+        slider(widget).press("End")
+        expect(widget.get_by_role("radio", name="Full")).to_be_checked()
+        expect(widget.locator(".mvw-level")).to_have_value("0.015")
         assert len(drawn(widget)) == 3
