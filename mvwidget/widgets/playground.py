@@ -61,9 +61,8 @@ class _Picture(View):
 
 
 def _card(heading: str, content: ui.Widget, basis: int) -> ui.VBox:
-    card = ui.VBox([ui.HTML(f'<div class="mvw-play-heading">{heading}</div>'), content])
-    card.layout = ui.Layout(flex=f"{basis} 1 {basis}px", min_width="0", overflow="hidden")
-    return card
+    layout = ui.Layout(flex=f"{basis} 1 {basis}px", min_width="0", overflow="hidden")
+    return ui.VBox([ui.HTML(f'<div class="mvw-play-heading">{heading}</div>'), content], layout=layout)
 
 
 class Playground(ui.VBox):  # type: ignore[misc]
@@ -160,12 +159,17 @@ class Playground(ui.VBox):  # type: ignore[misc]
 
     def close(self) -> None:
         """Close the playground and its parts."""
-        parts = list(getattr(self, "children", ()))
+        parts = [*getattr(self, "children", ()), *_trimmings(self)]
         while parts:
             part = parts.pop()
-            parts += getattr(part, "children", ())
+            parts += [*getattr(part, "children", ()), *_trimmings(part)]
             part.close()
         super().close()
+
+
+def _trimmings(widget: ui.Widget) -> list[ui.Widget]:
+    """Its layout and style, which are widgets too."""
+    return [getattr(widget, name) for name in ("layout", "style") if widget.trait_has_value(name)]
 
 
 def _flat(rounds: list[list[Parts]]) -> set[Parts]:

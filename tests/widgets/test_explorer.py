@@ -10,18 +10,9 @@ import pytest
 import mvwidget as mv
 from mvwidget.widgets import screen
 from tests.tables import found
+from tests.widgets.driving import request, settle
 
 QUINE = mv.examples.quine()
-
-
-def request(widget, do, buffers=(), **details):
-    widget._on_message(widget, {"ticket": "test", "do": do, **details}, list(buffers))
-
-
-def settle(widget):
-    while widget._activity["pending"]:
-        request(widget, "tick")
-    return widget
 
 
 def test_the_result_follows_every_trait():

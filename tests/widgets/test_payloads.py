@@ -14,8 +14,9 @@ from mvwidget.export.bundle import SCRIPT, STYLE
 from mvwidget.export.handout import payload
 from mvwidget.result import record_of
 from mvwidget.views.scene import GraphOptions
-from tests.widgets.test_explorer import QUINE, request, settle
+from tests.widgets.driving import request, settle
 
+QUINE = mv.examples.quine()
 JS = Path(__file__).parents[2] / "js"
 FRAMEWORK = ("_model", "_view", "_dom", "_esm", "_css", "_anywidget", "layout", "tabbable", "tooltip")
 

@@ -1,0 +1,232 @@
+"""An explorer and its linked views never disagree, whatever happens to them."""
+
+import contextlib
+import inspect
+import logging
+import threading
+
+import ipywidgets
+import numpy as np
+import pandas as pd
+import pytest
+import traitlets
+
+import mvwidget as mv
+from mvwidget.search.finding import key
+from mvwidget.search.options import DEFAULTS
+from mvwidget.widgets import panes, screen
+from tests.tables import found
+from tests.widgets.driving import request, settle
+
+QUINE = mv.examples.quine()
+TABLES = [QUINE, QUINE.iloc[::2, ::-1], mv.examples.star(40, rng=0).iloc[:, :6]]
+#: For each trait, values that are always good, then some that are bad alone, beside another, or for some tables.
+VALUES = {
+    "alpha": [0.001, 0.015, 0.05, 0.4, 7, "5%"],
+    "structure": ["full", "clustered", "both"],
+    "method": ["moments", "conservative", "consistent", "permutation", "monte_carlo"],
+    "max_order": [None, 2, 3, 1],
+    "adjust": ["holm", "none"],
+    "scope": ["batch", "search"],
+    "exclude": [None, ["Eth"], ["X1"], "Age"],
+    "kinds": [None, {"Age": "nominal"}, {"Sex": "numeric"}],
+    "psi": [None, mv.psi.log(), 3],
+    "labels": ["order", "pvalue", "p"],
+    "selection": [None, ("Age", "Lrn"), ("X1", "X2"), ("Age", "nobody")],
+}
+FROM_BROWSER = ("alpha", "structure", "method", "max_order", "adjust", "scope", "labels")
+
+
+class Session:
+    """Each method whose name starts with `do_` is one thing that can happen."""
+
+    def __init__(self, seed):
+        self.rng = np.random.default_rng(seed)
+        self.explorer = mv.explore(QUINE, n_resamples=199, rng=0)
+        self.views = [
+            self.explorer,
+            *(view(self.explorer) for view in (mv.GraphView, mv.EvidenceView, mv.DependogramView)),
+        ]
+        self.heard = self.options()
+        self.explorer.observe(lambda change: self.heard.update({change.name: change.new}), list(DEFAULTS))
+
+    def pick(self, choices):
+        return choices[self.rng.integers(len(choices))]
+
+    def options(self):
+        return {name: getattr(self.explorer, name) for name in DEFAULTS}
+
+    def assign(self, count):
+        before, widget = (self.options(), self.explorer.labels), self.explorer
+        try:
+            with widget.hold_trait_notifications() if count > 1 else contextlib.nullcontext():
+                for name in (self.pick(list(VALUES)) for _ in range(count)):
+                    setattr(widget, name, self.pick(VALUES[name]))
+        except (ValueError, TypeError):
+            assert (self.options(), widget.labels) == before
+
+    def do_assign(self):
+        self.assign(1)
+
+    def do_assign_several(self):
+        self.assign(3)
+
+    def do_move_a_control(self):
+        name = self.pick(FROM_BROWSER)
+        self.explorer.set_state({name: self.pick(VALUES[name])})
+
+    def do_click(self):
+        view, state = self.pick(self.views), self.explorer.screen.controller.state
+        batch = self.pick(state.record.batches)
+        clicked = key(batch.parts(self.rng.integers(len(batch))))
+        view.set_state({"_selected": clicked})
+        assert self.explorer._selected == clicked
+        assert self.explorer.screen.controller.state.result is state.result
+
+    def do_request(self):
+        request(self.explorer, self.pick(["stop", "resume", "tick", "stability", "arrange"]))
+
+    def do_load(self):
+        with contextlib.suppress(ValueError):
+            self.explorer.data = self.pick([*TABLES, [1]])
+
+    def do_add_an_observer_that_raises_once(self):
+        view, name = self.pick(self.views), self.pick(["result", "selection"])
+
+        def observer(_):
+            view.unobserve(observer, name)
+            raise RuntimeError("the user's own")
+
+        view.observe(observer, name)
+
+    def check(self):
+        explorer, graph, evidence, _ = self.views
+        shown = explorer.screen.controller.state.result
+        try:
+            fresh = mv.detect(explorer.data, **self.options(), rng=0)
+        except ValueError:
+            fresh = None
+        assert self.heard == self.options()
+        assert len({view.selection for view in self.views}) == 1
+        assert explorer.selection is None or explorer.selection.parts in shown.tests().parts.tolist()
+        for view in (explorer, graph):
+            drawn = sorted(tuple(finding["variables"]) for finding in view._scene["findings"])
+            assert view._activity["stale"] or drawn == sorted(found(fresh))
+        if explorer._activity["stale"] and self.rng.random() < 0.7:
+            return  # reading the result would finish the search, and the next step is to meet it unfinished
+        if fresh is None:
+            with pytest.raises(ValueError, match="alpha"):
+                _ = explorer.result
+            return
+        pd.testing.assert_frame_equal(explorer.result.tests(), fresh.tests(), rtol=1e-9, atol=0)
+        assert all(view.result is explorer.result and not view._activity["stale"] for view in self.views)
+        if explorer.selection is not None:
+            explorer.screen.controller.work(60, [panes.Job.PANE])
+            assert evidence._evidence["title"] == str(explorer.selection)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_result_is_that_of_the_traits_and_the_picture_is_its_own_or_stale(seed, monkeypatch):
+    monkeypatch.setattr(screen, "SLICE", 0)  # so that the browser's changes leave searches unfinished
+    session = Session(seed)
+    steps = [getattr(session, name) for name in dir(session) if name.startswith("do_")]
+    for _ in range(50):
+        with contextlib.suppress(RuntimeError):  # an observer of what was assigned
+            session.pick(steps)()
+        session.check()
+
+
+def test_each_option_is_a_parameter_and_a_typed_trait():
+    assert set(inspect.signature(mv.detect).parameters) == {"data", "rng", *DEFAULTS}
+    traits = mv.Explorer.class_traits()
+    assert [name for name in DEFAULTS if isinstance(traits[name], traitlets.Any)] == ["psi", "transform"]
+
+
+def test_a_list_extended_in_place_reaches_the_result_and_the_code():
+    widget = mv.explore(QUINE, exclude=["Eth"])
+    widget.exclude += ["Age"]
+    widget.exclude.append("Sex")
+    assert (widget.exclude, widget.result.variables) == (["Eth", "Age"], ("Sex", "Lrn", "Days"))
+    assert "exclude=['Eth', 'Age']" in widget.to_code()
+
+
+def test_an_observer_that_raises_is_shown_and_the_next_change_works(caplog):
+    widget = mv.explore(QUINE, structure="full", alpha=0.015)
+    widget.selection = ("Sex", "Age", "Days")
+    widget.observe(observer := lambda _: 1 / 0, "result")
+    widget.alpha = 0.05
+    assert "ZeroDivisionError" in widget._activity["error"]
+    assert "1 / 0" in caplog.text
+    widget.unobserve(observer, "result")
+    widget.alpha = 0.001
+    assert (widget.result.alpha, widget._activity["error"], len(widget._scene["findings"])) == (0.001, "", 1)
+
+
+def test_held_changes_are_checked_together_and_rolled_back_together():
+    widget = mv.explore(QUINE, alpha=0.4)
+    with widget.hold_trait_notifications():
+        widget.method = "conservative"
+        widget.alpha = 0.1
+        assert widget.alpha == 0.1
+
+    def assign():
+        with widget.hold_trait_notifications():
+            widget.structure = "full"
+            widget.alpha = 7
+
+    with pytest.raises(ValueError, match="alpha must be"):
+        assign()
+    assert (widget.structure, widget.alpha, widget.result.alpha) == ("clustered", 0.1, 0.1)
+
+
+def test_a_click_in_a_linked_view_does_not_wait_for_a_stopped_search(monkeypatch):
+    monkeypatch.setattr(screen, "SLICE", 0)
+    widget = mv.explore(QUINE)
+    graph = mv.GraphView(widget)
+    widget.set_state({"method": "permutation"})
+    request(widget, "stop")
+    graph.set_state({"_selected": "2|3"})
+    assert (widget.selection.variables, widget._activity["stale"]) == (("Age", "Lrn"), True)
+
+
+def test_a_cell_and_a_click_on_another_thread_do_not_deadlock():
+    widget = mv.explore(QUINE)
+    graph = mv.GraphView(widget)
+    work = [
+        lambda k: setattr(widget, "alpha", (0.01, 0.05)[k % 2]),
+        lambda k: graph.set_state({"_selected": ("2|3", "0|4")[k % 2]}),
+    ]
+    threads = [threading.Thread(target=lambda step=step: list(map(step, range(100))), daemon=True) for step in work]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join(60)
+    assert not any(thread.is_alive() for thread in threads)
+    assert (widget.result.alpha, widget.selection.variables, widget._activity["error"]) == (0.05, ("Eth", "Days"), "")
+
+
+def test_a_linked_view_shows_a_result_of_its_own_until_the_explorer_has_a_new_one():
+    widget, other = mv.explore(QUINE), mv.detect(mv.examples.coins(100, rng=0))
+    graph = mv.GraphView(widget)
+    graph.result = other
+    assert (len(graph._scene["findings"]), graph.result, widget.result.variables[0]) == (1, other, "Eth")
+    widget.alpha = 0.01
+    assert (len(graph._scene["findings"]), graph.result) == (2, widget.result)
+
+
+def test_an_unexpected_error_in_a_job_is_logged_with_its_traceback(monkeypatch, caplog):
+    widget = mv.explore(QUINE)
+    monkeypatch.setattr(panes.evidence, "of_data", lambda *_: [].index(0))
+    widget.set_state({"_selected": "0|1"})
+    assert "not in list" in settle(widget)._activity["error"]
+    assert [(record.levelno, record.exc_info[0]) for record in caplog.records] == [(logging.ERROR, ValueError)]
+
+
+@pytest.mark.parametrize("make", [mv.playground, mv.explore, mv.GraphView, lambda: mv.explore(QUINE)])
+def test_closing_leaves_no_widget_registered(make):
+    registered = ipywidgets.widgets.widget._instances
+    before = set(registered)
+    make().close()
+    with pytest.raises(ValueError, match="labels"):
+        mv.explore(QUINE, labels="p")
+    assert set(registered) <= before
