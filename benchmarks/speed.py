@@ -21,10 +21,10 @@ def normal(n_samples: int, n_variables: int) -> np.ndarray:
     return np.random.default_rng(0).standard_normal((n_samples, n_variables))
 
 
-def seconds(*jobs: Job, patience: float = 10) -> list[float]:
+def seconds(*jobs: Job, patience: float = 10, most_rounds: int = 9) -> list[float]:
     """Each job's best time. They take turns, so that a busy moment slows all alike."""
     best, started, rounds = [np.inf] * len(jobs), time.perf_counter(), 0
-    while rounds < 2 or (rounds < 9 and time.perf_counter() - started < patience):
+    while rounds < 2 or (rounds < most_rounds and time.perf_counter() - started < patience):
         for i, job in enumerate(jobs):
             start = time.perf_counter()
             job()

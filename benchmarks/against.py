@@ -1,0 +1,57 @@
+"""The speed workloads beside another checkout, in turns in one process: python -m benchmarks.against FOLDER
+
+For a commit, make the folder with: mkdir FOLDER && git archive COMMIT | tar -x -C FOLDER
+"""
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+import mvwidget as mv
+
+from .common import hardware, table
+from .speed import normal, seconds
+
+
+def checkout(folder: str) -> ModuleType:
+    spec = spec_from_file_location("other", Path(folder) / "mvwidget/__init__.py")
+    sys.modules["other"] = module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def full(data: object, **options: object) -> Callable[[ModuleType], object]:
+    return lambda package: package.detect(data, structure="full", **options)
+
+
+def workloads() -> Iterator[tuple[str, Callable[[ModuleType], object]]]:
+    wide, quine = normal(1000, 100), mv.examples.quine()
+    yield "A: total, 1000 × 100", lambda package: package.total_multivariance(wide)
+    yield "B: to order 3, 300 × 30", full(normal(300, 30), max_order=3)
+    yield "C: ring, all orders, conservative", full(mv.examples.ring(100, rng=0).to_numpy(), method="conservative")
+    yield "D: pairs, 2709 × 10", full(normal(2709, 10), max_order=2)
+    yield "E: Quine, 9,999 permutations", full(quine, alpha=0.01, method="permutation", n_resamples=9999, rng=0)
+    yield "F: to order 3, 1000 × 100", full(wide, max_order=3)
+    for n_samples in (100_000, 1_000_000):
+        long = normal(n_samples, 10)
+        yield f"G: five-level, {n_samples:,} × 10", full(np.digitize(long, [-1.2, -0.4, 0.4, 1.2]), max_order=3)
+        yield f"G: continuous, {n_samples:,} × 10", full(long, max_order=3)
+    yield "Default, Quine", lambda package: package.detect(quine)
+    yield "Default, 300 × 200", lambda package: package.detect(normal(300, 200))
+    yield "Global test, 300 × 5, auto", lambda package: package.independence_test(normal(300, 5))
+
+
+def rows(other: ModuleType) -> Iterator[list[str]]:
+    for name, job in workloads():
+        own, theirs = seconds(partial(job, mv), partial(job, other), patience=8, most_rounds=60)
+        yield [name, f"{own:.4f} s", f"{theirs:.4f} s", f"{own / theirs:.2f}"]
+
+
+if __name__ == "__main__":
+    print(hardware(), end="\n\n")
+    table(["workload", "here", "there", "ratio"], rows(checkout(sys.argv[1])))
