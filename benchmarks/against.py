@@ -1,4 +1,4 @@
-"""The speed workloads beside another checkout, in turns in one process: python -m benchmarks.against FOLDER
+"""The speed workloads beside another checkout, in turns in one process: python -m benchmarks.against FOLDER [A B …]
 
 For a commit, make the folder with: mkdir FOLDER && git archive COMMIT | tar -x -C FOLDER
 """
@@ -6,6 +6,7 @@ For a commit, make the folder with: mkdir FOLDER && git archive COMMIT | tar -x 
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -13,6 +14,7 @@ from types import ModuleType
 import numpy as np
 
 import mvwidget as mv
+from mvwidget._steps import without_bars
 
 from .common import hardware, table
 from .speed import normal, seconds
@@ -46,12 +48,16 @@ def workloads() -> Iterator[tuple[str, Callable[[ModuleType], object]]]:
     yield "Global test, 300 × 5, auto", lambda package: package.independence_test(normal(300, 5))
 
 
-def rows(other: ModuleType) -> Iterator[list[str]]:
+def rows(other: ModuleType, starts: list[str]) -> Iterator[list[str]]:
     for name, job in workloads():
+        if starts and not name.startswith(tuple(starts)):
+            continue
         own, theirs = seconds(partial(job, mv), partial(job, other), patience=8, most_rounds=60)
         yield [name, f"{own:.4f} s", f"{theirs:.4f} s", f"{own / theirs:.2f}"]
 
 
 if __name__ == "__main__":
     print(hardware(), end="\n\n")
-    table(["workload", "here", "there", "ratio"], rows(checkout(sys.argv[1])))
+    other = checkout(sys.argv[1])
+    with without_bars(), import_module("other._steps").without_bars():
+        table(["workload", "here", "there", "ratio"], rows(other, sys.argv[2:]))

@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from .._text import counted, listing
 from .._types import Bools, Floats
@@ -104,7 +103,7 @@ def _drifts(column: Column) -> bool:
     # A few ties by chance can correlate, but cannot move most of the ranks.
     if np.count_nonzero(values != ordered[len(values) // 2]) < len(values) / 2:
         return False
-    # Every search comes here, and importing scipy.stats for its ranks would cost the first one a second.
-    ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
+    # Twice the centred ranks. SciPy's and pandas' routines add a sixth to a search of 300 × 200, or a second to import.
+    ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") - float(len(values))
     correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
     return bool(correlation > max(0.5, 4 / np.sqrt(len(values))))

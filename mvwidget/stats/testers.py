@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ class Outcomes(NamedTuple):
 class Tester(ABC):
     """All that a search needs of a test. `tuples` index `members`; testers of one table share `statistics`."""
 
+    _worth_caching = True
+
     def __init__(self, null: Null, statistics: TupleCache) -> None:
         self._null, self._statistics, self._outcomes = null, statistics, TupleCache()
 
@@ -43,7 +46,8 @@ class Tester(ABC):
         return self._statistics.get(members, tuples, lambda new: self._null.statistics(members, new))
 
     def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
-        rows = yield from self._outcomes.get(members, tuples, lambda new: self._compute(members, new))
+        compute = partial(self._compute, members)
+        rows = yield from self._outcomes.get(members, tuples, compute) if self._worth_caching else compute(tuples)
         return Outcomes(rows[:, 0], rows[:, 1], rows[:, 2] > 0)
 
     @abstractmethod
@@ -57,6 +61,8 @@ class Tester(ABC):
 
 class LimitTester(Tester):
     """The χ²₁ bound."""
+
+    _worth_caching = False
 
     def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         statistic = yield from self._observed(members, tuples)
