@@ -38,6 +38,7 @@ def detect(
     exact: bool = MeasureOptions.exact,
     tester: UserTest | None = MeasureOptions.tester,
     rng: Seed = None,
+    min_strength: float = SearchOptions.min_strength,
 ) -> Structure:
     """Find which variables depend on each other, in pairs and at higher orders.
 
@@ -53,6 +54,9 @@ def detect(
         finds the statistics above `c`·N^(1−`beta`).
     alpha
         The significance level.
+    min_strength
+        From 0 to 1. A significant tuple that is weaker is no finding and merges nothing, but no tuple
+        that contains it is tested.
     max_order
         The largest tuples to test. None goes as far as a budget of a few seconds' work allows.
     adjust

@@ -33,6 +33,13 @@ class Column:
     def missing(self) -> Bools:
         return np.isnan(self.values) if self.values.ndim == 1 else np.zeros(len(self.values), bool)
 
+    @property
+    def orientation(self) -> int:
+        """1 if `values` ascend with what they stand for, −1 if they descend, and 0 if that has no order."""
+        if self.kind == "nominal":
+            return (self.levels == ("False", "True")) - (self.levels == ("True", "False"))
+        return int(self.kind != "precomputed")
+
     def take(self, rows: Ints) -> Self:
         return replace(self, values=self.values[rows if self.values.ndim == 1 else np.ix_(rows, rows)])
 

@@ -1,17 +1,20 @@
 """One table, the choice of distance on it, and everything computed from the two."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from .._steps import Steps
 from .._types import Ints
 from ..data.table import Table
 from ..stats.cache import TupleCache
-from ..stats.distances.members import Members
+from ..stats.distances.members import Member, Members
 from ..stats.methods import Route
 from ..stats.nulls.hypothesis import Draws, Null
 from ..stats.nulls.shuffles import Shuffles
-from ..stats.testers import LimitTester, MomentsTester, ResamplingTester, Tester, UserTester
+from ..stats.strength import Effects, Strengths
+from ..stats.testers import LimitTester, MomentsTester, Outcomes, ResamplingTester, Tester, UserTester
 from .batches import BatchCache
 from .options import MeasureOptions, SearchOptions
 
@@ -32,17 +35,23 @@ class Analysis:
             psi=measure.psi,
             transform=measure.transform,
             standardize=measure.standardize,
-            exact=measure.exact or measure.tester is not None,
+            exact=measure.exact,
             seed=self.seed,
         )
         self.null: Null = Shuffles(self.members)
-        self._statistics = TupleCache()
+        self._statistics, self._strengths = TupleCache(), Strengths(self.members)
         self._testers: dict[tuple[Route, Draws | None], tuple[Tester, BatchCache]] = {}
 
     def on_rows(self, rows: Ints) -> "Analysis":
         # By position, since a subsample does not know the columns that were left out.
         measure = replace(self.measure, psi=self.members.psis, transform=self.members.transforms)
         return Analysis(self.table.take(rows), measure, self.seed)
+
+    def effects(self, members: Sequence[Member], tuples: Ints, outcomes: Outcomes) -> Steps[Effects]:
+        statistic = outcomes.statistic
+        if self.measure.tester is not None:  # its statistic is not the one that strength is made from
+            statistic = yield from self.null.statistics(members, tuples)
+        return (yield from self._strengths.of(members, tuples, statistic))
 
     def draws(self, settings: SearchOptions) -> Draws | None:
         """As many as asked, or else enough for one pair to stand out, whatever α is."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._types import Bools, Floats, Ints
 from ..stats.adjust import adjusted
 from ..stats.distances.members import Member
+from ..stats.strength import Effects
 from ..stats.testers import Outcomes
 from .finding import Parts
 
@@ -29,6 +30,7 @@ class Candidates:
     tuples: Ints | None = None
     work: float | None = None
     outcomes: Outcomes | None = None
+    effects: Effects | None = None
     _adjusted: dict[str, Floats] = field(default_factory=dict)
 
     def adjusted(self, method: str) -> Floats:
@@ -66,9 +68,14 @@ class Batch:
     members: tuple[Member, ...]
     tuples: Ints
     outcomes: Outcomes
+    effects: Effects
     adjusted: Floats
     significant: Bools
-    share: float
+    #: Significant, and at least as strong as asked.
+    is_finding: Bools
+    share: float = 1.0
+    #: The cost of its tests, had nothing been cached.
+    work: float = 0.0
 
     @property
     def order(self) -> int:
@@ -79,20 +86,20 @@ class Batch:
 
     @cached_property
     def found(self) -> Ints:
-        return np.flatnonzero(self.significant)
+        return np.flatnonzero(self.is_finding)
 
     @cached_property
     def columns(self) -> dict[str, NDArray[Any]]:
         """An array for each name in `finding.COLUMNS`."""
         order = np.broadcast_to(self.order, len(self))
-        return {"order": order, "adjusted_pvalue": self.adjusted, **self.outcomes._asdict()}
+        return {"order": order, "adjusted_pvalue": self.adjusted, **self.outcomes._asdict(), **self.effects._asdict()}
 
     def parts(self, row: int) -> Parts:
         return tuple([self.members[i] for i in self.tuples[row].tolist()])
 
     def threshold(self, alpha: float, adjust: str) -> float:
-        """The raw p-value that parts this batch's findings from the rest."""
-        count, found = len(self), len(self.found)
+        """The raw p-value that parts this batch's significant tuples from the rest."""
+        count, found = len(self), int(self.significant.sum())
         divisor = {"holm": max(count - found, 1), "bonferroni": count, "bh": count / max(found, 1), "none": 1}
         return alpha * self.share / divisor[adjust]
 
@@ -110,3 +117,11 @@ class Test(NamedTuple):
     @property
     def significant(self) -> bool:
         return bool(self.batch.significant[self.row])
+
+    @property
+    def is_finding(self) -> bool:
+        return bool(self.batch.is_finding[self.row])
+
+    @property
+    def strength(self) -> float:
+        return float(self.batch.effects.strength[self.row])

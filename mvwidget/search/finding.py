@@ -15,7 +15,8 @@ class Finding:
 
     `parts` holds the names in each tested member, which is a variable or a cluster, and
     `variables` all of them. `statistic` is N·𝓜². `is_bound` says that the true p-value may be well
-    below `pvalue`.
+    below `pvalue`. `strength` runs from 0 to 1. `direction` is +1 or −1 for a pair of ordered
+    variables that mostly rises or falls, and otherwise 0.
     """
 
     variables: tuple[str, ...]
@@ -25,6 +26,8 @@ class Finding:
     pvalue: float
     adjusted_pvalue: float
     is_bound: bool
+    strength: float = 0.0
+    direction: int = 0
 
     def __str__(self) -> str:
         return title(self.parts)

@@ -46,6 +46,7 @@ class SearchOptions(Options):
     n_resamples: int | None = count_or_none(1)
     c: float = number(2.0, 0)
     beta: float = number(0.5, 0, 1)
+    min_strength: float = number(0.0, 0, 1, "[]")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,6 +1,8 @@
 """The full and the clustered search. They know tuples and p-values, and nothing of multivariance."""
 
+import hashlib
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,12 +12,12 @@ from .._types import Ints
 from ..stats import budget
 from ..stats.distances.members import Member
 from ..stats.kernels import cost
-from ..stats.kernels.tuples import combinations, extensions
+from ..stats.kernels.tuples import avoiding, combinations, extensions
 from ..stats.methods import Route
 from ..stats.nulls import chi2
 from .analysis import Analysis
 from .batches import Batch, Candidates
-from .clusters import merged
+from .clusters import merged, regrouped
 from .options import SearchOptions
 from .record import Record, Untested
 from .size import REMEDY, estimate, too_many
@@ -58,25 +60,21 @@ class _Search:
         )
 
     def _full(self, members: tuple[Member, ...]) -> Steps[None]:
-        found: list[list[int]] = []
-        history: tuple[bytes, ...] = ()
-        batch: Batch | None = None
+        barred: list[Ints] = []
         for order in range(2, len(members) + 1):
-            if batch is None or not found:
-                candidates = self._all_new(members, order, frozenset())
-            else:
-                candidates = self._extending(batch, found, (order, history))
+            candidates = self._extending(self.batches[-1], barred) if barred else self._all_new(members, order)
             if not candidates.count or (batch := (yield from self._test(candidates))) is None:
                 return
-            if len(batch.found):
-                found += batch.tuples[batch.found].tolist()
-                history += (order.to_bytes(4) + batch.tuples[batch.found].tobytes(),)
+            if batch.significant.any():
+                barred.append(batch.tuples[batch.significant])
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         tested: dict[int, frozenset[Member]] = {}
         order = 2
         while order <= len(members):
-            candidates = self._all_new(members, order, tested.get(order, frozenset()) & set(members))
+            candidates = self._all_new(
+                members, order, tested.get(order, frozenset()) & set(members), self._weak(members)
+            )
             tested[order] = frozenset(members)
             order += 1
             if candidates.count:
@@ -85,37 +83,47 @@ class _Search:
                 if len(batch.found):
                     members, order = merged(members, batch.tuples[batch.found]), 2
 
+    def _weak(self, members: tuple[Member, ...]) -> list[Ints]:
+        """The sets of members that are known to be dependent, though too weakly to be merged."""
+        batches = (batch for batch in self.batches if np.count_nonzero(batch.significant) > len(batch.found))
+        return [
+            sets for b in batches for sets in regrouped(b.tuples[b.significant & ~b.is_finding], b.members, members)
+        ]
+
     def _most(self, order: int) -> int:
         """The most tuples worth listing: a batch with more would not be tested."""
         if order == 2 or (self.depth or 0) >= order:
             return budget.MOST_TUPLES
         return int(budget.BUDGET / cost.TUPLE_CHARGE)
 
-    def _all_new(self, members: tuple[Member, ...], order: int, old: frozenset[Member]) -> Candidates:
-        """All tuples of this order, but for those whose members are all `old`."""
+    def _all_new(
+        self, members: tuple[Member, ...], order: int, old: frozenset[Member] = frozenset(), barred: Sequence[Ints] = ()
+    ) -> Candidates:
+        """All tuples of this order, but for those whose members are all `old` and those that contain a barred set."""
         old = old if len(old) >= order else frozenset()
-        count = math.comb(len(members), order) - math.comb(len(old), order)
-        listed = 0 < count <= self._most(order)
+        most = min(self._most(order), math.comb(len(members), order))  # so that max_order is seldom in the key
 
         def make() -> Candidates:
-            tuples: Ints | None = None
-            if listed:
-                tuples = combinations(len(members), order)
-                if old:
-                    tuples = tuples[~np.array([member in old for member in members])[tuples].all(1)]
-            return Candidates(members, order, count, tuples)
+            count = math.comb(len(members), order) - math.comb(len(old), order)
+            if barred:
+                count, tuples = avoiding(len(members), order, barred, most)
+            else:
+                tuples = combinations(len(members), order) if 0 < count <= most else None
+            if tuples is not None and old:
+                tuples = tuples[~np.array([member in old for member in members])[tuples].all(1)]
+            return Candidates(members, order, count if tuples is None else len(tuples), tuples)
 
-        return self.cache.get((members, order, old, listed), make)
+        return self.cache.get((members, order, old, most, _digest(barred)), make)
 
-    def _extending(self, last: Batch, found: list[list[int]], key: object) -> Candidates:
-        """The tuples of the next order that contain no finding."""
-        most = self._most(last.order + 1)
+    def _extending(self, last: Batch, barred: Sequence[Ints]) -> Candidates:
+        """The tuples of the next order that contain no significant one."""
+        order, most = last.order + 1, self._most(last.order + 1)
 
         def make() -> Candidates:
             clean = last.tuples[~last.significant]
-            return Candidates(last.members, last.order + 1, *extensions(clean, len(last.members), found, most))
+            return Candidates(last.members, order, *extensions(clean, len(last.members), barred, most))
 
-        return self.cache.get((key, most), make)
+        return self.cache.get((last.members, order, frozenset(), most, _digest(barred)), make)
 
     def _test(self, candidates: Candidates) -> Steps[Batch | None]:
         """Test a batch, or note that the search stops before it."""
@@ -142,6 +150,9 @@ class _Search:
         if candidates.outcomes is None:
             candidates.outcomes = yield from subtask(self.tester.test(members, tuples), label=label)
             yield Progress(1, label)
+        if candidates.effects is None:
+            steps = self.analysis.effects(members, tuples, candidates.outcomes)
+            candidates.effects = yield from subtask(steps, 1, 0, label)
         self.batches.append(self._decide(candidates))
         return self.batches[-1]
 
@@ -152,6 +163,7 @@ class _Search:
 
     def _decide(self, candidates: Candidates) -> Batch:
         assert candidates.outcomes is not None
+        assert candidates.effects is not None
         assert candidates.tuples is not None
         settings, outcomes, share = self.settings, candidates.outcomes, 1.0
         if settings.how.uses_c:
@@ -170,4 +182,18 @@ class _Search:
             significant = reached = thresholds <= settings.alpha
         self.low = max(self.low, float(thresholds[reached].max(initial=0)))
         self.high = min(self.high, float(thresholds[~reached].min(initial=math.inf)))
-        return Batch(candidates.members, candidates.tuples, outcomes, pvalues, significant, share)
+        return Batch(
+            members=candidates.members,
+            tuples=candidates.tuples,
+            outcomes=outcomes,
+            effects=candidates.effects,
+            adjusted=pvalues,
+            significant=significant,
+            is_finding=significant & (candidates.effects.strength >= settings.min_strength),
+            share=share,
+            work=candidates.work or 0.0,
+        )
+
+
+def _digest(barred: Sequence[Ints]) -> tuple[tuple[int, bytes], ...]:
+    return tuple((sets.shape[1], hashlib.sha1(sets.tobytes(), usedforsecurity=False).digest()) for sets in barred)

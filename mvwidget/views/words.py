@@ -21,7 +21,7 @@ def cost(untested: Untested) -> str:
 def notes(record: Record) -> list[str]:
     return [
         *record.analysis.table.notes,
-        *record.binned.notes(),
+        *(f"For the strengths alone: {note}" if record.is_custom else note for note in record.binned.notes()),
         *_budget_note(record),
         *record.doubts.notes(record.method),
         *_resampling_note(record),

@@ -36,6 +36,7 @@ class Explorer(View):
     n_resamples = traits.Count(allow_none=True).tag(sync=True)
     c = traits.Number().tag(sync=True)
     beta = traits.Number().tag(sync=True)
+    min_strength = traits.Number().tag(sync=True)
     groups = traits.Mapping(allow_none=True)
     kinds = traits.Mapping(allow_none=True)
     exclude = traits.Names()

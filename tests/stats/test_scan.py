@@ -89,7 +89,7 @@ def test_extensions_are_the_tuples_with_no_barred_subset(seed):
     def clean(order):
         return [list(t) for t in listed(range(9), order) if not any(set(b) <= set(t) for b in barred)]
 
-    count, tuples = extensions(np.array(clean(3)), 9, barred, 1000)
+    count, tuples = extensions(np.array(clean(3)), 9, [np.array([b]) for b in barred], 1000)
     assert (count, tuples.tolist()) == (len(clean(4)), clean(4))
 
 

@@ -21,6 +21,8 @@ class Centred:
     metric: Metric
     mean: float
     offset: Floats
+    #: The mean of (gap/mean)².
+    mean_square: float = 0.0
 
     @property
     def log_scale(self) -> float:
@@ -76,8 +78,8 @@ class Centred:
 
 
 def centre(metric: Metric) -> Steps[Centred]:
-    row_means = yield from metric.row_means()
+    row_means, square = yield from metric.row_means()
     mean = float(row_means @ metric.counts) / len(metric.codes)
     if mean < 1e-300:
         return Centred(replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0), 1.0, np.zeros(1))
-    return Centred(metric, mean, row_means / mean - 0.5)
+    return Centred(metric, mean, row_means / mean - 0.5, square / mean / mean)

@@ -95,6 +95,11 @@ class Members:
     def name(self, member: Member) -> str:
         return " + ".join(self.table.variables[i].name for i in member)
 
+    def orientation(self, member: Member) -> int:
+        """1 if a member's levels ascend with its values, −1 if they descend, and 0 if it has no order."""
+        columns = self.table.variables[member[0]].columns
+        return columns[0].orientation if len(member) == len(columns) == 1 else 0
+
     def _before_psi(self, index: int) -> Metric:
         if index not in self._plain:
             own = list(self.variable(index).columns)

@@ -35,19 +35,21 @@ class Metric:
 
     @cached_property
     def mean_gap(self) -> float:
-        return float(finish(self.row_means()) @ self.counts) / len(self.codes)
+        return float(finish(self.row_means())[0] @ self.counts) / len(self.codes)
 
-    def row_means(self) -> Steps[Floats]:
-        """Each level's mean gap to all rows."""
+    def row_means(self) -> Steps[tuple[Floats, float]]:
+        """Each level's mean gap to all rows, and the mean of all squared gaps."""
         shares = self.counts / len(self.codes)
         if self.line is not None:
             below, above = partial_means(self.line, shares)
-            return below + above
-        levels, means = np.arange(self.n_levels), np.empty(self.n_levels)
+            return below + above, 2 * float(shares @ (self.line - shares @ self.line) ** 2)
+        levels, means, square = np.arange(self.n_levels), np.empty(self.n_levels), 0.0
         for rows in strips(self.n_levels):
-            means[rows] = self.gap(levels[rows, None], levels[None, :]) @ shares
+            gaps = self.gap(levels[rows, None], levels[None, :])
+            means[rows] = gaps @ shares
+            square += float(shares[rows] @ (gaps * gaps) @ shares)
             yield Progress(rows.stop / self.n_levels)
-        return means
+        return means, square
 
     def restricted(self, codes: Ints) -> "Metric":
         """The same distances, for rows that have these levels."""

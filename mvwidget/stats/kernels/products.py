@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._types import Floats, Ints
 from .tiles import Scratch
+from .tuples import distinct_rows
 
 #: Rows on the left of one product: enough for BLAS to use its threads well.
 _GROUP_ROWS = 320
@@ -27,17 +28,6 @@ def _table(values: Floats, parts: Ints) -> Floats:
     if parts.shape[1] == 1 and parts[-1, 0] - parts[0, 0] == len(parts) - 1:
         return values[parts[0, 0] : parts[-1, 0] + 1]
     return gathered_products(values, parts)
-
-
-def _distinct_rows(rows: Ints, n_members: int) -> tuple[Ints, Ints]:
-    """The distinct rows in lexicographic order, and each row's position among them."""
-    keys, limit = np.zeros(len(rows), np.int64), 1
-    for column in rows.T:
-        if limit * n_members > 2**62:
-            keys, limit = np.unique(keys, return_inverse=True)[1], len(rows)
-        keys, limit = keys * n_members + column, limit * n_members
-    _, first, position = np.unique(keys, return_index=True, return_inverse=True)
-    return rows[first], position
 
 
 @dataclass
@@ -72,7 +62,7 @@ class ProductSums:
         middle = self._tuples.shape[1] // 2
         # Sorted by the member next to the pivot, so that a pivot's parts are adjacent.
         halves = self._tuples[:, middle - 1 :: -1], self._tuples[:, middle + 1 :]
-        self._parts, positions = zip(*(_distinct_rows(half, n_members) for half in halves), strict=True)
+        self._parts, positions = zip(*(distinct_rows(half, n_members) for half in halves), strict=True)
         by_pivot = np.argsort(self._tuples[:, middle], kind="stable")
         pivots, starts = np.unique(self._tuples[by_pivot, middle], return_index=True)
         self._places: list[tuple[_Group, Ints, Ints, Ints]] = []

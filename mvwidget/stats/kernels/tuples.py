@@ -1,5 +1,6 @@
 """Sets of tuples as arrays with a row each: ascending within a row, and rows in lexicographic order."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..._types import Bools, Ints
 
 T = TypeVar("T")
+_MOST_ON_THE_WAY = 10**7
 
 
 def _extended(tuples: Ints, allowed: Bools) -> Ints:
@@ -29,29 +31,42 @@ def in_use(members: Sequence[T], tuples: Ints) -> tuple[list[T], Ints]:
     return [members[i] for i in np.flatnonzero(used).tolist()], (np.cumsum(used, dtype=np.int32) - 1)[tuples]
 
 
-def _allowed(tuples: Ints, n: int, barred: Sequence[Sequence[int]]) -> Iterator[tuple[Ints, Bools]]:
+def distinct_rows(rows: Ints, n_members: int) -> tuple[Ints, Ints]:
+    """The distinct rows in lexicographic order, and each row's position among them."""
+    keys, limit = np.zeros(len(rows), np.int64), 1
+    for column in rows.T:
+        if limit * n_members > 2**62:
+            keys, limit = np.unique(keys, return_inverse=True)[1], len(rows)
+        keys, limit = keys * n_members + column, limit * n_members
+    _, first, position = np.unique(keys, return_index=True, return_inverse=True)
+    return rows[first], position
+
+
+def _allowed(tuples: Ints, n: int, barred: Sequence[Ints]) -> Iterator[tuple[Ints, Bools]]:
     """Which later member each tuple can take without coming to contain a barred set."""
-    prefixes: dict[tuple[int, ...], list[int]] = {}
-    for members in barred:
-        prefixes.setdefault(tuple(members[:-1]), []).append(members[-1])
-    needs, bars = np.zeros((2, len(prefixes), n), np.float32)
-    for row, (prefix, lasts) in enumerate(prefixes.items()):
-        needs[row, list(prefix)], bars[row, lasts] = 1, 1
-    step = max(1, 2**22 // max(n, len(prefixes)))
+    # A row for each barred set less its last member: whom it needs, and whom it then bars.
+    prefixes = np.zeros((2, 0, n), np.float32)
+    for sets in barred:
+        starts, rows = distinct_rows(sets[:, :-1], n)
+        more = np.zeros((2, len(starts), n), np.float32)
+        more[0, np.arange(len(starts))[:, None], starts] = more[1, rows, sets[:, -1]] = 1
+        prefixes = np.hstack([prefixes, more])
+    needs, bars = prefixes
+    step = max(1, 2**22 // max(n, len(needs)))
     for start in range(0, max(len(tuples), 1), step):
         some = tuples[start : start + step]
         allowed = np.arange(n) > some[:, -1:]
-        if prefixes:
+        if len(needs):
             holds = np.zeros((len(some), n), np.float32)
             holds[np.arange(len(some))[:, None], some] = 1
             allowed &= (holds @ needs.T == needs.sum(1)).astype(np.float32) @ bars == 0
         yield some, allowed
 
 
-def extensions(tuples: Ints, n: int, barred: Sequence[Sequence[int]], most: int) -> tuple[int, Ints | None]:
+def extensions(tuples: Ints, n: int, barred: Sequence[Ints], most: int) -> tuple[int, Ints | None]:
     """How many tuples of one more member contain no barred set and, if at most `most`, which.
 
-    `tuples` are all those of the order below that contain none.
+    `tuples` are all those of the order below that contain none. `barred` holds arrays of tuples.
     """
     count, pieces = 0, []
     for some, allowed in _allowed(tuples, n, barred):
@@ -59,3 +74,14 @@ def extensions(tuples: Ints, n: int, barred: Sequence[Sequence[int]], most: int)
         if count <= most:
             pieces.append(_extended(some, allowed))
     return count, np.vstack(pieces) if count <= most else None
+
+
+def avoiding(n: int, order: int, barred: Sequence[Ints], most: int) -> tuple[int, Ints | None]:
+    """As `extensions`, from nothing. If an order on the way has too many, the count is that of all tuples."""
+    tuples: Ints | None = combinations(n, 1)
+    count = n
+    for size in range(2, order + 1):
+        if tuples is None:
+            return math.comb(n, order), None
+        count, tuples = extensions(tuples, n, barred, most if size == order else max(most, _MOST_ON_THE_WAY))
+    return count, tuples

@@ -1,0 +1,57 @@
+"""Norms of a centred matrix, without going over its N² entries."""
+
+import numpy as np
+
+from ..._types import Floats, Ints
+from ..distances.centred import Centred
+
+#: Up to this many levels every entry counts. Beyond, this many rows and columns stand for the rest.
+_SKETCH = 40
+
+
+class Powers:
+    """‖𝒜‖ₘ = (mean |𝒜|^m)^(1/m), for any m. The diagonal is exact, and the rest within a few percent."""
+
+    def __init__(self, matrix: Centred) -> None:
+        counts, n_samples = matrix.metric.counts, len(matrix.metric.codes)
+        if matrix.metric.n_levels <= _SKETCH:
+            sizes, weights = matrix.table.ravel(), np.outer(counts, counts).ravel()
+        else:
+            (rows, up), (cols, across) = (_representatives(matrix, phase) for phase in (0.25, 0.75))
+            apart = np.outer(up, across) * (rows[:, None] != cols)
+            apart *= (float(n_samples) ** 2 - counts @ counts) / apart.sum()
+            sizes = np.r_[2 * matrix.offset, matrix.entries(rows[:, None], cols[None, :]).ravel()]
+            weights = np.r_[counts * counts, apart.ravel()]
+        self._peak = float(np.abs(sizes).max()) or 1.0
+        self._sizes, self._terms = np.abs(sizes) / self._peak, weights / float(n_samples) ** 2
+        self._norms = [1.0]
+
+    def __getitem__(self, order: int) -> float:
+        while len(self._norms) <= order:
+            self._norms.append(self._peak * float(self._terms @ self._sizes) ** (1 / len(self._norms)))
+            self._terms = self._terms * self._sizes
+        return self._norms[order]
+
+
+def _representatives(matrix: Centred, phase: float) -> tuple[Ints, Floats]:
+    """Evenly spread levels, with the rows that each stands for. Far levels weigh most in a power, so more are taken."""
+    order = np.arange(matrix.metric.n_levels) if matrix.metric.line is not None else np.argsort(matrix.offset)
+    importance = 1 + (2 * matrix.offset[order]) ** 2
+    ends = np.cumsum(matrix.metric.counts[order] * importance)
+    chosen = np.searchsorted(ends, (np.arange(_SKETCH) + phase) * ends[-1] / _SKETCH)
+    return order[chosen], 1 / importance[chosen]
+
+
+def u_product(whole: Floats | float, diagonal: Floats | float, n_samples: int) -> Floats:
+    """Σ_{j≠k} of the product of two U-centred matrices, from Σ 𝒜∘ℬ and Σ diag 𝒜·diag ℬ. Both traces are N."""
+    n = float(n_samples)
+    return np.asarray(whole - n / (n - 2) * diagonal + n * n / ((n - 1) * (n - 2)))
+
+
+def u_norm(matrix: Centred) -> float:
+    """The root of the sum of the U-centred matrix's squared entries; 0 if it is rounding error, as for a lone event."""
+    counts, n_samples = matrix.metric.counts, len(matrix.metric.codes)
+    # Σ 𝒜² = N²·(mean gap² − 2·mean of (a row's mean gap)² + 1), all over the squared mean gap.
+    terms = n_samples * np.array([n_samples * (matrix.mean_square + 1), -2 * counts @ (matrix.offset + 0.5) ** 2])
+    square = float(u_product(terms.sum(), counts @ (2 * matrix.offset) ** 2, n_samples))
+    return square**0.5 if matrix.metric.n_levels > 1 and square > 1e-11 * terms[0] else 0.0

@@ -1,0 +1,89 @@
+"""How strong a dependence is, from 0 to 1, and whether a pair rises or falls.
+
+A pair has its bias-corrected distance correlation (Székely and Rizzo 2014). A tuple of order m has the
+paper's multicorrelation ℛ, less what chance gives:
+
+    strength² = (T − E T)/(N·Π‖𝒜ᵢ‖ₘ − E T),   where E T = 1 + (N − 1)·(−1/(N − 1))^m under shuffling.
+
+Both follow from the statistic T and a few sums over each member.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._steps import Progress, Steps
+from .._types import Floats, Ints
+from .distances.centred import Centred
+from .distances.members import Member, Members
+from .kernels.norms import Powers, u_norm, u_product
+from .kernels.tuples import in_use
+
+#: Spearman's ρ gives a pair its direction if ρ² is at least this share of strength².
+_MOST = 0.5
+
+
+class Effects(NamedTuple):
+    strength: Floats
+    direction: Ints
+
+
+def direction_of(rho: Floats, strength: Floats) -> Ints:
+    return np.where((strength > 0) & (rho * rho >= _MOST * strength * strength), np.sign(rho), 0).astype(int)
+
+
+def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Floats:
+    """The root of how far the statistic has gone from its mean under the null hypothesis towards its largest value."""
+    room = most - chance
+    return np.asarray(np.sqrt(np.clip((statistic - chance) / np.where(room > 1e-9 * most, room, np.inf), 0, 1)))
+
+
+class Strengths:
+    def __init__(self, members: Members) -> None:
+        self._members = members
+        self._powers: dict[Member, Powers] = {}
+
+    def of(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
+        n_samples, order = self._members.n_samples, tuples.shape[1]
+        if order == 2:
+            return (yield from self._of_pairs(*in_use(members, tuples), statistic))
+        for member, matrix in zip(members, (yield from self._members.centred(members)), strict=True):
+            if member not in self._powers:
+                self._powers[member] = Powers(matrix)
+        norms, most = (
+            np.array([self._powers[member][order] for member in members]),
+            np.full(len(tuples), n_samples * 1.0),
+        )
+        with np.errstate(over="ignore", invalid="ignore"):
+            for column in tuples.T:
+                most *= norms.take(column)
+            strength = np.nan_to_num(beyond_chance(statistic, 1 - (-1 / (n_samples - 1)) ** (order - 1), most))
+        return Effects(strength, np.zeros(len(tuples), int))
+
+    def _of_pairs(self, members: Sequence[Member], pairs: Ints, statistic: Floats) -> Steps[Effects]:
+        centred, (a, b) = (yield from self._members.centred(members)), pairs.T
+        diagonals = yield from _sums_of_products(centred, [2 * matrix.offset for matrix in centred])
+        rho = yield from _sums_of_products(centred, [self._ranks(member) for member in members])
+        norms, n_samples = np.array([u_norm(matrix) for matrix in centred]), self._members.n_samples
+        strength = beyond_chance(u_product(n_samples * statistic, diagonals[a, b], n_samples), 0, norms[a] * norms[b])
+        return Effects(strength, direction_of(rho[a, b], strength))
+
+    def _ranks(self, member: Member) -> Floats:
+        """Each level's centred rank, scaled so that Σ over rows of a product is Spearman's ρ; 0 with no order."""
+        counts = self._members.metric(member).counts
+        ranks = np.cumsum(counts) - (counts + self._members.n_samples) / 2
+        return np.asarray(self._members.orientation(member) * ranks / (np.sqrt(counts @ ranks**2) or 1))
+
+
+def _sums_of_products(centred: Sequence[Centred], values: Sequence[Floats]) -> Steps[Floats]:
+    """Σ over rows of x_i·x_k, for all members i and k, where `values` holds each one's x by level."""
+    n_samples, step = len(centred[0].metric.codes), max(1024, 2**16 // len(centred))
+    total, block = np.zeros((len(centred),) * 2), np.empty((len(centred), min(step, n_samples)))
+    for start in range(0, n_samples, step):
+        some = block[:, : n_samples - start]
+        for matrix, by_level, row in zip(centred, values, some, strict=True):
+            by_level.take(matrix.metric.codes[start : start + step], out=row, mode="clip")
+        total += some @ some.T
+        yield Progress(1)
+    return total
