@@ -1,11 +1,12 @@
-"""The paper's examples, as data frames. `truth` gives the structure that each was built with."""
+"""Real tables and the paper's examples, as data frames. `truth` gives the structure that a sample was built with."""
 
-from .datasets import quine
+from .datasets import admissions, penguins, quine, titanic
 from .gaussian import autoregressive, band, block, dependogram, equicorrelated, log_square
 from .parity import cauchy_coins, coin_triples, coins, iterated, perturbed_coins, ring, several, star, tetrahedron
 from .truths import truth
 
 __all__ = [
+    "admissions",
     "autoregressive",
     "band",
     "block",
@@ -16,11 +17,13 @@ __all__ = [
     "equicorrelated",
     "iterated",
     "log_square",
+    "penguins",
     "perturbed_coins",
     "quine",
     "ring",
     "several",
     "star",
     "tetrahedron",
+    "titanic",
     "truth",
 ]

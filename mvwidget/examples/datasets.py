@@ -1,6 +1,5 @@
 """Real data."""
 
-from collections.abc import Hashable
 from importlib.resources import files
 from typing import Any
 
@@ -17,6 +16,43 @@ def quine() -> pd.DataFrame:
     classifications", JRSS A 141, and given here as in R's MASS (Venables and Ripley 2002).
     """
     ages = pd.CategoricalDtype(["F0", "F1", "F2", "F3"], ordered=True)
-    types: dict[Hashable, Any] = {"Eth": "category", "Sex": "category", "Age": ages, "Lrn": "category"}
-    with files(__package__).joinpath("quine.csv").open() as file:
-        return pd.read_csv(file, dtype=types)
+    return _read("quine", ["Eth", "Sex", "Lrn"], Age=ages)
+
+
+def penguins() -> pd.DataFrame:
+    """344 penguins of three species on three islands near Palmer Station, Antarctica, 2007 to 2009.
+
+    Each has its `species`, `island`, `bill_length_mm`, `bill_depth_mm`, `flipper_length_mm`,
+    `body_mass_g`, `sex` and `year`. Eleven rows have gaps.
+
+    The data are Kristen Gorman's and the Palmer Station LTER's (CC0), published by Gorman, Williams
+    and Fraser (2014), PLoS ONE 9(3), and given here as in R's palmerpenguins.
+    """
+    return _read("penguins", ["species", "island", "sex"])
+
+
+def titanic() -> pd.DataFrame:
+    """The 2,201 people aboard the Titanic, counted by `Class`, `Sex`, `Age` and `Survived`.
+
+    It is a table of counts, in `Freq`. For a row a person, use `t.loc[t.index.repeat(t.pop("Freq"))]`.
+
+    The data are the British Board of Trade's, published by R. Dawson (1995), "The 'unusual episode'
+    data revisited", Journal of Statistics Education 3, and given here as in R's datasets.
+    """
+    return _read("titanic", ["Class", "Sex", "Age", "Survived"])
+
+
+def admissions() -> pd.DataFrame:
+    """4,526 applicants to Berkeley's six largest departments in 1973, counted by `Admit`, `Gender` and `Dept`.
+
+    It is a table of counts, in `Freq`, as `titanic` is.
+
+    The data are from Bickel, Hammel and O'Connell (1975), "Sex bias in graduate admissions: data from
+    Berkeley", Science 187, and given here as in R's datasets.
+    """
+    return _read("admissions", ["Admit", "Gender", "Dept"])
+
+
+def _read(name: str, labels: list[str], **others: Any) -> pd.DataFrame:
+    with files(__package__).joinpath(f"{name}.csv").open() as file:
+        return pd.read_csv(file, dtype={**dict.fromkeys(labels, "category"), **others})

@@ -1,7 +1,7 @@
 """What the explorer offers to choose from."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import examples
 from ..stats.distances import psi
@@ -16,24 +16,39 @@ PSIS = {
     "Bounded": psi.bounded(),
     "Logarithmic": psi.log(),
 }
-#: What an empty explorer offers: a description, the generator's name and its rows.
+
+
+class Example(NamedTuple):
+    about: str
+    function: str
+    #: For a generator.
+    n_samples: int = 0
+
+
+#: What an empty explorer offers.
 EXAMPLES = {
-    "Quine": ("A school survey of 146 children", "quine", 0),
-    "Two coins": ("Pairwise independent, yet dependent", "coins", 100),
-    "Several": ("Seven clusters of orders 3 to 5", "several", 100),
-    "Star": ("Pairs inside a triple", "star", 100),
-    "Iterated": ("Clusters within clusters", "iterated", 100),
-    "Ring": ("Five quadruples in a ring", "ring", 100),
+    "Penguins": Example("Three species, and their bills and flippers", "penguins"),
+    "Titanic": Example("Who survived, by class, sex and age", "titanic"),
+    "Admissions": Example("Berkeley in 1973, and Simpson's paradox", "admissions"),
+    "Quine": Example("A school survey of 146 children", "quine"),
+    "Two coins": Example("Pairwise independent, yet dependent", "coins", 100),
+    "Several": Example("Seven clusters of orders 3 to 5", "several", 100),
+    "Star": Example("Pairs inside a triple", "star", 100),
+    "Iterated": Example("Clusters within clusters", "iterated", 100),
+    "Ring": Example("Five quadruples in a ring", "ring", 100),
 }
 
 
 def example(name: str) -> tuple[Any, str]:
     """An example's data, and the expression for them."""
-    _, generator, n_samples = EXAMPLES[name]
-    make: Callable[..., Any] = getattr(examples, generator)
-    if not n_samples:
-        return make(), f"mv.examples.{generator}()"
-    return make(n_samples, rng=1), f"mv.examples.{generator}({n_samples}, rng=1)"
+    _, function, n_samples = EXAMPLES[name]
+    make: Callable[..., Any] = getattr(examples, function)
+    if n_samples:
+        return make(n_samples, rng=1), f"mv.examples.{function}({n_samples}, rng=1)"
+    if "Freq" not in (table := make()):
+        return table, f"mv.examples.{function}()"
+    repeated = ".pipe(lambda t: t.loc[t.index.repeat(t.pop('Freq'))])"
+    return table.loc[table.index.repeat(table.pop("Freq"))], f"mv.examples.{function}(){repeated}"
 
 
 def payload(options: Mapping[str, Any]) -> dict[str, Any]:
