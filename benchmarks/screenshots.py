@@ -19,6 +19,7 @@ SCENES = {
     },
     "hundred": "mv.explore(mv.examples.block(300, 100, rho=0.5, rng=0), max_order=2)",
     "nothing": "mv.explore(np.random.default_rng(0).normal(size=(80, 6)))",
+    "penguins": "mv.explore(mv.examples.penguins())",
     "start": "mv.explore()",
     "playground": "mv.playground('star', n_samples=30, noise=0.3, rng=0)",
 }

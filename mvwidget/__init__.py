@@ -14,7 +14,7 @@ from .stats.measures import m_multivariance, multivariance, total_m_multivarianc
 from .studies import plot_power, power
 
 if TYPE_CHECKING:
-    from .widgets.components import DependogramView, EvidenceView, GraphView
+    from .widgets.components import DependogramView, EvidenceView, GraphView, MatrixView
     from .widgets.explorer import Explorer, explore
     from .widgets.playground import playground
 
@@ -26,6 +26,7 @@ __all__ = [
     "Finding",
     "GraphView",
     "IndependenceResult",
+    "MatrixView",
     "Structure",
     "detect",
     "examples",
@@ -45,7 +46,7 @@ __all__ = [
 
 # The widget and plotting libraries are slow to load, so they wait until they are used.
 _LAZY = {"Explorer": "explorer", "explore": "explorer", "playground": "playground"}
-_LAZY |= dict.fromkeys(("DependogramView", "EvidenceView", "GraphView"), "components")
+_LAZY |= dict.fromkeys(("DependogramView", "EvidenceView", "GraphView", "MatrixView"), "components")
 
 if not TYPE_CHECKING:
 

@@ -13,7 +13,7 @@ from ._types import Seed
 from .search import robustness
 from .search.finding import Finding
 from .search.record import Record
-from .views import reprs, tables, words
+from .views import matrix, reprs, summary, tables, words
 
 if TYPE_CHECKING:
     import igraph
@@ -74,6 +74,14 @@ class Structure:
         """Every test, one to a row."""
         return tables.tests(self._record)
 
+    def strengths(self) -> pd.DataFrame:
+        """Every pair's strength, significant or not, as variables × variables, with related variables side by side."""
+        return matrix.frame(self._record)
+
+    def summary(self) -> str:
+        """A few plain sentences: the strongest relations, what a correlation would miss, and what was lost."""
+        return " ".join(sentence.text for sentence in summary.sentences(self._record))
+
     def near_misses(self, finding: Any = None) -> list[Finding]:
         """Tuples that were not found but would be if tested alone, the closest first.
 
@@ -114,10 +122,17 @@ class Structure:
         return to_igraph(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, labels: str = "order", layout: str = "force") -> "Axes":
-        """Draw the graph. `labels` is "order", "statistic" or "pvalue"; `layout` is "force" or "circles"."""
+        """Draw the graph. `labels` is "order", "strength", "statistic" or "pvalue", and
+        `layout` is "force" or "circles"."""
         from .plots.graph import plot_graph
 
         return plot_graph(self._record, ax, labels=labels, layout=layout)
+
+    def plot_matrix(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw `strengths()`, coloured by direction, with a blank for each pair that is no finding."""
+        from .plots.matrix import plot_matrix
+
+        return plot_matrix(self._record, ax)
 
     def plot_dependogram(self, ax: "Axes | None" = None, *, limit: int = 40) -> "Axes":
         """Draw the `limit` most significant tests as bars, by order, with their critical values."""
@@ -125,11 +140,14 @@ class Structure:
 
         return plot_dependogram(self._record, ax, check_count("limit", limit, 1))
 
-    def plot_evidence(self, finding: Any = None) -> "Figure":
-        """Draw the data behind a finding or any tested tuple; by default the most significant of the highest order."""
+    def plot_evidence(self, finding: Any = None, *, by: Any = None) -> "Figure":
+        """Draw the data behind any tuple; by default the most significant finding of the highest order.
+
+        `by` splits a pair by a third variable, and gives its strength with that held fixed.
+        """
         from .plots.evidence import plot_evidence
 
-        return plot_evidence(self._record, finding)
+        return plot_evidence(self._record, finding, by)
 
     def save(self, path: str | os.PathLike[str], *, include_data: bool = False) -> None:
         """Write .svg, .png, .pdf, .graphml, .csv, or .html: a handout that works with no kernel.

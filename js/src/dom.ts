@@ -72,6 +72,18 @@ export function refill(element: Element, ...children: Child[]): void {
   }
 }
 
+export const ARROWS: Record<string, [x: number, y: number]> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
+
+/** Enter or Space, but not the keys that run a cell. */
+export function isPress({ key, shiftKey, ctrlKey }: KeyboardEvent): boolean {
+  return (key === "Enter" && !shiftKey && !ctrlKey) || key === " ";
+}
+
 export function handled(event: Event): void {
   event.preventDefault();
   event.stopPropagation();

@@ -1,20 +1,30 @@
-import { liveEvidence, liveGraph, liveTests } from "./components";
-import { div, menu, root } from "./dom";
+import { choosing, liveEvidence, livePicture, liveSummary, liveTests } from "./components";
+import { button, div, fill, html, menu, root } from "./dom";
 import type { Kernel } from "./kernel";
+import type { MatrixActions } from "./matrix/view";
 import { options, usesC } from "./options";
 import { tabs } from "./panels/tabs";
+import { FIRST_QUERY } from "./panels/tests";
 import { variablesPanel } from "./panels/variables";
 import { slider } from "./slider";
 import { start } from "./start";
 import { alerts, deeper, progress, statusLine } from "./status";
-import { toggle } from "./toggle";
+import { strengthSlider } from "./strength";
+import { pictureToggle, structureToggle } from "./toggle";
 
 function toolbar(kernel: Kernel): HTMLElement {
-  const structure = toggle((value) => kernel.set("structure", value));
+  const structure = structureToggle((value) => kernel.set("structure", value));
+  const picture = pictureToggle((value) => kernel.set("picture", value));
   const dial = slider((value) => kernel.set(usesC(kernel) ? "c" : "alpha", value));
+  const strength = strengthSlider((value) => kernel.set("min_strength", value));
   const method = menu("Method", (value) => kernel.set("method", value));
   method.el.title = "How the p-values are found";
   kernel.watch(["structure"], () => structure.update(kernel.get("structure")));
+  kernel.watch(["picture", "_shows"], () => {
+    const asked = kernel.get("picture");
+    picture.update(asked === "auto" ? kernel.get("_shows") : asked);
+  });
+  kernel.watch(["min_strength"], () => strength.update(kernel.get("min_strength")));
   kernel.watch(["alpha", "c", "method", "_ribbon"], () =>
     dial.update({
       dial: kernel.get(usesC(kernel) ? "c" : "alpha"),
@@ -26,35 +36,67 @@ function toolbar(kernel: Kernel): HTMLElement {
     const { custom, methods } = kernel.get("_menus");
     const titles = methods.map(({ name }): [string, string] => [name, name.charAt(0).toUpperCase() + name.slice(1)]);
     method.el.disabled = custom;
-    method.update(titles, method.el.disabled ? "Your tester" : kernel.get("method"));
+    method.update(titles, custom ? "Your tester" : kernel.get("method"));
   });
-  return div("toolbar", structure.el, dial.el, div("menus", method.el, options(kernel)));
+  const sliders = div("sliders", dial.el, strength.el);
+  return div("toolbar", div("search", structure.el, method.el), sliders, div("menus", picture.el, options(kernel)));
 }
 
-function side(kernel: Kernel): HTMLElement {
+/** Until the first pairs are known, the variables stand where the picture will be. */
+function waiting(kernel: Kernel): HTMLElement {
+  const el = div("waiting");
+  kernel.watch(["_columns", "_summary"], () => {
+    const names = kernel.get("_summary") ? [] : (kernel.get("_columns") ?? []).filter(({ used }) => used);
+    fill(el, ...names.slice(0, 200).map(({ name }) => html("span", {}, name)));
+  });
+  return el;
+}
+
+function body(kernel: Kernel): HTMLElement {
+  const plain = choosing(kernel);
+  // What is clicked in the picture or the summary opens the panel that tells of it.
+  const actions: MatrixActions = {
+    select(key) {
+      plain.select(key);
+      if (key !== null) side.open("Evidence");
+    },
+    focus(name) {
+      plain.focus(name);
+      side.open("Summary");
+    },
+  };
   const variables = variablesPanel((name, edit) => kernel.ask({ do: "column", name, edit }));
   kernel.watch(["_columns"], () => variables.update(kernel.get("_columns") ?? []));
   const panels = {
+    Summary: liveSummary(kernel, actions),
     Evidence: liveEvidence(kernel, () => kernel.ask({ do: "stability" })),
     Tests: liveTests(kernel),
     Variables: variables.el,
   };
-  return tabs(panels, (name) => {
+  const side = tabs(panels, (name) => {
     // The tests are worked out only once someone looks at them.
-    if (name === "Tests" && !kernel.get("_query"))
-      kernel.set("_query", { sort: "adjusted_pvalue", descending: false, page: 0 });
+    if (name === "Tests" && !kernel.get("_query")) kernel.set("_query", FIRST_QUERY);
   });
+  return div("body", div("stage", livePicture(kernel, actions), waiting(kernel), progress(kernel)), side.el);
 }
 
 export function explorer(kernel: Kernel): HTMLElement {
   const status = statusLine();
-  kernel.watch(["_scene"], () => status.update(kernel.get("_scene")));
-  status.el.firstElementChild?.after(deeper(kernel));
-  const welcome = start(kernel);
-  const main = [toolbar(kernel), div("body", div("stage", liveGraph(kernel), progress(kernel)), side(kernel))] as const;
-  kernel.watch(["_columns"], () => {
-    welcome.hidden = Boolean(kernel.get("_columns"));
+  kernel.watch(["_summary"], () => status.update(kernel.get("_summary")));
+  let browsing = false;
+  const browse = (wanted: boolean) => {
+    browsing = wanted;
+    show();
+  };
+  const welcome = start(kernel, () => browse(false));
+  const back = button("← Examples", () => browse(true), { title: "Choose another example or file" });
+  status.el.firstElementChild?.after(deeper(kernel), back);
+  const main = [toolbar(kernel), body(kernel), div("foot", status.el)] as const;
+  function show(): void {
+    welcome.hidden = Boolean(kernel.get("_columns")) && !browsing;
+    back.hidden = !kernel.get("_menus").gallery;
     for (const part of main) part.hidden = !welcome.hidden;
-  });
-  return root("explorer", main[0], alerts(kernel), welcome, main[1], status.el);
+  }
+  kernel.watch(["_columns", "_menus"], show);
+  return root("explorer", main[0], alerts(kernel), welcome, main[1], main[2]);
 }

@@ -1,18 +1,47 @@
-/** The exported page: the same controls and graph, over structures that were worked out beforehand. */
+/** The exported report: the same controls, pictures and panels, over structures that were worked out beforehand. */
 
-import { div, html, root } from "./dom";
+import { div, fill, html, root } from "./dom";
 import { graphView } from "./graph/view";
+import { cellAt, described, namesOf, placesOf } from "./matrix/cells";
+import { type MatrixActions, matrixView } from "./matrix/view";
 import { evidencePanel } from "./panels/evidence";
-import { slider } from "./slider";
-import { statusLine } from "./status";
-import { toggle } from "./toggle";
-import type { Handout, Point, StructureName } from "./types";
+import { focusPanel } from "./panels/focus";
+import { summaryPanel } from "./panels/summary";
+import { inside, slider } from "./slider";
+import { structureToggle } from "./toggle";
+import type { About, Handout, Point, Stage } from "./types";
+
+/** The stage at a dial or, where the slider has gaps, the nearest. */
+function stageAt(path: Stage[], dial: number): Stage {
+  const away = ({ segment: { low, high } }: Stage) => Math.max(Math.log(low / dial), Math.log(dial / high), 0);
+  return path.reduce((best, stage) => (away(stage) <= away(best) ? stage : best));
+}
+
+/** Of a pair that the report does not tell of, the matrix knows this much. */
+function fromMatrix({ matrix }: Stage, key: string | null): About | undefined {
+  const [row, column] = placesOf(matrix, key);
+  if (row === undefined || column === undefined) return undefined;
+  const cell = cellAt(matrix, row, column);
+  const title = namesOf(matrix, row, column).join(" × ");
+  return { title, verdict: cell ? "" : "no finding", facts: cell ? [described(cell)] : [], warning: "" };
+}
+
+function table([head = [], ...rows]: string[][]): HTMLElement {
+  const line = (tag: "th" | "td", cells: string[]) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  const parts = [html("thead", {}, line("th", head)), html("tbody", {}, ...rows.map((row) => line("td", row)))];
+  return html("table", { class: "mvw-table", "aria-label": "Findings" }, ...parts);
+}
+
+function section(title: string, ...content: Node[]): HTMLElement {
+  return html("section", { "aria-label": title }, html("h2", {}, title), ...content);
+}
 
 export function handout(el: HTMLElement, data: Handout): void {
   const state = {
-    structure: data.structure as StructureName,
+    structure: data.structure,
     dial: data.dial,
     selected: null as string | null,
+    focused: null as string | null,
     moved: {} as Record<string, Point>,
     order: 0,
   };
@@ -20,34 +49,56 @@ export function handout(el: HTMLElement, data: Handout): void {
     Object.assign(state, changes);
     draw();
   }
-  const structure = toggle((value) => change({ structure: value }));
-  const dial = slider((value) => change({ dial: Math.min(Math.max(value, data.low), data.high) }));
-  const graph = graphView({
+  const actions: MatrixActions = {
     select: (selected) => change({ selected }),
-    move: (moved) => change({ moved }),
-    filter: (order) => change({ order }),
-  });
-  const evidence = evidencePanel();
-  const status = statusLine();
+    focus: (focused) => change({ focused, selected: null }),
+  };
+  const structure = structureToggle((value) => change({ structure: value }));
+  const dial = slider((value) => change({ dial: Math.min(Math.max(value, data.low), data.high) }));
+  const graph = graphView({ ...actions, move: (moved) => change({ moved }), filter: (order) => change({ order }) });
+  const hasGraph = data.paths[state.structure].some(({ scene }) => scene);
+  const [summary, matrix] = [summaryPanel(actions.select), matrixView(actions, !hasGraph)];
+  const [evidence, focus] = [evidencePanel(), focusPanel(actions)];
+  const [status, findings, notes] = [html("p", { class: "mvw-status", role: "status" }), div("findings"), html("ul")];
 
   function draw(): void {
     const path = data.paths[state.structure];
-    const stage = path.findLast(({ segment }) => segment.low <= state.dial);
-    if (!stage) return;
-    const { scene, summaries, featured } = stage;
-    if (!scene.legend.some(({ order }) => order === state.order)) state.order = 0;
-    const key = state.selected !== null && state.selected in summaries ? state.selected : featured;
-    const summary = summaries[key];
+    const stage = stageAt(path, state.dial);
+    const { scene, abouts, segment } = stage;
+    if (state.dial < segment.low || state.dial > segment.high) state.dial = inside(segment);
+    if (!scene?.legend.some(({ order }) => order === state.order)) state.order = 0;
+    const chosen = abouts[state.selected ?? ""] ?? fromMatrix(stage, state.selected);
+    const [key, about] = chosen ? [state.selected ?? "", chosen] : [stage.opening, abouts[stage.opening]];
+    const shown = { ...state, scene, matrix: stage.matrix, all: false };
     const ribbon = { low: data.low, high: data.high, segments: path.map(({ segment }) => segment) };
     structure.update(state.structure);
     dial.update({ dial: state.dial, usesC: data.usesC, ribbon });
-    graph.update({ ...state, scene, all: false });
-    evidence.update(summary ? { ...summary, key, stability: null, exhibits: data.exhibits[key] ?? [] } : null);
-    status.update(scene);
+    summary.update(stage.summary, state.selected);
+    graph.update(shown);
+    matrix.update(shown);
+    focus.update(shown, data.focuses.find(({ name }) => name === state.focused) ?? null);
+    const more = { key, stability: null, splitters: [], split: null, exhibits: data.exhibits[key] ?? [] };
+    evidence.update(about ? { ...about, ...more } : null);
+    evidence.el.hidden = state.focused !== null && !chosen;
+    side.toggleAttribute("data-chosen", state.focused !== null || Boolean(chosen));
+    status.textContent = stage.summary.status.join(" · ");
+    const listed = stage.table.length - 1;
+    const cut =
+      listed < segment.count && div("muted", `The ${listed} strongest of ${segment.count.toLocaleString("en")}.`);
+    fill(findings, listed ? table(stage.table) : "None.", cut);
+    fill(notes, ...stage.summary.notes.map((note) => html("li", {}, note)));
   }
 
-  const toolbar = div("toolbar", structure.el, dial.el, div("menus", div("muted", `Method: ${data.method}`)));
-  const side = div("side", html("div", { class: "mvw-panel", tabindex: 0 }, evidence.el));
-  el.append(root("explorer", toolbar, div("body", div("stage", graph.el), side), status.el));
+  const text = div(
+    "report",
+    section("Summary", summary.el),
+    hasGraph && section("Graph", graph.el),
+    section("Matrix", matrix.el),
+    section("Findings", findings),
+    section("Method", html("p", {}, data.method), notes, html("p", { class: "mvw-muted" }, data.citation)),
+  );
+  const side = html("div", { class: "mvw-panel mvw-aside", tabindex: 0, role: "complementary" }, evidence.el, focus.el);
+  const head = html("header", {}, html("h1", {}, data.title), status);
+  el.append(root("handout", head, div("toolbar", structure.el, div("sliders", dial.el)), div("pages", text, side)));
   draw();
 }

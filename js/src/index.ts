@@ -1,5 +1,5 @@
 import type { RenderProps } from "@anywidget/types";
-import { liveEvidence, liveGraph, liveTests } from "./components";
+import { choosing, liveEvidence, livePicture, liveTests } from "./components";
 import { html, root } from "./dom";
 import { explorer } from "./explorer";
 import { Kernel } from "./kernel";
@@ -11,8 +11,9 @@ export { handout } from "./handout";
 function build(kernel: Kernel): HTMLElement {
   const component = kernel.get("_component");
   if (component === "explorer") return explorer(kernel);
-  if (component === "picture") return root(component, liveGraph(kernel, false));
-  if (component === "graph") return root(component, alerts(kernel), liveGraph(kernel));
+  if (component === "picture") return root(component, livePicture(kernel));
+  if (component === "graph" || component === "matrix")
+    return root(component, alerts(kernel), livePicture(kernel, choosing(kernel)));
   const content = component === "evidence" ? liveEvidence(kernel) : liveTests(kernel);
   return root(component, alerts(kernel), html("div", { class: "mvw-panel", tabindex: 0 }, content));
 }

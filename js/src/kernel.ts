@@ -50,7 +50,14 @@ export class Kernel {
 
   /** Call now, and whenever one of the traits changes. */
   watch(names: (keyof Traits)[], callback: () => void): void {
-    for (const name of names) this.listen(`change:${name}`, callback);
+    // Traits that change in one message are all set before the first is announced, so one call serves them.
+    let seen = names.map((name) => this.model.get(name));
+    const changed = () => {
+      const [before, now] = [seen, names.map((name) => this.model.get(name))];
+      seen = now;
+      if (now.some((value, i) => value !== before[i])) callback();
+    };
+    for (const name of names) this.listen(`change:${name}`, changed);
     this.watchers.push(callback);
     callback();
   }

@@ -6,7 +6,7 @@ import type { Kernel } from "./kernel";
 const SETTINGS: ["adjust" | "scope" | "labels" | "graph_layout", string, Choices][] = [
   ["adjust", "Adjustment", { holm: "Holm", bonferroni: "Bonferroni", bh: "Benjamini-Hochberg", none: "None" }],
   ["scope", "Spend α on", { batch: "Each batch", search: "The whole search" }],
-  ["labels", "Labels", { order: "Order", statistic: "Statistic", pvalue: "Adjusted p-value" }],
+  ["labels", "Labels", { order: "Order", strength: "Strength", statistic: "Statistic", pvalue: "Adjusted p-value" }],
   ["graph_layout", "Layout", { force: "Automatic", circles: "Two circles" }],
 ];
 const FORMATS = { svg: "SVG", png: "PNG", graphml: "GraphML", csv: "CSV", html: "HTML handout" };

@@ -1,6 +1,7 @@
 /** The logarithmic slider for the dial, which is α or C, its box to type in, and the ribbon of structures under it. */
 
 import { attributes, button, counted, div, fill, focused, handled, html } from "./dom";
+import { numberBox } from "./numberBox";
 import type { Ribbon, Segment } from "./types";
 
 const LADDER = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9];
@@ -28,11 +29,14 @@ export interface SliderState {
 
 export function slider(onChange: (dial: number) => void) {
   const range = html("input", { type: "range", class: "mvw-range", step: "any" });
-  const box = html("input", { type: "text", class: "mvw-input mvw-level", inputmode: "decimal", size: 6 });
+  const box = numberBox((dial) => {
+    const valid = dial > 0 && dial < (state.usesC ? Number.POSITIVE_INFINITY : 1);
+    return valid ? "" : `Type a number ${state.usesC ? "above 0, such as 2" : "between 0 and 1, such as 0.05"}.`;
+  }, onChange);
+  box.el.classList.add("mvw-level");
   const name = div("slider-name");
   const band = html("div", { class: "mvw-ribbon", role: "group", "aria-label": "Findings by level" });
-  const problem = html("div", { class: "mvw-problem", role: "alert" });
-  const el = div("slider", name, range, box, div("ribbon-name", "findings by level"), band, problem);
+  const el = div("slider", name, range, box.el, div("ribbon-name", "findings by level"), band, box.problem);
   let state: SliderState = { dial: 0.05, usesC: false, ribbon: null };
   let [low, high] = [0.0001, 0.2];
   let drawn = "";
@@ -61,18 +65,6 @@ export function slider(onChange: (dial: number) => void) {
     handled(event);
     onChange(Math.min(Math.max(target, low), high));
   });
-  box.addEventListener("change", () => {
-    const text = box.value.trim().replace(",", ".");
-    const dial = text.endsWith("%") ? Number(text.slice(0, -1)) / 100 : Number(text);
-    const valid = dial > 0 && dial < (state.usesC ? Number.POSITIVE_INFINITY : 1);
-    complain(valid ? "" : `Type a number ${state.usesC ? "above 0, such as 2" : "between 0 and 1, such as 0.05"}.`);
-    if (valid) onChange(dial);
-  });
-
-  function complain(text: string): void {
-    problem.textContent = text;
-    attributes(box, { "aria-invalid": text ? "true" : null });
-  }
 
   function stretch(segment: Segment, known: boolean, index: number): HTMLElement {
     const words = known ? counted(segment.count, "finding") : "Not yet computed";
@@ -121,7 +113,6 @@ export function slider(onChange: (dial: number) => void) {
   }
 
   function update(next: SliderState): void {
-    const moved = next.dial !== state.dial || next.usesC !== state.usesC || !box.value;
     state = next;
     [low, high] = state.usesC ? [0.1, 10] : [0.0001, 0.2];
     if (state.ribbon && state.ribbon.high > 1 === state.usesC) ({ low, high } = state.ribbon);
@@ -133,13 +124,9 @@ export function slider(onChange: (dial: number) => void) {
       "aria-label": label,
       "aria-valuetext": state.dial,
     });
-    attributes(box, { "aria-label": state.usesC ? "Value of C" : "Value of α" });
     // The thumb is left alone while it is where the user has put it.
     if (dragged() !== state.dial) range.value = String(Math.log10(state.dial));
-    if (moved || (focused(box) !== box && !problem.textContent)) {
-      box.value = String(rounded(state.dial, 6));
-      complain("");
-    }
+    box.update(state.dial, state.usesC ? "Value of C" : "Value of α");
     drawRibbon();
   }
 

@@ -5,7 +5,7 @@ import type { Kernel } from "./kernel";
 
 const PIECE = 2 ** 21;
 
-export function start(kernel: Kernel): HTMLElement {
+export function start(kernel: Kernel, onOpened: () => void): HTMLElement {
   const picker = html("input", { type: "file", hidden: true, "aria-label": "Table file" });
   const said = html("div", { class: "mvw-muted", role: "status" });
   const zone = div(
@@ -25,6 +25,7 @@ export function start(kernel: Kernel): HTMLElement {
       said.textContent = `Reading ${name}… ${Math.round((100 * from) / Math.max(size, 1))}%`;
       const piece = await file.slice(from, from + PIECE).arrayBuffer();
       if (!(await kernel.ask({ do: "upload", name, size, start: from }, [piece]))) break;
+      if (from + PIECE >= size) onOpened();
     }
     said.textContent = picker.value = "";
   }
@@ -38,7 +39,7 @@ export function start(kernel: Kernel): HTMLElement {
     });
   }
   const cards = kernel.get("_menus").examples.map(({ name, about }) => {
-    const card = button(html("b", {}, name), () => kernel.ask({ do: "example", name }));
+    const card = button(html("b", {}, name), async () => (await kernel.ask({ do: "example", name })) && onOpened());
     card.append(div("muted", about));
     return card;
   });

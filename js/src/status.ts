@@ -2,7 +2,7 @@
 
 import { button, counted, div, fill, html } from "./dom";
 import type { Kernel } from "./kernel";
-import type { Scene } from "./types";
+import type { Summary } from "./types";
 
 const CONTACT = {
   live: "",
@@ -16,13 +16,13 @@ export function statusLine() {
   const list = html("ul");
   const notes = html("details", { class: "mvw-notes" }, summary, list);
   const el = div("footer", line, notes);
-  function update(scene: Scene | null): void {
-    el.hidden = !scene;
-    line.textContent = scene?.status.join(" · ") ?? "";
-    const [first, ...rest] = scene?.notes ?? [];
+  function update(said: Summary | null): void {
+    el.hidden = !said;
+    line.textContent = said?.status.join(" · ") ?? "";
+    const [first, ...rest] = said?.notes ?? [];
     notes.hidden = !first;
     fill(summary, html("b", {}, counted(rest.length + 1, "note")), html("span", {}, first));
-    fill(list, ...(scene?.notes ?? []).map((note) => html("li", {}, note)));
+    fill(list, ...(said?.notes ?? []).map((note) => html("li", {}, note)));
   }
   return { el, update };
 }
@@ -48,12 +48,16 @@ export function progress(kernel: Kernel): HTMLElement {
   const resume = button("Resume", () => kernel.ask({ do: "resume" }));
   const el = div("progress", label, meter, stop, resume);
   kernel.watch(["_activity"], () => {
-    const { busy, stale, error, fraction, label: doing } = kernel.get("_activity");
+    const { busy, stale, partial, error, fraction, label: doing } = kernel.get("_activity");
     el.hidden = !busy && !stale;
     meter.hidden = stop.hidden = !busy;
     resume.hidden = busy || Boolean(error);
     meter.value = fraction;
-    const old = kernel.get("_scene") ? " This graph is out of date." : "";
+    const old = partial
+      ? " This is what was found so far."
+      : kernel.get("_summary")
+        ? " This picture is out of date."
+        : "";
     label.textContent = busy ? `${doing || "Working"}…` : `${error ? "The search failed." : "Stopped."}${old}`;
   });
   return el;

@@ -1,22 +1,31 @@
 import { html, unique } from "./dom";
-import type { StructureName } from "./types";
+import type { PictureName, StructureName } from "./types";
 
-const NAMES: [StructureName, string, string][] = [
-  ["clustered", "Clustered", "Merge dependent variables, then test the clusters"],
-  ["full", "Full", "Test every tuple that contains no finding"],
-];
+type Positions<V> = [value: V, text: string, title: string][];
 
-export function toggle(onChange: (structure: StructureName) => void) {
+function toggle<V extends string>(name: string, positions: Positions<V>, onChange: (value: V) => void) {
   const group = unique();
-  const el = html("div", { class: "mvw-toggle", role: "radiogroup", "aria-label": "Structure" });
-  const radios = NAMES.map(([value, text, title]) => {
+  const el = html("div", { class: "mvw-toggle", role: "radiogroup", "aria-label": name });
+  const radios = positions.map(([value, text, title]) => {
     const radio = html("input", { type: "radio", name: group, value });
     radio.addEventListener("change", () => onChange(value));
     el.append(html("label", { title }, radio, html("span", {}, text)));
     return radio;
   });
-  function update(structure: StructureName): void {
-    for (const radio of radios) radio.checked = radio.value === structure;
+  function update(value: V | null): void {
+    for (const radio of radios) radio.checked = radio.value === value;
   }
   return { el, update };
 }
+
+const STRUCTURES: Positions<StructureName> = [
+  ["clustered", "Clustered", "Merge dependent variables, then test the clusters"],
+  ["full", "Full", "Test every tuple that contains no finding"],
+];
+const PICTURES: Positions<PictureName> = [
+  ["graph", "Graph", "The strongest findings as lines"],
+  ["matrix", "Matrix", "Every pair as a cell"],
+];
+
+export const structureToggle = (onChange: (value: StructureName) => void) => toggle("Structure", STRUCTURES, onChange);
+export const pictureToggle = (onChange: (value: PictureName) => void) => toggle("Picture", PICTURES, onChange);

@@ -2,12 +2,17 @@
 
 export type Point = [x: number, y: number];
 export type StructureName = "clustered" | "full";
+export type PictureName = "graph" | "matrix";
+export type Direction = -1 | 0 | 1;
+export type Pen = [width: number, opacity: number];
 
 export interface SceneNode {
   id: string;
   kind: "variable" | "finding" | "cluster";
   name: string;
   lines: string[];
+  /** How many of its findings are not drawn. */
+  hidden: number;
   x: number;
   y: number;
   w: number;
@@ -30,7 +35,8 @@ export interface SceneFinding {
   labelAt: number | null;
   flagged: boolean;
   verdict: "" | "hit" | "miss" | "false";
-  width: number;
+  pen: Pen;
+  direction: Direction;
   colour: string;
   ink: string;
 }
@@ -48,15 +54,44 @@ export interface Scene {
   ties: [string, string][];
   hulls: Hull[];
   legend: { order: number; colour: string; ink: string }[];
+  /** For strengths of 0, 0.1, … 1. */
+  pens: Pen[];
+  /** Of pairs that fall, have no direction, and rise. */
+  colours: string[];
   hidden: number;
-  status: string[];
   empty: string[];
+}
+
+export interface Matrix {
+  /** Each row's variable, as its position in the table. */
+  variables: number[];
+  names: string[];
+  short: string[];
+  /** Read by matrix/cells.ts. */
+  cells: string;
+  colours: string[];
+  /** The opacity at strengths 0 and 1. */
+  shades: [number, number];
+  beyond: { key: string; title: string; strength: number; order: number; colour: string; variables: number[] }[];
+  unlisted: number;
+  note: string;
+}
+
+export interface Summary {
+  sentences: { topic: string; text: string; key: string | null }[];
+  status: string[];
   notes: string[];
+}
+
+export interface Focus {
+  name: string;
+  /** By the partner's position in the table. */
+  charts: Record<string, Chart>;
 }
 
 export interface Axis {
   label: string;
-  ticks: { at: number; text: string }[];
+  ticks: { at: number; texts: [whole: string, short: string, shortest: string] }[];
 }
 
 /** All coordinates run from 0 to 1, with y upwards. */
@@ -66,7 +101,14 @@ export interface Chart {
   y: Axis;
   points: Point[];
   cells: [left: number, bottom: number, right: number, top: number, shade: number][];
-  names: { x: number; y: number; width: number; text: string }[];
+  names: {
+    box: [left: number, bottom: number, right: number, top: number];
+    name: string;
+    share: string;
+    title: string;
+  }[];
+  series: { name: string; colour: string; points: Point[]; line: Point[] }[];
+  sampled: boolean;
   rules: [x0: number, y0: number, x1: number, y1: number][];
 }
 
@@ -76,16 +118,27 @@ export interface Exhibit {
   wide: boolean;
 }
 
-export interface Summary {
+export interface About {
   title: string;
-  significant: boolean;
+  /** Why it is no finding, or "". */
+  verdict: string;
   facts: string[];
   warning: string;
 }
 
-export interface Evidence extends Summary {
+export interface Split {
+  by: string;
+  text: string;
+  /** The key of the three as one tuple. */
+  together: string;
+  exhibit: Exhibit;
+}
+
+export interface Evidence extends About {
   key: string;
   stability: number | null;
+  splitters: string[];
+  split: Split | null;
   exhibits: Exhibit[];
 }
 
@@ -94,6 +147,7 @@ export interface TestRow {
   title: string;
   order: number;
   colour: string;
+  strength: number;
   statistic: number;
   pvalue: string;
   adjusted: string;
@@ -101,6 +155,8 @@ export interface TestRow {
 }
 
 export interface Tests {
+  variables: string[];
+  orders: number[];
   total: number;
   start: number;
   pageSize: number;
@@ -109,9 +165,12 @@ export interface Tests {
 }
 
 export interface Query {
-  sort: "order" | "statistic" | "pvalue" | "adjusted_pvalue";
+  sort: "strength" | "order" | "statistic" | "pvalue" | "adjusted_pvalue";
   descending: boolean;
   page: number;
+  /** "" and 0 stand for all. */
+  variable: string;
+  order: number;
 }
 
 export interface Column {
@@ -145,6 +204,8 @@ export interface Activity {
   label: string;
   fraction: number;
   stale: boolean;
+  /** What is drawn is the start of the search under way. */
+  partial: boolean;
   error: string;
 }
 
@@ -152,19 +213,25 @@ export interface Menus {
   psi: string;
   psis: string[];
   custom: boolean;
+  /** The data were chosen in the widget. */
+  gallery: boolean;
   methods: { name: string; usesC: boolean }[];
   examples: { name: string; about: string }[];
 }
 
 export interface ViewTraits {
-  _component: "explorer" | "graph" | "dependogram" | "evidence" | "picture";
+  _component: "explorer" | "graph" | "matrix" | "dependogram" | "evidence" | "picture";
   labels: string;
   graph_layout: string;
+  focused: string | null;
   _selected: string | null;
+  _split: string | null;
   _moved: Record<string, Point> | null;
   _order: number;
   _show_all: boolean;
   _query: Query | null;
+  _shows: PictureName | null;
+  _matrix: Matrix | null;
   _scene: Scene | null;
   _evidence: Evidence | null;
   _tests: Tests | null;
@@ -183,6 +250,10 @@ export interface Traits extends ViewTraits {
   n_resamples: number | null;
   c: number;
   beta: number;
+  min_strength: number;
+  picture: PictureName | "auto";
+  _summary: Summary | null;
+  _focus: Focus | null;
   _ribbon: Ribbon | null;
   _columns: Column[] | null;
   _deeper: { order: number; cost: string } | null;
@@ -196,17 +267,27 @@ export type Request =
   | { do: "export"; format: string; includeData: boolean }
   | { do: "upload"; name: string; size: number; start: number };
 
+export interface Stage {
+  segment: Segment;
+  scene: Scene | null;
+  matrix: Matrix;
+  summary: Summary;
+  table: string[][];
+  abouts: Record<string, About>;
+  opening: string;
+}
+
 export interface Handout {
-  structure: StructureName;
+  title: string;
   method: string;
+  citation: string;
+  structure: StructureName;
   usesC: boolean;
   /** α, or C. */
   dial: number;
   low: number;
   high: number;
-  paths: Record<
-    StructureName,
-    { segment: Segment; scene: Scene; summaries: Record<string, Summary>; featured: string }[]
-  >;
+  paths: Record<StructureName, Stage[]>;
   exhibits: Record<string, Exhibit[]>;
+  focuses: Focus[];
 }

@@ -66,7 +66,12 @@ def prepare(data: Any, options: ReadOptions | None = None, *, screen: bool = Tru
         for column in (column for variable in table.variables for column in variable.columns):
             reports[column.name].notes += filter(None, [screening.column_warning(column)])
         notes += filter(None, [screening.serial_warning(table.variables)])
-    return Table(table.variables, tuple(reports.values()), (*source.notes, *_column_notes(reports), *notes))
+    return Table(
+        table.variables,
+        tuple(reports.values()),
+        (*source.notes, *_column_notes(reports), *notes),
+        n_rows - table.n_samples,
+    )
 
 
 def check_name(option: str, name: object, known: Collection[str]) -> str:

@@ -73,6 +73,8 @@ class Table:
     variables: tuple[Variable, ...]
     reports: tuple[ColumnReport, ...] = ()
     notes: tuple[str, ...] = ()
+    #: How many rows of the input were left out.
+    n_dropped: int = 0
 
     @property
     def n_samples(self) -> int:

@@ -9,7 +9,12 @@ from ..search.options import DEFAULTS
 from ..stats.distances.psi import Psi
 from ..views.scene import GraphOptions
 
-_DEFAULTS = DEFAULTS | {"labels": GraphOptions.labels, "graph_layout": GraphOptions.layout, "rng": None}
+_DEFAULTS = DEFAULTS | {
+    "labels": GraphOptions.labels,
+    "graph_layout": GraphOptions.layout,
+    "picture": "auto",
+    "rng": None,
+}
 
 
 def literal(value: Any) -> str:
@@ -28,7 +33,7 @@ def literal(value: Any) -> str:
     return f"[{', '.join(map(literal, value))}]" if hasattr(value, "__iter__") else repr(str(value))
 
 
-def as_code(data: str, options: Mapping[str, Any], selection: Any) -> str:
+def as_code(data: str, options: Mapping[str, Any], selection: Any, focused: str | None) -> str:
     """`data` is an expression. Options at their defaults are left out."""
     changed = [
         f"    {name}={literal(value)},"
@@ -37,4 +42,5 @@ def as_code(data: str, options: Mapping[str, Any], selection: Any) -> str:
     ]
     call = ["w = mv.explore(", f"    {data},", *changed, ")"] if changed else [f"w = mv.explore({data})"]
     chosen = [] if selection is None else [f"w.selection = {literal(selection.parts)}"]
+    chosen += [] if focused is None else [f"w.focused = {literal(focused)}"]
     return "\n".join(["import mvwidget as mv", "", *call, *chosen, "w"])

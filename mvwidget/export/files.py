@@ -10,6 +10,7 @@ from .._checks import check_choice, check_flag
 from .._steps import Progress, Steps, finish
 from .._text import printable
 from ..plots.graph import figure_of
+from ..plots.matrix import plot_matrix
 from ..plots.style import rendered
 from ..search.finding import COLUMNS
 from ..search.record import Record
@@ -29,17 +30,21 @@ def save(
     include_data: bool,
     look: GraphOptions | None = None,
     drawing: Drawing | None = None,
+    as_matrix: bool = False,
 ) -> None:
     file = Path(path).expanduser()
     check_choice("The file's ending", file.suffix.lower(), [f".{form}" for form in FORMATS])
     check_flag("include_data", include_data)
     file.write_bytes(
-        finish(exported(record, file.suffix.lower()[1:], include_data, look or GraphOptions(), drawing), bar=True)
+        finish(
+            exported(record, file.suffix.lower()[1:], include_data, look or GraphOptions(), drawing, as_matrix),
+            bar=True,
+        )
     )
 
 
 def exported(
-    record: Record, form: str, include_data: bool, look: GraphOptions, drawing: Drawing | None
+    record: Record, form: str, include_data: bool, look: GraphOptions, drawing: Drawing | None, as_matrix: bool
 ) -> Steps[bytes]:
     yield Progress(0, "Exporting")
     if form == "html":
@@ -48,7 +53,9 @@ def exported(
         return _csv(record)
     if form == "graphml":
         return _graphml(record)
-    return rendered(lambda: figure_of(scene_of(record, look, drawing), words.heading(record)), form, 200)
+    if as_matrix:
+        return rendered(lambda: plot_matrix(record, None, managed=False).figure, form, 200)
+    return rendered(lambda: figure_of(scene_of(record, look, drawing), words.figure_title(record)), form, 200)
 
 
 def _inert(cell: str) -> str:

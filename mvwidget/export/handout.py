@@ -1,4 +1,4 @@
-"""One HTML file whose slider and toggle work from precomputed structures."""
+"""A report in one HTML file, whose slider and toggle work from precomputed structures."""
 
 import base64
 import copy
@@ -7,14 +7,19 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
-from .._steps import Progress, Steps
-from ..search import robustness
+from .._steps import Progress, Steps, subtask
+from ..search.analysis import Analysis
 from ..search.finding import key
-from ..search.options import STRUCTURES
+from ..search.options import STRUCTURES, SearchOptions
 from ..search.record import Record
-from ..views import evidence, panels, reprs, words
+from ..search.robustness import nearest_unknown
+from ..search.searches import search
+from ..stats.budget import BUDGET
+from ..views import evidence, exhibits, focus, matrix, panels, report, reprs, summary, words
+from ..views.backbone import drawn
 from ..views.drawing import Drawing
-from ..views.scene import GraphOptions, first_shown, scene_of, strongest
+from ..views.ranking import strongest
+from ..views.scene import GraphOptions, scene_of
 from .bundle import SCRIPT, STYLE
 
 _PAGE = """<!doctype html>
@@ -41,48 +46,80 @@ handout(document.querySelector("main"), JSON.parse(document.querySelector("scrip
 """
 
 
+_MOST_STAGES, _MOST_CELLS, _MOST_FINDINGS = 60, 2e6, 50
+#: With more variables there is no readable graph, and plots of each would swell the file.
+_MOST_VARIABLES = 150
+
+
+def _stages(analysis: Analysis, settings: SearchOptions, low: float, high: float) -> Steps[list[Record]]:
+    """The structures along the slider. If there are too many, those at the dial and at round values come first."""
+    stages: list[Record] = []
+    work: dict[int, float] = {}
+    wanted = [settings.dial, *(value * 10.0**power for value in (1, 5) for power in range(-4, 2))]
+    most = min(_MOST_STAGES, max(1, _MOST_CELLS // len(analysis.table.variables) ** 2))
+    while len(stages) < most and sum(work.values()) < 3 * BUDGET:
+        known = [(max(stage.dial_range[0], low), min(stage.dial_range[1], high)) for stage in stages]
+        wanted = [dial for dial in wanted if low <= dial <= high and not any(a <= dial < b for a, b in known)]
+        if (dial := wanted.pop(0) if wanted else nearest_unknown(known, settings.dial, low, high)) is None:
+            break
+        stage = yield from subtask(search(analysis, settings.at(dial)), len(stages) / most, 0, "Following α")
+        stages += [stage] * all(stage.dial_range != other.dial_range for other in stages)
+        work |= {id(batch.outcomes): batch.work for batch in stage.batches}
+    return sorted(stages, key=lambda stage: stage.dial_range)
+
+
 def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[dict[str, Any]]:
     """The shape is `Handout` in js/src/types.ts."""
-    analysis, settings, look = record.analysis, record.settings, replace(look, order=0)
+    settings, look, narrow = record.settings, replace(look, order=0), len(record.names) <= _MOST_VARIABLES
     drawing = copy.deepcopy(drawing) or Drawing(record.names, look.layout)
-    scene_of(record, look, drawing)  # the layout follows the structure that was exported
-    low, high = settings.dial_range
-    low, high = min(low, settings.dial), max(high, settings.dial)
+    if narrow:
+        scene_of(record, look, drawing)  # the layout follows the structure that was exported
+    low, high = min(settings.dial_range[0], settings.dial), max(settings.dial_range[1], settings.dial)
     paths: dict[str, list[dict[str, Any]]] = {name: [] for name in STRUCTURES}
     pictures: dict[str, Any] = {}
-    for structure, stages in paths.items():
-        for stage in (yield from robustness.path(analysis, replace(settings, structure=structure), low, high)):
-            first = first_shown(stage, look)
-            tests = {key(test.parts): test for test in (first, *strongest(stage, look).values())}
-            for name, test in tests.items():
+    for structure, path in paths.items():
+        for stage in (yield from _stages(record.analysis, replace(settings, structure=structure), low, high)):
+            first, said = evidence.opening(stage), (sentence.test for sentence in summary.sentences(stage))
+            listed = strongest(stage.batches, _MOST_FINDINGS)
+            tests = {key(t.parts): t for t in (first, *filter(None, said), *listed, *(drawn(stage) if narrow else ()))}
+            for name, test in tests.items() if include_data else ():
                 if name not in pictures:
-                    pictures[name] = (yield from evidence.exhibits(stage, test)) if include_data else []
-            stages.append(
+                    pictures[name] = yield from exhibits.of_test(stage, test)
+            path.append(
                 {
                     "segment": panels.segment(stage, low, high),
+                    "scene": scene_of(stage, look, drawing) if narrow else None,
+                    "matrix": matrix.payload(stage),
                     # The chance of a false finding changes within a stage, so it is left out.
-                    "scene": scene_of(stage, look, drawing) | {"status": words.counts(stage)},
-                    "summaries": {name: evidence.summary(stage, test) for name, test in tests.items()},
-                    "featured": key(first.parts),
+                    "summary": summary.payload(stage) | {"status": words.counts(stage)},
+                    "table": reprs.cells(stage, _MOST_FINDINGS),
+                    "abouts": {name: evidence.about(stage, test) for name, test in tests.items()},
+                    "opening": key(first.parts),
                 }
             )
             yield Progress(1, "Drawing the handout")
+    focuses = []
+    for name in record.names if include_data and narrow else ():
+        focuses.append((yield from focus.plots(record, name, 6)))
     return {
+        "title": report.title(record),
         "structure": settings.structure,
-        "method": record.method,
+        "method": report.method(record),
+        "citation": report.CITATION,
         "usesC": settings.how.uses_c,
         "dial": settings.dial,
         "low": low,
         "high": high,
         "paths": paths,
         "exhibits": pictures,
+        "focuses": focuses,
     }
 
 
 def handout(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[str]:
     content = yield from payload(record, include_data, look, drawing)
     return _PAGE.format(
-        title=escape(words.heading(record)),
+        title=escape(report.title(record)),
         style=STYLE,
         summary=reprs.html(record),
         # With no "<" in it, no name can end the script element.

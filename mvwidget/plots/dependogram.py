@@ -20,7 +20,7 @@ def plot_dependogram(record: Record, ax: Axes | None, limit: int, *, managed: bo
     orders = np.array([finding.order for finding in findings])
     heights = np.arange(len(rows)) + 0.6 * np.r_[0, np.cumsum(np.diff(orders) > 0)]
     colours = [colour(order)[0] for order in orders]
-    fills = [fill if row.test.significant else "none" for fill, row in zip(colours, rows, strict=True)]
+    fills = [fill if row.test.is_finding else "none" for fill, row in zip(colours, rows, strict=True)]
     ax.barh(heights, [min(finding.statistic, 1e100) for finding in findings], 0.68, color=fills, edgecolor=colours)
     critical = np.array([row.critical for row in rows])
     known = np.isfinite(critical)
@@ -33,7 +33,7 @@ def plot_dependogram(record: Record, ax: Axes | None, limit: int, *, managed: bo
         if len(rows) < record.n_tests
         else f"All {len(rows)} tests"
     )
-    ax.set_title(f"{shown}; filled bars are findings", fontsize=11)
+    ax.set_title(f"{shown} on {record.n_samples:,} rows; filled bars are findings", fontsize=11)
     handles = [Patch(color=colour(order)[0], label=f"order {order}") for order in np.unique(orders)]
     marks = [
         Line2D(

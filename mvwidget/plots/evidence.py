@@ -9,25 +9,33 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .._steps import finish
-from .._text import abbreviated
+from .._text import counted
+from ..search.asides import examined
 from ..search.record import Record
-from ..views import evidence
+from ..views import evidence, exhibits
 from ..views.charts import Chart
 from ..views.ranking import featured
 from .style import ACCENT, INK, MARK, literal, new_figure, open_frame
 
 
-def plot_evidence(record: Record, finding: Any, *, managed: bool = True) -> Figure:
-    test = featured(record.batches) if finding is None else record.locate(finding)
-    summary, shown = evidence.summary(record, test), finish(evidence.exhibits(record, test), bar=True)
+def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool = True) -> Figure:
+    test = featured(record.batches) if finding is None else finish(examined(record, record.parts_of(finding)), bar=True)
+    about, shown = evidence.about(record, test), finish(exhibits.of_test(record, test), bar=True)
+    remarks = [about["warning"]]
+    if by is not None:
+        if (name := record.names[record.index_of("by", by)]) not in evidence.splitters(record, test):
+            raise ValueError(
+                f"{about['title']} cannot be split by '{name}'. Split a pair of columns by a third column."
+            )
+        split = finish(evidence.split(record, test, name))
+        shown, remarks = [split["exhibit"], *shown], [*remarks, split["text"]]
     # The last two exhibits have one chart each, and share a row.
     rows = [[exhibit] for exhibit in shown[:-2]] + [shown[-2:]] if not record.is_custom else [[e] for e in shown]
     figure = new_figure(8, 0.9 + 2.7 * len(rows), managed=managed)
-    verdict = "" if summary["significant"] else " (not significant)"
     lines = [
-        *textwrap.wrap(summary["title"] + verdict, 85),
-        ", ".join(summary["facts"]),
-        *textwrap.wrap(summary["warning"], 85),
+        *textwrap.wrap(about["title"] + (f" ({about['verdict']})" if about["verdict"] else ""), 85),
+        *textwrap.wrap(", ".join([*about["facts"], counted(record.n_samples, "row")]), 95),
+        *(line for remark in remarks for line in textwrap.wrap(remark, 85)),
     ]
     figure.suptitle("\n".join(lines), fontsize=11, **literal())
     grid = figure.add_gridspec(len(rows), 2)
@@ -42,10 +50,12 @@ def plot_evidence(record: Record, finding: Any, *, managed: bool = True) -> Figu
     return figure
 
 
-def _thinned(ticks: list[dict[str, Any]], most: int) -> tuple[list[float], list[str]]:
-    ticks = ticks[:: max(1, -(-len(ticks) // 8))]
-    short = abbreviated((tick["text"] for tick in ticks), most)
-    return [tick["at"] for tick in ticks], [short[tick["text"]] for tick in ticks]
+def _thinned(ticks: list[dict[str, Any]], cut: int) -> tuple[list[float], list[str]]:
+    """Those that do not crowd the one before, with the `cut`-th of their texts."""
+    kept = ticks[:1]
+    for tick in ticks:
+        kept += [tick] if abs(tick["at"] - kept[-1]["at"]) > 0.06 else []
+    return [tick["at"] for tick in kept], [tick["texts"][cut] for tick in kept]
 
 
 def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
@@ -61,29 +71,30 @@ def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
             )
         )
     for name in chart["names"]:
-        plate = {"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.2"}
-        ax.text(
-            name["x"],
-            name["y"],
-            abbreviated((n["text"] for n in chart["names"]), max(4, int(characters * name["width"])))[name["text"]],
-            ha="center",
-            va="center",
-            fontsize=9,
-            color=INK,
-            bbox=plate,
-            **literal(),
-        )
+        (left, bottom, right, top), text = name["box"], f"{name['name']} {name['share']}".strip()
+        if top - bottom > 0.08 and characters * (right - left) > len(text):
+            plate = {"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.15"}
+            middle = (left + right) / 2, (bottom + top) / 2
+            ax.text(*middle, text, ha="center", va="center", fontsize=8, color=INK, bbox=plate, **literal())
+    for series in chart["series"]:
+        x, y = np.reshape(series["points"], (-1, 2)).T
+        ax.scatter(x, y, s=11, color=series["colour"], alpha=0.55, linewidths=0)
+        ax.plot(*np.transpose(series["line"]), color=series["colour"], linewidth=2, label=" ")
+    if chart["series"]:
+        legend = ax.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
+        for entry, series in zip(legend.get_texts(), chart["series"], strict=True):
+            entry.set(text=series["name"], **literal())
     if chart["points"]:
         x, y = np.transpose(chart["points"])
         ax.scatter(x, y, s=11, color=ACCENT, alpha=0.55, linewidths=0)
     for x0, y0, x1, y1 in chart["rules"]:
         ax.plot([x0, x1], [y0, y1], color=MARK, linewidth=2, clip_on=False)
     ax.set(xlim=(0, 1), ylim=(0, 1))
-    across, names = _thinned(chart["x"]["ticks"], 18)
+    across, names = _thinned(chart["x"]["ticks"], 1)
     crowded = len(names) * max(map(len, names), default=0) > characters
     slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
     ax.set_xticks(across, names, **slant, **literal())
-    ax.set_yticks(*_thinned(chart["y"]["ticks"], 14), **literal())
+    ax.set_yticks(*_thinned(chart["y"]["ticks"], 1), **literal())
     ax.set_xlabel(textwrap.fill(chart["x"]["label"], max(characters, 12)), fontsize=9, **literal())
     ax.set_ylabel(textwrap.fill(chart["y"]["label"], 26), fontsize=9, **literal())
     ax.set_title(textwrap.fill(chart["title"], max(characters, 12)), fontsize=9, **literal())

@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
+from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.text import Text
 from scipy.sparse.csgraph import minimum_spanning_tree
@@ -20,11 +20,14 @@ from ..search.record import Record
 from ..views import words
 from ..views.drawing import Scene
 from ..views.layout import FONT
+from ..views.palette import DIRECTION_WORDS, DIRECTIONS
 from ..views.placement import along
 from ..views.scene import GraphOptions, scene_of
 from .style import INK, MUTED, axes_or_new, literal
 
-_HULL = "#71849c"
+_HULL, _FLAG = "#71849c", "#f0c419"
+#: A falling line is dashed, so that colour is not all that tells it apart.
+_DASHES = {False: "-", True: (0, (3, 1))}
 
 
 class _Scaler(Artist):
@@ -55,7 +58,7 @@ def _figure_size(scene: Scene) -> tuple[float, float]:
 
 def plot_graph(record: Record, ax: Axes | None, *, labels: str, layout: str) -> Axes:
     scene = scene_of(record, GraphOptions(labels, layout))
-    return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.heading(record))
+    return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.figure_title(record))
 
 
 def figure_of(scene: Scene, title: str) -> Any:
@@ -88,13 +91,10 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
     for first, second in scene["ties"]:
         line([at[first], at[second]], 1.2, color=MUTED, linestyle=":")
     for finding in scene["findings"]:
-        colour, ends = finding["colour"], [at[end] for end in finding["ends"]]
+        colour, ends, (stroke, opacity) = finding["colour"], [at[end] for end in finding["ends"]], finding["pen"]
         if finding["node"] is None:
-            line(
-                along(ends[0], ends[1], finding["bend"], np.linspace(0, 1, 30)),
-                finding["width"],
-                color=colour,
-            )
+            curve = along(ends[0], ends[1], finding["bend"], np.linspace(0, 1, 30))
+            line(curve, stroke, color=colour, alpha=opacity, linestyle=_DASHES[finding["direction"] < 0])
             if finding["labelAt"] is not None:
                 middle = along(ends[0], ends[1], finding["bend"], np.array([finding["labelAt"]]))[0]
                 text(
@@ -107,7 +107,10 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
             continue
         node, middle = nodes[finding["node"]], at[finding["node"]]
         for end in ends:
-            line([middle, end], finding["width"], color=colour, alpha=0.85)
+            line([middle, end], stroke, color=colour, alpha=opacity)
+        if finding["flagged"]:
+            flag = {"boxstyle": "circle,pad=0.15", "facecolor": _FLAG, "linewidth": 0}
+            text(middle + np.array([node["w"], -node["h"]]) * 0.42, "!", 0.65 * FONT, color=INK, bbox=flag)
         if finding["label"]:
             box(node, 5, facecolor=colour, edgecolor="white")
         else:
@@ -124,6 +127,10 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
         if node["kind"] == "variable":
             box(node, 18, facecolor="white", edgecolor=INK, linewidth=1)
             text(at[name], "\n".join(node["lines"]), 0.96 * FONT, color=INK)
+            if node["hidden"]:
+                plate = {"boxstyle": "round,pad=0.2", "facecolor": "#e9ecf0", "linewidth": 0}
+                corner = at[name] + np.array([node["w"] / 2 - 8, -node["h"] / 2])
+                text(corner, f"+{node['hidden']}", 0.65 * FONT, color=INK, bbox=plate)
         elif node["kind"] == "cluster":
             box(node, 3, facecolor=_HULL, edgecolor="white")
 
@@ -131,34 +138,38 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
     ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal", xticks=[], yticks=[])
     ax.set_frame_on(False)
     ax.set_title(title, fontsize=11, **literal())
-    hidden = [f"{counted(scene['hidden'], 'more finding')} not drawn."] if scene["hidden"] else []
+    hidden = (
+        [f"{counted(scene['hidden'], 'more finding')} not drawn; +n counts a variable's."] if scene["hidden"] else []
+    )
     ax.set_xlabel(
         "\n".join(["No dependencies found.", *scene["empty"]] if scene["empty"] else hidden),
         fontsize=9,
         color=MUTED,
         **literal(),
     )
-    if entries := scene["legend"]:
-        handles = [
-            Line2D(
-                [],
-                [],
-                color=e["colour"],
-                linewidth=2.5,
-                marker="D" if e["order"] > 2 else "",
-                label=f"order {e['order']}",
-            )
-            for e in entries
-        ]
-        ax.legend(
-            handles=handles,
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.05 if hidden else 0),
-            ncols=min(len(handles), 5),
-            frameon=False,
-            fontsize=9,
-        )
+    if handles := _legend(scene):
+        below = (0.5, -0.06 if hidden else 0)
+        ax.legend(handles=handles, loc="upper center", bbox_to_anchor=below, ncols=4, frameon=False, fontsize=9)
     return ax
+
+
+def _legend(scene: Scene) -> list[Artist]:
+    def mark(label: str, colour: str, linewidth: float = 2.5, **style: Any) -> Line2D:
+        return Line2D([], [], color=colour, label=label, linewidth=linewidth, **style)
+
+    ways = sorted({f["direction"] for f in scene["findings"] if f["order"] == 2}, reverse=True)
+    pens = {tenths: scene["pens"][tenths] for tenths in ((1, 5, 9) if scene["findings"] else ())}
+    return [
+        *(mark(DIRECTION_WORDS[way], DIRECTIONS[way], linestyle=_DASHES[way < 0]) for way in ways),
+        *(mark(f"order {e['order']}", e["colour"], marker="D") for e in scene["legend"] if e["order"] > 2),
+        *(mark(f"strength 0.{tenths}", MUTED, linewidth=0.8 * w, alpha=a) for tenths, (w, a) in pens.items()),
+        *([Patch(color=_HULL, alpha=0.2, label="cluster")] if scene["hulls"] else []),
+        *(
+            [mark("near miss inside", _FLAG, marker="o", linewidth=0)]
+            if any(f["flagged"] for f in scene["findings"])
+            else []
+        ),
+    ]
 
 
 def _outline(nodes: list[dict[str, Any]], pad: float) -> Floats:

@@ -1,7 +1,7 @@
 """The tuples of one order, tested together, and a memory of the batches seen so far."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -96,6 +96,11 @@ class Batch:
 
     def parts(self, row: int) -> Parts:
         return tuple([self.members[i] for i in self.tuples[row].tolist()])
+
+    def within(self, members: Sequence[int], among: Bools) -> Ints:
+        """The rows, among some, whose members are all of these."""
+        rows = np.flatnonzero(among)
+        return rows[np.isin(self.tuples[rows], members).all(1)]
 
     def threshold(self, alpha: float, adjust: str) -> float:
         """The raw p-value that parts this batch's significant tuples from the rest."""

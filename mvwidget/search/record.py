@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from .._checks import suggestion
+from ..data.prepare import check_name
 from ..stats.distances.binning import Binned
 from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
 from .analysis import Analysis
@@ -37,6 +39,8 @@ class Record:
     doubts: Doubts
     #: 0 if nothing was resampled.
     n_resamples: int
+    #: False for a search that is still going on.
+    finished: bool = True
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -81,6 +85,11 @@ class Record:
             chances = [(settings.alpha * b.share, len(b) if settings.adjust == "none" else 1) for b in self.batches]
         return -math.expm1(sum(count * math.log1p(-min(chance, 1 - 1e-16)) for chance, count in chances))
 
+    @property
+    def pairs(self) -> Batch:
+        """Every search begins with all pairs of variables."""
+        return self.batches[0]
+
     @cached_property
     def found(self) -> tuple[Test, ...]:
         return tuple([Test(batch, row) for batch in self.batches for row in batch.found.tolist()])
@@ -113,16 +122,32 @@ class Record:
             return None
         return tuple(sorted(tuple(sorted(position[name] for name in part)) for part in wanted))
 
+    def parts_of(self, selection: Any) -> Parts:
+        """The tuple that a finding, its parts or its variables name, tested or not."""
+        parts = self.parts_named(selection)
+        if parts is None:
+            unknown = min(frozenset().union(*as_names(selection)) - set(self.names))
+            raise ValueError(
+                f"{selection!r} was not tested: {unknown!r} is no variable.{suggestion(unknown, self.names)}"
+            )
+        if len(parts) < 2 or not all(parts) or len(set(sum(parts, ()))) < len(sum(parts, ())):
+            raise ValueError(f"{selection!r} was not tested: a tuple has two or more members, which share no variable.")
+        if not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection):
+            # Plain names also stand for a finding on clusters.
+            later = (batch.parts(row) for batch in self.batches[1:] for row in batch.found.tolist())
+            return next((found for found in later if sorted(sum(found, ())) == list(sum(parts, ()))), parts)
+        return parts
+
     def locate(self, selection: Any) -> Test:
-        """The test that a finding, its parts or its variables name."""
-        if (parts := self.parts_named(selection)) is not None:
-            if not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection):
-                variables = set(sum(parts, ()))
-                for found in self.found:
-                    if set(sum(found.parts, ())) == variables:
-                        return found
-            if (test := self.test_of(parts)) is not None:
-                return test
-        raise ValueError(
-            f"{selection!r} was not tested in this search. Choose one of `findings`, or a row of `tests()`."
-        )
+        if (test := self.test_of(self.parts_of(selection))) is None:
+            raise ValueError(
+                f"{selection!r} was not tested in this search. Choose one of `findings`, or a row of `tests()`."
+            )
+        return test
+
+    def has(self, test: Test) -> bool:
+        """Whether it is one of the search's own tests."""
+        return test.batch in self.batches
+
+    def index_of(self, option: str, name: object) -> int:
+        return self.names.index(check_name(option, name, self.names))

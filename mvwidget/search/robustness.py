@@ -1,5 +1,8 @@
 """How firm a structure is: over α, against near misses, and under subsampling."""
 
+import math
+from collections.abc import Iterable
+
 import numpy as np
 
 from .._steps import Progress, Steps, subtask
@@ -12,6 +15,7 @@ from .record import Record
 from .searches import search
 
 N_SUBSAMPLES, FRACTION = 50, 0.8
+FIRM = 0.005
 
 
 def path(analysis: Analysis, settings: SearchOptions, low: float, high: float) -> Steps[list[Record]]:
@@ -24,6 +28,14 @@ def path(analysis: Analysis, settings: SearchOptions, low: float, high: float) -
             break
         dial = records[-1].dial_range[1]
     return records
+
+
+def nearest_unknown(known: Iterable[tuple[float, float]], dial: float, low: float, high: float) -> float | None:
+    """Of the dials from `low` to `high` that lie in none of the known stretches, the nearest to this one."""
+    starts, stops = zip(*sorted([(low, low), *known, (high, high)]), strict=True)
+    gaps = [(start, stop) for start, stop in zip(stops, starts[1:], strict=False) if stop > start]
+    dials = [min(max(dial, start), math.nextafter(stop, 0)) for start, stop in gaps]
+    return min(dials, key=lambda other: abs(math.log(other / dial)), default=None)
 
 
 def near_misses(record: Record, within: Test | None = None) -> list[Test]:
@@ -42,6 +54,17 @@ def near_misses(record: Record, within: Test | None = None) -> list[Test]:
             rows = rows[(home.min(1, initial=0) >= 0) & (home != home[:, :1]).any(1)]
         misses += [Test(batch, row) for row in rows.tolist()]
     return sorted(misses, key=lambda miss: miss.batch.outcomes.pvalue[miss.row])
+
+
+def is_firm(record: Record, test: Test) -> bool:
+    """Whether a finding would stand at a tenth of the usual α, and no near miss inside may explain it."""
+    settings, finding = record.settings, record.finding(test)
+    if settings.how.uses_c:
+        clear = finding.statistic > 2 * record.consistent_critical
+    else:
+        # A resampled p-value that is a bound is as small as it can be.
+        clear = finding.adjusted_pvalue <= FIRM or (finding.is_bound and record.n_resamples > 0)
+    return clear and (test.batch is record.pairs or not near_misses(record, test))
 
 
 def stability(

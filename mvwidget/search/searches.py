@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -23,30 +23,45 @@ from .record import Record, Untested
 from .size import REMEDY, estimate, too_many
 
 
-def search(analysis: Analysis, settings: SearchOptions, *, depth: int | None = None) -> Steps[Record]:
-    """`depth` ends the search as `max_order` would, but changes no batch's share of α."""
-    return _Search(analysis, settings, depth or settings.max_order).run()
+def search(
+    analysis: Analysis,
+    settings: SearchOptions,
+    *,
+    depth: int | None = None,
+    on_batch: Callable[[Record], None] | None = None,
+) -> Steps[Record]:
+    """`depth` ends the search as `max_order` would, but changes no batch's share of α.
+
+    `on_batch` is told what is known before each later batch that has to be computed.
+    """
+    return _Search(analysis, settings, depth or settings.max_order, on_batch).run()
 
 
 class _Search:
     """One run."""
 
-    def __init__(self, analysis: Analysis, settings: SearchOptions, depth: int | None) -> None:
+    def __init__(
+        self, analysis: Analysis, settings: SearchOptions, depth: int | None, on_batch: Callable[[Record], None] | None
+    ) -> None:
+        self.on_batch = on_batch
         self.analysis, self.settings, self.depth = analysis, settings, depth
         self.tester, self.cache = analysis.tester(settings)
         self.batches: list[Batch] = []
         self.untested: Untested | None = None
-        self.complete = True
+        self.complete, self.doubts = True, chi2.Doubts()
         self.low, self.high = 0.0, settings.most_dial
         self._spent = 0.0
         self._paid: set[Member] = set()
 
     def run(self) -> Steps[Record]:
-        members, draws = self.analysis.members, self.analysis.draws(self.settings)
-        yield from (self._full if self.settings.structure == "full" else self._clustered)(tuple(members.singles))
-        doubts = chi2.Doubts()
+        members = self.analysis.members
         if self.settings.how.route is Route.LIMIT:
-            doubts = chi2.doubts(members.table.names, (yield from members.centred(members.singles)))
+            self.doubts = chi2.doubts(members.table.names, (yield from members.centred(members.singles)))
+        yield from (self._full if self.settings.structure == "full" else self._clustered)(tuple(members.singles))
+        return self._record(finished=True)
+
+    def _record(self, *, finished: bool) -> Record:
+        members, draws = self.analysis.members, self.analysis.draws(self.settings)
         return Record(
             analysis=self.analysis,
             settings=self.settings,
@@ -55,7 +70,8 @@ class _Search:
             complete=self.complete,
             dial_range=(self.low, self.high),
             binned=members.binned(member for batch in self.batches for member in batch.members),
-            doubts=doubts,
+            doubts=self.doubts,
+            finished=finished,
             n_resamples=draws.size if draws else 0,
         )
 
@@ -129,6 +145,8 @@ class _Search:
         """Test a batch, or note that the search stops before it."""
         members, order, tuples = candidates.members, candidates.order, candidates.tuples
         label = f"Testing {counted(candidates.count, 'tuple')} of order {order}"
+        if self.on_batch and self.batches and candidates.effects is None:
+            self.on_batch(self._record(finished=False))
         yield Progress(0, label)
         if candidates.work is None:
             counting = (

@@ -39,6 +39,18 @@ def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Fl
     return np.asarray(np.sqrt(np.clip((statistic - chance) / np.where(room > 1e-9 * most, room, np.inf), 0, 1)))
 
 
+def of_scores(first: Floats, second: Floats, *, ordered: bool) -> Effects:
+    """Of a pair whose matrices are F·Fᵀ, for these scores F: the cosine between the two, off their diagonals."""
+
+    def product(f: Floats, g: Floats) -> float:
+        return float(np.sum((f.T @ g) ** 2) - np.vecdot(f, f) @ np.vecdot(g, g))
+
+    sizes = [max(product(f, f), 0) if np.abs(f).max() > 1e-7 else 0 for f in (first, second)]
+    strength = beyond_chance(np.array([product(first, second)]), 0, np.sqrt([sizes[0] * sizes[1]]))
+    a, b = first[:, 0], second[:, 0]
+    return Effects(strength, direction_of(np.array([ordered * (a @ b) / (np.sqrt((a @ a) * (b @ b)) or 1)]), strength))
+
+
 class Strengths:
     def __init__(self, members: Members) -> None:
         self._members = members

@@ -13,7 +13,7 @@ from .._types import Floats
 from ..search.finding import Parts, key
 from .graph import Graph, finding_id, variable_id
 from .layout import arrange, node_size, text_width, wrapped
-from .palette import colour
+from .palette import DIRECTIONS, colour, colour_of, pen
 from .placement import Board, along
 
 Scene: TypeAlias = dict[str, Any]
@@ -26,6 +26,7 @@ class Caption(NamedTuple):
     detail: str = ""
     label: str = ""
     strength: float = 0.6
+    direction: int = 1
     flagged: bool = False
     verdict: str = ""
 
@@ -49,8 +50,13 @@ class Drawing:
         self._bends.clear()
 
     def scene(
-        self, graph: Graph, captions: Mapping[Parts, Caption], pinned: Mapping[str, object] | None = None
+        self,
+        graph: Graph,
+        captions: Mapping[Parts, Caption],
+        pinned: Mapping[str, object] | None = None,
+        hidden: Sequence[int] = (),
     ) -> Scene:
+        """`hidden` counts each variable's findings that are not drawn."""
         if not self.places:
             self.lay_out(graph)
         variables = [variable_id(i) for i in range(len(self.names))]
@@ -74,7 +80,7 @@ class Drawing:
             [self.places[node] + side * size / 2 for node, size in sizes.items() for side in (-1, 1)],
         )
         strokes = sum(1 if len(parts) == 2 else len(parts) for parts in graph.links)
-        weight = min(1.0, max(0.3, (1.6 * len(self.names) / max(strokes, 1)) ** 0.7))
+        weight = min(1.0, max(0.3, (2.2 * len(self.names) / max(strokes, 1)) ** 0.7))
         for parts, ends in graph.links.items():
             caption, node, bend, at = captions[parts], finding_id(parts), 0.0, None
             if node not in joins:
@@ -91,17 +97,17 @@ class Drawing:
                 "covers": [variable_id(i) for part in parts for i in part],
                 "node": node if node in joins else None, "ends": ends, "bend": bend,
                 "label": caption.label, "labelAt": at, "flagged": caption.flagged, "verdict": caption.verdict,
-                "width": round(0.6 + weight * 4.4 * caption.strength, 2),
-                "colour": colour(len(parts))[0], "ink": colour(len(parts))[1],
+                "pen": pen(caption.strength, weight), "direction": caption.direction,
+                "colour": colour_of(len(parts), caption.direction), "ink": colour(len(parts))[1],
             })  # fmt: skip
         margin = 22 + 7 * max(graph.clusters.values(), default=0)
         low, high = np.min(corners, axis=0) - margin, np.max(corners, axis=0) + margin
-        named = dict(zip(variables, self.names, strict=True))
+        named, unseen = dict(zip(variables, self.names, strict=True)), dict(zip(variables, hidden, strict=False))
         return {
             "box": np.round([*low, *(high - low)], 1).tolist(),
             "nodes": [
                 {
-                    "id": node, "name": named.get(node, ""), "lines": lines[node],
+                    "id": node, "name": named.get(node, ""), "lines": lines[node], "hidden": unseen.get(node, 0),
                     "kind": "variable" if node in named else "cluster" if node in graph.ties else "finding",
                     **dict(zip("xywh", np.round([*self.places[node], *size], 1).tolist(), strict=True)),
                 }
@@ -117,7 +123,9 @@ class Drawing:
                 for cluster, depth in reversed(graph.clusters.items())
             ],
             "legend": legend(sorted(set(map(len, graph.links)))),
-            "hidden": 0, "status": [], "empty": [], "notes": [],
+            "pens": [pen(tenths / 10, weight) for tenths in range(11)],
+            "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
+            "hidden": 0, "empty": [],
         }  # fmt: skip
 
     def _place(

@@ -1,6 +1,6 @@
 """A structure as the paper's graph: which nodes there are and what joins them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import igraph
@@ -28,6 +28,7 @@ class Graph:
     """
 
     n_variables: int
+    strengths: Mapping[Parts, float]
     links: dict[Parts, list[str]] = field(default_factory=dict)
     ties: dict[str, list[str]] = field(default_factory=dict)
     #: Each cluster, from the inner to the outer, with its depth of nesting.
@@ -40,20 +41,24 @@ class Graph:
         whole = set(cluster)
         return [*map(variable_id, cluster), *(node for node, own in self.covers.items() if whole.issuperset(own))]
 
-    def edges(self) -> list[tuple[str, str]]:
-        """A pair is a plain edge, unless it stands for a cluster."""
-        result = [(node, end) for node, ends in self.ties.items() for end in ends]
+    def edges(self) -> dict[tuple[str, str], float | None]:
+        """Each with its strength, if it is a plain edge: a pair that does not stand for a cluster."""
+        result: dict[tuple[str, str], float | None] = {
+            (node, end): None for node, ends in self.ties.items() for end in ends
+        }
         for parts, ends in self.links.items():
-            node = finding_id(parts)
-            result += [(node, end) for end in ends] if node in self.covers else [(ends[0], ends[1])]
+            if (node := finding_id(parts)) in self.covers:
+                result |= {(node, end): None for end in ends}
+            else:
+                result[ends[0], ends[1]] = self.strengths.get(parts)
         return result
 
 
 def build(
-    n_variables: int, rounds: Sequence[Sequence[Parts]], clustered: bool, shown: set[Parts] | None = None
+    n_variables: int, rounds: Sequence[Sequence[Parts]], clustered: bool, shown: Mapping[Parts, float] | None = None
 ) -> Graph:
-    """`rounds` holds each batch's findings. Those not `shown` still form their clusters."""
-    graph = Graph(n_variables)
+    """`rounds` holds each batch's findings. Only those `shown`, with their strengths, are drawn."""
+    graph = Graph(n_variables, shown or {})
     made_by: dict[Member, list[Parts]] = {}
 
     def stands_for(member: Member) -> str:

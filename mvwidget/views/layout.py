@@ -61,7 +61,7 @@ def arrange(graph: Graph, sizes: Floats, layout: str) -> tuple[dict[str, Floats]
     index, edges = {node: i for i, node in enumerate(ids)}, graph.edges()
     network = igraph.Graph(len(ids), [(index[a], index[b]) for a, b in edges])
     network.vs["index"] = range(len(ids))
-    network.es["length"] = [_length(graph, *edge) for edge in edges]
+    network.es["length"] = [_length(graph, *edge) * _pull(strength) for edge, strength in edges.items()]
     network.es["tie"] = [a in graph.ties for a, _ in edges]
     sizes = np.vstack([sizes, np.full((len(graph.covers), 2), 30.0)])
     components = network.decompose()
@@ -87,9 +87,14 @@ def _length(graph: Graph, start: str, end: str) -> float:
     return 0.8 if start in graph.covers and end not in graph.covers else 1.15
 
 
+def _pull(strength: float | None) -> float:
+    """A weak line is about twice as long as a strong one."""
+    return 1.0 if strength is None else 1.55 - 0.7 * strength
+
+
 def _dense(network: igraph.Graph, n_variables: int) -> bool:
     own = sum(i < n_variables for i in network.vs["index"])
-    return bool(own <= 20 and network.es["tie"].count(False) > 1.9 * own)
+    return bool(own <= 20 and network.es["tie"].count(False) > 2.1 * own)
 
 
 def _component(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int, Floats]:
@@ -158,7 +163,7 @@ def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least: float
     count = len(own)
     order: Ints = np.arange(count)
     if network.ecount():
-        near = np.array(network.distances(own, own))
+        near = np.array(network.distances(own, own, weights="length"))
         order = _short_chords(np.where(near > 0, 1 / np.maximum(near, 1) ** 2, 0))
     members = [network.vs[own[k]]["index"] for k in order]
     angles = np.pi / 2 + 2 * np.pi * (np.arange(count) + (count % 2 == 0) / 2) / count

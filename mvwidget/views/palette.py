@@ -1,5 +1,7 @@
 """The colours of findings."""
 
+from typing import Any
+
 # After Okabe and Ito's palette for colour-blind readers, each with a legible ink.
 _PALETTE = (
     ("#2b7fc0", "#fff"),
@@ -16,3 +18,26 @@ _PALETTE = (
 
 def colour(order: int) -> tuple[str, str]:
     return _PALETTE[0] if order == 2 else _PALETTE[1 + (order - 3) % (len(_PALETTE) - 1)]
+
+
+#: A pair's colour, by its direction.
+DIRECTIONS = {1: "#2b7fc0", -1: "#d1344b", 0: "#7a8391"}
+DIRECTION_WORDS = {1: "rising", -1: "falling", 0: "no direction"}
+
+
+def colour_of(order: int, direction: int) -> str:
+    return DIRECTIONS[direction] if order == 2 else colour(order)[0]
+
+
+def pen(strength: float, weight: float = 1.0) -> tuple[float, float]:
+    """A line's width in pixels, and its opacity. A crowded graph has a lower `weight`."""
+    return round(0.7 + 6.3 * weight * strength, 2), round(0.3 + 0.65 * strength**0.7, 2)
+
+
+def shade(strength: Any) -> Any:
+    """A cell's opacity. Even the weakest finding is no blank."""
+    return 0.07 + 0.93 * strength
+
+
+def series_colour(number: int) -> str:
+    return _PALETTE[number % len(_PALETTE)][0]

@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
+import numpy as np
+
 from .._steps import Steps
+from .._types import Ints
 from ..data.table import Table
-from ..search.batches import Test
+from ..search.batches import Batch, Test
 from ..search.finding import key
 from ..search.record import Record
 from . import words
-from .palette import colour
+from .palette import colour_of
 from .ranking import bars, ranked
 
 PAGE = 25
 BARS = 16
-FIRST_QUERY = {"sort": "adjusted_pvalue", "descending": False, "page": 0}
+FIRST_QUERY = {"sort": "strength", "descending": True, "page": 0, "variable": "", "order": 0}
 
 
 def _row(record: Record, test: Test) -> dict[str, Any]:
@@ -24,25 +28,36 @@ def _row(record: Record, test: Test) -> dict[str, Any]:
         "key": key(test.parts),
         "title": str(finding),
         "order": finding.order,
-        "colour": colour(finding.order)[0],
+        "colour": colour_of(finding.order, finding.direction),
+        "strength": finding.strength,
         "statistic": min(finding.statistic, 1e308),
         "pvalue": words.bare(finding.pvalue, finding.is_bound),
         "adjusted": words.bare(finding.adjusted_pvalue, finding.is_bound),
-        "significant": test.significant,
+        "significant": test.is_finding,
     }
 
 
 def tests(record: Record, query: Mapping[str, Any]) -> Steps[dict[str, Any]]:
-    start = min(query["page"], (record.n_tests - 1) // PAGE) * PAGE
-    page = ranked(record.batches, query["sort"], query["descending"], start + PAGE)[start:]
+    variable = record.names.index(query["variable"]) if query["variable"] in record.names else None
+
+    @cache
+    def among(batch: Batch) -> Ints:
+        wanted = np.array([variable is None or variable in member for member in batch.members])
+        return np.flatnonzero(wanted[batch.tuples].any(1)) if query["order"] in (0, batch.order) else np.empty(0, int)
+
+    total = sum(len(among(batch)) for batch in record.batches)
+    start = min(query["page"], max(total - 1, 0) // PAGE) * PAGE
+    page = ranked(record.batches, query["sort"], query["descending"], start + PAGE, among)[start:]
     return {
-        "total": record.n_tests,
+        "variables": list(record.names),
+        "orders": sorted({batch.order for batch in record.batches}),
+        "total": total,
         "start": start,
         "pageSize": PAGE,
         "rows": [_row(record, test) for test in page],
         "bars": [
             _row(record, bar.test) | {"critical": bar.critical if math.isfinite(bar.critical) else None}
-            for bar in (yield from bars(record, BARS))
+            for bar in (yield from bars(record, BARS, among))
         ],
     }
 

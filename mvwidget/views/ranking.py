@@ -1,12 +1,12 @@
 """The top rows of a search's tests, however many there are."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._steps import Steps
-from .._types import Floats
+from .._types import Floats, Ints
 from ..search.batches import Batch, Test
 from ..search.record import Record
 
@@ -21,26 +21,40 @@ def _kth(values: Floats, k: int) -> float:
     return float(values.min() if k == 1 else np.partition(values, min(k, len(values)) - 1)[:k].max())
 
 
-def ranked(batches: Sequence[Batch], sort: str, descending: bool, count: int) -> list[Test]:
-    """The first `count` tests by one of `finding.COLUMNS`, with ties going to the more significant."""
+def ranked(
+    batches: Sequence[Batch], sort: str, descending: bool, count: int, among: Callable[[Batch], Ints] | None = None
+) -> list[Test]:
+    """The first `count` tests by one of `finding.COLUMNS`, with ties going to the more significant.
+
+    `among` gives the rows of a batch that may be chosen.
+    """
     best = []
     for number, batch in enumerate(batches):
-        statistic, pvalue = batch.outcomes.statistic, batch.outcomes.pvalue
-        column = -batch.columns[sort] if descending else batch.columns[sort]
+        some = np.arange(len(batch)) if among is None else among(batch)
+        if not len(some):
+            continue
+        statistic, pvalue, column = (batch.columns[name][some] for name in ("statistic", "pvalue", sort))
+        if sort == "strength":  # a test that is not significant can be strong by chance
+            column = column + 2 * batch.significant[some]
+        column = -column if descending else column
         cutoff = _kth(column, count)
         # Most adjusted p-values tie at 1, and sorting all of those would be slow.
         tied = column == cutoff
         rows = np.flatnonzero((column < cutoff) | (tied & (pvalue <= _kth(pvalue[tied], count))))
         rows = rows[np.lexsort((-statistic[rows], pvalue[rows], column[rows]))[:count]]
-        best += [(column[row], pvalue[row], -statistic[row], number, row) for row in rows.tolist()]
+        best += [(column[row], pvalue[row], -statistic[row], number, int(some[row])) for row in rows.tolist()]
     return [Test(batches[number], row) for *_, number, row in sorted(best)[:count]]
 
 
-def bars(record: Record, count: int) -> Steps[list[Bar]]:
+def strongest(batches: Sequence[Batch], count: int) -> list[Test]:
+    return ranked(batches, "strength", True, count, lambda batch: batch.found)
+
+
+def bars(record: Record, count: int, among: Callable[[Batch], Ints] | None = None) -> Steps[list[Bar]]:
     """The dependogram: the most significant tests, grouped by order."""
     settings, result = record.settings, []
     uses_c, tester = settings.how.uses_c, record.analysis.tester(settings)[0]
-    top = ranked(record.batches, "statistic" if uses_c else "adjusted_pvalue", uses_c, count)
+    top = ranked(record.batches, "statistic" if uses_c else "adjusted_pvalue", uses_c, count, among)
     for batch in sorted(record.batches, key=lambda batch: batch.order):
         if rows := [test.row for test in top if test.batch is batch]:
             if uses_c:
@@ -53,7 +67,7 @@ def bars(record: Record, count: int) -> Steps[list[Bar]]:
 
 
 def featured(batches: Sequence[Batch]) -> Test:
-    """What to show first: the most significant finding of the highest order, or else the closest miss."""
+    """The most significant finding of the highest order, or else the closest miss."""
     with_findings = [batch for batch in batches if len(batch.found)]
     top = max((batch.order for batch in with_findings), default=0)
     return ranked([batch for batch in with_findings if batch.order == top] or batches, "adjusted_pvalue", False, 1)[0]

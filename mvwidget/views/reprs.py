@@ -4,26 +4,30 @@ from html import escape
 
 from ..search.record import Record
 from . import words
+from .palette import DIRECTION_WORDS
+from .ranking import strongest
 
 _SHOWN = 25
 
 
-def _cells(record: Record) -> list[list[str]]:
-    rows = [["finding", "order", "statistic", "p", "adjusted p"]]
-    for f in map(record.finding, record.found[:_SHOWN]):
+def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
+    """A heading, and the strongest findings."""
+    rows = [["finding", "strength", "direction", "order", "statistic", "p", "adjusted p"]]
+    for f in map(record.finding, strongest(record.batches, count)):
         pvalues = (words.bare(p, f.is_bound) for p in (f.pvalue, f.adjusted_pvalue))
-        rows.append([str(f), str(f.order), f"{f.statistic:.2f}", *pvalues])
+        way = DIRECTION_WORDS[f.direction] if f.direction else ""
+        rows.append([str(f), f"{f.strength:.2f}", way, str(f.order), f"{f.statistic:.2f}", *pvalues])
     return rows
 
 
 def _remarks(record: Record) -> list[str]:
-    more = [f"… and {record.n_found - _SHOWN:,} more; see to_frame()."] if record.n_found > _SHOWN else []
+    more = [f"… and {record.n_found - _SHOWN:,} weaker ones; see to_frame()."] if record.n_found > _SHOWN else []
     nothing = [] if record.n_found else words.nothing_found(record)
     return [*nothing, *more, *(f"Note: {note}" for note in words.notes(record))]
 
 
 def text(record: Record) -> str:
-    rows = _cells(record) if record.n_found else []
+    rows = cells(record) if record.n_found else []
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
     return "\n".join([words.heading(record), words.status_line(record), *table, *_remarks(record)])
@@ -35,7 +39,7 @@ def html(record: Record) -> str:
         numbers = "".join(f"<{tag}>{cell}</{tag}>" for cell in rest)
         return f'<tr><{tag} style="text-align:left">{first}</{tag}>{numbers}</tr>'
 
-    head, *body = _cells(record)
+    head, *body = cells(record)
     table = f"<table><thead>{line('th', head)}</thead><tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
     remarks = "".join(f'<div style="opacity:.75">{escape(remark)}</div>' for remark in _remarks(record))
     top = f"<div><b>{escape(words.heading(record))}</b></div><div>{escape(words.status_line(record))}</div>"

@@ -11,7 +11,8 @@ from ..stats.budget import MOST_TUPLES, duration
 from ..stats.kernels.cost import n_tuples_up_to, time_of
 from ..stats.methods import MOMENTS
 from ..stats.nulls.resampling import too_few_note
-from .ranking import featured
+from .palette import DIRECTION_WORDS
+from .ranking import featured, ranked
 
 
 def cost(untested: Untested) -> str:
@@ -64,10 +65,11 @@ def _bound_note(record: Record) -> list[str]:
 
 def counts(record: Record) -> list[str]:
     """The part of the status that stays the same while the structure does."""
+    reach = " so far" if not record.finished else f" up to order {record.order_reached}" if record.untested else ""
     return [
         counted(record.n_found, "dependency", "dependencies") if record.n_found else "No dependencies",
         counted(record.n_samples, "row") + (", binned" if record.binned.members else ""),
-        counted(record.n_tests, "test") + (f" up to order {record.order_reached}" if record.untested else ""),
+        counted(record.n_tests, "test") + reach,
     ]
 
 
@@ -83,7 +85,12 @@ def status_line(record: Record) -> str:
 def heading(record: Record) -> str:
     settings = record.settings
     dial = f"{'C' if settings.how.uses_c else 'α'} = {settings.dial:g}"
-    return f"{settings.structure.capitalize()} dependence structure ({record.method}, {dial})"
+    least = f", strength ≥ {settings.min_strength:g}" if settings.min_strength else ""
+    return f"{settings.structure.capitalize()} dependence structure ({record.method}, {dial}{least})"
+
+
+def figure_title(record: Record) -> str:
+    return f"{heading(record)}\n{' · '.join(counts(record))}"
 
 
 def bare(value: float, is_bound: bool) -> str:
@@ -98,7 +105,17 @@ def stated(value: float, is_bound: bool) -> str:
     return f"= {text}" if text[0].isdigit() else text
 
 
+def strength(finding: Finding) -> str:
+    return f"strength {finding.strength:.2f}" + (f", {DIRECTION_WORDS[finding.direction]}" if finding.direction else "")
+
+
 def nothing_found(record: Record) -> list[str]:
+    if any(batch.significant.any() for batch in record.batches):
+        near = record.finding(ranked(record.batches, "strength", True, 1)[0])
+        return [
+            f"None reaches the minimum strength of {record.settings.min_strength:g}.",
+            f"Closest: {near}, {strength(near)}.",
+        ]
     near = record.finding(featured(record.batches))
     orders = "pairs" if record.order_reached == 2 else f"orders 2 to {record.order_reached}"
     return [

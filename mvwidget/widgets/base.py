@@ -10,6 +10,7 @@ import traitlets as t
 
 from ..export.bundle import SCRIPT, STYLE
 from ..plots.graph import figure_of
+from ..plots.matrix import plot_matrix
 from ..plots.style import rendered
 from ..search.record import Record
 from ..views import reprs, words
@@ -26,6 +27,7 @@ class View(anywidget.AnyWidget):
 
     result = traits.Result(read_only=False)
     selection = traits.Selection()
+    focused = traits.Text(allow_none=True).tag(sync=True)
     labels = traits.Text().tag(sync=True)
     graph_layout = traits.Text().tag(sync=True)
 
@@ -35,7 +37,10 @@ class View(anywidget.AnyWidget):
     _show_all = traits.Flag().tag(sync=True)
     _moved = traits.Mapping(allow_none=True).tag(sync=True)
     _query = traits.Mapping(allow_none=True).tag(sync=True)
+    _split = traits.Text(allow_none=True).tag(sync=True)
 
+    _shows = traits.payload(t.Unicode)
+    _matrix = traits.payload()
     _scene = traits.payload()
     _evidence = traits.payload()
     _tests = traits.payload()
@@ -124,7 +129,9 @@ class View(anywidget.AnyWidget):
         self.send({"ticket": message.get("ticket"), "answer": answer})
 
     def _picture(self, record: Record) -> bytes:
-        return rendered(lambda: figure_of(self._scene, words.heading(record)), "png", 100, quiet=True)
+        if self.screen.shows == "matrix":
+            return rendered(lambda: plot_matrix(record, None, managed=False).figure, "png", 80, quiet=True)
+        return rendered(lambda: figure_of(self._scene, words.figure_title(record)), "png", 100, quiet=True)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """With a picture and a summary, for GitHub, PDF and notebooks opened without a kernel."""

@@ -1,4 +1,4 @@
-"""The graph, the dependogram and the evidence, each as a widget of its own."""
+"""The graph, the matrix, the dependogram and the evidence, each as a widget of its own."""
 
 from typing import Any
 
@@ -28,9 +28,15 @@ class Component(View):
 
 
 class GraphView(Component):
-    """The dependence graph. Traits: `result`, `selection`, `labels` and `graph_layout`."""
+    """The dependence graph. Traits: `result`, `selection`, `focused`, `labels` and `graph_layout`."""
 
     _draws = "graph"
+
+
+class MatrixView(Component):
+    """Every pair's strength and direction. Traits: `result`, `selection` and `focused`."""
+
+    _draws = "matrix"
 
 
 class DependogramView(Component):

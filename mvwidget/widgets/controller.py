@@ -8,10 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from IPython.core.getipython import get_ipython
 
 from .._steps import Steps, finish
 from ..result import Structure, record_of
 from ..search import robustness
+from ..search.asides import examined
 from ..search.batches import Test
 from ..search.finding import Finding, Parts
 from ..search.options import SearchOptions
@@ -27,6 +29,9 @@ log = logging.getLogger("mvwidget")
 SLICE, BACKGROUND_SLICE = 0.08, 0.02
 #: Seconds that a cell waits for a search, and then for the panels, before leaving the rest to the widget.
 PATIENCE, PANE_PATIENCE = 6.0, 0.5
+#: In front of a user, it waits only so long if the pairs are known and can be drawn.
+GLANCE = 0.3
+_MOST_RIBBONS = 32
 
 
 @dataclass(frozen=True)
@@ -36,17 +41,22 @@ class State:
     result: Structure | None = None
     #: The inputs that `result` is for.
     answered: Inputs | None = None
+    #: What is drawn: the result's record, or that of a search under way. And the inputs that it is for.
+    record: Record | None = None
+    drawn_for: Inputs | None = None
     selected: Test | None = None
+    selection: Finding | None = None
+    focused: str | None = None
     stability: Mapping[Parts, float] = field(default_factory=dict)
     ribbon: Ribbon | None = None
 
-    @property
-    def record(self) -> Record | None:
-        return None if self.result is None else record_of(self.result)
+    def selecting(self, test: Test | None) -> "State":
+        return replace(self, selected=test, selection=self.record.finding(test) if self.record and test else None)
 
     @property
-    def selection(self) -> Finding | None:
-        return self.record.finding(self.selected) if self.record and self.selected else None
+    def partial(self) -> bool:
+        """Whether what is drawn is right for the inputs as far as it goes, though the search has not ended."""
+        return self.stale and self.drawn_for is self.inputs
 
     @property
     def stale(self) -> bool:
@@ -63,6 +73,7 @@ class Controller:
         self.error: Exception | None = None
         self.listeners: list[Callable[[], None]] = []
         self._depth = 0
+        self._wanted: State | None = None
         self._ribbons: dict[SearchOptions, Ribbon] = {}
 
     @contextmanager
@@ -128,13 +139,17 @@ class Controller:
         if self.state.stale:
             self.jobs.cancel(Job.STABILITY)
             self.jobs.start(Job.SEARCH, self._searching(self.inputs))
-            self.jobs.advance(seconds, [Job.SEARCH])
+            self.jobs.advance(min(seconds, GLANCE), [Job.SEARCH])
+            if seconds > GLANCE:
+                self.jobs.advance(seconds - GLANCE, [Job.SEARCH], until=lambda: self.state.partial and _is_watched())
 
     def stop(self) -> None:
         self.jobs.cancel(*FOREGROUND, Job.RIBBON)
 
     def tick(self) -> None:
-        seconds, kinds = (SLICE, FOREGROUND) if self.jobs.busy else (BACKGROUND_SLICE, (Job.PANE, Job.RIBBON))
+        seconds, kinds = (
+            (SLICE, (Job.PANE, *FOREGROUND)) if self.jobs.busy else (BACKGROUND_SLICE, (Job.PANE, Job.RIBBON))
+        )
         self.jobs.advance(seconds, kinds)
 
     def work(self, seconds: float, kinds: Collection[Job]) -> None:
@@ -159,41 +174,58 @@ class Controller:
         analysis, settings = inputs.analysis, inputs.settings()
         assert analysis is not None
         # One ribbon serves every position of the dial, so it is filed under a fixed one.
-        ribbons = {filed: ribbon for filed, ribbon in self._ribbons.items() if ribbon.analysis is analysis}
+        ribbons = dict([item for item in self._ribbons.items() if item[1].analysis is analysis][-_MOST_RIBBONS:])
         if (filed := settings.at(0.05)) not in ribbons:
             yield from check_size(analysis, settings)
             ribbons[filed] = Ribbon(analysis, settings)
-        record, ribbon = (yield from search(analysis, settings)), ribbons[filed]
-        ribbon.focus(record)
+        record = yield from search(analysis, settings, on_batch=lambda so_far: self._draw(so_far, inputs))
+        (ribbon := ribbons[filed]).focus(record)
         if ribbon is not self.state.ribbon or Job.RIBBON not in self.jobs:
             self.jobs.start(Job.RIBBON, ribbon.fill())
-        self._ribbons = ribbons
-        self.show(Structure(record), answered=inputs, ribbon=ribbon)
+        self._draw(record, inputs)
+        self._ribbons, self.state = (
+            ribbons,
+            replace(self.state, result=Structure(record), answered=inputs, ribbon=ribbon),
+        )
 
-    def show(self, result: Structure | None, **also: Any) -> None:
-        """The selection follows its tuple, unless that was a finding and no longer is."""
+    def show(self, result: Structure | None) -> None:
+        self._draw(None if result is None else record_of(result), None)
+        self.state = replace(self.state, result=result)
+
+    def _draw(self, record: Record | None, inputs: Inputs | None) -> None:
         before, selected = self.state, None
-        if result and before.selected and (parts := record_of(result).parts_named(before.selection)):
-            selected = record_of(result).test_of(parts)
-            if selected and before.selected.significant and not selected.significant:
-                selected = None
+        if record is not None and record.finished:
+            selected, self._wanted = _followed(self._wanted or before, record), None
+        elif record is not None:
+            # Its tuple may come in a later batch, so the selection is remembered until the search ends.
+            self._wanted = self._wanted or before
+            selected = _followed(self._wanted, record)
+        focused = before.focused if record and before.focused in record.names else None
         self.jobs.cancel(Job.STABILITY)
-        self.state = replace(before, result=result, selected=selected, stability={}, **also)
+        self.state = replace(before, record=record, drawn_for=inputs, focused=focused, stability={}).selecting(selected)
+
+    def _shown(self) -> Record:
+        if self.state.record is None:
+            raise ValueError("There is no result to select from. Give the widget data first.")
+        return self.state.record
 
     def select(self, selection: Any) -> None:
         """By name, in the result for the current inputs."""
-        selected = None
         if selection is not None:
             self.settle()
-            if self.state.record is None:
-                raise ValueError("There is no result to select from. Give the widget data first.")
-            selected = self.state.record.locate(selection)
-        self.state = replace(self.state, selected=selected)
+        self.click(None if selection is None else self._shown().parts_of(selection))
 
     def click(self, parts: Parts | None) -> None:
         """By position, in what is shown, without waiting for any search under way."""
-        record = self.state.record
-        self.state = replace(self.state, selected=record.test_of(parts) if record and parts else None)
+        fits = parts is not None and max(map(max, parts)) < len(self._shown().names)  # a click can be late for new data
+        self._wanted = None
+        self.state = self.state.selecting(finish(examined(self._shown(), parts)) if parts and fits else None)
+
+    def focus(self, name: Any) -> None:
+        if name is not None and not (self.state.record and name in self.state.record.names):
+            self.settle()
+        focused = None if name is None else self._shown().names[self._shown().index_of("focused", name)]
+        self.state = replace(self.state, focused=focused)
 
     def check_stability(self) -> None:
         def subsampling(record: Record) -> Steps[None]:
@@ -211,6 +243,24 @@ class Controller:
         for inputs in (self.state.inputs, self.state.answered):
             if inputs is not None and inputs.analysis is not None:
                 inputs.analysis.clear()
+
+
+def _followed(before: State, record: Record) -> Test | None:
+    """The selection follows its tuple, unless that was a finding or a test of the search and no longer is."""
+    if not (before.record and before.selected and (parts := record.parts_named(before.selection))):
+        return None
+    test = record.test_of(parts) if before.record.has(before.selected) else finish(examined(record, parts))
+    return None if test and before.selected.is_finding and not test.is_finding else test
+
+
+def _is_watched() -> bool:
+    """Whether the cell was run from a notebook's page, which can go on with the work. A script's cannot take input."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return (
+        kernel is not None
+        and hasattr(kernel, "get_parent")
+        and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+    )
 
 
 def is_refusal(error: Exception) -> bool:

@@ -20,7 +20,8 @@ from .inputs import Inputs, expression_for
 class Explorer(View):
     """The widget that `explore` returns.
 
-    Each argument of `detect` but `rng` is a trait, as are `labels`, `graph_layout` and `selection`.
+    Each argument of `detect` but `rng` is a trait, as are `picture`, `labels`, `graph_layout`,
+    `selection` and `focused`.
     `result` is the `Structure` for the current traits, and `data` can be replaced.
     """
 
@@ -47,14 +48,17 @@ class Explorer(View):
     exact = traits.Flag()
     tester = traits.Function(allow_none=True)
     result = traits.Result(read_only=True)
+    picture = traits.Text().tag(sync=True)
 
+    _summary = traits.payload()
+    _focus = traits.payload()
     _ribbon = traits.payload()
     _columns = traits.payload(t.List)
     _deeper = traits.payload()
     _menus = traits.payload()
 
     def __init__(self, data: Any = None, **options: Any) -> None:
-        known = [*DEFAULTS, "rng", "labels", "graph_layout", "layout"]
+        known = [*DEFAULTS, "rng", "labels", "graph_layout", "picture", "layout"]
         for name in options.keys() - set(known):
             raise TypeError(f"Unknown option {name!r}.{suggestion(name, known)} See help(mv.detect) for the options.")
         # Everything is checked before the widget exists, so that bad input leaves nothing behind.
@@ -86,13 +90,20 @@ class Explorer(View):
             self.screen.held["data"] = data, expression
 
     def save(self, path: str | os.PathLike[str], *, include_data: bool = False) -> None:
-        """As `Structure.save`, with the nodes where they are on the screen."""
+        """As `Structure.save`, with the nodes where they are on the screen. With `picture="matrix"`, it saves that."""
         screen = self.screen
         with screen.source.lock:
             screen.controller.settle()
             if (record := screen.controller.state.record) is None:
                 raise ValueError("There is nothing to save. Give the widget data first.")
-            save(record, path, include_data=include_data, look=screen.look, drawing=screen.graph.drawing)
+            save(
+                record,
+                path,
+                include_data=include_data,
+                look=screen.look,
+                drawing=screen.graph.drawing,
+                as_matrix=self.picture == "matrix",
+            )
 
     def to_code(self) -> str:
         """Python source that makes this explorer again."""
@@ -109,8 +120,9 @@ class Explorer(View):
 def explore(data: Any = None, **options: Any) -> Explorer:
     """The live dependence graph of a table. With no data, it offers examples and a place to drop a file.
 
-    It takes the arguments of `detect`, and also `labels` ("order", "statistic" or "pvalue") and
-    `graph_layout` ("force" or "circles").
+    It takes the arguments of `detect`, and also `picture` ("graph", "matrix", or "auto" for the one
+    that suits the table), `labels` ("order", "strength", "statistic" or "pvalue") and `graph_layout`
+    ("force" or "circles").
 
     Examples
     --------

@@ -19,8 +19,10 @@ _MOST_UPLOAD = 200_000_000
 
 class ExplorerScreen(Screen):
     def __init__(self, controller: Controller, own: Mapping[str, Any], send: Callable[..., None]) -> None:
-        super().__init__(controller, ("graph", "evidence"), own)
+        super().__init__(controller, ("graph", "matrix", "summary", "evidence"), own)
         self._send, self._upload = send, bytearray()
+        #: The expression of the data that were chosen in the widget itself, from which there is a way back.
+        self._chosen = ""
 
     def payloads(self) -> dict[str, Any]:
         state, inputs = self.controller.state, self.controller.inputs
@@ -28,7 +30,7 @@ class ExplorerScreen(Screen):
             "_ribbon": state.ribbon and state.ribbon.payload(),
             "_columns": inputs.analysis and panels.columns(inputs.analysis.table),
             "_deeper": state.record and panels.deeper(state.record),
-            "_menus": menus.payload(inputs.options),
+            "_menus": menus.payload(inputs.options) | {"gallery": inputs.expression == self._chosen},
         }
 
     def request(self, message: Mapping[str, Any], buffers: list[memoryview]) -> Any:
@@ -43,7 +45,7 @@ class ExplorerScreen(Screen):
             case "column":
                 controller.commit(inputs.changed(**inputs.column_edit(message["name"], message["edit"])), SLICE)
             case "example":
-                controller.commit(inputs.with_data(*menus.example(message["name"])), SLICE)
+                return self._open(*menus.example(message["name"]))
             case "upload":
                 return self._receive(message["name"], message["size"], message["start"], buffers[0])
             case "stability":
@@ -55,23 +57,30 @@ class ExplorerScreen(Screen):
                 return self.code()
         return super().request(message, buffers)
 
+    def _open(self, data: Any, expression: str) -> bool:
+        self.controller.commit(self.controller.inputs.with_data(data, expression), SLICE)
+        self._chosen = expression
+        return True
+
     def _receive(self, name: str, size: int, start: int, piece: memoryview) -> bool:
         """A file comes in pieces, since servers limit the size of a message."""
         files.check_size(name, size, _MOST_UPLOAD)
         self._upload[start:] = piece
         if len(self._upload) >= size:
             raw, self._upload = bytes(self._upload), bytearray()
-            self.controller.commit(self.controller.inputs.with_data(files.read_bytes(name, raw), repr(name)), SLICE)
+            self._open(files.read_bytes(name, raw), repr(name))
         return True
 
     def _exporting(self, ticket: str, form: str, include_data: bool) -> Steps[None]:
         if (record := self.controller.state.record) is None:
             raise ValueError("There is nothing to save yet. Wait for the search to end.")
-        content = yield from exported(record, form, include_data, self.look, self.graph.drawing)
+        content = yield from exported(record, form, include_data, self.look, self.graph.drawing, self.shows == "matrix")
         self._send({"download": f"dependence.{form}", "for": ticket}, [content])
 
     def code(self) -> str:
         inputs = self.controller.inputs
-        options = {name: self.value(name) for name in (*SearchOptions.defaults(), "labels", "graph_layout")}
+        options = {name: self.value(name) for name in (*SearchOptions.defaults(), "labels", "graph_layout", "picture")}
         seed = {"rng": inputs.seed} if inputs.is_random else {}
-        return as_code(inputs.expression, {**options, **inputs.options, **seed}, self.controller.state.selection)
+        return as_code(
+            inputs.expression, {**options, **inputs.options, **seed}, self.value("selection"), self.value("focused")
+        )

@@ -11,10 +11,10 @@ from .._steps import Progress, Steps, without_bars
 class Job(IntEnum):
     """The kinds of work, the most urgent first."""
 
-    SEARCH = 0
-    EXPORT = 1
-    STABILITY = 2
-    PANE = 3
+    PANE = 0
+    SEARCH = 1
+    EXPORT = 2
+    STABILITY = 3
     RIBBON = 4
 
 
@@ -42,16 +42,17 @@ class Jobs:
         for kind in kinds:
             self._running.pop((kind, owner), None)
 
-    def advance(self, seconds: float, kinds: Collection[Job]) -> None:
+    def advance(self, seconds: float, kinds: Collection[Job], until: Callable[[], bool] = bool) -> None:
         deadline = time.monotonic() + seconds
         with without_bars():
-            while keys := [key for key in self._running if key[0] in kinds]:
+            while not until() and (keys := [key for key in self._running if key[0] in kinds]):
                 key = min(keys, key=lambda key: key[0])
                 try:
-                    self._progress = next(self._running[key])
+                    progress = next(self._running[key])
+                    self._progress = progress if key[0] in FOREGROUND else self._progress
                 except BaseException as end:
                     self._running.pop(key, None)
-                    self._progress = Progress(0)
+                    self._progress = Progress(0) if key[0] in FOREGROUND else self._progress
                     if not isinstance(end, Exception):
                         raise
                     if not isinstance(end, StopIteration):

@@ -7,9 +7,9 @@ from .._steps import Steps
 from ..search.batches import Test
 from ..search.finding import Parts, key
 from ..search.record import Record
-from ..views import evidence
+from ..views import evidence, exhibits
 from ..views.drawing import Drawing, Scene
-from ..views.scene import GraphOptions, first_shown, scene_of
+from ..views.scene import GraphOptions, scene_of
 from .jobs import Job, Jobs
 
 
@@ -44,22 +44,43 @@ class Pane:
             raise
 
 
+class InstantPane:
+    """A payload that is quick enough to come with the record itself."""
+
+    def __init__(self, view: Callable[[Record], Any]) -> None:
+        self._view = view
+        self._known: tuple[Record | None, Any] = None, None
+
+    def follow(self, record: Record | None) -> Any:
+        if record is not self._known[0]:
+            self._known = record, record and self._view(record)
+        return self._known[1]
+
+
 class EvidencePane(Pane):
     def __init__(self) -> None:
         super().__init__(self._gather)
         self._analysis: object = None
-        self._known: dict[Parts, list[evidence.Exhibit]] = {}
+        self._known: dict[Parts, list[exhibits.Exhibit]] = {}
 
-    def _gather(self, record: Record, selected: Test | None, stability: Mapping[Parts, float]) -> Steps[Any]:
+    def _gather(
+        self, record: Record, selected: Test | None, stability: Mapping[Parts, float], by: str | None
+    ) -> Steps[Any]:
         if record.analysis is not self._analysis:
             self._analysis, self._known = record.analysis, {}
-        test = selected or first_shown(record, GraphOptions())
+        test = selected or evidence.opening(record)
         parts, known = test.parts, self._known
-        about = evidence.summary(record, test) | {"key": key(parts), "stability": stability.get(parts)}
+        splitters = evidence.splitters(record, test)
+        about = evidence.about(record, test) | {
+            "key": key(parts),
+            "stability": stability.get(parts),
+            "splitters": splitters,
+            "split": (yield from evidence.split(record, test, by)) if by is not None and by in splitters else None,
+        }
         if parts not in known:
-            shown = yield from evidence.of_data(record.analysis, parts)
+            shown = yield from exhibits.of_data(record, parts)
             self.payload = about | {"exhibits": shown}  # the rows first, since the null distribution takes longer
-            known[parts] = shown + (yield from evidence.of_null(record, test))
+            known[parts] = shown + (yield from exhibits.of_null(record, test))
             if len(known) > 32:
                 known.pop(next(iter(known)))
         return about | {"exhibits": known[parts]}
@@ -72,13 +93,24 @@ class GraphPane:
         self.drawing: Drawing | None = None
         self._inputs: tuple[Any, ...] = ()
         self._scene: Scene | None = None
+        self._laid_out: Record | None = None
 
     def keeps_layout(self, record: Record, look: GraphOptions) -> bool:
-        return self.drawing is not None and (self.drawing.names, self.drawing.layout) == (record.names, look.layout)
+        if self.drawing is None or (self.drawing.names, self.drawing.layout) != (record.names, look.layout):
+            return False
+        # A layout of the first batches gives way when later ones find more, unless the user has moved a node.
+        first = self._laid_out
+        is_outgrown = (
+            first is not None
+            and not first.finished
+            and record.settings == first.settings
+            and record.n_found > first.n_found
+        )
+        return not is_outgrown or bool(self._inputs and self._inputs[2])
 
     def follow(self, record: Record, look: GraphOptions, moved: Mapping[str, Sequence[float]] | None) -> Scene | None:
         if self.drawing is None or not self.keeps_layout(record, look):
-            self.drawing, self._inputs = Drawing(record.names, look.layout), ()
+            self.drawing, self._inputs, self._laid_out = Drawing(record.names, look.layout), (), record
         if (record, look, moved) != self._inputs:
             if moved and self._inputs and moved != self._inputs[2]:
                 self.drawing.move(moved)

@@ -1,6 +1,5 @@
 """The stretches of the slider over which the structure stays the same, found bit by bit."""
 
-import math
 import time
 from typing import Any
 
@@ -8,6 +7,7 @@ from .._steps import Progress, Steps
 from ..search.analysis import Analysis
 from ..search.options import SearchOptions
 from ..search.record import Record
+from ..search.robustness import nearest_unknown
 from ..search.searches import search
 from ..views.panels import segment
 
@@ -39,11 +39,8 @@ class Ribbon:
         }
 
     def _next_dial(self) -> float | None:
-        """The unknown dial that is nearest to the slider."""
-        known = self.payload()["segments"]
-        gaps = zip([self._low, *(s["high"] for s in known)], [*(s["low"] for s in known), self._high], strict=True)
-        dials = [min(max(self._dial, start), math.nextafter(stop, 0)) for start, stop in gaps if stop > start]
-        return min(dials, key=lambda dial: abs(math.log(dial / self._dial)), default=None)
+        known = ((stretch["low"], stretch["high"]) for stretch in self._segments.values())
+        return nearest_unknown(known, self._dial, self._low, self._high)
 
     def fill(self) -> Steps[None]:
         while (dial := self._next_dial()) is not None and self._spent < _PATIENCE:

@@ -3,31 +3,48 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
+from .._checks import check_choice
 from ..result import Structure
 from ..search.finding import key, parts_of_key
 from ..search.options import GROUPS
 from ..search.record import Record
-from ..views import panels
+from ..views import focus, matrix, panels, summary
 from ..views.scene import GraphOptions
 from .controller import PATIENCE, SLICE, Controller, is_refusal
 from .inputs import snapshot
-from .panes import EvidencePane, GraphPane, Pane
+from .panes import EvidencePane, GraphPane, InstantPane, Pane
 
 #: The traits that are a screen's own, and not shared with linked ones.
 _LOOK = {"labels": "labels", "graph_layout": "layout", "_order": "order", "_show_all": "show_all"}
-_OWN = {trait: GraphOptions.defaults()[name] for trait, name in _LOOK.items()} | {"_moved": None, "_query": None}
+_OWN = {trait: GraphOptions.defaults()[name] for trait, name in _LOOK.items()} | {
+    "picture": "auto",
+    "_moved": None,
+    "_query": None,
+    "_split": None,
+}
+#: What a control shows when no kernel answers.
+_APPLIED = (*_LOOK, "picture", "focused", "_selected", "_query", "_split")
+
+_NOTHING = object()
 
 
 class Screen:
     def __init__(self, controller: Controller, draws: Collection[str], own: Mapping[str, Any]) -> None:
-        self.source, self.draws, self.own = controller, draws, _OWN | dict(own)
-        _look(self.own)
+        self.source, self.draws = controller, draws
+        self.own: dict[str, Any] = _OWN | dict(own)
+        _check(self.own)
         #: Changes that wait for the end of `hold_trait_notifications`.
         self.held: dict[str, Any] | None = None
         self.graph, self._evidence, self._tests = GraphPane(), EvidencePane(), Pane(panels.tests)
+        self._focus, self._summary, self._matrix = (
+            Pane(focus.plots),
+            InstantPane(summary.payload),
+            InstantPane(matrix.payload),
+        )
         # A linked view that is handed a result of its own shows that, until its explorer has a new one.
-        self._aside, self._left_at = Controller(lock=controller.lock), object()
-        self._data: object = None
+        self._aside, self._left_at = Controller(lock=controller.lock), _NOTHING
+        self._data: object = _NOTHING
+        self._opens_on = "graph"
 
     @property
     def controller(self) -> Controller:
@@ -37,6 +54,13 @@ class Screen:
     def look(self) -> GraphOptions:
         return _look(self.own)
 
+    @property
+    def shows(self) -> str:
+        """Which picture: "graph" or "matrix"."""
+        offered = [name for name in ("graph", "matrix") if name in self.draws]
+        chosen = self._opens_on if self.own["picture"] == "auto" else self.own["picture"]
+        return chosen if chosen in offered else "".join(offered)
+
     def listen(self, listener: Callable[[], None]) -> None:
         for controller in (self.source, self._aside):
             controller.listeners.append(listener)
@@ -44,7 +68,7 @@ class Screen:
     def close(self, listener: Callable[[], None]) -> None:
         for controller in (self.source, self._aside):
             controller.listeners = [other for other in controller.listeners if other != listener]
-        for pane in (self._evidence, self._tests):
+        for pane in (self._evidence, self._tests, self._focus):
             pane.cancel()
         self._evidence = EvidencePane()
 
@@ -62,7 +86,7 @@ class Screen:
     def apply(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
         """Make all of the changes, or raise and make none."""
         own, controller = self.own | {name: changes[name] for name in changes.keys() & _OWN}, self.controller
-        _look(own)
+        _check(own)
         with controller.all_or_nothing():
             if (options := {name: changes[name] for name in changes.keys() & GROUPS}) or "data" in changes:
                 inputs = controller.inputs
@@ -79,7 +103,11 @@ class Screen:
                 self.controller.select(changes["selection"])
             if "_selected" in changes:
                 self.controller.click(changes["_selected"] and parts_of_key(changes["_selected"]))
-        self.own = own
+            if "focused" in changes:
+                self.controller.focus(changes["focused"])
+        self.own = own | (
+            {"_split": None} if changes.keys() & {"selection", "_selected"} and "_split" not in changes else {}
+        )
 
     def _show(self, result: Any) -> None:
         if result is not None and not isinstance(result, Structure):
@@ -96,21 +124,28 @@ class Screen:
 
     def payloads(self) -> dict[str, Any]:
         """All that is drawn, by trait. Slow parts are started as jobs, and keep their last payload meanwhile."""
-        state, jobs, shown = self.controller.state, self.controller.jobs, {}
-        if "graph" in self.draws:
-            shown["_scene"] = state.record and self._scene(state.record)
+        state, jobs = self.controller.state, self.controller.jobs
+        shown: dict[str, Any] = {}
+        if state.record and state.drawn_for and self._data is not state.drawn_for.source:
+            # Each table opens on the picture that suits it, and no slider changes that.
+            self._opens_on = "matrix" if matrix.suits(state.record) else "graph"
+            self._data, self.graph.drawing = state.drawn_for.source, None
+        if self.shows:
+            shown["_shows"], shown["_matrix"] = self.shows, self._matrix.follow(state.record)
+            shown["_scene"] = self._scene(state.record) if state.record and self.shows == "graph" else None
+        if "summary" in self.draws:
+            shown["_summary"] = self._summary.follow(state.record)
+            shown["_focus"] = self._focus.follow(jobs, state.record if state.focused else None, state.focused)
         if "evidence" in self.draws:
-            shown["_evidence"] = self._evidence.follow(jobs, state.record, state.selected, state.stability)
+            about = state.selected, state.stability, self.own["_split"]
+            shown["_evidence"] = self._evidence.follow(jobs, state.record, *about)
         if self.own["_query"]:
             shown["_tests"] = self._tests.follow(jobs, state.record, self.own["_query"])
         # With no kernel answering, the controls fall back on what the picture was drawn with.
         settings = vars(state.record.settings) if state.record and state.inputs else {}
-        return shown | {"_applied": settings | {name: self.value(name) for name in (*_LOOK, "_selected", "_query")}}
+        return shown | {"_applied": settings | {name: self.value(name) for name in _APPLIED}}
 
     def _scene(self, record: Record) -> Any:
-        answered = self.controller.state.answered
-        if self._data is not (data := answered and answered.source):
-            self._data, self.graph.drawing = data, None
         if not self.graph.keeps_layout(record, self.look):
             self.own["_moved"] = None
         if not any(batch.order == self.own["_order"] and len(batch.found) for batch in record.batches):
@@ -121,7 +156,16 @@ class Screen:
         controller, text = self.controller, ""
         if (error := controller.error) is not None:
             text = str(error) if is_refusal(error) else f"{type(error).__name__}: {error}"
-        return controller.jobs.state() | {"stale": controller.state.stale, "error": text}
+        return controller.jobs.state() | {
+            "stale": controller.state.stale,
+            "partial": controller.state.partial,
+            "error": text,
+        }
+
+
+def _check(own: Mapping[str, Any]) -> None:
+    _look(own)
+    check_choice("picture", own["picture"], ("auto", "graph", "matrix"))
 
 
 def _look(own: Mapping[str, Any]) -> GraphOptions:

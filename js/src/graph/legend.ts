@@ -1,5 +1,6 @@
 import { button, counted, html, svg } from "../dom";
-import type { Scene } from "../types";
+import { DIRECTION_WORDS } from "../matrix/cells";
+import type { Pen, Scene } from "../types";
 import type { GraphActions, GraphState } from "./view";
 
 const VERDICTS = { hit: "hit", miss: "missed", false: "false finding" };
@@ -10,6 +11,16 @@ function swatch(...marks: SVGElement[]): SVGElement {
 
 function entry(mark: SVGElement, text: string, title?: string): HTMLElement {
   return html("span", { class: "mvw-entry", title }, mark, text);
+}
+
+function line(colour: string | undefined, [width, opacity]: Pen, falling = false): SVGElement {
+  const style = `--mvw-order:${colour};--mvw-width:${width}px;--mvw-opacity:${opacity}`;
+  return swatch(svg("g", { style, "data-falling": falling }, svg("path", { class: "mvw-stroke", d: "M-9,0H9" })));
+}
+
+function scale({ pens }: Scene): HTMLElement {
+  const steps = [1, 5, 9].flatMap((tenths) => [line("currentColor", pens[tenths] ?? [1, 1]), `0.${tenths}`]);
+  return html("span", { class: "mvw-entry" }, "strength", ...steps);
 }
 
 export function verdicts(scene: Scene): HTMLElement[] {
@@ -25,28 +36,31 @@ export function verdicts(scene: Scene): HTMLElement[] {
 }
 
 export function legend(scene: Scene, state: GraphState, actions: GraphActions): (HTMLElement | false)[] {
-  const orders = scene.legend.map(({ order, colour }) => {
-    const mark =
-      order > 2
-        ? svg("path", { d: "M8,0 0,8 -8,0 0,-8Z", fill: colour })
-        : svg("path", { d: "M-9,0H9", stroke: colour, "stroke-width": 3 });
-    const alone = state.order === order;
-    const chip = button(swatch(mark), () => actions.filter?.(alone ? 0 : order), {
-      class: "mvw-entry mvw-chip",
-      title: alone ? "Show all orders" : "Show this order alone",
-      "aria-pressed": String(alone),
-      "data-focus": order,
+  const orders = scene.legend
+    .filter(({ order }) => order > 2 || scene.legend.length > 1)
+    .map(({ order, colour }) => {
+      const mark =
+        order > 2
+          ? svg("path", { d: "M8,0 0,8 -8,0 0,-8Z", fill: colour })
+          : svg("path", { d: "M-9,0H9", stroke: "currentColor", "stroke-width": 1.5 });
+      const alone = state.order === order;
+      const chip = button(swatch(mark), () => actions.filter?.(alone ? 0 : order), {
+        class: "mvw-entry mvw-chip",
+        title: alone ? "Show all orders" : "Show this order alone",
+        "aria-pressed": String(alone),
+        "data-focus": order,
+      });
+      chip.append(`order ${order}`);
+      return chip;
     });
-    chip.append(`order ${order}`);
-    return chip;
-  });
   const cluster = swatch(svg("rect", { class: "mvw-hull", x: -10, y: -7, width: 20, height: 14, rx: 7 }));
   const flag = swatch(svg("g", { class: "mvw-flag" }, svg("circle", { r: 6 }), svg("text", {}, "!")));
-  const wedge = swatch(svg("path", { d: "M-10,0 10,-3V3Z", fill: "currentColor" }));
+  const ways = [1, -1, 0].filter((way) => scene.findings.some((f) => f.order === 2 && f.direction === way));
   const { showAll } = actions;
   return [
+    ...ways.map((way) => entry(line(scene.colours[way + 1], [2.5, 0.9], way < 0), DIRECTION_WORDS[way + 1] ?? "")),
     ...orders,
-    scene.findings.length > 1 && entry(wedge, "strength", "A wider line has a larger statistic"),
+    scene.findings.length > 0 && scale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),
     scene.findings.some((f) => f.flagged) && entry(flag, "near miss inside", "A lower-order near miss may explain it"),
     scene.hidden > 0 && html("span", { class: "mvw-hidden-count" }, `${counted(scene.hidden, "finding")} hidden`),

@@ -22,25 +22,34 @@ export function drawHull(element: SVGGElement, d: string): void {
   once(element, d, () => [svg("path", { d })]);
 }
 
+function badge({ hidden, w, h }: SceneNode): SVGElement {
+  const [text, width] = [`+${hidden}`, 16 + 7 * String(hidden).length];
+  const plate = svg("rect", { x: -width / 2, y: -7.5, width, height: 15, rx: 7.5 });
+  return svg("g", { class: "mvw-more", transform: `translate(${w / 2 - 8},${-h / 2})` }, plate, svg("text", {}, text));
+}
+
 export function drawNode(element: SVGGElement, node: SceneNode): void {
   const variable = node.kind === "variable";
   attributes(element, {
     transform: `translate(${node.x},${node.y})`,
-    role: "img",
-    "aria-label": variable ? `Variable ${node.name}` : "Cluster",
+    role: variable ? "button" : "img",
+    "aria-label": variable
+      ? `Variable ${node.name}${node.hidden ? `, with ${node.hidden} more findings` : ""}`
+      : "Cluster",
     "data-variable": variable && node.name,
   });
   element.classList.toggle(`mvw-${node.kind}`, true);
-  once(element, JSON.stringify([node.name, node.w]), () => [
+  once(element, JSON.stringify([node.name, node.w, node.hidden]), () => [
     svg("title", {}, variable ? node.name : "A cluster, tested as one random vector"),
     box(node, variable ? radius(node) : 3),
     ...node.lines.map((line, i) => svg("text", { y: LINE * (i - (node.lines.length - 1) / 2) }, line)),
+    node.hidden > 0 && badge(node),
   ]);
 }
 
 /** Widths are estimated in Python. Squeeze any name that this browser's font makes wider. */
 export function fitText(element: SVGGElement, node: SceneNode): void {
-  for (const text of element.querySelectorAll<SVGTextElement>("text:not([textLength])")) {
+  for (const text of element.querySelectorAll<SVGTextElement>(":scope > text:not([textLength])")) {
     if (text.getComputedTextLength() > node.w - 8)
       attributes(text, { textLength: node.w - 8, lengthAdjust: "spacingAndGlyphs" });
   }
@@ -65,7 +74,8 @@ function described(finding: SceneFinding): string {
 
 function paint(element: SVGGElement, finding: SceneFinding): void {
   attributes(element, {
-    style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${finding.width}px`,
+    style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${finding.pen[0]}px;--mvw-opacity:${finding.pen[1]}`,
+    "data-falling": finding.direction < 0,
     "data-verdict": finding.verdict || null,
   });
 }

@@ -2,34 +2,32 @@
 
 import { drag } from "d3-drag";
 import { select } from "d3-selection";
-import { attributes, button, div, fill, handled, html, refill, svg } from "../dom";
+import { ARROWS, attributes, button, div, fill, handled, html, isPress, refill, svg } from "../dom";
+import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { Point, Scene, SceneFinding, SceneNode } from "../types";
 import { camera } from "./camera";
+import { hiddenLines } from "./focus";
 import { centre, hullPath, type Nodes } from "./geometry";
 import { FADE, layer } from "./layer";
 import { legend, verdicts } from "./legend";
 import { drawFinding, drawHull, drawLines, drawNode, fitText } from "./marks";
 
-export interface GraphState {
+export interface GraphState extends MatrixState {
   scene: Scene | null;
-  selected: string | null;
   moved: Record<string, Point>;
   order: number;
   all: boolean;
 }
 
-export interface GraphActions {
-  select?: (key: string | null) => void;
+export interface GraphActions extends Partial<MatrixActions> {
   move?: (moved: Record<string, Point>) => void;
   filter?: (order: number) => void;
   showAll?: (all: boolean) => void;
   arrange?: () => void;
 }
 
-const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-
 export function graphView(actions: GraphActions) {
-  let state: GraphState = { scene: null, selected: null, moved: {}, order: 0, all: false };
+  let state: GraphState = { scene: null, matrix: null, focused: null, selected: null, moved: {}, order: 0, all: false };
   let nodes: Nodes = new Map();
   let shown: SceneFinding[] = [];
   let lastScene = Number.NEGATIVE_INFINITY;
@@ -81,10 +79,15 @@ export function graphView(actions: GraphActions) {
   const tidy = actions.arrange && button("Tidy", actions.arrange, { title: "Lay the graph out again" });
   const tools = actions.select && div("tools", ...view.buttons, tidy);
   const el = div("graph", div("viewport", canvas), empty, div("under", key, tools));
-  canvas.addEventListener("click", (event) => event.target === canvas && actions.select?.(null));
+  canvas.addEventListener("click", (event) => {
+    if (event.target !== canvas) return;
+    actions.select?.(null);
+    if (state.focused !== null) actions.focus?.(null);
+  });
 
   function choose(datum: SceneFinding | SceneNode): void {
     if ("key" in datum) actions.select?.(datum.key === state.selected ? null : datum.key);
+    else if (datum.kind === "variable") actions.focus?.(datum.name === state.focused ? null : datum.name);
   }
 
   const stops = () => [...findings.all().nodes(), ...variables.all().nodes()];
@@ -100,8 +103,9 @@ export function graphView(actions: GraphActions) {
       const next = all.at((all.indexOf(element) + arrow[0] + arrow[1]) % all.length);
       oneTabStop(next);
       next?.focus();
-    } else if ((event.key === "Enter" && !event.shiftKey && !event.ctrlKey) || event.key === " ") choose(datum);
+    } else if (isPress(event)) choose(datum);
     else if (event.key === "Escape" && state.selected) actions.select?.(null);
+    else if (event.key === "Escape" && state.focused !== null) actions.focus?.(null);
     else return;
     handled(event);
   }
@@ -112,9 +116,10 @@ export function graphView(actions: GraphActions) {
     for (const element of all) attributes(element, { tabindex: element === stop ? 0 : -1 });
   }
 
-  /** Bring out the selection, and all that the pointed-at thing takes part in. */
+  /** Bring out the selection, and all that the focused or pointed-at thing takes part in. */
   function emphasize(): void {
-    const target = pointed;
+    const own = [...nodes.values()].find((node) => node.kind === "variable" && node.name === state.focused);
+    const target = own ?? pointed;
     const involved = shown.filter(
       (f) => target && ("id" in target ? [...f.covers, ...f.ends].includes(target.id) : f.key === target.key),
     );
@@ -129,6 +134,7 @@ export function graphView(actions: GraphActions) {
       attributes(this, { "aria-pressed": String(key === state.selected) });
     });
     variables.all().classed("mvw-dim", (node) => Boolean(active) && !lit.has(node.id));
+    variables.all().attr("aria-pressed", (node) => (node.kind === "variable" ? String(node === own) : null));
   }
 
   function draw(fade = true): void {
@@ -139,10 +145,11 @@ export function graphView(actions: GraphActions) {
     const needed = new Set([...shown.flatMap((f) => [f.node, ...f.ends]), ...scene.ties.flat()]);
     // A finding that stands for a cluster stays, whatever order is shown.
     shown = scene.findings.filter((finding) => shown.includes(finding) || (finding.node && needed.has(finding.node)));
+    if (state.matrix) shown.push(...hiddenLines(scene, state.matrix, state.focused));
     nodes = new Map(
       scene.nodes.map((node) => {
         const [x, y] = held[node.id] ?? state.moved[node.id] ?? [node.x, node.y];
-        return [node.id, { ...node, x, y }];
+        return [node.id, { ...node, x, y, hidden: state.focused === null ? node.hidden : 0 }];
       }),
     );
     hulls.join(scene.hulls, fade, (element, hull) => drawHull(element, hullPath(nodes, hull)));

@@ -1,49 +1,59 @@
-import { button, div, fill, html, refill } from "../dom";
+import { button, div, fill, html, menu, refill } from "../dom";
 import type { Evidence, Exhibit } from "../types";
 import { chart } from "./chart";
+
+export interface EvidenceActions {
+  stability?: () => void;
+  split?: (name: string | null) => void;
+  select?: (key: string) => void;
+}
 
 function figure({ caption, charts, wide }: Exhibit): HTMLElement {
   const columns = charts.length === 4 ? 2 : Math.min(charts.length, 3);
   const row = html("div", { class: "mvw-charts", style: `--mvw-columns:${columns}`, "data-wide": wide });
-  fill(row, ...charts.map((data) => chart(data, columns > 1)));
+  fill(row, ...charts.map((data) => chart(data, columns)));
   return html("figure", {}, html("figcaption", {}, caption), row);
 }
 
-export function evidencePanel(onStability?: () => void) {
-  const [head, figures, foot] = [div("evidence-head"), div("figures"), div("stability")];
-  const el = div("evidence", head, foot, figures);
+export function evidencePanel(actions: EvidenceActions = {}) {
+  const [head, figures, firmness, held] = [div("evidence-head"), div("figures"), div("stability"), div("held")];
+  const splitBy = menu("Split by", (name) => actions.split?.(name || null));
+  const splitter = html("label", { class: "mvw-split" }, "Split by", splitBy.el);
+  const el = div("evidence", head, div("evidence-tools", splitter, firmness), held, figures);
   let drawn = "";
 
   function update(evidence: Evidence | null): void {
-    const signature = JSON.stringify(evidence?.exhibits ?? []);
-    if (signature !== drawn) fill(figures, ...(evidence?.exhibits ?? []).map(figure));
+    const exhibits = [...(evidence?.split ? [evidence.split.exhibit] : []), ...(evidence?.exhibits ?? [])];
+    const signature = JSON.stringify(exhibits);
+    if (signature !== drawn) fill(figures, ...exhibits.map(figure));
     drawn = signature;
+    splitter.hidden = !evidence?.splitters.length || !actions.split;
     if (!evidence) {
       fill(head, div("muted", "The evidence for a finding appears here."));
-      fill(foot);
+      fill(firmness);
+      fill(held);
       return;
     }
-    const { title, significant, facts, warning, stability } = evidence;
+    const { title, verdict, facts, warning, stability, splitters, split } = evidence;
     fill(
       head,
-      html("h3", {}, title, !significant && html("span", { class: "mvw-badge" }, "not significant")),
+      html("h3", {}, title, verdict && html("span", { class: "mvw-badge" }, verdict)),
       div("facts", ...facts.map((fact) => html("span", {}, fact))),
       warning !== "" && div("warning", warning),
     );
+    splitBy.update([["", "nothing"], ...splitters.map((name): [string, string] => [name, name])], split?.by ?? "");
+    const together = (key: string) =>
+      button("See all three together", () => actions.select?.(key), { class: "mvw-link" });
+    fill(held, split && html("span", { role: "status" }, split.text, " "), split && together(split.together));
+    const share = html("b", {}, `${Math.round(100 * (stability ?? 0))}%`);
     refill(
-      foot,
+      firmness,
       stability !== null &&
-        html(
-          "span",
-          { role: "status" },
-          "Recurs in ",
-          html("b", {}, `${Math.round(100 * stability)}%`),
-          " of 50 subsamples of 80% of the rows.",
-        ),
+        html("span", { role: "status" }, "Recurs in ", share, " of 50 subsamples of 80% of the rows."),
       stability === null &&
-        significant &&
-        onStability &&
-        button("Check stability", onStability, { "data-focus": "stability" }),
+        !verdict &&
+        actions.stability &&
+        button("Check stability", actions.stability, { "data-focus": "stability" }),
     );
   }
   return { el, update };

@@ -1,6 +1,6 @@
-import { attributes, button, div, handled, html } from "../dom";
+import { attributes, button, div, focused, handled, html } from "../dom";
 
-export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: string) => void): HTMLElement {
+export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: string) => void) {
   const entries = Object.entries(contents).map(([name, content], index) => ({
     name,
     tab: button(name, () => open(index), { class: "mvw-tab", role: "tab" }),
@@ -29,6 +29,24 @@ export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: strin
     open((current + step) % entries.length);
     entries[current]?.tab.focus();
   });
+  const widen = button(
+    "⇤",
+    () => {
+      const wide = el.classList.toggle("mvw-wide");
+      attributes(widen, { "aria-pressed": String(wide) });
+      widen.textContent = wide ? "⇥" : "⇤";
+    },
+    { class: "mvw-widen", "aria-label": "Widen the panel", title: "Widen the panel", "aria-pressed": "false" },
+  );
+  const el = div("side", div("tab-bar", list, widen), ...entries.map(({ panel }) => panel));
   open(0);
-  return div("side", list, ...entries.map(({ panel }) => panel));
+
+  /** If the keyboard was in the panel that closes, it goes on in the one that opens. */
+  function openNamed(name: string): void {
+    const hadFocus = entries[current]?.panel.contains(focused(el));
+    open(entries.findIndex((entry) => entry.name === name));
+    if (hadFocus) entries[current]?.panel.focus({ preventScroll: true });
+    entries[current]?.panel.scrollTo(0, 0);
+  }
+  return { el, open: openNamed };
 }

@@ -1,10 +1,11 @@
 /** The dependogram and the table of tests. The kernel sends only the rows in view. */
 
-import { button, counted, div, html, refill } from "../dom";
+import { button, counted, div, html, menu, refill } from "../dom";
 import type { Query, TestRow, Tests } from "../types";
 
+export const FIRST_QUERY: Query = { sort: "strength", descending: true, page: 0, variable: "", order: 0 };
 const COLUMNS: [Query["sort"], string][] = [
-  ["order", "Order"],
+  ["strength", "Strength"],
   ["statistic", "Statistic"],
   ["pvalue", "p"],
   ["adjusted_pvalue", "Adjusted"],
@@ -15,7 +16,11 @@ function statistic(value: number): string {
 }
 
 export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Query) => void) {
-  const el = div("tests");
+  let asked = FIRST_QUERY;
+  const variable = menu("Tests of", (name) => onQuery({ ...asked, variable: name, page: 0 }));
+  const order = menu("Tests of order", (value) => onQuery({ ...asked, order: Number(value), page: 0 }));
+  const content = div("tests");
+  const el = div("tests-panel", div("filters", variable.el, order.el), content);
 
   function selector(row: TestRow, place: string, selected: string | null): HTMLButtonElement {
     return button(html("span", { class: "mvw-name" }, row.title), () => onSelect(row.key), {
@@ -56,8 +61,8 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
   function table(tests: Tests, query: Query, selected: string | null): HTMLElement {
     const heads = COLUMNS.map(([sort, text]) => {
       const current = sort === query.sort;
-      const descending = current ? !query.descending : sort === "statistic";
-      const sorter = button(text, () => onQuery({ sort, descending, page: 0 }), {
+      const descending = current ? !query.descending : sort === "statistic" || sort === "strength";
+      const sorter = button(text, () => onQuery({ ...query, sort, descending, page: 0 }), {
         class: "mvw-sort",
         "data-focus": sort,
       });
@@ -72,7 +77,9 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
         "tr",
         { "data-significant": row.significant, "data-selected": row.key === selected },
         html("td", {}, selector(row, "row", selected)),
-        ...[String(row.order), statistic(row.statistic), row.pvalue, row.adjusted].map((cell) => html("td", {}, cell)),
+        ...[row.strength.toFixed(2), statistic(row.statistic), row.pvalue, row.adjusted].map((cell) =>
+          html("td", {}, cell),
+        ),
       ),
     );
     const head = html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "Tuple"), ...heads));
@@ -95,13 +102,22 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
   }
 
   function update(tests: Tests | null, query: Query | null, selected: string | null): void {
-    if (!tests || !query) refill(el, div("muted", "Working out the critical values…"));
+    if (!tests || !query) {
+      refill(content, div("muted", "Working out the critical values…"));
+      return;
+    }
+    asked = query;
+    const names = tests.variables.map((name): [string, string] => [name, name]);
+    const orders = tests.orders.map((size): [string, string] => [String(size), `Order ${size}`]);
+    variable.update([["", "All variables"], ...names], tests.variables.includes(query.variable) ? query.variable : "");
+    order.update([["0", "All orders"], ...orders], String(query.order));
+    if (!tests.total) refill(content, div("muted", "No test matches."));
     else
       refill(
-        el,
-        dependogram(tests, selected),
+        content,
         table(tests, query, selected),
         tests.total > tests.pageSize && pager(tests, query),
+        dependogram(tests, selected),
       );
   }
   return { el, update };

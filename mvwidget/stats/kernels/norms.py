@@ -23,13 +23,15 @@ class Powers:
             sizes = np.r_[2 * matrix.offset, matrix.entries(rows[:, None], cols[None, :]).ravel()]
             weights = np.r_[counts * counts, apart.ravel()]
         self._peak = float(np.abs(sizes).max()) or 1.0
-        self._sizes, self._terms = np.abs(sizes) / self._peak, weights / float(n_samples) ** 2
-        self._norms = [1.0]
+        self._sizes, self._weights = np.abs(sizes) / self._peak, weights / float(n_samples) ** 2
+        self._norms: dict[int, float] = {}
 
     def __getitem__(self, order: int) -> float:
-        while len(self._norms) <= order:
-            self._norms.append(self._peak * float(self._terms @ self._sizes) ** (1 / len(self._norms)))
-            self._terms = self._terms * self._sizes
+        if order not in self._norms:
+            # For a few entries, many orders cost no more than one.
+            orders = np.arange(order, order + 1 + 100 // len(self._sizes))
+            norms = self._peak * (self._sizes ** orders[:, None] @ self._weights) ** (1 / orders)
+            self._norms.update(zip(orders.tolist(), norms.tolist(), strict=True))
         return self._norms[order]
 
 

@@ -1,0 +1,62 @@
+/** Reading the packed matrix. Rows and columns are places in the matrix's own order. */
+
+import type { Direction, Matrix } from "../types";
+
+export interface Cell {
+  row: number;
+  column: number;
+  strength: number;
+  direction: Direction;
+}
+
+export const DIRECTION_WORDS = ["falling", "no direction", "rising"];
+
+/** 101·kind + the strength in hundredths, as views/matrix.py packs it. Kind 0 is blank, and 1 to 3 are directions. */
+export function code({ cells }: Matrix, row: number, column: number): number {
+  if (row === column) return 0;
+  const [low, high] = row > column ? [column, row] : [row, column];
+  const at = high * (high - 1) + 2 * low;
+  return 32 * (cells.charCodeAt(at) - 94) + cells.charCodeAt(at + 1) - 94;
+}
+
+export function cellAt(matrix: Matrix, row: number, column: number): Cell | null {
+  const packed = code(matrix, row, column);
+  const direction = (Math.floor(packed / 101) - 2) as Direction;
+  return packed ? { row, column, strength: (packed % 101) / 100, direction } : null;
+}
+
+/** A variable's findings, the strongest first. Each one's `column` is the partner. */
+export function partners(matrix: Matrix, name: string | null): Cell[] {
+  const row = name === null ? -1 : matrix.names.indexOf(name);
+  const cells = row < 0 ? [] : matrix.names.flatMap((_, column) => cellAt(matrix, row, column) ?? []);
+  return cells.sort((a, b) => b.strength - a.strength);
+}
+
+/** A pair's two places, in the order of the table. */
+export function inTableOrder({ variables }: Matrix, row: number, column: number): [number, number] {
+  return (variables[row] ?? 0) < (variables[column] ?? 0) ? [row, column] : [column, row];
+}
+
+export function keyOf(matrix: Matrix, row: number, column: number): string {
+  return inTableOrder(matrix, row, column)
+    .map((place) => matrix.variables[place])
+    .join("|");
+}
+
+export function namesOf(matrix: Matrix, row: number, column: number): string[] {
+  return inTableOrder(matrix, row, column).map((place) => matrix.names[place] ?? "");
+}
+
+/** The places of a pair of variables, if the key is one. */
+export function placesOf({ variables }: Matrix, key: string | null): number[] {
+  const places = (key ?? "").split("|").map((part) => (/^\d+$/.test(part) ? variables.indexOf(Number(part)) : -1));
+  return places.length === 2 && !places.includes(-1) ? places : [];
+}
+
+export function described({ strength, direction }: Cell): string {
+  return `strength ${strength.toFixed(2)}${direction ? `, ${DIRECTION_WORDS[direction + 1]}` : ""}`;
+}
+
+export function shade({ shades: [faintest, fullest] }: Matrix, strength: number): number {
+  return faintest + (fullest - faintest) * strength;
+}

@@ -1,0 +1,71 @@
+/** The cells: a pixel each on a canvas and, in a matrix that is not huge, an element for each finding. */
+
+import { attributes, html } from "../dom";
+import type { Matrix } from "../types";
+import { type Cell, cellAt, code, keyOf, namesOf, shade } from "./cells";
+
+const MOST_WITH_ELEMENTS = 100;
+export const MOST_NUMBERED = 24;
+
+export function paint(canvas: HTMLCanvasElement, matrix: Matrix): void {
+  const n = matrix.names.length;
+  const palette = new Uint8ClampedArray(4 * 101 * (matrix.colours.length + 1));
+  matrix.colours.forEach((colour, kind) => {
+    const rgb = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
+    for (let s = 0; s <= 100; s++) palette.set([...rgb, 255 * shade(matrix, s / 100)], 4 * (101 * (kind + 1) + s));
+  });
+  const image = new ImageData(n, n);
+  const [pixels, colours] = [new Uint32Array(image.data.buffer), new Uint32Array(palette.buffer)];
+  for (let row = 0; row < n; row++) {
+    for (let column = 0; column < row; column++)
+      pixels[row * n + column] = pixels[column * n + row] = colours[code(matrix, row, column)] ?? 0;
+  }
+  attributes(canvas, { width: n, height: n });
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
+}
+
+export function place(row: number, column: number): string {
+  return `--mvw-row:${row};--mvw-column:${column}`;
+}
+
+function number({ strength, direction }: Cell): string {
+  return `${direction < 0 ? "−" : ""}${strength < 1 ? strength.toFixed(2).slice(1) : "1"}`;
+}
+
+/** Only the cells that changed are touched, so that a slider stays quick. `counts` marks each as a drawn finding. */
+export function cellElements(counts: boolean) {
+  const el = html("div", { class: "mvw-cell-marks", "aria-hidden": "true" });
+  let known: { code: number; elements: HTMLElement[] }[] = [];
+  let order = "";
+
+  function elementsOf(matrix: Matrix, cell: Cell): HTMLElement[] {
+    const { row, column } = cell;
+    const numbered = matrix.names.length <= MOST_NUMBERED;
+    const one = (style: string) => html("span", { style, "data-deep": cell.strength > 0.68 }, numbered && number(cell));
+    const below = one(place(row, column));
+    const finding = counts && JSON.stringify(namesOf(matrix, row, column));
+    attributes(below, { "data-finding": finding, "data-key": keyOf(matrix, row, column) });
+    return numbered ? [below, one(place(column, row))] : [below];
+  }
+
+  function update(matrix: Matrix): void {
+    const n = matrix.names.length;
+    if (order !== JSON.stringify([matrix.names, matrix.variables])) {
+      order = JSON.stringify([matrix.names, matrix.variables]);
+      known = [];
+      el.replaceChildren();
+    }
+    for (let row = 0; row < (n <= MOST_WITH_ELEMENTS ? n : 0); row++) {
+      for (let column = 0; column < row; column++) {
+        const [now, before] = [code(matrix, row, column), known[row * n + column]];
+        if (now === (before?.code ?? 0)) continue;
+        for (const element of before?.elements ?? []) element.remove();
+        const cell = cellAt(matrix, row, column);
+        const elements = cell ? elementsOf(matrix, cell) : [];
+        known[row * n + column] = { code: now, elements };
+        el.append(...elements);
+      }
+    }
+  }
+  return { el, update };
+}

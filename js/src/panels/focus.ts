@@ -1,0 +1,59 @@
+/** One variable's partners, the strongest first. */
+
+import { button, counted, div, html, refill } from "../dom";
+import { type Cell, DIRECTION_WORDS, described, keyOf, partners } from "../matrix/cells";
+import { beyond } from "../matrix/legend";
+import type { MatrixActions, MatrixState } from "../matrix/view";
+import type { Focus, Matrix } from "../types";
+import { marks } from "./chart";
+
+const MOST_LISTED = 100;
+
+export function focusPanel(actions: MatrixActions) {
+  const el = div("focus");
+
+  function partner(matrix: Matrix, cell: Cell, selected: string | null, plots: Focus | null): HTMLElement {
+    const [key, name] = [keyOf(matrix, cell.row, cell.column), matrix.names[cell.column]];
+    const plot = plots?.charts[String(matrix.variables[cell.column])];
+    const row = button(html("span", { class: "mvw-name" }, name), () => actions.select(key), {
+      class: "mvw-partner",
+      style: `--mvw-order:${matrix.colours[cell.direction + 1]}`,
+      "aria-label": `${name}: ${described(cell)}`,
+      "aria-pressed": String(key === selected),
+      "data-focus": key,
+    });
+    const length = html("span", { class: "mvw-length", style: `width:${100 * cell.strength}%` });
+    const way = cell.direction ? ` ${DIRECTION_WORDS[cell.direction + 1]}` : "";
+    row.append(
+      html("span", { class: "mvw-track" }, length),
+      html("span", { class: "mvw-amount" }, html("b", {}, cell.strength.toFixed(2)), way),
+      plot ? div("plot", marks(plot)) : "",
+    );
+    return row;
+  }
+
+  function update({ matrix, selected, focused }: MatrixState, plots: Focus | null): void {
+    if (!matrix || focused === null) {
+      refill(el);
+      return;
+    }
+    const cells = partners(matrix, focused);
+    const own = matrix.variables[matrix.names.indexOf(focused)] ?? -1;
+    const larger = { ...matrix, beyond: matrix.beyond.filter(({ variables }) => variables.includes(own)), unlisted: 0 };
+    const ours = plots?.name === focused ? plots : null;
+    const shown = cells.length > MOST_LISTED ? `, of which these are the ${MOST_LISTED} strongest` : "";
+    const axes = Object.keys(ours?.charts ?? {}).length ? " Each plot has it upwards, and the partner across." : "";
+    refill(
+      el,
+      div(
+        "focus-head",
+        html("h3", {}, focused),
+        button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
+      ),
+      div("muted", cells.length ? `${counted(cells.length, "partner")}${shown}.${axes}` : "No pair with it was found."),
+      div("beyond", ...beyond(larger, selected, actions.select)),
+      ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ours)),
+    );
+  }
+  return { el, update };
+}

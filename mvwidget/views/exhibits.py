@@ -1,0 +1,124 @@
+"""The rows behind a tuple, as rows of charts. The shape of each is `Exhibit` in js/src/types.ts."""
+
+import math
+from itertools import combinations
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._steps import Progress, Steps
+from .._text import abbreviated, counted
+from .._types import Bools, Floats, Ints
+from ..search.batches import Test
+from ..search.finding import Parts, part_name
+from ..search.record import Record
+from ..stats.distances.scores import leading_scores
+from ..stats.nulls.hypothesis import Draw, Draws
+from ..stats.nulls.resampling import drawn
+from . import axes, charts
+from .axes import Axis
+from .charts import MOST_POINTS, Chart
+
+Exhibit: TypeAlias = dict[str, Any]
+#: The work to spend on showing a null distribution.
+_NULL_WORK = 4e8
+
+
+def _exhibit(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
+    if any(chart["sampled"] for chart in row):
+        caption += f" {max(map(charts.n_points, row))} rows, drawn at random."
+    return {"caption": caption, "charts": row, "wide": wide}
+
+
+def is_plain(record: Record, member: tuple[int, ...]) -> bool:
+    """Whether it is one column, which can stand on an axis as it is."""
+    return len(member) == 1 and record.analysis.table.variables[member[0]].kind not in ("vector", "precomputed")
+
+
+def axis_of(record: Record, index: int) -> Axis:
+    column = record.analysis.table.variables[index].columns[0]
+    return axes.of_column(column, abbreviated(record.names, 28)[record.names[index]])
+
+
+def _axes(record: Record, parts: Parts) -> Steps[tuple[list[Axis], list[str], Floats]]:
+    """Each member on an axis and by name; and, but for a plain pair, the members' scores on a sample of rows."""
+    short, n_samples = abbreviated(record.names, 28), record.n_samples
+    names = [part_name(tuple(short[record.names[i]] for i in part)) for part in parts]
+    plain, scores = [is_plain(record, part) for part in parts], np.empty(0)
+    rows: Ints = np.sort(np.random.default_rng(0).choice(n_samples, min(n_samples, MOST_POINTS), replace=False))
+    if len(parts) > 2 or not all(plain):
+        scores = yield from leading_scores((yield from record.analysis.members.centred(parts)), rows)
+    result = []
+    for k, part in enumerate(parts if len(parts) <= 3 else ()):
+        axis = axis_of(record, part[0]) if plain[k] else axes.of_scores(names[k], scores[k])
+        result.append(axis if all(plain) or not plain[k] else axis.take(rows))
+        yield Progress(0.5)
+    # Categories go across, and the variable with the fewest splits the picture.
+    return sorted(result, key=lambda axis: len(axis.levels) or math.inf), names, scores
+
+
+def of_data(record: Record, parts: Parts) -> Steps[list[Exhibit]]:
+    shown, names, scores = yield from _axes(record, parts)
+    if not len(scores):
+        x, y = shown
+        return [_exhibit(f"{y.label} by {x.label}.{charts.key(x, y)}", [charts.pair(x, y)])]
+    result, sampled = [], f" {scores.shape[1]} rows, drawn at random." * (scores.shape[1] < record.n_samples)
+    if len(parts) == 3:
+        by_score = (
+            ""
+            if all(is_plain(record, part) for part in parts)
+            else f" A cluster or vector is shown by its score.{sampled}"
+        )
+        result.append(_exhibit(f"Each pair alone.{by_score}", [charts.pair(a, b) for a, b in combinations(shown, 2)]))
+        result.append(_facets(shown[1], shown[2], shown[0]))
+    last = max(range(len(parts)), key=lambda k: (len(np.unique(scores[k].round(9))), k))
+    others = np.delete(scores, last, axis=0).prod(0)
+    label = f"score of {names[1 - last]}" if len(parts) == 2 else "product of the other scores"
+    chart = charts.trend(axes.continuous(label, others), axes.continuous(f"score of {names[last]}", scores[last]))
+    text = "The strongest pattern. Each member is scored to bring it out, so a slight slope can be chance."
+    return [*result, _exhibit(text + sampled, [chart], wide=True)]
+
+
+def of_split(record: Record, pair: Parts, by: int) -> Steps[Exhibit]:
+    """A scatter plot is coloured by the third variable; any other picture is repeated for each of its groups."""
+    (x, y), _, _ = yield from _axes(record, pair)
+    third = axis_of(record, by)
+    if x.levels or y.levels:
+        return _facets(x, y, third)
+    caption = f"{y.label} by {x.label}, coloured by {third.label}, with a least-squares line for each colour."
+    return _exhibit(caption, [charts.coloured(x, y, groups(third))])
+
+
+def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
+    prefix = f"{third.label} = " if third.levels else f"{third.label}: "
+    panels = [charts.pair(x.take(rows), y.take(rows), prefix + name, in_place=True) for name, rows in groups(third)]
+    return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.key(x, y)}", panels)
+
+
+def groups(axis: Axis) -> list[tuple[str, Bools]]:
+    """Its levels, or the five commonest and the rest, or thirds."""
+    if 0 < len(axis.levels) <= 6:
+        named = [(name, axis.values == k) for k, name in enumerate(axis.levels)]
+    elif axis.levels and not axis.is_ordered:
+        common = np.sort(np.argsort(-np.bincount(axis.values.astype(int)), kind="stable")[:5])
+        named = [*((axis.levels[k], axis.values == k) for k in common), ("all others", ~np.isin(axis.values, common))]
+    else:
+        third = np.searchsorted(np.quantile(axis.values, [1 / 3, 2 / 3]), axis.values)
+        named = [(name, third == k) for k, name in enumerate(("low", "middle", "high"))]
+    return [(name, rows) for name, rows in named if rows.any()]
+
+
+def of_null(record: Record, test: Test) -> Steps[list[Exhibit]]:
+    if record.is_custom:
+        return []
+    null, parts = record.analysis.null, test.parts
+    whole = np.arange(len(parts))[None]
+    each = (yield from null.work(parts, whole, Draws(Draw.REARRANGE, 1000))) / 1000
+    count = next((count for count in (999, 499, 199, 99) if count * each <= _NULL_WORK), 49)
+    statistics = yield from drawn(null, parts, whole, Draws(Draw.REARRANGE, count))
+    caption = f"The statistic under independence, from {counted(count, null.noun)}"
+    return [_exhibit(caption, [charts.histogram(statistics[:, 0], record.finding(test).statistic)], wide=True)]
+
+
+def of_test(record: Record, test: Test) -> Steps[list[Exhibit]]:
+    return (yield from of_data(record, test.parts)) + (yield from of_null(record, test))

@@ -1,0 +1,129 @@
+"""A record in a few plain sentences: what is strongest, what a correlation misses, what is firm, and what was lost."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._text import counted, listing
+from ..search.batches import Test
+from ..search.finding import key, part_name
+from ..search.record import Record
+from ..search.robustness import is_firm, near_misses
+from . import words
+from .backbone import by_strength
+from .ranking import strongest
+
+#: From this strength on, it is worth saying that a correlation misses a pair.
+_NOTABLE = 0.2
+_CONSIDERED = 40
+
+
+class Sentence(NamedTuple):
+    topic: str
+    text: str
+    test: Test | None = None
+
+
+def sentences(record: Record) -> list[Sentence]:
+    top = strongest(record.batches[:1], _CONSIDERED)
+    firm = [test for test in top if is_firm(record, test)]
+    beyond = sorted(
+        ((is_firm(record, test), test) for test in strongest(record.batches[1:], 10)), key=lambda x: not x[0]
+    )
+    said = [Sentence("Strongest", _relation(record, test) + ".", test) for test in firm[:3]]
+    said += _missed_by_correlation(record, firm[:3])
+    said += [_joint(record, test, stands) for stands, test in beyond[:2] if stands]
+    if not record.n_found:
+        said.append(Sentence("Nothing found", " ".join(["No dependencies were found.", *words.nothing_found(record)])))
+    elif not said:
+        said.append(Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
+    fragile = [test for test in top[:3] if test not in firm][: max(1, 3 - len(firm))]
+    said += [Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test) for test in fragile]
+    said += [_joint(record, test, stands) for stands, test in beyond[:2] if not stands]
+    return said + [Sentence("Left out", text) for text in _losses(record)]
+
+
+def lead(record: Record) -> Test | None:
+    """The finding that the summary begins with."""
+    return next((sentence.test for sentence in sentences(record) if sentence.test), None)
+
+
+def _relation(record: Record, test: Test) -> str:
+    finding = record.finding(test)
+    a, b = finding.variables
+    said = {1: f"{a} and {b} rise together", -1: f"{b} falls as {a} rises", 0: f"{a} and {b} depend on each other"}
+    return f"{said[finding.direction]} ({finding.strength:.2f})"
+
+
+def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentence]:
+    pairs, members = record.pairs, record.analysis.members
+    rows = by_strength(pairs)
+    rows = rows[(pairs.effects.direction[rows] == 0) & (pairs.effects.strength[rows] >= _NOTABLE)]
+    ordered = np.array([members.orientation(member) != 0 for member in pairs.members])
+    both = ordered[pairs.tuples[rows]].all(1)
+    for test in (Test(pairs, row) for row in rows[both][:5].tolist()):
+        if is_firm(record, test) and abs(r := _pearson(record, test)) < 0.6 * test.strength:
+            text = f"{_relation(record, test)} without rising or falling: their correlation is {r:z.2f}."
+            yield Sentence("Hidden from a correlation", text.replace(" is -", " is −"), test)
+            break
+    # Only where a correlation matrix would have been drawn, and no label has been named yet.
+    if ordered.sum() >= 2 and both.size > both.sum() and all(ordered[pairs.tuples[test.row]].all() for test in said):
+        test = Test(pairs, int(rows[~both][0]))
+        if is_firm(record, test):
+            yield Sentence(
+                "Hidden from a correlation", f"{_relation(record, test)}, which needs no numbers to show.", test
+            )
+
+
+def _pearson(record: Record, test: Test) -> float:
+    step = max(1, record.n_samples // 50_000)
+    values = np.array([record.analysis.table.variables[member[0]].columns[0].values[::step] for member in test.parts])
+    values /= np.abs(values).max(1, keepdims=True).clip(1e-300)
+    x, y = values - values.mean(1, keepdims=True)
+    return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))
+
+
+def _joint(record: Record, test: Test, firm: bool) -> Sentence:
+    finding = record.finding(test)
+    names = listing(map(part_name, finding.parts), quote=False, limit=8)
+    smaller = "no two of them were" if finding.order == 3 else "no fewer of them were"
+    text = (
+        f"{names} depend on each other ({finding.strength:.2f}), as wholes"
+        if finding.order == 2
+        else f"{names} are dependent together ({finding.strength:.2f}), though {smaller} found to be"
+    )
+    return Sentence(
+        "Beyond pairs", f"{text}. " + ("It is firm." if firm else f"It is fragile: {_doubt(record, test)}."), test
+    )
+
+
+def _doubt(record: Record, test: Test) -> str:
+    if misses := near_misses(record, test):
+        return f"{record.finding(misses[0])} was a near miss, and may explain it"
+    finding = record.finding(test)
+    if record.settings.how.uses_c:
+        return "its statistic is under twice the critical value"
+    return f"chance is not ruled out (adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)})"
+
+
+def _losses(record: Record) -> Iterator[str]:
+    table = record.analysis.table
+    if table.n_dropped:
+        rows = counted(table.n_dropped + table.n_samples, "row")
+        yield f"{table.n_dropped:,} of {rows} {'was' if table.n_dropped == 1 else 'were'} dropped."
+    if unused := [report.name for report in table.reports if not report.used and report.notes]:
+        yield f"{listing(unused, quote=False, limit=4)} could not be tested; the notes say why."
+    if not record.complete:
+        yield f"The search stopped at its work budget, after order {record.order_reached}."
+
+
+def payload(record: Record) -> dict[str, Any]:
+    """The shape is `Summary` in js/src/types.ts."""
+    return {
+        "sentences": [
+            {"topic": s.topic, "text": s.text, "key": s.test and key(s.test.parts)} for s in sentences(record)
+        ],
+        "status": words.status(record),
+        "notes": words.notes(record),
+    }
