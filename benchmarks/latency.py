@@ -26,6 +26,8 @@ class Echo(anywidget.AnyWidget):
 Echo()'''
 WIDGETS = {
     "Quine": "mv.explore(quine, structure='full')",
+    "Penguins": "mv.explore(mv.examples.penguins(), structure='full')",
+    "300 × 30, as a matrix": "mv.explore(mv.examples.equicorrelated(300, 30, rho=0.5, rng=0))",
     "300 × 30, independent": "mv.explore(np.random.default_rng(0).normal(size=(300, 30)))",
     "300 × 30, in blocks": "mv.explore(mv.examples.block(300, 30, rng=0))",
 }
@@ -50,11 +52,18 @@ TIMED = """async (root, [selector, value, watched]) => {
 }"""
 
 
-def slide(lab: Lab, widget: Locator) -> list[float]:
+SLIDERS = {
+    "α": ("input[type=range]", [-3.0, -2.0, -1.5, -2.5, -0.9], ".mvw-status"),
+    # Each of these strengths gives another number of findings, or another closest one.
+    "strength": ("[aria-label='Minimum strength']", [0.9, 0.0, 0.6, 0.3, 0.8], ".mvw-body"),
+}
+
+
+def slide(lab: Lab, widget: Locator, slider: str = "α") -> list[float]:
     widget.scroll_into_view_if_needed()
-    times = []
-    for power in np.tile([-3.0, -2.0, -1.5, -2.5, -0.9], 4):
-        times.append(widget.evaluate(TIMED, ["input[type=range]", power, ".mvw-status"]))
+    times, (selector, values, watched) = [], SLIDERS[slider]
+    for value in np.tile(values, 4):
+        times.append(widget.evaluate(TIMED, [selector, value, watched]))
         lab.page.wait_for_timeout(50)
     return times
 
@@ -65,16 +74,19 @@ def rows(lab: Lab) -> Iterator[list[str]]:
         trivial, widget = lab.run(TRIVIAL), lab.run(f"w = {code}\nw")
         while lab.ask("w._activity['pending']"):
             lab.page.wait_for_timeout(500)
-        rounds = np.array([[slide(lab, trivial), slide(lab, widget)] for _ in range(4)])[1:]  # the first warms up
-        base, own = np.median(rounds, axis=(0, 2))
-        yield [
-            name,
-            f"{own:.0f} ms",
-            f"{np.quantile(rounds[:, 1], 0.9):.0f} ms",
-            f"{base:.0f} ms",
-            f"{own / base:.1f}×",
-            "3×",
-        ]
+        sliders = list(SLIDERS)[: 1 if "independent" in name else 2]
+        rounds = []
+        for _ in range(4):
+            rounds.append([slide(lab, trivial), *(slide(lab, widget, slider) for slider in sliders)])
+            lab.ask("w.min_strength = 0\n0")
+        base, *own = np.array(rounds)[1:].swapaxes(0, 1)  # the first warms up
+        for slider, times in zip(sliders, own, strict=True):
+            median, trivially = np.median(times), np.median(base)
+            yield [
+                f"{name}: {slider}",
+                *(f"{t:.0f} ms" for t in (median, np.quantile(times, 0.9), trivially)),
+                f"{median / trivially:.1f}×",
+            ]
     for name, (data, order) in LONG.items():
         lab.clear()
         widget, times = lab.run(f"mv.explore({data}, structure='full', alpha=0.001, max_order={order})"), []
@@ -84,7 +96,7 @@ def rows(lab: Lab) -> Iterator[list[str]]:
             lab.page.wait_for_timeout(wait)
             times.append(widget.evaluate(TIMED, [".mvw-progress button", None, ".mvw-progress"]))
             widget.get_by_role("button", name="Resume").click()
-        yield [name, f"{np.median(times):.0f} ms", f"at most {max(times):.0f} ms", "", "", "500 ms"]
+        yield [name, f"{np.median(times):.0f} ms", f"at most {max(times):.0f} ms", "", ""]
 
 
 if __name__ == "__main__":
@@ -95,4 +107,4 @@ if __name__ == "__main__":
         chromium() as browser,
         Lab.opened(browser, server) as lab,
     ):
-        table(["", "median", "90th percentile", "trivial widget", "ratio", "target"], rows(lab))
+        table(["", "median", "90th percentile", "trivial widget", "ratio"], rows(lab))

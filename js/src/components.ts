@@ -55,10 +55,10 @@ export function livePicture(kernel: Kernel, actions?: MatrixActions): HTMLElemen
 /** The summary or, while a variable is focused, its partners. */
 export function liveSummary(kernel: Kernel, actions: MatrixActions): HTMLElement {
   const [summary, focus] = [summaryPanel(actions.select), focusPanel(actions)];
-  kernel.watch([...CHOICE, "_summary", "_focus"], () => {
+  kernel.watch([...CHOICE, "_summary", "_thumbnails"], () => {
     summary.el.hidden = kernel.get("focused") !== null;
-    summary.update(kernel.get("_summary"), kernel.get("_selected"));
-    focus.update(choice(kernel), kernel.get("_focus"));
+    summary.update(kernel.get("_summary"), kernel.get("_selected"), kernel.get("_thumbnails"));
+    focus.update(choice(kernel), kernel.get("_thumbnails"));
   });
   return div("overview", summary.el, focus.el);
 }

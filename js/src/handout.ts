@@ -61,6 +61,8 @@ export function handout(el: HTMLElement, data: Handout): void {
   const [evidence, focus] = [evidencePanel(), focusPanel(actions)];
   const [status, findings, notes] = [html("p", { class: "mvw-status", role: "status" }), div("findings"), html("ul")];
 
+  const plotsOf = (name: string | null) => data.thumbnails.find(({ focused }) => focused === name) ?? null;
+
   function draw(): void {
     const path = data.paths[state.structure];
     const stage = stageAt(path, state.dial);
@@ -73,10 +75,10 @@ export function handout(el: HTMLElement, data: Handout): void {
     const ribbon = { low: data.low, high: data.high, segments: path.map(({ segment }) => segment) };
     structure.update(state.structure);
     dial.update({ dial: state.dial, usesC: data.usesC, ribbon });
-    summary.update(stage.summary, state.selected);
+    summary.update(stage.summary, state.selected, plotsOf(null));
     graph.update(shown);
     matrix.update(shown);
-    focus.update(shown, data.focuses.find(({ name }) => name === state.focused) ?? null);
+    focus.update(shown, plotsOf(state.focused));
     const more = { key, stability: null, splitters: [], split: null, exhibits: data.exhibits[key] ?? [] };
     evidence.update(about ? { ...about, ...more } : null);
     evidence.el.hidden = state.focused !== null && !chosen;

@@ -70,8 +70,11 @@ export interface Matrix {
   /** Read by matrix/cells.ts. */
   cells: string;
   colours: string[];
-  /** The opacity at strengths 0 and 1. */
-  shades: [number, number];
+  /** A cell's opacity, for each hundredth of strength. It is full from `top` on. */
+  shades: number[];
+  top: number;
+  /** Of closely related variables: the first place, and one past the last. */
+  blocks: [number, number][];
   beyond: { key: string; title: string; strength: number; order: number; colour: string; variables: number[] }[];
   unlisted: number;
   note: string;
@@ -83,9 +86,9 @@ export interface Summary {
   notes: string[];
 }
 
-export interface Focus {
-  name: string;
-  /** By the partner's position in the table. */
+export interface Thumbnails {
+  focused: string | null;
+  /** By the pair's key. */
   charts: Record<string, Chart>;
 }
 
@@ -253,7 +256,7 @@ export interface Traits extends ViewTraits {
   min_strength: number;
   picture: PictureName | "auto";
   _summary: Summary | null;
-  _focus: Focus | null;
+  _thumbnails: Thumbnails | null;
   _ribbon: Ribbon | null;
   _columns: Column[] | null;
   _deeper: { order: number; cost: string } | null;
@@ -289,5 +292,5 @@ export interface Handout {
   high: number;
   paths: Record<StructureName, Stage[]>;
   exhibits: Record<string, Exhibit[]>;
-  focuses: Focus[];
+  thumbnails: Thumbnails[];
 }

@@ -15,7 +15,7 @@ from ..search.record import Record
 from ..search.robustness import nearest_unknown
 from ..search.searches import search
 from ..stats.budget import BUDGET
-from ..views import evidence, exhibits, focus, matrix, panels, report, reprs, summary, words
+from ..views import evidence, exhibits, matrix, panels, report, reprs, summary, thumbnails, words
 from ..views.backbone import drawn
 from ..views.drawing import Drawing
 from ..views.ranking import strongest
@@ -98,9 +98,9 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
                 }
             )
             yield Progress(1, "Drawing the handout")
-    focuses = []
-    for name in record.names if include_data and narrow else ():
-        focuses.append((yield from focus.plots(record, name, 6)))
+    small = []
+    for focused in (None, *(record.names if narrow else ())) if include_data else ():
+        small.append((yield from thumbnails.plots(record, focused, 6)))
     return {
         "title": report.title(record),
         "structure": settings.structure,
@@ -112,7 +112,7 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
         "high": high,
         "paths": paths,
         "exhibits": pictures,
-        "focuses": focuses,
+        "thumbnails": small,
     }
 
 

@@ -53,7 +53,8 @@ class _Scaler(Artist):
 def _figure_size(scene: Scene) -> tuple[float, float]:
     width, height = scene["box"][2:]
     inches = min(1 / 80, 12 / width, 9 / height)
-    return max(width * inches, 5.5), height * inches + 1
+    # Taller than needed, since the layout engine clips the title of axes that their aspect shrinks sideways.
+    return max(width * inches, 6.5), max(width * inches, 6.5) * min(height / width, 1.2) + 2
 
 
 def plot_graph(record: Record, ax: Axes | None, *, labels: str, layout: str) -> Axes:

@@ -5,7 +5,7 @@ import textwrap
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Rectangle
 
 from .._text import abbreviated
 from ..search.record import Record
@@ -22,11 +22,13 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
     inches = min(1.5 + 0.45 * n, max(6, 0.13 * n), 13)
     ax = axes_or_new(ax, inches + 3, inches + 2, managed=managed)
     colours = np.array([to_rgb(MUTED), *(to_rgb(DIRECTIONS[way]) for way in (-1, 0, 1))])
-    ax.imshow(np.dstack([colours[cells.kind], shade(cells.strength) * found]), interpolation="nearest")
+    ax.imshow(np.dstack([colours[cells.kind], shade(cells.strength, cells.top) * found]), interpolation="nearest")
     ax.plot([-0.5, n - 0.5], [-0.5, n - 0.5], color=MUTED, linewidth=0.6, alpha=0.5)
+    for start, stop in cells.blocks:
+        ax.add_patch(Rectangle((start - 0.5, start - 0.5), stop - start, stop - start, fill=False, edgecolor=ink(ax)))
     for row, column in np.argwhere(found) if n <= _MOST_NUMBERED else ():
         strength, sign = cells.strength[row, column], "−" * int(cells.kind[row, column] == matrix.FALLING)
-        colour = "white" if strength > 0.72 else ink(ax)
+        colour = "white" if shade(strength, cells.top) > 0.72 else ink(ax)
         ax.text(column, row, f"{sign}{strength:.2f}", ha="center", va="center", fontsize=8, color=colour, **literal())
     short, named = abbreviated(record.names, 28), range(0, n, -(-n // _MOST_NAMED))
     names, size = [short[record.names[cells.variables[k]]] for k in named], 9 if n <= 40 else 7
@@ -40,8 +42,12 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
     ways = [way for way in (1, -1, 0) if (cells.kind == matrix.UNDIRECTED + way).any()]
     handles = [
         *(Patch(color=DIRECTIONS[way], label=DIRECTION_WORDS[way]) for way in ways),
-        *(Patch(facecolor=(DIRECTIONS[[*ways, 0][0]], shade(s)), label=f"strength {s}") for s in (0.1, 0.5, 0.9)),
+        *(
+            Patch(facecolor=(DIRECTIONS[[*ways, 0][0]], shade(s, cells.top)), label=f"strength {s:g}")
+            for s in (0.1, cells.top / 2, cells.top)
+        ),
         Patch(fill=False, edgecolor=MUTED, label="no finding"),
+        *([Patch(fill=False, edgecolor=ink(ax), linewidth=1.5, label="closely related")] if cells.blocks else []),
     ]
     ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return ax

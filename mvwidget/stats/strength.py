@@ -20,7 +20,7 @@ from .distances.members import Member, Members
 from .kernels.norms import Powers, u_norm, u_product
 from .kernels.tuples import in_use
 
-#: Spearman's ρ gives a pair its direction if ρ² is at least this share of strength².
+#: Spearman's ρ gives a pair its direction if |ρ| is at least this share of the strength.
 _MOST = 0.5
 
 
@@ -30,7 +30,7 @@ class Effects(NamedTuple):
 
 
 def direction_of(rho: Floats, strength: Floats) -> Ints:
-    return np.where((strength > 0) & (rho * rho >= _MOST * strength * strength), np.sign(rho), 0).astype(int)
+    return np.where((strength > 0) & (np.abs(rho) >= _MOST * strength), np.sign(rho), 0).astype(int)
 
 
 def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Floats:

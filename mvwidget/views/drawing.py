@@ -17,6 +17,8 @@ from .palette import DIRECTIONS, colour, colour_of, pen
 from .placement import Board, along
 
 Scene: TypeAlias = dict[str, Any]
+#: Among more variables, no bend finds a free way.
+_MOST_BENT = 200
 
 
 class Caption(NamedTuple):
@@ -86,7 +88,7 @@ class Drawing:
             if node not in joins:
                 start, end = self.places[ends[0]], self.places[ends[1]]
                 if (place := start.tobytes() + end.tobytes()) not in self._bends:
-                    self._bends[place] = board.bend(start, end)
+                    self._bends[place] = board.bend(start, end) if len(self.names) <= _MOST_BENT else 0.0
                 if bend := self._bends[place]:
                     corners += list(along(start, end, bend, np.array([0.5])))
                 if caption.label:

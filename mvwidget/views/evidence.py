@@ -71,10 +71,10 @@ def splitters(record: Record, test: Test) -> list[str]:
     return [name for i, name in enumerate(record.names) if (i,) not in test.parts and exhibits.is_plain(record, (i,))]
 
 
-def split(record: Record, test: Test, by: str) -> Steps[dict[str, Any]]:
+def split(record: Record, test: Test, by: str, up: str | None = None) -> Steps[dict[str, Any]]:
     """The shape is `Split` in js/src/types.ts."""
     index = record.names.index(by)
-    exhibit = yield from exhibits.of_split(record, test.parts, index)
+    exhibit = yield from exhibits.of_split(record, test.parts, index, up)
     (strength,), (direction,) = held_fixed(record, test.parts, index)
     way = f", {DIRECTION_WORDS[direction]}" if direction else ""
     sampled = f", on {MOST_ROWS:,} rows drawn at random" * (record.n_samples > MOST_ROWS)

@@ -1,6 +1,7 @@
 """The rows behind a tuple, as rows of charts. The shape of each is `Exhibit` in js/src/types.ts."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 from typing import Any, TypeAlias
 
@@ -35,12 +36,14 @@ def is_plain(record: Record, member: tuple[int, ...]) -> bool:
     return len(member) == 1 and record.analysis.table.variables[member[0]].kind not in ("vector", "precomputed")
 
 
-def axis_of(record: Record, index: int) -> Axis:
+def axis_of(record: Record, index: int, rows: Ints | None = None) -> Axis:
     column = record.analysis.table.variables[index].columns[0]
-    return axes.of_column(column, abbreviated(record.names, 28)[record.names[index]])
+    return axes.of_column(
+        column if rows is None else column.take(rows), abbreviated(record.names, 28)[record.names[index]]
+    )
 
 
-def _axes(record: Record, parts: Parts) -> Steps[tuple[list[Axis], list[str], Floats]]:
+def _axes(record: Record, parts: Parts, up: str | None) -> Steps[tuple[list[Axis], list[str], Floats]]:
     """Each member on an axis and by name; and, but for a plain pair, the members' scores on a sample of rows."""
     short, n_samples = abbreviated(record.names, 28), record.n_samples
     names = [part_name(tuple(short[record.names[i]] for i in part)) for part in parts]
@@ -50,15 +53,17 @@ def _axes(record: Record, parts: Parts) -> Steps[tuple[list[Axis], list[str], Fl
         scores = yield from leading_scores((yield from record.analysis.members.centred(parts)), rows)
     result = []
     for k, part in enumerate(parts if len(parts) <= 3 else ()):
-        axis = axis_of(record, part[0]) if plain[k] else axes.of_scores(names[k], scores[k])
-        result.append(axis if all(plain) or not plain[k] else axis.take(rows))
+        result.append(
+            axis_of(record, part[0], None if all(plain) else rows) if plain[k] else axes.of_scores(names[k], scores[k])
+        )
         yield Progress(0.5)
-    # Categories go across, and the variable with the fewest splits the picture.
-    return sorted(result, key=lambda axis: len(axis.levels) or math.inf), names, scores
+    # The variable `up` goes upwards. Otherwise categories go across, and the one with the fewest splits the picture.
+    top = short.get(up) if up else None
+    return sorted(result, key=lambda axis: (axis.label == top, len(axis.levels) or math.inf)), names, scores
 
 
-def of_data(record: Record, parts: Parts) -> Steps[list[Exhibit]]:
-    shown, names, scores = yield from _axes(record, parts)
+def of_data(record: Record, parts: Parts, up: str | None = None) -> Steps[list[Exhibit]]:
+    shown, names, scores = yield from _axes(record, parts, up)
     if not len(scores):
         x, y = shown
         return [_exhibit(f"{y.label} by {x.label}.{charts.key(x, y)}", [charts.pair(x, y)])]
@@ -79,9 +84,9 @@ def of_data(record: Record, parts: Parts) -> Steps[list[Exhibit]]:
     return [*result, _exhibit(text + sampled, [chart], wide=True)]
 
 
-def of_split(record: Record, pair: Parts, by: int) -> Steps[Exhibit]:
+def of_split(record: Record, pair: Parts, by: int, up: str | None = None) -> Steps[Exhibit]:
     """A scatter plot is coloured by the third variable; any other picture is repeated for each of its groups."""
-    (x, y), _, _ = yield from _axes(record, pair)
+    (x, y), _, _ = yield from _axes(record, pair, up)
     third = axis_of(record, by)
     if x.levels or y.levels:
         return _facets(x, y, third)
@@ -90,8 +95,12 @@ def of_split(record: Record, pair: Parts, by: int) -> Steps[Exhibit]:
 
 
 def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
-    prefix = f"{third.label} = " if third.levels else f"{third.label}: "
-    panels = [charts.pair(x.take(rows), y.take(rows), prefix + name, in_place=True) for name, rows in groups(third)]
+    # The caption names the axes once for all.
+    across, upwards = replace(x, label=""), replace(y, label="")
+    prefix = f"{third.label}{' = ' if third.levels else ': '}" if len(third.label) <= 8 else ""
+    panels = [
+        charts.pair(across.take(rows), upwards.take(rows), prefix + name, in_place=True) for name, rows in groups(third)
+    ]
     return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.key(x, y)}", panels)
 
 

@@ -6,6 +6,7 @@ import unicodedata
 
 import igraph
 import numpy as np
+import scipy
 
 from .._types import Floats, Ints
 from .graph import Graph, variable_id
@@ -104,12 +105,24 @@ def _component(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[i
     if _dense(network, n_variables):
         return _circle(network, sizes, n_variables, 40)
     points = _springs(network) * _EDGE
+    if len(members) > 15 and network.ecount() > 1.4 * len(members) and max(members[:16]) < n_variables:
+        return dict(zip(members, _separated(_compact(points, sizes[members]), sizes[members]), strict=True))
     if (length := np.ptp(points[:, 0])) > max(900, 3 * np.ptp(points[:, 1])):
         # A long chain would shrink to nothing, so it is bent into a horseshoe.
         angle, radius = 5.2 * points[:, 0] / length, length / 5.2 - points[:, 1]
         points = np.column_stack([1.2 * radius * np.sin(angle), -0.9 * radius * np.cos(angle)])
     points[:, 0] *= 1 + max(np.median(sizes[members, 0]) - 50, 0) / _EDGE
     return dict(zip(members, _separated(points, sizes[members]), strict=True))
+
+
+def _compact(points: Floats, sizes: Floats) -> Floats:
+    """Springs crowd a backbone's core and fling out its tails, which leaves names tiny. This evens out the density."""
+    points = (points - np.median(points, axis=0)) / np.maximum(points.std(0), 1e-9)
+    radius = np.maximum(np.linalg.norm(points, axis=1), 1e-9)
+    even = np.sqrt((np.argsort(np.argsort(radius)) + 0.5) / len(points))
+    points *= ((0.75 * even + 0.25 * radius / radius.max()) / radius)[:, None]
+    area = 2.1 * np.prod(sizes + 22, axis=1).sum()
+    return np.asarray(points * np.sqrt(area * np.array([1.15, 1 / 1.15])) / np.ptp(points, axis=0))
 
 
 def _springs(network: igraph.Graph) -> Floats:
@@ -142,17 +155,15 @@ def _springs(network: igraph.Graph) -> Floats:
 
 def _separated(points: Floats, sizes: Floats) -> Floats:
     """Push overlapping boxes apart."""
-    needed = (sizes[:, None] + sizes) / 2 + 14
-    np.einsum("iik->ik", needed)[:] = 0
     points = points + np.random.default_rng(0).uniform(-0.01, 0.01, points.shape)
     for attempt in range(1000):
-        gaps = points[:, None] - points
-        overlap = needed - np.abs(gaps)
-        clash = np.asarray((overlap > 0).all(2))
-        if not clash.any():
+        a, b = scipy.spatial.KDTree(points / (sizes.max(0) + 14)).query_pairs(1, p=np.inf, output_type="ndarray").T
+        gaps = points[a] - points[b]
+        overlap = (sizes[a] + sizes[b]) / 2 + 14 - np.abs(gaps)
+        if not (clash := (overlap > 0).all(1, keepdims=True)).any():
             break
-        easier = overlap <= overlap[..., ::-1]
-        points = points + (clash[..., None] * easier * np.sign(gaps) * (overlap + 1)).sum(1) * 0.4
+        push = clash * (overlap <= overlap[:, ::-1]) * np.sign(gaps) * (overlap + 1) * 0.4  # the easier way
+        np.add.at(points, np.r_[a, b], np.r_[push, -push])
         if attempt % 5 == 4:
             points *= 1.03
     return points
@@ -170,7 +181,7 @@ def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least: float
     unit = -np.column_stack([np.cos(angles) * (1.25 if count > 3 else 1.1), np.sin(angles)])
     gaps, needed = (
         np.abs(unit[:, None] - unit),
-        (sizes[members][:, None] + sizes[members]) / 2 + [30 if 7 < count <= 12 else 16, 14],
+        (sizes[members][:, None] + sizes[members]) / 2 + [56 if 5 < count <= 12 else 16, 14],
     )
     others = ~np.eye(count, dtype=bool)
     fitting = (needed[others] / np.maximum(gaps[others], 1e-9)).min(1).max()

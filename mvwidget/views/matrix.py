@@ -1,27 +1,23 @@
 """Every pair's strength as a matrix, with related variables side by side."""
 
+import base64
+import math
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from .._text import abbreviated
 from .._types import Floats, Ints
-from ..search.analysis import Analysis
 from ..search.finding import key
 from ..search.record import Record
-from .backbone import is_dense
 from .palette import DIRECTIONS, colour_of, shade
 from .ranking import strongest
+from .seriation import seriation
 
-#: The most variables in a picture, which keeps a message to the browser near 1 MB.
+#: The most variables in a picture, which keeps a message to the browser under 1 MB.
 MOST_SHOWN = 1000
 _MOST_LISTED = 60
-#: Optimal leaf ordering takes a time of about n³, so beyond this the tree's own order stands.
-_MOST_OPTIMAL = 300
-_orders: "WeakKeyDictionary[Analysis, Ints]" = WeakKeyDictionary()
 
 #: What a cell shows. js/src/matrix/cells.ts has the same numbers.
 BLANK, FALLING, UNDIRECTED, RISING = range(4)
@@ -34,28 +30,16 @@ def _square(record: Record, values: Any, diagonal: float = 0) -> Any:
     return square
 
 
-def order(record: Record) -> Ints:
-    """By average linkage on 1 − strength. It depends on the strengths alone, so no slider moves it."""
-    if record.analysis not in _orders:
-        distances, n = 1 - record.pairs.effects.strength, len(record.names)  # pairs come in SciPy's condensed order
-        tree = scipy.cluster.hierarchy.linkage(distances, "average", optimal_ordering=n <= _MOST_OPTIMAL)
-        leaves = scipy.cluster.hierarchy.leaves_list(tree)
-        # The stronger end first, where the eye starts.
-        peaks = _square(record, record.pairs.effects.strength).max(1)[leaves]
-        _orders[record.analysis] = leaves if peaks @ np.linspace(1, -1, n) >= 0 else leaves[::-1]
-    return _orders[record.analysis]
-
-
 def frame(record: Record) -> pd.DataFrame:
-    leaves = order(record)
+    leaves = seriation(record).order
     names = [record.names[i] for i in leaves]
     return pd.DataFrame(_square(record, record.pairs.effects.strength, 1)[np.ix_(leaves, leaves)], names, names)
 
 
 def suits(record: Record) -> bool:
     """Whether the table is too dense or too wide for a readable graph."""
-    n = len(record.names)
-    return (is_dense(record) and len(record.pairs.found) > 3 * n) or n > 150
+    n, found = len(record.names), len(record.pairs.found)
+    return found > 3 * n or found >= max(0.9 * len(record.pairs), 15) or n > 150
 
 
 class Cells(NamedTuple):
@@ -63,25 +47,31 @@ class Cells(NamedTuple):
     variables: Ints
     strength: Floats
     kind: Ints
+    #: The strength that gets the full colour. No slider changes it.
+    top: float
+    blocks: list[tuple[int, int]]
     note: str
 
 
 def cells(record: Record) -> Cells:
-    pairs, shown, note = record.pairs, order(record), ""
+    pairs, shown, note = record.pairs, seriation(record).order, ""
     strength = _square(record, pairs.effects.strength * pairs.is_finding)
     kind = _square(record, ((UNDIRECTED + pairs.effects.direction) * pairs.is_finding).astype(np.int16))
     if len(shown) > MOST_SHOWN:
         note = f"The {MOST_SHOWN:,} of {len(shown):,} variables with the strongest relations; strengths() has all."
         shown = shown[np.isin(shown, np.argsort(-strength.max(1), kind="stable")[:MOST_SHOWN])]
-    return Cells(shown, strength[np.ix_(shown, shown)], kind[np.ix_(shown, shown)], note)
+    top = max(math.ceil(10 * pairs.effects.strength.max()) / 10, 0.5)
+    # A block with hardly a finding in it would only frame chance.
+    kind = kind[np.ix_(shown, shown)]
+    blocks = [(a, b) for a, b in seriation(record).blocks if (kind[a:b, a:b] != BLANK).mean() > 0.3]
+    return Cells(shown, strength[np.ix_(shown, shown)], kind, top, blocks, note)
 
 
 def packed(shown: Cells) -> str:
-    """The lower triangle by rows: 101·kind + the strength in hundredths, as two digits of base 32 from "^"."""
-    codes = (101 * shown.kind + np.rint(100 * shown.strength).astype(np.int16))[
-        np.tri(len(shown.kind), k=-1, dtype=bool)
-    ]
-    return bytes((np.column_stack([codes >> 5, codes & 31]) + ord("^")).astype(np.uint8)).decode()
+    """The lower triangle by rows, in base 64: nine bits a pair, for 101·kind + the strength in hundredths."""
+    codes = (101 * shown.kind + np.rint(100 * shown.strength))[np.tri(len(shown.kind), k=-1, dtype=bool)]
+    bits = np.unpackbits(codes.astype(">u2").view(np.uint8)).reshape(-1, 16)[:, -9:]
+    return base64.b64encode(np.packbits(bits).tobytes()).decode()
 
 
 def beyond_pairs(record: Record, count: int = _MOST_LISTED) -> list[dict[str, Any]]:
@@ -111,7 +101,9 @@ def payload(record: Record) -> dict[str, Any]:
         "short": [short[name] for name in names],
         "cells": packed(shown),
         "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
-        "shades": [shade(0), shade(1)],
+        "blocks": shown.blocks,
+        "top": shown.top,
+        "shades": shade(np.arange(101) / 100, shown.top).round(2).tolist(),
         "beyond": beyond,
         "unlisted": record.n_found - len(record.pairs.found) - len(beyond),
         "note": shown.note,

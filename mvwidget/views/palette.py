@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 # After Okabe and Ito's palette for colour-blind readers, each with a legible ink.
 _PALETTE = (
     ("#2b7fc0", "#fff"),
@@ -21,7 +23,7 @@ def colour(order: int) -> tuple[str, str]:
 
 
 #: A pair's colour, by its direction.
-DIRECTIONS = {1: "#2b7fc0", -1: "#d1344b", 0: "#7a8391"}
+DIRECTIONS = {1: "#1f74b8", -1: "#cc2f47", 0: "#667085"}
 DIRECTION_WORDS = {1: "rising", -1: "falling", 0: "no direction"}
 
 
@@ -31,12 +33,12 @@ def colour_of(order: int, direction: int) -> str:
 
 def pen(strength: float, weight: float = 1.0) -> tuple[float, float]:
     """A line's width in pixels, and its opacity. A crowded graph has a lower `weight`."""
-    return round(0.7 + 6.3 * weight * strength, 2), round(0.3 + 0.65 * strength**0.7, 2)
+    return round(0.7 + 6.3 * weight * strength, 2), round(0.36 + 0.6 * strength**0.7, 2)
 
 
-def shade(strength: Any) -> Any:
-    """A cell's opacity. Even the weakest finding is no blank."""
-    return 0.07 + 0.93 * strength
+def shade(strength: Any, top: float) -> Any:
+    """A cell's opacity. Weak findings recede, so that blocks stand out, but none is a blank."""
+    return 0.09 + 0.91 * np.minimum(strength / top, 1) ** 1.4
 
 
 def series_colour(number: int) -> str:

@@ -11,7 +11,6 @@ from ..search.finding import key, part_name
 from ..search.record import Record
 from ..search.robustness import is_firm, near_misses
 from . import words
-from .backbone import by_strength
 from .ranking import strongest
 
 #: From this strength on, it is worth saying that a correlation misses a pair.
@@ -28,11 +27,22 @@ class Sentence(NamedTuple):
 def sentences(record: Record) -> list[Sentence]:
     top = strongest(record.batches[:1], _CONSIDERED)
     firm = [test for test in top if is_firm(record, test)]
-    beyond = sorted(
-        ((is_firm(record, test), test) for test in strongest(record.batches[1:], 10)), key=lambda x: not x[0]
+    # That a large cluster depends on something a little is no news.
+    larger = (
+        test
+        for test in strongest(record.batches[1:], 10)
+        if test.batch.order > 2 or test.strength >= _NOTABLE or not top
     )
-    said = [Sentence("Strongest", _relation(record, test) + ".", test) for test in firm[:3]]
-    said += _missed_by_correlation(record, firm[:3])
+    beyond = sorted(((is_firm(record, test), test) for test in larger), key=lambda judged: not judged[0])
+    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, firm[:3])}
+    # One of the strongest that a correlation misses is told once, in its place.
+    said = [
+        missed.pop(t)._replace(topic="Strongest")
+        if t in missed
+        else Sentence("Strongest", _relation(record, t) + ".", t)
+        for t in firm[:3]
+    ]
+    said += missed.values()
     said += [_joint(record, test, stands) for stands, test in beyond[:2] if stands]
     if not record.n_found:
         said.append(Sentence("Nothing found", " ".join(["No dependencies were found.", *words.nothing_found(record)])))
@@ -58,12 +68,12 @@ def _relation(record: Record, test: Test) -> str:
 
 def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentence]:
     pairs, members = record.pairs, record.analysis.members
-    rows = by_strength(pairs)
-    rows = rows[(pairs.effects.direction[rows] == 0) & (pairs.effects.strength[rows] >= _NOTABLE)]
+    rows = np.flatnonzero(pairs.is_finding & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
+    rows = rows[np.argsort(-pairs.effects.strength[rows])]
     ordered = np.array([members.orientation(member) != 0 for member in pairs.members])
     both = ordered[pairs.tuples[rows]].all(1)
     for test in (Test(pairs, row) for row in rows[both][:5].tolist()):
-        if is_firm(record, test) and abs(r := _pearson(record, test)) < 0.6 * test.strength:
+        if is_firm(record, test) and abs(r := _pearson(record, test)) < 0.5 * test.strength:
             text = f"{_relation(record, test)} without rising or falling: their correlation is {r:z.2f}."
             yield Sentence("Hidden from a correlation", text.replace(" is -", " is −"), test)
             break
@@ -71,9 +81,9 @@ def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentenc
     if ordered.sum() >= 2 and both.size > both.sum() and all(ordered[pairs.tuples[test.row]].all() for test in said):
         test = Test(pairs, int(rows[~both][0]))
         if is_firm(record, test):
-            yield Sentence(
-                "Hidden from a correlation", f"{_relation(record, test)}, which needs no numbers to show.", test
-            )
+            labels = next(record.names[i] for (i,) in test.parts if not ordered[i])
+            text = f"{_relation(record, test)}. A correlation matrix leaves out {labels}, whose values have no order."
+            yield Sentence("Hidden from a correlation", text, test)
 
 
 def _pearson(record: Record, test: Test) -> float:

@@ -51,7 +51,7 @@ class Explorer(View):
     picture = traits.Text().tag(sync=True)
 
     _summary = traits.payload()
-    _focus = traits.payload()
+    _thumbnails = traits.payload()
     _ribbon = traits.payload()
     _columns = traits.payload(t.List)
     _deeper = traits.payload()

@@ -48,6 +48,8 @@ class Jobs:
             while not until() and (keys := [key for key in self._running if key[0] in kinds]):
                 key = min(keys, key=lambda key: key[0])
                 try:
+                    # To the back of the queue, so that jobs of one kind take turns.
+                    self._running[key] = self._running.pop(key)
                     progress = next(self._running[key])
                     self._progress = progress if key[0] in FOREGROUND else self._progress
                 except BaseException as end:

@@ -61,29 +61,35 @@ class EvidencePane(Pane):
     def __init__(self) -> None:
         super().__init__(self._gather)
         self._analysis: object = None
-        self._known: dict[Parts, list[exhibits.Exhibit]] = {}
+        self._known: dict[tuple[Parts, str | None], list[exhibits.Exhibit]] = {}
 
     def _gather(
-        self, record: Record, selected: Test | None, stability: Mapping[Parts, float], by: str | None
+        self,
+        record: Record,
+        selected: Test | None,
+        stability: Mapping[Parts, float],
+        by: str | None,
+        focused: str | None,
     ) -> Steps[Any]:
         if record.analysis is not self._analysis:
             self._analysis, self._known = record.analysis, {}
         test = selected or evidence.opening(record)
         parts, known = test.parts, self._known
+        up = focused if focused in record.finding(test).variables else None
         splitters = evidence.splitters(record, test)
         about = evidence.about(record, test) | {
             "key": key(parts),
             "stability": stability.get(parts),
             "splitters": splitters,
-            "split": (yield from evidence.split(record, test, by)) if by is not None and by in splitters else None,
+            "split": (yield from evidence.split(record, test, by, up)) if by is not None and by in splitters else None,
         }
-        if parts not in known:
-            shown = yield from exhibits.of_data(record, parts)
+        if (parts, up) not in known:
+            shown = yield from exhibits.of_data(record, parts, up)
             self.payload = about | {"exhibits": shown}  # the rows first, since the null distribution takes longer
-            known[parts] = shown + (yield from exhibits.of_null(record, test))
+            known[parts, up] = shown + (yield from exhibits.of_null(record, test))
             if len(known) > 32:
                 known.pop(next(iter(known)))
-        return about | {"exhibits": known[parts]}
+        return about | {"exhibits": known[parts, up]}
 
 
 class GraphPane:

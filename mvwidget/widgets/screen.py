@@ -8,7 +8,7 @@ from ..result import Structure
 from ..search.finding import key, parts_of_key
 from ..search.options import GROUPS
 from ..search.record import Record
-from ..views import focus, matrix, panels, summary
+from ..views import matrix, panels, summary, thumbnails
 from ..views.scene import GraphOptions
 from .controller import PATIENCE, SLICE, Controller, is_refusal
 from .inputs import snapshot
@@ -36,8 +36,8 @@ class Screen:
         #: Changes that wait for the end of `hold_trait_notifications`.
         self.held: dict[str, Any] | None = None
         self.graph, self._evidence, self._tests = GraphPane(), EvidencePane(), Pane(panels.tests)
-        self._focus, self._summary, self._matrix = (
-            Pane(focus.plots),
+        self._thumbnails, self._summary, self._matrix = (
+            Pane(thumbnails.plots),
             InstantPane(summary.payload),
             InstantPane(matrix.payload),
         )
@@ -68,7 +68,7 @@ class Screen:
     def close(self, listener: Callable[[], None]) -> None:
         for controller in (self.source, self._aside):
             controller.listeners = [other for other in controller.listeners if other != listener]
-        for pane in (self._evidence, self._tests, self._focus):
+        for pane in (self._evidence, self._tests, self._thumbnails):
             pane.cancel()
         self._evidence = EvidencePane()
 
@@ -135,9 +135,9 @@ class Screen:
             shown["_scene"] = self._scene(state.record) if state.record and self.shows == "graph" else None
         if "summary" in self.draws:
             shown["_summary"] = self._summary.follow(state.record)
-            shown["_focus"] = self._focus.follow(jobs, state.record if state.focused else None, state.focused)
+            shown["_thumbnails"] = self._thumbnails.follow(jobs, state.record, state.focused)
         if "evidence" in self.draws:
-            about = state.selected, state.stability, self.own["_split"]
+            about = state.selected, state.stability, self.own["_split"], state.focused
             shown["_evidence"] = self._evidence.follow(jobs, state.record, *about)
         if self.own["_query"]:
             shown["_tests"] = self._tests.follow(jobs, state.record, self.own["_query"])

@@ -141,6 +141,7 @@ def test_an_error_is_shown_and_the_next_change_recovers(lab):
 def test_evidence_near_misses_stability_and_the_selection(lab):
     widget = lab.run(TRIPLE)
     panel = widget.get_by_role("tabpanel", name="Evidence")
+    widget.get_by_role("button", name="Sex, Age and Days are dependent together").click()
     expect(panel).to_contain_text("Age × Days (p = 0.0036) was a near miss")
     expect(panel.locator(".mvw-chart")).to_have_count(3 + 2 + 1 + 1)
     finding(widget, "Age", "Lrn").click()
@@ -271,6 +272,7 @@ def test_the_keyboard_alone_reaches_everything(lab):
     eventually(lambda: places(widget) == before, False)
     tab_to(widget.get_by_role("tab", name="Evidence"))
     press("ArrowLeft")
+    press("ArrowLeft")
     tab_to(widget.get_by_label("Include Eth"))
     press("Space")
     eventually(lambda: lab.ask("w.exclude"), ["Eth"])
@@ -304,14 +306,14 @@ def test_separate_components_link_and_take_new_data(lab):
 
 def test_search_deeper_shows_its_cost_and_stops_and_resumes(lab):
     widget = lab.run(
-        "data = np.random.default_rng(0).normal(size=(2000, 70))\n"
+        "data = np.random.default_rng(0).normal(size=(1500, 70))\n"
         "w = mv.explore(data, max_order=2, alpha=0.001, structure='full')\nw"
     )
     expect(widget.locator(".mvw-deeper")).to_contain_text("order 3: 54,740 tuples, roughly")
     widget.get_by_role("button", name="Search deeper").click()
-    eventually(lambda: widget.get_by_role("progressbar").evaluate("e => e.value > 0.2"), True)
+    eventually(lambda: widget.get_by_role("progressbar").evaluate("e => e.value > 0.05"), True)
     widget.get_by_role("button", name="Stop").click()
-    expect(widget.locator(".mvw-progress")).to_contain_text("Stopped. This graph is out of date.")
+    expect(widget.locator(".mvw-progress")).to_contain_text("Stopped. This is what was found so far.")
     assert lab.ask("[w.screen.controller.state.record.order_reached, w._activity['busy']]") == [2, False]
     widget.get_by_role("button", name="Resume").click()
     expect(widget.get_by_role("button", name="Stop")).to_be_visible()
@@ -352,6 +354,8 @@ def test_the_handout_works_offline_with_names_as_typed(lab, page, tmp_path):
     names = [*AWKWARD, "</script>"]
     widget = lab.run(f"mv.explore(quine.set_axis({names!r}, axis=1), structure='full', alpha=0.015)")
     expect(widget.locator("[data-variable] text")).to_have_text(names)
+    expect(widget.locator(".mvw-sentence").last).to_contain_text('a"b, $x_1$ and </script>')
+    widget.locator(".mvw-sentence").last.click()
     expect(widget.locator(".mvw-evidence h3")).to_have_text('a"b × $x_1$ × </script>')
     option(widget, "Put plots of the rows in the handout").check()
     with lab.page.expect_download() as download:
@@ -363,6 +367,8 @@ def test_the_handout_works_offline_with_names_as_typed(lab, page, tmp_path):
     page.goto((tmp_path / "handout.html").as_uri())
     handout = page.locator(".mvw")
     expect(handout.locator("[data-variable] text")).to_have_text(names)
+    assert sorted(handout.locator("[data-name]").all_inner_texts()) == sorted(names)
+    handout.locator(".mvw-sentence").last.click()
     expect(handout.locator(".mvw-chart")).to_have_count(7)
     for structure in ("clustered", "full"):
         handout.get_by_role("radio", name=structure).check()
@@ -383,7 +389,7 @@ def test_the_handout_works_offline_with_names_as_typed(lab, page, tmp_path):
     ],
 )
 def test_labels_never_overlap_and_the_panel_moves_below_when_narrow(lab, code):
-    widget = lab.run(f"mv.explore({code})")
+    widget = lab.run(f"mv.explore({code}, picture='graph')")
     expect(widget.locator("[data-finding]").first).to_be_visible()
     for width in (1000, 480):
         widget.evaluate("(e, width) => { e.style.width = width + 'px'; }", width)
@@ -392,8 +398,9 @@ def test_labels_never_overlap_and_the_panel_moves_below_when_narrow(lab, code):
 
 
 def test_a_dense_graph_says_how_many_findings_are_hidden(lab):
-    widget = lab.run("mv.explore(mv.examples.equicorrelated(100, 25, rho=0.8, rng=0))")
-    expect(widget.locator(".mvw-hidden-count")).to_have_text("214 findings hidden")
+    widget = lab.run("mv.explore(mv.examples.equicorrelated(100, 25, rho=0.8, rng=0), picture='graph')")
+    expect(widget.locator(".mvw-more").first).to_be_visible()
+    expect(widget.locator(".mvw-hidden-count")).to_have_text("250 findings hidden")
     widget.get_by_role("button", name="Show more").click()
     expect(widget.locator("[data-finding]")).to_have_count(300)
 
@@ -413,6 +420,9 @@ def test_an_empty_explorer_takes_an_example_or_a_file(lab, tmp_path):
     widget = lab.run("mv.explore()")
     widget.get_by_role("button", name="Quine").click()
     expect_drawn(widget, detect())
+    widget.get_by_role("button", name="← Examples").click()
+    widget.get_by_role("button", name="Titanic").click()
+    expect(widget.locator("[data-variable=Survived]")).to_be_visible()
     widget = lab.run("mv.explore()")
     widget.locator("input[type=file]").set_input_files({"name": "empty.csv", "mimeType": "text/csv", "buffer": b""})
     expect(widget.locator(".mvw-error")).to_contain_text("'empty.csv' is empty")
@@ -465,7 +475,7 @@ def test_controls_match_the_picture_while_the_kernel_is_silent_and_a_later_answe
 def test_after_a_restart_the_widget_says_it_is_disconnected(browser, lab_server):
     with Lab.opened(browser, lab_server) as lab:
         widget = lab.run(TRIPLE)
-        expect(widget.locator(".mvw-chart")).to_have_count(7)
+        expect(widget.locator(".mvw-chart")).to_have_count(2)
         lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
         expect(widget.locator(".mvw-contact")).to_contain_text("Disconnected")
         widget.get_by_role("radio", name="Clustered").click()

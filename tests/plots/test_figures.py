@@ -14,17 +14,17 @@ from mvwidget._steps import finish
 from mvwidget._text import abbreviated
 from mvwidget.plots.style import rendered
 from mvwidget.result import record_of
-from mvwidget.views import evidence
+from mvwidget.views import exhibits
 from mvwidget.widgets import base
 from tests.tables import AWKWARD, quick
 
 
 def charts_of(result, finding):
     record = record_of(result)
-    return [shown["charts"] for shown in finish(evidence.of_data(record.analysis, record.locate(finding).parts))]
+    return [shown["charts"] for shown in finish(exhibits.of_data(record, record.locate(finding).parts))]
 
 
-@pytest.mark.parametrize("method", ["plot", "plot_dependogram", "plot_evidence"])
+@pytest.mark.parametrize("method", ["plot", "plot_matrix", "plot_dependogram", "plot_evidence"])
 def test_names_are_drawn_as_typed(method):
     result = mv.detect(mv.examples.coins(100, 3, rng=0).set_axis(AWKWARD, axis=1), alpha=0.001)
     text = "".join(ElementTree.fromstring(rendered(lambda: getattr(result, method)().figure, "svg", 72)).itertext())
@@ -63,7 +63,7 @@ def test_parity_scores_lie_on_a_line():
 
 
 QUINE = mv.examples.quine()
-WIDGETS = [mv.GraphView, mv.DependogramView, mv.EvidenceView]
+WIDGETS = [mv.GraphView, mv.MatrixView, mv.DependogramView, mv.EvidenceView]
 
 
 def test_a_saved_picture_is_the_same_under_any_style(tmp_path):
@@ -115,3 +115,26 @@ def test_no_two_names_are_cut_to_the_same_text(names, most):
     short = abbreviated(names, most)
     assert len(set(short.values())) == len(set(names))
     assert all(len(short[name]) <= len(name) and (len(name) > most or short[name] == name) for name in names)
+
+
+@pytest.mark.parametrize("method", ["plot", "plot_matrix"])
+def test_a_picture_has_its_row_count_and_its_whole_legend_inside_the_figure(method):
+    ax = getattr(mv.detect(mv.examples.penguins()), method)()
+    ax.figure.canvas.draw()
+    assert "333 rows" in ax.get_title()
+    assert {"rising", "falling", "no direction", "strength 0.1"} <= {
+        text.get_text() for text in ax.get_legend().get_texts()
+    }
+    for part in (ax.title, ax.get_legend()):
+        assert ax.figure.bbox.padded(1).count_contains(part.get_window_extent().corners()) == 4
+
+
+def test_evidence_can_be_split_and_drawn_for_any_tuple():
+    result = mv.detect(mv.examples.penguins())
+    bills = ("bill_length_mm", "bill_depth_mm")
+    assert "With species held fixed" in result.plot_evidence(bills, by="species").get_suptitle()
+    assert "not searched" in result.plot_evidence((*bills, "sex")).get_suptitle()
+    with pytest.raises(ValueError, match="Did you mean 'species'"):
+        result.plot_evidence(bills, by="specis")
+    with pytest.raises(ValueError, match="by a third column"):
+        result.plot_evidence(bills, by=bills[0])

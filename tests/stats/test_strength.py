@@ -96,7 +96,7 @@ def test_direction_is_the_sign_of_spearmans_rho_where_that_accounts_for_the_stre
     data = pd.DataFrame(mixed(seed, 30, 6, ("binary", "tied", "skewed"))[0])
     for test in everything(data).itertuples():
         rho = stats.spearmanr(data[list(test.variables)]).statistic
-        assert test.direction == (np.sign(rho) if 0 < test.strength <= 2**0.5 * abs(rho) else 0)
+        assert test.direction == (np.sign(rho) if 0 < test.strength <= 2 * abs(rho) else 0)
 
 
 def test_strength_is_the_same_whatever_gives_the_p_values():

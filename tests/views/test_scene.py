@@ -1,5 +1,6 @@
 from itertools import combinations
 
+import igraph
 import numpy as np
 import pytest
 
@@ -50,13 +51,43 @@ def test_a_dependency_on_a_cluster_attaches_to_the_node_that_made_it():
     assert len(scene["hulls"]) == 3
 
 
-def test_a_dense_graph_shows_its_strongest_findings_and_counts_the_rest():
-    result = searched(mv.examples.equicorrelated(200, 30, rho=0.7, rng=0))
-    scene = scene_of(result, GraphOptions())
-    strongest = sorted(map(result.finding, result.found), key=lambda finding: finding.pvalue)[: len(scene["findings"])]
-    assert {tuple(f["variables"]) for f in scene["findings"]} == {f.variables for f in strongest}
-    assert 0 < scene["hidden"] == 435 - len(strongest)
+def test_a_dense_graph_draws_its_strongest_forest_and_lines_and_counts_the_rest():
+    data = mv.examples.equicorrelated(300, 30, rho=0.7, rng=0)
+    data["weak"] = data.X1 + 2 * np.random.default_rng(1).normal(size=300)
+    result = searched(data, structure="full", max_order=2)
+    findings, scene = mv.Structure(result).findings, scene_of(result, GraphOptions())
+    drawn = {tuple(finding["variables"]) for finding in scene["findings"]}
+    graph = igraph.Graph.TupleList([(*f.variables, -f.strength) for f in findings], weights=True)
+    forest = {(edge.source_vertex["name"], edge.target_vertex["name"]) for edge in graph.spanning_tree("weight").es}
+    others = sorted((f for f in findings if f.variables not in forest), key=lambda f: -f.strength)
+    assert drawn == forest | {f.variables for f in others[: 62 - len(forest)]}
+    assert scene["hidden"] == len(findings) - 62
+    for node in scene["nodes"][:31]:
+        assert node["hidden"] == sum(node["name"] in f.variables for f in findings if f.variables not in drawn)
     assert scene_of(result, GraphOptions(show_all=True))["hidden"] == 0
+
+
+@pytest.mark.parametrize("structure", ["clustered", "full"])
+def test_a_variable_with_a_finding_is_never_alone(structure):
+    rng = np.random.default_rng(0)
+    coins = rng.integers(2, size=(60, 9))
+    parities = [coins[:, i] ^ coins[:, k] for i, k in combinations(range(9), 2)]
+    data = np.c_[coins, np.transpose(parities), mv.examples.equicorrelated(60, 20, rho=0.9, rng=rng)]
+    result = searched(data, structure=structure, max_order=3)
+    scene = scene_of(result, GraphOptions())
+    assert scene["hidden"] > 100
+    drawn = {name for finding in scene["findings"] for name in finding["variables"]}
+    assert drawn == {name for finding in mv.Structure(result).findings for name in finding.variables}
+
+
+def test_lines_tell_strong_from_weak_and_rising_from_falling():
+    a, b, c, noise = np.random.default_rng(0).normal(size=(4, 3000))
+    data = {"a": a, "strong": a + 0.3 * noise, "b": b, "weak": -b - 6 * np.roll(noise, 1), "c": c, "vee": np.abs(c)}
+    scene = scene_of(searched(data, structure="full", max_order=2, alpha=1e-4), GraphOptions())
+    strong, vee, weak = sorted(scene["findings"], key=lambda finding: finding["pen"], reverse=True)
+    assert [finding["direction"] for finding in (strong, weak, vee)] == [1, -1, 0]
+    assert len({finding["colour"] for finding in scene["findings"]}) == 3
+    assert (np.divide(strong["pen"], weak["pen"]) > [3.5, 1.7]).all()
 
 
 @pytest.mark.parametrize(

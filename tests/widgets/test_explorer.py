@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import mvwidget as mv
-from mvwidget.widgets import screen
+from mvwidget.widgets import controller, screen
 from tests.tables import found
 from tests.widgets.driving import request, settle
 
@@ -105,7 +105,7 @@ def test_components_follow_an_explorer_and_share_its_selection():
     assert (widget._activity["error"], widget.selection, graph.selection) == ("", None, None)
 
 
-@pytest.mark.parametrize("name", ["explore", "GraphView", "DependogramView", "EvidenceView"])
+@pytest.mark.parametrize("name", ["explore", "GraphView", "MatrixView", "DependogramView", "EvidenceView"])
 def test_each_widget_has_a_static_picture_and_summary(name):
     bundle, _ = getattr(mv, name)(QUINE if name == "explore" else mv.detect(QUINE))._repr_mimebundle_()
     assert bundle["image/png"].startswith("iVBOR")
@@ -129,6 +129,48 @@ def test_a_stopped_search_is_stale_until_its_result_is_read(monkeypatch):
     assert (widget._activity["busy"], widget._activity["stale"]) == (False, True)
     assert widget.result.method == "permutation"
     assert not widget._activity["stale"]
+
+
+def test_in_front_of_a_user_a_cell_ends_once_the_pairs_are_drawn(monkeypatch):
+    monkeypatch.setattr(controller, "GLANCE", 0)
+    monkeypatch.setattr(controller, "_is_watched", lambda: True)
+    data = pd.concat([mv.examples.coins(146, rng=0), QUINE], axis=1)
+    widget, heard = mv.explore(data, structure="full", alpha=0.01), []
+    widget.observe(lambda change: heard.append(change.new), "result")
+    assert (widget._activity["partial"], widget._activity["busy"]) == (True, True)
+    assert {finding["order"] for finding in widget._scene["findings"]} == {2}
+    assert "so far" in widget._summary["status"][2]
+    widget.set_state({"_selected": "5|6"})
+    assert {finding["order"] for finding in settle(widget)._scene["findings"]} >= {2, 3}
+    assert (heard, widget.selection.variables) == ([widget.result], ("Age", "Lrn"))
+
+
+def test_each_table_opens_on_the_picture_that_suits_it_and_no_slider_changes_that():
+    widget = mv.explore(mv.examples.equicorrelated(100, 12, rho=0.7, rng=0))
+    widget.min_strength = 0.99
+    assert (widget._shows, widget.result.findings) == ("matrix", [])
+    widget.data = QUINE
+    assert widget._shows == "graph"
+
+
+def test_any_tuple_can_be_selected_and_stays_so():
+    widget = mv.explore(QUINE, structure="full")
+    widget.selection = ("Age", "Lrn", "Sex")
+    alone = mv.independence_test(QUINE[["Sex", "Age", "Lrn"]], kind="joint", method="moments")
+    assert (widget.selection.statistic, widget.selection.pvalue) == pytest.approx((alone.statistic, alone.pvalue))
+    widget.alpha = 0.01
+    assert np.isnan(widget.selection.adjusted_pvalue)
+    assert "since it holds Age × Lrn" in settle(widget)._evidence["warning"]
+
+
+def test_the_gallery_leads_back_and_its_code_runs():
+    widget = mv.explore()
+    for name, rows in (("Titanic", 2201), ("Admissions", 4526), ("Penguins", 333)):
+        request(widget, "example", name=name)
+        exec(widget.to_code(), scope := {})
+        assert (widget.result.n_samples, scope["w"].result.n_samples, widget._menus["gallery"]) == (rows, rows, True)
+    widget.data = QUINE
+    assert not widget._menus["gallery"]
 
 
 def test_a_refused_request_shows_in_the_widget_and_raises_in_python():

@@ -26,15 +26,17 @@ VALUES = {
     "structure": ["full", "clustered", "both"],
     "method": ["moments", "conservative", "consistent", "permutation", "monte_carlo"],
     "max_order": [None, 2, 3, 1],
+    "min_strength": [0, 0.25, 0.9, 2],
+    "focused": [None, "Age", "X1"],
     "adjust": ["holm", "none"],
     "scope": ["batch", "search"],
     "exclude": [None, ["Eth"], ["X1"], "Age"],
     "kinds": [None, {"Age": "nominal"}, {"Sex": "numeric"}],
     "psi": [None, mv.psi.log(), 3],
     "labels": ["order", "pvalue", "p"],
-    "selection": [None, ("Age", "Lrn"), ("X1", "X2"), ("Age", "nobody")],
+    "selection": [None, ("Age", "Lrn"), ("Age", "Lrn", "Sex"), ("X1", "X2"), ("Age", "nobody")],
 }
-FROM_BROWSER = ("alpha", "structure", "method", "max_order", "adjust", "scope", "labels")
+FROM_BROWSER = ("alpha", "structure", "method", "max_order", "adjust", "scope", "min_strength", "labels")
 
 
 class Session:
@@ -42,7 +44,7 @@ class Session:
 
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
-        self.explorer = mv.explore(QUINE, n_resamples=199, rng=0)
+        self.explorer = mv.explore(QUINE, n_resamples=199, picture="graph", rng=0)
         self.views = [
             self.explorer,
             *(view(self.explorer) for view in (mv.GraphView, mv.EvidenceView, mv.DependogramView)),
@@ -101,17 +103,18 @@ class Session:
 
     def check(self):
         explorer, graph, evidence, _ = self.views
-        shown = explorer.screen.controller.state.result
         try:
             fresh = mv.detect(explorer.data, **self.options(), rng=0)
         except ValueError:
             fresh = None
         assert self.heard == self.options()
         assert len({view.selection for view in self.views}) == 1
-        assert explorer.selection is None or explorer.selection.parts in shown.tests().parts.tolist()
+        names = explorer._matrix["names"]
+        assert {explorer.focused, *(explorer.selection.variables if explorer.selection else ())} <= {None, *names}
         for view in (explorer, graph):
             drawn = sorted(tuple(finding["variables"]) for finding in view._scene["findings"])
-            assert view._activity["stale"] or drawn == sorted(found(fresh))
+            assert view._activity["stale"] or view._scene["hidden"] or drawn == sorted(found(fresh))
+            assert (view._activity["stale"] and not view._activity["partial"]) or set(drawn) <= set(found(fresh))
         if explorer._activity["stale"] and self.rng.random() < 0.7:
             return  # reading the result would finish the search, and the next step is to meet it unfinished
         if fresh is None:
@@ -216,7 +219,7 @@ def test_a_linked_view_shows_a_result_of_its_own_until_the_explorer_has_a_new_on
 
 def test_an_unexpected_error_in_a_job_is_logged_with_its_traceback(monkeypatch, caplog):
     widget = mv.explore(QUINE)
-    monkeypatch.setattr(panes.evidence, "of_data", lambda *_: [].index(0))
+    monkeypatch.setattr(panes.exhibits, "of_data", lambda *_: [].index(0))
     widget.set_state({"_selected": "0|1"})
     assert "not in list" in settle(widget)._activity["error"]
     assert [(record.levelno, record.exc_info[0]) for record in caplog.records] == [(logging.ERROR, ValueError)]

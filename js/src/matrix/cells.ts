@@ -11,12 +11,15 @@ export interface Cell {
 
 export const DIRECTION_WORDS = ["falling", "no direction", "rising"];
 
+const unpacked = new WeakMap<Matrix, string>();
+
 /** 101·kind + the strength in hundredths, as views/matrix.py packs it. Kind 0 is blank, and 1 to 3 are directions. */
-export function code({ cells }: Matrix, row: number, column: number): number {
+export function code(matrix: Matrix, row: number, column: number): number {
   if (row === column) return 0;
   const [low, high] = row > column ? [column, row] : [row, column];
-  const at = high * (high - 1) + 2 * low;
-  return 32 * (cells.charCodeAt(at) - 94) + cells.charCodeAt(at + 1) - 94;
+  if (!unpacked.has(matrix)) unpacked.set(matrix, atob(matrix.cells));
+  const [bytes, bit] = [unpacked.get(matrix) ?? "", 9 * ((high * (high - 1)) / 2 + low)];
+  return (((bytes.charCodeAt(bit >> 3) << 8) | bytes.charCodeAt((bit >> 3) + 1)) >> (7 - (bit & 7))) & 511;
 }
 
 export function cellAt(matrix: Matrix, row: number, column: number): Cell | null {
@@ -57,6 +60,6 @@ export function described({ strength, direction }: Cell): string {
   return `strength ${strength.toFixed(2)}${direction ? `, ${DIRECTION_WORDS[direction + 1]}` : ""}`;
 }
 
-export function shade({ shades: [faintest, fullest] }: Matrix, strength: number): number {
-  return faintest + (fullest - faintest) * strength;
+export function shade({ shades }: Matrix, strength: number): number {
+  return shades[Math.round(100 * strength)] ?? 1;
 }

@@ -60,6 +60,7 @@ export function frame(cells: HTMLElement, onName: (name: string) => void) {
       "data-names": upright ? "upright" : slanted ? "slanted" : "turned",
       "data-numbers": width >= 25,
       "data-lines": Math.min(width, height) >= 9,
+      "data-tiny": width < 2,
       "data-zoomed": zoomed && crowded,
     });
     return crowded;

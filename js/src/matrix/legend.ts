@@ -10,9 +10,10 @@ export function legend(matrix: Matrix): Child[] {
   const ramp = (colour = "") =>
     `background:linear-gradient(90deg,color-mix(in srgb,${colour} ${100 * shade(matrix, 0)}%,transparent),${colour})`;
   return [
-    html("span", { class: "mvw-entry" }, "strength 0 to 1:"),
+    html("span", { class: "mvw-entry" }, `strength 0 to ${matrix.top}:`),
     ...[2, 0, 1].map((kind) => entry(ramp(matrix.colours[kind]), DIRECTION_WORDS[kind] ?? "")),
     entry("width:12px", "no finding"),
+    matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "closely related"),
   ];
 }
 

@@ -41,7 +41,8 @@ export function cellElements(counts: boolean) {
   function elementsOf(matrix: Matrix, cell: Cell): HTMLElement[] {
     const { row, column } = cell;
     const numbered = matrix.names.length <= MOST_NUMBERED;
-    const one = (style: string) => html("span", { style, "data-deep": cell.strength > 0.68 }, numbered && number(cell));
+    const one = (style: string) =>
+      html("span", { style, "data-deep": shade(matrix, cell.strength) > 0.72 }, numbered && number(cell));
     const below = one(place(row, column));
     const finding = counts && JSON.stringify(namesOf(matrix, row, column));
     attributes(below, { "data-finding": finding, "data-key": keyOf(matrix, row, column) });
@@ -50,8 +51,8 @@ export function cellElements(counts: boolean) {
 
   function update(matrix: Matrix): void {
     const n = matrix.names.length;
-    if (order !== JSON.stringify([matrix.names, matrix.variables])) {
-      order = JSON.stringify([matrix.names, matrix.variables]);
+    if (order !== JSON.stringify([matrix.names, matrix.variables, matrix.top])) {
+      order = JSON.stringify([matrix.names, matrix.variables, matrix.top]);
       known = [];
       el.replaceChildren();
     }

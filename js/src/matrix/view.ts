@@ -123,6 +123,7 @@ export function matrixView(actions: MatrixActions, counts = true) {
     const outline = (kind: string, style: string) => html("div", { class: `mvw-outline-${kind}`, style });
     fill(
       outlines,
+      ...matrix.blocks.map(([start, stop]) => outline("block", `${place(start, start)};--mvw-size:${stop - start}`)),
       ...(own < 0 ? [] : [outline("row", place(own, 0)), outline("column", place(0, own))]),
       ...(a === undefined || b === undefined ? [] : [outline("cell", place(a, b)), outline("cell", place(b, a))]),
     );

@@ -22,7 +22,11 @@ function dots(points: Point[]): SVGElement[] {
   return points.length ? [0, 1, 2, 3, 4].map((part) => svg("path", { class: "mvw-points", d: d(part) })) : [];
 }
 
-export function marks({ points, cells, rules, series }: Chart): SVGElement {
+export function thumbnail(data: Chart | undefined): HTMLElement | string {
+  return data ? html("span", { class: "mvw-plot mvw-thumbnail" }, marks(data)) : "";
+}
+
+function marks({ points, cells, rules, series }: Chart): SVGElement {
   const coloured = (colour: string, ...children: SVGElement[]) =>
     svg("g", { style: `--mvw-accent:${colour};--mvw-mark:${colour}` }, ...children);
   return svg(
@@ -46,13 +50,11 @@ export function marks({ points, cells, rules, series }: Chart): SVGElement {
   );
 }
 
-/** A mosaic cell's share and name, as far as they fit, and its count as a tooltip. */
-function cellName({ box, name, share, title }: Chart["names"][number], columns: number): HTMLElement {
-  const [left, bottom, right, top] = box;
-  const [characters, lines] = [((right - left) * (ACROSS - 6)) / columns, ((top - bottom) * 13) / Math.sqrt(columns)];
-  const text = [`${name} ${share}`.trim(), name].find((text) => text.length <= characters && lines >= 1);
+/** A mosaic cell's name and share, of which the style sheet shows as much as fits, and its count as a tooltip. */
+function cellName({ box: [left, bottom, right, top], name, share, title }: Chart["names"][number]): HTMLElement {
   const style = `inset:${y(top)}% ${y(right)}% ${x(bottom)}% ${x(left)}%`;
-  return html("div", { class: "mvw-cell-name", style, title }, text && html("span", {}, text));
+  const text = html("span", { "data-named": name !== "" }, name, html("span", {}, name ? ` ${share}` : share));
+  return html("div", { class: "mvw-cell-name", style, title }, text);
 }
 
 /** The ticks along the bottom: upright in the longest of their texts that fits, or else turned. */
@@ -69,7 +71,7 @@ function ticksAcross(axis: Axis, columns: number): HTMLElement {
     const style = `left:${x(tick.at)}%;translate:${cut === undefined ? -50 : -shift(tick)}%`;
     return html("span", { style, title: tick.texts[0] }, tick.texts[used]);
   });
-  const height = cut === undefined && `height:${Math.max(...all.map(({ texts }) => texts[used].length)) + 1}ch`;
+  const height = cut === undefined && `height:${Math.max(...all.map(({ texts }) => texts[used].length)) * 0.9 + 0.6}ch`;
   return html("div", { class: "mvw-ticks-x", "data-turned": cut === undefined, style: height }, ...labels);
 }
 
@@ -77,18 +79,18 @@ function ticksAcross(axis: Axis, columns: number): HTMLElement {
 export function chart(data: Chart, columns: number): HTMLElement {
   const [up, cut] = [spaced(data.y, columns > 1 ? 0.13 : 0.06), columns > 2 ? 2 : 1] as const;
   const gutter = Math.max(0, ...up.map(({ texts }) => texts[cut].length + 1));
-  const name = `${data.y.label ? `${data.y.label} by ` : ""}${data.x.label}${data.title ? `, ${data.title}` : ""}`;
+  const name = `${data.y.label ? `${data.y.label} by ` : ""}${data.x.label} ${data.title}`.trim();
   const key = data.series.map(({ name, colour }) => html("span", { style: `--mvw-order:${colour}` }, name));
   return html(
     "div",
-    { class: "mvw-chart", role: "img", "aria-label": name, style: `--mvw-gutter:${gutter}ch` },
+    { class: "mvw-chart", role: "img", "aria-label": name || "Chart", style: `--mvw-gutter:${gutter}ch` },
     div("chart-title", data.title, ...key),
     div("chart-y", data.y.label),
     div(
       "ticks-y",
       ...up.map(({ at, texts }) => html("span", { style: `bottom:${x(at)}%`, title: texts[0] }, texts[cut])),
     ),
-    div("plot", marks(data), ...data.names.map((cell) => cellName(cell, columns))),
+    div("plot", marks(data), ...data.names.map(cellName)),
     ticksAcross(data.x, columns),
     div("chart-x", data.x.label),
   );

@@ -9,7 +9,7 @@ export interface EvidenceActions {
 }
 
 function figure({ caption, charts, wide }: Exhibit): HTMLElement {
-  const columns = charts.length === 4 ? 2 : Math.min(charts.length, 3);
+  const columns = charts.length > 3 ? 2 : charts.length;
   const row = html("div", { class: "mvw-charts", style: `--mvw-columns:${columns}`, "data-wide": wide });
   fill(row, ...charts.map((data) => chart(data, columns)));
   return html("figure", {}, html("figcaption", {}, caption), row);

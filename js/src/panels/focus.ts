@@ -4,17 +4,16 @@ import { button, counted, div, html, refill } from "../dom";
 import { type Cell, DIRECTION_WORDS, described, keyOf, partners } from "../matrix/cells";
 import { beyond } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
-import type { Focus, Matrix } from "../types";
-import { marks } from "./chart";
+import type { Matrix, Thumbnails } from "../types";
+import { thumbnail } from "./chart";
 
 const MOST_LISTED = 100;
 
 export function focusPanel(actions: MatrixActions) {
   const el = div("focus");
 
-  function partner(matrix: Matrix, cell: Cell, selected: string | null, plots: Focus | null): HTMLElement {
+  function partner(matrix: Matrix, cell: Cell, selected: string | null, plots: Thumbnails | null): HTMLElement {
     const [key, name] = [keyOf(matrix, cell.row, cell.column), matrix.names[cell.column]];
-    const plot = plots?.charts[String(matrix.variables[cell.column])];
     const row = button(html("span", { class: "mvw-name" }, name), () => actions.select(key), {
       class: "mvw-partner",
       style: `--mvw-order:${matrix.colours[cell.direction + 1]}`,
@@ -27,12 +26,12 @@ export function focusPanel(actions: MatrixActions) {
     row.append(
       html("span", { class: "mvw-track" }, length),
       html("span", { class: "mvw-amount" }, html("b", {}, cell.strength.toFixed(2)), way),
-      plot ? div("plot", marks(plot)) : "",
+      thumbnail(plots?.charts[key]),
     );
     return row;
   }
 
-  function update({ matrix, selected, focused }: MatrixState, plots: Focus | null): void {
+  function update({ matrix, selected, focused }: MatrixState, plots: Thumbnails | null): void {
     if (!matrix || focused === null) {
       refill(el);
       return;
@@ -40,9 +39,9 @@ export function focusPanel(actions: MatrixActions) {
     const cells = partners(matrix, focused);
     const own = matrix.variables[matrix.names.indexOf(focused)] ?? -1;
     const larger = { ...matrix, beyond: matrix.beyond.filter(({ variables }) => variables.includes(own)), unlisted: 0 };
-    const ours = plots?.name === focused ? plots : null;
+    const ours = plots?.focused === focused ? plots : null;
     const shown = cells.length > MOST_LISTED ? `, of which these are the ${MOST_LISTED} strongest` : "";
-    const axes = Object.keys(ours?.charts ?? {}).length ? " Each plot has it upwards, and the partner across." : "";
+    const axes = Object.keys(ours?.charts ?? {}).length ? " In each plot it goes upwards." : "";
     refill(
       el,
       div(

@@ -1,0 +1,34 @@
+"""Small plots for the overview: of the summary's pairs, or of one variable against its strongest partners."""
+
+from typing import Any
+
+import numpy as np
+
+from .._steps import Progress, Steps
+from ..search.finding import key
+from ..search.record import Record
+from . import charts, summary
+from .backbone import by_strength
+from .exhibits import axis_of, is_plain
+
+_MOST_ROWS = 20_000
+
+
+def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[str, Any]]:
+    """The shape is `Thumbnails` in js/src/types.ts."""
+    if focused is None:
+        tuples = [sentence.test.parts for sentence in summary.sentences(record) if sentence.test]
+    else:
+        index, rows = record.names.index(focused), by_strength(record.pairs)
+        own = rows[(record.pairs.tuples[rows] == index).any(1)][:count]
+        # The focused variable comes last, and so goes upwards.
+        tuples = [tuple(sorted(record.pairs.parts(row), key=(index,).__eq__)) for row in own.tolist()]
+    sample, shown = np.random.default_rng(0).permutation(record.n_samples)[:_MOST_ROWS], {}
+    for parts in tuples:
+        if len(parts) == 2 and all(is_plain(record, part) for part in parts):
+            x, y = (axis_of(record, part[0], sample) for part in parts)
+            shown[key(tuple(sorted(parts)))] = charts.thumbnail(
+                *((y, x) if y.levels and not x.levels and not focused else (x, y))
+            )
+            yield Progress(len(shown) / len(tuples))
+    return {"focused": focused, "charts": shown}
