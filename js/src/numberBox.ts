@@ -10,6 +10,8 @@ export function numberBox(problemWith: (value: number) => string, onChange: (val
 
   function complain(text: string): void {
     problem.textContent = text;
+    if (text) el.parentElement?.append(problem);
+    else problem.remove();
     attributes(el, { "aria-invalid": text ? "true" : null });
   }
 
@@ -29,5 +31,5 @@ export function numberBox(problemWith: (value: number) => string, onChange: (val
     }
     shown = `${name} ${value}`;
   }
-  return { el, problem, update };
+  return { el, update };
 }

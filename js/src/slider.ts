@@ -36,7 +36,7 @@ export function slider(onChange: (dial: number) => void) {
   box.el.classList.add("mvw-level");
   const name = div("slider-name");
   const band = html("div", { class: "mvw-ribbon", role: "group", "aria-label": "Findings by level" });
-  const el = div("slider", name, range, box.el, div("ribbon-name", "findings by level"), band, box.problem);
+  const el = div("slider", name, range, box.el, div("ribbon-name", "findings by level"), band);
   let state: SliderState = { dial: 0.05, usesC: false, ribbon: null };
   let [low, high] = [0.0001, 0.2];
   let drawn = "";

@@ -33,5 +33,5 @@ export function strengthSlider(onChange: (value: number) => void) {
     attributes(range, { "aria-valuetext": value });
     box.update(value, "Value of the least strength");
   }
-  return { el: div("slider", div("slider-name", NAME), range, box.el, box.problem), update };
+  return { el: div("slider", div("slider-name", NAME), range, box.el), update };
 }

@@ -16,8 +16,8 @@ from ..search.record import Record
 
 #: Optimal leaf ordering takes a time of about n³, so beyond this the tree's own order stands.
 _MOST_OPTIMAL = 500
-#: Blocks are marked only if they have this silhouette, and among so many variables.
-_CLEAR, _BLOCKS_AMONG = 0.1, range(9, 151)
+#: Blocks are marked only if pairs inside them are this many times as strong as the rest, and among so many variables.
+_CLEAR, _BLOCKS_AMONG = 1.5, range(9, 151)
 
 
 class Seriation(NamedTuple):
@@ -37,24 +37,22 @@ def seriation(record: Record) -> Seriation:
         order, square = scipy.cluster.hierarchy.leaves_list(tree), scipy.spatial.distance.squareform(strengths)
         # The stronger end first, where the eye starts.
         order = order if square.max(1)[order] @ np.linspace(1, -1, n) >= 0 else order[::-1]
-        _known[record.analysis] = Seriation(order, _blocks(tree, order, square) if n in _BLOCKS_AMONG else [])
+        _known[record.analysis] = Seriation(order, _blocks(square[np.ix_(order, order)]) if n in _BLOCKS_AMONG else [])
     return _known[record.analysis]
 
 
-def _blocks(tree: Floats, order: Ints, square: Floats) -> list[tuple[int, int]]:
-    """The coarsest cut of the tree at which the silhouette peaks within a tenth of its best."""
-    cuts = [scipy.cluster.hierarchy.fcluster(tree, k, "maxclust") - 1 for k in range(2, len(order) // 2 + 1)]
-    scores = np.array([_silhouette(1 - square - np.eye(len(order)), labels) for labels in cuts])
-    if scores.max() < _CLEAR:
-        return []
-    labels = cuts[int(np.argmax((scores >= 0.9 * scores.max()) & (np.diff(scores, append=0) <= 0)))]
-    edges = [0, *(np.flatnonzero(np.diff(labels[order])) + 1).tolist(), len(order)]
-    return [(start, stop) for start, stop in pairwise(edges) if stop - start > 1]
-
-
-def _silhouette(distances: Floats, labels: Ints) -> float:
-    """The mean of (b − a)/max(a, b), for a variable's mean distances to its own block and to the nearest other."""
-    own = np.eye(labels.max() + 1)[labels]
-    means = distances @ own / np.maximum(own.sum(0) - own, 1)
-    a, b = (means * own).sum(1), np.where(own > 0, 1, means).min(1)
-    return float(np.mean((own @ own.sum(0) > 1) * (b - a) / np.maximum(np.maximum(a, b), 1e-9)))
+def _blocks(square: Floats) -> list[tuple[int, int]]:
+    """The cut into runs that makes Σ (a run's strengths)/(its length) largest, by dynamic programming."""
+    n, sums = len(square), np.pad(square.cumsum(0).cumsum(1), (1, 0))
+    best, starts = np.zeros(n + 1), np.zeros(n + 1, int)
+    for stop in range(1, n + 1):
+        start = np.arange(stop)
+        totals = best[:stop] + (sums[stop, stop] - 2 * sums[start, stop] + sums[start, start]) / (stop - start)
+        best[stop], starts[stop] = totals.max(), totals.argmax()
+    edges = [n]
+    while edges[0]:
+        edges.insert(0, int(starts[edges[0]]))
+    runs = np.searchsorted(edges, np.arange(n), "right")
+    inside, between = square[np.triu(runs[:, None] == runs, 1)], square[runs[:, None] != runs]
+    is_clear = len(inside) and len(between) and inside.mean() > _CLEAR * between.mean()
+    return [(start, stop) for start, stop in pairwise(edges) if is_clear and stop - start > 1]
