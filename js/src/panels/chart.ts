@@ -53,7 +53,7 @@ function marks({ points, cells, rules, series }: Chart): SVGElement {
 /** A mosaic cell's name and share, of which the style sheet shows as much as fits, and its count as a tooltip. */
 function cellName({ box: [left, bottom, right, top], name, share, title }: Chart["names"][number]): HTMLElement {
   const style = `inset:${y(top)}% ${y(right)}% ${x(bottom)}% ${x(left)}%`;
-  const text = html("span", { "data-named": name !== "" }, name, html("span", {}, name ? ` ${share}` : share));
+  const text = html("span", { "data-named": name !== "" }, name, html("span", {}, name ? `: ${share}` : share));
   return html("div", { class: "mvw-cell-name", style, title }, text);
 }
 

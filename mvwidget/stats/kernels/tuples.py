@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._types import Bools, Ints
 
@@ -42,24 +43,28 @@ def distinct_rows(rows: Ints, n_members: int) -> tuple[Ints, Ints]:
     return rows[first], position
 
 
-def _allowed(tuples: Ints, n: int, barred: Sequence[Ints]) -> Iterator[tuple[Ints, Bools]]:
-    """Which later member each tuple can take without coming to contain a barred set."""
-    # A row for each barred set less its last member: whom it needs, and whom it then bars.
+def _allowed(tuples: Ints, n: int, barred: Sequence[Ints]) -> Iterator[tuple[Ints, NDArray[np.uint8]]]:
+    """Which later member each tuple can take without coming to contain a barred set, as packed bits."""
+    may_follow = np.triu(np.ones((n, n), bool), 1)
+    # A row for each larger barred set less its last member: whom it needs, and whom it then bars.
     prefixes = np.zeros((2, 0, n), np.float32)
     for sets in barred:
+        if sets.shape[1] == 2:
+            may_follow[sets[:, 0], sets[:, 1]] = False
+            continue
         starts, rows = distinct_rows(sets[:, :-1], n)
         more = np.zeros((2, len(starts), n), np.float32)
         more[0, np.arange(len(starts))[:, None], starts] = more[1, rows, sets[:, -1]] = 1
         prefixes = np.hstack([prefixes, more])
-    needs, bars = prefixes
+    (needs, bars), bits = prefixes, np.packbits(may_follow, axis=1)
     step = max(1, 2**22 // max(n, len(needs)))
     for start in range(0, max(len(tuples), 1), step):
         some = tuples[start : start + step]
-        allowed = np.arange(n) > some[:, -1:]
+        allowed = np.bitwise_and.reduce(bits[some.T])
         if len(needs):
             holds = np.zeros((len(some), n), np.float32)
             holds[np.arange(len(some))[:, None], some] = 1
-            allowed &= (holds @ needs.T == needs.sum(1)).astype(np.float32) @ bars == 0
+            allowed &= np.packbits((holds @ needs.T == needs.sum(1)).astype(np.float32) @ bars == 0, axis=1)
         yield some, allowed
 
 
@@ -70,9 +75,9 @@ def extensions(tuples: Ints, n: int, barred: Sequence[Ints], most: int) -> tuple
     """
     count, pieces = 0, []
     for some, allowed in _allowed(tuples, n, barred):
-        count += int(np.count_nonzero(allowed))
+        count += int(np.bitwise_count(allowed).sum(dtype=np.int64))
         if count <= most:
-            pieces.append(_extended(some, allowed))
+            pieces.append(_extended(some, np.unpackbits(allowed, axis=1) > 0))
     return count, np.vstack(pieces) if count <= most else None
 
 
