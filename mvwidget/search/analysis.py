@@ -8,12 +8,12 @@ from typing import Any
 from .._steps import Steps
 from .._types import Ints
 from ..data.table import Table
-from ..stats.cache import TupleCache
 from ..stats.distances.members import Member, Members
+from ..stats.kernels.cache import TupleCache
+from ..stats.kernels.strength import Effects, Strengths
 from ..stats.methods import Route
 from ..stats.nulls.hypothesis import Draws, Null
 from ..stats.nulls.shuffles import Shuffles
-from ..stats.strength import Effects, Strengths
 from ..stats.testers import LimitTester, MomentsTester, Outcomes, ResamplingTester, Tester, UserTester
 from .batches import BatchCache
 from .options import MeasureOptions, SearchOptions

@@ -5,8 +5,8 @@ import numpy as np
 from .._steps import Steps
 from ..data.table import Table
 from ..stats.distances.factors import Factors
+from ..stats.kernels.strength import Effects, of_scores
 from ..stats.nulls.covariates import regressors, residuals
-from ..stats.strength import Effects, of_scores
 from .batches import Batch, Test
 from .finding import Parts
 from .record import Record

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._types import Bools, Floats, Ints
 from ..stats.adjust import adjusted
 from ..stats.distances.members import Member
-from ..stats.strength import Effects
+from ..stats.kernels.strength import Effects
 from ..stats.testers import Outcomes
 from .finding import Parts
 

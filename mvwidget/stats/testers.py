@@ -10,9 +10,9 @@ import numpy as np
 
 from .._steps import Progress, Steps, subtask
 from .._types import Bools, Floats, Ints
-from .cache import TupleCache
 from .distances.members import Member
 from .kernels import cost
+from .kernels.cache import TupleCache
 from .nulls import chi2, resampling
 from .nulls.hypothesis import Draw, Draws, Null
 from .nulls.tails import Tail

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._steps import Progress, Steps
-from .._types import Floats, Ints
-from .distances.members import Member
+from ..._steps import Progress, Steps
+from ..._types import Floats, Ints
+from ..distances.members import Member
 
 
 class TupleCache:

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._steps import Progress, Steps
-from .._types import Floats, Ints
-from .distances.centred import Centred
-from .distances.members import Member, Members
-from .kernels.norms import Powers, u_norm, u_product
-from .kernels.tuples import in_use
+from ..._steps import Progress, Steps
+from ..._types import Floats, Ints
+from ..distances.centred import Centred
+from ..distances.members import Member, Members
+from .norms import Powers, u_norm, u_product
+from .tuples import in_use
 
 #: Spearman's ρ gives a pair its direction if |ρ| is at least this share of the strength.
 _MOST = 0.5
