@@ -39,6 +39,8 @@ def detect(
     tester: UserTest | None = MeasureOptions.tester,
     rng: Seed = None,
     min_strength: float = SearchOptions.min_strength,
+    given: Iterable[Any] | None = ReadOptions.given,
+    target: Any = SearchOptions.target,
 ) -> Structure:
     """Find which variables depend on each other, in pairs and at higher orders.
 
@@ -48,7 +50,11 @@ def detect(
         A data frame, an array, a mapping of names to arrays, or a file's path. It is not changed.
     structure
         "clustered" merges dependent variables and goes on with the clusters. "full" tests every
-        tuple that contains no finding.
+        tuple that contains no finding. "direct" is "full" less the pairs that a few other variables explain.
+    given
+        Covariates: columns that are held fixed in every test, and are not tested themselves.
+    target
+        An outcome. Each two other variables are also tested for acting on it beyond the sum of their effects.
     method
         The p-values: "moments", "permutation", "bootstrap" or "conservative". "consistent" instead
         finds the statistics above `c`·N^(1−`beta`).
@@ -81,7 +87,7 @@ def detect(
     standardize
         Divide each distance by its mean before joining a cluster, so that units do not matter.
     exact
-        Never bin a long table.
+        Never bin a long table, and never leave out a test of "direct" or of `target` for its cost.
     tester
         A test of your own. It gets a list of N × d arrays, one per member of the tuple, and
         returns `(statistic, pvalue)`.

@@ -78,6 +78,13 @@ class Structure:
         """Every pair's strength, significant or not, as variables × variables, with related variables side by side."""
         return matrix.frame(self._record)
 
+    def explained(self) -> pd.DataFrame:
+        """The pairs that the Direct structure removed, each with the variables `given` which it went.
+
+        `strength` is the pair's own. `partial_strength` and `pvalue` are those with the others held fixed.
+        """
+        return tables.explained(self._record)
+
     def summary(self) -> str:
         """A few plain sentences: the strongest relations, what a correlation would miss, and what was lost."""
         return " ".join(sentence.text for sentence in summary.sentences(self._record))

@@ -37,3 +37,6 @@ class ReadOptions(Options):
     kinds: Kinds | None = option(None, _KINDS)
     exclude: Iterable[Any] | None = option(None, _names)
     missing: str = one_of("drop", ("drop", "raise"))
+    given: Iterable[Any] | None = option(
+        None, lambda name, value: _names(name, [value] if isinstance(value, str) else value)
+    )

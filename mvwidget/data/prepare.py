@@ -36,19 +36,24 @@ def prepare(data: Any, options: ReadOptions | None = None, *, screen: bool = Tru
     for name, kind in typed.items():
         check_choice(f"The kind of column '{name}'", kind, KINDS)
     layout = _layout(source, options.groups)
-    excluded = _excluded(options.exclude, source, layout)
+    excluded, given = _named("exclude", options.exclude, source, layout), _named("given", options.given, source, layout)
+    for name in sorted(excluded & given):
+        raise ValueError(f"Column '{name}' is both given and excluded. Name it in one of the two.")
     n_rows = len(next(iter(source.columns.values()), ()))
     if len(layout) >= 2 and n_rows < MIN_ROWS:
         raise ValueError(f"Too few rows: the table has {n_rows}. Pass at least {MIN_ROWS} observations.")
 
-    reports = {name: ColumnReport(name, used=name not in excluded) for name in source.columns}
+    reports = {name: ColumnReport(name, used=name not in excluded, is_given=name in given) for name in source.columns}
     variables = []
     for name, parts in layout.items():
         for part in parts:
             reports[part].group = name if parts != [name] else ""
         typed_parts = (_column(source.columns[p], typed.get(p), reports[p], screen) for p in parts)
-        if columns := tuple(column for column in typed_parts if column is not None):
-            variables.append(Variable(name, columns))
+        columns = [column for column in typed_parts if column is not None]
+        if own := tuple(column for column in columns if column.name not in given):
+            variables.append(Variable(name, own))
+        # Until the rows are settled, the covariates are among the variables.
+        variables += [Variable(column.name, (column,)) for column in columns if column.name in given]
 
     notes: list[str] = []
     table = _enough(variables, reports, source)
@@ -67,11 +72,16 @@ def prepare(data: Any, options: ReadOptions | None = None, *, screen: bool = Tru
             reports[column.name].notes += filter(None, [screening.column_warning(column)])
         notes += filter(None, [screening.serial_warning(table.variables)])
     return Table(
-        table.variables,
-        tuple(reports.values()),
-        (*source.notes, *_column_notes(reports), *notes),
-        n_rows - table.n_samples,
+        variables=tuple(variable for variable in table.variables if not _is_given(variable, reports)),
+        reports=tuple(reports.values()),
+        notes=(*source.notes, *_column_notes(reports), *notes),
+        n_dropped=n_rows - table.n_samples,
+        given=tuple(variable for variable in table.variables if _is_given(variable, reports)),
     )
+
+
+def _is_given(variable: Variable, reports: dict[str, ColumnReport]) -> bool:
+    return reports[variable.columns[0].name].is_given
 
 
 def check_name(option: str, name: object, known: Collection[str]) -> str:
@@ -104,11 +114,10 @@ def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
     return layout
 
 
-def _excluded(exclude: Iterable[Any] | None, source: Source, layout: dict[str, list[str]]) -> set[str]:
-    if exclude is None:
-        return set()
-    names = [check_name("exclude", name, {**source.columns, **layout}) for name in exclude]
-    return {part for name in names for part in ([name] if name in source.columns else layout[name])}
+def _named(option: str, names: Iterable[Any] | None, source: Source, layout: dict[str, list[str]]) -> set[str]:
+    """The columns that an option names, by themselves or by their groups."""
+    known = [check_name(option, name, {**source.columns, **layout}) for name in names or ()]
+    return {part for name in known for part in ([name] if name in source.columns else layout[name])}
 
 
 def _column(values: Any, kind: Any, report: ColumnReport, screen: bool) -> Column | None:
@@ -116,14 +125,18 @@ def _column(values: Any, kind: Any, report: ColumnReport, screen: bool) -> Colum
     try:
         column = to_column(report.name, values, kind, remarks)
     except Unusable as error:
-        if report.used and (kind or not screen):
+        if report.used and (kind or report.is_given or not screen):
             raise TypeError(f"Column '{report.name}' {error}, or exclude it.") from None
         _leave_out(report, str(error))
         return None
     report.kind, report.n_missing = column.kind, int(column.missing.sum())
     if report.used:
         report.notes += filter(None, [*remarks, screening.summary_warning(column) if screen else ""])
-    if screen and (reason := screening.reason_to_leave_out(column, typed_by_user=kind is not None)):
+    if report.is_given and (problem := screening.reason_not_to_hold(column, typed_by_user=kind is not None)):
+        raise ValueError(f"Column '{column.name}' cannot be held fixed: it {problem}. Take it out of given.")
+    if (screen or report.is_given) and (
+        reason := screening.reason_to_leave_out(column, typed_by_user=kind is not None or report.is_given)
+    ):
         _leave_out(report, reason)
     return column if report.used else None
 
@@ -144,8 +157,8 @@ def _column_notes(reports: dict[str, ColumnReport]) -> list[str]:
 
 
 def _enough(variables: list[Variable], reports: dict[str, ColumnReport], source: Source) -> Table:
-    if len(variables) < 2:
-        found = f"only '{variables[0].name}' is" if variables else "none is"
+    if len(tested := [variable for variable in variables if not _is_given(variable, reports)]) < 2:
+        found = f"only '{tested[0].name}' is" if tested else "none is"
         why = "".join(f" {note}" for note in (*source.notes, *_column_notes(reports)))
         raise ValueError(
             f"Dependence needs at least two variables, but {found} usable.{why} "
@@ -172,7 +185,7 @@ def _complete_rows(
             f"Missing or infinite values in {causes(table.variables)}. "
             "Fill them, or pass missing='drop' to drop the incomplete rows."
         )
-    given_up = screening.too_sparse(gaps) if screen else []
+    given_up = screening.too_sparse(gaps, {v.name for v in table.variables if _is_given(v, reports)}) if screen else []
     for column in (c for variable in table.variables if variable.name in given_up for c in variable.columns):
         _leave_out(reports[column.name], "has so many gaps that keeping it would lose over half of the rows")
     kept = Table(tuple(variable for variable in table.variables if variable.name not in given_up))

@@ -1,6 +1,7 @@
 """Which columns and rows can be tested, and what about them deserves a warning."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -51,15 +52,28 @@ def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:
     return "looks like an identifier (most rows have a value of their own)" if share >= least else ""
 
 
+def reason_not_to_hold(column: Column, *, typed_by_user: bool) -> str:
+    """Why it cannot be a covariate, where leaving it out would silently change the question; or ""."""
+    if column.kind == "precomputed":
+        return ""
+    values = column.values[~column.missing]
+    is_label = column.kind == "nominal" or (
+        not typed_by_user and _IDENTIFIER_NAME.search(column.name) and _whole(column, values)
+    )
+    if is_label and (count := len(np.unique(values))) > max(2 * len(values) / 3, 1):
+        return f"looks like an identifier ({count:,} values in {len(values):,} rows), so no rows could be compared"
+    return ""
+
+
 def _whole(column: Column, values: Floats) -> bool:
     return column.kind == "numeric" and not column.is_date and bool((values == np.round(values)).all())
 
 
-def too_sparse(missing: dict[str, Bools]) -> list[str]:
+def too_sparse(missing: dict[str, Bools], kept: Collection[str] = ()) -> list[str]:
     """The variables to give up, worst first, so that at least half of the rows are complete."""
     gaps = np.sum(list(missing.values()), axis=0)
     given_up = []
-    for name in sorted(missing, key=lambda name: -missing[name].sum())[:-2]:
+    for name in sorted((name for name in missing if name not in kept), key=lambda name: -missing[name].sum())[:-2]:
         if 2 * np.count_nonzero(gaps) <= len(gaps):
             break
         gaps -= missing[name]

@@ -55,6 +55,9 @@ class Variable:
     def kind(self) -> str:
         return self.columns[0].kind if len(self.columns) == 1 else "vector"
 
+    def take(self, rows: Ints) -> "Variable":
+        return Variable(self.name, tuple(column.take(rows) for column in self.columns))
+
 
 @dataclass
 class ColumnReport:
@@ -65,6 +68,7 @@ class ColumnReport:
     n_missing: int = 0
     used: bool = True
     group: str = ""
+    is_given: bool = False
     notes: list[str] = field(default_factory=list)
 
 
@@ -75,6 +79,8 @@ class Table:
     notes: tuple[str, ...] = ()
     #: How many rows of the input were left out.
     n_dropped: int = 0
+    #: The covariates, each of one column.
+    given: tuple[Variable, ...] = ()
 
     @property
     def n_samples(self) -> int:
@@ -85,4 +91,5 @@ class Table:
         return tuple(variable.name for variable in self.variables)
 
     def take(self, rows: Ints) -> "Table":
-        return Table(tuple(Variable(v.name, tuple(column.take(rows) for column in v.columns)) for v in self.variables))
+        variables, given = (tuple(variable.take(rows) for variable in some) for some in (self.variables, self.given))
+        return Table(variables, given=given)

@@ -9,7 +9,6 @@ from .._checks import check_choice
 from ..data.frames import VECTORS
 from ..search.clusters import formed_by, merged
 from ..search.finding import Parts
-from ..search.options import STRUCTURES
 from ..stats.distances.members import Member
 
 _TRUTH = "mvwidget.truth"
@@ -36,7 +35,7 @@ def sample(values: Any, dependent: Iterable[Sequence[int]], dimension: int = 1) 
 
 def true_rounds(frame: pd.DataFrame, structure: str) -> list[Round]:
     """What a search that never errs would find, batch by batch."""
-    check_choice("structure", structure, STRUCTURES)
+    check_choice("structure", structure, ("clustered", "full"))
     known = getattr(frame, "attrs", {}).get(_TRUTH)
     if known is None or known[0] != tuple(frame.columns):
         raise ValueError(

@@ -14,7 +14,7 @@ from ..stats.adjust import adjusted
 from ..stats.distances.members import Member
 from ..stats.kernels.strength import Effects
 from ..stats.testers import Outcomes
-from .finding import Parts
+from .finding import DEPENDENCE, Parts, key
 
 #: How many tuples the remembered batches may hold between them.
 _REMEMBERED = 1_500_000
@@ -73,6 +73,10 @@ class Batch:
     significant: Bools
     #: Significant, and at least as strong as asked.
     is_finding: Bools
+    n_samples: int
+    kind: str = DEPENDENCE
+    #: For the pairs of the Direct structure.
+    settled: Bools | bool = True
     share: float = 1.0
     #: The cost of its tests, had nothing been cached.
     work: float = 0.0
@@ -91,8 +95,10 @@ class Batch:
     @cached_property
     def columns(self) -> dict[str, NDArray[Any]]:
         """An array for each name in `finding.COLUMNS`."""
-        order = np.broadcast_to(self.order, len(self))
-        return {"order": order, "adjusted_pvalue": self.adjusted, **self.outcomes._asdict(), **self.effects._asdict()}
+        shared = {
+            name: np.broadcast_to(getattr(self, name), len(self)) for name in ("order", "n_samples", "kind", "settled")
+        }
+        return {"adjusted_pvalue": self.adjusted, **shared, **self.outcomes._asdict(), **self.effects._asdict()}
 
     def parts(self, row: int) -> Parts:
         return tuple([self.members[i] for i in self.tuples[row].tolist()])
@@ -130,3 +136,7 @@ class Test(NamedTuple):
     @property
     def strength(self) -> float:
         return float(self.batch.effects.strength[self.row])
+
+    @property
+    def key(self) -> str:
+        return key(self.parts, self.batch.kind)

@@ -8,6 +8,8 @@ from ..stats.distances.members import Member
 #: A tuple's members, ascending.
 Parts: TypeAlias = tuple[Member, ...]
 
+DEPENDENCE, INTERACTION = "dependence", "interaction"
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -16,7 +18,9 @@ class Finding:
     `parts` holds the names in each tested member, which is a variable or a cluster, and
     `variables` all of them. `statistic` is N·𝓜². `is_bound` says that the true p-value may be well
     below `pvalue`. `strength` runs from 0 to 1. `direction` is +1 or −1 for a pair of ordered
-    variables that mostly rises or falls, and otherwise 0.
+    variables that mostly rises or falls, and otherwise 0. `kind` is "dependence" or, for two variables
+    that act on the target together, "interaction". `settled` is false for a pair of the Direct structure
+    that the rows could not show to be direct.
     """
 
     variables: tuple[str, ...]
@@ -28,12 +32,15 @@ class Finding:
     is_bound: bool
     strength: float = 0.0
     direction: int = 0
+    n_samples: int = 0
+    kind: str = DEPENDENCE
+    settled: bool = True
 
     def __str__(self) -> str:
         return title(self.parts)
 
 
-#: The fields that are numbers. `Batch.columns` has an array for each, and frames, graphs and files list them all.
+#: The fields but for the names. `Batch.columns` has an array for each, and frames, graphs and files list them all.
 COLUMNS = tuple(field.name for field in fields(Finding))[2:]
 
 
@@ -47,13 +54,18 @@ def part_name(part: tuple[str, ...]) -> str:
     return part[0] if len(part) == 1 else f"({', '.join(part)})"
 
 
-def key(parts: Parts) -> str:
-    """Names a tuple by its variables' positions, the same in every search of a table."""
-    return "|".join(",".join(map(str, part)) for part in parts)
+def key(parts: Parts, kind: str = DEPENDENCE) -> str:
+    """Names a test by its variables' positions, the same in every search of a table."""
+    return "|".join(",".join(map(str, part)) for part in parts) + "i" * (kind == INTERACTION)
 
 
-def parts_of_key(text: str) -> Parts:
-    return tuple(tuple(map(int, part.split(","))) for part in text.split("|"))
+def from_key(text: str) -> tuple[Parts, str]:
+    parts = tuple(tuple(map(int, part.split(","))) for part in text.removesuffix("i").split("|"))
+    return parts, INTERACTION if text.endswith("i") else DEPENDENCE
+
+
+def kind_of(selection: Any) -> str | None:
+    return selection.kind if isinstance(selection, Finding) else None
 
 
 def as_names(selection: Any) -> frozenset[frozenset[str]]:

@@ -7,12 +7,13 @@ from typing import Any, TypeAlias
 
 from .._options import Options, count_or_none, flag, number, one_of, option
 from .._types import Floats
+from ..data.frames import label
 from ..data.options import ReadOptions
 from ..stats.adjust import ADJUSTMENTS
 from ..stats.distances.members import PsiChoice, TransformChoice
 from ..stats.methods import METHODS, MOMENTS, SEARCH_METHODS, Method
 
-STRUCTURES = ("clustered", "full")
+STRUCTURES = ("clustered", "full", "direct")
 UserTest: TypeAlias = Callable[[list[Floats]], Any]
 
 
@@ -20,6 +21,12 @@ def _check_tester(name: str, value: Any) -> Any:
     if value is not None and not callable(value):
         raise TypeError(f"{name} must be a function from a list of arrays to (statistic, pvalue), not {value!r}.")
     return value
+
+
+def _check_target(name: str, value: Any) -> str | None:
+    if isinstance(value, list | set | dict):
+        raise TypeError(f"{name} must be the name of one column, not {value!r}.")
+    return None if value is None else label(value)
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class SearchOptions(Options):
     c: float = number(2.0, 0)
     beta: float = number(0.5, 0, 1)
     min_strength: float = number(0.0, 0, 1, "[]")
+    target: str | None = option(None, _check_target)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from .._checks import suggestion
 from ..data.prepare import check_name
 from ..stats.distances.binning import Binned
 from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
+from ..stats.partial import Partial
 from .analysis import Analysis
 from .batches import Batch, Test
-from .finding import COLUMNS, Finding, Parts, as_names
+from .direct import Skeleton
+from .finding import COLUMNS, DEPENDENCE, INTERACTION, Finding, Parts, as_names, kind_of
 from .options import SearchOptions
 
 
@@ -39,6 +43,11 @@ class Record:
     doubts: Doubts
     #: 0 if nothing was resampled.
     n_resamples: int
+    #: All pairs of variables, before the Direct structure removed any.
+    marginal: Batch
+    skeleton: Skeleton | None
+    #: The variables of which the covariates leave nothing.
+    fixed: tuple[str, ...]
     #: False for a search that is still going on.
     finished: bool = True
 
@@ -69,7 +78,7 @@ class Record:
 
     @property
     def order_reached(self) -> int:
-        return max(batch.order for batch in self.batches)
+        return max(batch.order for batch in self.searched)
 
     @property
     def consistent_critical(self) -> float:
@@ -90,6 +99,27 @@ class Record:
         """Every search begins with all pairs of variables."""
         return self.batches[0]
 
+    @property
+    def searched(self) -> tuple[Batch, ...]:
+        """The batches of the structure itself."""
+        return tuple(batch for batch in self.batches if batch.kind == DEPENDENCE)
+
+    @property
+    def interactions(self) -> Batch | None:
+        return self.batches[-1] if self.batches[-1].kind == INTERACTION else None
+
+    def target_of(self, batch: Batch) -> str | None:
+        """For `Analysis.null_for` and `Analysis.tester`."""
+        return self.settings.target if batch.kind == INTERACTION else None
+
+    @property
+    def given(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.analysis.table.given)
+
+    def explanation(self, test: Test) -> Partial | None:
+        """Of a pair that the Direct structure removed."""
+        return self.skeleton.explained.get(test.row) if self.skeleton and test.batch is self.pairs else None
+
     @cached_property
     def found(self) -> tuple[Test, ...]:
         return tuple([Test(batch, row) for batch in self.batches for row in batch.found.tolist()])
@@ -97,7 +127,7 @@ class Record:
     @cached_property
     def rounds(self) -> list[list[Parts]]:
         """The findings of each batch that had any."""
-        return [[batch.parts(row) for row in batch.found.tolist()] for batch in self.batches if len(batch.found)]
+        return [[batch.parts(row) for row in batch.found.tolist()] for batch in self.searched if len(batch.found)]
 
     def finding(self, test: Test) -> Finding:
         names, parts = self.names, test.parts
@@ -107,13 +137,14 @@ class Record:
             **{name: test.batch.columns[name].item(test.row) for name in COLUMNS},
         )
 
-    def test_of(self, parts: Parts) -> Test | None:
+    def test_of(self, parts: Parts, kind: str | None = None) -> Test | None:
+        """Three variables can have a test of each kind. With no `kind`, findings come first, then interactions."""
+        tests = []
         for batch in self.batches:
-            if batch.order == len(parts) and set(parts) <= set(batch.members):
+            if batch.order == len(parts) and kind in (None, batch.kind) and set(parts) <= set(batch.members):
                 same = (batch.tuples == [batch.members.index(member) for member in parts]).all(1)
-                if same.any():
-                    return Test(batch, int(same.argmax()))
-        return None
+                tests += [Test(batch, row) for row in np.flatnonzero(same).tolist()]
+        return max(tests, key=lambda test: (test.is_finding, test.batch.kind == INTERACTION), default=None)
 
     def parts_named(self, selection: Any) -> Parts | None:
         """The positions of a finding's or a tuple's members, if all the names are variables."""
@@ -139,7 +170,7 @@ class Record:
         return parts
 
     def locate(self, selection: Any) -> Test:
-        if (test := self.test_of(self.parts_of(selection))) is None:
+        if (test := self.test_of(self.parts_of(selection), kind_of(selection))) is None:
             raise ValueError(
                 f"{selection!r} was not tested in this search. Choose one of `findings`, or a row of `tests()`."
             )

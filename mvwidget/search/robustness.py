@@ -10,6 +10,7 @@ from .._types import Floats
 from ..data.table import MIN_ROWS
 from .analysis import Analysis
 from .batches import Test
+from .finding import INTERACTION
 from .options import SearchOptions
 from .record import Record
 from .searches import search
@@ -41,6 +42,8 @@ def nearest_unknown(known: Iterable[tuple[float, float]], dial: float, low: floa
 def near_misses(record: Record, within: Test | None = None) -> list[Test]:
     alpha, batches, parts = record.settings.alpha, record.batches, None
     if within is not None:
+        if within.batch.kind == INTERACTION:  # its test allows for whatever the three pairs do
+            return []
         parts = within.parts
         batches = tuple(batch for batch in batches[: batches.index(within.batch)] if batch.order < len(parts))
         # Adjusted for the tuple's own proper subsets only, and never stricter than the usual α.
@@ -64,14 +67,15 @@ def is_firm(record: Record, test: Test) -> bool:
     else:
         # A resampled p-value that is a bound is as small as it can be.
         clear = finding.adjusted_pvalue <= FIRM or (finding.is_bound and record.n_resamples > 0)
-    return clear and (test.batch is record.pairs or not near_misses(record, test))
+    return clear and finding.settled and (test.batch is record.pairs or not near_misses(record, test))
 
 
 def stability(
     record: Record, rng: np.random.Generator, count: int = N_SUBSAMPLES, fraction: float = FRACTION
 ) -> Steps[Floats]:
     """For each finding, the share of subsamples in which it recurs."""
-    wanted = [test.parts for test in record.found]
+    wanted = [test.key for test in record.found]
+    depth = max((batch.order for batch in record.searched if len(batch.found)), default=2)
     recurs = np.zeros(len(wanted))
     for done in range(count):
         if len(rows := record.analysis.null.subsample(fraction, rng)) < MIN_ROWS:
@@ -80,10 +84,10 @@ def stability(
             )
         if not wanted:
             break
-        steps = search(record.analysis.on_rows(rows), record.settings, depth=max(map(len, wanted)))
+        steps = search(record.analysis.on_rows(rows), record.settings, depth=depth)
         found = {
-            test.parts for test in (yield from subtask(steps, done / count, 1 / count, "Searching subsamples")).found
+            test.key for test in (yield from subtask(steps, done / count, 1 / count, "Searching subsamples")).found
         }
-        recurs += [parts in found for parts in wanted]
+        recurs += [key in found for key in wanted]
         yield Progress((done + 1) / count, "Searching subsamples")
     return recurs / count

@@ -1,8 +1,9 @@
-"""The full and the clustered search. They know tuples and p-values, and nothing of multivariance."""
+"""The full, the clustered and the direct search. They know tuples and p-values, and nothing of multivariance."""
 
 import hashlib
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,9 +19,12 @@ from ..stats.nulls import chi2
 from .analysis import Analysis
 from .batches import Batch, Candidates
 from .clusters import merged, regrouped
+from .direct import Skeleton, pruned
+from .finding import INTERACTION
 from .options import SearchOptions
 from .record import Record, Untested
 from .size import REMEDY, estimate, too_many
+from .targets import interactions
 
 
 def search(
@@ -50,14 +54,20 @@ class _Search:
         self.untested: Untested | None = None
         self.complete, self.doubts = True, chi2.Doubts()
         self.low, self.high = 0.0, settings.most_dial
+        self.marginal: Batch | None = None
+        self.skeleton: Skeleton | None = None
         self._spent = 0.0
+        # With fewer than three variables, none can interact.
+        self._target = settings.target if len(analysis.table.variables) > 2 else None
         self._paid: set[Member] = set()
 
     def run(self) -> Steps[Record]:
         members = self.analysis.members
         if self.settings.how.route is Route.LIMIT:
             self.doubts = chi2.doubts(members.table.names, (yield from members.centred(members.singles)))
-        yield from (self._full if self.settings.structure == "full" else self._clustered)(tuple(members.singles))
+        yield from (self._clustered if self.settings.structure == "clustered" else self._full)(tuple(members.singles))
+        if self._target is not None:
+            yield from self._interactions(tuple(members.singles), self._target)
         return self._record(finished=True)
 
     def _record(self, *, finished: bool) -> Record:
@@ -69,8 +79,12 @@ class _Search:
             untested=self.untested,
             complete=self.complete,
             dial_range=(self.low, self.high),
-            binned=members.binned(member for batch in self.batches for member in batch.members),
+            # With covariates the tests use all ranks, whatever was binned to count their cost.
+            binned=members.binned(m for batch in self.batches for m in batch.members if not members.table.given),
             doubts=self.doubts,
+            marginal=self.marginal or self.batches[0],
+            skeleton=self.skeleton,
+            fixed=self.analysis.covariates.fixed() if members.table.given else (),
             finished=finished,
             n_resamples=draws.size if draws else 0,
         )
@@ -81,8 +95,28 @@ class _Search:
             candidates = self._extending(self.batches[-1], barred) if barred else self._all_new(members, order)
             if not candidates.count or (batch := (yield from self._test(candidates))) is None:
                 return
+            if order == 2 and self.settings.structure == "direct":
+                yield from self._prune(batch)
             if batch.significant.any():
                 barred.append(batch.tuples[batch.significant])
+
+    def _prune(self, pairs: Batch) -> Steps[None]:
+        if self.on_batch and not self.analysis.partial_tests.is_begun:
+            self.on_batch(self._record(finished=False))
+        steps = pruned(self.analysis.partial_tests, self.settings, pairs, exact=self.analysis.measure.exact)
+        self.batches[0], self.skeleton = yield from steps
+        self.marginal, (low, high) = pairs, self.skeleton.alpha_range
+        self.low, self.high = max(self.low, low), min(self.high, high)
+
+    def _interactions(self, members: tuple[Member, ...], target: str) -> Steps[None]:
+        tester, cache = self.analysis.tester(self.settings, target)
+        strengths, index = (self.marginal or self.batches[0]).effects.strength, self.analysis.table.names.index(target)
+        listed = yield from interactions(tester, members, index, strengths, exact=self.analysis.measure.exact)
+        candidates = cache.get(target, lambda: listed)
+        if self.on_batch and candidates.effects is None:
+            self.on_batch(self._record(finished=False))
+        yield from self._compute(candidates, f"Testing {counted(candidates.count, 'interaction')}", target)
+        self.batches.append(replace(self._decide(candidates, 0.5), kind=INTERACTION))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         tested: dict[int, frozenset[Member]] = {}
@@ -165,25 +199,35 @@ class _Search:
         budget.check_cost(label, REMEDY, work=work)
         self._spent += work
         self._paid.update(members)
+        yield from self._compute(candidates, label)
+        # Shares 1/2, 1/6, 1/12, … add up to 1. A batch that must be the last takes the rest. Interactions have half.
+        k = len(self.batches) + 1
+        share = (1 / k if self._must_be_last(candidates) else 1 / (k * (k + 1))) / (1 if self._target is None else 2)
+        self.batches.append(self._decide(candidates, share))
+        return self.batches[-1]
+
+    def _compute(self, candidates: Candidates, label: str, target: str | None = None) -> Steps[None]:
+        members, tuples, tester = candidates.members, candidates.tuples, self.analysis.tester(self.settings, target)[0]
+        assert tuples is not None
         if candidates.outcomes is None:
-            candidates.outcomes = yield from subtask(self.tester.test(members, tuples), label=label)
+            candidates.outcomes = yield from subtask(tester.test(members, tuples), label=label)
             yield Progress(1, label)
         if candidates.effects is None:
-            steps = self.analysis.effects(members, tuples, candidates.outcomes)
+            steps = self.analysis.effects(members, tuples, candidates.outcomes, target)
             candidates.effects = yield from subtask(steps, 1, 0, label)
-        self.batches.append(self._decide(candidates))
-        return self.batches[-1]
 
     def _must_be_last(self, candidates: Candidates) -> bool:
         # A finding sends the clustered search back to pairs, so there max_order does not end it.
-        at_max_order = self.settings.structure == "full" and candidates.order == self.settings.max_order
+        at_max_order = self.settings.structure != "clustered" and candidates.order == self.settings.max_order
         return at_max_order or candidates.order == len(candidates.members)
 
-    def _decide(self, candidates: Candidates) -> Batch:
+    def _decide(self, candidates: Candidates, share: float) -> Batch:
+        """`share` is its part of α, if that is shared over the search."""
         assert candidates.outcomes is not None
         assert candidates.effects is not None
         assert candidates.tuples is not None
-        settings, outcomes, share = self.settings, candidates.outcomes, 1.0
+        settings, outcomes = self.settings, candidates.outcomes
+        share = share if settings.scope == "search" and not settings.how.uses_c else 1.0
         if settings.how.uses_c:
             unit = chi2.consistent_critical(self.analysis.table.n_samples, 1, settings.beta)
             pvalues, thresholds = outcomes.pvalue, outcomes.statistic / unit
@@ -191,12 +235,7 @@ class _Search:
             reached = ~significant
         else:
             pvalues = candidates.adjusted(settings.adjust)
-            if settings.scope == "search":
-                # Shares 1/2, 1/6, 1/12, … add up to 1. A batch that must be the last takes the rest.
-                k = len(self.batches) + 1
-                share = 1 / k if self._must_be_last(candidates) else 1 / (k * (k + 1))
-                pvalues = np.minimum(pvalues / share, 1)
-            thresholds = pvalues
+            thresholds = pvalues = pvalues if share == 1 else np.minimum(pvalues / share, 1)
             significant = reached = thresholds <= settings.alpha
         self.low = max(self.low, float(thresholds[reached].max(initial=0)))
         self.high = min(self.high, float(thresholds[~reached].min(initial=math.inf)))
@@ -208,6 +247,7 @@ class _Search:
             adjusted=pvalues,
             significant=significant,
             is_finding=significant & (candidates.effects.strength >= settings.min_strength),
+            n_samples=self.analysis.table.n_samples,
             share=share,
             work=candidates.work or 0.0,
         )

@@ -35,6 +35,7 @@ def estimate(tester: Tester, members: Sequence[Member], order: int, count: int) 
 
 def check_size(analysis: Analysis, settings: SearchOptions) -> Steps[None]:
     """Refuse a request past the limits before any of its work is done."""
+    analysis.check(settings)
     singles, n_samples, tester = analysis.members.singles, analysis.table.n_samples, analysis.tester(settings)[0]
     top = min(settings.max_order or 2, n := len(singles))
     if (count := cost.n_tuples_up_to(n, top)) > budget.MOST_TUPLES:

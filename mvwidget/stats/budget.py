@@ -2,6 +2,8 @@
 
 #: What a search may spend when no `max_order` is given.
 BUDGET = 5e9
+#: What the Direct structure may spend on top of that, on explaining its pairs.
+DIRECT_BUDGET = 4 * BUDGET
 MOST_TUPLES = 10_000_000
 MOST_WORK = 1.8e12
 MOST_BYTES = 4e9

@@ -30,12 +30,23 @@ class Verdict(NamedTuple):
     notes: list[str]
     drawn: Floats | None = None
 
+    @classmethod
+    def of_draws(cls, statistic: float, reached: int, drawn: Floats, alpha: float) -> "Verdict":
+        pvalue, is_bound = resampling.pvalue(np.array(reached), len(drawn))
+        critical, notes = resampling.critical(drawn, alpha), resampling.too_few_note(len(drawn), alpha, "any result")
+        return cls(statistic, float(pvalue), float(critical), bool(is_bound), notes, drawn)
+
+
+def sizes_of(kind: str | int, n_variables: int) -> range:
+    """The sizes of the subsets that a kind of test sums over."""
+    largest = n_variables if isinstance(kind, str) else kind
+    return range(2 if kind == "total" else largest, largest + 1)
+
 
 class GlobalTest:
     def __init__(self, null: Shuffles, kind: str | int, lam: float = 1.0) -> None:
         self.null, members = null, null.members
-        largest = len(members.singles) if isinstance(kind, str) else kind
-        self.sizes = range(2 if kind == "total" else largest, largest + 1)
+        self.sizes = sizes_of(kind, len(members.singles))
         self.metrics = finish(members.metrics(members.singles), bar=True)
         self.sum = SubsetSum(self.metrics, self.sizes, lam=lam)
         self.stacked = SubsetSum(self.metrics, self.sizes, lam=lam, resampled=True)
@@ -104,6 +115,4 @@ class GlobalTest:
         logs = np.concatenate(pieces)
         with np.errstate(over="ignore"):
             drawn = np.exp(logs)
-        pvalue, is_bound = resampling.pvalue(np.array(self.reached(logs, log)), draws.size)
-        critical, notes = resampling.critical(drawn, alpha), resampling.too_few_note(draws.size, alpha, "any result")
-        return Verdict(from_log(log), float(pvalue), float(critical), bool(is_bound), notes, drawn)
+        return Verdict.of_draws(from_log(log), self.reached(logs, log), drawn, alpha)

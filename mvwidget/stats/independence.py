@@ -1,5 +1,6 @@
 """Global tests of independence."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
@@ -9,10 +10,13 @@ from .._checks import check_choice, check_count, check_flag, check_number
 from .._steps import finish
 from .._types import Floats
 from .adjust import adjusted
+from .conditional_test import ConditionalTest
 from .global_test import GlobalTest
 from .measures import DataOptions, check_order, members_of
 from .methods import AUTO, METHODS, MOMENTS
 from .nulls import chi2
+from .nulls.covariates import Covariates, fixed_notes
+from .nulls.flips import Flips
 from .nulls.hypothesis import Draw
 from .nulls.shuffles import Shuffles
 
@@ -54,6 +58,7 @@ def independence_test(
     c: float = 2.0,
     beta: float = 0.5,
     exact: bool = False,
+    given: Iterable[Any] | None = None,
     **options: Unpack[DataOptions],
 ) -> IndependenceResult:
     """Test whether the variables are independent.
@@ -75,7 +80,7 @@ def independence_test(
         all variables, a list, or a mapping by name.
     n_resamples
         For the methods that resample. None also takes 999.
-    c, beta, exact, **options
+    c, beta, exact, given, **options
         As in `detect`.
 
     Examples
@@ -96,16 +101,18 @@ def independence_test(
         raise ValueError(f"lam weighs the subsets of the total, so it has no effect on kind={kind!r}. Leave it out.")
     if marginals is not None and (chosen or MOMENTS).draw is not Draw.SIMULATE:
         raise ValueError("marginals are used only by method='monte_carlo'. Choose that, or leave them out.")
-    members = members_of(data, options, exact=exact)
+    members = members_of(data, options, exact=exact, given=given)
     n = len(members.singles)
     if not isinstance(kind, str):
         kind = check_order(kind, n, "kind")
     kinds: list[str | int] = [2, 3, "total"] if kind == "combined" else [kind]
     kinds = kinds[: n - 1]
-    null = Shuffles(members)
+    covariates = Covariates(members.table, members.psis) if members.table.given else None
+    null = Flips(members, covariates.holding(())) if covariates else Shuffles(members)
 
     def tested(kind: str | int, alpha: float) -> IndependenceResult:
-        test = GlobalTest(null, kind, lam if kind == "total" else 1)
+        weight = lam if kind == "total" else 1
+        test = ConditionalTest(null, kind, weight) if isinstance(null, Flips) else GlobalTest(null, kind, weight)
         used = chosen or finish(test.automatic(n_resamples), bar=True)
         verdict = finish(test.run(used, alpha, n_resamples, marginals), bar=True)
         critical = chi2.consistent_critical(members.n_samples, c, beta) if used.uses_c else verdict.critical
@@ -124,17 +131,14 @@ def independence_test(
 
     results = [tested(k, alpha / len(kinds)) for k in kinds]
     best = min(results, key=lambda result: (not result.rejected, result.pvalue))
-    constant = [
-        f"'{name}' is constant, so every subset that holds it adds 0."
-        for name, m in zip(members.table.names, members.singles, strict=True)
-        if members.metric(m).n_levels == 1
-    ]
-    notes = [
-        *members.table.notes,
-        *constant,
-        *members.binned(members.singles).notes(),
-        *(note for r in results for note in r.notes),
-    ]
+    if covariates is None:
+        named = zip(members.table.names, members.singles, strict=True)
+        constant = (name for name, member in named if members.metric(member).n_levels == 1)
+        notes = [f"'{name}' is constant, so every subset that holds it adds 0." for name in constant]
+        notes += members.binned(members.singles).notes()
+    else:
+        notes = fixed_notes(covariates.fixed())
+    notes = [*members.table.notes, *notes, *(note for result in results for note in result.notes)]
     return replace(
         best,
         pvalue=float(adjusted(np.array([result.pvalue for result in results]), "holm").min()),

@@ -32,12 +32,12 @@ class DataOptions(TypedDict, total=False):
     rng: Seed
 
 
-def members_of(data: Any, options: DataOptions, *, exact: bool = True) -> Members:
+def members_of(data: Any, options: DataOptions, *, exact: bool = True, given: Any = None) -> Members:
     """All of the data's variables; none is left out."""
     for name in options.keys() - DataOptions.__annotations__.keys():
         known = ", ".join(DataOptions.__annotations__)
         raise TypeError(f"Unknown option {name!r}. Besides those in the signature, the options are {known}.")
-    table = prepare(data, ReadOptions.among(options), screen=False)
+    table = prepare(data, ReadOptions.among({**options, "given": given}), screen=False)
     seed = root_seed(options.get("rng"))
     return Members(table, psi=options.get("psi"), transform=options.get("transform"), exact=exact, seed=seed)
 

@@ -27,6 +27,14 @@ class Method:
     #: Whether it compares the statistic with C·N^(1−β), in place of the p-value with α.
     uses_c: bool = False
 
+    def check_flips(self, option: str) -> None:
+        """Refuse if it cannot work with sign flips, which this option needs."""
+        if self.draw not in (None, Draw.REARRANGE):
+            raise ValueError(
+                f"{option} is tested by sign flips, so method={self.name!r}, which draws new rows, cannot apply. "
+                f"Use {MOMENTS.name!r} or {PERMUTATION.name!r}."
+            )
+
     def check_alpha(self, alpha: object) -> float:
         value = check_number("alpha", alpha, 0, 1)
         if value > self.most_alpha:

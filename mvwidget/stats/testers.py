@@ -14,8 +14,7 @@ from .distances.members import Member
 from .kernels import cost
 from .kernels.cache import TupleCache
 from .nulls import chi2, resampling
-from .nulls.hypothesis import Draw, Draws, Null
-from .nulls.tails import Tail
+from .nulls.hypothesis import Distributions, Draw, Draws, Null
 
 #: Tuples per step, where each costs about a microsecond.
 _PIECE = 2**14
@@ -109,7 +108,7 @@ class MomentsTester(Tester):
     def _batch_size(self, tuples: Ints) -> int:
         return math.comb(len(self._null.members.singles), tuples.shape[1])
 
-    def _can_sharpen(self, members: Sequence[Member], tuples: Ints, tail: Tail) -> Bools:
+    def _can_sharpen(self, members: Sequence[Member], tuples: Ints, tail: Distributions) -> Bools:
         # In a larger batch, no p-value that so few permutations resolve could survive adjustment.
         if tuples.shape[1] > 4 or self._batch_size(tuples) > 45:
             return np.zeros(len(tuples), bool)

@@ -75,12 +75,16 @@ def split(record: Record, test: Test, by: str, up: str | None = None) -> Steps[d
     """The shape is `Split` in js/src/types.ts."""
     index = record.names.index(by)
     exhibit = yield from exhibits.of_split(record, test.parts, index, up)
-    (strength,), (direction,) = held_fixed(record, test.parts, index)
-    way = f", {DIRECTION_WORDS[direction]}" if direction else ""
     sampled = f", on {MOST_ROWS:,} rows drawn at random" * (record.n_samples > MOST_ROWS)
+    if (held := held_fixed(record, test.parts, index)) is None:
+        text = f"There are too few rows to hold {by} fixed."
+    else:
+        way = f", {DIRECTION_WORDS[held.direction]}" if held.direction else ""
+        pvalue = words.stated(held.pvalue, is_bound=False)
+        text = f"With {by} held fixed, the strength is {held.strength:.2f}{way} (p {pvalue}{sampled})."
     return {
         "by": by,
-        "text": f"With {by} held fixed, the strength is {strength:.2f}{way}{sampled}.",
+        "text": text,
         "together": key(tuple(sorted([*test.parts, (index,)]))),
         "exhibit": exhibit,
     }

@@ -39,3 +39,21 @@ def _rows(record: Record, batch: Batch, chosen: Ints) -> pd.DataFrame:
             **{name: batch.columns[name][chosen] for name in COLUMNS},
         }
     )
+
+
+def explained(record: Record) -> pd.DataFrame:
+    """The strongest first."""
+    pairs, tests = record.marginal, record.skeleton.explained if record.skeleton else {}
+    rows = [
+        (
+            tuple(record.names[i] for i in pairs.tuples[row]),
+            tuple(record.names[i] for i in test.given),
+            pairs.effects.strength[row],
+            test.strength,
+            test.pvalue,
+        )
+        for row, test in tests.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["variables", "given", "strength", "partial_strength", "pvalue"])
+    frame = frame.astype(dict.fromkeys(frame.columns[2:], float))
+    return frame.sort_values("strength", ascending=False, kind="stable", ignore_index=True)

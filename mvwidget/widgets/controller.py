@@ -15,7 +15,7 @@ from ..result import Structure, record_of
 from ..search import robustness
 from ..search.asides import examined
 from ..search.batches import Test
-from ..search.finding import Finding, Parts
+from ..search.finding import Finding, Parts, kind_of
 from ..search.options import SearchOptions
 from ..search.record import Record
 from ..search.searches import search
@@ -47,7 +47,7 @@ class State:
     selected: Test | None = None
     selection: Finding | None = None
     focused: str | None = None
-    stability: Mapping[Parts, float] = field(default_factory=dict)
+    stability: Mapping[str, float] = field(default_factory=dict)
     ribbon: Ribbon | None = None
 
     def selecting(self, test: Test | None) -> "State":
@@ -213,13 +213,13 @@ class Controller:
         """By name, in the result for the current inputs."""
         if selection is not None:
             self.settle()
-        self.click(None if selection is None else self._shown().parts_of(selection))
+        self.click(None if selection is None else self._shown().parts_of(selection), kind_of(selection))
 
-    def click(self, parts: Parts | None) -> None:
+    def click(self, parts: Parts | None, kind: str | None = None) -> None:
         """By position, in what is shown, without waiting for any search under way."""
         fits = parts is not None and max(map(max, parts)) < len(self._shown().names)  # a click can be late for new data
         self._wanted = None
-        self.state = self.state.selecting(finish(examined(self._shown(), parts)) if parts and fits else None)
+        self.state = self.state.selecting(finish(examined(self._shown(), parts, kind)) if parts and fits else None)
 
     def focus(self, name: Any) -> None:
         if name is not None and not (self.state.record and name in self.state.record.names):
@@ -230,7 +230,7 @@ class Controller:
     def check_stability(self) -> None:
         def subsampling(record: Record) -> Steps[None]:
             shares = yield from robustness.stability(record, np.random.default_rng(record.analysis.seed))
-            stability = dict(zip((test.parts for test in record.found), shares.tolist(), strict=True))
+            stability = dict(zip((test.key for test in record.found), shares.tolist(), strict=True))
             self.state = replace(self.state, stability=stability)
 
         if self.state.record is not None:
@@ -249,7 +249,11 @@ def _followed(before: State, record: Record) -> Test | None:
     """The selection follows its tuple, unless that was a finding or a test of the search and no longer is."""
     if not (before.record and before.selected and (parts := record.parts_named(before.selection))):
         return None
-    test = record.test_of(parts) if before.record.has(before.selected) else finish(examined(record, parts))
+    test = (
+        record.test_of(parts, before.selected.batch.kind)
+        if before.record.has(before.selected)
+        else finish(examined(record, parts))
+    )
     return None if test and before.selected.is_finding and not test.is_finding else test
 
 

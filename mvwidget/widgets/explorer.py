@@ -38,6 +38,8 @@ class Explorer(View):
     c = traits.Number().tag(sync=True)
     beta = traits.Number().tag(sync=True)
     min_strength = traits.Number().tag(sync=True)
+    target = traits.Text(allow_none=True).tag(sync=True)
+    given = traits.Names()
     groups = traits.Mapping(allow_none=True)
     kinds = traits.Mapping(allow_none=True)
     exclude = traits.Names()

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._checks import check_choice
 from ..result import Structure
-from ..search.finding import key, parts_of_key
+from ..search.finding import from_key
 from ..search.options import GROUPS
 from ..search.record import Record
 from ..views import matrix, panels, summary, thumbnails
@@ -80,7 +80,7 @@ class Screen:
             return snapshot(self.controller.inputs.options[name])
         state = self.controller.state
         if name == "_selected":
-            return state.selected and key(state.selected.parts)
+            return state.selected and state.selected.key
         return getattr(state, name)
 
     def apply(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
@@ -102,7 +102,7 @@ class Screen:
             if "selection" in changes:
                 self.controller.select(changes["selection"])
             if "_selected" in changes:
-                self.controller.click(changes["_selected"] and parts_of_key(changes["_selected"]))
+                self.controller.click(*(from_key(changes["_selected"]) if changes["_selected"] else (None,)))
             if "focused" in changes:
                 self.controller.focus(changes["focused"])
         self.own = own | (

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..._steps import finish
 from ..._types import Floats
@@ -25,11 +26,17 @@ def _ranked(column: Column) -> Column:
     return replace(column, kind="numeric", values=ranks, offset=0.0, levels=(), is_date=False)
 
 
+def cosines(ranks: Floats, count: int) -> Floats:
+    """−cos(kπu) for k from 1, of ranks u between 0 and 1. They are the eigenvectors of 𝒜, with eigenvalues ∝ 1/k²."""
+    return np.asarray(-np.cos(np.pi * np.arange(1, count + 1) * ranks[:, None]))
+
+
 class Factors:
     def __init__(self, table: Table, psis: Sequence[Psi] | None = None) -> None:
         ranked = Table(tuple(Variable(v.name, tuple(map(_ranked, v.columns))) for v in table.variables))
         self.members = Members(ranked, psi=psis and list(psis))
         self._known: dict[Member, Floats] = {}
+        self._smooth: dict[int, Floats] = {}
 
     def ranks(self, index: int) -> Floats:
         """Of an ordered variable, between 0 and 1."""
@@ -44,12 +51,40 @@ class Factors:
             self._known[member] = self._compute(member)
         return self._known[member]
 
+    def is_few_valued(self, index: int, most: int) -> bool:
+        """Whether it is a column of labels, or has at most so many values."""
+        return self.members.table.variables[index].kind == "nominal" or self.members.metric((index,)).n_levels <= most
+
+    def indicators(self, index: int, most: int) -> Floats:
+        """Of its commonest values."""
+        metric = self.members.metric((index,))
+        return np.asarray(metric.codes[:, None] == np.argsort(-metric.counts, kind="stable")[:most], np.float64)
+
+    def smooth(self, index: int) -> Floats:
+        """Functions of a variable, of a size near 1: any normal score, and then the smoothest first."""
+        if index not in self._smooth:
+            columns = self[index,] / np.maximum(self[index,].std(0), 1e-12)
+            if self.members.table.variables[index].kind == "numeric":
+                ranks, count = self.ranks(index), int(min(1.2 * self.members.n_samples ** (1 / 3), 24))
+                columns = np.column_stack(
+                    [scipy.special.ndtri(ranks), columns, cosines(ranks, count)[:, columns.shape[1] :]]
+                )
+            self._smooth[index] = columns
+        return self._smooth[index]
+
+    def leading(self, index: int) -> Floats:
+        """`smooth`, less the first cosine, which says much the same as the normal score."""
+        smooth = self.smooth(index)
+        return (
+            smooth[:, [0, *range(2, min(smooth.shape[1], 5))]]
+            if self.members.table.variables[index].kind == "numeric"
+            else smooth
+        )
+
     def _compute(self, member: Member) -> Floats:
         metric = self.members.metric(member)
         if metric.line is not None and metric.n_levels > binning.MOST_LEVELS and len(member) == 1:
-            # For ranks u, the eigenvectors are cos(kπu), with eigenvalues in proportion to 1/k².
-            k = np.arange(1, ON_LINE + 1)
-            scores: Floats = -np.cos(np.pi * k * self.ranks(member[0])[:, None]) * np.sqrt(12) / (np.pi * k)
+            scores = cosines(self.ranks(member[0]), ON_LINE) * np.sqrt(12) / (np.pi * np.arange(1, ON_LINE + 1))
             return np.asarray(scores - scores.mean(0))
         matrix = finish(centre(binning.by_landmark(metric)))
         factor = matrix.factor[0][:, ::-1][:, : OFF_LINE if metric.line is None else ON_LINE]

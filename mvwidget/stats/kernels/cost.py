@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Ints
+from ..._types import Floats, Ints
 from ..distances.centred import FEW_LEVELS
 from ..distances.metric import Metric
 from .invariants import DENSE_LEVELS
@@ -44,6 +44,12 @@ SQUARING = 1 / 60
 SHUFFLE_ROW, REDRAW_CALLS, REDRAW_ROW = 10, 2e5, 40
 # An entry of a matrix in a multicorrelation: its norm, and each size of subset.
 NORM_ENTRY, NORM_SIZE = 3, 1 / 2
+# Sign flips: the calls for one tuple, an entry of its products, and multiplying two entries by BLAS.
+FLIP_CALLS, FLIP_ENTRY, FLIP_PRODUCT = 8e4, 4, 0.1
+# Clearing a member of its covariates: the calls, and an entry of their regressors.
+RESIDUAL_CALLS, RESIDUAL_ENTRY = 1e5, 4
+# One test of the Direct structure, with its regressions: the calls, and a row.
+PARTIAL_CALLS, PARTIAL_ROW = 3e5, 1000
 # A tuple's bookkeeping and p-value. It is charged more than its time, so that the budget also bounds memory.
 TUPLE_CHARGE, TUPLE_TIME = 12_000, 3600
 # A call of the user's own tester, of which nothing is known.
@@ -129,6 +135,20 @@ def of_resample(metrics: Sequence[Metric], *, centred_anew: bool) -> float:
     if centred_anew:
         return sum(REDRAW_CALLS + REDRAW_ROW * len(metric.codes) + of_centring(metric) for metric in metrics)
     return float(SHUFFLE_ROW * len(metrics[0].codes) * len(metrics))
+
+
+def of_flips(n_samples: int, dimensions: Floats, n_draws: int) -> float:
+    """Of tuples whose products of scores have these dimensions."""
+    products = FLIP_PRODUCT * (2 * dimensions + n_draws)
+    return float(np.sum(FLIP_CALLS + n_samples * dimensions * (FLIP_ENTRY + products)))
+
+
+def of_residual(n_samples: int, n_regressors: int) -> float:
+    return RESIDUAL_CALLS + n_samples * (MEMBER_ROW + RESIDUAL_ENTRY * min(n_regressors, 200))
+
+
+def of_partial_test(n_samples: int) -> float:
+    return PARTIAL_CALLS + PARTIAL_ROW * n_samples
 
 
 def of_multicorrelation(n_samples: int, n_variables: int, order: int) -> float:

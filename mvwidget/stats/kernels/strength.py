@@ -8,6 +8,7 @@ paper's multicorrelation ℛ, less what chance gives:
 Both follow from the statistic T and a few sums over each member.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from ..._types import Floats, Ints
 from ..distances.centred import Centred
 from ..distances.members import Member, Members
 from .norms import Powers, u_norm, u_product
+from .signs import tensor_product
 from .tuples import in_use
 
 #: Spearman's ρ gives a pair its direction if |ρ| is at least this share of the strength.
@@ -39,16 +41,24 @@ def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Fl
     return np.asarray(np.sqrt(np.clip((statistic - chance) / np.where(room > 1e-9 * most, room, np.inf), 0, 1)))
 
 
-def of_scores(first: Floats, second: Floats, *, ordered: bool) -> Effects:
-    """Of a pair whose matrices are F·Fᵀ, for these scores F: the cosine between the two, off their diagonals."""
-
-    def product(f: Floats, g: Floats) -> float:
-        return float(np.sum((f.T @ g) ** 2) - np.vecdot(f, f) @ np.vecdot(g, g))
-
-    sizes = [max(product(f, f), 0) if np.abs(f).max() > 1e-7 else 0 for f in (first, second)]
-    strength = beyond_chance(np.array([product(first, second)]), 0, np.sqrt([sizes[0] * sizes[1]]))
-    a, b = first[:, 0], second[:, 0]
-    return Effects(strength, direction_of(np.array([ordered * (a @ b) / (np.sqrt((a @ a) * (b @ b)) or 1)]), strength))
+def of_scores(scores: Sequence[Floats], *, ordered: bool) -> tuple[float, int]:
+    """The strength and direction of a tuple whose matrices are F·Fᵀ, for these scores F, less their diagonals."""
+    order, n = len(scores), len(scores[0])
+    squares = [np.vecdot(own, own) for own in scores]
+    total = scores[0].T @ tensor_product(scores[1:])
+    product, most = np.vdot(total, total) - np.prod(squares, axis=0).sum(), 1.0
+    for own, square in zip(scores, squares, strict=True):
+        if order == 2:
+            gram = own.T @ own
+            most *= max(np.vdot(gram, gram) - square @ square, 0) ** 0.5
+        else:  # from the entries between a few evenly spaced rows and all of a few others
+            entries = np.abs(own[:: -(-n // 50)] @ own[1 :: -(-n // 150)].T)
+            most *= float(np.mean(entries**order) * n * (n - 1)) ** (1 / order)
+    strength = math.sqrt(min(max(product / most, 0), 1)) if most > 0 else 0.0
+    if order > 2 or not ordered or not strength:
+        return strength, 0
+    rho = total[0, 0] / (np.linalg.norm(scores[0][:, 0]) * np.linalg.norm(scores[1][:, 0]) or 1)
+    return strength, int(np.sign(rho)) * (abs(rho) >= _MOST * strength)
 
 
 class Strengths:

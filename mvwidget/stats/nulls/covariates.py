@@ -1,34 +1,177 @@
-"""Holding variables fixed, by taking a score's regression on them out of it."""
+"""Holding variables fixed, by taking each score's regression on them out of it.
+
+The regressors of k covariates on N rows are:
+
+- a mean for each value of a few-valued covariate, and for each combination of them while N/5 means are enough;
+- for any other, its normal score and cosines of its rank: min(1.2·N^⅓, N/6k) of them, from 2 to 24;
+- for several, products of their leading scores, and cosines of the rank of each member's own fitted value.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 import scipy
 
-from ..._types import Floats
-from ..distances.factors import Factors
+from ..._text import listing
+from ..._types import Floats, Ints
+from ...data.table import Table
+from ..distances.factors import Factors, cosines
+from ..distances.members import Member
+from ..distances.psi import Psi, power
+from ..kernels.regression import cleared, orthonormal
+from ..kernels.signs import tensor_product, traces
+
+#: A member with less than this share of its scores' variance left is taken to be fixed by the covariates.
+_NOTHING_LEFT = 1e-3
+#: A second covariate of labels gets an indicator for at most so many of them.
+_MOST_INDICATORS = 60
 
 
-def splines(values: Floats, size: int) -> Floats:
-    """A cubic B-spline basis of `size` functions beside the constant, with knots at the values' quantiles."""
-    degree, low, high = min(3, size), values.min(), values.max()
-    inner = np.unique(np.quantile(values, np.arange(1, size - degree + 1) / (size - degree + 1)))
-    knots = np.r_[[low] * (degree + 1), inner[(inner > low) & (inner < high)], [high] * (degree + 1)]
-    return np.asarray(scipy.interpolate.BSpline.design_matrix(values, knots, degree).toarray())
+@dataclass(frozen=True, eq=False)
+class Residual:
+    """What is left of one member."""
+
+    scores: Floats
+    #: The share of the scores' variance; 0 if the covariates fix the member.
+    share: float
+    leverage: Floats
+    #: Each row's squared length as the covariates predict it, over their mean.
+    spread: Floats
+    _traces: dict[int, Floats] = field(default_factory=dict)
+
+    def traces(self, depth: int) -> Floats:
+        """Of the covariance of the first scores, its square and its cube."""
+        if depth not in self._traces:
+            self._traces[depth] = traces(self.scores[:, :depth].T @ self.scores[:, :depth] / len(self.scores))
+        return self._traces[depth]
 
 
-def regressors(factors: Factors, index: int) -> Floats:
-    """An indicator for each value of a few-valued variable; otherwise its normal score, and splines of its rank."""
-    metric, n_samples = factors.members.metric((index,)), factors.members.n_samples
-    size, kind = (
-        int(np.clip(min(1.2 * n_samples ** (1 / 3), n_samples / 6), 2, 24)),
-        factors.members.table.variables[index].kind,
-    )
-    if metric.n_levels <= (min(n_samples / 4, 200) if kind == "nominal" else size + 2):
-        return np.eye(metric.n_levels)[metric.codes]
-    if kind != "numeric":
-        return factors[index,]
-    return np.column_stack([scipy.special.ndtri(factors.ranks(index)), splines(factors.ranks(index), size)])
+class Held:
+    """Some variables of `factors`, held fixed."""
+
+    def __init__(self, factors: Factors, covariates: tuple[int, ...]) -> None:
+        self.factors, self.covariates = factors, covariates
+        n = factors.members.n_samples
+        self._size = int(min(max(min(1.2 * n ** (1 / 3), n / 6 / max(len(covariates), 1)), 2), 24))
+        self.cells, others = self._cross([i for i in covariates if factors.is_few_valued(i, self._size + 2)])
+        self.smooth = [i for i in covariates if not factors.is_few_valued(i, self._size + 2)]
+        self._counts = np.bincount(self.cells)
+        blocks = [
+            *(factors.indicators(i, _MOST_INDICATORS) for i in others),
+            *(factors.smooth(i)[:, : self._size + 1] for i in self.smooth),
+            *(self._products() if others or self.smooth else ()),
+        ]
+        self._basis = orthonormal(self._centred(np.hstack(blocks))) if blocks else np.empty((n, 0))
+        self._leverage = 1 / self._counts[self.cells] + np.vecdot(self._basis, self._basis)
+        self._known: dict[Member, Residual] = {}
+
+    @property
+    def n_regressors(self) -> int:
+        return len(self._counts) + int(self._basis.shape[1])
+
+    @property
+    def has_room(self) -> bool:
+        """Whether the regressors leave enough of the rows for a test."""
+        return len(self.cells) - self.n_regressors >= max(len(self.cells) / 3, 8)
+
+    def _cross(self, few_valued: list[int]) -> tuple[Ints, list[int]]:
+        """Each row's combination of as many of them as can be afforded, and those that remain."""
+        members, others = self.factors.members, []
+        cells: Ints = np.zeros(members.n_samples, np.intp)
+        for i in sorted(few_valued, key=lambda i: -members.metric((i,)).n_levels):
+            metric = members.metric((i,))
+            crossed = metric.codes
+            if cells.any():
+                crossed = np.unique(cells.astype(np.int64) * metric.n_levels + crossed, return_inverse=True)[1]
+            if not cells.any() or crossed.max() < len(cells) / 5:
+                cells = crossed
+            else:
+                others.append(i)
+        return cells, others
+
+    def _products(self) -> list[Floats]:
+        n, factors = len(self.cells), self.factors
+        sets = [*combinations(self.covariates, 2), *([self.covariates] if len(self.covariates) == 3 else [])]
+        room = min(n // 12, 80)
+        depth = 1 + sum(len(sets) * depth**2 <= room for depth in (2, 3, 4))
+        products = (
+            tensor_product([factors.leading(i)[:, : depth if len(some) == 2 else 1] for i in some])
+            for some in sets[:room]
+        )
+        return list(products)
+
+    def _centred(self, columns: Floats) -> Floats:
+        if len(self._counts) == 1:
+            return np.asarray(columns - columns.sum(0) / len(columns))
+        sums = np.array([np.bincount(self.cells, column) for column in columns.T])
+        return np.asarray(columns - (sums / self._counts).T[self.cells])
+
+    def cleared(self, columns: Floats) -> Floats:
+        """Less their regression on the covariates."""
+        return cleared(self._centred(columns), self._basis)
+
+    def __getitem__(self, member: Member) -> Residual:
+        if member not in self._known:
+            self._known[member] = self._residual(member)
+        return self._known[member]
+
+    def _residual(self, member: Member) -> Residual:
+        whole, leverage = self.factors[member], self._leverage
+        scores = self.cleared(whole)
+        if self.smooth and len(self.covariates) > 1:
+            own = self.factors.leading(member[0])[:, :1] if len(member) == 1 else whole[:, :1]
+            more = orthonormal(self.cleared(cosines(_ranks((own - self.cleared(own))[:, 0]), max(self._size, 4))))
+            scores, leverage = cleared(scores, more), leverage + np.vecdot(more, more)
+        squares = np.vecdot(scores, scores)
+        share = float(squares.sum() / (np.vdot(whole, whole) or 1))
+        if share < _NOTHING_LEFT:
+            return Residual(np.zeros((len(whole), 1)), 0.0, leverage, np.ones(len(whole)))
+        spread = np.maximum(squares - self.cleared(squares[:, None])[:, 0], 0)
+        return Residual(scores, share, leverage, spread * (len(spread) / spread.sum()))
+
+    def neighbours(self, rng: np.random.Generator) -> Ints:
+        """The rows, cell by cell, and within a cell with like values of the other covariates side by side."""
+        order = rng.permutation(len(self.cells))
+        if self.smooth:
+            points = np.column_stack([self.factors.leading(i)[order, 0] for i in self.smooth])
+            order = order[scipy.spatial.KDTree(points, leafsize=1).indices]
+        return order[np.argsort(self.cells[order], kind="stable")]
 
 
-def residuals(scores: Floats, design: Floats) -> Floats:
-    design = np.c_[np.ones(len(design)), design]
-    return np.asarray(scores - design @ np.linalg.lstsq(design, scores)[0])
+def _ranks(values: Floats) -> Floats:
+    """Mid-ranks over N, with ties that rounding has not pulled apart. It is called too often for `scipy.stats`."""
+    values = values.round(9)
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / (2 * len(values))
+
+
+class Covariates:
+    """A table's covariates, and any of its variables on top of them. The latest few sets are kept."""
+
+    def __init__(self, table: Table, psis: Sequence[Psi]) -> None:
+        self._table, n = table, len(table.variables)
+        self.factors = Factors(Table((*table.variables, *table.given)), [*psis, *[power()] * len(table.given)])
+        given, factors = tuple(range(n, n + len(table.given))), self.factors
+        self.holding = lru_cache(max(4, 100_000 // table.n_samples))(lambda also: Held(factors, (*given, *also)))
+        if given and not self.holding(()).has_room:
+            most = max(given, key=lambda i: factors.members.metric((i,)).n_levels * factors.is_few_valued(i, 2))
+            names, needed = listing(variable.name for variable in table.given), self.holding(()).n_regressors
+            raise ValueError(
+                f"Holding {names} fixed takes {needed:,} of the {table.n_samples:,} rows, which leaves too few "
+                f"for a test. Use more rows or fewer covariates, or merge the values of '{table.given[most - n].name}'."
+            )
+
+    def fixed(self) -> tuple[str, ...]:
+        """The variables of which the covariates leave nothing."""
+        names = self._table.names if self._table.given else ()
+        return tuple(name for i, name in enumerate(names) if not self.holding(())[i,].share)
+
+
+def fixed_notes(names: Sequence[str]) -> list[str]:
+    if not names:
+        return []
+    verb, them = ("is", "it") if len(names) == 1 else ("are", "them")
+    return [f"{listing(names)} {verb} determined by what is held fixed, so nothing can be found about {them}."]

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..._steps import Steps
-from ..._types import Floats, Ints
+from ..._types import Bools, Floats, Ints
 from ...data.table import Table
 from ..distances.members import Member, Members
-from .tails import Tail
+from ..kernels.strength import Effects
 
 
 class Draw(Enum):
@@ -29,6 +29,17 @@ class Draws(NamedTuple):
     marginals: Any = None
 
 
+class Distributions(Protocol):
+    """Of some statistics under the null hypothesis. `tails.Tail` says what each member means."""
+
+    @property
+    def is_cautious(self) -> Bools: ...
+    def pvalue(self, statistic: Floats) -> Floats: ...
+    def fitted(self, statistic: Floats) -> Floats: ...
+    def is_bound(self, pvalue: Floats) -> Bools: ...
+    def critical(self, alpha: float) -> Floats: ...
+
+
 class Null(Protocol):
     """A null hypothesis about one table. `tuples` always index `members`."""
 
@@ -41,8 +52,11 @@ class Null(Protocol):
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         """The observed statistics."""
 
-    def tail(self, members: Sequence[Member], tuples: Ints) -> Steps[Tail]:
+    def tail(self, members: Sequence[Member], tuples: Ints) -> Steps[Distributions]:
         """Their distributions over all rearrangements, from moments."""
+
+    def effects(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
+        """Their strengths and directions, given what `statistics` gave."""
 
     def visit(
         self, members: Sequence[Member], tuples: Ints, draws: Draws, visitor: Callable[[Floats], object]
@@ -60,3 +74,8 @@ class Null(Protocol):
 
     def subsample(self, fraction: float, rng: np.random.Generator) -> Ints:
         """Some rows, ascending, for which the hypothesis is true if it is for all."""
+
+
+def some_rows(n_samples: int, fraction: float, rng: np.random.Generator) -> Ints:
+    """A subsample of independent rows. It is without replacement, since a repeated row looks like dependence."""
+    return np.sort(rng.choice(n_samples, min(round(fraction * n_samples), n_samples - 1), replace=False))

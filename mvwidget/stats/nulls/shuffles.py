@@ -8,17 +8,18 @@ import numpy as np
 
 from ..._steps import Progress, Steps, finish, subtask
 from ..._types import Floats, Ints
-from ...data.table import Table, Variable
+from ...data.table import Table
 from ..distances.centred import Centred, centre
 from ..distances.members import Member, Members
 from ..distances.metric import Metric
 from ..kernels import cost
 from ..kernels.invariants import invariants
 from ..kernels.scan import scan
+from ..kernels.strength import Effects, Strengths
 from ..kernels.subsets import SubsetAverage
 from ..kernels.tuples import in_use
 from .hypergeometric import use_for_binary_pairs
-from .hypothesis import Draw, Draws
+from .hypothesis import Draw, Draws, some_rows
 from .moments import average_moments, tuple_moments
 from .patterns import pattern_means
 from .simulation import simulations, streams
@@ -36,12 +37,16 @@ class Shuffles:
     def __init__(self, members: Members) -> None:
         self.members = members
         self._means: dict[Member, Floats] = {}
+        self._strengths = Strengths(members)
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         centred = yield from self.members.centred(members)
         paths = cost.plan_scan([matrix.metric for matrix in centred], tuples).paths
         statistics: Floats = (yield from scan(centred, tuples, paths))[0]
         return statistics
+
+    def effects(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
+        return self._strengths.of(members, tuples, statistic)
 
     def pattern_means(self, members: Sequence[Member]) -> Steps[Floats]:
         """A row for each member: all that its permutation moments depend on."""
@@ -118,17 +123,12 @@ class Shuffles:
 
     def rearranged(self, rng: np.random.Generator) -> Table:
         table = self.members.table
-        orders = [rng.permutation(table.n_samples) for _ in table.variables]
-        variables = (
-            Variable(variable.name, tuple(column.take(rows) for column in variable.columns))
-            for variable, rows in zip(table.variables, orders, strict=True)
+        return replace(
+            table, variables=tuple(variable.take(rng.permutation(table.n_samples)) for variable in table.variables)
         )
-        return replace(table, variables=tuple(variables))
 
     def subsample(self, fraction: float, rng: np.random.Generator) -> Ints:
-        # Without replacement: a repeated row looks like dependence.
-        n = self.members.n_samples
-        return np.sort(rng.choice(n, min(round(fraction * n), n - 1), replace=False))
+        return some_rows(self.members.n_samples, fraction, rng)
 
 
 def _shuffled(metric: Metric, count: int, rng: np.random.Generator) -> Ints:

@@ -1,0 +1,81 @@
+"""False alarms and power with covariates, and of interactions.
+
+python -m benchmarks.conditional given|target [runs] [seed] prints a table.
+At the default 1,000 runs it also writes it beside this file as a CSV.
+"""
+
+import sys
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import mvwidget as mv
+from mvwidget._steps import without_bars
+from mvwidget.result import record_of
+from tests.designs import ADDITIVE, ADDITIVE_UNSEEN, GIVEN, GIVEN_UNSEEN
+
+from .common import in_parallel, table
+from .level import ALPHAS, too_high
+
+SIZES = (60, 300, 3000)
+#: For power: smaller with more rows, so that it stays informative.
+EFFECTS = {60: 0.8, 300: 0.35, 3000: 0.11}
+POWER_RUNS = 0.2
+
+
+def given(data: dict[str, np.ndarray]) -> dict[str, float]:
+    """The p-values of X × Y and X × Y × W. So small an α lets the triple be tested."""
+    result = mv.detect(data, given=[name for name in data if name[0] == "Z"], structure="full", alpha=1e-307)
+    pairs, triple = record_of(result).batches
+    return {"pair": pairs.outcomes.pvalue[0], "triple": triple.outcomes.pvalue[0]}
+
+
+def target(data: dict[str, np.ndarray]) -> dict[str, float]:
+    """The least adjusted p-value of the six interactions."""
+    result = mv.detect(data, target="Y", structure="full", max_order=2)
+    return {"batch": record_of(result).interactions.adjusted.min()}
+
+
+STUDIES = {"given": (given, GIVEN, GIVEN_UNSEEN), "target": (target, ADDITIVE, ADDITIVE_UNSEEN)}
+
+
+def rates(study: str, name: str, n: int, runs: int, seed: int) -> list[dict[str, object]]:
+    test, seen, unseen = STUDIES[study]
+    design: Callable[..., dict[str, np.ndarray]] = (seen | unseen)[name]
+    rng = np.random.default_rng([seed, zlib.crc32(name.encode()), n])
+
+    def pvalues(effect: float, count: int) -> pd.DataFrame:
+        rows: list[dict[str, float]] = []
+        while len(rows) < count:
+            data = design(n, effect, rng)
+            # A column with no event is never tested, which would flatter the rates.
+            if all(len(pd.unique(column)) > 1 for column in data.values()):
+                rows.append(test(data))
+        return pd.DataFrame(rows)
+
+    with without_bars():
+        null, other = pvalues(0, runs), pvalues(EFFECTS[n], round(POWER_RUNS * runs))
+    return [
+        {
+            "design": name,
+            "tuned on": name in seen,
+            "N": n,
+            "test": kind,
+            **{f"false at {alpha}": (null[kind] <= alpha).mean() for alpha in ALPHAS},
+            "power at 0.05": (other[kind] <= 0.05).mean(),
+            "too high": too_high((null[kind].to_numpy()[:, None] <= ALPHAS).mean(0), runs),
+        }
+        for kind in null
+    ]
+
+
+if __name__ == "__main__":
+    study, runs, seed = sys.argv[1], *map(int, [*sys.argv[2:], *["1000", "0"][len(sys.argv) - 2 :]])
+    cells = [(study, name, n, runs, seed) for designs in STUDIES[study][1:] for name in designs for n in SIZES]
+    frame = pd.DataFrame([row for rows in in_parallel(rates, cells) for row in rows]).round(3)
+    table(frame.columns, frame.to_numpy())
+    if runs == 1000:
+        frame.to_csv(Path(__file__).with_name(f"{study}.csv"), index=False)

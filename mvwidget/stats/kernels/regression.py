@@ -1,0 +1,26 @@
+"""Least squares, for designs whose columns may be redundant."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..._types import Floats
+
+
+def orthonormal(columns: Floats) -> Floats:
+    """A basis Q of their span, so that Q·Qᵀ projects onto it. They are to be of a size near 1.
+
+    It is X·L⁻ᵀ for the pivoted Cholesky factor L of XᵀX, which is several times as quick as a QR
+    decomposition, and leaves out the columns that add nothing but rounding error.
+    """
+    gram = columns.T @ columns
+    if not gram.size or gram.diagonal().max() <= (tolerance := 1e-9 * len(columns)):
+        return columns[:, :0]
+    factor, pivots, rank, _ = lapack.dpstrf(gram, tol=tolerance, lower=1)
+    inverse = np.zeros((len(gram), rank))
+    inverse[pivots[:rank] - 1] = np.tril(lapack.dtrtri(factor[:rank, :rank], lower=1)[0]).T
+    return columns @ inverse
+
+
+def cleared(columns: Floats, basis: Floats) -> Floats:
+    """Less their regression on an orthonormal basis."""
+    return columns - basis @ (basis.T @ columns)
