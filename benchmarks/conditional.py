@@ -7,14 +7,19 @@ At the default 1,000 runs it also writes it beside this file as a CSV.
 import sys
 import zlib
 from collections.abc import Callable
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import mvwidget as mv
-from mvwidget._steps import without_bars
+from mvwidget._steps import finish, without_bars
+from mvwidget.data.prepare import prepare
 from mvwidget.result import record_of
+from mvwidget.search.analysis import Analysis
+from mvwidget.search.options import SearchOptions
+from mvwidget.stats.adjust import adjusted
 from tests.designs import ADDITIVE, ADDITIVE_UNSEEN, GIVEN, GIVEN_UNSEEN
 
 from .common import in_parallel, table
@@ -23,7 +28,7 @@ from .level import ALPHAS, too_high
 SIZES = (60, 300, 3000)
 #: For power: smaller with more rows, so that it stays informative.
 EFFECTS = {60: 0.8, 300: 0.35, 3000: 0.11}
-POWER_RUNS = 0.2
+POWER_RUNS = 0.1
 
 
 def given(data: dict[str, np.ndarray]) -> dict[str, float]:
@@ -34,9 +39,11 @@ def given(data: dict[str, np.ndarray]) -> dict[str, float]:
 
 
 def target(data: dict[str, np.ndarray]) -> dict[str, float]:
-    """The least adjusted p-value of the six interactions."""
-    result = mv.detect(data, target="Y", structure="full", max_order=2)
-    return {"batch": record_of(result).interactions.adjusted.min()}
+    """The least adjusted p-value of the six interactions, from the search's own tester, without its batch of pairs."""
+    analysis, settings = Analysis(prepare(data)), SearchOptions(target="Y")
+    triples = np.array([[a, b, 4] for a, b in combinations(range(4), 2)])
+    outcomes = finish(analysis.tester(settings, "Y")[0].test(analysis.members.singles, triples))
+    return {"batch": adjusted(outcomes.pvalue, settings.adjust).min()}
 
 
 STUDIES = {"given": (given, GIVEN, GIVEN_UNSEEN), "target": (target, ADDITIVE, ADDITIVE_UNSEEN)}

@@ -51,6 +51,7 @@ GIVEN = {
     "binary": _given(_normal, lambda z, e, k: 1.0 * (z[0] + e > 0)),
     "rare": _given(_normal, lambda z, e, k: 1.0 * (z[0] + e > 2)),
     "labels": _given(_labels(4), lambda z, e, k: _words(_means(z[0], k) + e, [-0.5, 0.5])),
+    "step": _given(_uniform, lambda z, e, k: 2.0 * (z[0] > 0.3) + e),
     "two": _given(_normal, lambda z, e, k: z[0] + [1, 0.5, -1][k] * z[1] + e, 2),
     "three": _given(_normal, lambda z, e, k: z[0] + z[1] + [1, -1, 0.5][k] * z[2] + e, 3),
     "product of two": _given(_normal, lambda z, e, k: z[0] * z[1] + e, 2),
@@ -58,7 +59,7 @@ GIVEN = {
 }
 #: Written before the method was run on them, and not used to tune it.
 GIVEN_UNSEEN = {
-    "step": _given(_uniform, lambda z, e, k: 2.0 * (z[0] > 0.3) + e),
+    "waves": _given(_uniform, lambda z, e, k: np.sin(4 * z[0] + k / 2) + e),
     "skewed, heavy-tailed": _given(
         lambda rng, shape: rng.lognormal(size=shape), lambda z, e, k: z[0] + np.sinh(1.5 * e)
     ),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from .._steps import Steps
 from .._types import Ints
@@ -100,6 +100,9 @@ class Analysis:
             null = Interactions(self.members, self.covariates.holding(()), self._index_of_target(target))
             self._nulls[target] = null, TupleCache()
         return self._nulls[target][0]
+
+    def interactions(self, target: str) -> Interactions:
+        return cast(Interactions, self.null_for(target))
 
     def on_rows(self, rows: Ints) -> "Analysis":
         # By position, since a subsample does not know the columns that were left out.

@@ -19,7 +19,7 @@ from ..stats.partial import Partial, PartialTests
 from .batches import Batch
 from .options import SearchOptions
 
-ROUNDS, _FAVOURED = 3, 3
+ROUNDS, _FAVOURED, _HOPELESS = 3, 2, 4
 _LABEL = "Looking for what explains each pair"
 #: From this strength on, a variable is a near copy of another.
 _COPY = 0.9
@@ -125,21 +125,18 @@ class _Run:
         usable = self.joined[a] | self.joined[b]
         usable[[a, b, *held]] = False
         # A near copy of one end would explain all of its links, so it may explain only those that it has more strongly.
-        usable &= ~(((to_a >= _COPY) & (to_b <= to_a[b])) | ((to_b >= _COPY) & (to_a <= to_a[b]))) | (
-            to_a[b] >= _COPY
-        ) & (np.minimum(to_a, to_b) > to_a[b])
+        for near, far in ((to_a, to_b), (to_b, to_a)):
+            usable &= (near < _COPY) | (far > to_a[b])
         if not len(others := np.flatnonzero(usable)):
             return
-        weaker = np.minimum(to_a, to_b)[others]
-        common = [int(others[weaker.argmax()])] if weaker.max() > 0.5 * to_a[b] else []
         linear = self.tests.linear(a, b, held, others)
-        hopeful = max(5 / self.tests.n_samples**0.5, 2 * self.settings.min_strength)
-        favoured = [
-            int(others[k])
-            for k in np.argsort(linear, kind="stable")[:_FAVOURED]
-            if linear[k] < hopeful or linear[k] == linear.min()
-        ]
-        yield from dict.fromkeys([*favoured[:1], *common, *favoured[1:]])
+        # A linear partial correlation of many standard errors leaves no hope, unless the link to a neighbour is curved.
+        hopeless = max(_HOPELESS / self.tests.n_samples**0.5, 2 * self.settings.min_strength)
+        favoured = [int(others[k]) for k in linear.argsort(kind="stable")[:_FAVOURED] if linear[k] < hopeless]
+        weaker = np.minimum(to_a, to_b)[others]
+        common = [int(others[weaker.argmax()])] if weaker.max() > (0.9 if held else 0.5) * to_a[b] else []
+        first = favoured[:1] or [int(others[linear.argmin()])] * (len(held) < ROUNDS - 1)
+        yield from dict.fromkeys([*first, *common, *favoured[1:]])
 
     def result(self, untried: list[_Pair]) -> tuple[Batch, Skeleton]:
         batch, restored = self.batch, self._last_paths()

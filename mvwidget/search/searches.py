@@ -116,7 +116,8 @@ class _Search:
         if self.on_batch and candidates.effects is None:
             self.on_batch(self._record(finished=False))
         yield from self._compute(candidates, f"Testing {counted(candidates.count, 'interaction')}", target)
-        self.batches.append(replace(self._decide(candidates, 0.5), kind=INTERACTION))
+        n_samples = self.analysis.interactions(target).n_used
+        self.batches.append(replace(self._decide(candidates, 0.5), kind=INTERACTION, n_samples=n_samples))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         tested: dict[int, frozenset[Member]] = {}

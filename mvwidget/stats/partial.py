@@ -15,8 +15,9 @@ from .nulls.flips import effects_of, terms_of
 
 #: The most variables for which a model of all is fitted.
 _MOST_MODELLED = 100
-#: A pair in it is needed if it explains this share of what its rivals leave, and this much times the rows.
-_LEAST_SHARE, _LEAST_EVIDENCE = 0.04, 8
+#: A pair in it is needed if it explains this share of what its rivals leave, unless its variable is fitted on
+#: so many others that the model is not sparse there.
+_LEAST_SHARE, _MOST_RIVALS = 0.08, 3
 
 
 class Partial(NamedTuple):
@@ -63,12 +64,11 @@ class PartialTests:
             held, factors, n = self._covariates.holding(()), self._covariates.factors, self._n_variables
             blocks = [held.cleared(factors.leading(i)[:, :4]) for i in range(n if n <= _MOST_MODELLED else 0)]
             n_responses = [1 if factors.members.orientation((i,)) else min(b.shape[1], 3) for i, b in enumerate(blocks)]
-            supports, least = {}, max(_LEAST_SHARE, _LEAST_EVIDENCE / self.n_samples)
+            supports = {}
             for variable, shares in enumerate((yield from chain(blocks, n_responses)) if blocks else ()):
-                ranked = sorted(shares, key=shares.__getitem__, reverse=True)
-                for other in (other for other in ranked if shares[other] >= least):
-                    rivals = [rival for rival in ranked if rival != other][:3]
-                    supports[min(variable, other), max(variable, other)] = tuple(sorted(rivals))
+                for other in sorted(shares, key=shares.__getitem__, reverse=True)[:_MOST_RIVALS]:
+                    if shares[other] >= _LEAST_SHARE and len(shares) - 1 <= _MOST_RIVALS:
+                        supports[min(variable, other), max(variable, other)] = tuple(sorted(shares.keys() - {other}))
             self._supports = supports
         return self._supports
 

@@ -28,7 +28,11 @@ def _ranked(column: Column) -> Column:
 
 def cosines(ranks: Floats, count: int) -> Floats:
     """−cos(kπu) for k from 1, of ranks u between 0 and 1. They are the eigenvectors of 𝒜, with eigenvalues ∝ 1/k²."""
-    return np.asarray(-np.cos(np.pi * np.arange(1, count + 1) * ranks[:, None]))
+    rows = np.ones((count + 1, len(ranks)))
+    twice = 2 * np.cos(np.pi * ranks, out=rows[1])
+    for k in range(2, count + 1):  # Chebyshev's recurrence
+        np.subtract(twice * rows[k - 1], rows[k - 2], out=rows[k])
+    return -rows[1:].T
 
 
 class Factors:
@@ -37,6 +41,7 @@ class Factors:
         self.members = Members(ranked, psi=psis and list(psis))
         self._known: dict[Member, Floats] = {}
         self._smooth: dict[int, Floats] = {}
+        self._leading: dict[int, Floats] = {}
 
     def ranks(self, index: int) -> Floats:
         """Of an ordered variable, between 0 and 1."""
@@ -48,7 +53,7 @@ class Factors:
         Each has mean 0, and the first of an ordered variable rises with it.
         """
         if member not in self._known:
-            self._known[member] = self._compute(member)
+            self._known[member] = np.asfortranarray(self._compute(member))
         return self._known[member]
 
     def is_few_valued(self, index: int, most: int) -> bool:
@@ -58,28 +63,28 @@ class Factors:
     def indicators(self, index: int, most: int) -> Floats:
         """Of its commonest values."""
         metric = self.members.metric((index,))
-        return np.asarray(metric.codes[:, None] == np.argsort(-metric.counts, kind="stable")[:most], np.float64)
+        return np.asarray(np.argsort(-metric.counts, kind="stable")[:most, None] == metric.codes, np.float64).T
 
-    def smooth(self, index: int) -> Floats:
-        """Functions of a variable, of a size near 1: any normal score, and then the smoothest first."""
-        if index not in self._smooth:
-            columns = self[index,] / np.maximum(self[index,].std(0), 1e-12)
-            if self.members.table.variables[index].kind == "numeric":
-                ranks, count = self.ranks(index), int(min(1.2 * self.members.n_samples ** (1 / 3), 24))
-                columns = np.column_stack(
-                    [scipy.special.ndtri(ranks), columns, cosines(ranks, count)[:, columns.shape[1] :]]
-                )
-            self._smooth[index] = columns
-        return self._smooth[index]
+    def smooth(self, index: int, count: int) -> Floats:
+        """Functions of a size near 1. For an ordered variable: its normal score, and `count` ever less smooth."""
+        if self.members.table.variables[index].kind != "numeric":
+            return self.leading(index)
+        if index not in self._smooth or self._smooth[index].shape[1] <= count:
+            ranks, own = self.ranks(index), self._standardized(index)
+            more = cosines(ranks, max(count, ON_LINE))[:, own.shape[1] :]
+            self._smooth[index] = np.vstack([scipy.special.ndtri(ranks), own.T, more.T]).T
+        return self._smooth[index][:, : count + 1]
 
     def leading(self, index: int) -> Floats:
-        """`smooth`, less the first cosine, which says much the same as the normal score."""
-        smooth = self.smooth(index)
-        return (
-            smooth[:, [0, *range(2, min(smooth.shape[1], 5))]]
-            if self.members.table.variables[index].kind == "numeric"
-            else smooth
-        )
+        """Its scores at variance 1. For an ordered variable, the normal score takes the place of the first."""
+        if index not in self._leading:
+            self._leading[index] = leading = self._standardized(index)
+            if self.members.table.variables[index].kind == "numeric":
+                leading[:, 0] = scipy.special.ndtri(self.ranks(index))
+        return self._leading[index]
+
+    def _standardized(self, index: int) -> Floats:
+        return np.asarray(self[index,] / np.maximum(self[index,].std(0), 1e-12))
 
     def _compute(self, member: Member) -> Floats:
         metric = self.members.metric(member)

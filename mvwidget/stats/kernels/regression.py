@@ -1,9 +1,17 @@
-"""Least squares, for designs whose columns may be redundant."""
+"""Least squares, for designs whose columns may be redundant.
+
+Results are laid out column by column, in which order NumPy is several times as quick on tall, narrow arrays.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ..._types import Floats
+
+_lower = lru_cache(64)(np.tri)
 
 
 def orthonormal(columns: Floats) -> Floats:
@@ -17,10 +25,20 @@ def orthonormal(columns: Floats) -> Floats:
         return columns[:, :0]
     factor, pivots, rank, _ = lapack.dpstrf(gram, tol=tolerance, lower=1)
     inverse = np.zeros((len(gram), rank))
-    inverse[pivots[:rank] - 1] = np.tril(lapack.dtrtri(factor[:rank, :rank], lower=1)[0]).T
-    return columns @ inverse
+    inverse[pivots[:rank] - 1] = (lapack.dtrtri(factor[:rank, :rank], lower=1)[0] * _lower(rank)).T
+    return (inverse.T @ columns.T).T
 
 
 def cleared(columns: Floats, basis: Floats) -> Floats:
     """Less their regression on an orthonormal basis."""
-    return columns - basis @ (basis.T @ columns)
+    return (columns.T - (columns.T @ basis) @ basis.T).T
+
+
+def row_squares(columns: Floats) -> Floats:
+    """Each row's squared length."""
+    squares: Floats = np.einsum("ij,ij->i", columns, columns)
+    return squares
+
+
+def beside(blocks: Sequence[Floats]) -> Floats:
+    return np.concatenate([block.T for block in blocks]).T

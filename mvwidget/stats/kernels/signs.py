@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Floats
+from .regression import beside, row_squares
 
 
 class Terms(NamedTuple):
@@ -23,21 +24,21 @@ class Terms(NamedTuple):
     @property
     def mean(self) -> float:
         """Under the null hypothesis: that of the flips or of the model, whichever is larger."""
-        return max(float(np.vdot(self.rows, self.rows)), float(self.model[0]))
+        return max(float(np.vdot(self.rows.T, self.rows.T)), float(self.model[0]))
 
 
 def side_by_side(parts: Sequence[Terms]) -> Terms:
     """For the sum of their statistics. The model takes them to be uncorrelated."""
     totals, rows, models = zip(*parts, strict=True)
-    return parts[0] if len(parts) == 1 else Terms(np.concatenate(totals), np.hstack(rows), np.sum(models, axis=0))
+    return parts[0] if len(parts) == 1 else Terms(np.concatenate(totals), beside(rows), np.sum(models, axis=0))
 
 
 def tensor_product(scores: Sequence[Floats]) -> Floats:
     """Row by row."""
-    product = scores[0]
+    product = scores[0].T
     for other in scores[1:]:
-        product = (product[:, :, None] * other[:, None, :]).reshape(len(other), -1)
-    return product
+        product = (product[:, None] * other.T).reshape(-1, len(other))
+    return product.T
 
 
 def traces(matrix: Floats) -> Floats:
@@ -52,15 +53,15 @@ def summarized(terms: Terms) -> Floats:
     Those of a normal vector's squared length are tr Σ, 2 tr Σ² and 8 tr Σ³.
     """
     u = terms.rows
-    d = np.vecdot(u, u)
+    d = row_squares(u)
     if not (unit := max(float(d.sum()), float(terms.model[0]))) > 0:
         return np.zeros(7)
     if u.shape[1] <= len(u):
         c = u.T @ u
-        forms = np.vdot(c, (u.T * d) @ u)
+        forms = float(np.vdot(c, (u.T * d) @ u))
     else:  # the rows' inner products have the same traces, and are fewer
         c = u @ u.T
-        forms = d @ np.vecdot(c, c)
+        forms = float(d @ row_squares(c))
     (first, second, third), (one, two, three) = traces(c), terms.model
     flipped = first / unit, 2 * (second - d @ d) / unit**2, 8 * (third - 3 * forms + 2 * d @ (d * d)) / unit**3
     return np.array([terms.total @ terms.total / unit, *flipped, one / unit, 2 * two / unit**2, 8 * three / unit**3])

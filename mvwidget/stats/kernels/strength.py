@@ -19,6 +19,7 @@ from ..._types import Floats, Ints
 from ..distances.centred import Centred
 from ..distances.members import Member, Members
 from .norms import Powers, u_norm, u_product
+from .regression import row_squares
 from .signs import tensor_product
 from .tuples import in_use
 
@@ -44,13 +45,13 @@ def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Fl
 def of_scores(scores: Sequence[Floats], *, ordered: bool) -> tuple[float, int]:
     """The strength and direction of a tuple whose matrices are F·Fᵀ, for these scores F, less their diagonals."""
     order, n = len(scores), len(scores[0])
-    squares = [np.vecdot(own, own) for own in scores]
+    squares = [row_squares(own) for own in scores]
     total = scores[0].T @ tensor_product(scores[1:])
     product, most = np.vdot(total, total) - np.prod(squares, axis=0).sum(), 1.0
     for own, square in zip(scores, squares, strict=True):
         if order == 2:
             gram = own.T @ own
-            most *= max(np.vdot(gram, gram) - square @ square, 0) ** 0.5
+            most *= max(float(np.vdot(gram, gram) - square @ square), 0) ** 0.5
         else:  # from the entries between a few evenly spaced rows and all of a few others
             entries = np.abs(own[:: -(-n // 50)] @ own[1 :: -(-n // 150)].T)
             most *= float(np.mean(entries**order) * n * (n - 1)) ** (1 / order)

@@ -3,7 +3,8 @@
 The regressors of k covariates on N rows are:
 
 - a mean for each value of a few-valued covariate, and for each combination of them while N/5 means are enough;
-- for any other, its normal score and cosines of its rank: min(1.2·N^⅓, N/6k) of them, from 2 to 24;
+- for any other, its normal score and cosines of its rank: 0.8·√N of them, up to 48, for a lone covariate,
+  and otherwise 1.2·N^⅓, up to 24; but at most N/6k;
 - for several, products of their leading scores, and cosines of the rank of each member's own fitted value.
 """
 
@@ -21,13 +22,14 @@ from ...data.table import Table
 from ..distances.factors import Factors, cosines
 from ..distances.members import Member
 from ..distances.psi import Psi, power
-from ..kernels.regression import cleared, orthonormal
+from ..kernels.regression import beside, cleared, orthonormal, row_squares
 from ..kernels.signs import tensor_product, traces
 
 #: A member with less than this share of its scores' variance left is taken to be fixed by the covariates.
 _NOTHING_LEFT = 1e-3
 #: A second covariate of labels gets an indicator for at most so many of them.
 _MOST_INDICATORS = 60
+_FEW_CELLS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,22 +57,24 @@ class Held:
     def __init__(self, factors: Factors, covariates: tuple[int, ...]) -> None:
         self.factors, self.covariates = factors, covariates
         n = factors.members.n_samples
-        self._size = int(min(max(min(1.2 * n ** (1 / 3), n / 6 / max(len(covariates), 1)), 2), 24))
+        wanted = min(0.8 * n**0.5, 48) if len(covariates) == 1 and n <= 200_000 else min(1.2 * n ** (1 / 3), 24)
+        self._size = int(max(min(wanted, n / 6 / max(len(covariates), 1)), 2))
         self.cells, others = self._cross([i for i in covariates if factors.is_few_valued(i, self._size + 2)])
         self.smooth = [i for i in covariates if not factors.is_few_valued(i, self._size + 2)]
         self._counts = np.bincount(self.cells)
         blocks = [
             *(factors.indicators(i, _MOST_INDICATORS) for i in others),
-            *(factors.smooth(i)[:, : self._size + 1] for i in self.smooth),
+            *(factors.smooth(i, self._size) for i in self.smooth),
             *(self._products() if others or self.smooth else ()),
         ]
-        self._basis = orthonormal(self._centred(np.hstack(blocks))) if blocks else np.empty((n, 0))
-        self._leverage = 1 / self._counts[self.cells] + np.vecdot(self._basis, self._basis)
+        self._basis = orthonormal(self._centred(beside(blocks))) if blocks else np.empty((n, 0))
+        self.n_regressors: int = len(self._counts) + self._basis.shape[1]
+        self._leverage = 1 / self._counts[self.cells] + row_squares(self._basis)
+        if len(self._counts) <= _FEW_CELLS:  # then one product takes out their means too
+            self._basis = beside(
+                [np.diag(1 / np.sqrt(self._counts, dtype=np.float64)).take(self.cells, axis=1).T, self._basis]
+            )
         self._known: dict[Member, Residual] = {}
-
-    @property
-    def n_regressors(self) -> int:
-        return len(self._counts) + int(self._basis.shape[1])
 
     @property
     def has_room(self) -> bool:
@@ -111,7 +115,7 @@ class Held:
 
     def cleared(self, columns: Floats) -> Floats:
         """Less their regression on the covariates."""
-        return cleared(self._centred(columns), self._basis)
+        return cleared(columns if len(self._counts) <= _FEW_CELLS else self._centred(columns), self._basis)
 
     def __getitem__(self, member: Member) -> Residual:
         if member not in self._known:
@@ -124,12 +128,12 @@ class Held:
         if self.smooth and len(self.covariates) > 1:
             own = self.factors.leading(member[0])[:, :1] if len(member) == 1 else whole[:, :1]
             more = orthonormal(self.cleared(cosines(_ranks((own - self.cleared(own))[:, 0]), max(self._size, 4))))
-            scores, leverage = cleared(scores, more), leverage + np.vecdot(more, more)
-        squares = np.vecdot(scores, scores)
-        share = float(squares.sum() / (np.vdot(whole, whole) or 1))
+            scores, leverage = cleared(scores, more), leverage + row_squares(more)
+        squares = row_squares(scores)
+        share = float(squares.sum() / (np.vdot(whole.T, whole.T) or 1))
         if share < _NOTHING_LEFT:
             return Residual(np.zeros((len(whole), 1)), 0.0, leverage, np.ones(len(whole)))
-        spread = np.maximum(squares - self.cleared(squares[:, None])[:, 0], 0)
+        spread = np.maximum(squares - self.cleared(squares[:, None]).ravel(), 0)
         return Residual(scores, share, leverage, spread * (len(spread) / spread.sum()))
 
     def neighbours(self, rng: np.random.Generator) -> Ints:
@@ -144,8 +148,10 @@ class Held:
 def _ranks(values: Floats) -> Floats:
     """Mid-ranks over N, with ties that rounding has not pulled apart. It is called too often for `scipy.stats`."""
     values = values.round(9)
-    ordered = np.sort(values)
-    return (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / (2 * len(values))
+    order, ranks = values.argsort(), np.empty(len(values))
+    ordered = values[order]
+    ranks[order] = (ordered.searchsorted(ordered) + ordered.searchsorted(ordered, "right")) / (2 * len(values))
+    return ranks
 
 
 class Covariates:

@@ -7,7 +7,8 @@ interaction.
 """
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from operator import or_
 
 import numpy as np
 import scipy
@@ -16,7 +17,7 @@ from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
 from ..distances.members import Member, Members
 from ..kernels import cost
-from ..kernels.regression import cleared, orthonormal
+from ..kernels.regression import beside, cleared, orthonormal, row_squares
 from ..kernels.signs import Terms, side_by_side, summarized, tensor_product, traces
 from ..kernels.strength import beyond_chance
 from .additive import Fit, fitted, scales
@@ -35,18 +36,24 @@ class Interactions(Flips):
         super().__init__(members, held)
         self.target, self._factors = target, held.factors
         self._scales = list(scales(members.table.variables[target].columns[0]))
+        #: Fewer than all, for a target of many labels.
+        self.n_used = int(
+            np.broadcast_to(reduce(or_, (each.used for each in self._scales[0])), members.n_samples).sum()
+        )
         # A logistic model has as much to go on as twice its rarer outcome.
         first = self._scales[0][0]
         self._rows = 2 * float(first.values.sum()) if first.family == "logistic" else members.n_samples
         self._size = int(np.clip(1.1 * self._rows ** (1 / 3), 2, 24))
-        self._effect = lru_cache(max(8, 1_000_000 // members.n_samples))(self._regressors)
+        self._effect = lru_cache(max(8, 1_000_000 // members.n_samples))(
+            lambda index: np.asfortranarray(self._regressors(index))
+        )
 
     def _regressors(self, index: int) -> Floats:
         """For one variable's own effect, of whatever shape."""
         factors, n = self._factors, self.members.n_samples
         if factors.is_few_valued(index, self._size + 1):
             return factors.indicators(index, min(_MOST_INDICATORS, max(n // 6, 2)))
-        smooth, table = factors.smooth(index), self.members.table
+        smooth, table = factors.smooth(index, self._size), self.members.table
         if (variable := (*table.variables, *table.given)[index]).kind not in ("numeric", "ordinal"):
             return smooth
         x = variable.columns[0].values / np.abs(variable.columns[0].values).max()
@@ -58,14 +65,14 @@ class Interactions(Flips):
     @cached_property
     def partners(self) -> list[int]:
         """Variables are added one by one, for as long as one tells more of the target at α = 0.01."""
-        n, y = self.members.n_samples, orthonormal(self._factors.leading(self.target)[:, : self._n_responses])
+        n, y = self.members.n_samples, self._responses()
         others = [i for (i,) in self.members.singles if i != self.target]
         candidates = sorted(others, key=lambda i: -np.sum((self._factors[i,].T @ y) ** 2))[:_MOST_CANDIDATES]
         chosen: list[int] = []
         while candidates and len(chosen) < _MOST_PARTNERS:
             design = self._design(chosen)
             left = cleared(y, design)
-            if design.shape[1] + self._size > self._rows / 3 or (rest := np.vdot(left, left)) < 1e-12:
+            if design.shape[1] + self._size > self._rows / 3 or (rest := np.vdot(left.T, left.T)) < 1e-12:
                 break
             blocks = [orthonormal(cleared(self._effect(i), design)) for i in candidates]
             added = np.array([max(block.shape[1], 1) for block in blocks])
@@ -80,15 +87,15 @@ class Interactions(Flips):
             chosen.append(candidates.pop(best))
         return chosen
 
-    @property
-    def _n_responses(self) -> int:
-        return len(self._scales[0])
+    def _responses(self) -> Floats:
+        scores = self._factors.leading(self.target)[:, : len(self._scales[0])]
+        return orthonormal(scores - scores.mean(0))
 
     def _design(self, variables: Sequence[int]) -> Floats:
         n = self.members.n_samples
         blocks = [self._effect(i) for i in (*self.held.covariates, *variables)]
-        columns = np.hstack([np.empty((n, 0)), *blocks])
-        return np.column_stack([np.full(n, n**-0.5), orthonormal(columns - columns.sum(0) / n)])
+        columns = beside([np.empty((n, 0)), *blocks])
+        return beside([np.full((n, 1), n**-0.5), orthonormal(columns - columns.sum(0) / n)])
 
     @cached_property
     def _fits(self) -> list[list[Fit]]:
@@ -103,14 +110,16 @@ class Interactions(Flips):
         weighted = products * weight
         p, r = cleared(cleared(weighted, fit.basis), more), cleared(fit.residual[:, None], more)
         free = np.count_nonzero(fit.root) - fit.basis.shape[1] - more.shape[1]
-        if free < 8 or np.vdot(p, p) < 1e-6 * np.vdot(weighted, weighted):  # as when one variable fixes the other
+        if free < 8 or np.vdot(p.T, p.T) < 1e-6 * np.vdot(
+            weighted.T, weighted.T
+        ):  # as when one variable fixes the other
             p = 0 * p
-        leverage = np.minimum(np.vecdot(fit.basis, fit.basis) + np.vecdot(more, more), 0.8)
+        leverage = np.minimum(row_squares(fit.basis) + row_squares(more), 0.8)
         u, gram, squares = p * r, p.T @ p, float(np.vdot(r, r))
         model = traces(gram * (1 if fit.is_binary else squares / max(free, 1)))
         return (
             Terms(u.sum(0), u / np.sqrt(1 - leverage)[:, None], model),
-            float(np.vdot(u, u)),
+            float(np.vdot(u.T, u.T)),
             squares * float(np.linalg.norm(gram)),
         )
 
@@ -119,7 +128,7 @@ class Interactions(Flips):
         products = tensor_product(
             [self._factors[i,][:, : 2 if self._factors.members.orientation((i,)) else 4] for i in pair]
         )
-        own = np.hstack([products[:, :0], *(self._effect(i) for i in pair if i not in self.partners)])
+        own = beside([products[:, :0], *(self._effect(i) for i in pair if i not in self.partners)])
         choices = []
         for fits in self._fits:
             each, chance, most = zip(*(self._on(fit, products, own) for fit in fits), strict=True)
