@@ -150,7 +150,8 @@ class Structure:
     def plot_evidence(self, finding: Any = None, *, by: Any = None) -> "Figure":
         """Draw the data behind any tuple; by default the most significant finding of the highest order.
 
-        `by` splits a pair by a third variable, and gives its strength with that held fixed.
+        `by` splits a pair by a third variable, and gives its strength with that held fixed. By default it is
+        what explains the pair, or a covariate.
         """
         from .plots.evidence import plot_evidence
 

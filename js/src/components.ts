@@ -54,11 +54,11 @@ export function livePicture(kernel: Kernel, actions?: MatrixActions): HTMLElemen
 
 /** The summary or, while a variable is focused, its partners. */
 export function liveSummary(kernel: Kernel, actions: MatrixActions): HTMLElement {
-  const [summary, focus] = [summaryPanel(actions.select), focusPanel(actions)];
-  kernel.watch([...CHOICE, "_summary", "_thumbnails"], () => {
+  const [summary, focus] = [summaryPanel(actions.select), focusPanel(actions, (name) => kernel.set("target", name))];
+  kernel.watch([...CHOICE, "_summary", "_thumbnails", "target"], () => {
     summary.el.hidden = kernel.get("focused") !== null;
     summary.update(kernel.get("_summary"), kernel.get("_selected"), kernel.get("_thumbnails"));
-    focus.update(choice(kernel), kernel.get("_thumbnails"));
+    focus.update(choice(kernel), kernel.get("_thumbnails"), kernel.get("target"));
   });
   return div("overview", summary.el, focus.el);
 }

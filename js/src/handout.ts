@@ -23,7 +23,12 @@ function fromMatrix({ matrix }: Stage, key: string | null): About | undefined {
   if (row === undefined || column === undefined) return undefined;
   const cell = cellAt(matrix, row, column);
   const title = namesOf(matrix, row, column).join(" × ");
-  return { title, verdict: cell ? "" : "no finding", facts: cell ? [described(cell)] : [], warning: "" };
+  return {
+    title,
+    verdict: cell ? (cell.explained ? "explained" : "") : "no finding",
+    facts: cell ? [described(matrix, cell)] : [],
+    warning: "",
+  };
 }
 
 function table([head = [], ...rows]: string[][]): HTMLElement {
@@ -53,10 +58,10 @@ export function handout(el: HTMLElement, data: Handout): void {
     select: (selected) => change({ selected }),
     focus: (focused) => change({ focused, selected: null }),
   };
-  const structure = structureToggle((value) => change({ structure: value }));
+  const structure = structureToggle((value) => change({ structure: value }), Object.keys(data.paths));
   const dial = slider((value) => change({ dial: Math.min(Math.max(value, data.low), data.high) }));
   const graph = graphView({ ...actions, move: (moved) => change({ moved }), filter: (order) => change({ order }) });
-  const hasGraph = data.paths[state.structure].some(({ scene }) => scene);
+  const hasGraph = Boolean(data.paths[state.structure]?.some(({ scene }) => scene));
   const [summary, matrix] = [summaryPanel(actions.select), matrixView(actions, !hasGraph)];
   const [evidence, focus] = [evidencePanel(), focusPanel(actions)];
   const [status, findings, notes] = [html("p", { class: "mvw-status", role: "status" }), div("findings"), html("ul")];
@@ -64,7 +69,7 @@ export function handout(el: HTMLElement, data: Handout): void {
   const plotsOf = (name: string | null) => data.thumbnails.find(({ focused }) => focused === name) ?? null;
 
   function draw(): void {
-    const path = data.paths[state.structure];
+    const path = data.paths[state.structure] ?? [];
     const stage = stageAt(path, state.dial);
     const { scene, abouts, segment } = stage;
     if (state.dial < segment.low || state.dial > segment.high) state.dial = inside(segment);

@@ -21,11 +21,19 @@ function toggle<V extends string>(name: string, positions: Positions<V>, onChang
 const STRUCTURES: Positions<StructureName> = [
   ["clustered", "Clustered", "Merge dependent variables, then test the clusters"],
   ["full", "Full", "Test every tuple that contains no finding"],
+  ["direct", "Direct", "Leave out the pairs that other variables explain"],
 ];
 const PICTURES: Positions<PictureName> = [
   ["graph", "Graph", "The strongest findings as lines"],
   ["matrix", "Matrix", "Every pair as a cell"],
 ];
 
-export const structureToggle = (onChange: (value: StructureName) => void) => toggle("Structure", STRUCTURES, onChange);
+export function structureToggle(onChange: (value: StructureName) => void, offered?: string[]) {
+  return toggle(
+    "Structure",
+    STRUCTURES.filter(([name]) => offered?.includes(name) ?? true),
+    onChange,
+  );
+}
+
 export const pictureToggle = (onChange: (value: PictureName) => void) => toggle("Picture", PICTURES, onChange);

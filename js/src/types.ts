@@ -1,7 +1,9 @@
 /** What Python sends. tests/widgets/test_payloads.py checks real payloads against these types. */
 
 export type Point = [x: number, y: number];
-export type StructureName = "clustered" | "full";
+export type StructureName = "clustered" | "full" | "direct";
+export type Kind = "dependence" | "interaction";
+export type Role = "variable" | "target" | "given";
 export type PictureName = "graph" | "matrix";
 export type Direction = -1 | 0 | 1;
 export type Pen = [width: number, opacity: number];
@@ -39,6 +41,9 @@ export interface SceneFinding {
   direction: Direction;
   colour: string;
   ink: string;
+  kind: Kind;
+  /** False if other variables may yet explain it. */
+  settled: boolean;
 }
 
 export interface Hull {
@@ -73,9 +78,19 @@ export interface Matrix {
   /** A cell's opacity, for each hundredth of strength. It is full from `top` on. */
   shades: number[];
   top: number;
+  /** The look of an explained pair, and by each one's key, what explains it. */
+  explained: { colour: string; shade: number; by: Record<string, string> };
   /** Of closely related variables: the first place, and one past the last. */
   blocks: [number, number][];
-  beyond: { key: string; title: string; strength: number; order: number; colour: string; variables: number[] }[];
+  beyond: {
+    key: string;
+    title: string;
+    strength: number;
+    order: number;
+    kind: Kind;
+    colour: string;
+    variables: number[];
+  }[];
   unlisted: number;
   note: string;
 }
@@ -133,7 +148,7 @@ export interface Split {
   by: string;
   text: string;
   /** The key of the three as one tuple. */
-  together: string;
+  together: string | null;
   exhibit: Exhibit;
 }
 
@@ -148,6 +163,7 @@ export interface Evidence extends About {
 export interface TestRow {
   key: string;
   title: string;
+  remark: string;
   order: number;
   colour: string;
   strength: number;
@@ -181,11 +197,12 @@ export interface Column {
   kind: string;
   missing: number;
   used: boolean;
+  role: Role;
   group: string;
   notes: string[];
 }
 
-export type ColumnEdit = { used: boolean } | { kind: string } | { group: string };
+export type ColumnEdit = { used: boolean } | { kind: string } | { group: string } | { role: string };
 
 export interface Segment {
   low: number;
@@ -228,6 +245,7 @@ export interface ViewTraits {
   graph_layout: string;
   focused: string | null;
   _selected: string | null;
+  /** "" for no split; with null, the kernel chooses. */
   _split: string | null;
   _moved: Record<string, Point> | null;
   _order: number;
@@ -254,6 +272,7 @@ export interface Traits extends ViewTraits {
   c: number;
   beta: number;
   min_strength: number;
+  target: string | null;
   picture: PictureName | "auto";
   _summary: Summary | null;
   _thumbnails: Thumbnails | null;
@@ -290,7 +309,7 @@ export interface Handout {
   dial: number;
   low: number;
   high: number;
-  paths: Record<StructureName, Stage[]>;
+  paths: Partial<Record<StructureName, Stage[]>>;
   exhibits: Record<string, Exhibit[]>;
   thumbnails: Thumbnails[];
 }

@@ -42,5 +42,5 @@ def as_code(data: str, options: Mapping[str, Any], selection: Any, focused: str 
     ]
     call = ["w = mv.explore(", f"    {data},", *changed, ")"] if changed else [f"w = mv.explore({data})"]
     chosen = [] if selection is None else [f"w.selection = {literal(selection.parts)}"]
-    chosen += [] if focused is None else [f"w.focused = {literal(focused)}"]
+    chosen += [] if focused == options["target"] else [f"w.focused = {literal(focused)}"]
     return "\n".join(["import mvwidget as mv", "", *call, *chosen, "w"])

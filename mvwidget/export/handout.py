@@ -9,7 +9,6 @@ from typing import Any
 
 from .._steps import Progress, Steps, subtask
 from ..search.analysis import Analysis
-from ..search.finding import key
 from ..search.options import STRUCTURES, SearchOptions
 from ..search.record import Record
 from ..search.robustness import nearest_unknown
@@ -75,16 +74,21 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
     if narrow:
         scene_of(record, look, drawing)  # the layout follows the structure that was exported
     low, high = min(settings.dial_range[0], settings.dial), max(settings.dial_range[1], settings.dial)
-    paths: dict[str, list[dict[str, Any]]] = {name: [] for name in STRUCTURES}
+    # Direct costs a search of its own at each stage, so only a result that has it offers it.
+    paths: dict[str, list[dict[str, Any]]] = {
+        name: [] for name in STRUCTURES if name != "direct" or settings.structure == name
+    }
     pictures: dict[str, Any] = {}
     for structure, path in paths.items():
         for stage in (yield from _stages(record.analysis, replace(settings, structure=structure), low, high)):
             first, said = evidence.opening(stage), (sentence.test for sentence in summary.sentences(stage))
             listed = strongest(stage.batches, _MOST_FINDINGS)
-            tests = {key(t.parts): t for t in (first, *filter(None, said), *listed, *(drawn(stage) if narrow else ()))}
+            tests = {t.key: t for t in (first, *filter(None, said), *listed, *(drawn(stage) if narrow else ()))}
             for name, test in tests.items() if include_data else ():
                 if name not in pictures:
-                    pictures[name] = yield from exhibits.of_test(stage, test)
+                    by = evidence.first_split(stage, test)
+                    split = [] if by is None else [(yield from evidence.split(stage, test, by))["exhibit"]]
+                    pictures[name] = split + (yield from exhibits.of_test(stage, test))
             path.append(
                 {
                     "segment": panels.segment(stage, low, high),
@@ -94,7 +98,7 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
                     "summary": summary.payload(stage) | {"status": words.counts(stage)},
                     "table": reprs.cells(stage, _MOST_FINDINGS),
                     "abouts": {name: evidence.about(stage, test) for name, test in tests.items()},
-                    "opening": key(first.parts),
+                    "opening": first.key,
                 }
             )
             yield Progress(1, "Drawing the handout")

@@ -10,7 +10,9 @@ from matplotlib.patches import Rectangle
 
 from .._steps import finish
 from .._text import counted
+from ..data.prepare import check_name
 from ..search.asides import examined
+from ..search.finding import kind_of
 from ..search.record import Record
 from ..views import evidence, exhibits
 from ..views.charts import Chart
@@ -19,11 +21,15 @@ from .style import ACCENT, INK, MARK, literal, new_figure, open_frame
 
 
 def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool = True) -> Figure:
-    test = featured(record.batches) if finding is None else finish(examined(record, record.parts_of(finding)), bar=True)
+    test = (
+        featured(record.batches)
+        if finding is None
+        else finish(examined(record, record.parts_of(finding), kind_of(finding)), bar=True)
+    )
     about, shown = evidence.about(record, test), finish(exhibits.of_test(record, test), bar=True)
     remarks = [about["warning"]]
-    if by is not None:
-        if (name := record.names[record.index_of("by", by)]) not in evidence.splitters(record, test):
+    if (by := evidence.first_split(record, test) if by is None else by) is not None:
+        if (name := check_name("by", by, (*record.names, *record.given))) not in evidence.splitters(record, test):
             raise ValueError(
                 f"{about['title']} cannot be split by '{name}'. Split a pair of columns by a third column."
             )

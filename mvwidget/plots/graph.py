@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Polygon
+from matplotlib.patches import Circle, FancyBboxPatch, Patch, PathPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.text import Text
 from scipy.sparse.csgraph import minimum_spanning_tree
@@ -16,11 +16,12 @@ from scipy.spatial.distance import cdist
 
 from .._text import counted
 from .._types import Floats
+from ..search.finding import INTERACTION
 from ..search.record import Record
 from ..views import words
 from ..views.drawing import Scene
 from ..views.layout import FONT
-from ..views.palette import DIRECTION_WORDS, DIRECTIONS
+from ..views.palette import DIRECTION_WORDS, DIRECTIONS, INTERACTION_COLOUR
 from ..views.placement import along
 from ..views.scene import GraphOptions, scene_of
 from .style import INK, MUTED, axes_or_new, literal
@@ -95,7 +96,8 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
         colour, ends, (stroke, opacity) = finding["colour"], [at[end] for end in finding["ends"]], finding["pen"]
         if finding["node"] is None:
             curve = along(ends[0], ends[1], finding["bend"], np.linspace(0, 1, 30))
-            line(curve, stroke, color=colour, alpha=opacity, linestyle=_DASHES[finding["direction"] < 0])
+            dashes = _DASHES[finding["direction"] < 0] if finding["settled"] else ":"
+            line(curve, stroke, color=colour, alpha=opacity, linestyle=dashes)
             if finding["labelAt"] is not None:
                 middle = along(ends[0], ends[1], finding["bend"], np.array([finding["labelAt"]]))[0]
                 text(
@@ -114,6 +116,8 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
             text(middle + np.array([node["w"], -node["h"]]) * 0.42, "!", 0.65 * FONT, color=INK, bbox=flag)
         if finding["label"]:
             box(node, 5, facecolor=colour, edgecolor="white")
+        elif finding["kind"] == INTERACTION:
+            ax.add_patch(Circle((node["x"], node["y"]), 0.4 * node["w"], facecolor=colour, edgecolor="white", zorder=4))
         else:
             corners = middle + node["w"] / 2 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
             ax.add_patch(Polygon(corners, facecolor=colour, edgecolor="white", zorder=4))
@@ -160,16 +164,17 @@ def _legend(scene: Scene) -> list[Artist]:
 
     ways = sorted({f["direction"] for f in scene["findings"] if f["order"] == 2}, reverse=True)
     pens = {tenths: scene["pens"][tenths] for tenths in ((1, 5, 9) if scene["findings"] else ())}
+    special = [
+        (mark("interaction", INTERACTION_COLOUR, marker="o"), any(f["kind"] == INTERACTION for f in scene["findings"])),
+        (mark("unsettled", MUTED, linestyle=":"), not all(f["settled"] for f in scene["findings"])),
+        (mark("near miss inside", _FLAG, marker="o", linewidth=0), any(f["flagged"] for f in scene["findings"])),
+    ]
     return [
         *(mark(DIRECTION_WORDS[way], DIRECTIONS[way], linestyle=_DASHES[way < 0]) for way in ways),
         *(mark(f"order {e['order']}", e["colour"], marker="D") for e in scene["legend"] if e["order"] > 2),
         *(mark(f"strength 0.{tenths}", MUTED, linewidth=0.8 * w, alpha=a) for tenths, (w, a) in pens.items()),
         *([Patch(color=_HULL, alpha=0.2, label="cluster")] if scene["hulls"] else []),
-        *(
-            [mark("near miss inside", _FLAG, marker="o", linewidth=0)]
-            if any(f["flagged"] for f in scene["findings"])
-            else []
-        ),
+        *(entry for entry, is_drawn in special if is_drawn),
     ]
 
 

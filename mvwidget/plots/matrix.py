@@ -10,7 +10,7 @@ from matplotlib.patches import Patch, Rectangle
 from .._text import abbreviated
 from ..search.record import Record
 from ..views import matrix, words
-from ..views.palette import DIRECTION_WORDS, DIRECTIONS, shade
+from ..views.palette import DIRECTION_WORDS, DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, shade
 from .style import MUTED, axes_or_new, ink, literal
 
 _MOST_NUMBERED, _MOST_NAMED = 16, 100
@@ -21,14 +21,16 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
     n, found = len(cells.variables), cells.kind != matrix.BLANK
     inches = min(1.5 + 0.45 * n, max(6, 0.13 * n), 13)
     ax = axes_or_new(ax, inches + 3, inches + 2, managed=managed)
-    colours = np.array([to_rgb(MUTED), *(to_rgb(DIRECTIONS[way]) for way in (-1, 0, 1))])
-    ax.imshow(np.dstack([colours[cells.kind], shade(cells.strength, cells.top) * found]), interpolation="nearest")
+    colours = np.array([to_rgb(MUTED), *(to_rgb(DIRECTIONS[way]) for way in (-1, 0, 1)), to_rgb(EXPLAINED_COLOUR)])
+    explained = cells.kind == matrix.EXPLAINED
+    shades = np.where(explained, EXPLAINED_SHADE, shade(cells.strength, cells.top) * found)
+    ax.imshow(np.dstack([colours[cells.kind], shades]), interpolation="nearest")
     ax.plot([-0.5, n - 0.5], [-0.5, n - 0.5], color=MUTED, linewidth=0.6, alpha=0.5)
     for start, stop in cells.blocks:
         ax.add_patch(Rectangle((start - 0.5, start - 0.5), stop - start, stop - start, fill=False, edgecolor=ink(ax)))
     for row, column in np.argwhere(found) if n <= _MOST_NUMBERED else ():
         strength, sign = cells.strength[row, column], "−" * int(cells.kind[row, column] == matrix.FALLING)
-        colour = "white" if shade(strength, cells.top) > 0.72 else ink(ax)
+        colour = "white" if shades[row, column] > 0.72 else MUTED if explained[row, column] else ink(ax)
         ax.text(column, row, f"{sign}{strength:.2f}", ha="center", va="center", fontsize=8, color=colour, **literal())
     short, named = abbreviated(record.names, 28), range(0, n, -(-n // _MOST_NAMED))
     names, size = [short[record.names[cells.variables[k]]] for k in named], 9 if n <= 40 else 7
@@ -46,6 +48,7 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
             Patch(facecolor=(DIRECTIONS[[*ways, 0][0]], shade(s, cells.top)), label=f"strength {s:g}")
             for s in (0.1, cells.top / 2, cells.top)
         ),
+        *([Patch(facecolor=(EXPLAINED_COLOUR, EXPLAINED_SHADE), label="explained")] if explained.any() else []),
         Patch(fill=False, edgecolor=MUTED, label="no finding"),
         *([Patch(fill=False, edgecolor=ink(ax), linewidth=1.5, label="closely related")] if cells.blocks else []),
     ]

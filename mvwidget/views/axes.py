@@ -85,3 +85,16 @@ def of_column(column: Column, label: str) -> Axis:
 def of_scores(label: str, scores: Floats) -> Axis:
     rounded = scores.round(1) + 0.0
     return of_column(Column(label, "numeric", rounded if len(np.unique(scores.round(6))) <= _FEW else scores), label)
+
+
+def groups(axis: Axis) -> list[tuple[str, Bools]]:
+    """Its levels, or the five commonest and the rest, or thirds."""
+    if 0 < len(axis.levels) <= 6:
+        named = [(name, axis.values == k) for k, name in enumerate(axis.levels)]
+    elif axis.levels and not axis.is_ordered:
+        common = np.sort(np.argsort(-np.bincount(axis.values.astype(int)), kind="stable")[:5])
+        named = [*((axis.levels[k], axis.values == k) for k in common), ("all others", ~np.isin(axis.values, common))]
+    else:
+        third = np.searchsorted(np.quantile(axis.values, [1 / 3, 2 / 3]), axis.values)
+        named = [(name, third == k) for k, name in enumerate(("low", "middle", "high"))]
+    return [(name, rows) for name, rows in named if rows.any()]

@@ -76,15 +76,16 @@ def _medians(labels: Axis, values: Floats) -> Floats:
     return np.array([np.median(group) if len(group) else np.nan for group in groups])
 
 
-def thumbnail(x: Axis, y: Axis) -> Chart:
-    """`pair`, with few points and no words."""
+def thumbnail(x: Axis, y: Axis, groups: list[tuple[str, Bools]]) -> Chart:
+    """`pair` or, for numbers in groups, `coloured`, with few points and no words."""
     bare = {"label": "", "ticks": []}
-    return pair(x, y, most=150) | {"x": bare, "y": bare, "names": []}
+    chart = coloured(x, y, groups, 150) if groups and not (x.levels or y.levels) else pair(x, y, most=150)
+    return chart | {"x": bare, "y": bare, "names": []}
 
 
-def coloured(x: Axis, y: Axis, groups: list[tuple[str, Bools]]) -> Chart:
+def coloured(x: Axis, y: Axis, groups: list[tuple[str, Bools]], most: int = MOST_POINTS) -> Chart:
     """A scatter plot in a colour for each group, with the least-squares line through all of the group's rows."""
-    sample, short = _sample(len(x.values), MOST_POINTS), abbreviated((name for name, _ in groups), 24)
+    sample, short = _sample(len(x.values), most), abbreviated((name for name, _ in groups), 24)
     series = [
         {
             "name": short[name],
@@ -95,6 +96,16 @@ def coloured(x: Axis, y: Axis, groups: list[tuple[str, Bools]]) -> Chart:
         for k, (name, rows) in enumerate(groups)
     ]
     return _chart("", x, y) | {"series": series, "sampled": not sample.all()}
+
+
+def lines(x: Axis, y: Axis, named: dict[str, Floats]) -> Chart:
+    """A line in a colour of its own through each set of points."""
+    short = abbreviated(named, 24)
+    series = [
+        {"name": short[name], "colour": series_colour(k), "points": (points := line.round(3).tolist()), "line": points}
+        for k, (name, line) in enumerate(named.items())
+    ]
+    return _chart("", x, y) | {"series": series}
 
 
 def _line(x: Floats, y: Floats) -> Floats:

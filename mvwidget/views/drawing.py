@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._types import Floats
-from ..search.finding import Parts, key
+from ..search.finding import DEPENDENCE, INTERACTION, Parts, key
 from .graph import Graph, finding_id, variable_id
 from .layout import arrange, node_size, text_width, wrapped
 from .palette import DIRECTIONS, colour, colour_of, pen
@@ -31,6 +31,8 @@ class Caption(NamedTuple):
     direction: int = 1
     flagged: bool = False
     verdict: str = ""
+    kind: str = DEPENDENCE
+    settled: bool = True
 
 
 class Drawing:
@@ -70,8 +72,8 @@ class Drawing:
         joins = dict(graph.ties)
         for parts, ends in graph.links.items():
             if (node := finding_id(parts)) in graph.covers:
-                label = captions[parts].label
-                joins[node], lines[node] = ends, [f"{len(parts)} │ {label}" if label else str(len(parts))]
+                label, sign = captions[parts].label, "×" if captions[parts].kind == INTERACTION else str(len(parts))
+                joins[node], lines[node] = ends, [f"{sign} │ {label}" if label else sign]
                 sizes[node] = np.array([0.8 * text_width(lines[node][0]) + 12, 22] if label else [32.0, 32.0])
         for node in graph.ties:
             sizes[node], lines[node] = np.array([13.0, 13.0]), []
@@ -94,13 +96,14 @@ class Drawing:
                 if caption.label:
                     at = board.label_at(start, end, bend, np.array([0.8 * text_width(caption.label) + 6, 17]))
             findings.append({
-                "key": key(parts), "title": caption.title, "detail": caption.detail, "order": len(parts),
+                "key": key(parts, caption.kind), "title": caption.title, "detail": caption.detail, "order": len(parts),
                 "variables": [self.names[i] for i in sorted(sum(parts, ()))],
                 "covers": [variable_id(i) for part in parts for i in part],
                 "node": node if node in joins else None, "ends": ends, "bend": bend,
                 "label": caption.label, "labelAt": at, "flagged": caption.flagged, "verdict": caption.verdict,
                 "pen": pen(caption.strength, weight), "direction": caption.direction,
-                "colour": colour_of(len(parts), caption.direction), "ink": colour(len(parts))[1],
+                "colour": colour_of(len(parts), caption.direction, caption.kind), "ink": colour(len(parts))[1],
+                "kind": caption.kind, "settled": caption.settled,
             })  # fmt: skip
         margin = 22 + 7 * max(graph.clusters.values(), default=0)
         low, high = np.min(corners, axis=0) - margin, np.max(corners, axis=0) + margin

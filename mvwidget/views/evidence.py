@@ -6,7 +6,7 @@ from .._steps import Steps
 from .._text import listing
 from ..search.asides import MOST_ROWS, held_fixed
 from ..search.batches import Test
-from ..search.finding import key
+from ..search.finding import INTERACTION, key
 from ..search.record import Record
 from ..search.robustness import near_misses
 from . import exhibits, summary, words
@@ -24,21 +24,36 @@ def about(record: Record, test: Test) -> dict[str, Any]:
     finding, tested = record.finding(test), record.has(test)
     facts = [
         words.strength(finding),
-        f"order {finding.order}",
+        "interaction" if finding.kind == INTERACTION else f"order {finding.order}",
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
+    facts += [words.given(record)] if record.given else []
     if tested and not record.settings.how.uses_c:
         facts.append(f"adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)}")
-    verdict = (
-        "" if test.is_finding else "too weak" if test.significant else "not significant" if tested else "not searched"
-    )
-    return {"title": str(finding), "verdict": verdict, "facts": facts, "warning": _warning(record, test)}
+    title = words.title_of(record, finding)
+    return {"title": title, "verdict": _verdict(record, test), "facts": facts, "warning": _warning(record, test)}
+
+
+def _verdict(record: Record, test: Test) -> str:
+    if test.is_finding:
+        return ""
+    if record.explanation(test):
+        return "explained"
+    return "too weak" if test.significant else "not significant" if record.has(test) else "not searched"
 
 
 def _warning(record: Record, test: Test) -> str:
     if not record.has(test):
         return f"{_why_untested(record, test)} Its p-value is that of a test on its own."
+    if partial := record.explanation(test):
+        them = "it" if len(partial.given) == 1 else "them"
+        return (
+            f"Explained by {words.explainers(record, test)}: with {them} held fixed, the strength is "
+            f"{partial.strength:.2f} (p {words.stated(partial.pvalue, is_bound=False)})."
+        )
+    if not record.finding(test).settled:
+        return "It is not settled whether this pair is direct: other variables may explain it."
     misses = [record.finding(miss) for miss in near_misses(record, test)] if test.is_finding else []
     named = listing((f"{miss} (p {words.stated(miss.pvalue, miss.is_bound)})" for miss in misses), quote=False, limit=3)
     was = "was a near miss" if len(misses) == 1 else "were near misses"
@@ -48,7 +63,7 @@ def _warning(record: Record, test: Test) -> str:
 def _why_untested(record: Record, test: Test) -> str:
     parts = test.parts
     home = {variable: k for k, member in enumerate(parts) for variable in member}
-    for batch in record.batches:
+    for batch in record.searched:
         inside = [k for k, member in enumerate(batch.members) if home.keys() >= set(member)]
         rows = batch.within(inside, batch.significant)
         for inner in (Test(batch, row) for row in rows[batch.effects.strength[rows].argsort()[::-1]].tolist()):
@@ -56,7 +71,7 @@ def _why_untested(record: Record, test: Test) -> str:
                 return f"The search skipped it, since it holds {record.finding(inner)}, which is dependent already."
     if not record.finished:
         return "The search has not come to it yet."
-    if not any(set(parts) <= set(batch.members) for batch in record.batches if batch.order >= len(parts)):
+    if not any(set(parts) <= set(batch.members) for batch in record.searched if batch.order >= len(parts)):
         if len(parts) > record.order_reached and record.untested:
             return f"The search stopped before order {len(parts)}."
         if record.settings.structure == "clustered":
@@ -68,13 +83,23 @@ def splitters(record: Record, test: Test) -> list[str]:
     """The variables by which it can be split: any other column, if it is a pair of columns."""
     if len(test.parts) > 2 or not all(exhibits.is_plain(record, part) for part in test.parts):
         return []
-    return [name for i, name in enumerate(record.names) if (i,) not in test.parts and exhibits.is_plain(record, (i,))]
+    names = enumerate((*record.names, *record.given))
+    return [name for i, name in names if (i,) not in test.parts and exhibits.is_plain(record, (i,))]
+
+
+def first_split(record: Record, test: Test) -> str | None:
+    """A pair opens split by what explains it or, failing that, by a covariate."""
+    partial, offered = record.explanation(test), splitters(record, test)
+    wanted = (*(record.names[i] for i in (partial.given if partial else ())), *record.given)
+    return next((name for name in wanted if name in offered), None)
 
 
 def split(record: Record, test: Test, by: str, up: str | None = None) -> Steps[dict[str, Any]]:
     """The shape is `Split` in js/src/types.ts."""
-    index = record.names.index(by)
+    index = (*record.names, *record.given).index(by)
     exhibit = yield from exhibits.of_split(record, test.parts, index, up)
+    if by in record.given:
+        return {"by": by, "text": f"{by} is held fixed in every test.", "together": None, "exhibit": exhibit}
     sampled = f", on {MOST_ROWS:,} rows drawn at random" * (record.n_samples > MOST_ROWS)
     if (held := held_fixed(record, test.parts, index)) is None:
         text = f"There are too few rows to hold {by} fixed."

@@ -9,15 +9,16 @@ import numpy as np
 
 from .._steps import Progress, Steps
 from .._text import abbreviated, counted
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
+from ..data.table import Variable
 from ..search.batches import Test
 from ..search.finding import Parts, part_name
 from ..search.record import Record
 from ..stats.distances.scores import leading_scores
 from ..stats.nulls.hypothesis import Draw, Draws
 from ..stats.nulls.resampling import drawn
-from . import axes, charts
-from .axes import Axis
+from . import axes, charts, profiles
+from .axes import Axis, groups
 from .charts import MOST_POINTS, Chart
 
 Exhibit: TypeAlias = dict[str, Any]
@@ -31,16 +32,21 @@ def _exhibit(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
     return {"caption": caption, "charts": row, "wide": wide}
 
 
+def _variable(record: Record, index: int) -> Variable:
+    """The covariates are numbered after the variables."""
+    table = record.analysis.table
+    return table.variables[index] if index < len(table.variables) else table.given[index - len(table.variables)]
+
+
 def is_plain(record: Record, member: tuple[int, ...]) -> bool:
     """Whether it is one column, which can stand on an axis as it is."""
-    return len(member) == 1 and record.analysis.table.variables[member[0]].kind not in ("vector", "precomputed")
+    return len(member) == 1 and _variable(record, member[0]).kind not in ("vector", "precomputed")
 
 
 def axis_of(record: Record, index: int, rows: Ints | None = None) -> Axis:
-    column = record.analysis.table.variables[index].columns[0]
-    return axes.of_column(
-        column if rows is None else column.take(rows), abbreviated(record.names, 28)[record.names[index]]
-    )
+    variable = _variable(record, index)
+    column, short = variable.columns[0], abbreviated((*record.names, *record.given), 28)
+    return axes.of_column(column if rows is None else column.take(rows), short[variable.name])
 
 
 def _axes(record: Record, parts: Parts, up: str | None) -> Steps[tuple[list[Axis], list[str], Floats]]:
@@ -104,30 +110,34 @@ def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
     return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.key(x, y)}", panels)
 
 
-def groups(axis: Axis) -> list[tuple[str, Bools]]:
-    """Its levels, or the five commonest and the rest, or thirds."""
-    if 0 < len(axis.levels) <= 6:
-        named = [(name, axis.values == k) for k, name in enumerate(axis.levels)]
-    elif axis.levels and not axis.is_ordered:
-        common = np.sort(np.argsort(-np.bincount(axis.values.astype(int)), kind="stable")[:5])
-        named = [*((axis.levels[k], axis.values == k) for k in common), ("all others", ~np.isin(axis.values, common))]
-    else:
-        third = np.searchsorted(np.quantile(axis.values, [1 / 3, 2 / 3]), axis.values)
-        named = [(name, third == k) for k, name in enumerate(("low", "middle", "high"))]
-    return [(name, rows) for name, rows in named if rows.any()]
+def of_rows(record: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
+    """`of_data` or, for an interaction, the target along one variable, with a line for each value of the other."""
+    target = record.target_of(test.batch)
+    if target is None or not all(is_plain(record, part) for part in test.parts):
+        return (yield from of_data(record, test.parts, up))
+    y, (x, lines) = axis_of(record, record.names.index(target)), (axis_of(record, i) for i in actors(record, test))
+    caption, chart = profiles.profiles(x, y, lines)
+    return [_exhibit(caption, [chart], wide=True), _facets(x, y, lines)]
+
+
+def actors(record: Record, test: Test) -> list[int]:
+    """An interaction's two variables. The one with fewer values comes second, to make the lines."""
+    others = [i for (i,) in test.parts if record.names[i] != record.settings.target]
+    return sorted(others, key=lambda i: -len(np.unique(_variable(record, i).columns[0].values[:2000])))
 
 
 def of_null(record: Record, test: Test) -> Steps[list[Exhibit]]:
     if record.is_custom:
         return []
-    null, parts = record.analysis.null, test.parts
+    null, parts = record.analysis.null_for(record.target_of(test.batch)), test.parts
     whole = np.arange(len(parts))[None]
     each = (yield from null.work(parts, whole, Draws(Draw.REARRANGE, 1000))) / 1000
     count = next((count for count in (999, 499, 199, 99) if count * each <= _NULL_WORK), 49)
     statistics = yield from drawn(null, parts, whole, Draws(Draw.REARRANGE, count))
-    caption = f"The statistic under independence, from {counted(count, null.noun)}"
+    hypothesis = "with no interaction" if record.target_of(test.batch) else "under independence"
+    caption = f"The statistic {hypothesis}, from {counted(count, null.noun)}"
     return [_exhibit(caption, [charts.histogram(statistics[:, 0], record.finding(test).statistic)], wide=True)]
 
 
 def of_test(record: Record, test: Test) -> Steps[list[Exhibit]]:
-    return (yield from of_data(record, test.parts)) + (yield from of_null(record, test))
+    return (yield from of_rows(record, test)) + (yield from of_null(record, test))

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 import igraph
 
 from ..search.clusters import formed_by
-from ..search.finding import COLUMNS, Parts, key
+from ..search.finding import COLUMNS, INTERACTION, Parts, key
 from ..search.record import Record
 from ..stats.distances.members import Member
+from .words import title_of
+
+_NUMBERS = tuple(name for name in COLUMNS if name != "kind")
 
 
 def variable_id(index: int) -> str:
@@ -40,6 +43,11 @@ class Graph:
         """The nodes that a cluster's hull surrounds."""
         whole = set(cluster)
         return [*map(variable_id, cluster), *(node for node, own in self.covers.items() if whole.issuperset(own))]
+
+    def add_interaction(self, parts: Parts) -> None:
+        """It joins three variables, and forms no cluster. A dependence of the same three shares its node."""
+        self.links.setdefault(parts, [variable_id(part[0]) for part in parts])
+        self.covers[finding_id(parts)] = sum(parts, ())
 
     def edges(self) -> dict[tuple[str, str], float | None]:
         """Each with its strength, if it is a plain edge: a pair that does not stand for a cluster."""
@@ -96,20 +104,23 @@ def to_igraph(record: Record) -> igraph.Graph:
     vertices: list[dict[str, object]] = [
         {"id": variable_id(i), "name": name, "kind": "variable"} for i, name in enumerate(names)
     ]
-    for parts, finding in zip(graph.links, map(record.finding, record.found), strict=True):
-        numbers = {
-            name: getattr(finding, name) * 1 for name in COLUMNS
-        }  # a flag as a number, since the other vertices hold NaN
-        vertices.append({"id": finding_id(parts), "name": str(finding), "kind": "finding", **numbers})
+    joins = {finding_id(parts): ends for parts, ends in graph.links.items()}
+    for test in record.found:
+        finding, node = record.finding(test), f"f{test.key}"
+        joins.setdefault(node, [variable_id(part[0]) for part in test.parts])
+        # A flag is a number, since the other vertices hold NaN.
+        numbers = {name: getattr(finding, name) * 1 for name in _NUMBERS}
+        kind = "interaction" if finding.kind == INTERACTION else "finding"
+        vertices.append({"id": node, "name": title_of(record, finding), "kind": kind, **numbers})
     vertices += [
         {"id": node, "name": f"({', '.join(names[i] for i in graph.covers[node])})", "kind": "cluster"}
         for node in graph.ties
     ]
     position = {vertex.pop("id"): i for i, vertex in enumerate(vertices)}
-    joins = {**{finding_id(parts): ends for parts, ends in graph.links.items()}, **graph.ties}
+    joins |= graph.ties
     result = igraph.Graph(
         len(vertices), [(position[node], position[end]) for node, ends in joins.items() for end in ends]
     )
-    for name in ("name", "kind", *COLUMNS):
+    for name in ("name", "kind", *_NUMBERS):
         result.vs[name] = [vertex.get(name, float("nan")) for vertex in vertices]
     return result

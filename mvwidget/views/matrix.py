@@ -9,18 +9,19 @@ import pandas as pd
 
 from .._text import abbreviated
 from .._types import Floats, Ints
-from ..search.finding import key
+from ..search.batches import Test
 from ..search.record import Record
-from .palette import DIRECTIONS, colour_of, shade
+from . import words
+from .palette import DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, colour_of, shade
 from .ranking import strongest
 from .seriation import seriation
 
 #: The most variables in a picture, which keeps a message to the browser under 1 MB.
 MOST_SHOWN = 1000
-_MOST_LISTED = 60
+_MOST_LISTED, _MOST_EXPLAINED = 60, 3000
 
 #: What a cell shows. js/src/matrix/cells.ts has the same numbers.
-BLANK, FALLING, UNDIRECTED, RISING = range(4)
+BLANK, FALLING, UNDIRECTED, RISING, EXPLAINED = range(5)
 
 
 def _square(record: Record, values: Any, diagonal: float = 0) -> Any:
@@ -33,7 +34,7 @@ def _square(record: Record, values: Any, diagonal: float = 0) -> Any:
 def frame(record: Record) -> pd.DataFrame:
     leaves = seriation(record).order
     names = [record.names[i] for i in leaves]
-    return pd.DataFrame(_square(record, record.pairs.effects.strength, 1)[np.ix_(leaves, leaves)], names, names)
+    return pd.DataFrame(_square(record, record.marginal.effects.strength, 1)[np.ix_(leaves, leaves)], names, names)
 
 
 def suits(record: Record) -> bool:
@@ -55,12 +56,14 @@ class Cells(NamedTuple):
 
 def cells(record: Record) -> Cells:
     pairs, shown, note = record.pairs, seriation(record).order, ""
-    strength = _square(record, pairs.effects.strength * pairs.is_finding)
-    kind = _square(record, ((UNDIRECTED + pairs.effects.direction) * pairs.is_finding).astype(np.int16))
+    explained, alone = record.marginal.is_finding & ~pairs.is_finding, record.marginal.effects.strength
+    strength = _square(record, pairs.effects.strength * pairs.is_finding + alone * explained)
+    kinds = (UNDIRECTED + pairs.effects.direction) * pairs.is_finding + EXPLAINED * explained
+    kind = _square(record, kinds.astype(np.int16))
     if len(shown) > MOST_SHOWN:
         note = f"The {MOST_SHOWN:,} of {len(shown):,} variables with the strongest relations; strengths() has all."
         shown = shown[np.isin(shown, np.argsort(-strength.max(1), kind="stable")[:MOST_SHOWN])]
-    top = max(math.ceil(10 * pairs.effects.strength.max()) / 10, 0.5)
+    top = max(math.ceil(10 * alone.max()) / 10, 0.5)
     # A block with hardly a finding in it would only frame chance.
     kind = kind[np.ix_(shown, shown)]
     blocks = [(a, b) for a, b in seriation(record).blocks if (kind[a:b, a:b] != BLANK).mean() > 0.3]
@@ -78,16 +81,24 @@ def beyond_pairs(record: Record, count: int = _MOST_LISTED) -> list[dict[str, An
     """The strongest findings that have no cell."""
     return [
         {
-            "key": key(test.parts),
-            "title": str(finding),
+            "key": test.key,
+            "title": words.title_of(record, finding),
             "strength": round(finding.strength, 2),
             "order": finding.order,
-            "colour": colour_of(finding.order, 0),
+            "kind": finding.kind,
+            "colour": colour_of(finding.order, 0, finding.kind),
             "variables": sorted(sum(test.parts, ())),
         }
         for test in strongest(record.batches[1:], count)
         for finding in [record.finding(test)]
     ]
+
+
+def _explainers(record: Record) -> dict[str, str]:
+    """By the pair's key, for the strongest explained pairs."""
+    rows = sorted(record.skeleton.explained if record.skeleton else (), key=record.marginal.effects.strength.item)
+    tests = (Test(record.pairs, row) for row in rows[-_MOST_EXPLAINED:])
+    return {test.key: words.explainers(record, test) for test in tests}
 
 
 def payload(record: Record) -> dict[str, Any]:
@@ -101,6 +112,7 @@ def payload(record: Record) -> dict[str, Any]:
         "short": [short[name] for name in names],
         "cells": packed(shown),
         "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
+        "explained": {"colour": EXPLAINED_COLOUR, "shade": EXPLAINED_SHADE, "by": _explainers(record)},
         "blocks": shown.blocks,
         "top": shown.top,
         "shades": shade(np.arange(101) / 100, shown.top).round(2).tolist(),

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..search.finding import DEPENDENCE, INTERACTION
+
 # After Okabe and Ito's palette for colour-blind readers, each with a legible ink.
 _PALETTE = (
     ("#2b7fc0", "#fff"),
@@ -27,7 +29,14 @@ DIRECTIONS = {1: "#1f74b8", -1: "#cc2f47", 0: "#667085"}
 DIRECTION_WORDS = {1: "rising", -1: "falling", 0: "no direction"}
 
 
-def colour_of(order: int, direction: int) -> str:
+INTERACTION_COLOUR, EXPLAINED_COLOUR = "#8a4fbf", "#b39455"
+#: The opacity of an explained pair's cell, whatever its strength.
+EXPLAINED_SHADE = 0.2
+
+
+def colour_of(order: int, direction: int, kind: str = DEPENDENCE) -> str:
+    if kind == INTERACTION:
+        return INTERACTION_COLOUR
     return DIRECTIONS[direction] if order == 2 else colour(order)[0]
 
 

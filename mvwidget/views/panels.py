@@ -11,7 +11,6 @@ from .._steps import Steps
 from .._types import Ints
 from ..data.table import Table
 from ..search.batches import Batch, Test
-from ..search.finding import key
 from ..search.record import Record
 from . import words
 from .palette import colour_of
@@ -25,10 +24,11 @@ FIRST_QUERY = {"sort": "strength", "descending": True, "page": 0, "variable": ""
 def _row(record: Record, test: Test) -> dict[str, Any]:
     finding = record.finding(test)
     return {
-        "key": key(test.parts),
-        "title": str(finding),
+        "key": test.key,
+        "title": words.title_of(record, finding),
+        "remark": f"explained by {by}" if (by := words.explainers(record, test)) else words.remark(finding),
         "order": finding.order,
-        "colour": colour_of(finding.order, finding.direction),
+        "colour": colour_of(finding.order, finding.direction, finding.kind),
         "strength": finding.strength,
         "statistic": min(finding.statistic, 1e308),
         "pvalue": words.bare(finding.pvalue, finding.is_bound),
@@ -62,13 +62,14 @@ def tests(record: Record, query: Mapping[str, Any]) -> Steps[dict[str, Any]]:
     }
 
 
-def columns(table: Table) -> list[dict[str, Any]]:
+def columns(table: Table, target: str | None = None) -> list[dict[str, Any]]:
     return [
         {
             "name": r.name,
             "kind": r.kind,
             "missing": r.n_missing,
             "used": r.used,
+            "role": "given" if r.is_given else "target" if target in (r.name, r.group or r.name) else "variable",
             "group": r.group,
             "notes": [f"It {note}." for note in r.notes],
         }

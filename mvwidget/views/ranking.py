@@ -53,7 +53,7 @@ def strongest(batches: Sequence[Batch], count: int) -> list[Test]:
 def bars(record: Record, count: int, among: Callable[[Batch], Ints] | None = None) -> Steps[list[Bar]]:
     """The dependogram: the most significant tests, grouped by order."""
     settings, result = record.settings, []
-    uses_c, tester = settings.how.uses_c, record.analysis.tester(settings)[0]
+    uses_c = settings.how.uses_c
     top = ranked(record.batches, "statistic" if uses_c else "adjusted_pvalue", uses_c, count, among)
     for batch in sorted(record.batches, key=lambda batch: batch.order):
         if rows := [test.row for test in top if test.batch is batch]:
@@ -61,6 +61,7 @@ def bars(record: Record, count: int, among: Callable[[Batch], Ints] | None = Non
                 critical = np.full(len(rows), record.consistent_critical)
             else:
                 alpha = batch.threshold(settings.alpha, settings.adjust)
+                tester = record.analysis.tester(settings, record.target_of(batch))[0]
                 critical = yield from tester.critical(batch.members, batch.tuples[rows], alpha)
             result += [Bar(Test(batch, row), float(value)) for row, value in zip(rows, critical, strict=True)]
     return result

@@ -1,5 +1,7 @@
 """The words of a report that no panel has: its title, and the paragraph on the method."""
 
+from collections.abc import Iterator
+
 from .._text import counted, listing
 from ..search.record import Record
 from ..stats.methods import Route
@@ -23,6 +25,7 @@ def method(record: Record) -> str:
         f"Pairs and larger sets of variables were tested for independence with {test}, "
         f"on {counted(record.n_samples, 'row')} that are taken to be independent.",
         _pvalues(record),
+        *_beyond_the_paper(record),
     ]
     if transformed := [name for name, how in zip(record.names, analysis.members.transforms, strict=True) if how]:
         how = listing(sorted(set(filter(None, analysis.members.transforms))), quote=False)
@@ -41,13 +44,24 @@ def method(record: Record) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _beyond_the_paper(record: Record) -> Iterator[str]:
+    if record.given:
+        yield f"Held fixed by regression: {listing(record.given, quote=False)}."
+    if (target := record.settings.target) is not None:
+        yield f"An interaction is a part of {target} that no sum of one effect for each variable fits."
+    if record.settings.structure == "direct":
+        yield "Direct removes each pair that is no longer dependent when a few other variables are held fixed."
+    if record.given or target is not None or record.settings.structure == "direct":
+        yield "This goes beyond the cited paper."
+
+
 def _pvalues(record: Record) -> str:
     settings = record.settings
     if settings.how.uses_c:
         return f"A set is a finding when its statistic passes C·N^{1 - settings.beta:g}."
     source = {
-        Route.MOMENTS: "the exact moments of the statistic under permutation",
-        Route.RESAMPLING: f"{record.n_resamples:,} {settings.method} resamples",
+        Route.MOMENTS: f"the exact moments of the statistic under {'sign flips' if record.given else 'permutation'}",
+        Route.RESAMPLING: f"{record.n_resamples:,} {'sign flips' if record.given else f'{settings.method} resamples'}",
         Route.LIMIT: "the χ²₁ bound",
     }[settings.how.route]
     scope = "among the sets of one size" + (", with α shared over the whole search" * (settings.scope == "search"))

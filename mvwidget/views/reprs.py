@@ -16,7 +16,8 @@ def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
     for f in map(record.finding, strongest(record.batches, count)):
         pvalues = (words.bare(p, f.is_bound) for p in (f.pvalue, f.adjusted_pvalue))
         way = DIRECTION_WORDS[f.direction] if f.direction else ""
-        rows.append([str(f), f"{f.strength:.2f}", way, str(f.order), f"{f.statistic:.2f}", *pvalues])
+        way = ", ".join(filter(None, [way, words.remark(f)]))
+        rows.append([words.title_of(record, f), f"{f.strength:.2f}", way, str(f.order), f"{f.statistic:.2f}", *pvalues])
     return rows
 
 

@@ -34,25 +34,32 @@ def caption(record: Record, test: Test, labels: str) -> Caption:
         "statistic": statistic,
         "pvalue": words.bare(finding.adjusted_pvalue, finding.is_bound),
     }
+    what = ", ".join(filter(None, [words.strength(finding), words.remark(finding)]))
     return Caption(
-        title=str(finding),
-        detail=f"{words.strength(finding)}, order {finding.order}, statistic {statistic}, {pvalue}",
+        title=words.title_of(record, finding),
+        detail=f"{what}, order {finding.order}, statistic {statistic}, {pvalue}",
         label=texts.get(labels, ""),
         strength=finding.strength,
         direction=finding.direction,
         flagged=finding.order > 2 and bool(near_misses(record, test)),
+        kind=finding.kind,
+        settled=finding.settled,
     )
 
 
 def _graph(record: Record, shown: list[Test]) -> Graph:
     """Hidden findings still form their clusters, for which those that span them are enough."""
     clustered, rounds = record.settings.structure == "clustered", []
-    for batch in record.batches:
+    for batch in record.searched:
         rows = {test.row for test in shown if test.batch is batch}
         if clustered and len(rows) < len(batch.found):
             rows.update(backbone.spanning(batch).tolist())
         rounds += [[batch.parts(row) for row in sorted(rows)]] if rows else []
-    return build(len(record.names), rounds, clustered, {test.parts: test.strength for test in shown})
+    graph = build(len(record.names), rounds, clustered, {test.parts: test.strength for test in shown})
+    for test in shown:
+        if test.batch is record.interactions:
+            graph.add_interaction(test.parts)
+    return graph
 
 
 def _hidden_lines(record: Record, shown: list[Test]) -> list[int]:
@@ -79,7 +86,7 @@ def scene_of(
     hidden = sum(len(batch.found) for batch in batches if look.order in (0, batch.order)) - len(shown)
     lines = _hidden_lines(record, shown) if hidden and not look.order else ()
     return drawing.scene(_graph(record, shown), captions, pinned, lines) | {
-        "legend": legend(sorted({batch.order for batch in batches})),
+        "legend": legend(sorted({batch.order for batch in batches if batch is not record.interactions})),
         "hidden": hidden,
         "empty": [] if batches or not record.finished else words.nothing_found(record),
     }

@@ -32,7 +32,7 @@ _known: "WeakKeyDictionary[Analysis, Seriation]" = WeakKeyDictionary()
 def seriation(record: Record) -> Seriation:
     """By Ward's linkage on 1 − strength, with SciPy's optimal leaf ordering."""
     if record.analysis not in _known:
-        strengths, n = record.pairs.effects.strength, len(record.names)  # pairs come in SciPy's condensed order
+        strengths, n = record.marginal.effects.strength, len(record.names)  # in SciPy's condensed order
         tree = scipy.cluster.hierarchy.linkage(1 - strengths, "ward", optimal_ordering=n <= _MOST_OPTIMAL)
         order, square = scipy.cluster.hierarchy.leaves_list(tree), scipy.spatial.distance.squareform(strengths)
         # The stronger end first, where the eye starts.

@@ -7,11 +7,12 @@ import numpy as np
 
 from .._text import counted, listing
 from ..search.batches import Test
-from ..search.finding import key, part_name
+from ..search.finding import part_name
 from ..search.record import Record
 from ..search.robustness import is_firm, near_misses
 from . import words
-from .ranking import strongest
+from .exhibits import actors
+from .ranking import ranked, strongest
 
 #: From this strength on, it is worth saying that a correlation misses a pair.
 _NOTABLE = 0.2
@@ -26,11 +27,13 @@ class Sentence(NamedTuple):
 
 def sentences(record: Record) -> list[Sentence]:
     top = strongest(record.batches[:1], _CONSIDERED)
+    of_target = list(_target(record))
+    top = [test for test in top if test not in {sentence.test for sentence in of_target}]
     firm = [test for test in top if is_firm(record, test)]
     # That a large cluster depends on something a little is no news.
     larger = (
         test
-        for test in strongest(record.batches[1:], 10)
+        for test in strongest(record.searched[1:], 10)
         if test.batch.order > 2 or test.strength >= _NOTABLE or not top
     )
     beyond = sorted(((is_firm(record, test), test) for test in larger), key=lambda judged: not judged[0])
@@ -46,12 +49,37 @@ def sentences(record: Record) -> list[Sentence]:
     said += [_joint(record, test, stands) for stands, test in beyond[:2] if stands]
     if not record.n_found:
         said.append(Sentence("Nothing found", " ".join(["No dependencies were found.", *words.nothing_found(record)])))
-    elif not said:
+    elif not said and not any(sentence.test for sentence in of_target):
         said.append(Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
     fragile = [test for test in top[:3] if test not in firm][: max(1, 3 - len(firm))]
     said += [Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test) for test in fragile]
     said += [_joint(record, test, stands) for stands, test in beyond[:2] if not stands]
-    return said + [Sentence("Left out", text) for text in _losses(record)]
+    return [*of_target, *said, *_explained(record), *(Sentence("Left out", text) for text in _losses(record))]
+
+
+def _target(record: Record) -> Iterator[Sentence]:
+    """Its firm partners and interactions."""
+    if (target := record.settings.target) is None:
+        return
+    index, pairs = record.names.index(target), record.pairs
+    own = ranked([pairs], "strength", True, 10, lambda _: pairs.found[(pairs.tuples[pairs.found] == index).any(1)])
+    firm = [test for test in own if is_firm(record, test)][:3]
+    for test in firm:
+        yield Sentence("Target", _relation(record, test) + ".", test)
+    if not firm:
+        yield Sentence("Target", f"{target} has no {'firm ' * bool(own)}link to any one variable.")
+    for test in strongest([record.interactions] if record.interactions else [], 2):
+        along, lines = (record.names[i] for i in actors(record, test))
+        doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"
+        text = f"The effect of {lines} on {target} differs by {along} ({test.strength:.2f}){doubt}."
+        yield Sentence("Interaction", text, test)
+
+
+def _explained(record: Record) -> Iterator[Sentence]:
+    rows = np.array(sorted(record.skeleton.explained if record.skeleton else ()), int)
+    for test in ranked([record.pairs], "strength", True, 2, lambda _: rows):
+        text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}."
+        yield Sentence("Explained", text, test)
 
 
 def lead(record: Record) -> Test | None:
@@ -63,10 +91,13 @@ def _relation(record: Record, test: Test) -> str:
     finding = record.finding(test)
     a, b = finding.variables
     said = {1: f"{a} and {b} rise together", -1: f"{b} falls as {a} rises", 0: f"{a} and {b} depend on each other"}
-    return f"{said[finding.direction]} ({finding.strength:.2f})"
+    held = f", {words.given(record)}" if record.given else ""
+    return f"{said[finding.direction]}{held} ({finding.strength:.2f})"
 
 
 def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentence]:
+    if record.given:  # a plain correlation answers another question
+        return
     pairs, members = record.pairs, record.analysis.members
     rows = np.flatnonzero(pairs.is_finding & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
     rows = rows[np.argsort(-pairs.effects.strength[rows])]
@@ -112,6 +143,8 @@ def _doubt(record: Record, test: Test) -> str:
     if misses := near_misses(record, test):
         return f"{record.finding(misses[0])} was a near miss, and may explain it"
     finding = record.finding(test)
+    if not finding.settled:
+        return "other variables may explain it"
     if record.settings.how.uses_c:
         return "its statistic is under twice the critical value"
     return f"chance is not ruled out (adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)})"
@@ -131,9 +164,7 @@ def _losses(record: Record) -> Iterator[str]:
 def payload(record: Record) -> dict[str, Any]:
     """The shape is `Summary` in js/src/types.ts."""
     return {
-        "sentences": [
-            {"topic": s.topic, "text": s.text, "key": s.test and key(s.test.parts)} for s in sentences(record)
-        ],
+        "sentences": [{"topic": s.topic, "text": s.text, "key": s.test and s.test.key} for s in sentences(record)],
         "status": words.status(record),
         "notes": words.notes(record),
     }

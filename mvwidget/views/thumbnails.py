@@ -8,6 +8,7 @@ from .._steps import Progress, Steps
 from ..search.finding import key
 from ..search.record import Record
 from . import charts, summary
+from .axes import groups
 from .backbone import by_strength
 from .exhibits import axis_of, is_plain
 
@@ -24,11 +25,13 @@ def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[st
         # The focused variable comes last, and so goes upwards.
         tuples = [tuple(sorted(record.pairs.parts(row), key=(index,).__eq__)) for row in own.tolist()]
     sample, shown = np.random.default_rng(0).permutation(record.n_samples)[:_MOST_ROWS], {}
+    # With covariates a pair can rise within each group, and fall over all.
+    first = len(record.names)
+    within = groups(axis_of(record, first, sample)) if record.given and is_plain(record, (first,)) else []
     for parts in tuples:
         if len(parts) == 2 and all(is_plain(record, part) for part in parts):
             x, y = (axis_of(record, part[0], sample) for part in parts)
-            shown[key(tuple(sorted(parts)))] = charts.thumbnail(
-                *((y, x) if y.levels and not x.levels and not focused else (x, y))
-            )
+            x, y = (y, x) if y.levels and not x.levels and not focused else (x, y)
+            shown[key(tuple(sorted(parts)))] = charts.thumbnail(x, y, within)
             yield Progress(len(shown) / len(tuples))
     return {"focused": focused, "charts": shown}

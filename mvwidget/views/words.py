@@ -1,15 +1,19 @@
 """A record in words."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._text import abbreviated, counted, percent, probability
-from ..search.finding import Finding, title
+from .._text import abbreviated, counted, listing, percent, probability
+from ..search.batches import Test
+from ..search.finding import INTERACTION, Finding, title
 from ..search.record import Record, Untested
 from ..stats.budget import MOST_TUPLES, duration
 from ..stats.kernels.cost import n_tuples_up_to, time_of
 from ..stats.methods import MOMENTS
+from ..stats.nulls.additive import MOST_LABELS
+from ..stats.nulls.covariates import fixed_notes
 from ..stats.nulls.resampling import too_few_note
 from .palette import DIRECTION_WORDS
 from .ranking import featured, ranked
@@ -27,7 +31,42 @@ def notes(record: Record) -> list[str]:
         *record.doubts.notes(record.method),
         *_resampling_note(record),
         *_bound_note(record),
+        *fixed_notes(record.fixed),
+        *_direct_notes(record),
+        *_interaction_notes(record),
     ]
+
+
+def _direct_notes(record: Record) -> Iterator[str]:
+    if record.skeleton is None:
+        return
+    untried = record.skeleton.n_untried
+    if (
+        kept := sum(not record.finding(Test(record.pairs, row)).settled for row in record.pairs.found.tolist())
+        - untried
+    ):
+        yield (
+            f"The rows cannot settle {counted(kept, 'pair')}, drawn dotted. Other variables may explain such a pair, "
+            "but without it two dependent variables would have no path between them."
+        )
+    if untried:
+        yield (
+            f"The search for explanations stopped at its work budget, so {counted(untried, 'pair')}, drawn dotted, "
+            "may not be direct; exact=True goes on."
+        )
+
+
+def _interaction_notes(record: Record) -> Iterator[str]:
+    if (batch := record.interactions) is None:
+        return
+    target = record.settings.target
+    if batch.n_samples < record.n_samples:
+        yield (f"Interactions on '{target}' use the {batch.n_samples:,} rows of its {MOST_LABELS} commonest labels.")
+    if len(batch) < (every := math.comb(len(record.names) - 1, 2)):
+        yield (
+            f"Within the work budget, {len(batch):,} of the {every:,} pairs were tested for an interaction on "
+            f"'{target}': those on which it depends most. exact=True tests all."
+        )
 
 
 def _budget_note(record: Record) -> list[str]:
@@ -68,9 +107,33 @@ def counts(record: Record) -> list[str]:
     reach = " so far" if not record.finished else f" up to order {record.order_reached}" if record.untested else ""
     return [
         counted(record.n_found, "dependency", "dependencies") if record.n_found else "No dependencies",
+        *([f"{counted(len(record.skeleton.explained), 'pair')} explained"] if record.skeleton else []),
+        *([given(record)] if record.given else []),
         counted(record.n_samples, "row") + (", binned" if record.binned.members else ""),
         counted(record.n_tests, "test") + reach,
     ]
+
+
+def given(record: Record) -> str:
+    return f"given {listing(record.given, quote=False, limit=3)}"
+
+
+def explainers(record: Record, test: Test) -> str:
+    """The variables that explain a pair which the Direct structure removed; otherwise ""."""
+    partial = record.explanation(test)
+    return listing((record.names[i] for i in partial.given), quote=False) if partial else ""
+
+
+def title_of(record: Record, finding: Finding) -> str:
+    """An interaction names its target last."""
+    if finding.kind != INTERACTION:
+        return str(finding)
+    target = record.settings.target
+    return f"{title(tuple(part for part in finding.parts if part != (target,)))}, on {target}"
+
+
+def remark(finding: Finding) -> str:
+    return "interaction" if finding.kind == INTERACTION else "" if finding.settled else "unsettled"
 
 
 def status(record: Record) -> list[str]:
@@ -86,6 +149,7 @@ def heading(record: Record) -> str:
     settings = record.settings
     dial = f"{'C' if settings.how.uses_c else 'α'} = {settings.dial:g}"
     least = f", strength ≥ {settings.min_strength:g}" if settings.min_strength else ""
+    least += "" if settings.target is None else f", target {settings.target}"
     return f"{settings.structure.capitalize()} dependence structure ({record.method}, {dial}{least})"
 
 

@@ -201,6 +201,8 @@ class Controller:
             self._wanted = self._wanted or before
             selected = _followed(self._wanted, record)
         focused = before.focused if record and before.focused in record.names else None
+        if record and record.settings.target not in (None, before.record and before.record.settings.target):
+            focused = record.settings.target
         self.jobs.cancel(Job.STABILITY)
         self.state = replace(before, record=record, drawn_for=inputs, focused=focused, stability={}).selecting(selected)
 

@@ -28,7 +28,7 @@ class ExplorerScreen(Screen):
         state, inputs = self.controller.state, self.controller.inputs
         return super().payloads() | {
             "_ribbon": state.ribbon and state.ribbon.payload(),
-            "_columns": inputs.analysis and panels.columns(inputs.analysis.table),
+            "_columns": inputs.analysis and panels.columns(inputs.analysis.table, inputs.options["target"]),
             "_deeper": state.record and panels.deeper(state.record),
             "_menus": menus.payload(inputs.options) | {"gallery": inputs.expression == self._chosen},
         }

@@ -55,7 +55,10 @@ class Inputs:
 
     def settings(self) -> SearchOptions:
         """Raises if two of them clash."""
-        return SearchOptions.among(self.options)
+        settings = SearchOptions.among(self.options)
+        if self.analysis is not None:
+            self.analysis.check(settings)
+        return settings
 
     @property
     def is_random(self) -> bool:
@@ -84,7 +87,13 @@ class Inputs:
         known = {*source.columns, *source.vectors}
         groups = {name: ours for name, ours in (self.options["groups"] or {}).items() if set(map(label, ours)) <= known}
         known |= set(map(label, groups))
-        kept = {"groups": groups or None, "exclude": [name for name in self._excluded() if name in known] or None}
+        kept: dict[str, Any] = {
+            "groups": groups or None,
+            "target": self.options["target"] if self.options["target"] in known else None,
+        }
+        kept |= {
+            option: [name for name in self._listed(option) if name in known] or None for option in ("exclude", "given")
+        }
         for name in ("kinds", "psi", "transform"):
             if isinstance(choice := self.options[name], Mapping):
                 kept[name] = {column: value for column, value in choice.items() if label(column) in known} or None
@@ -104,10 +113,12 @@ class Inputs:
                 if group := (edit["group"].strip() if other is report else other.group):
                     groups.setdefault(group, []).append(other.name)
             return {"groups": groups or None}
-        named = set(self._excluded())
+        if "role" in edit:
+            return self._role(report.group or name, edit["role"])
+        named = set(self._listed("exclude"))
         excluded = [r.name for r in reports if named & {r.name, r.group} and r is not report]
         if not edit["used"]:
-            return {"exclude": [*excluded, name]}
+            return {"exclude": [*excluded, name]} | self._role(name, "variable")
         # A column that was left out by itself comes back once it is given a kind.
         return (
             {"exclude": excluded}
@@ -115,8 +126,13 @@ class Inputs:
             else {"kinds": kinds | {name: report.kind or "nominal"}}
         )
 
-    def _excluded(self) -> list[str]:
-        return [] if self.options["exclude"] is None else [label(name) for name in self.options["exclude"]]
+    def _role(self, name: str, role: str) -> dict[str, Any]:
+        given = [other for other in self._listed("given") if other != name] + [name] * (role == "given")
+        target = self.options["target"]
+        return {"given": given or None, "target": name if role == "target" else None if target == name else target}
+
+    def _listed(self, option: str) -> list[str]:
+        return [label(name) for name in self.options[option] or ()]
 
 
 def _analysed(inputs: Inputs) -> Inputs:

@@ -5,7 +5,6 @@ from typing import Any
 
 from .._steps import Steps
 from ..search.batches import Test
-from ..search.finding import Parts, key
 from ..search.record import Record
 from ..views import evidence, exhibits
 from ..views.drawing import Drawing, Scene
@@ -60,36 +59,36 @@ class InstantPane:
 class EvidencePane(Pane):
     def __init__(self) -> None:
         super().__init__(self._gather)
-        self._analysis: object = None
-        self._known: dict[tuple[Parts, str | None], list[exhibits.Exhibit]] = {}
+        self._source: object = None
+        self._known: dict[tuple[str, str | None], list[exhibits.Exhibit]] = {}
 
     def _gather(
         self,
         record: Record,
         selected: Test | None,
-        stability: Mapping[Parts, float],
+        stability: Mapping[str, float],
         by: str | None,
         focused: str | None,
     ) -> Steps[Any]:
-        if record.analysis is not self._analysis:
-            self._analysis, self._known = record.analysis, {}
+        if (source := (record.analysis, record.settings.target)) != self._source:
+            self._source, self._known = source, {}
         test = selected or evidence.opening(record)
-        parts, known = test.parts, self._known
+        key, known = test.key, self._known
         up = focused if focused in record.finding(test).variables else None
-        splitters = evidence.splitters(record, test)
+        splitters, by = evidence.splitters(record, test), evidence.first_split(record, test) if by is None else by
         about = evidence.about(record, test) | {
-            "key": key(parts),
-            "stability": stability.get(parts),
+            "key": key,
+            "stability": stability.get(key),
             "splitters": splitters,
             "split": (yield from evidence.split(record, test, by, up)) if by is not None and by in splitters else None,
         }
-        if (parts, up) not in known:
-            shown = yield from exhibits.of_data(record, parts, up)
+        if (key, up) not in known:
+            shown = yield from exhibits.of_rows(record, test, up)
             self.payload = about | {"exhibits": shown}  # the rows first, since the null distribution takes longer
-            known[parts, up] = shown + (yield from exhibits.of_null(record, test))
+            known[key, up] = shown + (yield from exhibits.of_null(record, test))
             if len(known) > 32:
                 known.pop(next(iter(known)))
-        return about | {"exhibits": known[parts, up]}
+        return about | {"exhibits": known[key, up]}
 
 
 class GraphPane:

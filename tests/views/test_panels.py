@@ -60,7 +60,7 @@ def test_holding_a_variable_fixed_takes_out_what_it_explains():
 def test_holding_an_unrelated_variable_fixed_changes_little():
     data = mv.examples.equicorrelated(2000, 2, rho=0.7, rng=0).assign(z=np.random.default_rng(1).normal(size=2000))
     record = record_of(mv.detect(data, max_order=2))
-    assert held_fixed(record, ((0,), (1,)), 2).strength[0] == pytest.approx(record.found[0].strength, abs=0.03)
+    assert held_fixed(record, ((0,), (1,)), 2).strength == pytest.approx(record.found[0].strength, abs=0.03)
 
 
 def test_a_mosaic_counts_all_rows():

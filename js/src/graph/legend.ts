@@ -56,10 +56,23 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
   const cluster = swatch(svg("rect", { class: "mvw-hull", x: -10, y: -7, width: 20, height: 14, rx: 7 }));
   const flag = swatch(svg("g", { class: "mvw-flag" }, svg("circle", { r: 6 }), svg("text", {}, "!")));
   const ways = [1, -1, 0].filter((way) => scene.findings.some((f) => f.order === 2 && f.direction === way));
+  const interaction = scene.findings.find(({ kind }) => kind === "interaction");
+  const dotted = svg(
+    "g",
+    { "data-unsettled": true, style: "--mvw-order:currentColor;--mvw-width:2px" },
+    svg("path", { class: "mvw-stroke", d: "M-9,0H9" }),
+  );
   const { showAll } = actions;
   return [
     ...ways.map((way) => entry(line(scene.colours[way + 1], [2.5, 0.9], way < 0), DIRECTION_WORDS[way + 1] ?? "")),
     ...orders,
+    interaction !== undefined &&
+      entry(
+        swatch(svg("circle", { r: 7, fill: interaction.colour })),
+        "interaction",
+        "The effect of one variable on the target differs by another",
+      ),
+    scene.findings.some((f) => !f.settled) && entry(swatch(dotted), "unsettled", "Other variables may explain it"),
     scene.findings.length > 0 && scale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),
     scene.findings.some((f) => f.flagged) && entry(flag, "near miss inside", "A lower-order near miss may explain it"),

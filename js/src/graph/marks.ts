@@ -60,8 +60,12 @@ function tag(nodes: Nodes, finding: SceneFinding): (SVGElement | false)[] {
   if (!node) return [finding.labelAt !== null && svg("text", { class: "mvw-edge-label" }, finding.label)];
   const half = node.w / 2;
   const corner = finding.label ? `translate(${half},${-node.h / 2})` : `translate(${half - 4},${4 - half})`;
+  const shape =
+    finding.kind === "interaction"
+      ? svg("circle", { class: "mvw-interaction", r: 0.8 * half })
+      : svg("polygon", { points: `${half},0 0,${half} ${-half},0 0,${-half}` });
   return [
-    finding.label ? box(node, 5) : svg("polygon", { points: `${half},0 0,${half} ${-half},0 0,${-half}` }),
+    finding.label ? box(node, 5) : shape,
     svg("text", { class: finding.label ? "mvw-value" : "mvw-numeral" }, node.lines[0]),
     finding.flagged &&
       svg("g", { class: "mvw-flag", transform: corner }, svg("circle", { r: 6 }), svg("text", {}, "!")),
@@ -76,6 +80,7 @@ function paint(element: SVGGElement, finding: SceneFinding): void {
   attributes(element, {
     style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${finding.pen[0]}px;--mvw-opacity:${finding.pen[1]}`,
     "data-falling": finding.direction < 0,
+    "data-unsettled": !finding.settled,
     "data-verdict": finding.verdict || null,
   });
 }
@@ -99,6 +104,7 @@ export function drawFinding(element: SVGGElement, nodes: Nodes, finding: SceneFi
     "aria-label": described(finding),
     "data-finding": JSON.stringify(finding.variables),
     "data-order": finding.order,
+    "data-kind": finding.kind,
   });
   once(element, JSON.stringify([described(finding), finding.label, finding.labelAt, finding.node]), () => [
     svg("title", {}, described(finding)),

@@ -7,13 +7,17 @@ export interface Cell {
   column: number;
   strength: number;
   direction: Direction;
+  /** By other variables, so that it is no finding. */
+  explained: boolean;
 }
+
+export const EXPLAINED = 4;
 
 export const DIRECTION_WORDS = ["falling", "no direction", "rising"];
 
 const unpacked = new WeakMap<Matrix, string>();
 
-/** 101·kind + the strength in hundredths, as views/matrix.py packs it. Kind 0 is blank, and 1 to 3 are directions. */
+/** 101·kind + the strength in hundredths, as views/matrix.py packs it. Kind 0 is blank; 1 to 3 are directions. */
 export function code(matrix: Matrix, row: number, column: number): number {
   if (row === column) return 0;
   const [low, high] = row > column ? [column, row] : [row, column];
@@ -24,15 +28,16 @@ export function code(matrix: Matrix, row: number, column: number): number {
 
 export function cellAt(matrix: Matrix, row: number, column: number): Cell | null {
   const packed = code(matrix, row, column);
-  const direction = (Math.floor(packed / 101) - 2) as Direction;
-  return packed ? { row, column, strength: (packed % 101) / 100, direction } : null;
+  const kind = Math.floor(packed / 101);
+  const direction = (kind === EXPLAINED ? 0 : kind - 2) as Direction;
+  return packed ? { row, column, strength: (packed % 101) / 100, direction, explained: kind === EXPLAINED } : null;
 }
 
-/** A variable's findings, the strongest first. Each one's `column` is the partner. */
+/** A variable's findings, the strongest first, and then its explained pairs. Each one's `column` is the partner. */
 export function partners(matrix: Matrix, name: string | null): Cell[] {
   const row = name === null ? -1 : matrix.names.indexOf(name);
   const cells = row < 0 ? [] : matrix.names.flatMap((_, column) => cellAt(matrix, row, column) ?? []);
-  return cells.sort((a, b) => b.strength - a.strength);
+  return cells.sort((a, b) => Number(a.explained) - Number(b.explained) || b.strength - a.strength);
 }
 
 /** A pair's two places, in the order of the table. */
@@ -56,8 +61,13 @@ export function placesOf({ variables }: Matrix, key: string | null): number[] {
   return places.length === 2 && !places.includes(-1) ? places : [];
 }
 
-export function described({ strength, direction }: Cell): string {
-  return `strength ${strength.toFixed(2)}${direction ? `, ${DIRECTION_WORDS[direction + 1]}` : ""}`;
+export function explanation(matrix: Matrix, { row, column }: Cell): string {
+  return `explained by ${matrix.explained.by[keyOf(matrix, row, column)] ?? "other variables"}`;
+}
+
+export function described(matrix: Matrix, cell: Cell): string {
+  const more = cell.explained ? explanation(matrix, cell) : cell.direction ? DIRECTION_WORDS[cell.direction + 1] : "";
+  return `strength ${cell.strength.toFixed(2)}${more ? `, ${more}` : ""}`;
 }
 
 export function shade({ shades }: Matrix, strength: number): number {

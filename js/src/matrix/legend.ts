@@ -7,11 +7,14 @@ function entry(style: string, text: string): HTMLElement {
 }
 
 export function legend(matrix: Matrix): Child[] {
+  const { colour, shade: faint, by } = matrix.explained;
   const ramp = (colour = "") =>
     `background:linear-gradient(90deg,color-mix(in srgb,${colour} ${100 * shade(matrix, 0)}%,transparent),${colour})`;
   return [
     html("span", { class: "mvw-entry" }, `strength 0 to ${matrix.top}:`),
     ...[2, 0, 1].map((kind) => entry(ramp(matrix.colours[kind]), DIRECTION_WORDS[kind] ?? "")),
+    Object.keys(by).length > 0 &&
+      entry(`width:12px;background:color-mix(in srgb,${colour} ${100 * faint}%,transparent)`, "explained"),
     entry("width:12px", "no finding"),
     matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "closely related"),
   ];
@@ -29,6 +32,7 @@ export function beyond(matrix: Matrix, selected: string | null, onSelect: (key: 
     item.append(" ", html("b", {}, strength.toFixed(2)));
     return item;
   });
+  const heading = matrix.beyond.every(({ kind }) => kind === "interaction") ? "Interactions" : "Beyond pairs";
   const more = matrix.unlisted > 0 && div("muted", `and ${counted(matrix.unlisted, "weaker finding")}`);
-  return items.length ? [html("h4", {}, "Beyond pairs"), ...items, more] : [];
+  return items.length ? [html("h4", {}, heading), ...items, more] : [];
 }

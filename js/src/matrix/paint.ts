@@ -2,17 +2,19 @@
 
 import { attributes, html } from "../dom";
 import type { Matrix } from "../types";
-import { type Cell, cellAt, code, keyOf, namesOf, shade } from "./cells";
+import { type Cell, cellAt, code, EXPLAINED, keyOf, namesOf, shade } from "./cells";
 
 const MOST_WITH_ELEMENTS = 100;
 export const MOST_NUMBERED = 24;
 
 export function paint(canvas: HTMLCanvasElement, matrix: Matrix): void {
   const n = matrix.names.length;
-  const palette = new Uint8ClampedArray(4 * 101 * (matrix.colours.length + 1));
-  matrix.colours.forEach((colour, kind) => {
+  const kinds = [...matrix.colours, matrix.explained.colour];
+  const palette = new Uint8ClampedArray(4 * 101 * (kinds.length + 1));
+  kinds.forEach((colour, i) => {
     const rgb = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
-    for (let s = 0; s <= 100; s++) palette.set([...rgb, 255 * shade(matrix, s / 100)], 4 * (101 * (kind + 1) + s));
+    const opacity = (s: number) => (i + 1 === EXPLAINED ? matrix.explained.shade : shade(matrix, s / 100));
+    for (let s = 0; s <= 100; s++) palette.set([...rgb, 255 * opacity(s)], 4 * (101 * (i + 1) + s));
   });
   const image = new ImageData(n, n);
   const [pixels, colours] = [new Uint32Array(image.data.buffer), new Uint32Array(palette.buffer)];
@@ -41,10 +43,13 @@ export function cellElements(counts: boolean) {
   function elementsOf(matrix: Matrix, cell: Cell): HTMLElement[] {
     const { row, column } = cell;
     const numbered = matrix.names.length <= MOST_NUMBERED;
-    const one = (style: string) =>
-      html("span", { style, "data-deep": shade(matrix, cell.strength) > 0.72 }, numbered && number(cell));
+    const look = {
+      "data-explained": cell.explained,
+      "data-deep": !cell.explained && shade(matrix, cell.strength) > 0.72,
+    };
+    const one = (style: string) => html("span", { style, ...look }, numbered && number(cell));
     const below = one(place(row, column));
-    const finding = counts && JSON.stringify(namesOf(matrix, row, column));
+    const finding = counts && !cell.explained && JSON.stringify(namesOf(matrix, row, column));
     attributes(below, { "data-finding": finding, "data-key": keyOf(matrix, row, column) });
     return numbered ? [below, one(place(column, row))] : [below];
   }

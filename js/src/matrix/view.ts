@@ -62,7 +62,7 @@ export function matrixView(actions: MatrixActions, counts = true) {
     if (!cursor) return;
     const [row, column] = cursor;
     const [cell, n] = [cellAt(matrix, row, column), matrix.names.length];
-    const said = row === column ? "show its partners" : cell ? described(cell) : "no finding";
+    const said = row === column ? "show its partners" : cell ? described(matrix, cell) : "no finding";
     fill(tip, html("b", {}, row === column ? matrix.names[row] : namesOf(matrix, row, column).join(" × ")), " ", said);
     attributes(pointer, { style: place(row, column) });
     attributes(tip, {

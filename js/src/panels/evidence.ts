@@ -4,7 +4,7 @@ import { chart } from "./chart";
 
 export interface EvidenceActions {
   stability?: () => void;
-  split?: (name: string | null) => void;
+  split?: (name: string) => void;
   select?: (key: string) => void;
 }
 
@@ -17,7 +17,7 @@ function figure({ caption, charts, wide }: Exhibit): HTMLElement {
 
 export function evidencePanel(actions: EvidenceActions = {}) {
   const [head, figures, firmness, held] = [div("evidence-head"), div("figures"), div("stability"), div("held")];
-  const splitBy = menu("Split by", (name) => actions.split?.(name || null));
+  const splitBy = menu("Split by", (name) => actions.split?.(name));
   const splitter = html("label", { class: "mvw-split" }, "Split by", splitBy.el);
   const el = div("evidence", head, div("evidence-tools", splitter, firmness), held, figures);
   let drawn = "";
@@ -44,7 +44,11 @@ export function evidencePanel(actions: EvidenceActions = {}) {
     splitBy.update([["", "nothing"], ...splitters.map((name): [string, string] => [name, name])], split?.by ?? "");
     const together = (key: string) =>
       button("See all three together", () => actions.select?.(key), { class: "mvw-link" });
-    fill(held, split && html("span", { role: "status" }, split.text, " "), split && together(split.together));
+    fill(
+      held,
+      split && html("span", { role: "status" }, split.text, " "),
+      split?.together ? together(split.together) : null,
+    );
     const share = html("b", {}, `${Math.round(100 * (stability ?? 0))}%`);
     refill(
       firmness,

@@ -1,7 +1,7 @@
 /** One variable's partners, the strongest first. */
 
 import { button, counted, div, html, refill } from "../dom";
-import { type Cell, DIRECTION_WORDS, described, keyOf, partners } from "../matrix/cells";
+import { type Cell, DIRECTION_WORDS, described, explanation, keyOf, partners } from "../matrix/cells";
 import { beyond } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { Matrix, Thumbnails } from "../types";
@@ -9,15 +9,17 @@ import { thumbnail } from "./chart";
 
 const MOST_LISTED = 100;
 
-export function focusPanel(actions: MatrixActions) {
+/** Without `setTarget` there is no button for it. */
+export function focusPanel(actions: MatrixActions, setTarget?: (name: string | null) => void) {
   const el = div("focus");
 
   function partner(matrix: Matrix, cell: Cell, selected: string | null, plots: Thumbnails | null): HTMLElement {
     const [key, name] = [keyOf(matrix, cell.row, cell.column), matrix.names[cell.column]];
     const row = button(html("span", { class: "mvw-name" }, name), () => actions.select(key), {
       class: "mvw-partner",
-      style: `--mvw-order:${matrix.colours[cell.direction + 1]}`,
-      "aria-label": `${name}: ${described(cell)}`,
+      style: `--mvw-order:${cell.explained ? matrix.explained.colour : matrix.colours[cell.direction + 1]}`,
+      "aria-label": `${name}: ${described(matrix, cell)}`,
+      "data-explained": cell.explained,
       "aria-pressed": String(key === selected),
       "data-focus": key,
     });
@@ -26,17 +28,23 @@ export function focusPanel(actions: MatrixActions) {
     row.append(
       html("span", { class: "mvw-track" }, length),
       html("span", { class: "mvw-amount" }, html("b", {}, cell.strength.toFixed(2)), way),
-      thumbnail(plots?.charts[key]),
+      cell.explained ? html("span", { class: "mvw-remark" }, explanation(matrix, cell)) : thumbnail(plots?.charts[key]),
     );
     return row;
   }
 
-  function update({ matrix, selected, focused }: MatrixState, plots: Thumbnails | null): void {
+  function update(
+    { matrix, selected, focused }: MatrixState,
+    plots: Thumbnails | null,
+    target: string | null = null,
+  ): void {
     if (!matrix || focused === null) {
       refill(el);
       return;
     }
     const cells = partners(matrix, focused);
+    const explained = cells.filter((cell) => cell.explained).length;
+    const count = counted(cells.length - explained, "partner") + (explained ? `, and ${explained} explained` : "");
     const own = matrix.variables[matrix.names.indexOf(focused)] ?? -1;
     const larger = { ...matrix, beyond: matrix.beyond.filter(({ variables }) => variables.includes(own)), unlisted: 0 };
     const ours = plots?.focused === focused ? plots : null;
@@ -47,9 +55,15 @@ export function focusPanel(actions: MatrixActions) {
       div(
         "focus-head",
         html("h3", {}, focused),
+        setTarget &&
+          button(
+            target === focused ? "Clear target" : "Make target",
+            () => setTarget(target === focused ? null : focused),
+            { title: "A target's interactions are tested too", "data-focus": "target" },
+          ),
         button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
       ),
-      div("muted", cells.length ? `${counted(cells.length, "partner")}${shown}.${axes}` : "No pair with it was found."),
+      div("muted", cells.length ? `${count}${shown}.${axes}` : "No pair with it was found."),
       div("beyond", ...beyond(larger, selected, actions.select)),
       ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ours)),
     );

@@ -76,7 +76,7 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
       html(
         "tr",
         { "data-significant": row.significant, "data-selected": row.key === selected },
-        html("td", {}, selector(row, "row", selected)),
+        html("td", {}, selector(row, "row", selected), row.remark !== "" && div("remark", row.remark)),
         ...[row.strength.toFixed(2), statistic(row.statistic), row.pvalue, row.adjusted].map((cell) =>
           html("td", {}, cell),
         ),

@@ -3,6 +3,8 @@ import type { Column, ColumnEdit } from "../types";
 
 const KINDS = { numeric: "numeric", ordinal: "ordinal", nominal: "nominal" };
 
+const ROLES = { variable: "variable", target: "target", given: "given" };
+
 export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promise<unknown>) {
   const el = div("variables");
   let columns: Column[] = [];
@@ -21,6 +23,10 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
     const kind = menu(`Kind of ${name}`, (value) => edit(column, { kind: value }));
     kind.update(KINDS, column.kind || "unusable");
     kind.el.dataset.focus = `kind ${name}`;
+    const role = menu(`Role of ${name}`, (value) => edit(column, { role: value }));
+    role.update(ROLES, column.used ? column.role : "left out");
+    role.el.dataset.focus = `role ${name}`;
+    role.el.disabled = !column.used;
     const group = html("input", {
       type: "text",
       class: "mvw-input",
@@ -34,6 +40,7 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
       "div",
       { class: "mvw-column", "data-used": column.used },
       html("label", { class: "mvw-check" }, used, html("span", {}, name)),
+      role.el,
       kind.el,
       group,
       remarks.length > 0 && div("muted", remarks.join(" ")),
@@ -42,7 +49,14 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
 
   function update(next: Column[]): void {
     columns = next;
-    refill(el, div("muted", "Columns with the same group name are tested as one vector."), ...columns.map(row));
+    refill(
+      el,
+      div(
+        "muted",
+        "A given column is held fixed in every test. Columns with the same group name are tested as one vector.",
+      ),
+      ...columns.map(row),
+    );
   }
   return { el, update };
 }

@@ -1,0 +1,136 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, special
+
+import mvwidget as mv
+from mvwidget.stats import budget
+from mvwidget.stats.kernels.regression import orthonormal
+from mvwidget.stats.nulls.additive import Response, fitted
+from tests.designs import ADDITIVE
+from tests.stats.test_level import is_valid
+from tests.tables import repeated
+
+TITANIC = repeated(mv.examples.titanic())
+
+
+def interactions(data, **options):
+    return mv.detect(data, **{"structure": "full", "max_order": 2} | options).tests().query("kind == 'interaction'")
+
+
+@pytest.mark.parametrize("structure", ["clustered", "full", "direct"])
+def test_on_the_titanic_sex_and_class_interact_in_any_structure(structure):
+    plain, result = (mv.detect(TITANIC, structure=structure, target=target) for target in (None, "Survived"))
+    assert result.findings[: len(plain.findings)] == plain.findings
+    strongest = max(result.findings[len(plain.findings) :], key=lambda finding: finding.strength)
+    assert (strongest.variables, strongest.kind, strongest.order) == (("Class", "Sex", "Survived"), "interaction", 3)
+    assert "effect of Sex on Survived differs by Class" in result.summary()
+    assert result.to_igraph().ecount() == plain.to_igraph().ecount() + 3 * (len(result.findings) - len(plain.findings))
+
+
+def test_for_two_values_it_is_the_score_test_of_the_logistic_model():
+    counts = np.array([[[60, 40], [45, 55]], [[50, 50], [25, 75]]]).ravel() * 3
+    cells = np.array(list(np.ndindex(2, 2, 2)))
+    a, b, y = np.repeat(cells, counts, axis=0).T
+    design = np.c_[np.ones(len(a)), a, b]
+    weights = optimize.root(lambda w: design.T @ (y - special.expit(design @ w)), np.zeros(3)).x
+    mean = special.expit(design @ weights)
+    full = np.c_[design, a * b]
+    score = (a * b @ (y - mean)) ** 2 * np.linalg.inv(full.T * mean * (1 - mean) @ full)[3, 3]
+    assert interactions({"a": a, "b": b, "y": y}, target="y").statistic.item() == pytest.approx(score, rel=0.03)
+
+
+def test_a_poisson_fit_solves_its_score_equations():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=2000)
+    y = rng.poisson(np.exp(x))
+    design = np.c_[np.full(2000, 2000**-0.5), orthonormal((x - x.mean())[:, None])]
+    mean = fitted(Response("poisson", y / y.mean()), design).root ** 2 * y.mean()
+    assert [mean.sum(), mean @ x] == pytest.approx([y.sum(), y @ x], rel=1e-3)
+
+
+def test_three_coins_are_an_interaction_too_and_each_kind_can_be_selected():
+    widget = mv.explore(mv.examples.coins(100, rng=0), target="X3")
+    joint, interaction = widget.result.findings
+    assert (joint.kind, interaction.kind, interaction.strength) == (
+        "dependence",
+        "interaction",
+        pytest.approx(1, abs=0.05),
+    )
+    assert len(widget._scene["findings"]) == 1
+    for finding in (joint, interaction):
+        widget.selection = finding
+        assert widget.selection == finding
+
+
+@pytest.mark.parametrize("name", ADDITIVE)
+def test_additive_models_hold_the_level_and_an_interaction_is_found(name):
+    rng = np.random.default_rng(0)
+    tables = (pd.DataFrame(ADDITIVE[name](150, 0, rng)).drop(columns="D") for _ in range(50))
+    assert is_valid(np.concatenate([interactions(table, target="Y", method="moments").pvalue for table in tables]))
+    if name != "log-normal":  # see docs/direct.md
+        assert interactions(ADDITIVE[name](1000, 0.7, rng), target="Y").set_index("variables").pvalue.iloc[0] < 0.005
+
+
+def test_a_change_of_scale_is_no_interaction():
+    a, b, noise = np.random.default_rng(0).uniform(1, 3, (3, 2000))
+    assert interactions({"a": a, "b": b, "y": a * b * noise}, target="y").pvalue.item() > 0.01
+    assert interactions({"a": a, "b": b, "y": (a - 2) * (b - 2) + noise}, target="y").pvalue.item() < 1e-20
+
+
+def test_an_exact_sum_a_copy_and_nested_labels_give_no_interaction():
+    a, b = np.random.default_rng(0).normal(size=(2, 300))
+    data = {"a": a, "b": b, "copy": a, "label": np.digitize(b, [-1, 0, 1]).astype(str), "sign": b > 0, "y": a + b}
+    tests = interactions(data, target="y")
+    assert (tests.pvalue == 1).all()
+    assert (tests.strength == 0).all()
+
+
+def test_covariates_are_in_the_additive_part():
+    a, b, noise = np.random.default_rng(0).normal(size=(3, 500))
+    data = {"a": a, "b": b, "z": a * b + 0.3 * np.roll(noise, 1), "y": a * b + 0.3 * np.roll(noise, 1) + noise}
+    assert (
+        interactions(data, target="y", exclude=["z"]).pvalue.item()
+        < 1e-9
+        < 0.01
+        < interactions(data, target="y", given=["z"]).pvalue.item()
+    )
+
+
+def test_permutation_and_shared_alpha_apply_to_interactions():
+    assert interactions(TITANIC, target="Survived", method="permutation", rng=0).pvalue.iloc[0] == 0.001
+    assert mv.detect(TITANIC, target="Survived", scope="search").error_probability <= 0.05
+
+
+def test_on_a_wide_table_it_keeps_the_strongest_partners_and_says_what_it_skipped(monkeypatch):
+    monkeypatch.setattr(budget, "BUDGET", 2e7)
+    data = np.random.default_rng(0).normal(size=(200, 30))
+    data[:, 0] += data[:, 7] + data[:, 20] + data[:, 7] * data[:, 20]
+    result = mv.detect(data, target="X1", structure="full", max_order=2)
+    tests = result.tests().query("kind == 'interaction'")
+    assert tests.query("significant").variables.tolist() == [("X1", "X8", "X21")]
+    assert f"{len(tests)} of the 406 pairs" in result.notes[-1]
+
+
+def test_a_target_of_many_labels_says_which_rows_count():
+    rng = np.random.default_rng(0)
+    data = {"a": rng.normal(size=400), "b": rng.normal(size=400), "y": rng.choice(list("abcdefghi"), 400)}
+    result = mv.detect(data, target="y", max_order=2)
+    assert "its 6 commonest labels" in result.notes[-1]
+    assert result.tests().n_samples.iloc[-1] == pd.Series(data["y"]).value_counts().iloc[:6].sum()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"target": "Survive"}, "Did you mean 'Survived'"),
+        ({"target": ["Survived"]}, "one column"),
+        ({"target": "Age", "given": ["Age"]}, "it is given"),
+        ({"target": "Age", "exclude": ["Age"]}, "it is excluded"),
+        ({"target": "g", "groups": {"g": ["Age", "Sex"]}}, "single column"),
+        ({"target": "Age", "method": "bootstrap"}, "sign flips"),
+    ],
+)
+def test_a_target_that_cannot_be_one_is_refused(options, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        mv.detect(TITANIC, **options)
