@@ -53,16 +53,16 @@ TIMED = """async (root, [selector, value, watched]) => {
 
 
 SLIDERS = {
-    "α": ("input[type=range]", [-3.0, -2.0, -1.5, -2.5, -0.9], ".mvw-status"),
+    "α": ("input[type=range]", [-3.0, -2.0, -1.5, -2.5, -0.9, -1.8], ".mvw-status"),
     # Each of these strengths gives another number of findings, or another closest one.
-    "strength": ("[aria-label='Minimum strength']", [0.9, 0.0, 0.6, 0.3, 0.8], ".mvw-body"),
+    "strength": ("[aria-label='Minimum strength']", [0.9, 0.0, 0.8, 0.05, 1.0, 0.0], ".mvw-body"),
 }
 
 
 def slide(lab: Lab, widget: Locator, slider: str = "α") -> list[float]:
     widget.scroll_into_view_if_needed()
     times, (selector, values, watched) = [], SLIDERS[slider]
-    for value in np.tile(values, 4):
+    for value in np.tile(values, 3):
         times.append(widget.evaluate(TIMED, [selector, value, watched]))
         lab.page.wait_for_timeout(50)
     return times

@@ -45,3 +45,9 @@ def real(name):
 
 def repeated(table):
     return table.loc[table.index.repeat(table.pop("Freq"))]
+
+
+def groups(structure):
+    """The sets of variables that its findings connect."""
+    parts = structure.to_igraph().decompose()
+    return {frozenset(part.vs.select(kind="variable")["name"]) for part in parts}

@@ -12,16 +12,11 @@ from mvwidget.result import record_of
 from mvwidget.stats import budget
 from mvwidget.stats.kernels.ordering import chain
 from tests.designs import f1, pairs_of, random_graph
-from tests.tables import found, quick, real, repeated, seeds
+from tests.tables import found, groups, quick, real, repeated, seeds
 
 
 def direct(data, **options):
     return mv.detect(data, structure="direct", **options)
-
-
-def groups(result):
-    parts = result.to_igraph().decompose()
-    return {frozenset(part.vs.select(kind="variable")["name"]) for part in parts}
 
 
 def test_the_department_explains_admission_by_gender():
