@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..search.finding import INTERACTION, Finding
 from ..search.options import DEFAULTS
 from ..stats.distances.psi import Psi
 from ..views.scene import GraphOptions
@@ -33,6 +34,13 @@ def literal(value: Any) -> str:
     return f"[{', '.join(map(literal, value))}]" if hasattr(value, "__iter__") else repr(str(value))
 
 
+def _selecting(finding: Finding, target: str | None) -> str:
+    """Three names with the target among them stand for their interaction first, so a dependence is looked up."""
+    if finding.kind == INTERACTION or finding.order != 3 or target not in finding.variables:
+        return literal(finding.parts)
+    return f"next((f for f in w.result.findings if f.parts == {literal(finding.parts)}), {literal(finding.parts)})"
+
+
 def as_code(data: str, options: Mapping[str, Any], selection: Any, focused: str | None) -> str:
     """`data` is an expression. Options at their defaults are left out."""
     changed = [
@@ -41,6 +49,6 @@ def as_code(data: str, options: Mapping[str, Any], selection: Any, focused: str 
         if literal(value) not in (literal(_DEFAULTS[name]), "{}", "[]")
     ]
     call = ["w = mv.explore(", f"    {data},", *changed, ")"] if changed else [f"w = mv.explore({data})"]
-    chosen = [] if selection is None else [f"w.selection = {literal(selection.parts)}"]
+    chosen = [] if selection is None else [f"w.selection = {_selecting(selection, options['target'])}"]
     chosen += [] if focused == options["target"] else [f"w.focused = {literal(focused)}"]
     return "\n".join(["import mvwidget as mv", "", *call, *chosen, "w"])

@@ -70,6 +70,12 @@ def is_firm(record: Record, test: Test) -> bool:
     return clear and finding.settled and (test.batch is record.pairs or not near_misses(record, test))
 
 
+def is_well_explained(record: Record, test: Test) -> bool:
+    """Whether an explained pair lost most of its strength, and not only its significance."""
+    partial = record.explanation(test)
+    return partial is not None and partial.strength < max(test.strength / 3, record.settings.min_strength)
+
+
 def stability(
     record: Record, rng: np.random.Generator, count: int = N_SUBSAMPLES, fraction: float = FRACTION
 ) -> Steps[Floats]:

@@ -8,7 +8,7 @@ from ..search.asides import MOST_ROWS, held_fixed
 from ..search.batches import Test
 from ..search.finding import INTERACTION, key
 from ..search.record import Record
-from ..search.robustness import near_misses
+from ..search.robustness import is_well_explained, near_misses
 from . import exhibits, summary, words
 from .palette import DIRECTION_WORDS
 from .ranking import featured
@@ -51,7 +51,7 @@ def _warning(record: Record, test: Test) -> str:
         return (
             f"Explained by {words.explainers(record, test)}: with {them} held fixed, the strength is "
             f"{partial.strength:.2f} (p {words.stated(partial.pvalue, is_bound=False)})."
-        )
+        ) + ("" if is_well_explained(record, test) else " That is much to be left, so the rows may only be too few.")
     if not record.finding(test).settled:
         return "It is not settled whether this pair is direct: other variables may explain it."
     misses = [record.finding(miss) for miss in near_misses(record, test)] if test.is_finding else []

@@ -40,7 +40,8 @@ def frame(record: Record) -> pd.DataFrame:
 def suits(record: Record) -> bool:
     """Whether the table is too dense or too wide for a readable graph."""
     n, found = len(record.names), len(record.pairs.found)
-    return found > 3 * n or found >= max(0.9 * len(record.pairs), 15) or n > 150
+    is_dense = found > 3 * n or found >= max(0.9 * len(record.pairs), 15)
+    return n > 150 or (is_dense and record.settings.structure != "direct")
 
 
 class Cells(NamedTuple):

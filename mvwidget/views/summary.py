@@ -9,7 +9,7 @@ from .._text import counted, listing
 from ..search.batches import Test
 from ..search.finding import part_name
 from ..search.record import Record
-from ..search.robustness import is_firm, near_misses
+from ..search.robustness import is_firm, is_well_explained, near_misses
 from . import words
 from .exhibits import actors
 from .ranking import ranked, strongest
@@ -77,7 +77,8 @@ def _target(record: Record) -> Iterator[Sentence]:
 
 def _explained(record: Record) -> Iterator[Sentence]:
     rows = np.array(sorted(record.skeleton.explained if record.skeleton else ()), int)
-    for test in ranked([record.pairs], "strength", True, 2, lambda _: rows):
+    top = ranked([record.pairs], "strength", True, _CONSIDERED, lambda _: rows)
+    for test in [test for test in top if is_well_explained(record, test)][:2]:
         text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}."
         yield Sentence("Explained", text, test)
 

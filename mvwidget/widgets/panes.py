@@ -103,13 +103,13 @@ class GraphPane:
     def keeps_layout(self, record: Record, look: GraphOptions) -> bool:
         if self.drawing is None or (self.drawing.names, self.drawing.layout) != (record.names, look.layout):
             return False
-        # A layout of the first batches gives way when later ones find more, unless the user has moved a node.
+        # A layout of the first batches gives way to that of the whole search, unless the user has moved a node.
         first = self._laid_out
         is_outgrown = (
             first is not None
             and not first.finished
             and record.settings == first.settings
-            and record.n_found > first.n_found
+            and record.n_found != first.n_found
         )
         return not is_outgrown or bool(self._inputs and self._inputs[2])
 

@@ -49,6 +49,7 @@ def test_real_payloads_have_the_declared_types(tmp_path):
     split.set_state({"focused": "sex", "_selected": "2|3", "_split": "species"})
     explorers = [
         split,
+        mv.explore(mv.examples.penguins(), structure="direct", given="year", target="sex", max_order=2),
         stable,
         mv.explore(),
         mv.explore(mv.examples.star(50, rng=0), labels="pvalue", method="consistent"),
@@ -59,7 +60,7 @@ def test_real_payloads_have_the_declared_types(tmp_path):
     samples += [("ViewTraits", state(mv.EvidenceView(stable))), ("ViewTraits", state(mv.playground(rng=0)._truth))]
     samples.append(("ViewTraits", state(mv.MatrixView(split))))
     samples.append(("Handout", finish(payload(record_of(stable.result), True, GraphOptions(), None))))
-    assert [widget._activity["error"] for widget in explorers] == [""] * 6
+    assert [widget._activity["error"] for widget in explorers] == [""] * len(explorers)
     assert type_errors(tmp_path, samples) == ""
 
 

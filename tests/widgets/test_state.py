@@ -14,6 +14,7 @@ import traitlets
 import mvwidget as mv
 from mvwidget.search.finding import key
 from mvwidget.search.options import DEFAULTS
+from mvwidget.views import words
 from mvwidget.widgets import panes, screen
 from tests.tables import found
 from tests.widgets.driving import request, settle
@@ -23,7 +24,9 @@ TABLES = [QUINE, QUINE.iloc[::2, ::-1], mv.examples.star(40, rng=0).iloc[:, :6]]
 #: For each trait, values that are always good, then some that are bad alone, beside another, or for some tables.
 VALUES = {
     "alpha": [0.001, 0.015, 0.05, 0.4, 7, "5%"],
-    "structure": ["full", "clustered", "both"],
+    "structure": ["full", "clustered", "direct", "both"],
+    "given": [None, ["Sex"], ["X2"]],
+    "target": [None, "Days", "Sex", "X1"],
     "method": ["moments", "conservative", "consistent", "permutation", "monte_carlo"],
     "max_order": [None, 2, 3, 1],
     "min_strength": [0, 0.25, 0.9, 2],
@@ -36,7 +39,7 @@ VALUES = {
     "labels": ["order", "pvalue", "p"],
     "selection": [None, ("Age", "Lrn"), ("Age", "Lrn", "Sex"), ("X1", "X2"), ("Age", "nobody")],
 }
-FROM_BROWSER = ("alpha", "structure", "method", "max_order", "adjust", "scope", "min_strength", "labels")
+FROM_BROWSER = ("alpha", "structure", "method", "max_order", "adjust", "scope", "min_strength", "target", "labels")
 
 
 class Session:
@@ -80,7 +83,7 @@ class Session:
     def do_click(self):
         view, state = self.pick(self.views), self.explorer.screen.controller.state
         batch = self.pick(state.record.batches)
-        clicked = key(batch.parts(self.rng.integers(len(batch))))
+        clicked = key(batch.parts(self.rng.integers(len(batch))), batch.kind)
         view.set_state({"_selected": clicked})
         assert self.explorer._selected == clicked
         assert self.explorer.screen.controller.state.result is state.result
@@ -125,7 +128,9 @@ class Session:
         assert all(view.result is explorer.result and not view._activity["stale"] for view in self.views)
         if explorer.selection is not None:
             explorer.screen.controller.work(60, [panes.Job.PANE])
-            assert evidence._evidence["title"] == str(explorer.selection)
+            assert evidence._evidence["title"] == words.title_of(
+                explorer.screen.controller.state.record, explorer.selection
+            )
 
 
 @pytest.mark.parametrize("seed", range(8))
