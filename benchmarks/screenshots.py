@@ -20,6 +20,8 @@ SCENES = {
     "hundred": "mv.explore(mv.examples.block(300, 100, rho=0.5, rng=0), max_order=2)",
     "nothing": "mv.explore(np.random.default_rng(0).normal(size=(80, 6)))",
     "penguins": "mv.explore(mv.examples.penguins())",
+    "direct": "mv.explore(mv.examples.penguins(), structure='direct')",
+    "target": "mv.explore(mv.examples.penguins(), structure='direct', target='body_mass_g', picture='matrix')",
     "start": "mv.explore()",
     "playground": "mv.playground('star', n_samples=30, noise=0.3, rng=0)",
 }
@@ -43,7 +45,9 @@ def shoot(scenes: dict[str, str], folder: Path) -> None:
                     widget.evaluate("(element, width) => { element.style.width = width; }", width)
                     lab.page.wait_for_timeout(1500 if width == "100%" else 300)
                     widget.screenshot(path=folder / f"{name}-{scheme}-{'wide' if width == '100%' else 'narrow'}.png")
-                    for problem in (p for part in lab.page.locator(".mvw").all() for p in overlaps(part)):
+                    for problem in (
+                        p for part in lab.page.locator(".mvw:has(.mvw-canvas)").all() for p in overlaps(part)
+                    ):
                         print(name, scheme, width, problem)
                 for problem in lab.problems:
                     print(name, problem)

@@ -101,7 +101,9 @@ def split(record: Record, test: Test, by: str, up: str | None = None) -> Steps[d
     if by in record.given:
         return {"by": by, "text": f"{by} is held fixed in every test.", "together": None, "exhibit": exhibit}
     sampled = f", on {MOST_ROWS:,} rows drawn at random" * (record.n_samples > MOST_ROWS)
-    if (held := held_fixed(record, test.parts, index)) is None:
+    if (explained := record.explanation(test)) and explained.given == (index,):
+        text = ""  # the warning has said it
+    elif (held := held_fixed(record, test.parts, index)) is None:
         text = f"There are too few rows to hold {by} fixed."
     else:
         way = f", {DIRECTION_WORDS[held.direction]}" if held.direction else ""

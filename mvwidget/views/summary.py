@@ -68,6 +68,10 @@ def _target(record: Record) -> Iterator[Sentence]:
         yield Sentence("Target", _relation(record, test) + ".", test)
     if not firm:
         yield Sentence("Target", f"{target} has no {'firm ' * bool(own)}link to any one variable.")
+    if record.interactions and not len(record.interactions.found):
+        yield Sentence(
+            "Interaction", f"No interaction on {target} was found in {counted(len(record.interactions), 'pair')}."
+        )
     for test in strongest([record.interactions] if record.interactions else [], 2):
         along, lines = (record.names[i] for i in actors(record, test))
         doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"

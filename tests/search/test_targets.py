@@ -134,3 +134,12 @@ def test_a_target_of_many_labels_says_which_rows_count():
 def test_a_target_that_cannot_be_one_is_refused(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         mv.detect(TITANIC, **options)
+
+
+@pytest.mark.parametrize("labelled", [False, True])
+def test_a_copy_of_the_target_hides_no_interaction_and_adds_none(labelled):
+    a, b, noise = np.random.default_rng(0).normal(size=(3, 400))
+    y = a * b + noise
+    y, copy = (y > 0, np.where(y > 0, "up", "down")) if labelled else (y, -np.exp(y / 3))
+    result = mv.detect({"a": a, "b": b, "copy": copy, "y": y}, target="y", max_order=2)
+    assert [f.variables for f in result.findings if f.kind == "interaction"] == [("a", "b", "y")]

@@ -65,6 +65,9 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
       ),
       div("muted", cells.length ? `${count}${shown}.${axes}` : "No pair with it was found."),
       div("beyond", ...beyond(larger, selected, actions.select)),
+      target === focused &&
+        !larger.beyond.some(({ kind }) => kind === "interaction") &&
+        div("muted", "No interaction on it has been found."),
       ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ours)),
     );
   }

@@ -66,7 +66,7 @@ class Interactions(Flips):
     def partners(self) -> list[int]:
         """Variables are added one by one, for as long as one tells more of the target at α = 0.01."""
         n, y = self.members.n_samples, self._responses()
-        others = [i for (i,) in self.members.singles if i != self.target]
+        others = [i for (i,) in self.members.singles if i != self.target and not self._is_copy(i)]
         candidates = sorted(others, key=lambda i: -np.sum((self._factors[i,].T @ y) ** 2))[:_MOST_CANDIDATES]
         chosen: list[int] = []
         while candidates and len(chosen) < _MOST_PARTNERS:
@@ -86,6 +86,16 @@ class Interactions(Flips):
                 break
             chosen.append(candidates.pop(best))
         return chosen
+
+    def _is_copy(self, index: int) -> bool:
+        """Whether it is the target on another scale or under other labels, and so would leave nothing to test."""
+        pair = [self.members.table.variables[i] for i in (index, self.target)]
+        if pair[0].kind in ("vector", "precomputed"):
+            return False
+        own, target = (np.unique(variable.columns[0].values, return_inverse=True)[1] for variable in pair)
+        if "nominal" in (pair[0].kind, pair[1].kind):
+            return bool(own.max() == target.max() == len(np.unique(own * len(own) + target)) - 1)
+        return np.array_equal(own, target) or np.array_equal(own.max() - own, target)
 
     def _responses(self) -> Floats:
         scores = self._factors.leading(self.target)[:, : len(self._scales[0])]
