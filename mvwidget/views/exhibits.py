@@ -20,6 +20,7 @@ from ..stats.nulls.resampling import drawn
 from . import axes, charts, profiles
 from .axes import Axis, groups
 from .charts import MOST_POINTS, Chart
+from .ranking import actors
 
 Exhibit: TypeAlias = dict[str, Any]
 #: The work to spend on showing a null distribution.
@@ -118,12 +119,6 @@ def of_rows(record: Record, test: Test, up: str | None = None) -> Steps[list[Exh
     y, (x, lines) = axis_of(record, record.names.index(target)), (axis_of(record, i) for i in actors(record, test))
     caption, chart = profiles.profiles(x, y, lines)
     return [_exhibit(caption, [chart], wide=True), _facets(x, y, lines)]
-
-
-def actors(record: Record, test: Test) -> list[int]:
-    """An interaction's two variables. The one with fewer values comes second, to make the lines."""
-    others = [i for (i,) in test.parts if record.names[i] != record.settings.target]
-    return sorted(others, key=lambda i: -len(np.unique(_variable(record, i).columns[0].values[:2000])))
 
 
 def of_null(record: Record, test: Test) -> Steps[list[Exhibit]]:

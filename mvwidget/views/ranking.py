@@ -72,3 +72,10 @@ def featured(batches: Sequence[Batch]) -> Test:
     with_findings = [batch for batch in batches if len(batch.found)]
     top = max((batch.order for batch in with_findings), default=0)
     return ranked([batch for batch in with_findings if batch.order == top] or batches, "adjusted_pvalue", False, 1)[0]
+
+
+def actors(record: Record, test: Test) -> list[int]:
+    """An interaction's two variables, the one with more values first."""
+    variables = record.analysis.table.variables
+    others = [i for (i,) in test.parts if record.names[i] != record.settings.target]
+    return sorted(others, key=lambda i: -len(np.unique(variables[i].columns[0].values[:2000])))

@@ -11,8 +11,7 @@ from ..search.finding import part_name
 from ..search.record import Record
 from ..search.robustness import is_firm, is_well_explained, near_misses
 from . import words
-from .exhibits import actors
-from .ranking import ranked, strongest
+from .ranking import actors, ranked, strongest
 
 #: From this strength on, it is worth saying that a correlation misses a pair.
 _NOTABLE = 0.2
