@@ -121,7 +121,7 @@ class Session:
         if explorer._activity["stale"] and self.rng.random() < 0.7:
             return  # reading the result would finish the search, and the next step is to meet it unfinished
         if fresh is None:
-            with pytest.raises(ValueError, match="alpha|target"):
+            with pytest.raises(ValueError, match=r"alpha|target"):
                 _ = explorer.result
             return
         pd.testing.assert_frame_equal(explorer.result.tests(), fresh.tests(), rtol=1e-9, atol=0)
