@@ -2,6 +2,8 @@
 
 import datetime as dt
 from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from pandas.api import types
 from .._text import counted
 from .._types import Floats
 from .io.cells import AmbiguousCells, interpret
+from .scales import scale_order
 from .table import Column, Kind
 
 #: Text with no more distinct values than this, and repeats, is taken for labels even if they look like numbers.
@@ -34,12 +37,15 @@ def to_column(name: str, values: Any, kind: Kind | None, notes: list[str]) -> Co
     if isinstance(series.dtype, pd.CategoricalDtype):
         if kind == "numeric":
             series = _plain(series.astype(object))
-        elif series.cat.ordered or kind == "ordinal":
+        elif series.cat.ordered:
             return _coded(name, "ordinal", series.cat.codes.to_numpy(), series.cat.categories)
+        elif kind == "ordinal":
+            return _ordered(name, series.cat.codes.to_numpy(), series.cat.categories, notes)
         else:
             return _nominal(name, series)
+    is_code = False
     if types.is_string_dtype(series.dtype):
-        series = _from_text(name, series, kind, notes)
+        is_code, series = _has_leading_zeros(series), _from_text(name, series, kind, notes)
     if types.is_bool_dtype(series.dtype) and kind is None:
         return _nominal(name, series)
     if types.is_string_dtype(series.dtype):
@@ -51,14 +57,32 @@ def to_column(name: str, values: Any, kind: Kind | None, notes: list[str]) -> Co
             )
         if kind is None:
             return _nominal(name, series)
-        column = _coded(name, "ordinal", *pd.factorize(series.map(str, na_action="ignore"), sort=True))
-        shown = " < ".join(column.levels[:8]) + (" < …" if len(column.levels) > 8 else "")
-        notes.append(f"is ordered alphabetically ({shown}); an ordered categorical sets another order")
-        return column
+        return _ordered(name, *pd.factorize(series.map(str, na_action="ignore"), sort=True), notes)
     column = _numeric(name, series, notes)
     if kind == "ordinal":
         return _coded(name, kind, *pd.factorize(series.mask(column.missing), sort=True))
-    return column
+    return replace(column, is_code=is_code and kind is None)
+
+
+def _ordered(name: str, codes: Any, labels: Any, notes: list[str]) -> Column:
+    """Labels that are to be ordinal, though nothing declares their order."""
+    listed, how = [str(label) for label in labels], "as its categories are listed"
+    if listed == sorted(listed):
+        how = "alphabetically"
+        if (order := scale_order(listed)) is not None:
+            codes, listed = np.append(np.argsort(order), -1)[codes], [listed[k] for k in order]
+            how = "as a rating scale"
+    shown = " < ".join(listed[:8]) + (" < …" if len(listed) > 8 else "")
+    notes.append(f"is ordered {how} ({shown}); an ordered categorical sets another order")
+    return _coded(name, "ordinal", codes, listed)
+
+
+def _has_leading_zeros(texts: "pd.Series[Any]") -> bool:
+    """Whether they are digits of one length, some with a zero in front, as postal codes are."""
+    some = [str(text).strip() for text in texts.iloc[:1000].dropna()]
+    if not some or len(some[0]) < 3 or not all(text.isdigit() and len(text) == len(some[0]) for text in some):
+        return False
+    return any(str(text).strip().startswith("0") for text in texts.dropna().unique())
 
 
 def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -83,7 +107,7 @@ def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
     found = types.infer_dtype(present)
     if found == "boolean":
         return series.astype("boolean")
-    if found in _NUMBERS:
+    if found in _NUMBERS or (found.startswith("mixed") and all(map(_is_number, present))):
         return series.map(float, na_action="ignore").astype("Float64")
     if found == "integer":
         return _integers(series, int(present.min()), int(present.max()))
@@ -96,6 +120,10 @@ def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
     if found != "string" and not all(types.is_hashable(value) for value in present):
         raise Unusable("holds lists or other containers; give each part its own column")
     return series
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
 def _integers(series: "pd.Series[Any]", low: int, high: int) -> "pd.Series[Any]":

@@ -59,7 +59,7 @@ def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
     if isinstance(data, list | tuple) and data and all(isinstance(row, Mapping) for row in data):
         return pd.DataFrame(list(data)).items()
     if isinstance(data, np.ndarray | list | tuple | pd.Series):
-        array = data if isinstance(data, np.ndarray) else np.array(data, dtype=object)
+        array = data if isinstance(data, np.ndarray) else _objects(data)
         if array.ndim != 2:
             raise ValueError(
                 f"data has shape {array.shape}. Pass a table of at least two variables, "
@@ -68,6 +68,8 @@ def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
         if isinstance(array, np.matrix):
             array = np.asarray(array)
         return [(f"X{i + 1}", array[:, i]) for i in range(array.shape[1])]
+    if _library(data) == "pyarrow" and hasattr(data, "column_names"):  # narwhals takes no batch, and no repeated name
+        return zip(data.column_names, data.columns, strict=True)
     import narwhals.stable.v2 as nw
 
     frame = nw.from_native(data, pass_through=True)
@@ -76,6 +78,19 @@ def _named_columns(data: Any) -> Iterable[tuple[object, Any]]:
     if not isinstance(frame, nw.DataFrame):
         raise TypeError(f"data must be {ACCEPTED}, not {type(data).__name__}.")
     return [(name, frame[name].to_native()) for name in frame.columns]
+
+
+def _library(values: object) -> str:
+    return type(values).__module__.partition(".")[0]
+
+
+def _objects(rows: Any) -> Any:
+    """An array of the same values, with None for each that is masked."""
+
+    def unmasked(row: Any) -> Any:
+        return row.tolist() if isinstance(row, np.ma.MaskedArray) else row
+
+    return np.array([list(map(unmasked, row)) if isinstance(row, list) else unmasked(row) for row in rows], object)
 
 
 def _aligned(data: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -95,6 +110,8 @@ def _aligned(data: Mapping[Any, Any]) -> dict[Any, Any]:
 
 def _from_other_library(values: Any) -> Any:
     """A Polars or Arrow column in a form that keeps its order, nulls and large integers."""
+    if _library(values) == "pyarrow":
+        return values.to_pandas(integer_object_nulls=True)
     import narwhals.stable.v2 as nw
 
     series = nw.from_native(values, series_only=True, pass_through=True)
@@ -104,7 +121,8 @@ def _from_other_library(values: Any) -> Any:
         if nw.is_ordered_categorical(series):
             return pd.Categorical(series.to_list(), series.cat.get_categories().to_list(), ordered=True)
         return pd.Categorical(series.to_list())
-    if series.dtype.is_float() or (series.dtype.is_integer() and not series.null_count()):
+    is_small_integer = series.dtype.is_integer() and series.dtype not in (nw.Int128, nw.UInt128)
+    if series.dtype.is_float() or (is_small_integer and not series.null_count()):
         return series.to_numpy()
     return pd.Series(series.to_list(), dtype=object)
 
@@ -133,11 +151,11 @@ def _add(source: Source, name: str, values: Any, precomputed: bool) -> None:
     if precomputed:
         source.columns[name] = values
         return
-    if type(values).__module__.partition(".")[0] not in ("numpy", "pandas", "builtins"):
-        values = _from_other_library(values)
     if isinstance(values, list | tuple):
-        values = np.array(values, dtype=object)
-    dimensions = getattr(values, "ndim", 1)
+        values = _objects(values)
+    dimensions = len(getattr(values, "shape", [0]))
+    if dimensions == 1 and _library(values) not in ("numpy", "pandas", "builtins"):
+        values = _from_other_library(values)
     if dimensions not in (1, 2):
         raise ValueError(f"Column '{name}' has shape {values.shape}. Give it one value or vector per row.")
     if dimensions == 2:

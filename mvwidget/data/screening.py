@@ -44,12 +44,24 @@ def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:
         return "is empty"
     if values.min() == values.max():
         return "is constant" if len(values) == len(column.values) else "is constant where it is not missing"
+    if not typed_by_user and column.kind == "numeric" and not column.is_date and _is_rounding_error(values):
+        return "is constant but for rounding error (naming it in kinds keeps it)"
     named = bool(_IDENTIFIER_NAME.search(column.name))
     if typed_by_user or not (column.kind == "nominal" or (named and _whole(column, values))):
         return ""
     share = len(np.unique(values)) / len(values)
     least = 1.0 if column.kind == "numeric" else 0.5 if named else 0.9
     return "looks like an identifier (most rows have a value of their own)" if share >= least else ""
+
+
+def _is_rounding_error(values: Floats) -> bool:
+    """Whether the values differ only as sums of floats do: in their last digits, or by a few bits around 0."""
+    low, high = float(values.min()), float(values.max())
+    size = max(-low, high)
+    if high - low > 1e-6 or size < 1e-20:
+        return False
+    few_bits = size < 1e-9 and bool((np.frexp(values)[0] * 2**12 % 1 == 0).all())
+    return few_bits or (high - low < 1e-10 * size and len(np.unique(values)) <= max(min(50, len(values) / 4), 3))
 
 
 def reason_not_to_hold(column: Column, *, typed_by_user: bool) -> str:

@@ -28,6 +28,8 @@ class Column:
     levels: tuple[str, ...] = ()
     offset: float = 0.0
     is_date: bool = False
+    #: Read as numbers, from digits with leading zeros.
+    is_code: bool = False
 
     @property
     def missing(self) -> Bools:

@@ -34,7 +34,7 @@ _PLAIN_DATE = re.compile(
 )
 _UNIT = re.compile(r"([-+−]?[\d.,]*\d)( [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_CLOCK = re.compile(r"\d{1,3}:[0-5]\d(:[0-5]\d(?:\.\d+)?)?")
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s?([ap])\.?m\.?)?", re.IGNORECASE)
 
 
 class AmbiguousCells(ValueError):
@@ -228,4 +228,9 @@ def _dates(name: str, texts: Any, dayfirst: bool | None, notes: list[str]) -> An
 
 
 def _durations(texts: Any) -> Any:
-    return pd.to_timedelta([text if text.count(":") == 2 else f"{text}:00" for text in texts]).array
+    def seconds(text: str) -> float:
+        hours, minutes, rest, half = _CLOCK.findall(text)[0]
+        hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
+        return 3600 * hour + 60 * int(minutes) + float(rest or 0)
+
+    return pd.to_timedelta([seconds(text) for text in texts], unit="s").array
