@@ -1,6 +1,6 @@
-"""False alarms and power with covariates, and of interactions.
+"""False alarms and power with covariates, with rows that depend on each other, and of interactions.
 
-python -m benchmarks.conditional given|target [runs] [seed] prints a table.
+python -m benchmarks.conditional given|target|series|subjects|panels [runs] [seed] prints a table.
 At the default 1,000 runs it also writes it beside this file as a CSV.
 """
 
@@ -20,6 +20,7 @@ from mvwidget.result import record_of
 from mvwidget.search.analysis import Analysis
 from mvwidget.search.options import SearchOptions
 from mvwidget.stats.adjust import adjusted
+from tests import dependent_rows
 from tests.designs import ADDITIVE, ADDITIVE_UNSEEN, GIVEN, GIVEN_UNSEEN
 
 from .common import in_parallel, table
@@ -33,7 +34,7 @@ POWER_RUNS = 0.1
 
 def given(data: dict[str, np.ndarray]) -> dict[str, float]:
     """The p-values of X × Y and X × Y × W. So small an α lets the triple be tested."""
-    result = mv.detect(data, given=[name for name in data if name[0] == "Z"], structure="full", alpha=1e-307)
+    result = mv.detect(data, structure="full", alpha=1e-307, **dependent_rows.options_for(data))
     pairs, triple = record_of(result).batches
     return {"pair": pairs.outcomes.pvalue[0], "triple": triple.outcomes.pvalue[0]}
 
@@ -46,7 +47,13 @@ def target(data: dict[str, np.ndarray]) -> dict[str, float]:
     return {"batch": adjusted(outcomes.pvalue, settings.adjust).min()}
 
 
-STUDIES = {"given": (given, GIVEN, GIVEN_UNSEEN), "target": (target, ADDITIVE, ADDITIVE_UNSEEN)}
+STUDIES = {
+    "given": (given, GIVEN, GIVEN_UNSEEN),
+    "target": (target, ADDITIVE, ADDITIVE_UNSEEN),
+    "series": (given, dependent_rows.SERIES, dependent_rows.SERIES_UNSEEN),
+    "subjects": (given, dependent_rows.SUBJECTS, dependent_rows.SUBJECTS_UNSEEN),
+    "panels": (given, dependent_rows.PANELS, dependent_rows.PANELS_UNSEEN),
+}
 
 
 def rates(study: str, name: str, n: int, runs: int, seed: int) -> list[dict[str, object]]:

@@ -6,7 +6,7 @@ from typing import Any
 from ._checks import root_seed
 from ._steps import finish
 from ._types import Seed
-from .data.options import Groups, Kinds, ReadOptions
+from .data.options import Groups, Kinds, MissingValues, ReadOptions
 from .data.prepare import prepare
 from .result import Structure
 from .search.analysis import Analysis
@@ -41,6 +41,10 @@ def detect(
     min_strength: float = SearchOptions.min_strength,
     given: Iterable[Any] | None = ReadOptions.given,
     target: Any = SearchOptions.target,
+    time: Any = ReadOptions.time,
+    subject: Any = ReadOptions.subject,
+    counts: Any = ReadOptions.counts,
+    missing_values: MissingValues = ReadOptions.missing_values,
 ) -> Structure:
     """Find which variables depend on each other, in pairs and at higher orders.
 
@@ -55,6 +59,13 @@ def detect(
         Covariates: columns that are held fixed in every test, and are not tested themselves.
     target
         An outcome. Each two other variables are also tested for acting on it beyond the sum of their effects.
+    time
+        A column to sort the rows by, or True for their order. Variables are then tested for moving
+        together beyond what their own pasts predict.
+    subject
+        A column whose equal values mark rows that may depend on each other, such as one patient's visits.
+    counts
+        A column of whole numbers: each row stands for that many.
     method
         The p-values: "moments", "permutation", "bootstrap" or "conservative". "consistent" instead
         finds the statistics above `c`·N^(1−`beta`).
@@ -78,7 +89,10 @@ def detect(
     exclude
         Columns to leave out.
     missing
-        "drop" drops incomplete rows, with a note. "raise" raises an error.
+        "drop" drops incomplete rows, with a note. "pairwise" tests each tuple on its own complete rows.
+        "raise" raises an error.
+    missing_values
+        Values that stand for missing ones, such as `[-99]`; or a mapping of columns to such lists.
     psi
         The distance: one from `mv.psi` or a function of distances. One for all variables, a list,
         or a mapping by name.

@@ -1,4 +1,4 @@
-"""Simulated tables for the tests and studies of covariates, interactions and the Direct structure.
+"""Simulated tables for the tests and studies of covariates, interactions, series, subjects and the Direct structure.
 
 Each design takes `(n_samples, effect, rng)`, and its null hypothesis is true at `effect=0`.
 """

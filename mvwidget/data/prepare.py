@@ -1,20 +1,22 @@
-"""From whatever the user passed to a complete, typed `Table`."""
+"""From whatever the user passed to a typed `Table`."""
 
 import os
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
-from .._checks import check_choice, suggestion
-from .._text import counted, listing
-from . import screening
-from .columns import Unusable, to_column
+from .._checks import check_choice
+from .._text import listing
+from . import counts, gaps, sampling, screening
+from .columns import Unusable
 from .frames import Source, label, to_source
 from .io.files import read_table
-from .options import Groups, Kinds, ReadOptions
-from .table import KINDS, MIN_ROWS, Column, ColumnReport, Table, Variable
+from .options import Kinds, ReadOptions
+from .roles import check_name, reports_for
+from .table import KINDS, MIN_ROWS, Column, ColumnReport, Kind, Sampling, Table, Variable
 
 
 def load(data: Any, kinds: Kinds | None) -> Source:
@@ -23,7 +25,7 @@ def load(data: Any, kinds: Kinds | None) -> Source:
 
 
 def prepare(data: Any, options: ReadOptions | None = None, *, screen: bool = True) -> Table:
-    """Type the columns, form the vectors and drop incomplete rows.
+    """Type the columns, form the vectors, and settle the rows and their order.
 
     With `screen`, columns that cannot be tested are left out. Without it all are kept, since a
     measure of fewer variables would be another measure.
@@ -31,184 +33,131 @@ def prepare(data: Any, options: ReadOptions | None = None, *, screen: bool = Tru
     if isinstance(data, Table):
         return data
     options = options or ReadOptions()
-    source = load(data, options.kinds)
-    typed = {check_name("kinds", name, source.columns): kind for name, kind in (options.kinds or {}).items()}
-    for name, kind in typed.items():
-        check_choice(f"The kind of column '{name}'", kind, KINDS)
-    layout = _layout(source, options.groups)
-    excluded, given = _named("exclude", options.exclude, source, layout), _named("given", options.given, source, layout)
-    for name in sorted(excluded & given):
-        raise ValueError(f"Column '{name}' is both given and excluded. Name it in one of the two.")
-    n_rows = len(next(iter(source.columns.values()), ()))
-    if len(layout) >= 2 and n_rows < MIN_ROWS:
-        raise ValueError(f"Too few rows: the table has {n_rows}. Pass at least {MIN_ROWS} observations.")
+    return _Preparation(load(data, options.kinds), options, screen).table()
 
-    reports = {name: ColumnReport(name, used=name not in excluded, is_given=name in given) for name in source.columns}
-    variables = []
-    for name, parts in layout.items():
-        for part in parts:
-            reports[part].group = name if parts != [name] else ""
-        typed_parts = (_column(source.columns[p], typed.get(p), reports[p], screen) for p in parts)
-        columns = [column for column in typed_parts if column is not None]
-        if own := tuple(column for column in columns if column.name not in given):
-            variables.append(Variable(name, own))
-        # Until the rows are settled, the covariates are among the variables.
-        variables += [Variable(column.name, (column,)) for column in columns if column.name in given]
 
-    notes: list[str] = []
-    table = _enough(variables, reports, source)
-    if screen and screening.ends_in_sums(table):
-        notes.append("Dropped the last row, which holds the sums of the others.")
-        table = table.take(np.arange(n_rows - 1))
-    if screen and n_rows < 10 < len(variables):
-        notes.append(
-            f"There are {len(variables):,} variables but {n_rows} rows. If each row is a variable, transpose the table."
+class _Preparation:
+    def __init__(self, source: Source, options: ReadOptions, screen: bool) -> None:
+        self.options, self.screen = options, screen
+        self.kinds = {check_name("kinds", name, source.columns): kind for name, kind in (options.kinds or {}).items()}
+        for name, kind in self.kinds.items():
+            check_choice(f"The kind of column '{name}'", kind, KINDS)
+        self.reports = reports_for(source, options)
+        self.codes = gaps.codes_by_column(options.missing_values, source.columns)
+        if options.counts is not None:
+            if options.time is not None:
+                raise ValueError("Rows that stand for many have no order in time. Leave out counts or time.")
+            source = counts.repeated(source, self.reports[label(options.counts)], "precomputed" in self.kinds.values())
+        self.source, self.n_rows = source, len(next(iter(source.columns.values()), ()))
+        self.notes: list[str] = []
+        self.as_read: list[Column] = []
+        self._coded: dict[str, int] = {}
+
+    def table(self) -> Table:
+        if len({report.group or name for name, report in self.reports.items()}) >= 2 and self.n_rows < MIN_ROWS:
+            raise ValueError(f"Too few rows: the table has {self.n_rows}. Pass at least {MIN_ROWS} observations.")
+        # Until the rows are settled, the covariates, the time and the subject are among the variables.
+        variables = self._enough(self._variables())
+        if self.screen and screening.ends_in_sums(variables):
+            self.notes.append("Dropped the last row, which holds the sums of the others.")
+            variables = [variable.take(np.arange(self.n_rows - 1)) for variable in variables]
+        if self.screen and self.n_rows < 10 < len(variables):
+            self.notes.append(
+                f"There are {len(variables):,} variables but {self.n_rows} rows. "
+                "If each row is a variable, transpose the table."
+            )
+        rows = gaps.usable_rows(variables, self.reports, self.options.missing, self.screen, self.notes)
+        if len(rows) < len(variables[0].missing):
+            variables = [variable.take(rows) for variable in variables]
+        if self.screen:
+            variables = self._enough(self._still_used(variables, is_shorter=len(rows) < self.n_rows))
+        variables, how = self._arranged(variables, len(rows))
+        return Table(
+            variables=tuple(self._having("variable", variables)),
+            reports=tuple(self.reports.values()),
+            notes=(*self.source.notes, *self._column_notes(), *self.notes),
+            n_dropped=self.n_rows - len(rows),
+            given=tuple(self._having("given", variables)),
+            sampling=how,
+            options=self.options,
+            as_read=tuple(self.as_read),
         )
-    table = _complete_rows(table, reports, options.missing, screen, notes)
-    if screen:
-        if table.n_samples < n_rows:
-            table = _enough(_still_varying(table, reports), reports, source)
-        for column in (column for variable in table.variables for column in variable.columns):
-            reports[column.name].notes += filter(None, [screening.column_warning(column)])
-        notes += filter(None, [screening.serial_warning(table.variables)])
-    return Table(
-        variables=tuple(variable for variable in table.variables if not _is_given(variable, reports)),
-        reports=tuple(reports.values()),
-        notes=(*source.notes, *_column_notes(reports), *notes),
-        n_dropped=n_rows - table.n_samples,
-        given=tuple(variable for variable in table.variables if _is_given(variable, reports)),
-    )
 
+    def _having(self, role: str, variables: Iterable[Variable]) -> list[Variable]:
+        return [variable for variable in variables if self.reports[variable.columns[0].name].role == role]
 
-def _is_given(variable: Variable, reports: dict[str, ColumnReport]) -> bool:
-    return reports[variable.columns[0].name].is_given
+    def _variables(self) -> list[Variable]:
+        parts: dict[str, list[Column]] = defaultdict(list)
+        for name, values in self.source.columns.items():
+            report = self.reports[name]
+            own = parts[report.group or name if report.role == "variable" else name]
+            own += filter(None, [self._column(values, cast(Kind | None, self.kinds.get(name)), report)])
+        if self.options.missing_values:
+            cells = listing((f"'{name}' ({count:,})" for name, count in self._coded.items() if count), quote=False)
+            self.notes.append(
+                f"missing_values made cells missing in {cells}." if cells else "No cell has a value of missing_values."
+            )
+        return [Variable(name, tuple(columns)) for name, columns in parts.items() if columns]
 
+    def _column(self, values: Any, kind: Kind | None, report: ColumnReport) -> Column | None:
+        remarks: list[str] = []
+        role, kind = report.role, "nominal" if report.role == "subject" else kind
+        try:
+            column, n_coded = gaps.without_codes(report.name, values, kind, self.codes.get(report.name, ()), remarks)
+        except Unusable as error:
+            if report.used and (kind or role != "variable" or not self.screen):
+                raise TypeError(f"Column '{report.name}' {error}, or exclude it.") from None
+            report.leave_out(str(error))
+            return None
+        column = sampling.as_time(column, values, remarks) if role == "time" else column
+        report.kind, report.n_missing = column.kind, int(column.missing.sum())
+        if not report.used:
+            return None
+        self.as_read.append(column)
+        self._coded[report.name] = n_coded
+        report.notes += filter(None, [*remarks, screening.summary_warning(column) if self.screen else ""])
+        if role == "given" and (problem := screening.reason_not_to_hold(column, typed_by_user=kind is not None)):
+            raise ValueError(f"Column '{column.name}' cannot be held fixed: it {problem}. Take it out of given.")
+        if (role == "given" or (role == "variable" and self.screen)) and (
+            reason := screening.reason_to_leave_out(column, typed_by_user=kind is not None or role == "given")
+        ):
+            report.leave_out(reason)
+        return column if report.used else None
 
-def check_name(option: str, name: object, known: Collection[str]) -> str:
-    if label(name) not in known:
-        raise ValueError(
-            f"{option} names the unknown column '{label(name)}'.{suggestion(name, known)} "
-            f"Choose from {listing(known, last='or', limit=12)}."
+    def _still_used(self, variables: Sequence[Variable], *, is_shorter: bool) -> list[Variable]:
+        for column in (c for role in ("variable", "given") for v in self._having(role, variables) for c in v.columns):
+            report = self.reports[column.name]
+            if is_shorter and screening.reason_to_leave_out(column, typed_by_user=True):
+                report.leave_out("is constant in the complete rows")
+            report.notes += filter(None, [screening.column_warning(column) if report.used else ""])
+        kept = (replace(v, columns=tuple(c for c in v.columns if self.reports[c.name].used)) for v in variables)
+        return [variable for variable in kept if variable.columns]
+
+    def _arranged(self, variables: list[Variable], n_rows: int) -> tuple[list[Variable], Sampling]:
+        time, subject = (
+            next((v.columns[0] for v in self._having(role, variables)), None) for role in ("time", "subject")
         )
-    return label(name)
+        if self.options.time is None and subject is None:
+            return variables, Sampling()
+        order, how = sampling.arranged(time or self.options.time is True, subject, n_rows, self.notes)
+        if how.times is not None and (n_rows < self.n_rows or any(variable.missing.any() for variable in variables)):
+            self.notes.append("Where a row is missing, those before and after it are taken for neighbours in time.")
+        return [variable.take(order) for variable in variables], how
 
+    def _column_notes(self) -> list[str]:
+        """One sentence for all the columns that share a remark."""
+        names = defaultdict(list)
+        for report in self.reports.values():
+            for note in report.notes:
+                names[note].append(report.name)
+        return [f"{'Each of ' if len(n) > 1 else ''}{listing(n, limit=12)} {note}." for note, n in names.items()]
 
-def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
-    """Each variable's columns, in the order of the table."""
-    owner: dict[str, str] = {}
-    for group, members in (groups or {}).items():
-        if isinstance(members, str) or not isinstance(members, Collection) or not len(members):
-            raise TypeError(f"Group '{group}' must be a list of one or more column names, not {members!r}.")
-        for member in members:
-            name = check_name(f"Group '{group}'", member, {**source.columns, **source.vectors})
-            for part in source.vectors.get(name, [name]):
-                if part in owner:
-                    raise ValueError(f"Column '{part}' is in '{owner[part]}' and again in '{group}'. List it once.")
-                owner[part] = label(group)
-    owner = {part: name for name, parts in source.vectors.items() for part in parts} | owner
-    for group in set(owner.values()) & (source.columns.keys() - owner.keys()):
-        raise ValueError(f"Group '{group}' has the name of a column outside it. Give it another name.")
-    layout: dict[str, list[str]] = {}
-    for name in source.columns:
-        layout.setdefault(owner.get(name, name), []).append(name)
-    return layout
-
-
-def _named(option: str, names: Iterable[Any] | None, source: Source, layout: dict[str, list[str]]) -> set[str]:
-    """The columns that an option names, by themselves or by their groups."""
-    known = [check_name(option, name, {**source.columns, **layout}) for name in names or ()]
-    return {part for name in known for part in ([name] if name in source.columns else layout[name])}
-
-
-def _column(values: Any, kind: Any, report: ColumnReport, screen: bool) -> Column | None:
-    remarks: list[str] = []
-    try:
-        column = to_column(report.name, values, kind, remarks)
-    except Unusable as error:
-        if report.used and (kind or report.is_given or not screen):
-            raise TypeError(f"Column '{report.name}' {error}, or exclude it.") from None
-        _leave_out(report, str(error))
-        return None
-    report.kind, report.n_missing = column.kind, int(column.missing.sum())
-    if report.used:
-        report.notes += filter(None, [*remarks, screening.summary_warning(column) if screen else ""])
-    if report.is_given and (problem := screening.reason_not_to_hold(column, typed_by_user=kind is not None)):
-        raise ValueError(f"Column '{column.name}' cannot be held fixed: it {problem}. Take it out of given.")
-    if (screen or report.is_given) and (
-        reason := screening.reason_to_leave_out(column, typed_by_user=kind is not None or report.is_given)
-    ):
-        _leave_out(report, reason)
-    return column if report.used else None
-
-
-def _leave_out(report: ColumnReport, reason: str) -> None:
-    if report.used:
-        report.used = False
-        report.notes.append(f"is left out: it {reason}")
-
-
-def _column_notes(reports: dict[str, ColumnReport]) -> list[str]:
-    """One sentence for all the columns that share a remark."""
-    names = defaultdict(list)
-    for report in reports.values():
-        for note in report.notes:
-            names[note].append(report.name)
-    return [f"{'Each of ' if len(n) > 1 else ''}{listing(n, limit=12)} {note}." for note, n in names.items()]
-
-
-def _enough(variables: list[Variable], reports: dict[str, ColumnReport], source: Source) -> Table:
-    if len(tested := [variable for variable in variables if not _is_given(variable, reports)]) < 2:
-        found = f"only '{tested[0].name}' is" if tested else "none is"
-        why = "".join(f" {note}" for note in (*source.notes, *_column_notes(reports)))
-        raise ValueError(
-            f"Dependence needs at least two variables, but {found} usable.{why} "
-            "Pass a table with two or more columns that vary."
-        )
-    return Table(tuple(variables))
-
-
-def _complete_rows(
-    table: Table, reports: dict[str, ColumnReport], missing: str, screen: bool, notes: list[str]
-) -> Table:
-    n_rows = table.n_samples
-    gaps = {v.name: np.any([column.missing for column in v.columns], axis=0) for v in table.variables}
-
-    def causes(variables: Iterable[Variable]) -> str:
-        hit = [reports[c.name] for v in variables for c in v.columns if reports[c.name].n_missing]
-        hit.sort(key=lambda report: -report.n_missing)
-        return listing((f"'{report.name}' ({report.n_missing:,})" for report in hit), quote=False)
-
-    if not any(gap.any() for gap in gaps.values()):
-        return table
-    if missing == "raise":
-        raise ValueError(
-            f"Missing or infinite values in {causes(table.variables)}. "
-            "Fill them, or pass missing='drop' to drop the incomplete rows."
-        )
-    given_up = screening.too_sparse(gaps, {v.name for v in table.variables if _is_given(v, reports)}) if screen else []
-    for column in (c for variable in table.variables if variable.name in given_up for c in variable.columns):
-        _leave_out(reports[column.name], "has so many gaps that keeping it would lose over half of the rows")
-    kept = Table(tuple(variable for variable in table.variables if variable.name not in given_up))
-    rows = np.flatnonzero(~np.any([gaps[name] for name in kept.names], axis=0))
-    if len(rows) < MIN_ROWS:
-        raise ValueError(
-            f"Too few rows: {len(rows)} of {n_rows:,} are complete, and {MIN_ROWS} are needed. "
-            f"Fill or exclude the columns with missing values: {causes(kept.variables)}."
-        )
-    if len(rows) < n_rows:
-        notes.append(
-            f"Dropped {n_rows - len(rows):,} of {counted(n_rows, 'row')} for missing values in "
-            f"{causes(kept.variables)}."
-        )
-    return kept.take(rows)
-
-
-def _still_varying(table: Table, reports: dict[str, ColumnReport]) -> list[Variable]:
-    variables = []
-    for variable in table.variables:
-        for column in variable.columns:
-            if screening.reason_to_leave_out(column, typed_by_user=True):
-                _leave_out(reports[column.name], "is constant in the complete rows")
-        if columns := tuple(column for column in variable.columns if reports[column.name].used):
-            variables.append(Variable(variable.name, columns))
-    return variables
+    def _enough(self, variables: list[Variable]) -> list[Variable]:
+        if len(tested := self._having("variable", variables)) < 2:
+            found = f"only '{tested[0].name}' is" if tested else "none is"
+            why = "".join(f" {note}" for note in (*self.source.notes, *self._column_notes()))
+            raise ValueError(
+                f"Dependence needs at least two variables, but {found} usable.{why} "
+                "Pass a table with two or more columns that vary."
+            )
+        return variables

@@ -1,17 +1,17 @@
 """Which columns and rows can be tested, and what about them deserves a warning."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._text import counted, listing
-from .._types import Bools, Floats
+from .._types import Floats
 from .io.grid import SUMMARY_LABEL
-from .table import Column, Table, Variable
+from .table import Column, Variable
 
 MANY_LEVELS = 1000
-_IDENTIFIER_NAME = re.compile(
+IDENTIFIER_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|key)$|^(id[\W_].*|index|row ?names?|unnamed: ?\d+|column 1)$)|[a-z](Id|ID)$"
 )
 
@@ -23,16 +23,16 @@ def summary_warning(column: Column) -> str:
     return f"has rows labelled {listing(labels, limit=3)}; {remedy}" if labels else ""
 
 
-def ends_in_sums(table: Table) -> bool:
+def ends_in_sums(variables: Sequence[Variable]) -> bool:
     """Whether the last row holds the sums of most numeric columns."""
-    numeric = [c.values for v in table.variables for c in v.columns if c.kind == "numeric" and not c.missing[-1]]
+    numeric = [c.values for v in variables for c in v.columns if c.kind == "numeric" and not c.missing[-1]]
     sums = 0
     for values in numeric:
         last, others = values[-1], np.nan_to_num(values[:-1])
         # Larger than all the others, or a lone 1 in an indicator would pass for their sum.
         if abs(last) > np.abs(others).max():
             sums += abs((others / last).sum() - 1) < 1e-4
-    return table.n_samples >= 8 and bool(sums >= max(2, len(numeric) / 2))
+    return len(variables[0].missing) >= 8 and bool(sums >= max(2, len(numeric) / 2))
 
 
 def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:
@@ -46,7 +46,7 @@ def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:
         return "is constant" if len(values) == len(column.values) else "is constant where it is not missing"
     if not typed_by_user and column.kind == "numeric" and not column.is_date and _is_rounding_error(values):
         return "is constant but for rounding error (naming it in kinds keeps it)"
-    named = bool(_IDENTIFIER_NAME.search(column.name))
+    named = bool(IDENTIFIER_NAME.search(column.name))
     if typed_by_user or not (column.kind == "nominal" or (named and _whole(column, values))):
         return ""
     share = len(np.unique(values)) / len(values)
@@ -70,7 +70,7 @@ def reason_not_to_hold(column: Column, *, typed_by_user: bool) -> str:
         return ""
     values = column.values[~column.missing]
     is_label = column.kind == "nominal" or (
-        not typed_by_user and _IDENTIFIER_NAME.search(column.name) and _whole(column, values)
+        not typed_by_user and IDENTIFIER_NAME.search(column.name) and _whole(column, values)
     )
     if is_label and (count := len(np.unique(values))) > max(2 * len(values) / 3, 1):
         return f"looks like an identifier ({count:,} values in {len(values):,} rows), so no rows could be compared"
@@ -79,18 +79,6 @@ def reason_not_to_hold(column: Column, *, typed_by_user: bool) -> str:
 
 def _whole(column: Column, values: Floats) -> bool:
     return column.kind == "numeric" and not column.is_date and bool((values == np.round(values)).all())
-
-
-def too_sparse(missing: dict[str, Bools], kept: Collection[str] = ()) -> list[str]:
-    """The variables to give up, worst first, so that at least half of the rows are complete."""
-    gaps = np.sum(list(missing.values()), axis=0)
-    given_up = []
-    for name in sorted((name for name in missing if name not in kept), key=lambda name: -missing[name].sum())[:-2]:
-        if 2 * np.count_nonzero(gaps) <= len(gaps):
-            break
-        gaps -= missing[name]
-        given_up.append(name)
-    return given_up
 
 
 def column_warning(column: Column) -> str:
@@ -105,31 +93,3 @@ def column_warning(column: Column) -> str:
     if counts_up and _whole(column, values) and (np.diff(values) == 1).all():
         return "looks like a row number or a time axis; a finding on it is about the order of the rows"
     return ""
-
-
-def serial_warning(variables: tuple[Variable, ...]) -> str:
-    """Warn when neighbouring rows are alike, which the tests assume they are not."""
-    alike = [c.name for v in variables for c in v.columns if c.kind == "numeric" and _drifts(c)]
-    if not alike:
-        return ""
-    return (
-        f"Neighbouring rows are alike in {listing(alike, limit=4)}, as in a time series. The tests assume "
-        "independent rows, so findings may be false. If the table is only sorted, no harm is done."
-    )
-
-
-def _drifts(column: Column) -> bool:
-    values = column.values[:5000]
-    if len(values) < 20:
-        return False
-    ordered = np.sort(values)
-    if (values == ordered).all() or (values == ordered[::-1]).all():
-        # Sorting by a column explains its order, unless that column is the clock.
-        return column.is_date and len(np.unique(values)) == len(values)
-    # A few ties by chance can correlate, but cannot move most of the ranks.
-    if np.count_nonzero(values != ordered[len(values) // 2]) < len(values) / 2:
-        return False
-    # Twice the centred ranks. SciPy's and pandas' routines add a sixth to a search of 300 × 200, or a second to import.
-    ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") - float(len(values))
-    correlation = ranks[1:] @ ranks[:-1] / (ranks @ ranks)
-    return bool(correlation > max(0.5, 4 / np.sqrt(len(values))))

@@ -1,11 +1,16 @@
 """A table as the statistics see it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from itertools import compress
+from operator import or_
 from typing import Literal, Self
 
 import numpy as np
 
 from .._types import Bools, Floats, Ints
+from .options import ReadOptions
 
 Kind = Literal["numeric", "ordinal", "nominal", "precomputed"]
 KINDS: tuple[Kind, ...] = ("numeric", "ordinal", "nominal", "precomputed")
@@ -57,6 +62,10 @@ class Variable:
     def kind(self) -> str:
         return self.columns[0].kind if len(self.columns) == 1 else "vector"
 
+    @cached_property
+    def missing(self) -> Bools:
+        return reduce(or_, (column.missing for column in self.columns))
+
     def take(self, rows: Ints) -> "Variable":
         return Variable(self.name, tuple(column.take(rows) for column in self.columns))
 
@@ -70,8 +79,33 @@ class ColumnReport:
     n_missing: int = 0
     used: bool = True
     group: str = ""
-    is_given: bool = False
+    #: "variable", or the option that names it: "given", "time", "subject" or "counts".
+    role: str = "variable"
     notes: list[str] = field(default_factory=list)
+
+    def leave_out(self, reason: str) -> None:
+        if self.used:
+            self.used = False
+            self.notes.append(f"is left out: it {reason}")
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """How the rows hang together. With `times`, they are sorted by subject and then by time."""
+
+    #: Each row's subject, numbered from 0 with no gaps.
+    subjects: Ints | None = None
+    #: Each row's place among the distinct times, likewise.
+    times: Ints | None = None
+    #: Whether whole subjects are compared with each other. A few long series are compared stretch by stretch.
+    by_subject: bool = False
+
+    def take(self, rows: Ints) -> "Sampling":
+        subjects, times = (
+            None if codes is None else np.unique(codes[rows], return_inverse=True)[1]
+            for codes in (self.subjects, self.times)
+        )
+        return Sampling(subjects, times, self.by_subject)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +117,10 @@ class Table:
     n_dropped: int = 0
     #: The covariates, each of one column.
     given: tuple[Variable, ...] = ()
+    sampling: Sampling = field(default_factory=Sampling)
+    #: For advice: the options, and every column that they do not exclude, before any row was dropped or moved.
+    options: ReadOptions = field(default_factory=ReadOptions)
+    as_read: tuple[Column, ...] = ()
 
     @property
     def n_samples(self) -> int:
@@ -92,6 +130,23 @@ class Table:
     def names(self) -> tuple[str, ...]:
         return tuple(variable.name for variable in self.variables)
 
-    def take(self, rows: Ints) -> "Table":
-        variables, given = (tuple(variable.take(rows) for variable in some) for some in (self.variables, self.given))
-        return Table(variables, given=given)
+    @property
+    def adjustments(self) -> tuple[str, ...]:
+        """The options in force under which rows may not be shuffled."""
+        used = bool(self.given), self.sampling.times is not None, self.sampling.subjects is not None
+        return tuple(compress(("given", "time", "subject"), used))
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Only under `missing="pairwise"`."""
+        return self.options.missing == "pairwise" and any(variable.missing.any() for variable in self.variables)
+
+    def complete_rows(self, indices: Iterable[int]) -> Ints:
+        """Those in which none of these variables is missing."""
+        return np.flatnonzero(~reduce(or_, (self.variables[i].missing for i in indices)))
+
+    def take(self, rows: Ints, indices: Iterable[int] | None = None) -> "Table":
+        """Some rows, of some variables or of all. A series is to keep its order."""
+        chosen = self.variables if indices is None else [self.variables[i] for i in indices]
+        variables, given = (tuple(variable.take(rows) for variable in some) for some in (chosen, self.given))
+        return Table(variables, given=given, sampling=self.sampling.take(rows), options=self.options)

@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 
 from .._steps import finish
 from .._text import counted
-from ..data.prepare import check_name
+from ..data.roles import check_name
 from ..search.asides import examined
 from ..search.finding import kind_of
 from ..search.record import Record

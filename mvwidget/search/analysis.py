@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from .._steps import Steps
 from .._types import Ints
-from ..data.prepare import check_name
+from ..data.roles import check_name
 from ..data.table import Table
 from ..stats.distances.members import Member, Members
 from ..stats.kernels.cache import TupleCache
@@ -46,7 +46,7 @@ class Analysis:
         self._covariates: Covariates | None = None
         self._partial: PartialTests | None = None
         self.null: Null = (
-            Flips(self.members, self.covariates.holding(())) if self.table.given else Shuffles(self.members)
+            Flips(self.members, self.covariates.holding(())) if self.table.adjustments else Shuffles(self.members)
         )
         #: By target, with None for the search's own.
         self._nulls: dict[str | None, tuple[Null, TupleCache]] = {None: (self.null, TupleCache())}
@@ -65,12 +65,10 @@ class Analysis:
     def check(self, settings: SearchOptions) -> None:
         """Refuse a combination that is not supported."""
         direct = "structure='direct'" if settings.structure == "direct" else ""
-        for option in filter(
-            None, ["given" * bool(self.table.given), "target" * (settings.target is not None), direct]
-        ):
+        for option in filter(None, [*self.table.adjustments, "target" * (settings.target is not None), direct]):
             if self.measure.tester is not None:
                 raise ValueError(
-                    f"A tester cannot hold variables fixed, which {option} needs. Leave one of the two out."
+                    f"A tester cannot hold variables fixed or flip signs, which {option} needs. Leave one out."
                 )
             if option != direct:
                 settings.how.check_flips(option)
@@ -80,12 +78,16 @@ class Analysis:
                 )
         if settings.target is not None:
             self._index_of_target(settings.target)
+            if "time" in self.table.adjustments:
+                raise ValueError(
+                    "target cannot be combined with time, since its interactions are not tested beyond the past. "
+                    "Leave one of the two out; a focus shows a variable's partners."
+                )
 
     def _index_of_target(self, name: str) -> int:
         for report in (report for report in self.table.reports if report.name == name and name not in self.table.names):
-            why = (
-                "is given" if report.is_given else f"is in the group '{report.group}'" if report.used else "is excluded"
-            )
+            why = f"is in the group '{report.group}'" if report.used else "is excluded"
+            why = {"variable": why, "given": "is given"}.get(report.role, f"is the {report.role}")
             raise ValueError(
                 f"'{name}' cannot be the target: it {why if report.used or not report.notes else report.notes[-1]}."
             )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._steps import Steps
-from ..data.table import Table
 from ..stats.nulls.covariates import Covariates
+from ..stats.nulls.units import Units
 from ..stats.partial import Partial, PartialTests
 from .batches import Batch, Test
 from .finding import Parts
@@ -27,7 +27,8 @@ def examined(record: Record, parts: Parts, kind: str | None = None) -> Steps[Tes
 def held_fixed(record: Record, pair: Parts, by: int) -> Partial | None:
     """The test of a pair of variables with one more held fixed, or None if the rows are too few for that."""
     whole, own = record.analysis.table, [*pair[0], *pair[1], by]
-    table = Table(tuple(whole.variables[i] for i in own), given=whole.given)
+    table = whole.take(whole.complete_rows(own), own)
     if table.n_samples > MOST_ROWS:
-        table = table.take(np.random.default_rng(0).choice(table.n_samples, MOST_ROWS, replace=False))
+        units = Units(table.sampling, table.n_samples)
+        table = table.take(units.subsample(MOST_ROWS / table.n_samples, np.random.default_rng(0)))
     return PartialTests(Covariates(table, [record.analysis.members.psis[i] for i in own]), 3).of(0, 1, (2,))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import suggestion
-from ..data.prepare import check_name
+from ..data.roles import check_name
 from ..stats.distances.binning import Binned
 from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
 from ..stats.partial import Partial

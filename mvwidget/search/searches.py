@@ -79,12 +79,12 @@ class _Search:
             untested=self.untested,
             complete=self.complete,
             dial_range=(self.low, self.high),
-            # With covariates the tests use all ranks, whatever was binned to count their cost.
-            binned=members.binned(m for batch in self.batches for m in batch.members if not members.table.given),
+            # Sign flips use all ranks, whatever was binned to count their cost.
+            binned=members.binned(m for batch in self.batches for m in batch.members if not members.table.adjustments),
             doubts=self.doubts,
             marginal=self.marginal or self.batches[0],
             skeleton=self.skeleton,
-            fixed=self.analysis.covariates.fixed() if members.table.given else (),
+            fixed=self.analysis.covariates.fixed() if members.table.adjustments else (),
             finished=finished,
             n_resamples=draws.size if draws else 0,
         )

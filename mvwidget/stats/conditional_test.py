@@ -1,4 +1,4 @@
-"""The global tests with covariates: the mean of the subsets' statistics, under the same sign flips."""
+"""The global tests under sign flips: the mean of the subsets' statistics, which all get the same signs."""
 
 import math
 from itertools import combinations
@@ -21,11 +21,12 @@ class ConditionalTest:
     """It has the methods of `GlobalTest` that `independence_test` calls."""
 
     def __init__(self, null: Flips, kind: str | int, lam: float = 1.0) -> None:
+        self._option = null.members.table.adjustments[0]
         singles, sizes = null.members.singles, sizes_of(kind, len(null.members.singles))
         count = sum(math.comb(len(singles), size) for size in sizes)
         if count > max(min(_MOST_SUBSETS, _MOST_ROWS // null.members.n_samples), 1):
             raise ValueError(
-                f"With given, kind={kind!r} would sum {count:,} tests, too many for these rows. "
+                f"With {self._option}, kind={kind!r} would sum {count:,} tests, too many for these rows. "
                 "Use kind='joint', fewer variables, or mv.detect."
             )
         self.null = null
@@ -36,7 +37,7 @@ class ConditionalTest:
         return MOMENTS
 
     def run(self, method: Method, alpha: float, n_resamples: int, marginals: object = None) -> Steps[Verdict]:
-        method.check_flips("given")
+        method.check_flips(self._option)
         each = []
         for parts, weight in self._weights.items():
             terms = self.null.terms(parts)

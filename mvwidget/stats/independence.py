@@ -59,6 +59,9 @@ def independence_test(
     beta: float = 0.5,
     exact: bool = False,
     given: Iterable[Any] | None = None,
+    time: Any = None,
+    subject: Any = None,
+    counts: Any = None,
     **options: Unpack[DataOptions],
 ) -> IndependenceResult:
     """Test whether the variables are independent.
@@ -80,7 +83,7 @@ def independence_test(
         all variables, a list, or a mapping by name.
     n_resamples
         For the methods that resample. None also takes 999.
-    c, beta, exact, given, **options
+    c, beta, exact, given, time, subject, counts, **options
         As in `detect`.
 
     Examples
@@ -101,13 +104,13 @@ def independence_test(
         raise ValueError(f"lam weighs the subsets of the total, so it has no effect on kind={kind!r}. Leave it out.")
     if marginals is not None and (chosen or MOMENTS).draw is not Draw.SIMULATE:
         raise ValueError("marginals are used only by method='monte_carlo'. Choose that, or leave them out.")
-    members = members_of(data, options, exact=exact, given=given)
+    members = members_of(data, options, exact=exact, given=given, time=time, subject=subject, counts=counts)
     n = len(members.singles)
     if not isinstance(kind, str):
         kind = check_order(kind, n, "kind")
     kinds: list[str | int] = [2, 3, "total"] if kind == "combined" else [kind]
     kinds = kinds[: n - 1]
-    covariates = Covariates(members.table, members.psis) if members.table.given else None
+    covariates = Covariates(members.table, members.psis) if members.table.adjustments else None
     null = Flips(members, covariates.holding(())) if covariates else Shuffles(members)
 
     def tested(kind: str | int, alpha: float) -> IndependenceResult:
@@ -137,7 +140,7 @@ def independence_test(
         notes = [f"'{name}' is constant, so every subset that holds it adds 0." for name in constant]
         notes += members.binned(members.singles).notes()
     else:
-        notes = fixed_notes(covariates.fixed())
+        notes = fixed_notes(covariates.fixed(), in_time="time" in members.table.adjustments)
     notes = [*members.table.notes, *notes, *(note for result in results for note in result.notes)]
     return replace(
         best,

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from .._checks import check_choice, check_count, check_flag, check_number, root_seed, warn
 from .._steps import finish
 from .._types import Seed
-from ..data.options import Groups, Kinds, ReadOptions
+from ..data.options import Groups, Kinds, MissingValues, ReadOptions
 from ..data.prepare import prepare
 from .budget import check_cost
 from .distances.centred import Centred
@@ -27,17 +28,21 @@ class DataOptions(TypedDict, total=False):
     kinds: Kinds | None
     exclude: Any
     missing: str
+    missing_values: MissingValues
     psi: PsiChoice
     transform: TransformChoice
     rng: Seed
 
 
-def members_of(data: Any, options: DataOptions, *, exact: bool = True, given: Any = None) -> Members:
-    """All of the data's variables; none is left out."""
+def members_of(data: Any, options: DataOptions, *, exact: bool = True, **roles: Any) -> Members:
+    """All of the data's variables; none is left out. They are one tuple, so "pairwise" is "drop"."""
     for name in options.keys() - DataOptions.__annotations__.keys():
         known = ", ".join(DataOptions.__annotations__)
         raise TypeError(f"Unknown option {name!r}. Besides those in the signature, the options are {known}.")
-    table = prepare(data, ReadOptions.among({**options, "given": given}), screen=False)
+    read = ReadOptions.among({**options, **roles})
+    table = prepare(data, replace(read, missing="drop") if read.missing == "pairwise" else read, screen=False)
+    if table.has_gaps:  # in a study, which hands on the table of its searches
+        table = table.take(table.complete_rows(range(len(table.variables))))
     seed = root_seed(options.get("rng"))
     return Members(table, psi=options.get("psi"), transform=options.get("transform"), exact=exact, seed=seed)
 
@@ -126,7 +131,7 @@ def multivariance(
     scale
         "statistic" is N·𝓜², which is near 1 under independence; "squared" is 𝓜²; "root" is 𝓜.
     **options
-        `groups`, `kinds`, `exclude`, `missing`, `psi`, `transform` and `rng`, as in `detect`.
+        `groups`, `kinds`, `exclude`, `missing`, `missing_values`, `psi`, `transform` and `rng`, as in `detect`.
 
     Examples
     --------

@@ -69,7 +69,7 @@ def columns(table: Table, target: str | None = None) -> list[dict[str, Any]]:
             "kind": r.kind,
             "missing": r.n_missing,
             "used": r.used,
-            "role": "given" if r.is_given else "target" if target in (r.name, r.group or r.name) else "variable",
+            "role": "target" if target in (r.name, r.group or r.name) else r.role,
             "group": r.group,
             "notes": [f"It {note}." for note in r.notes],
         }

@@ -31,7 +31,7 @@ def notes(record: Record) -> list[str]:
         *record.doubts.notes(record.method),
         *_resampling_note(record),
         *_bound_note(record),
-        *fixed_notes(record.fixed),
+        *fixed_notes(record.fixed, in_time="time" in record.analysis.table.adjustments),
         *_direct_notes(record),
         *_interaction_notes(record),
     ]

@@ -48,7 +48,7 @@ class Function(Shared, t.Callable):
 
 
 class Choice(Shared, t.Any):
-    """One value for all variables, a list, or a mapping by name."""
+    """Of more than one type, such as a column's name, or a value for all variables or for each."""
 
 
 class Names(Shared, t.Union):

@@ -11,7 +11,7 @@ import scipy
 from ..._checks import check_choice
 from ..._steps import Progress, Steps, subtask
 from ..._types import Floats
-from ...data.prepare import check_name
+from ...data.roles import check_name
 from ...data.table import Column, Table, Variable
 from . import binning
 from .centred import Centred, centre

@@ -42,12 +42,18 @@ def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Fl
     return np.asarray(np.sqrt(np.clip((statistic - chance) / np.where(room > 1e-9 * most, room, np.inf), 0, 1)))
 
 
-def of_scores(scores: Sequence[Floats], *, ordered: bool) -> tuple[float, int]:
-    """The strength and direction of a tuple whose matrices are F·Fᵀ, for these scores F, less their diagonals."""
+def of_scores(
+    scores: Sequence[Floats], *, ordered: bool, within: tuple[float, float] | None = None
+) -> tuple[float, int]:
+    """The strength and direction of a tuple whose matrices are F·Fᵀ, for these scores F, less their diagonals.
+
+    `within` takes out more: it has the product's sum over the entries within subjects, and their number a row.
+    """
     order, n = len(scores), len(scores[0])
     squares = [row_squares(own) for own in scores]
     total = scores[0].T @ tensor_product(scores[1:])
-    product, most = np.vdot(total, total) - np.prod(squares, axis=0).sum(), 1.0
+    left_out, per_row = within or (np.prod(squares, axis=0).sum(), 1)
+    product, most = np.vdot(total, total) - left_out, (n - per_row) / (n - 1)
     for own, square in zip(scores, squares, strict=True):
         if order == 2:
             gram = own.T @ own

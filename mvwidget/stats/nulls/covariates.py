@@ -6,6 +6,8 @@ The regressors of k covariates on N rows are:
 - for any other, its normal score and cosines of its rank: 0.8·√N of them, up to 48, for a lone covariate,
   and otherwise 1.2·N^⅓, up to 24; but at most N/6k;
 - for several, products of their leading scores, and cosines of the rank of each member's own fitted value.
+
+A subject's fixed trait counts subjects for N. A series adds those of `series`.
 """
 
 from collections.abc import Sequence
@@ -24,6 +26,8 @@ from ..distances.members import Member
 from ..distances.psi import Psi, power
 from ..kernels.regression import beside, cleared, orthonormal, row_squares
 from ..kernels.signs import tensor_product, traces
+from .series import Series, innovations
+from .units import Units
 
 #: A member with less than this share of its scores' variance left is taken to be fixed by the covariates.
 _NOTHING_LEFT = 1e-3
@@ -54,22 +58,29 @@ class Residual:
 class Held:
     """Some variables of `factors`, held fixed."""
 
-    def __init__(self, factors: Factors, covariates: tuple[int, ...]) -> None:
-        self.factors, self.covariates = factors, covariates
-        n = factors.members.n_samples
-        wanted = min(0.8 * n**0.5, 48) if len(covariates) == 1 and n <= 200_000 else min(1.2 * n ** (1 / 3), 24)
-        self._size = int(max(min(wanted, n / 6 / max(len(covariates), 1)), 2))
-        self.cells, others = self._cross([i for i in covariates if factors.is_few_valued(i, self._size + 2)])
-        self.smooth = [i for i in covariates if not factors.is_few_valued(i, self._size + 2)]
+    def __init__(self, factors: Factors, covariates: tuple[int, ...], units: Units, series: Series | None) -> None:
+        self.factors, self.covariates, self.units, self._series = factors, covariates, units, series
+        n, metric = factors.members.n_samples, factors.members.metric
+        self._size = self._size_for(n)
+        sizes = {
+            i: self._size_for(units.count) if units.is_trait(metric((i,)).codes) else self._size for i in covariates
+        }
+        self.cells, others = self._cross([i for i in covariates if factors.is_few_valued(i, sizes[i] + 2)])
+        self.smooth = [i for i in covariates if not factors.is_few_valued(i, sizes[i] + 2)]
         self._counts = np.bincount(self.cells)
         blocks = [
             *(factors.indicators(i, _MOST_INDICATORS) for i in others),
-            *(factors.smooth(i, self._size) for i in self.smooth),
+            *(factors.smooth(i, sizes[i]) for i in self.smooth),
             *(self._products() if others or self.smooth else ()),
         ]
+        if series is not None:
+            blocks += [
+                series.clock,
+                *(series.lagged(factors.leading(i)[:, :1], min(series.n_lags, 2)) for i in covariates),
+            ]
         self._basis = orthonormal(self._centred(beside(blocks))) if blocks else np.empty((n, 0))
         self.n_regressors: int = len(self._counts) + self._basis.shape[1]
-        self._leverage = 1 / self._counts[self.cells] + row_squares(self._basis)
+        self._leverage = self._leverage_of_cells() + units.leverage(self._basis)
         if len(self._counts) <= _FEW_CELLS:  # then one product takes out their means too
             self._basis = beside(
                 [np.diag(1 / np.sqrt(self._counts, dtype=np.float64)).take(self.cells, axis=1).T, self._basis]
@@ -79,12 +90,26 @@ class Held:
     @property
     def has_room(self) -> bool:
         """Whether the regressors leave enough of the rows for a test."""
-        return len(self.cells) - self.n_regressors >= max(len(self.cells) / 3, 8)
+        return len(self.cells) - self.n_regressors >= max(len(self.cells) / 3, 8) and self.units.count >= 3
+
+    def _size_for(self, n: int) -> int:
+        count = len(self.covariates)
+        wanted = min(0.8 * n**0.5, 48) if count == 1 and n <= 200_000 else min(1.2 * n ** (1 / 3), 24)
+        return int(max(min(wanted, n / 6 / max(count, 1)), 2))
+
+    def _leverage_of_cells(self) -> Floats:
+        if not self.units.are_subjects:
+            return np.asarray(1 / self._counts[self.cells])
+        keys = self.units.codes.astype(np.int64) * len(self._counts) + self.cells
+        _, codes, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        share = counts[codes] / self._counts[self.cells]
+        # What a cell within one subject does to the errors shows in that subject's sum.
+        return np.where(share < 1, share, 0)
 
     def _cross(self, few_valued: list[int]) -> tuple[Ints, list[int]]:
         """Each row's combination of as many of them as can be afforded, and those that remain."""
         members, others = self.factors.members, []
-        cells: Ints = np.zeros(members.n_samples, np.intp)
+        cells: Ints = np.zeros(members.n_samples, np.intp) if self._series is None else self._series.subjects
         for i in sorted(few_valued, key=lambda i: -members.metric((i,)).n_levels):
             metric = members.metric((i,))
             crossed = metric.codes
@@ -125,10 +150,13 @@ class Held:
     def _residual(self, member: Member) -> Residual:
         whole, leverage = self.factors[member], self._leverage
         scores = self.cleared(whole)
+        own = [] if self._series is None else [self._series.past(whole)]
         if self.smooth and len(self.covariates) > 1:
-            own = self.factors.leading(member[0])[:, :1] if len(member) == 1 else whole[:, :1]
-            more = orthonormal(self.cleared(cosines(_ranks((own - self.cleared(own))[:, 0]), max(self._size, 4))))
-            scores, leverage = cleared(scores, more), leverage + row_squares(more)
+            first = self.factors.leading(member[0])[:, :1] if len(member) == 1 else whole[:, :1]
+            own.append(cosines(_ranks((first - self.cleared(first))[:, 0]), max(self._size, 4)))
+        if own:
+            more = orthonormal(self.cleared(beside(own)))
+            scores, leverage = cleared(scores, more), leverage + self.units.leverage(more)
         squares = row_squares(scores)
         share = float(squares.sum() / (np.vdot(whole.T, whole.T) or 1))
         if share < _NOTHING_LEFT:
@@ -154,30 +182,43 @@ def _ranks(values: Floats) -> Floats:
     return ranks
 
 
+class NoRoom(ValueError):
+    """What is to be held fixed leaves too few rows."""
+
+
 class Covariates:
-    """A table's covariates, and any of its variables on top of them. The latest few sets are kept."""
+    """A table's covariates and sampling, and any of its variables on top of them. The latest few sets are kept."""
 
     def __init__(self, table: Table, psis: Sequence[Psi]) -> None:
-        self._table, n = table, len(table.variables)
-        self.factors = Factors(Table((*table.variables, *table.given)), [*psis, *[power()] * len(table.given)])
+        self._table, n, units = table, len(table.variables), Units(table.sampling, table.n_samples)
+        series = None if table.sampling.times is None else Series(table.sampling)
+        #: The variables as they are tested: of a series, what its past does not predict.
+        self.variables = table.variables if series is None else innovations(table)
+        self.factors = Factors(Table((*self.variables, *table.given)), [*psis, *[power()] * len(table.given)])
         given, factors = tuple(range(n, n + len(table.given))), self.factors
-        self.holding = lru_cache(max(4, 100_000 // table.n_samples))(lambda also: Held(factors, (*given, *also)))
-        if given and not self.holding(()).has_room:
-            most = max(given, key=lambda i: factors.members.metric((i,)).n_levels * factors.is_few_valued(i, 2))
-            names, needed = listing(variable.name for variable in table.given), self.holding(()).n_regressors
-            raise ValueError(
-                f"Holding {names} fixed takes {needed:,} of the {table.n_samples:,} rows, which leaves too few "
-                f"for a test. Use more rows or fewer covariates, or merge the values of '{table.given[most - n].name}'."
+        self.holding = lru_cache(max(4, 100_000 // table.n_samples))(
+            lambda also: Held(factors, (*given, *also), units, series)
+        )
+        if table.adjustments and not self.holding(()).has_room:
+            most = max(
+                given, key=lambda i: factors.members.metric((i,)).n_levels * factors.is_few_valued(i, 2), default=0
+            )
+            held = [*(f"'{v.name}'" for v in table.given), *["each series' mean and past"] * (series is not None)]
+            raise NoRoom(
+                f"Holding {listing(held, quote=False)} fixed takes {self.holding(()).n_regressors:,} of the "
+                f"{table.n_samples:,} rows, which leaves too few for a test. Use more rows"
+                + (f" or fewer covariates, or merge the values of '{table.given[most - n].name}'." if given else ".")
             )
 
     def fixed(self) -> tuple[str, ...]:
-        """The variables of which the covariates leave nothing."""
-        names = self._table.names if self._table.given else ()
+        """The variables of which nothing is left."""
+        names = self._table.names if self._table.adjustments else ()
         return tuple(name for i, name in enumerate(names) if not self.holding(())[i,].share)
 
 
-def fixed_notes(names: Sequence[str]) -> list[str]:
+def fixed_notes(names: Sequence[str], *, in_time: bool) -> list[str]:
     if not names:
         return []
     verb, them = ("is", "it") if len(names) == 1 else ("are", "them")
-    return [f"{listing(names)} {verb} determined by what is held fixed, so nothing can be found about {them}."]
+    by = "time, the subject, the past or what is held fixed" if in_time else "what is held fixed"
+    return [f"{listing(names)} {verb} determined by {by}, so nothing can be found about {them}."]

@@ -1,8 +1,9 @@
-"""The second null hypothesis: given some covariates, the members are independent.
+"""The second null hypothesis: given any covariates and their own pasts, the members are independent.
 
 With 𝒜ᵢ = FᵢFᵢᵀ, the statistic is ‖Σⱼ uⱼ‖², where uⱼ is the tensor product of row j of each Fᵢ. Once the
 scores are cleared of the covariates, rows can no longer be shuffled. But each uⱼ has mean 0, so in
-the limit its sign may be flipped. The statistic is divided by its mean under the hypothesis.
+the limit its sign may be flipped. Rows that depend on each other form `units`, which get one sign each.
+The statistic is divided by its mean under the hypothesis.
 """
 
 import math
@@ -17,11 +18,12 @@ from ...data.table import Table
 from ..distances.members import Member, Members
 from ..kernels import cost
 from ..kernels.cache import TupleCache
-from ..kernels.signs import Terms, summarized, tensor_product
+from ..kernels.signs import Terms, summarized, tensor_product, traces
 from ..kernels.strength import Effects, of_scores
 from .covariates import Held
 from .flip_tail import FlipTail
-from .hypothesis import Draws, some_rows
+from .hypothesis import Draws
+from .units import Units
 
 
 def depth_for(sizes: Sequence[int]) -> int:
@@ -40,14 +42,33 @@ def terms_of(held: Held, parts: Sequence[Member]) -> Terms:
     inflation = 1 + (h / (1 - h)) ** (len(parts) - 1) * (len(parts) % 2 == 0)
     # The model: residuals that are independent, but for what the covariates say of their sizes.
     rows = inflation @ math.prod(residual.spread for residual in residuals)
-    model = math.prod(residual.traces(depth) for residual in residuals) * np.array([rows, rows**2, rows**3])
-    return Terms(u.sum(0), u * np.sqrt(inflation)[:, None], model)
+    if held.units.are_subjects:
+        model = _model_of_subjects(held.units, [residual.scores[:, :depth] for residual in residuals], rows)
+    else:
+        model = math.prod(residual.traces(depth) for residual in residuals) * np.array([rows, rows**2, rows**3])
+    return Terms(u.sum(0), held.units.summed(u * np.sqrt(inflation)[:, None]), model)
+
+
+def _model_of_subjects(units: Units, scores: Sequence[Floats], rows: float) -> Floats:
+    """Σ = rows·(⊗Cᵢ + M/N·⊗Bᵢ), where Cᵢ is the covariance of member i's scores within a row, and Bᵢ that
+    between two rows of one subject, of which there are M ordered pairs."""
+    n, n_pairs = len(scores[0]), max(float(units.sizes @ (units.sizes - 1)), 1)
+    within = [own.T @ own for own in scores]
+    between = [(sums := units.summed(own)).T @ sums - gram for own, gram in zip(scores, within, strict=True)]
+    own, shared = np.ones((2, 1, 1))
+    for gram, cross in zip(within, between, strict=True):
+        own, shared = np.kron(own, gram / n), np.kron(shared, cross / n_pairs)
+    return traces(rows * (own + n_pairs / n * shared))
 
 
 def effects_of(held: Held, parts: Sequence[Member]) -> tuple[float, int]:
     scores = [held[member].scores for member in parts]
     depth, members = depth_for([own.shape[1] for own in scores]), held.factors.members
-    return of_scores([own[:, :depth] for own in scores], ordered=all(map(members.orientation, parts)))
+    scores, ordered, units = [own[:, :depth] for own in scores], all(map(members.orientation, parts)), held.units
+    if not units.are_subjects:
+        return of_scores(scores, ordered=ordered)
+    sums, n = units.summed(tensor_product(scores)), len(units.codes)
+    return of_scores(scores, ordered=ordered, within=(float(np.vdot(sums, sums)), float(units.sizes @ units.sizes) / n))
 
 
 class Flips:
@@ -90,7 +111,7 @@ class Flips:
         self, members: Sequence[Member], tuples: Ints, draws: Draws, visitor: Callable[[Floats], object]
     ) -> Steps[None]:
         """Every tuple gets the same signs."""
-        rng, n = np.random.default_rng(draws.seed), self.members.n_samples
+        rng, n = np.random.default_rng(draws.seed), self.held.units.count
         step = max(1, 2**22 // max(n, len(tuples)))
         for start in range(0, draws.size, step):
             signs = random_signs(min(step, draws.size - start), n, rng)
@@ -111,7 +132,10 @@ class Flips:
 
     def rearranged(self, rng: np.random.Generator) -> Table:
         """Each variable takes its values from rows with like covariates, and no two from the same row."""
-        table, order = self.members.table, self.held.neighbours(rng)
+        table, units = self.members.table, self.held.units
+        if not units.are_rows:
+            return replace(table, variables=tuple(variable.take(units.donors(rng)) for variable in table.variables))
+        order = self.held.neighbours(rng)
         cells = np.split(order, np.flatnonzero(np.diff(self.held.cells[order])) + 1)
         variables = []
         for shift, variable in enumerate(table.variables):
@@ -121,7 +145,7 @@ class Flips:
         return replace(table, variables=tuple(variables))
 
     def subsample(self, fraction: float, rng: np.random.Generator) -> Ints:
-        return some_rows(self.members.n_samples, fraction, rng)
+        return self.held.units.subsample(fraction, rng)
 
 
 def random_signs(count: int, n_samples: int, rng: np.random.Generator) -> Floats:

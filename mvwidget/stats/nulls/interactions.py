@@ -17,7 +17,7 @@ from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
 from ..distances.members import Member, Members
 from ..kernels import cost
-from ..kernels.regression import beside, cleared, orthonormal, row_squares
+from ..kernels.regression import beside, cleared, orthonormal
 from ..kernels.signs import Terms, side_by_side, summarized, tensor_product, traces
 from ..kernels.strength import beyond_chance
 from .additive import Fit, fitted, scales
@@ -124,11 +124,12 @@ class Interactions(Flips):
             weighted.T, weighted.T
         ):  # as when one variable fixes the other
             p = 0 * p
-        leverage = np.minimum(row_squares(fit.basis) + row_squares(more), 0.8)
+        units = self.held.units
+        leverage = np.minimum(units.leverage(fit.basis) + units.leverage(more), 0.8)
         u, gram, squares = p * r, p.T @ p, float(np.vdot(r, r))
         model = traces(gram * (1 if fit.is_binary else squares / max(free, 1)))
         return (
-            Terms(u.sum(0), u / np.sqrt(1 - leverage)[:, None], model),
+            Terms(u.sum(0), units.summed(u / np.sqrt(1 - leverage)[:, None]), model),
             float(np.vdot(u.T, u.T)),
             squares * float(np.linalg.norm(gram)),
         )
