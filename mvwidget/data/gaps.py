@@ -14,7 +14,7 @@ from .._types import Bools, Ints
 from .columns import to_column
 from .options import MissingValues
 from .roles import check_name
-from .table import MIN_ROWS, Column, ColumnReport, Kind, Variable
+from .table import MIN_ROWS, Column, ColumnReport, Kind, Table, Variable
 
 TOO_SPARSE = "has so many gaps that keeping it would lose over half of the rows"
 
@@ -123,3 +123,17 @@ def _too_sparse(missing: dict[str, Bools], kept: Collection[str]) -> list[str]:
         gaps -= missing[name]
         given_up.append(name)
     return given_up
+
+
+def filled(table: Table) -> Table:
+    """With each gap filled by another of its column's values. It can guide a search, but is never tested."""
+    rng = np.random.default_rng(0)
+
+    def fill(column: Column) -> Column:
+        if not (missing := column.missing).any():
+            return column
+        values = column.values.copy()
+        values[missing] = 0 if missing.all() else rng.choice(values[~missing], missing.sum())
+        return replace(column, values=values)
+
+    return replace(table, variables=tuple(Variable(v.name, tuple(map(fill, v.columns))) for v in table.variables))

@@ -35,12 +35,14 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
             )
         split = finish(evidence.split(record, test, name))
         shown, remarks = [split["exhibit"], *shown], [*remarks, split["text"]]
+    if not (shown := [exhibit for exhibit in shown if exhibit["charts"]]):
+        raise ValueError(f"Too few rows have all of {about['title']} to draw it. Choose another tuple.")
     # The last two exhibits have one chart each, and share a row.
     rows = [[exhibit] for exhibit in shown[:-2]] + [shown[-2:]] if not record.is_custom else [[e] for e in shown]
     figure = new_figure(8, 0.9 + 2.7 * len(rows), managed=managed)
     lines = [
         *textwrap.wrap(about["title"] + (f" ({about['verdict']})" if about["verdict"] else ""), 85),
-        *textwrap.wrap(", ".join([*about["facts"], counted(record.n_samples, "row")]), 95),
+        *textwrap.wrap(", ".join(dict.fromkeys([*about["facts"], counted(record.finding(test).n_samples, "row")])), 95),
         *(line for remark in remarks for line in textwrap.wrap(remark, 85)),
     ]
     figure.suptitle("\n".join(lines), fontsize=11, **literal())

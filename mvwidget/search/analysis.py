@@ -3,45 +3,56 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, cast
+from functools import partial
+from typing import Any
 
-from .._steps import Steps
+import numpy as np
+
 from .._types import Ints
+from ..data.gaps import filled
 from ..data.roles import check_name
-from ..data.table import Table
-from ..stats.distances.members import Member, Members
+from ..data.table import MIN_ROWS, Table
+from ..stats.distances.members import Members
 from ..stats.kernels.cache import TupleCache
-from ..stats.kernels.strength import Effects
 from ..stats.methods import Route
-from ..stats.nulls.covariates import Covariates
+from ..stats.nulls.covariates import Covariates, NoRoom
 from ..stats.nulls.flips import Flips
 from ..stats.nulls.hypothesis import Draws, Null
 from ..stats.nulls.interactions import Interactions
 from ..stats.nulls.shuffles import Shuffles
+from ..stats.pairwise import PairwiseTester
 from ..stats.partial import PartialTests
-from ..stats.testers import LimitTester, MomentsTester, Outcomes, ResamplingTester, Tester, UserTester
+from ..stats.testers import LimitTester, MomentsTester, ResamplingTester, Tester, UserTester
 from .batches import BatchCache
 from .options import MeasureOptions, SearchOptions
 
 
 class Analysis:
-    def __init__(self, table: Table, measure: MeasureOptions | None = None, seed: int = 0) -> None:
-        self.table, self.measure, self.seed = table, measure or MeasureOptions(), seed
+    """If the table has gaps, `members`, `covariates` and `null` are those of a stand-in that has them filled.
+
+    They tell costs and kinds. The testers, and `complete_for`, use only what is there.
+    """
+
+    def __init__(
+        self, table: Table, measure: MeasureOptions | None = None, seed: int = 0, bins: bool | None = None
+    ) -> None:
+        self.table, self.measure, self.seed, self._bins = table, measure or MeasureOptions(), seed, bins
         self.clear()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Analysis, (self.table, self.measure, self.seed)
+        return Analysis, (self.table, self.measure, self.seed, self._bins)
 
     def clear(self) -> None:
         """Free the cache."""
         measure = self.measure
         self.members = Members(
-            self.table,
+            filled(self.table) if self.table.has_gaps else self.table,
             psi=measure.psi,
             transform=measure.transform,
             standardize=measure.standardize,
             exact=measure.exact,
             seed=self.seed,
+            bins=self._bins,
         )
         self._covariates: Covariates | None = None
         self._partial: PartialTests | None = None
@@ -54,12 +65,12 @@ class Analysis:
 
     @property
     def covariates(self) -> Covariates:
-        self._covariates = self._covariates or Covariates(self.table, self.members.psis)
+        self._covariates = self._covariates or Covariates(self.members.table, self.members.psis)
         return self._covariates
 
     @property
     def partial_tests(self) -> PartialTests:
-        self._partial = self._partial or PartialTests(self.covariates, len(self.table.variables))
+        self._partial = self._partial or PartialTests(self.table, self.members.psis, self.covariates)
         return self._partial
 
     def check(self, settings: SearchOptions) -> None:
@@ -103,21 +114,31 @@ class Analysis:
             self._nulls[target] = null, TupleCache()
         return self._nulls[target][0]
 
-    def interactions(self, target: str) -> Interactions:
-        return cast(Interactions, self.null_for(target))
+    def on_rows(self, rows: Ints, variables: Sequence[int] | None = None, bins: bool | None = None) -> "Analysis":
+        # By position, since a part of the table does not know the columns that were left out.
+        kept, members = range(len(self.table.variables)) if variables is None else variables, self.members
+        measure = replace(
+            self.measure, psi=[members.psis[i] for i in kept], transform=[members.transforms[i] for i in kept]
+        )
+        return Analysis(self.table.take(rows, variables), measure, self.seed, bins)
 
-    def on_rows(self, rows: Ints) -> "Analysis":
-        # By position, since a subsample does not know the columns that were left out.
-        measure = replace(self.measure, psi=self.members.psis, transform=self.members.transforms)
-        return Analysis(self.table.take(rows), measure, self.seed)
+    def complete_for(self, needed: Sequence[int], variables: Sequence[int] | None = None) -> "Analysis | None":
+        """Of some variables or all, on the rows that have all the needed ones. None if those are too few."""
+        try:
+            rows = self.table.complete_rows(needed)
+            return self.on_rows(rows, variables, self.members.bins) if len(rows) >= MIN_ROWS else None
+        except NoRoom:
+            return None
 
-    def effects(
-        self, members: Sequence[Member], tuples: Ints, outcomes: Outcomes, target: str | None = None
-    ) -> Steps[Effects]:
-        statistic = outcomes.statistic
-        if self.measure.tester is not None:  # its statistic is not the one that strength is made from
-            statistic = yield from self.null.statistics(members, tuples)
-        return (yield from self.null_for(target).effects(members, tuples, statistic))
+    def _alone(self, settings: SearchOptions, target: str | None, used: list[int]) -> tuple[Tester, list[int]] | None:
+        variables = self.table.variables
+        if target is not None:  # its other partners are held fixed, where that costs no rows
+            used = sorted({*used, *(i for i, variable in enumerate(variables) if not variable.missing.any())})
+        if (part := self.complete_for(used, used)) is None:
+            return None
+        if target is not None and not np.ptp(part.table.variables[part.table.names.index(target)].columns[0].values):
+            return None
+        return part.tester(settings, target)[0], used
 
     def draws(self, settings: SearchOptions) -> Draws | None:
         """As many as asked, or else enough for one pair to stand out, whatever α is."""
@@ -141,5 +162,8 @@ class Analysis:
                 tester = ResamplingTester(*shared, draws)
             else:
                 tester = {Route.MOMENTS: MomentsTester, Route.LIMIT: LimitTester}[route](*shared)
+            if self.table.has_gaps:
+                own = replace(settings, n_resamples=draws.size if draws else None)
+                tester = PairwiseTester(self.table, tester, partial(self._alone, own, target))
             self._testers[key] = tester, BatchCache()
         return self._testers[key]

@@ -31,6 +31,7 @@ class Candidates:
     work: float | None = None
     outcomes: Outcomes | None = None
     effects: Effects | None = None
+    n_samples: Ints | int = 0
     _adjusted: dict[str, Floats] = field(default_factory=dict)
 
     def adjusted(self, method: str) -> Floats:
@@ -73,7 +74,8 @@ class Batch:
     significant: Bools
     #: Significant, and at least as strong as asked.
     is_finding: Bools
-    n_samples: int
+    #: The rows of each test, or of all.
+    n_samples: Ints | int
     kind: str = DEPENDENCE
     #: For the pairs of the Direct structure.
     settled: Bools | bool = True

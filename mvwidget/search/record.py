@@ -1,7 +1,8 @@
 """All that one search found and did. Views, plots and exports take this, and nothing else."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -80,16 +81,17 @@ class Record:
     def order_reached(self) -> int:
         return max(batch.order for batch in self.searched)
 
-    @property
-    def consistent_critical(self) -> float:
-        return consistent_critical(self.n_samples, self.settings.c, self.settings.beta)
+    def consistent_critical(self, test: Test | None = None) -> float:
+        """Of one test, or of one that has all the rows."""
+        n_samples = self.n_samples if test is None else test.batch.columns["n_samples"].item(test.row)
+        return consistent_critical(n_samples, self.settings.c, self.settings.beta)
 
     @property
     def error_probability(self) -> float:
         """1 − Π(1 − chance) over the batches, or over the tests where these are not adjusted."""
         settings = self.settings
         if settings.how.uses_c:
-            chances = [(float(chi2_tail(self.consistent_critical)), self.n_tests)]
+            chances = [(float(chi2_tail(self.consistent_critical())), self.n_tests)]
         else:
             chances = [(settings.alpha * b.share, len(b) if settings.adjust == "none" else 1) for b in self.batches]
         return -math.expm1(sum(count * math.log1p(-min(chance, 1 - 1e-16)) for chance, count in chances))
@@ -115,6 +117,13 @@ class Record:
     @property
     def given(self) -> tuple[str, ...]:
         return tuple(variable.name for variable in self.analysis.table.given)
+
+    def complete_for(self, variables: Iterable[int]) -> "Record | None":
+        """For drawing: with only the rows that have all of these variables. None if those are too few."""
+        if not self.analysis.table.has_gaps:
+            return self
+        analysis = self.analysis.complete_for([i for i in variables if i < len(self.names)])
+        return None if analysis is None else replace(self, analysis=analysis)
 
     def explanation(self, test: Test) -> Partial | None:
         """Of a pair that the Direct structure removed."""

@@ -63,7 +63,7 @@ def is_firm(record: Record, test: Test) -> bool:
     """Whether a finding would stand at a tenth of the usual α, and no near miss inside may explain it."""
     settings, finding = record.settings, record.finding(test)
     if settings.how.uses_c:
-        clear = finding.statistic > 2 * record.consistent_critical
+        clear = finding.statistic > 2 * record.consistent_critical(test)
     else:
         # A resampled p-value that is a bound is as small as it can be.
         clear = finding.adjusted_pvalue <= FIRM or (finding.is_bound and record.n_resamples > 0)

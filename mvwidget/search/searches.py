@@ -116,8 +116,7 @@ class _Search:
         if self.on_batch and candidates.effects is None:
             self.on_batch(self._record(finished=False))
         yield from self._compute(candidates, f"Testing {counted(candidates.count, 'interaction')}", target)
-        n_samples = self.analysis.interactions(target).n_used
-        self.batches.append(replace(self._decide(candidates, 0.5), kind=INTERACTION, n_samples=n_samples))
+        self.batches.append(replace(self._decide(candidates, 0.5), kind=INTERACTION))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         tested: dict[int, frozenset[Member]] = {}
@@ -214,8 +213,8 @@ class _Search:
             candidates.outcomes = yield from subtask(tester.test(members, tuples), label=label)
             yield Progress(1, label)
         if candidates.effects is None:
-            steps = self.analysis.effects(members, tuples, candidates.outcomes, target)
-            candidates.effects = yield from subtask(steps, 1, 0, label)
+            candidates.n_samples = tester.n_samples(members, tuples)
+            candidates.effects = yield from subtask(tester.effects(members, tuples, candidates.outcomes), 1, 0, label)
 
     def _must_be_last(self, candidates: Candidates) -> bool:
         # A finding sends the clustered search back to pairs, so there max_order does not end it.
@@ -230,7 +229,7 @@ class _Search:
         settings, outcomes = self.settings, candidates.outcomes
         share = share if settings.scope == "search" and not settings.how.uses_c else 1.0
         if settings.how.uses_c:
-            unit = chi2.consistent_critical(self.analysis.table.n_samples, 1, settings.beta)
+            unit = np.maximum(candidates.n_samples, 1) ** (1 - settings.beta)
             pvalues, thresholds = outcomes.pvalue, outcomes.statistic / unit
             significant = thresholds > settings.c
             reached = ~significant
@@ -248,7 +247,7 @@ class _Search:
             adjusted=pvalues,
             significant=significant,
             is_finding=significant & (candidates.effects.strength >= settings.min_strength),
-            n_samples=self.analysis.table.n_samples,
+            n_samples=candidates.n_samples,
             share=share,
             work=candidates.work or 0.0,
         )

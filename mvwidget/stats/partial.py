@@ -1,5 +1,6 @@
 """Tests of single pairs with a few other variables held fixed, for the Direct structure."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,9 +8,11 @@ import numpy as np
 
 from .._steps import Steps
 from .._types import Floats, Ints
+from ..data.table import MIN_ROWS, Table
+from .distances.psi import Psi
 from .kernels.ordering import chain
 from .kernels.signs import summarized
-from .nulls.covariates import Covariates
+from .nulls.covariates import Covariates, NoRoom
 from .nulls.flip_tail import FlipTail
 from .nulls.flips import effects_of, terms_of
 
@@ -29,9 +32,33 @@ class Partial(NamedTuple):
     label_share: float
 
 
+def _test(covariates: Covariates, a: int, b: int, given: tuple[int, ...]) -> Partial | None:
+    held, pair = covariates.holding(given), [(a,), (b,)]
+    if not held.has_room:
+        return None
+    summary = summarized(terms_of(held, pair))
+    pvalue = float(FlipTail(summary[None, 1:]).pvalue(summary[:1])[0])
+    shares = [held[i,].share for i in (a, b) if held.factors.is_few_valued(i, 2)]
+    return Partial(given, pvalue, *effects_of(held, pair), min(shares, default=1))
+
+
+def on_rows(table: Table, psis: Sequence[Psi], variables: Sequence[int], rows: Ints) -> Partial | None:
+    """The test of the first two variables given the others, or None if these rows are too few."""
+    if len(rows) < MIN_ROWS:
+        return None
+    try:
+        covariates = Covariates(table.take(rows, variables), [psis[i] for i in variables])
+    except NoRoom:
+        return None
+    test = _test(covariates, 0, 1, tuple(range(2, len(variables))))
+    return test and test._replace(given=tuple(variables[2:]))
+
+
 class PartialTests:
-    def __init__(self, covariates: Covariates, n_variables: int) -> None:
-        self._covariates, self._n_variables = covariates, n_variables
+    """In a table with gaps, `covariates` are those of a stand-in, which only guides the choice of tests."""
+
+    def __init__(self, table: Table, psis: Sequence[Psi], covariates: Covariates) -> None:
+        self._table, self._psis, self._covariates, self._n_variables = table, psis, covariates, len(table.variables)
         self.n_samples = covariates.factors.members.n_samples
         self._known: dict[tuple[int, int, tuple[int, ...]], Partial | None] = {}
         self._supports: dict[tuple[int, int], tuple[int, ...]] | None = None
@@ -43,17 +70,12 @@ class PartialTests:
     def of(self, a: int, b: int, given: tuple[int, ...]) -> Partial | None:
         """None if there are too few rows to hold these fixed."""
         if (a, b, given) not in self._known:
-            self._known[a, b, given] = self._test(a, b, given)
+            own = [a, b, *given]
+            if self._table.has_gaps and len(rows := self._table.complete_rows(own)) < self.n_samples:
+                self._known[a, b, given] = on_rows(self._table, self._psis, own, rows)
+            else:
+                self._known[a, b, given] = _test(self._covariates, a, b, given)
         return self._known[a, b, given]
-
-    def _test(self, a: int, b: int, given: tuple[int, ...]) -> Partial | None:
-        held, pair = self._covariates.holding(given), [(a,), (b,)]
-        if not held.has_room:
-            return None
-        summary = summarized(terms_of(held, pair))
-        pvalue = float(FlipTail(summary[None, 1:]).pvalue(summary[:1])[0])
-        shares = [held[i,].share for i in (a, b) if held.factors.is_few_valued(i, 2)]
-        return Partial(given, pvalue, *effects_of(held, pair), min(shares, default=1))
 
     def supports(self) -> Steps[dict[tuple[int, int], tuple[int, ...]]]:
         """The pairs that a sparse model of all the variables cannot do without, each with its rivals in that model.

@@ -13,6 +13,7 @@ from .._types import Bools, Floats, Ints
 from .distances.members import Member
 from .kernels import cost
 from .kernels.cache import TupleCache
+from .kernels.strength import Effects
 from .nulls import chi2, resampling
 from .nulls.hypothesis import Distributions, Draw, Draws, Null
 
@@ -32,22 +33,28 @@ class Tester(ABC):
     _worth_caching = True
 
     def __init__(self, null: Null, statistics: TupleCache) -> None:
-        self._null, self._statistics, self._outcomes = null, statistics, TupleCache()
+        self.null, self._statistics, self._outcomes = null, statistics, TupleCache()
 
     def member_work(self, member: Member) -> float:
-        return self._null.member_work(member, for_tail=False)
+        return self.null.member_work(member, for_tail=False)
 
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
         """The cost of testing these tuples from scratch, once their members are ready."""
-        return (yield from self._null.work(members, tuples)) + cost.TUPLE_CHARGE * len(tuples)
+        return (yield from self.null.work(members, tuples)) + cost.TUPLE_CHARGE * len(tuples)
 
     def _observed(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
-        return self._statistics.get(members, tuples, lambda new: self._null.statistics(members, new))
+        return self._statistics.get(members, tuples, lambda new: self.null.statistics(members, new))
 
     def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
         compute = partial(self._compute, members)
         rows = yield from self._outcomes.get(members, tuples, compute) if self._worth_caching else compute(tuples)
         return Outcomes(rows[:, 0], rows[:, 1], rows[:, 2] > 0)
+
+    def effects(self, members: Sequence[Member], tuples: Ints, outcomes: Outcomes) -> Steps[Effects]:
+        return self.null.effects(members, tuples, outcomes.statistic)
+
+    def n_samples(self, members: Sequence[Member], tuples: Ints) -> Ints | int:
+        return self.null.n_used
 
     @abstractmethod
     def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
@@ -78,7 +85,7 @@ class ResamplingTester(Tester):
         self._draws = draws
 
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
-        return (yield from self._null.work(members, tuples, self._draws)) + cost.TUPLE_CHARGE * len(tuples)
+        return (yield from self.null.work(members, tuples, self._draws)) + cost.TUPLE_CHARGE * len(tuples)
 
     def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         statistic = yield from subtask(self._observed(members, tuples), 0, 0)
@@ -87,11 +94,11 @@ class ResamplingTester(Tester):
         def count(drawn: Floats) -> None:
             reached[:] += resampling.at_least(drawn, statistic)
 
-        yield from self._null.visit(members, tuples, self._draws, count)
+        yield from self.null.visit(members, tuples, self._draws, count)
         return np.column_stack([statistic, *resampling.pvalue(reached, self._draws.size)])
 
     def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
-        return resampling.critical((yield from resampling.drawn(self._null, members, tuples, self._draws)), alpha)
+        return resampling.critical((yield from resampling.drawn(self.null, members, tuples, self._draws)), alpha)
 
 
 class MomentsTester(Tester):
@@ -103,22 +110,22 @@ class MomentsTester(Tester):
     _RESOLUTION = 5 / (1 + _SHARPENING.size)
 
     def member_work(self, member: Member) -> float:
-        return self._null.member_work(member, for_tail=True)
+        return self.null.member_work(member, for_tail=True)
 
     def _batch_size(self, tuples: Ints) -> int:
-        return math.comb(len(self._null.members.singles), tuples.shape[1])
+        return math.comb(len(self.null.members.singles), tuples.shape[1])
 
     def _can_sharpen(self, members: Sequence[Member], tuples: Ints, tail: Distributions) -> Bools:
         # In a larger batch, no p-value that so few permutations resolve could survive adjustment.
         if tuples.shape[1] > 4 or self._batch_size(tuples) > 45:
             return np.zeros(len(tuples), bool)
-        n_samples = self._null.members.n_samples
-        levels = np.array([self._null.members.metric(member).n_levels for member in members])
+        n_samples = self.null.members.n_samples
+        levels = np.array([self.null.members.metric(member).n_levels for member in members])
         few_cells = (np.log(levels)[tuples].sum(1) <= math.log(2000)) & (n_samples <= 2000)
         return np.asarray(tail.is_cautious & (few_cells | (n_samples**2 * tuples.shape[1] <= 150_000)))
 
     def _sharpener(self) -> ResamplingTester:
-        return ResamplingTester(self._null, self._statistics, self._SHARPENING)
+        return ResamplingTester(self.null, self._statistics, self._SHARPENING)
 
     def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         rows = np.empty((len(tuples), 3))
@@ -131,7 +138,7 @@ class MomentsTester(Tester):
         return rows
 
     def _pvalues(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[tuple[Floats, Bools]]:
-        tail = yield from self._null.tail(members, tuples)
+        tail = yield from self.null.tail(members, tuples)
         pvalue = tail.pvalue(statistic)
         is_bound = tail.is_bound(pvalue)
         if (unsure := self._can_sharpen(members, tuples, tail)).any():
@@ -143,7 +150,7 @@ class MomentsTester(Tester):
         return pvalue, is_bound
 
     def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
-        tail = yield from self._null.tail(members, tuples)
+        tail = yield from self.null.tail(members, tuples)
         result, sharpened = tail.critical(alpha), self._can_sharpen(members, tuples, tail)
         if sharpened.any() and alpha >= self._RESOLUTION:
             result[sharpened] = yield from self._sharpener().critical(members, tuples[sharpened], alpha)
@@ -164,8 +171,12 @@ class UserTester(Tester):
         yield Progress(0)
         return cost.USER_TEST * len(tuples)
 
+    def effects(self, members: Sequence[Member], tuples: Ints, outcomes: Outcomes) -> Steps[Effects]:
+        """Its statistic is not the one that strength is made from."""
+        return (yield from self.null.effects(members, tuples, (yield from self._observed(members, tuples))))
+
     def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
-        table = self._null.members
+        table = self.null.members
         arrays = [np.column_stack([c.values for i in m for c in table.variable(i).columns]) for m in members]
         rows = np.zeros((len(tuples), 3))
         for done, chosen in enumerate(tuples):

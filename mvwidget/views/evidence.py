@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._steps import Steps
-from .._text import listing
+from .._text import counted, listing
 from ..search.asides import MOST_ROWS, held_fixed
 from ..search.batches import Test
 from ..search.finding import INTERACTION, key
@@ -28,7 +28,7 @@ def about(record: Record, test: Test) -> dict[str, Any]:
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
-    facts += [words.given(record)] if record.given else []
+    facts += words.conditions(record) + [counted(finding.n_samples, "row")] * record.analysis.table.has_gaps
     if tested and not record.settings.how.uses_c:
         facts.append(f"adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)}")
     title = words.title_of(record, finding)

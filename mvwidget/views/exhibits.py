@@ -91,8 +91,28 @@ def of_data(record: Record, parts: Parts, up: str | None = None) -> Steps[list[E
     return [*result, _exhibit(text + sampled, [chart], wide=True)]
 
 
-def of_split(record: Record, pair: Parts, by: int, up: str | None = None) -> Steps[Exhibit]:
+def _of_innovations(record: Record, parts: Parts) -> list[Exhibit]:
+    """Two series as they were tested. Their levels can look dependent or not, whatever the test says."""
+    if "time" not in record.analysis.table.adjustments or len(parts) > 2 or not all(is_plain(record, p) for p in parts):
+        return []
+    tested, short = (
+        [record.analysis.covariates.variables[i].columns[0] for (i,) in parts],
+        abbreviated(record.names, 28),
+    )
+    if all(column is _variable(record, i).columns[0] for column, (i,) in zip(tested, parts, strict=True)):
+        return []
+    x, y = sorted(
+        (axes.of_column(c, short[record.names[i]]) for c, (i,) in zip(tested, parts, strict=True)),
+        key=lambda axis: not axis.levels,
+    )
+    x, y = (axis if axis.levels else replace(axis, ticks=[]) for axis in (x, y))
+    return [_exhibit("What is tested: the part of each that its own past does not predict.", [charts.pair(x, y)])]
+
+
+def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Steps[Exhibit]:
     """A scatter plot is coloured by the third variable; any other picture is repeated for each of its groups."""
+    if (record := whole.complete_for([*sum(pair, ()), by])) is None:
+        return _exhibit("Too few rows have all three.", [])
     (x, y), _, _ = yield from _axes(record, pair, up)
     third = axis_of(record, by)
     if x.levels or y.levels:
@@ -111,24 +131,26 @@ def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
     return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.key(x, y)}", panels)
 
 
-def of_rows(record: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
+def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
     """`of_data` or, for an interaction, the target along one variable, with a line for each value of the other."""
+    if (record := whole.complete_for(sum(test.parts, ()))) is None:
+        return []
     target = record.target_of(test.batch)
     if target is None or not all(is_plain(record, part) for part in test.parts):
-        return (yield from of_data(record, test.parts, up))
+        return _of_innovations(record, test.parts) + (yield from of_data(record, test.parts, up))
     y, (x, lines) = axis_of(record, record.names.index(target)), (axis_of(record, i) for i in actors(record, test))
     caption, chart = profiles.profiles(x, y, lines)
     return [_exhibit(caption, [chart], wide=True), _facets(x, y, lines)]
 
 
-def of_null(record: Record, test: Test) -> Steps[list[Exhibit]]:
-    if record.is_custom:
+def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
+    if whole.is_custom or (record := whole.complete_for(sum(test.parts, ()))) is None:
         return []
     null, parts = record.analysis.null_for(record.target_of(test.batch)), test.parts
-    whole = np.arange(len(parts))[None]
-    each = (yield from null.work(parts, whole, Draws(Draw.REARRANGE, 1000))) / 1000
+    every = np.arange(len(parts))[None]
+    each = (yield from null.work(parts, every, Draws(Draw.REARRANGE, 1000))) / 1000
     count = next((count for count in (999, 499, 199, 99) if count * each <= _NULL_WORK), 49)
-    statistics = yield from drawn(null, parts, whole, Draws(Draw.REARRANGE, count))
+    statistics = yield from drawn(null, parts, every, Draws(Draw.REARRANGE, count))
     hypothesis = "with no interaction" if record.target_of(test.batch) else "under independence"
     caption = f"The statistic {hypothesis}, from {counted(count, null.noun)}"
     return [_exhibit(caption, [charts.histogram(statistics[:, 0], record.finding(test).statistic)], wide=True)]

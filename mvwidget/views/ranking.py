@@ -58,7 +58,7 @@ def bars(record: Record, count: int, among: Callable[[Batch], Ints] | None = Non
     for batch in sorted(record.batches, key=lambda batch: batch.order):
         if rows := [test.row for test in top if test.batch is batch]:
             if uses_c:
-                critical = np.full(len(rows), record.consistent_critical)
+                critical = np.array([record.consistent_critical(Test(batch, row)) for row in rows])
             else:
                 alpha = batch.threshold(settings.alpha, settings.adjust)
                 tester = record.analysis.tester(settings, record.target_of(batch))[0]

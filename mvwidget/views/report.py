@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from .._text import counted, listing
+from ..data.frames import label
 from ..search.record import Record
 from ..stats.methods import Route
 
@@ -23,7 +24,8 @@ def method(record: Record) -> str:
     test = "a custom test" if record.is_custom else "distance multivariance"
     sentences = [
         f"Pairs and larger sets of variables were tested for independence with {test}, "
-        f"on {counted(record.n_samples, 'row')} that are taken to be independent.",
+        f"on {counted(record.n_samples, 'row')}{_sampling(record)}.",
+        "Each set was tested on its own complete rows." * analysis.table.has_gaps,
         _pvalues(record),
         *_beyond_the_paper(record),
     ]
@@ -44,6 +46,20 @@ def method(record: Record) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _sampling(record: Record) -> str:
+    table = record.analysis.table
+    if not {"time", "subject"} & set(table.adjustments):
+        return " that are taken to be independent"
+    subjects, time = table.sampling.subjects, table.options.time
+    of = (
+        ""
+        if subjects is None
+        else f" of {counted(int(subjects.max()) + 1, 'subject')} ({label(table.options.subject)})"
+    )
+    order = "the table" if time is True else label(time)
+    return of + ("" if time is None else f" in the order of {order}, beyond what each variable's own past predicts")
+
+
 def _beyond_the_paper(record: Record) -> Iterator[str]:
     if record.given:
         yield f"Held fixed by regression: {listing(record.given, quote=False)}."
@@ -51,7 +67,7 @@ def _beyond_the_paper(record: Record) -> Iterator[str]:
         yield f"An interaction is a part of {target} that no sum of one effect for each variable fits."
     if record.settings.structure == "direct":
         yield "Direct removes each pair that is no longer dependent when a few other variables are held fixed."
-    if record.given or target is not None or record.settings.structure == "direct":
+    if record.analysis.table.adjustments or target is not None or record.settings.structure == "direct":
         yield "This goes beyond the cited paper."
 
 
@@ -59,9 +75,10 @@ def _pvalues(record: Record) -> str:
     settings = record.settings
     if settings.how.uses_c:
         return f"A set is a finding when its statistic passes C·N^{1 - settings.beta:g}."
+    flips = bool(record.analysis.table.adjustments)
     source = {
-        Route.MOMENTS: f"the exact moments of the statistic under {'sign flips' if record.given else 'permutation'}",
-        Route.RESAMPLING: f"{record.n_resamples:,} {'sign flips' if record.given else f'{settings.method} resamples'}",
+        Route.MOMENTS: f"the exact moments of the statistic under {'sign flips' if flips else 'permutation'}",
+        Route.RESAMPLING: f"{record.n_resamples:,} {'sign flips' if flips else f'{settings.method} resamples'}",
         Route.LIMIT: "the χ²₁ bound",
     }[settings.how.route]
     scope = "among the sets of one size" + (", with α shared over the whole search" * (settings.scope == "search"))

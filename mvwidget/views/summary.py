@@ -95,12 +95,12 @@ def _relation(record: Record, test: Test) -> str:
     finding = record.finding(test)
     a, b = finding.variables
     said = {1: f"{a} and {b} rise together", -1: f"{b} falls as {a} rises", 0: f"{a} and {b} depend on each other"}
-    held = f", {words.given(record)}" if record.given else ""
+    held = "".join(f", {condition}" for condition in words.conditions(record))
     return f"{said[finding.direction]}{held} ({finding.strength:.2f})"
 
 
 def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentence]:
-    if record.given:  # a plain correlation answers another question
+    if words.conditions(record):  # a plain correlation answers another question
         return
     pairs, members = record.pairs, record.analysis.members
     rows = np.flatnonzero(pairs.is_finding & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
@@ -124,6 +124,9 @@ def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentenc
 def _pearson(record: Record, test: Test) -> float:
     step = max(1, record.n_samples // 50_000)
     values = np.array([record.analysis.table.variables[member[0]].columns[0].values[::step] for member in test.parts])
+    values = values[:, ~np.isnan(values).any(0)]
+    if not values.size:
+        return 1.0
     values /= np.abs(values).max(1, keepdims=True).clip(1e-300)
     x, y = values - values.mean(1, keepdims=True)
     return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))

@@ -26,11 +26,13 @@ def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[st
         tuples = [tuple(sorted(record.pairs.parts(row), key=(index,).__eq__)) for row in own.tolist()]
     sample, shown = np.random.default_rng(0).permutation(record.n_samples)[:_MOST_ROWS], {}
     # With covariates a pair can rise within each group, and fall over all.
-    first = len(record.names)
-    within = groups(axis_of(record, first, sample)) if record.given and is_plain(record, (first,)) else []
+    first, variables = len(record.names), record.analysis.table.variables
     for parts in tuples:
         if len(parts) == 2 and all(is_plain(record, part) for part in parts):
-            x, y = (axis_of(record, part[0], sample) for part in parts)
+            if not len(rows := sample[~(variables[parts[0][0]].missing | variables[parts[1][0]].missing)[sample]]):
+                continue
+            within = groups(axis_of(record, first, rows)) if record.given and is_plain(record, (first,)) else []
+            x, y = (axis_of(record, part[0], rows) for part in parts)
             x, y = (y, x) if y.levels and not x.levels and not focused else (x, y)
             shown[key(tuple(sorted(parts)))] = charts.thumbnail(x, y, within)
             yield Progress(len(shown) / len(tuples))

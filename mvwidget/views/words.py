@@ -18,6 +18,8 @@ from ..stats.nulls.resampling import too_few_note
 from .palette import DIRECTION_WORDS
 from .ranking import featured, ranked
 
+_FEW_ROWS = 20
+
 
 def cost(untested: Untested) -> str:
     return f"{counted(untested.count, 'tuple')}, {duration(time_of(untested.work, untested.count))}"
@@ -32,9 +34,22 @@ def notes(record: Record) -> list[str]:
         *_resampling_note(record),
         *_bound_note(record),
         *fixed_notes(record.fixed, in_time="time" in record.analysis.table.adjustments),
+        *_pairwise_note(record),
         *_direct_notes(record),
         *_interaction_notes(record),
     ]
+
+
+def _pairwise_note(record: Record) -> Iterator[str]:
+    if count := sum(
+        int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS))
+        for batch in record.batches
+        if record.analysis.table.has_gaps
+    ):
+        yield (
+            f"{counted(count, 'tuple')} had fewer than {_FEW_ROWS} complete rows, which is too few to show much. "
+            "Where no test was possible, the p-value is 1."
+        )
 
 
 def _direct_notes(record: Record) -> Iterator[str]:
@@ -60,8 +75,9 @@ def _interaction_notes(record: Record) -> Iterator[str]:
     if (batch := record.interactions) is None:
         return
     target = record.settings.target
-    if batch.n_samples < record.n_samples:
-        yield (f"Interactions on '{target}' use the {batch.n_samples:,} rows of its {MOST_LABELS} commonest labels.")
+    if (n_used := record.analysis.null_for(target).n_used) < record.n_samples:
+        rows = "only the rows" if record.analysis.table.has_gaps else f"the {n_used:,} rows"
+        yield f"Interactions on '{target}' use {rows} of its {MOST_LABELS} commonest labels."
     if len(batch) < (every := math.comb(len(record.names) - 1, 2)):
         yield (
             f"Within the work budget, {len(batch):,} of the {every:,} pairs were tested for an interaction on "
@@ -108,14 +124,23 @@ def counts(record: Record) -> list[str]:
     return [
         counted(record.n_found, "dependency", "dependencies") if record.n_found else "No dependencies",
         *([f"{counted(len(record.skeleton.explained), 'pair')} explained"] if record.skeleton else []),
-        *([given(record)] if record.given else []),
-        counted(record.n_samples, "row") + (", binned" if record.binned.members else ""),
+        *conditions(record),
+        _rows(record) + (", binned" if record.binned.members else ""),
         counted(record.n_tests, "test") + reach,
     ]
 
 
-def given(record: Record) -> str:
-    return f"given {listing(record.given, quote=False, limit=3)}"
+def _rows(record: Record) -> str:
+    table, fewest, most = record.analysis.table, np.min(record.pairs.n_samples), np.max(record.pairs.n_samples)
+    rows = counted(int(most), "row") if fewest == most else f"{fewest:,} to {most:,} rows a pair"
+    subjects = table.sampling.subjects
+    return rows if subjects is None else f"{rows} of {counted(int(subjects.max()) + 1, 'subject')}"
+
+
+def conditions(record: Record) -> list[str]:
+    """What makes a finding another than plain dependence."""
+    given = [f"given {listing(record.given, quote=False, limit=3)}"] * bool(record.given)
+    return given + ["beyond their pasts"] * ("time" in record.analysis.table.adjustments)
 
 
 def explainers(record: Record, test: Test) -> str:

@@ -71,7 +71,9 @@ class Members:
         standardize: bool = True,
         exact: bool = True,
         seed: int = 0,
+        bins: bool | None = None,
     ) -> None:
+        """`bins` is for a part of a table, which is binned if the whole is."""
         self.table, self.seed, self.standardize, self.exact = table, seed, standardize, exact
         self.n_samples = table.n_samples
         self.singles: list[Member] = [(i,) for i in range(len(table.variables))]
@@ -80,7 +82,7 @@ class Members:
         for choice in self.transforms:
             if choice is not None:
                 check_choice("transform", choice, TRANSFORMS)
-        self._bins = not exact and binning.wants_bins(self.n_samples, len(self.singles))
+        self.bins = (not exact and binning.wants_bins(self.n_samples, len(self.singles))) if bins is None else bins
         self._binned: dict[Member, str] = {}
         self._plain: dict[int, Metric] = {}
         self._metrics: dict[Member, Metric] = {}
@@ -104,7 +106,7 @@ class Members:
         if index not in self._plain:
             own = list(self.variable(index).columns)
             # A vector is rounded as a whole, but for its labels, of which none is nearer than another.
-            for k, column in enumerate(own if self._bins else ()):
+            for k, column in enumerate(own if self.bins else ()):
                 if len(own) == 1 or column.kind == "nominal":
                     own[k], how = binning.binned(column)
                     self._binned |= {(index,): how} if how else {}
@@ -113,7 +115,7 @@ class Members:
         return self._plain[index]
 
     def _affordable(self, member: Member, metric: Metric) -> Metric:
-        smaller = binning.by_landmark(metric) if self._bins else metric
+        smaller = binning.by_landmark(metric) if self.bins else metric
         if smaller is not metric:
             self._binned[member] = binning.BY_LANDMARK
         return smaller

@@ -52,6 +52,8 @@ RESIDUAL_CALLS, RESIDUAL_ENTRY = 1e5, 4
 PARTIAL_CALLS, PARTIAL_ROW = 3e5, 1000
 # A tuple's bookkeeping and p-value. It is charged more than its time, so that the budget also bounds memory.
 TUPLE_CHARGE, TUPLE_TIME = 12_000, 3600
+# The calls for a table of one pattern of gaps.
+OWN_TABLE = 1e6
 # A call of the user's own tester, of which nothing is known.
 USER_TEST = 1e6
 

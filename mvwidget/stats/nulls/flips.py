@@ -9,6 +9,7 @@ The statistic is divided by its mean under the hypothesis.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -55,7 +56,8 @@ def _model_of_subjects(units: Units, scores: Sequence[Floats], rows: float) -> F
     n, n_pairs = len(scores[0]), max(float(units.sizes @ (units.sizes - 1)), 1)
     within = [own.T @ own for own in scores]
     between = [(sums := units.summed(own)).T @ sums - gram for own, gram in zip(scores, within, strict=True)]
-    own, shared = np.ones((2, 1, 1))
+    own: Any = np.ones((1, 1))
+    shared = own
     for gram, cross in zip(within, between, strict=True):
         own, shared = np.kron(own, gram / n), np.kron(shared, cross / n_pairs)
     return traces(rows * (own + n_pairs / n * shared))
@@ -77,7 +79,7 @@ class Flips:
     noun = "sign flip"
 
     def __init__(self, members: Members, held: Held) -> None:
-        self.members, self.held = members, held
+        self.members, self.held, self.n_used = members, held, members.n_samples
         self._summaries = TupleCache()
 
     def terms(self, parts: Sequence[Member]) -> Terms:

@@ -48,6 +48,8 @@ class Null(Protocol):
 
     #: What one rearrangement is called.
     noun: str
+    #: The rows that take part in a test.
+    n_used: int
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         """The observed statistics."""

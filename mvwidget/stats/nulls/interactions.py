@@ -36,7 +36,7 @@ class Interactions(Flips):
         super().__init__(members, held)
         self.target, self._factors = target, held.factors
         self._scales = list(scales(members.table.variables[target].columns[0]))
-        #: Fewer than all, for a target of many labels.
+        # Fewer than all, for a target of many labels.
         self.n_used = int(
             np.broadcast_to(reduce(or_, (each.used for each in self._scales[0])), members.n_samples).sum()
         )

@@ -35,7 +35,7 @@ class Shuffles:
     noun = "shuffle"
 
     def __init__(self, members: Members) -> None:
-        self.members = members
+        self.members, self.n_used = members, members.n_samples
         self._means: dict[Member, Floats] = {}
         self._strengths = Strengths(members)
 
