@@ -1,5 +1,6 @@
 """The result of a search: a public face over its record. Figures and files are imported on use, as they load slowly."""
 
+import copy
 import math
 import os
 from functools import cached_property
@@ -10,6 +11,7 @@ import pandas as pd
 from ._checks import check_count, check_number, generator
 from ._steps import finish
 from ._types import Seed
+from .data.advice.advice import Advice
 from .search import robustness
 from .search.finding import Finding
 from .search.record import Record
@@ -58,8 +60,16 @@ class Structure:
 
     @property
     def notes(self) -> list[str]:
-        """What was done to the data, and what to keep in mind."""
-        return words.notes(self._record)
+        """The text of any advice; then what was done to the data, and what to keep in mind."""
+        return [*(advice.text for advice in self._record.advice), *words.notes(self._record)]
+
+    @property
+    def advice(self) -> list[Advice]:
+        """What was seen that can change the answer, the most serious first.
+
+        Each has `text`, and `options`: the arguments of `detect` that deal with it, or none if none do.
+        """
+        return list(copy.deepcopy(self._record.advice))
 
     @property
     def error_probability(self) -> float:

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from .._types import Ints
+from ..data.advice.advice import Advice
+from ..data.advice.survey import advice_on
 from ..data.gaps import filled
 from ..data.roles import check_name
 from ..data.table import MIN_ROWS, Table
 from ..stats.distances.members import Members
+from ..stats.distances.psi import power
 from ..stats.kernels.cache import TupleCache
 from ..stats.methods import Route
 from ..stats.nulls.covariates import Covariates, NoRoom
@@ -62,6 +65,19 @@ class Analysis:
         #: By target, with None for the search's own.
         self._nulls: dict[str | None, tuple[Null, TupleCache]] = {None: (self.null, TupleCache())}
         self._testers: dict[tuple[Route, Draws | None, str | None], tuple[Tester, BatchCache]] = {}
+
+    @cached_property
+    def advice(self) -> tuple[Advice, ...]:
+        """What the table calls for, whatever is searched."""
+        members, names = self.members, self.table.names
+        # Sign flips work on ranks anyway.
+        plain = zip(names, members.psis, members.transforms, strict=True) if not self.table.adjustments else ()
+        found = advice_on(self.table, {name for name, psi, transform in plain if psi == power() and transform is None})
+        chosen = {name: transform for name, transform in zip(names, members.transforms, strict=True) if transform}
+        return tuple(
+            replace(one, options={"transform": chosen | one.options["transform"]}) if one.kind == "transform" else one
+            for one in found
+        )
 
     @property
     def covariates(self) -> Covariates:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import suggestion
+from ..data.advice.advice import ON_ROWS, Advice
 from ..data.roles import check_name
 from ..stats.distances.binning import Binned
 from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
@@ -117,6 +118,19 @@ class Record:
     @property
     def given(self) -> tuple[str, ...]:
         return tuple(variable.name for variable in self.analysis.table.given)
+
+    @property
+    def advice(self) -> tuple[Advice, ...]:
+        """The most serious first."""
+        settings, n_pairs, n = self.settings, len(self.pairs.found), len(self.names)
+        if n_pairs <= 2 * n or settings.structure == "direct" or self.is_custom or settings.how.uses_c:
+            return self.analysis.advice
+        text = f"{n_pairs:,} pairs of these {n:,} variables are dependent. Many may be so only through other variables."
+        return (*self.analysis.advice, Advice(text, {"structure": "direct"}, "direct", "Show direct links"))
+
+    @property
+    def rows_look_dependent(self) -> bool:
+        return any(advice.kind in ON_ROWS for advice in self.analysis.advice)
 
     def complete_for(self, variables: Iterable[int]) -> "Record | None":
         """For drawing: with only the rows that have all of these variables. None if those are too few."""

@@ -53,7 +53,14 @@ def sentences(record: Record) -> list[Sentence]:
     fragile = [test for test in top[:3] if test not in firm][: max(1, 3 - len(firm))]
     said += [Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test) for test in fragile]
     said += [_joint(record, test, stands) for stands, test in beyond[:2] if not stands]
-    return [*of_target, *said, *_explained(record), *(Sentence("Left out", text) for text in _losses(record))]
+    caution = [Sentence("Caution", "The rows do not look independent, so any of this may be false.")]
+    return [
+        *caution * (record.rows_look_dependent and record.n_found > 0),
+        *of_target,
+        *said,
+        *_explained(record),
+        *(Sentence("Left out", text) for text in _losses(record)),
+    ]
 
 
 def _target(record: Record) -> Iterator[Sentence]:
@@ -174,4 +181,5 @@ def payload(record: Record) -> dict[str, Any]:
         "sentences": [{"topic": s.topic, "text": s.text, "key": s.test and s.test.key} for s in sentences(record)],
         "status": words.status(record),
         "notes": words.notes(record),
+        "advice": [{"kind": one.kind, "text": one.text, "action": one.action} for one in record.advice],
     }

@@ -163,6 +163,7 @@ def remark(finding: Finding) -> str:
 
 def status(record: Record) -> list[str]:
     chance = "unknown for this method on these data" if record.doubts.uneven else percent(record.error_probability)
+    chance = "unknown, since the rows look dependent" if record.rows_look_dependent else chance
     return [*counts(record), f"chance of any false finding {chance}"]
 
 

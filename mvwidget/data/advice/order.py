@@ -1,0 +1,141 @@
+"""Neighbouring rows that are alike, beyond what sorting explains."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._text import listing
+from ..._types import Bools, Floats, Ints
+from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
+from ..table import Column
+from .advice import Advice
+from .sample import Sample, less_means, size_for, words
+
+TIME_WORDS = {"date", "time", "year", "yr", "month", "day", "week", "quarter", "period", "wave", "hour", "t"}
+TIME_WORDS |= {"days", "years", "weeks", "months", "minute", "timestamp", "visit", "season"}
+#: The least correlation of neighbours that matters. Two such columns have a fifth more variance than the tests assume.
+_ALIKE = 0.3
+_MOST_KEYS = 8
+
+
+def series(sample: Sample, columns: Sequence[Column]) -> Advice | None:
+    """One column that follows its past does no harm, so it takes two."""
+    if sample.n_rows < FEWEST_TIMES or len(columns) < 2:
+        return None
+    for clock, label, rows, groups in _clocks(sample):
+        own = Sample([column for column in columns if column not in (clock, label)] or [clock], rows)
+        if len(alike := _alike(less_means(own.scores, groups), np.diff(groups) == 0)) >= 2:
+            if label is None:
+                return _advice(own.names(alike), f"in the order of '{clock.name}'", {"time": clock.name})
+            where = f"in the order of '{clock.name}' within each '{label.name}'"
+            return _advice(own.names(alike), where, {"time": clock.name, "subject": label.name})
+    groups, key = _sorting(sample)
+    inside = np.diff(groups) == 0
+    alike = _alike(less_means(sample.scores, groups), inside)
+    if key is not None and len(alike):
+        alike = alike[_wanders(sample.values[alike], sample.values[key], groups)]
+    return _advice(sample.names(alike), "in the table's order", {"time": True}) if len(alike) >= 2 else None
+
+
+def _advice(names: list[str], where: str, options: dict[str, object]) -> Advice:
+    text = (
+        f"Neighbouring rows are alike in {listing(names, limit=3)}, {where}, as in a time series. "
+        "Findings may be false."
+    )
+    return Advice(text, options, "time", "Allow for time")
+
+
+def _alike(scores: Floats, inside: Bools) -> Ints:
+    """The columns whose neighbours correlate, the clearest first. `inside` marks the steps that count."""
+    products = scores[:, 1:] * scores[:, :-1] * inside
+    sums, squares = products.sum(1), np.einsum("ij,ij->i", scores, scores)
+    correlations = sums / np.maximum(squares * inside.mean(), 1e-9 * len(inside))
+    # Judged by its own terms, so that two rare events side by side prove nothing.
+    z = np.where(correlations > _ALIKE, sums / np.sqrt(np.einsum("ij,ij->i", products, products) + 1e-9), 0)
+    order = np.argsort(-z, kind="stable")
+    return order[z[order] > -ndtri(0.1 / len(z))] if z.max() > -ndtri(0.01 / len(z)) else order[:0]
+
+
+def _clocks(sample: Sample) -> Iterator[tuple[Column, Column | None, Ints, Ints]]:
+    """Columns that tell the time, each with any label that parts a few series; the rows in that order; their series."""
+    named = [
+        (not column.is_date, -count, k)
+        for k, (column, count) in enumerate(zip(sample.columns, sample.n_levels.tolist(), strict=True))
+        if count >= 4 and column.kind != "nominal" and (column.is_date or words(column.name) & TIME_WORDS)
+    ]
+    for *_, k in sorted(named)[:2]:
+        clock, most = sample.columns[k], size_for(len(sample.columns))
+        rows = np.flatnonzero(~clock.missing[:200_000])
+        if not clock.is_date and not _is_even(np.unique(sample.values[k])):  # such as a time to failure
+            continue
+        for label in [None, *_labels(sample, k)]:
+            own = np.zeros(len(rows)) if label is None else np.nan_to_num(label.values[rows], nan=-1)
+            order = np.lexsort((clock.values[rows], own))
+            same, series = np.diff(clock.values[rows][order]) == 0, np.diff(own[order]) != 0
+            count = series.sum() + 1
+            if (same & ~series).mean() < 0.05 and (
+                count >= PANEL_SUBJECTS or len(rows) // count >= FEWEST_TIMES + 5 * same.any()
+            ):
+                yield clock, label, rows[order][:most], np.r_[0, series.cumsum()][:most]
+                break
+
+
+def _is_even(times: Floats) -> bool:
+    steps = np.diff(times[~np.isnan(times)])
+    return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.15) >= 0.8)
+
+
+def _labels(sample: Sample, clock: int) -> list[Column]:
+    """Those with about as many values as there are rows at one time."""
+    per_time = sample.n_rows / sample.n_levels[clock]
+    fitting = np.flatnonzero((sample.n_levels >= max(2, per_time * 0.95)) & (sample.n_levels <= 2 * per_time)).tolist()
+    return sorted((sample.columns[k] for k in fitting if k != clock), key=lambda column: column.kind != "nominal")[:4]
+
+
+def _sorting(sample: Sample) -> tuple[Ints, int | None]:
+    """The runs of rows that sorting has made, and any column of many values by which each run is sorted in turn."""
+    steps, inside = np.nan_to_num(np.diff(sample.values, axis=1)), np.ones(sample.n_rows - 1, bool)
+    rising, falling = steps > 0, steps < 0
+    for _ in range(_MOST_KEYS):
+        groups = np.r_[0, np.cumsum(~inside)]
+        rises, falls = np.count_nonzero(rising & inside, axis=1), np.count_nonzero(falling & inside, axis=1)
+        changes = rises + falls
+        could_be = (changes > 0) & ((changes <= (groups[-1] + 1) * (sample.n_levels - 1)) | (rises * falls == 0))
+        tried = sorted(np.flatnonzero(could_be).tolist(), key=changes.item)
+        key = next(
+            (k for k in tried if not rises[k] * falls[k] or _is_in_runs(sample.values[k], groups, changes[k])), None
+        )
+        if key is None or groups[-1] + changes[key] > sample.n_rows / 3:
+            return groups, key
+        inside &= steps[key] == 0
+    return np.r_[0, np.cumsum(~inside)], None
+
+
+def _is_in_runs(values: Floats, groups: Ints, n_changes: int) -> bool:
+    """Whether, within each group, equal values stand together."""
+    return n_changes <= len(values) / 3 and len(np.unique(groups + 1j * values)) == groups[-1] + 1 + n_changes
+
+
+def _wanders(values: Floats, key: Floats, groups: Ints) -> Bools:
+    """Whether columns are harder to guess from the rows three away than from the next ones.
+
+    A smooth function of the key, with independent noise, is not.
+    """
+
+    def errors(lag: int) -> Floats:
+        before, here, after = (slice(3 + shift, len(key) - 3 + shift) for shift in (-lag, 0, lag))
+        with np.errstate(all="ignore"):
+            share = np.nan_to_num((key[here] - key[before]) / (key[after] - key[before]), nan=0.5)
+            guess = values[:, before] * (1 - share) + values[:, after] * share
+            misses = np.abs(values[:, here] - guess) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+        return np.nan_to_num(misses[:, groups[:-6] == groups[6:]])
+
+    near, far = errors(1), errors(3)
+    steps = np.abs(np.nan_to_num(np.diff(values, axis=1))).mean(1)
+    is_noisy = near.sum(1) > 0.1 * steps * near.shape[1]
+    return np.asarray(
+        is_noisy
+        & (far.sum(1) > 1.25 * near.sum(1))
+        & ((far > near).sum(1) > (far < near).sum(1) + 2 * near.shape[1] ** 0.5)
+    )

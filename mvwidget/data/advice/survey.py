@@ -1,0 +1,56 @@
+"""All the advice on one table, the most serious first."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from ..frames import label
+from ..gaps import codes_by_column
+from ..table import Column, Table
+from . import order, rows, values
+from .advice import Advice
+from .sample import Sample, size_for
+
+
+def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
+    """Ranks are advised only for the `untransformed` columns. Each advice's options include those that it adds to."""
+    options, reports = table.options, {report.name: report for report in table.reports}
+    read = [column for column in table.as_read if column.kind != "precomputed"]
+    own = [column for column in read if reports[column.name].role == "variable"]
+    if len(used := [column for column in own if reports[column.name].used]) < 2:
+        return []
+    sample = Sample(used, slice(size_for(len(used))))
+    typed = {label(name): kind for name, kind in (options.kinds or {}).items()}
+    coded = values.codes(sample)
+    spoilt = coded.options["missing_values"] if coded else {}
+    if coded and options.missing_values:
+        known = codes_by_column(options.missing_values, reports)
+        merged = {name: [*known.get(name, ()), *spoilt.get(name, ())] for name in reports}
+        coded = replace(coded, options={"missing_values": {name: codes for name, codes in merged.items() if codes}})
+    if (retyped := values.kinds([column for column in used if column.name not in typed])) is not None:
+        retyped = replace(retyped, options={"kinds": typed | retyped.options["kinds"]})
+    if (of_rows := _on_rows(table, sample, own, read)) and of_rows.kind == "counts":
+        return [of_rows]  # the rest would be about the counts
+    every = [
+        coded,
+        of_rows,
+        values.gaps(table, used) if options.missing == "drop" else None,
+        values.skew(
+            sample, [c for c in used if c.name in untransformed and c.name not in spoilt and c.kind == "numeric"]
+        ),
+        retyped,
+    ]
+    return [advice for advice in every if advice is not None]
+
+
+def _on_rows(table: Table, sample: Sample, own: list[Column], read: list[Column]) -> Advice | None:
+    """One cause is named, since each of them also looks like the later ones."""
+    options, used = table.options, sample.columns
+    if options.counts is not None or options.time is not None or options.subject is not None:
+        return None
+    with_given = [*used, *(column for column in read if column not in own)] if table.given else used
+    return (
+        rows.counts(Sample(with_given, slice(sample.n_rows)) if table.given else sample)
+        or rows.duplicates(sample, read)
+        or rows.subjects(used, own)
+        or order.series(sample, used)
+    )
