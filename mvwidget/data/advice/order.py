@@ -1,6 +1,7 @@
 """Neighbouring rows that are alike, beyond what sorting explains."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,46 +16,54 @@ from .sample import Sample, less_means, size_for, words
 TIME_WORDS = {"date", "time", "year", "yr", "month", "day", "week", "quarter", "period", "wave", "hour", "t"}
 TIME_WORDS |= {"days", "years", "weeks", "months", "minute", "timestamp", "visit", "season"}
 #: The least correlation of neighbours that matters. Two such columns have a fifth more variance than the tests assume.
-_ALIKE = 0.3
+_ALIKE, _VERY_ALIKE = 0.3, 0.7
 _MOST_KEYS = 8
 
 
 def series(sample: Sample, columns: Sequence[Column]) -> Advice | None:
-    """One column that follows its past does no harm, so it takes two."""
-    if sample.n_rows < FEWEST_TIMES or len(columns) < 2:
+    """The order in which neighbours are most alike: that of a column which tells the time, or the table's own."""
+    if sample.n_rows < FEWEST_TIMES:
         return None
+    found: list[tuple[float, Advice]] = []
     for clock, label, rows, groups in _clocks(sample):
         own = Sample([column for column in columns if column not in (clock, label)] or [clock], rows)
-        if len(alike := _alike(less_means(own.scores, groups), np.diff(groups) == 0)) >= 2:
-            if label is None:
-                return _advice(own.names(alike), f"in the order of '{clock.name}'", {"time": clock.name})
-            where = f"in the order of '{clock.name}' within each '{label.name}'"
-            return _advice(own.names(alike), where, {"time": clock.name, "subject": label.name})
+        # One column that follows its past does no harm, so it takes two.
+        if len(alike := _alike(own, groups)) >= 2:
+            where = f"in the order of '{clock.name}'" + (f" within each '{label.name}'" if label else "")
+            options = {"time": clock.name} | ({"subject": label.name} if label else {})
+            found.append((sum(alike.values()), _advice(own, alike, f"{where}. Findings may be false.", options)))
     groups, key = _sorting(sample)
-    inside = np.diff(groups) == 0
-    alike = _alike(less_means(sample.scores, groups), inside)
-    if key is not None and len(alike):
-        alike = alike[_wanders(sample.values[alike], sample.values[key], groups)]
-    return _advice(sample.names(alike), "in the table's order", {"time": True}) if len(alike) >= 2 else None
+    if (alike := _alike(sample, groups)) and key is not None:
+        wanders = _wanders(sample.values[list(alike)], sample.values[key], groups)
+        alike = dict(compress(alike.items(), wanders))
+    # Where only a few columns are a little alike, the table has mostly been stacked from parts.
+    if len(alike) >= 2 and (len(alike) >= 0.4 * len(columns) or sorted(alike.values())[-2] > _VERY_ALIKE):
+        text = "as in a time series. Findings may be false, unless the table was only sorted."
+        found.append((0.8 * sum(alike.values()), _advice(sample, alike, text, {"time": True})))
+    return max(found, key=lambda each: each[0])[1] if found else None
 
 
-def _advice(names: list[str], where: str, options: dict[str, object]) -> Advice:
-    text = (
-        f"Neighbouring rows are alike in {listing(names, limit=3)}, {where}, as in a time series. "
-        "Findings may be false."
-    )
-    return Advice(text, options, "time", "Allow for time")
+def _advice(sample: Sample, alike: dict[int, float], rest: str, options: Mapping[str, object]) -> Advice:
+    names = listing((sample.columns[k].name for k in alike), limit=3)
+    return Advice(f"Neighbouring rows are alike in {names}, {rest}", dict(options), "time", "Allow for time")
 
 
-def _alike(scores: Floats, inside: Bools) -> Ints:
-    """The columns whose neighbours correlate, the clearest first. `inside` marks the steps that count."""
+def _alike(sample: Sample, groups: Ints) -> dict[int, float]:
+    """The columns whose neighbours within a group correlate, the clearest first, each with its correlation."""
+    scores, inside = less_means(sample.scores, groups), np.diff(groups) == 0
     products = scores[:, 1:] * scores[:, :-1] * inside
     sums, squares = products.sum(1), np.einsum("ij,ij->i", scores, scores)
     correlations = sums / np.maximum(squares * inside.mean(), 1e-9 * len(inside))
     # Judged by its own terms, so that two rare events side by side prove nothing.
     z = np.where(correlations > _ALIKE, sums / np.sqrt(np.einsum("ij,ij->i", products, products) + 1e-9), 0)
-    order = np.argsort(-z, kind="stable")
-    return order[z[order] > -ndtri(0.1 / len(z))] if z.max() > -ndtri(0.01 / len(z)) else order[:0]
+    chosen = np.argsort(-z, kind="stable")[
+        : np.count_nonzero(z > -ndtri(0.1 / len(z))) * (z.max() > -ndtri(0.01 / len(z)))
+    ]
+    return {k: float(correlations[k]) for k in chosen.tolist() if not _tells_time(sample.columns[k])}
+
+
+def _tells_time(column: Column) -> bool:
+    return column.is_date or bool(words(column.name) and words(column.name) <= TIME_WORDS)
 
 
 def _clocks(sample: Sample) -> Iterator[tuple[Column, Column | None, Ints, Ints]]:
@@ -90,7 +99,10 @@ def _labels(sample: Sample, clock: int) -> list[Column]:
     """Those with about as many values as there are rows at one time."""
     per_time = sample.n_rows / sample.n_levels[clock]
     fitting = np.flatnonzero((sample.n_levels >= max(2, per_time * 0.95)) & (sample.n_levels <= 2 * per_time)).tolist()
-    return sorted((sample.columns[k] for k in fitting if k != clock), key=lambda column: column.kind != "nominal")[:4]
+    return sorted(
+        (sample.columns[k] for k in fitting if k != clock and not _tells_time(sample.columns[k])),
+        key=lambda column: column.kind != "nominal",
+    )[:4]
 
 
 def _sorting(sample: Sample) -> tuple[Ints, int | None]:
@@ -101,11 +113,11 @@ def _sorting(sample: Sample) -> tuple[Ints, int | None]:
         groups = np.r_[0, np.cumsum(~inside)]
         rises, falls = np.count_nonzero(rising & inside, axis=1), np.count_nonzero(falling & inside, axis=1)
         changes = rises + falls
-        could_be = (changes > 0) & ((changes <= (groups[-1] + 1) * (sample.n_levels - 1)) | (rises * falls == 0))
+        # A few steps the other way are where parts that were sorted one by one have been stacked.
+        in_order = np.minimum(rises, falls) <= np.minimum(0.1 * changes, 0.02 * sample.n_rows)
+        could_be = (changes > 0) & (in_order | (changes <= (groups[-1] + 1) * (sample.n_levels - 1)))
         tried = sorted(np.flatnonzero(could_be).tolist(), key=changes.item)
-        key = next(
-            (k for k in tried if not rises[k] * falls[k] or _is_in_runs(sample.values[k], groups, changes[k])), None
-        )
+        key = next((k for k in tried if in_order[k] or _is_in_runs(sample.values[k], groups, changes[k])), None)
         if key is None or groups[-1] + changes[key] > sample.n_rows / 3:
             return groups, key
         inside &= steps[key] == 0

@@ -65,7 +65,7 @@ def counts(sample: Sample) -> Advice | None:
         return None
     cells, is_spread = math.prod(levels), values.max() >= 5 * values.min()
     if is_named[k]:
-        fits = cells <= 4 * n_rows or (max(levels) <= 12 and is_spread)
+        fits = cells <= 4 * n_rows or (max(levels) <= 30 and is_spread)
     else:  # a measurement in a designed experiment looks much the same
         are_labels = all(c.kind != "numeric" or count <= 3 for c, count in zip(others, levels, strict=True))
         fits = cells == n_rows and is_spread and are_labels and min(levels) <= 3 and max(levels) <= 12
@@ -109,13 +109,14 @@ def _is_named_as_subject(name: str) -> bool:
 
 
 def _could_be_subjects(label: Column, codes: Ints, sizes: Ints, *, is_named: bool) -> bool:
-    if sizes.sum() < 1.3 * len(sizes) or sizes.max() > sizes.sum() / 4 or words(label.name) & TIME_WORDS:
+    if len(sizes) < (8 if is_named else 15) or not 1.3 * len(sizes) <= sizes.sum() >= 4 * sizes.max():
         return False
-    if is_named:
-        return len(sizes) >= 8 and (label.kind != "numeric" or not np.nanmax(label.values[:1000] % 1, initial=0))
-    # Categories of interest come in very unequal sizes, and in no order.
+    if words(label.name) & {*TIME_WORDS, "first", "last"} or np.nanmax(label.values[:1000] % 1, initial=0):
+        return False
+    # Categories of interest, and amounts such as years at school, come in very unequal sizes and in no order.
     is_planned = sizes.std() < 0.35 * sizes.mean() or np.count_nonzero(np.diff(codes)) < 1.1 * len(sizes)
-    return len(sizes) >= 15 and bool(is_planned or sizes.max() < sizes.sum() / 15)
+    is_certain = is_named and (label.kind != "numeric" or IDENTIFIER_NAME.search(label.name))
+    return bool(is_certain or is_planned or sizes.max() < sizes.sum() / 15)
 
 
 def _alike_within(sample: Sample, groups: Ints) -> Ints:

@@ -19,7 +19,7 @@ def words(name: str) -> frozenset[str]:
 
 def size_for(n_columns: int) -> int:
     """Enough rows to see a fault, and few enough to cost little beside a search."""
-    return int(np.clip(100_000 // n_columns, 500, 3000))
+    return int(np.clip(50_000 // n_columns, 500, 3000))
 
 
 class Sample:

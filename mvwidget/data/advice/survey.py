@@ -3,8 +3,11 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
+
 from ..frames import label
 from ..gaps import codes_by_column
+from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column, Table
 from . import order, rows, values
 from .advice import Advice
@@ -52,5 +55,16 @@ def _on_rows(table: Table, sample: Sample, own: list[Column], read: list[Column]
         rows.counts(Sample(with_given, slice(sample.n_rows)) if table.given else sample)
         or rows.duplicates(sample, read)
         or rows.subjects(used, own)
-        or order.series(sample, used)
+        or _if_long_enough(order.series(sample, used), table)
     )
+
+
+def _if_long_enough(advice: Advice | None, table: Table) -> Advice | None:
+    """Gaps can leave a series too short to allow for time."""
+    if advice is None:
+        return None
+    labels = (column.values for column in table.as_read if column.name == advice.options.get("subject"))
+    count = len(np.unique(next(labels, [0])))
+    if count >= PANEL_SUBJECTS or table.n_samples // count >= FEWEST_TIMES:
+        return advice
+    return Advice(f"{advice.text} The complete rows are too few to allow for that.", {}, advice.kind)

@@ -56,7 +56,8 @@ def _far(distinct: Floats, column: Column) -> list[float]:
             is_code = count == 1 and (last[0] > 300_000 or (_date(last[0]) in _EARLY_DATES and gap > span))
         elif all(_CODE.fullmatch(f"{value:.7g}") for value in last):
             # Below amounts that are never negative, it need not be far.
-            is_code = gap >= max(span, 4) or (last.max() <= -7 and rest.min() >= 0 and len(rest) >= 5)
+            is_far = gap >= max(span, 4) and (np.abs(last).min() > 9 or rest.min() >= 0)
+            is_code = is_far or (last.max() <= -7 and rest.min() >= 0 and len(rest) >= 5)
         else:
             is_code = count == 1 and len(rest) >= 10 and gap > 20 * span and last[0] != 0
         if is_code:
