@@ -22,6 +22,7 @@ SCENES = {
     "penguins": "mv.explore(mv.examples.penguins())",
     "direct": "mv.explore(mv.examples.penguins(), structure='direct')",
     "target": "mv.explore(mv.examples.penguins(), structure='direct', target='body_mass_g', picture='matrix')",
+    "advice": "mv.explore(mv.examples.titanic())",
     "start": "mv.explore()",
     "playground": "mv.playground('star', n_samples=30, noise=0.3, rng=0)",
 }

@@ -1,3 +1,4 @@
+import { adviceBanner } from "./advice";
 import { choosing, liveEvidence, livePicture, liveSummary, liveTests } from "./components";
 import { button, div, fill, html, menu, root } from "./dom";
 import type { Kernel } from "./kernel";
@@ -82,7 +83,12 @@ function body(kernel: Kernel): HTMLElement {
 
 export function explorer(kernel: Kernel): HTMLElement {
   const status = statusLine();
-  kernel.watch(["_summary"], () => status.update(kernel.get("_summary")));
+  let folded: string[] = [];
+  const advice = adviceBanner(kernel, (others) => {
+    folded = others;
+    status.update(kernel.get("_summary"), folded);
+  });
+  kernel.watch(["_summary"], () => status.update(kernel.get("_summary"), folded));
   let browsing = false;
   const browse = (wanted: boolean) => {
     browsing = wanted;
@@ -91,12 +97,12 @@ export function explorer(kernel: Kernel): HTMLElement {
   const welcome = start(kernel, () => browse(false));
   const back = button("← Examples", () => browse(true), { title: "Choose another example or file" });
   status.el.firstElementChild?.after(deeper(kernel), back);
-  const main = [toolbar(kernel), body(kernel), div("foot", status.el)] as const;
+  const main = [toolbar(kernel), body(kernel), div("foot", status.el), advice] as const;
   function show(): void {
     welcome.hidden = Boolean(kernel.get("_columns")) && !browsing;
     back.hidden = !kernel.get("_menus").gallery;
     for (const part of main) part.hidden = !welcome.hidden;
   }
   kernel.watch(["_columns", "_menus"], show);
-  return root("explorer", main[0], alerts(kernel), welcome, main[1], main[2]);
+  return root("explorer", main[0], alerts(kernel), advice, welcome, main[1], main[2]);
 }

@@ -66,6 +66,9 @@ export function handout(el: HTMLElement, data: Handout): void {
   const [evidence, focus] = [evidencePanel(), focusPanel(actions)];
   const [status, findings, notes] = [html("p", { class: "mvw-status", role: "status" }), div("findings"), html("ul")];
 
+  const advice = html("ul");
+  const advised = section("Advice", advice);
+
   const plotsOf = (name: string | null) => data.thumbnails.find(({ focused }) => focused === name) ?? null;
 
   function draw(): void {
@@ -93,12 +96,15 @@ export function handout(el: HTMLElement, data: Handout): void {
     const cut =
       listed < segment.count && div("muted", `The ${listed} strongest of ${segment.count.toLocaleString("en")}.`);
     fill(findings, listed ? table(stage.table) : "None.", cut);
+    advised.hidden = !stage.summary.advice.length;
+    fill(advice, ...stage.summary.advice.map(({ text }) => html("li", {}, text)));
     fill(notes, ...stage.summary.notes.map((note) => html("li", {}, note)));
   }
 
   const text = div(
     "report",
     section("Summary", summary.el),
+    advised,
     hasGraph && section("Graph", graph.el),
     section("Matrix", matrix.el),
     section("Findings", findings),

@@ -16,13 +16,14 @@ export function statusLine() {
   const list = html("ul");
   const notes = html("details", { class: "mvw-notes" }, summary, list);
   const el = div("footer", line, notes);
-  function update(said: Summary | null): void {
+  function update(said: Summary | null, advice: string[]): void {
     el.hidden = !said;
     line.textContent = said?.status.join(" · ") ?? "";
-    const [first, ...rest] = said?.notes ?? [];
+    const all = [...advice, ...(said?.notes ?? [])];
+    const [first, ...rest] = all;
     notes.hidden = !first;
     fill(summary, html("b", {}, counted(rest.length + 1, "note")), html("span", {}, first));
-    fill(list, ...(said?.notes ?? []).map((note) => html("li", {}, note)));
+    fill(list, ...all.map((note) => html("li", {}, note)));
   }
   return { el, update };
 }

@@ -3,7 +3,7 @@
 export type Point = [x: number, y: number];
 export type StructureName = "clustered" | "full" | "direct";
 export type Kind = "dependence" | "interaction";
-export type Role = "variable" | "target" | "given";
+export type Role = "variable" | "target" | "given" | "time" | "subject" | "counts";
 export type PictureName = "graph" | "matrix";
 export type Direction = -1 | 0 | 1;
 export type Pen = [width: number, opacity: number];
@@ -99,6 +99,8 @@ export interface Summary {
   sentences: { topic: string; text: string; key: string | null }[];
   status: string[];
   notes: string[];
+  /** The most serious first. With no `action`, no option deals with it. */
+  advice: { text: string; action: string }[];
 }
 
 export interface Thumbnails {
@@ -235,6 +237,8 @@ export interface Menus {
   custom: boolean;
   /** The data were chosen in the widget. */
   gallery: boolean;
+  /** The advice that can be undone, in words; or "". */
+  undo: string;
   methods: { name: string; usesC: boolean }[];
   examples: { name: string; about: string }[];
 }
@@ -283,7 +287,8 @@ export interface Traits extends ViewTraits {
 }
 
 export type Request =
-  | { do: "tick" | "resync" | "stop" | "resume" | "stability" | "code" | "arrange" }
+  | { do: "tick" | "resync" | "stop" | "resume" | "stability" | "code" | "arrange" | "undo" }
+  | { do: "advice"; text: string }
   | { do: "psi" | "example"; name: string }
   | { do: "column"; name: string; edit: ColumnEdit }
   | { do: "export"; format: string; includeData: boolean }

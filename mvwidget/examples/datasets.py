@@ -34,7 +34,7 @@ def penguins() -> pd.DataFrame:
 def titanic() -> pd.DataFrame:
     """The 2,201 people aboard the Titanic, counted by `Class`, `Sex`, `Age` and `Survived`.
 
-    It is a table of counts, in `Freq`. For a row a person, use `t.loc[t.index.repeat(t.pop("Freq"))]`.
+    It is a table of counts, in `Freq`. Pass `counts="Freq"` with it.
 
     The data are the British Board of Trade's, published by R. Dawson (1995), "The 'unusual episode'
     data revisited", Journal of Statistics Education 3, and given here as in R's datasets.

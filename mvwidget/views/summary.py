@@ -181,5 +181,5 @@ def payload(record: Record) -> dict[str, Any]:
         "sentences": [{"topic": s.topic, "text": s.text, "key": s.test and s.test.key} for s in sentences(record)],
         "status": words.status(record),
         "notes": words.notes(record),
-        "advice": [{"kind": one.kind, "text": one.text, "action": one.action} for one in record.advice],
+        "advice": [{"text": one.text, "action": one.action} for one in record.advice],
     }

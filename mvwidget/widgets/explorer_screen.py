@@ -10,6 +10,7 @@ from ..export.files import exported
 from ..search.options import SearchOptions
 from ..views import panels
 from . import menus
+from .advising import Applied
 from .controller import SLICE, Controller
 from .jobs import Job
 from .screen import Screen
@@ -23,6 +24,7 @@ class ExplorerScreen(Screen):
         self._send, self._upload = send, bytearray()
         #: The expression of the data that were chosen in the widget itself, from which there is a way back.
         self._chosen = ""
+        self._applied = Applied()
 
     def payloads(self) -> dict[str, Any]:
         state, inputs = self.controller.state, self.controller.inputs
@@ -30,7 +32,8 @@ class ExplorerScreen(Screen):
             "_ribbon": state.ribbon and state.ribbon.payload(),
             "_columns": inputs.analysis and panels.columns(inputs.analysis.table, inputs.options["target"]),
             "_deeper": state.record and panels.deeper(state.record),
-            "_menus": menus.payload(inputs.options) | {"gallery": inputs.expression == self._chosen},
+            "_menus": menus.payload(inputs.options)
+            | {"gallery": inputs.expression == self._chosen, "undo": self._applied.latest(inputs)},
         }
 
     def request(self, message: Mapping[str, Any], buffers: list[memoryview]) -> Any:
@@ -44,6 +47,13 @@ class ExplorerScreen(Screen):
                 controller.commit(inputs.changed(psi=menus.PSIS[message["name"]]), SLICE)
             case "column":
                 controller.commit(inputs.changed(**inputs.column_edit(message["name"], message["edit"])), SLICE)
+            case "advice":
+                offered = controller.state.record.advice if controller.state.record else ()
+                # A click can be late for what is now shown.
+                for advice in (advice for advice in offered if advice.text == message["text"]):
+                    controller.commit(self._applied.apply(advice, inputs), SLICE)
+            case "undo":
+                controller.commit(self._applied.undo(inputs), SLICE)
             case "example":
                 return self._open(*menus.example(message["name"]))
             case "upload":
@@ -57,8 +67,8 @@ class ExplorerScreen(Screen):
                 return self.code()
         return super().request(message, buffers)
 
-    def _open(self, data: Any, expression: str) -> bool:
-        self.controller.commit(self.controller.inputs.with_data(data, expression), SLICE)
+    def _open(self, data: Any, expression: str, options: Mapping[str, Any]) -> bool:
+        self.controller.commit(self.controller.inputs.with_data(data, expression, **options), SLICE)
         self._chosen = expression
         return True
 
@@ -68,7 +78,7 @@ class ExplorerScreen(Screen):
         self._upload[start:] = piece
         if len(self._upload) >= size:
             raw, self._upload = bytes(self._upload), bytearray()
-            self._open(files.read_bytes(name, raw), repr(name))
+            self._open(files.read_bytes(name, raw), repr(name), {})
         return True
 
     def _exporting(self, ticket: str, form: str, include_data: bool) -> Steps[None]:

@@ -19,6 +19,7 @@ from ..stats.methods import METHODS
 
 #: Stands in copied code for data that have no name. It fails loudly until it is replaced.
 UNNAMED = "PUT_YOUR_TABLE_HERE"
+_ONE_COLUMN = ("target", "time", "subject", "counts")
 
 
 def expression_for(data: Any) -> str:
@@ -87,14 +88,14 @@ class Inputs:
         known = {*source.columns, *source.vectors}
         groups = {name: ours for name, ours in (self.options["groups"] or {}).items() if set(map(label, ours)) <= known}
         known |= set(map(label, groups))
-        kept: dict[str, Any] = {
-            "groups": groups or None,
-            "target": self.options["target"] if self.options["target"] in known else None,
+        kept: dict[str, Any] = {"groups": groups or None}
+        kept |= {
+            role: None for role in _ONE_COLUMN if self.options[role] is not True and self._holder(role) not in known
         }
         kept |= {
             option: [name for name in self._listed(option) if name in known] or None for option in ("exclude", "given")
         }
-        for name in ("kinds", "psi", "transform"):
+        for name in ("kinds", "psi", "transform", "missing_values"):
             if isinstance(choice := self.options[name], Mapping):
                 kept[name] = {column: value for column, value in choice.items() if label(column) in known} or None
         return kept
@@ -113,23 +114,27 @@ class Inputs:
                 if group := (edit["group"].strip() if other is report else other.group):
                     groups.setdefault(group, []).append(other.name)
             return {"groups": groups or None}
-        if "role" in edit:
-            return self._role(report.group or name, edit["role"])
         named = set(self._listed("exclude"))
         excluded = [r.name for r in reports if named & {r.name, r.group} and r is not report]
-        if not edit["used"]:
+        role = edit.get("role") or ("variable" if edit["used"] else "left out")
+        if role == "left out":
             return {"exclude": [*excluded, name]} | self._role(name, "variable")
-        # A column that was left out by itself comes back once it is given a kind.
-        return (
-            {"exclude": excluded}
-            if named & {name, report.group}
-            else {"kinds": kinds | {name: report.kind or "nominal"}}
+        options = (
+            self._role(report.group or name if role in ("given", "target") else name, role) if "role" in edit else {}
         )
+        if named & {name, report.group}:
+            return options | {"exclude": excluded}
+        # A column that was left out by itself comes back once it is given a kind.
+        is_back = not report.used and role in ("variable", "target")
+        return options | ({"kinds": kinds | {name: report.kind or "nominal"}} if is_back else {})
 
     def _role(self, name: str, role: str) -> dict[str, Any]:
         given = [other for other in self._listed("given") if other != name] + [name] * (role == "given")
-        target = self.options["target"]
-        return {"given": given or None, "target": name if role == "target" else None if target == name else target}
+        freed = {option: None for option in _ONE_COLUMN if self._holder(option) == name}
+        return {"given": given or None, **freed, **({role: name} if role in _ONE_COLUMN else {})}
+
+    def _holder(self, role: str) -> str | None:
+        return None if self.options[role] is None or self.options[role] is True else label(self.options[role])
 
     def _listed(self, option: str) -> list[str]:
         return [label(name) for name in self.options[option] or ()]

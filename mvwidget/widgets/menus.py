@@ -39,16 +39,13 @@ EXAMPLES = {
 }
 
 
-def example(name: str) -> tuple[Any, str]:
-    """An example's data, and the expression for them."""
+def example(name: str) -> tuple[Any, str, dict[str, Any]]:
+    """An example's data, the expression for them, and the options that they need."""
     _, function, n_samples = EXAMPLES[name]
     make: Callable[..., Any] = getattr(examples, function)
     if n_samples:
-        return make(n_samples, rng=1), f"mv.examples.{function}({n_samples}, rng=1)"
-    if "Freq" not in (table := make()):
-        return table, f"mv.examples.{function}()"
-    repeated = ".pipe(lambda t: t.loc[t.index.repeat(t.pop('Freq'))])"
-    return table.loc[table.index.repeat(table.pop("Freq"))], f"mv.examples.{function}(){repeated}"
+        return make(n_samples, rng=1), f"mv.examples.{function}({n_samples}, rng=1)", {}
+    return (table := make()), f"mv.examples.{function}()", {"counts": "Freq", "time": None} if "Freq" in table else {}
 
 
 def payload(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,10 +4,8 @@ from playwright.sync_api import expect
 
 import mvwidget as mv
 from tests.browser.hosts import eventually, expect_drawn
-from tests.tables import repeated
 
 PENGUINS = mv.examples.penguins()
-TITANIC = "mv.examples.titanic().pipe(lambda t: t.loc[t.index.repeat(t.pop('Freq'))])"
 
 
 def test_an_explained_pair_has_no_line_but_stays_in_the_matrix_the_focus_and_the_tests(lab):
@@ -35,9 +33,11 @@ def test_an_explained_pair_has_no_line_but_stays_in_the_matrix_the_focus_and_the
 
 
 def test_a_focused_variable_becomes_the_target_and_its_interaction_has_lines(lab):
-    widget = lab.run(f"w = mv.explore({TITANIC}, structure='full')\nw.focused = 'Survived'\nw")
+    widget = lab.run(
+        "w = mv.explore(mv.examples.titanic(), counts='Freq', structure='full')\nw.focused = 'Survived'\nw"
+    )
     widget.get_by_role("button", name="Make target").click()
-    result = mv.detect(repeated(mv.examples.titanic()), structure="full", target="Survived")
+    result = mv.detect(mv.examples.titanic(), counts="Freq", structure="full", target="Survived")
     expect_drawn(widget, result)
     expect(widget.locator("[data-kind=interaction]")).to_have_count(
         sum(f.kind == "interaction" for f in result.findings)

@@ -3,7 +3,10 @@ import type { Column, ColumnEdit } from "../types";
 
 const KINDS = { numeric: "numeric", ordinal: "ordinal", nominal: "nominal" };
 
-const ROLES = { variable: "variable", target: "target", given: "given" };
+const ROLES = ["variable", "target", "given", "time", "subject", "counts", "left out"].map((role): [string, string] => [
+  role,
+  role,
+]);
 
 export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promise<unknown>) {
   const el = div("variables");
@@ -26,7 +29,6 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
     const role = menu(`Role of ${name}`, (value) => edit(column, { role: value }));
     role.update(ROLES, column.used ? column.role : "left out");
     role.el.dataset.focus = `role ${name}`;
-    role.el.disabled = !column.used;
     const group = html("input", {
       type: "text",
       class: "mvw-input",
@@ -53,7 +55,7 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
       el,
       div(
         "muted",
-        "A given column is held fixed in every test. Columns with the same group name are tested as one vector.",
+        "A given column is held fixed in every test. Time and subject say which rows may depend on each other. Columns with the same group name are tested as one vector.",
       ),
       ...columns.map(row),
     );
