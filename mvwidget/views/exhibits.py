@@ -91,22 +91,21 @@ def of_data(record: Record, parts: Parts, up: str | None = None) -> Steps[list[E
     return [*result, _exhibit(text + sampled, [chart], wide=True)]
 
 
+def axis_as_tested(record: Record, index: int, rows: Ints | None = None) -> Axis:
+    """`axis_of` or, for a series, the ranks of what its past does not predict. Its levels can mislead either way."""
+    axis = axis_of(record, index, rows)
+    if "time" not in record.analysis.table.adjustments or axis.levels:
+        return axis
+    ranks = record.analysis.covariates.factors.ranks(index)
+    return replace(axes.continuous(axis.label, ranks if rows is None else ranks[rows]), ticks=[])
+
+
 def _of_innovations(record: Record, parts: Parts) -> list[Exhibit]:
-    """Two series as they were tested. Their levels can look dependent or not, whatever the test says."""
     if "time" not in record.analysis.table.adjustments or len(parts) > 2 or not all(is_plain(record, p) for p in parts):
         return []
-    tested, short = (
-        [record.analysis.covariates.variables[i].columns[0] for (i,) in parts],
-        abbreviated(record.names, 28),
-    )
-    if all(column is _variable(record, i).columns[0] for column, (i,) in zip(tested, parts, strict=True)):
-        return []
-    x, y = sorted(
-        (axes.of_column(c, short[record.names[i]]) for c, (i,) in zip(tested, parts, strict=True)),
-        key=lambda axis: not axis.levels,
-    )
-    x, y = (axis if axis.levels else replace(axis, ticks=[]) for axis in (x, y))
-    return [_exhibit("What is tested: the part of each that its own past does not predict.", [charts.pair(x, y)])]
+    x, y = sorted((axis_as_tested(record, i) for (i,) in parts), key=lambda axis: not axis.levels)
+    caption = "What is tested: the ranks of the part of each that its own past does not predict."
+    return [] if y.levels else [_exhibit(caption, [charts.pair(x, y)])]
 
 
 def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Steps[Exhibit]:

@@ -10,7 +10,7 @@ from ..search.record import Record
 from . import charts, summary
 from .axes import groups
 from .backbone import by_strength
-from .exhibits import axis_of, is_plain
+from .exhibits import axis_as_tested, axis_of, is_plain
 
 _MOST_ROWS = 20_000
 
@@ -24,15 +24,13 @@ def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[st
         own = rows[(record.pairs.tuples[rows] == index).any(1)][:count]
         # The focused variable comes last, and so goes upwards.
         tuples = [tuple(sorted(record.pairs.parts(row), key=(index,).__eq__)) for row in own.tolist()]
-    sample, shown = np.random.default_rng(0).permutation(record.n_samples)[:_MOST_ROWS], {}
-    # With covariates a pair can rise within each group, and fall over all.
-    first, variables = len(record.names), record.analysis.table.variables
+    shown, first = {}, len(record.names)
     for parts in tuples:
-        if len(parts) == 2 and all(is_plain(record, part) for part in parts):
-            if not len(rows := sample[~(variables[parts[0][0]].missing | variables[parts[1][0]].missing)[sample]]):
-                continue
-            within = groups(axis_of(record, first, rows)) if record.given and is_plain(record, (first,)) else []
-            x, y = (axis_of(record, part[0], rows) for part in parts)
+        if len(parts) == 2 and all(is_plain(record, p) for p in parts) and (own := record.complete_for(sum(parts, ()))):
+            rows = np.random.default_rng(0).choice(own.n_samples, min(own.n_samples, _MOST_ROWS), replace=False)
+            # With covariates a pair can rise within each group, and fall over all.
+            within = groups(axis_of(own, first, rows)) if record.given and is_plain(record, (first,)) else []
+            x, y = (axis_as_tested(own, part[0], rows) for part in parts)
             x, y = (y, x) if y.levels and not x.levels and not focused else (x, y)
             shown[key(tuple(sorted(parts)))] = charts.thumbnail(x, y, within)
             yield Progress(len(shown) / len(tuples))

@@ -169,7 +169,7 @@ def test_a_column_that_dropping_rows_makes_constant_is_left_out():
     )
 
 
-def test_row_numbers_many_levels_and_time_series_are_kept_with_a_warning():
+def test_row_numbers_and_many_levels_are_kept_with_a_warning():
     rng = np.random.default_rng(0)
     data = {
         "n": range(9000),
@@ -177,10 +177,7 @@ def test_row_numbers_many_levels_and_time_series_are_kept_with_a_warning():
         "price": rng.normal(size=9000).cumsum(),
     }
     assert prepare(data).names == ("n", "town", "price")
-    assert all(
-        words in notes(data)
-        for words in ("'n' looks like a row number", "levels", "alike in 'price', as in a time series")
-    )
+    assert all(words in notes(data) for words in ("'n' looks like a row number", "levels"))
     assert notes({"a": np.sort(rng.normal(size=500)), "b": rng.normal(size=500)}) == notes(QUINE) == ""
 
 

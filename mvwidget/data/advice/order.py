@@ -33,7 +33,8 @@ def series(sample: Sample, columns: Sequence[Column]) -> Advice | None:
             options = {"time": clock.name} | ({"subject": label.name} if label else {})
             found.append((sum(alike.values()), _advice(own, alike, f"{where}. Findings may be false.", options)))
     groups, key = _sorting(sample)
-    if (alike := _alike(sample, groups)) and key is not None:
+    is_clock = key is not None and _tells_time(sample.columns[key]) and _is_even(np.unique(sample.values[key]))
+    if (alike := _alike(sample, groups)) and key is not None and not is_clock:
         wanders = _wanders(sample.values[list(alike)], sample.values[key], groups)
         alike = dict(compress(alike.items(), wanders))
     # Where only a few columns are a little alike, the table has mostly been stacked from parts.

@@ -192,9 +192,8 @@ class Covariates:
     def __init__(self, table: Table, psis: Sequence[Psi]) -> None:
         self._table, n, units = table, len(table.variables), Units(table.sampling, table.n_samples)
         series = None if table.sampling.times is None else Series(table.sampling)
-        #: The variables as they are tested: of a series, what its past does not predict.
-        self.variables = table.variables if series is None else innovations(table)
-        self.factors = Factors(Table((*self.variables, *table.given)), [*psis, *[power()] * len(table.given)])
+        variables = table.variables if series is None else innovations(table)
+        self.factors = Factors(Table((*variables, *table.given)), [*psis, *[power()] * len(table.given)])
         given, factors = tuple(range(n, n + len(table.given))), self.factors
         self.holding = lru_cache(max(4, 100_000 // table.n_samples))(
             lambda also: Held(factors, (*given, *also), units, series)

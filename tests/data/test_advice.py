@@ -1,0 +1,154 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import mvwidget as mv
+from tests.faults import CLEAN, FAULTY, kinds_of, normal
+from tests.tables import found, real
+from tests.widgets.driving import request, settle
+
+
+def advised(data, kind, **options):
+    """The pairs that are found before and after the first advice is taken."""
+    before = mv.detect(data, **(options := {"structure": "full", "max_order": 2, "alpha": 0.001} | options))
+    assert (before.advice[0].kind, before.notes[0]) == (kind, before.advice[0].text)
+    after = mv.detect(data, **options | before.advice[0].options)
+    assert kind not in [advice.kind for advice in after.advice]
+    return found(before), found(after)
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.mark.parametrize("name", CLEAN)
+def test_a_clean_table_seldom_gets_advice(name, rng):
+    assert sum(bool(kinds_of(CLEAN[name](300, rng))) for _ in range(10)) <= 1
+
+
+@pytest.mark.parametrize("name", FAULTY)
+def test_a_fault_nearly_always_gets_its_advice(name, rng):
+    kind, make = FAULTY[name]
+    assert sum(kind in kinds_of(make(300, rng)) for _ in range(10)) >= 9
+
+
+def test_a_code_for_missing_makes_three_false_pairs(rng):
+    before, after = advised(FAULTY["−99 in items"][1](300, rng), "missing_values")
+    assert (len(before), after) == (3, [])
+
+
+def test_the_year_9999_hides_a_pair(rng):
+    days = rng.integers(3000, size=200)
+    dates = np.where(np.arange(200) < 5, np.datetime64("9999-12-31"), np.datetime64("2010-01-01") + days)
+    assert advised({"end": dates, "y": days + rng.normal(0, 1200, 200)}, "missing_values")[1] == [("end", "y")]
+
+
+def test_two_visits_a_subject(rng):
+    assert advised(FAULTY["two visits"][1](400, rng), "subject")[1] == []
+
+
+def test_one_mistyped_height_hides_a_pair(rng):
+    height, other = rng.normal(size=(2, 200))
+    data = {"height": (170 + 10 * height) * np.where(np.arange(200) == 9, 1000, 1), "weight": 70 + 7 * (height + other)}
+    assert advised(data, "transform") == ([], [("height", "weight")])
+
+
+def test_scattered_gaps_cost_most_pairs(rng):
+    data = rng.normal(size=(500, 40))
+    data[:, 1::2] += data[:, ::2]
+    before, after = advised(np.where(rng.random(data.shape) < 0.05, np.nan, data), "pairwise")
+    assert len(before) < 10
+    assert after == [(f"X{k}", f"X{k + 1}") for k in range(1, 40, 2)]
+
+
+def test_a_cost_that_exists_only_if_a_coin_is_one(rng):
+    a, b = rng.integers(2, size=(2, 500))
+    assert advised({"a": a, "b": b, "cost": np.where(a | b, rng.random(500), np.nan)}, "pairwise") == ([("a", "b")], [])
+
+
+def test_six_rows_of_counts():
+    data = {"dose": [1, 1, 2, 2, 3, 3], "cured": [0, 1] * 3, "count": [90, 10, 50, 50, 10, 90]}
+    assert advised(data, "counts") == ([], [("dose", "cured")])
+    assert mv.detect(data, counts="count").findings[0].pvalue < 1e-15
+
+
+@pytest.mark.parametrize("spell", [np.asarray, lambda states: np.where(states, "on", "off")])
+def test_on_and_off_states(spell, rng):
+    before, after = advised(spell((rng.random((500, 4)) < 0.03).cumsum(0) % 2), "time")
+    assert (bool(before), after) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("postal codes", {"zip": "nominal"}), ("a rating scale", {"q": "ordinal"})]
+)
+def test_columns_of_the_wrong_kind(name, options, rng):
+    data = FAULTY[name][1](300, rng)
+    assert advised(data, "kinds") == ([], [])
+    assert mv.detect(data, kinds={"x0": "numeric"}).advice[0].options == {"kinds": {"x0": "numeric"} | options}
+
+
+def test_copied_rows_have_no_option_and_leave_the_chance_unknown(rng):
+    result = mv.detect(pd.concat([normal(100, rng)] * 2))
+    assert (result.advice[0].options, "drop_duplicates" in result.advice[0].text) == ({}, True)
+    assert "chance of any false finding unknown" in repr(result)
+
+
+def test_a_hairball_is_advised_to_be_direct():
+    before, after = advised(mv.examples.equicorrelated(300, 8, rho=0.7, rng=0), "direct")
+    assert len(after) < len(before)
+
+
+def test_advice_adds_to_the_options_in_force(rng):
+    data = np.exp(2 * normal(200, rng)).assign(q=[9, 9, -99, -99, *[1, 2, 3, 4] * 49])
+    codes, ranks = mv.detect(data, missing_values={"q": [-99]}, transform={"x0": "arctan"}).advice
+    assert codes.options == {"missing_values": {"q": [-99, 9]}}
+    assert ranks.options == {"transform": {"x0": "arctan"} | dict.fromkeys(["x1", "x2", "x3", "x4"], "rank")}
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("ggplot2/economics", [{"time": "date"}]),
+        ("lme4/sleepstudy", [{"subject": "Subject"}]),
+        ("datasets/iris", []),
+        ("palmerpenguins/penguins", []),
+    ],
+)
+def test_real_tables(name, options):
+    assert [advice.options for advice in mv.detect(real(name)).advice if advice.kind != "direct"] == options
+
+
+def test_a_repr_shows_advice_before_the_findings_and_as_text(rng):
+    result = mv.detect(normal(200, rng).cumsum().add_prefix("<b>"))
+    assert 0 < repr(result).index("Pass time=True.") < repr(result).index("strength")
+    assert 0 < result._repr_html_().index("Advice: ") < result._repr_html_().index("<table")
+    assert "<b>x" not in result._repr_html_()
+    result.advice[0].options.clear()
+    assert result.advice[0].options == {"time": True}
+
+
+def test_the_widget_applies_advice_and_undoes_it_step_by_step(rng):
+    widget = mv.explore(normal(300, rng).cumsum().mask(rng.random((300, 5)) < 0.05), max_order=2)
+    for state in ((True, "drop"), (True, "pairwise")):
+        request(widget, "advice", text=widget.result.advice[0].text)
+        assert (settle(widget).time, widget.missing) == state
+    assert "time=True" in widget.to_code()
+    for state in ((True, "drop"), (None, "drop"), (None, "drop")):
+        request(widget, "undo")
+        assert (settle(widget).time, widget.missing) == state
+    assert widget._menus["undo"] == ""
+
+
+def test_roles_are_set_in_the_variables_panel_and_leave_with_their_columns(rng):
+    widget = mv.explore(FAULTY["two visits"][1](100, rng).assign(subject_id=lambda t: "s" + t.subject_id.astype(str)))
+    for role, state in (
+        ("subject", ("subject_id", None)),
+        ("left out", (None, ["subject_id"])),
+        ("subject", ("subject_id", [])),
+    ):
+        request(widget, "column", name="subject_id", edit={"role": role})
+        assert (settle(widget).subject, widget.exclude) == state
+    assert widget._columns[-1]["role"] == "subject"
+    widget.data = mv.examples.quine()
+    assert widget.subject is None
