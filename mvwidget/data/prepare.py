@@ -61,6 +61,7 @@ class _Preparation:
         if self.screen and screening.ends_in_sums(variables):
             self.notes.append("Dropped the last row, which holds the sums of the others.")
             variables = [variable.take(np.arange(self.n_rows - 1)) for variable in variables]
+            self.as_read = [column.take(np.arange(self.n_rows - 1)) for column in self.as_read]
         if self.screen and self.n_rows < 10 < len(variables):
             self.notes.append(
                 f"There are {len(variables):,} variables but {self.n_rows} rows. "

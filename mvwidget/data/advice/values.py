@@ -60,7 +60,7 @@ def _far(distinct: Floats, column: Column) -> list[float]:
             is_code = is_far or (last.max() <= -7 and rest.min() >= 0 and len(rest) >= 5)
         else:
             is_code = count == 1 and len(rest) >= 10 and gap > 20 * span and last[0] != 0
-        if is_code:
+        if is_code and np.count_nonzero(np.isin(column.values + column.offset, last)) > 1:
             return list(last.tolist())
     return []
 
