@@ -15,6 +15,7 @@ import numpy as np
 
 import mvwidget as mv
 from mvwidget._steps import without_bars
+from tests.tables import real
 
 from .common import hardware, table
 from .speed import normal, seconds
@@ -43,6 +44,11 @@ def workloads() -> Iterator[tuple[str, Callable[[ModuleType], object]]]:
         long = normal(n_samples, 10)
         yield f"G: five-level, {n_samples:,} × 10", full(np.digitize(long, [-1.2, -0.4, 0.4, 1.2]), max_order=3)
         yield f"G: continuous, {n_samples:,} × 10", full(long, max_order=3)
+    ames, deep, widest, pair = real("modeldata/ames"), normal(5000, 19), normal(100, 3000), normal(100_000, 2)
+    yield "H: distance correlation, 100,000 rows", lambda package: package.multicorrelation(pair)
+    yield "I: default, ames", lambda package: package.detect(ames)
+    yield "J: default, 5000 × 19", lambda package: package.detect(deep)
+    yield "K: default, 100 × 3000", lambda package: package.detect(widest)
     yield "Default, Quine", lambda package: package.detect(quine)
     yield "Default, 300 × 200", lambda package: package.detect(normal(300, 200))
     yield "Global test, 300 × 5, auto", lambda package: package.independence_test(normal(300, 5))

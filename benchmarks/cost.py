@@ -60,7 +60,7 @@ def preparations() -> Iterator[Case]:
         ("STREAMED_ENTRY: of 4,000 levels, power ½", 4000, ROOT),
     ):
         (matrix,) = finish(members_of(normal(n_samples, 2), psi).centred([(0,)]))
-        yield name, cost.of_invariants(matrix.metric), lambda matrix=matrix: finish(invariants(matrix))
+        yield name, cost.of_invariants(matrix.metric), lambda matrix=matrix: finish(invariants([matrix]))
 
 
 def whole_table() -> Iterator[Case]:

@@ -92,7 +92,7 @@ class _Preparation:
         for name, values in self.source.columns.items():
             report = self.reports[name]
             own = parts[report.group or name if report.role == "variable" else name]
-            own += filter(None, [self._column(values, cast(Kind | None, self.kinds.get(name)), report)])
+            own += filter(None, [self._column(values, cast("Kind | None", self.kinds.get(name)), report)])
         if self.options.missing_values:
             cells = listing((f"'{name}' ({count:,})" for name, count in self._coded.items() if count), quote=False)
             self.notes.append(

@@ -15,6 +15,9 @@ def adjusted(pvalues: Floats, method: str) -> Floats:
     if method == "bh":
         return np.asarray(scipy.stats.false_discovery_control(pvalues))
     # Holm: the k-th smallest is multiplied by the number that are not smaller, and none falls below an earlier one.
-    order, result = np.argsort(pvalues), np.empty(count)
-    result[order] = np.maximum.accumulate(pvalues[order] * np.arange(count, 0, -1))
-    return np.minimum(result, 1)
+    small = np.flatnonzero(pvalues < 2 / max(count, 1))
+    if 2 * len(small) > count:  # otherwise the next one is at least 1 already
+        small = np.arange(count)
+    order, result = small[np.argsort(pvalues[small])], np.ones(count)
+    result[order] = np.minimum(np.maximum.accumulate(pvalues[order] * (count - np.arange(len(order)))), 1)
+    return result

@@ -13,6 +13,9 @@ from .._types import Floats
 from .distances.centred import Centred
 from .distances.metric import strips
 from .kernels import cost
+from .kernels.norms import norm, u_norm, u_product
+from .kernels.scan import scan
+from .kernels.tuples import combinations
 from .measures import DataOptions, centred_of, check_order, check_size, from_log
 from .totals import SubsetSum
 
@@ -67,13 +70,38 @@ def multicorrelation(
         m = n if kind == "joint" else check_order(kind, n, "kind")
         terms = [(range(m, m + 1), m)]
     n_samples = len(centred[0].metric.codes)
-    check_size(sum(cost.of_multicorrelation(n_samples, n, q) for _, q in terms), n_samples)
-    if bias_corrected:
-        centred = [matrix.u_centred() for matrix in centred]
-    sign, log = finish(_squared(centred, terms, absolute=normalize, diagonal=not bias_corrected), bar=True)
+    if terms == [(range(2, 3), 2)] and _has_closed_norms(centred, bias_corrected):
+        square = finish(_of_pairs(centred, bias_corrected), bar=True)
+        sign, log = float(np.sign(square)), math.log(abs(square) or 1)
+    else:
+        check_size(sum(cost.of_multicorrelation(n_samples, n, q) for _, q in terms), n_samples)
+        if bias_corrected:
+            centred = [matrix.u_centred() for matrix in centred]
+        sign, log = finish(_squared(centred, terms, absolute=normalize, diagonal=not bias_corrected), bar=True)
     if sign == 0 or (sign < 0 and not bias_corrected):
         return 0.0
     return sign * from_log(log / 2 if scale == "root" else log)
+
+
+def _has_closed_norms(centred: Sequence[Centred], bias_corrected: bool) -> bool:
+    """Beside a far outlier, U-centring leaves so little that the closed form loses digits. Few rows need none."""
+    if len(centred) > 2000 or len(centred[0].metric.codes) < 100:
+        return False
+    is_long = len(centred[0].metric.codes) > 20_000
+    return not bias_corrected or is_long or all(u_norm(matrix) > 0.01 * norm(matrix) for matrix in centred)
+
+
+def _of_pairs(centred: Sequence[Centred], bias_corrected: bool) -> Steps[float]:
+    """The mean squared distance correlation, from the pairs' statistics and closed forms of the norms."""
+    n_samples, pairs = len(centred[0].metric.codes), combinations(len(centred), 2)
+    plan = cost.plan_scan([matrix.metric for matrix in centred], pairs)
+    check_size(plan.work, n_samples)
+    sums = n_samples * (yield from scan(centred, pairs, plan.paths))[0]
+    if bias_corrected:
+        diagonals = np.array([2 * matrix.offset[matrix.metric.codes] for matrix in centred])
+        sums = u_product(sums, (diagonals @ diagonals.T)[tuple(pairs.T)], n_samples)
+    norms = np.array([(u_norm if bias_corrected else norm)(matrix) or np.inf for matrix in centred])
+    return float(np.mean(sums / norms[pairs].prod(1)))
 
 
 def _squared(
@@ -87,7 +115,7 @@ def _squared(
         for i, matrix in enumerate(centred):
             norms[i] = yield from _norm(matrix, q, n_entries, absolute=absolute, diagonal=diagonal)
         # The paper sets a matrix of norm 0 to 0, which removes every subset that holds it.
-        kept = [matrix for matrix, norm in zip(centred, norms, strict=True) if norm]
+        kept = [matrix for matrix, size in zip(centred, norms, strict=True) if size]
         if len(kept) < sizes[0]:
             continue
         subsets = SubsetSum(
@@ -112,7 +140,7 @@ def _norm(matrix: Centred, q: int, n_entries: int, *, absolute: bool, diagonal: 
         weights: Floats = counts[rows, None] * counts
         if not diagonal:
             weights[levels[rows] - rows.start, levels[rows]] -= counts[rows]
-        entries = np.where(weights > 0, matrix.entries(levels[rows, None], levels[None, :]), 0)
+        entries = np.where(weights > 0, matrix.strip(rows), 0)
         peaks.append(np.abs(entries).max())
         sizes = weights * np.abs(entries / (peaks[-1] or 1)) ** q
         sums.append([sizes.sum(), np.sum(sizes * np.sign(entries)) if q % 2 and not absolute else sizes.sum()])

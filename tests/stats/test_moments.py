@@ -4,17 +4,21 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
+from scipy.special import gammaincc
 
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
 from mvwidget.stats.distances.members import Members
 from mvwidget.stats.kernels import invariants, subsets
+from mvwidget.stats.kernels import tuples as listing
 from mvwidget.stats.nulls import patterns
 from mvwidget.stats.nulls.moments import average_moments, tuple_moments
+from mvwidget.stats.nulls.patterns import tables
 from mvwidget.stats.nulls.shuffles import Shuffles
-from mvwidget.stats.nulls.tails import Tail
+from mvwidget.stats.nulls.tails import Tail, upper_gamma
 from tests import baseline
 from tests.tables import found, mixed, quick, seeds
 
@@ -77,7 +81,7 @@ def test_invariants_equal_their_defining_sums(seed):
     for marginal, d in zip(
         finish(members.centred(members.singles)), [*distances, baseline.distances(data["tied line"])], strict=True
     ):
-        assert finish(invariants.invariants(marginal)) == pytest.approx(
+        assert finish(invariants.invariants([marginal]))[0] == pytest.approx(
             plain_invariants(baseline.centred(d)), rel=1e-9, abs=1e-6
         )
 
@@ -135,3 +139,21 @@ def test_permutations_sharpen_a_cautious_p_value_in_a_small_table():
     reference = mv.independence_test(data, kind="joint", method="permutation", n_resamples=20_000, rng=0).pvalue
     assert sharp < cautious
     assert sharp == pytest.approx(reference, abs=4 * np.sqrt(reference / 999))
+
+
+@quick
+@given(seeds)
+def test_the_quick_gamma_tail_is_scipys(seed):
+    rng = np.random.default_rng(seed)
+    shape = np.exp(rng.normal(0, 2, 3000))
+    x = rng.gamma(shape) * rng.choice([0, 1, 5], 3000)
+    assert upper_gamma(shape, x) == pytest.approx(gammaincc(shape, x), rel=1e-9)
+
+
+@quick
+@given(seeds, st.integers(2, 4))
+def test_the_moments_of_a_batch_are_those_of_each_tuple_alone(seed, order):
+    means = np.random.default_rng(seed).normal(size=(16, len(tables().size)))
+    tuples = listing.combinations(16, order)
+    alone = np.hstack([tuple_moments(means, some[None], 50) for some in tuples[::37]])
+    assert tuple_moments(means, tuples, 50)[:, ::37] == pytest.approx(alone, rel=1e-9)

@@ -8,12 +8,14 @@ from hypothesis import strategies as st
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
+from mvwidget.stats import correlation
+from mvwidget.stats.distances import points
 from mvwidget.stats.distances.members import Members
 from mvwidget.stats.kernels import scan, subsets
-from mvwidget.stats.kernels.products import ProductSums
+from mvwidget.stats.kernels.products import product_sums
 from mvwidget.stats.kernels.tuples import combinations, extensions
 from tests import baseline
-from tests.tables import found, mixed, quick, seeds
+from tests.tables import column, found, mixed, quick, seeds
 
 KINDS = {
     scan.BINARY: ("binary",),
@@ -36,6 +38,98 @@ def test_each_path_equals_the_definition_on_shuffled_rows(seed, path, order, exp
         assert result[k] == pytest.approx(baseline.statistics(matrices, tuples), rel=1e-9, abs=1e-12)
 
 
+def awkward(rng, n):
+    """Columns on a line, with ties, large offsets and heavy tails."""
+    x = rng.normal(size=n)
+    return [
+        x,
+        (2 * x + rng.normal(size=n)).round(),
+        2.0**40 + rng.integers(10**4, size=n) / 64,
+        rng.standard_cauchy(n) ** 3,
+        np.where(rng.random(n) < 0.8, 0, rng.lognormal(0, 3, n)) + (np.arange(n) == 0),
+    ]
+
+
+@quick
+@given(seeds, st.integers(4, 700), st.sampled_from([scan.LINES, scan.FACTORS]))
+def test_pairs_with_a_line_equal_the_definition_on_shuffled_rows(seed, n, path):
+    rng = np.random.default_rng(seed)
+    data = dict(enumerate(awkward(rng, n)))
+    distances, pairs = [baseline.distances(values) for values in data.values()], combinations(5, 2)
+    if path == scan.FACTORS:
+        for k, kind in enumerate(("nominal", "binary"), 5):
+            data[k], own = column(kind, n, rng)
+            distances.append(own)
+    members = Members(prepare(data, screen=False))
+    centred = finish(members.centred(members.singles))
+    if path == scan.FACTORS:
+        pairs = np.array([[a, b] for a in range(5) for b in (5, 6) if a == 0 or centred[a].metric.n_levels > 4])
+        pairs = pairs[(n > 4) | (pairs[:, 1] == 6)]
+    rows = rng.permuted(np.tile(np.arange(n), (len(data), 3, 1)), axis=2)
+    rows[:, 0] = np.arange(n)
+    codes = [matrix.metric.codes[r] for matrix, r in zip(centred, rows, strict=True)]
+    result = finish(scan.scan(centred, pairs, np.full(len(pairs), path), codes))
+    for k in range(3):
+        matrices = [baseline.centred(d[r[k]][:, r[k]]) for d, r in zip(distances, rows, strict=True)]
+        assert result[k] == pytest.approx(baseline.statistics(matrices, pairs), rel=1e-9, abs=1e-11)
+
+
+@quick
+@given(seeds, st.booleans())
+def test_the_distance_correlation_of_a_pair_equals_the_general_one(seed, bias_corrected):
+    columns = awkward(np.random.default_rng(seed), 300)
+    for a, b in listed(columns, 2):
+        options = {"bias_corrected": bias_corrected, "scale": "squared"}
+        quickly = mv.multicorrelation({"a": a, "b": b}, **options)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(correlation, "_has_closed_norms", lambda *_: False)
+            assert quickly == pytest.approx(mv.multicorrelation({"a": a, "b": b}, **options), rel=1e-9, abs=1e-12)
+
+
+@quick
+@given(seeds, st.booleans(), st.sampled_from([1, 0.5]), st.sampled_from([0, 10**9]))
+def test_a_large_cluster_by_products_equals_the_definition(seed, standardize, exponent, most_stored):
+    rng = np.random.default_rng(seed)
+    columns = awkward(rng, 200)
+    for values in columns:  # two rows that hardly differ
+        values[1] = values[2]
+    columns[0][1] += 1e-9
+    labels, apart = column("nominal", 200, rng)
+    data = dict(enumerate([*columns, labels, columns[0] + rng.normal(size=200)]))
+    members = Members(prepare(data, screen=False), standardize=standardize, psi=mv.psi.power(exponent))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(points, "_MOST_STORED", most_stored)
+        centred = finish(members.centred([tuple(range(6)), (6,)]))
+    assert centred[0].metric.runs is not None
+    joint = np.sqrt(
+        sum((d / (d.mean() if standardize else 1)) ** 2 for d in [*map(baseline.distances, columns), apart])
+    )
+    matrices = [baseline.centred(d**exponent) for d in (joint, baseline.distances(data[6]))]
+    codes = centred[0].metric.codes
+    assert centred[0].strip(slice(None))[np.ix_(codes, codes)] == pytest.approx(matrices[0], rel=1e-9, abs=1e-10)
+    statistic = finish(scan.scan(centred, np.array([[0, 1]]), np.array([scan.TILES])))[0, 0]
+    assert statistic == pytest.approx(baseline.statistic(matrices), rel=1e-9)
+
+
+@quick
+@given(seeds, st.integers(3, 5))
+def test_high_orders_of_few_variables_equal_the_definition(seed, order):
+    rng = np.random.default_rng(seed)
+    columns = [*awkward(rng, 260), *awkward(rng, 260)]
+    members, tuples = Members(prepare(dict(enumerate(columns)), screen=False)), combinations(10, order)
+    result = finish(scan.scan(finish(members.centred(members.singles)), tuples, np.full(len(tuples), scan.TILES)))[0]
+    matrices, some = [baseline.centred(baseline.distances(values)) for values in columns], rng.choice(len(tuples), 20)
+    assert result[some] == pytest.approx(baseline.statistics(matrices, tuples[some]), rel=1e-9, abs=1e-11)
+
+
+def test_the_pairs_of_very_many_variables_equal_the_definition():
+    data = np.random.default_rng(0).normal(size=(20, 520))
+    tests = mv.detect(data, structure="full", max_order=2, adjust="none").tests().iloc[::1999]
+    for row in tests.itertuples():
+        alone = mv.detect(data[:, [int(name[1:]) - 1 for name in row.variables]], method="conservative").tests()
+        assert [row.statistic, row.strength] == pytest.approx([alone.statistic[0], alone.strength[0]], rel=1e-9)
+
+
 @quick
 @given(seeds, st.booleans(), st.sampled_from([scan.TABLE, scan.TILES]))
 def test_a_cluster_is_at_the_root_of_the_summed_squares(seed, standardize, path):
@@ -56,7 +150,7 @@ def test_products_by_pivot_equal_plain_products_for_any_set_of_tuples(seed, orde
     everything = combinations(14, order)
     tuples = everything[(rng.random(len(everything)) < share) | (np.arange(len(everything)) == 0)]
     values = rng.normal(size=(14, 2, 150))
-    sums = ProductSums(tuples, 14, 2, 10**6)
+    sums = product_sums(tuples, 14, 2, 10**6)
     list(sums.add(values, 2.0))
     assert sums.result() == pytest.approx(2 * values[tuples].prod(1).sum(-1).T, rel=1e-9, abs=1e-9)
 

@@ -147,7 +147,14 @@ def test_the_result_is_that_of_the_traits_and_the_picture_is_its_own_or_stale(se
 def test_each_option_is_a_parameter_and_a_typed_trait():
     assert set(inspect.signature(mv.detect).parameters) == {"data", "rng", *DEFAULTS}
     traits = mv.Explorer.class_traits()
-    assert [name for name in DEFAULTS if isinstance(traits[name], traitlets.Any)] == ["time", "subject", "counts", "missing_values", "psi", "transform"]
+    assert [name for name in DEFAULTS if isinstance(traits[name], traitlets.Any)] == [
+        "time",
+        "subject",
+        "counts",
+        "missing_values",
+        "psi",
+        "transform",
+    ]
 
 
 def test_a_list_extended_in_place_reaches_the_result_and_the_code():

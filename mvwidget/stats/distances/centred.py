@@ -34,6 +34,13 @@ class Centred:
             return self.table.take(i * self.metric.n_levels + j)
         return self._compute(i, j)
 
+    def strip(self, rows: slice) -> Floats:
+        """The entries between these levels and all."""
+        result = self.metric.strip(rows) * (-1 / self.mean)
+        result += self.offset[rows, None]
+        result += self.offset
+        return result
+
     def _compute(self, i: Ints, j: Ints) -> Floats:
         result = self.metric.gap(i, j) * (-1 / self.mean)
         result += self.offset[i]
@@ -42,8 +49,7 @@ class Centred:
 
     @cached_property
     def table(self) -> Floats:
-        levels = np.arange(self.metric.n_levels)
-        return self._compute(levels[:, None], levels[None, :])
+        return self.strip(slice(None))
 
     @cached_property
     def arms(self) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ import numpy as np
 from ..._steps import Progress, Steps, finish
 from ..._types import Floats, Ints
 from ...data.table import Column
+from .points import Points
 from .psi import Psi
 
 
@@ -28,6 +29,17 @@ class Metric:
     log_unit: float = 0.0
     line: Floats | None = None
     passes: float = 1.0
+    #: For labels, all of whose gaps are 1.
+    is_nominal: bool = False
+    #: A quicker way to the gaps from a run of levels to all those from some level on.
+    runs: Callable[[slice, slice], Floats] | None = None
+
+    def strip(self, rows: slice, start: int = 0) -> Floats:
+        """The gaps between these levels and all from `start` on."""
+        if self.runs is not None:
+            return self.runs(rows, slice(start, None))
+        levels = np.arange(self.n_levels)
+        return self.gap(levels[rows, None], levels[None, start:])
 
     @cached_property
     def counts(self) -> Floats:
@@ -43,12 +55,15 @@ class Metric:
         if self.line is not None:
             below, above = partial_means(self.line, shares)
             return below + above, 2 * float(shares @ (self.line - shares @ self.line) ** 2)
-        levels, means, square = np.arange(self.n_levels), np.empty(self.n_levels), 0.0
+        means, square = np.zeros(self.n_levels), 0.0
         for rows in strips(self.n_levels):
-            gaps = self.gap(levels[rows, None], levels[None, :])
-            means[rows] = gaps @ shares
-            square += float(shares[rows] @ (gaps * gaps) @ shares)
-            yield Progress(rows.stop / self.n_levels)
+            # Right of the diagonal block, a gap also stands for its mirror image.
+            gaps, height = self.strip(rows, rows.start), rows.stop - rows.start
+            means[rows] += gaps @ shares[rows.start :]
+            means[rows.stop :] += shares[rows] @ gaps[:, height:]
+            squares = shares[rows] @ np.square(gaps, out=gaps) * shares[rows.start :]
+            square += float(2 * squares.sum() - squares[:height].sum())
+            yield Progress(1 - (1 - rows.stop / self.n_levels) ** 2)
         return means, square
 
     def restricted(self, codes: Ints) -> "Metric":
@@ -58,26 +73,22 @@ class Metric:
         if self.line is not None:
             return _on_line(renumbered, self.line[kept], self.log_unit)
         gap = self.gap
-        return _simplest(
-            Metric(renumbered, len(kept), lambda i, j: gap(kept[i], kept[j]), self.log_unit, None, self.passes)
-        )
+        fewer = replace(self, codes=renumbered, n_levels=len(kept), gap=lambda i, j: gap(kept[i], kept[j]), runs=None)
+        return _simplest(fewer)
 
     def through(self, psi: Psi) -> "Metric":
         """ψ of these distances."""
-        exponent, gap = psi.degree, self.gap
+        exponent, gap, runs = psi.degree, self.gap, self.runs
         if exponent == 1:
             return self
-        if exponent is not None:
-            mapped = replace(self, gap=lambda i, j: psi(gap(i, j)), log_unit=exponent * self.log_unit)
-        else:
-            unit = math.exp(min(self.log_unit, 700))
-            mapped = replace(self, gap=lambda i, j: psi(unit * gap(i, j)), log_unit=0.0)
-        return _simplest(replace(mapped, line=None, passes=self.passes + 4))
+        unit, log_unit = (math.exp(min(self.log_unit, 700)), 0.0) if exponent is None else (1, exponent * self.log_unit)
+        mapped = Metric(self.codes, self.n_levels, lambda i, j: psi(unit * gap(i, j)), log_unit, None, self.passes + 4)
+        return _simplest(mapped if runs is None else replace(mapped, runs=lambda i, j: psi(unit * runs(i, j))))
 
 
 def strips(n_levels: int) -> list[slice]:
     """Runs of rows of an L × L matrix that fit in the cache."""
-    height = max(1, 2**16 // n_levels)
+    height = max(1, 2**16 // n_levels, min(64, 2**18 // n_levels))
     return [slice(start, min(start + height, n_levels)) for start in range(0, n_levels, height)]
 
 
@@ -124,7 +135,7 @@ def of_column(column: Column) -> Metric:
             (np.cumsum(used) - 1)[values.astype(np.intp)],
         )
     if column.kind == "nominal":
-        return _simplest(Metric(codes, len(distinct), lambda i, j: (i != j).astype(np.float64)))
+        return _simplest(Metric(codes, len(distinct), lambda i, j: (i != j).astype(np.float64), is_nominal=True))
     # Scaling by powers of two is exact, so neither a huge unit nor a huge offset costs any digits.
     size = math.frexp(max(-distinct[0], distinct[-1]))[1]
     line = np.ldexp(distinct, -size)
@@ -155,7 +166,17 @@ def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False
             total += np.square(difference, out=difference) if p == 2 else np.abs(difference) ** p
         return np.sqrt(total, out=total) if p == 2 else total ** (1 / p)
 
-    return _simplest(Metric(codes, n_levels, gap, log_unit, None, 1 + sum(part.passes for part in parts)))
+    whole = Metric(codes, n_levels, gap, log_unit, None, 1 + sum(part.passes for part in parts))
+    if p != 2 or len(parts) < 4 or n_levels < 64 or not all(map(_has_coordinates, parts)):
+        return _simplest(whole)
+    points = Points(
+        [(part.line, part.codes[example], weight) for part, weight in zip(parts, weights, strict=True)], gap
+    )
+    return replace(whole, gap=points.gap, runs=points.between, passes=3 + points.n_dimensions / 40)
+
+
+def _has_coordinates(part: Metric) -> bool:
+    return part.line is not None or (part.is_nominal and part.n_levels <= 64)
 
 
 def _term(part: Metric, levels: Ints, weight: float) -> Callable[[Ints, Ints], Floats]:

@@ -11,23 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Floats, Ints
+from ..._types import Bools, Floats, Ints
 from ..distances.centred import FEW_LEVELS
 from ..distances.metric import Metric
 from .invariants import DENSE_LEVELS
-from .scan import BINARY, TABLE, TILES
+from .scan import BINARY, FACTORS, LINES, TABLE, TILES
 from .subsets import SubsetAverage
+from .tiles import LOW_RANK
+from .tuples import in_use
 
 # Two-valued members, for each row: reading a member, and multiplying it into a tuple.
 BINARY_READ, BINARY_PRODUCT = 4, 0.1
-# A contingency table: the calls for one tuple, alone or in a stack of resamples, and counting a row.
-TABLE_CALLS, TABLE_CALLS_STACKED, TABLE_ROW = 30_000, 500, 4
+# The share of a tuple's calls that falls on each of a stack of resamples.
+STACKED_CALLS = 1 / 60
+# A contingency table: the calls for one tuple, and counting a row.
+TABLE_CALLS, TABLE_ROW = 30_000, 4
 # For each of its cells: clearing and squaring it, and contracting it with one level of one member.
 TABLE_CELL, TABLE_CONTRACTION = 2, 1 / 20
-# An entry of a tile: built on a line, looked up, or centred on top of its metric's passes.
-ENTRY_ON_LINE, ENTRY_LOOKUP, ENTRY_CENTRING = 1, 3, 2
-# The same entry in one tuple's product.
-ENTRY_PRODUCT = 0.05
+# A line against each level of a few-valued member: the calls, a row, and a level of the line.
+FACTOR_CALLS, FACTOR_ROW, FACTOR_LEVEL = 8000, 2, 3
+# Two lines: the calls for all such pairs, and a row in each halving of one pair.
+MERGE_CALLS, MERGE_ROW = 6e5, 14
+# An entry of a tile: built on a line, from a few factors, looked up, or centred on top of its metric's passes.
+ENTRY_ON_LINE, ENTRY_LOW_RANK, ENTRY_LOOKUP, ENTRY_CENTRING = 1.2, 1.5, 3, 2
+# The same entry in one of many tuples' products, or for each member in that of a few.
+ENTRY_PRODUCT, ENTRY_PASS = 0.05, 0.5
 # A sum over subsets, whose tiles are wider: an entry on a line, one pass over it, and weighing a listed subset.
 AVERAGE_ON_LINE, AVERAGE_PASS, LISTED_SUBSET = 0.6, 0.25, 30
 # The moments of such a sum, for each member and each state of the four recurrences together.
@@ -74,34 +82,64 @@ class Plan(NamedTuple):
 def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = False) -> Plan:
     n_samples, (count, order) = len(metrics[0].codes), tuples.shape
     levels = np.array([metric.n_levels for metric in metrics], np.float64)
-    entries = n_samples * (n_samples + 32) / 2  # the upper triangle, and the rest of the diagonal's tiles
     by_rank = n_samples * (BINARY_PRODUCT * order + BINARY_READ * len(metrics) / count)
     stack = max(1, min(2**18 // (n_samples * len(metrics)), 2**20 // count))
     if levels.max() <= 2:
-        return Plan(np.full(count, BINARY), count * by_rank, stack)
-    sizes, calls = levels[tuples.T], TABLE_CALLS_STACKED if resampled else TABLE_CALLS
-    with np.errstate(over="ignore"):
-        cells, widest = sizes.prod(0), sizes.max(0)
-        by_table = calls + TABLE_ROW * n_samples + cells * (TABLE_CELL + TABLE_CONTRACTION * sizes.sum(0))
-    by_table[(cells > _MOST_CELLS) | (widest > FEW_LEVELS)] = np.inf
-    # Building a member's tiles is paid once, however many tuples use them.
-    build = np.array([_entry(metric) for metric in metrics])
-    uses = np.maximum(np.bincount(tuples.ravel(), minlength=len(metrics)), 1)
-    by_tiles = entries * (ENTRY_PRODUCT + (build / uses)[tuples.T].sum(0))
-    paths = np.where(widest <= 2, BINARY, np.where(by_table < by_tiles, TABLE, TILES))
+        return Plan(np.full(count, BINARY, np.int8), count * by_rank, stack)
+    entries = n_samples * (n_samples + 32) / 2  # the upper triangle, and the rest of the diagonal's tiles
+    on_line, build = np.array([m.line is not None for m in metrics]), entries * np.array(list(map(_entry, metrics)))
+    product = entries * (ENTRY_PRODUCT if count > 2 * len(metrics) else ENTRY_PASS * order)
+    fewest = np.sort(levels)[:order, None]
+    if (
+        count > 1000
+        and _without_tiles(fewest, fewest > 0, n_samples, by_rank, resampled)[1] > product + build.sum() / count
+    ):
+        paths, work = np.full(count, TILES, np.int8), count * product + build.sum()  # spares a look at each tuple
+    else:
+        others, each = _without_tiles(levels[tuples.T], on_line[tuples.T], n_samples, by_rank, resampled)
+        # Building a member's tiles is paid once, by the tuples that use them. So some leave, and then perhaps more.
+        tiled = others != BINARY
+        for _ in range(3):
+            uses = np.bincount(tuples[tiled].ravel(), minlength=len(metrics))
+            tiled &= product + (build / np.maximum(uses, 1))[tuples.T].sum(0) <= each
+        paths = np.where(tiled, TILES, others).astype(np.int8)
+        work = (
+            each[~tiled].sum()
+            + np.count_nonzero(tiled) * product
+            + build[in_use(range(len(metrics)), tuples[tiled])[0]].sum()
+        )
     if (paths == TABLE).any():
-        stack = max(1, min(stack, int(2**20 // cells[paths == TABLE].max())))
+        stack = max(1, min(stack, int(2**20 // levels[tuples[paths == TABLE]].prod(1).max())))
     if (paths == TILES).any():
         stack = max(1, min(stack, 2**18 // (len(metrics) * min(n_samples, 64) ** 2)))
-    work = np.choose(paths, [by_rank, by_table, by_tiles]).sum()
-    if len(tiled := np.unique(tuples[paths == TILES])):
-        work = max(work, entries * build[tiled].sum())
     return Plan(paths, float(work), stack)
+
+
+def _without_tiles(
+    sizes: Floats, on_line: Bools, n_samples: int, by_rank: float, resampled: bool
+) -> tuple[Ints, Floats]:
+    """Each tuple's cheapest other path and its cost, given a column of its members' levels."""
+    share, widest = STACKED_CALLS if resampled else 1, sizes.max(0)
+    costs = np.full((5, len(widest)), np.inf)
+    costs[TILES] = 1e300  # where there is no other
+    with np.errstate(over="ignore"):
+        cells = sizes.prod(0)
+        by_table = share * TABLE_CALLS + TABLE_ROW * n_samples + cells * (TABLE_CELL + TABLE_CONTRACTION * sizes.sum(0))
+    costs[TABLE] = np.where((cells > _MOST_CELLS) | (widest > FEW_LEVELS), np.inf, by_table)
+    if len(sizes) == 2:
+        few, fits = sizes.min(0), np.where(sizes[0] <= sizes[1], on_line[1], on_line[0])
+        by_factors = few * (share * FACTOR_CALLS + FACTOR_ROW * n_samples + FACTOR_LEVEL * widest)
+        costs[FACTORS] = np.where(fits & (few <= FEW_LEVELS), by_factors, np.inf)
+        by_merging = MERGE_ROW * n_samples * math.log2(n_samples) + share * MERGE_CALLS / len(widest)
+        costs[LINES] = np.where(on_line.all(0), by_merging, np.inf)
+    return np.where(widest <= 2, BINARY, costs.argmin(0)), np.where(widest <= 2, by_rank, costs.min(0))
 
 
 def _entry(metric: Metric) -> float:
     if metric.line is not None:
         return ENTRY_ON_LINE
+    if metric.n_levels <= LOW_RANK:
+        return ENTRY_LOW_RANK
     return ENTRY_LOOKUP if metric.n_levels <= FEW_LEVELS else ENTRY_CENTRING + metric.passes
 
 

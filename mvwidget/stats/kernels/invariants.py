@@ -18,6 +18,7 @@ runs freely over the rows. With d the diagonal of A, r_k the row sums of its k-t
 Rows with one value are equal, so each sum runs over the levels, weighted by their counts w.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,8 +31,8 @@ from ..distances.metric import strips
 
 #: Past this many levels the matrix is not stored, and its cycles come from the leading spectrum.
 DENSE_LEVELS = 2800
-_SHORT_LINE = 128
-_RANK = 96
+SHORT_LINE, _AT_ONCE = 24, 2048
+_RANK, _MOST_STORED = 96, 10**7
 
 
 class RowSums(NamedTuple):
@@ -39,7 +40,7 @@ class RowSums(NamedTuple):
 
     a2: Floats  # A∘A
     a3: Floats
-    a4: Floats
+    a4: Floats  # only their total is needed
     a_d: Floats  # A·d
     a2_d: Floats  # (A∘A)·d
 
@@ -47,41 +48,59 @@ class RowSums(NamedTuple):
 class Cycles(NamedTuple):
     """Sums over all entries, with S = A·A."""
 
-    triangle: float  # A∘S
-    looped: float  # d·A∘S
-    doubled: float  # A∘A∘S
-    square: float  # S∘S
+    triangle: Floats | float  # A∘S
+    looped: Floats | float  # d·A∘S
+    doubled: Floats | float  # A∘A∘S
+    square: Floats | float  # S∘S
 
 
-def invariants(matrix: Centred) -> Steps[Floats]:
-    """The free sums over `patterns.GRAPHS`, in that order."""
-    metric = matrix.metric
-    w, d = metric.counts, 2 * matrix.offset
-    if metric.line is not None and metric.n_levels > _SHORT_LINE:
-        rows, cycles = _on_line(matrix, w, d)
-    else:
-        rows, cycles = yield from (_dense if metric.n_levels <= DENSE_LEVELS else _streamed)(matrix, w, d)
-    wd, wdd = w * d, w * d * d
+def invariants(centred: Sequence[Centred]) -> Steps[Floats]:
+    """The free sums over `patterns.GRAPHS`, in that order, with a row for each matrix."""
+    result, sizes = np.empty((len(centred), 20)), [matrix.metric.n_levels for matrix in centred]
+    waiting = sorted(range(len(centred)), key=sizes.__getitem__)
+    lines = [i for i in waiting if centred[i].metric.line is not None and sizes[i] > SHORT_LINE]
+    others = sorted(set(waiting) - set(lines))
+    for done, i in enumerate(others):
+        w, d = centred[i].metric.counts, 2 * centred[i].offset
+        steps = (_dense if sizes[i] <= DENSE_LEVELS else _streamed)(centred[i], w, d)
+        result[i] = _assembled(w, d, *(yield from subtask(steps, done / len(centred), 1 / len(centred))))
+    while lines:
+        # Lines of like length go together, padded with levels that no row has.
+        longest = sizes[lines[-1]]
+        some = [i for i in lines[-max(1, _AT_ONCE // longest) :] if 2 * sizes[i] > longest]
+        w, u, v = np.zeros((3, len(some), longest))
+        for k, i in enumerate(some):
+            w[k, : sizes[i]], (u[k, : sizes[i]], v[k, : sizes[i]]) = centred[i].metric.counts, centred[i].arms
+        result[some] = _assembled(w, u + v, *_on_line(w, u, v)).T
+        del lines[-len(some) :]
+        yield Progress(1 - len(lines) / len(centred))
+    return result
+
+
+def _assembled(w: Floats, d: Floats, rows: RowSums, cycles: Cycles) -> Floats:
+    wd, wdd, dot = w * d, w * d * d, np.vecdot
     # A line for the graphs of one, two and three edges, and two for those of four.
     return np.array([
-        wd.sum(),
-        wdd.sum(), w @ rows.a2,
-        wdd @ d, wd @ rows.a2, wd @ rows.a_d, w @ rows.a3, cycles.triangle,
-        wdd @ (d * d), wdd @ rows.a2, wd @ rows.a2_d, wdd @ rows.a_d, wd @ rows.a3, w @ rows.a4,
-        cycles.looped, cycles.doubled, w @ rows.a2**2, w @ rows.a_d**2, w @ (rows.a2 * rows.a_d), cycles.square,
+        wd.sum(-1),
+        wdd.sum(-1), dot(w, rows.a2),
+        dot(wdd, d), dot(wd, rows.a2), dot(wd, rows.a_d), dot(w, rows.a3), cycles.triangle,
+        dot(wdd, d * d), dot(wdd, rows.a2), dot(wd, rows.a2_d), dot(wdd, rows.a_d), dot(wd, rows.a3), dot(w, rows.a4),
+        cycles.looped, cycles.doubled, dot(w, rows.a2**2), dot(w, rows.a_d**2), dot(w, rows.a2 * rows.a_d),
+        cycles.square,
     ])  # fmt: skip
 
 
 def _row_sums(a: Floats, w: Floats, d: Floats) -> list[Floats]:
     a2 = a * a
-    return [a2 @ w, (a2 * a) @ w, (a2 * a2) @ w, a @ (w * d), a2 @ (w * d)]
+    weighted = a2 * w
+    return [a2 @ w, np.vecdot(weighted, a), np.vecdot(weighted, a2), a @ (w * d), a2 @ (w * d)]
 
 
 def _dense(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
     levels, root = np.arange(len(w)), np.sqrt(w)
     weighted, sums = np.empty((len(w), len(w))), np.empty((5, len(w)))
     for rows in strips(len(w)):
-        a = matrix.entries(levels[rows, None], levels[None, :])
+        a = matrix.strip(rows)
         sums[:, rows] = _row_sums(a, w, d)
         np.multiply(a, root, out=weighted[rows])
         yield Progress(rows.stop / len(w) / 2)
@@ -107,16 +126,23 @@ class _Semiseparable:
     high: Floats
 
     def __mul__(self, other: "_Semiseparable") -> "_Semiseparable":
-        size = self.low.shape[1]
+        shape = self.low.shape[1:]
         return _Semiseparable(
-            (self.low[:, None] * other.low).reshape(-1, size),
-            (self.high[:, None] * other.high).reshape(-1, size),
+            (self.low[:, None] * other.low).reshape(-1, *shape),
+            (self.high[:, None] * other.high).reshape(-1, *shape),
         )
 
     def __matmul__(self, vector: Floats) -> Floats:
         """(M·x)_k = Σ_r high[r, k]·Σ_{j ≤ k} low[r, j]·x_j + low[r, k]·Σ_{j > k} high[r, j]·x_j."""
         result: Floats = (self.high * np.cumsum(self.low * vector, -1) + self.low * _after(self.high * vector)).sum(0)
         return result
+
+    def halves(self, vector: Floats) -> Floats:
+        """Twice the rows' sums left of the diagonal, and that once. Weighted by the vector, they add up as M·x does."""
+        terms = self.low * vector
+        sums = np.cumsum(terms, -1)
+        sums += sums - terms
+        return np.asarray(np.einsum("r...,r...->...", self.high, sums))
 
 
 def _after(values: Floats) -> Floats:
@@ -126,14 +152,14 @@ def _after(values: Floats) -> Floats:
     return result
 
 
-def _on_line(matrix: Centred, w: Floats, d: Floats) -> tuple[RowSums, Cycles]:
+def _on_line(w: Floats, u: Floats, v: Floats) -> tuple[RowSums, Cycles]:
     """Exact in O(L): on a line A is semiseparable, and so are its square and entrywise products.
 
     For j ≤ k, A[j, k] = u_j + v_k = l_jᵀh_k with l = (u, 1) and h = (1, v). Split at j and k, the sum
     over the middle index gives S[j, k] = h_jᵀP_j·h_k + l_jᵀ(Q_k − Q_j)·h_k + l_jᵀR_k·l_k, where
     P_j = Σ_{i ≤ j} w·l·lᵀ (`before`), Q_j = Σ_{i ≤ j} w·h·lᵀ (`between`) and R_k = Σ_{i > k} w·h·hᵀ (`beyond`).
     """
-    (u, v), one = matrix.arms, np.ones(len(w))
+    d, one = u + v, np.ones_like(w)
     low, high = np.array([u, one]), np.array([one, v])
     before = np.cumsum(w * low[:, None] * low, -1)
     between = np.cumsum(w * high[:, None] * low, -1)
@@ -142,30 +168,28 @@ def _on_line(matrix: Centred, w: Floats, d: Floats) -> tuple[RowSums, Cycles]:
     right = (between * high + beyond * low).sum(1)
     a, s = _Semiseparable(low, high), _Semiseparable(np.vstack([left, low]), np.vstack([high, right]))
     a2 = _Semiseparable(np.array([u * u, 2 * u, one]), np.array([one, v, v * v]))
-    triangles = (a * s) @ w
-    rows = RowSums(a2 @ w, (a2 * a) @ w, (a2 * a2) @ w, a @ (w * d), a2 @ (w * d))
-    return rows, Cycles(
-        float(w @ triangles), float((w * d) @ triangles), float(w @ ((a2 * s) @ w)), float(w @ ((s * s) @ w))
-    )
+    a3 = _Semiseparable(np.array([u * u * u, 3 * u * u, 3 * u, one]), np.array([one, v, v * v, v * v * v]))
+    triangles, dot = (a * s) @ w, np.vecdot
+    rows = RowSums(a2 @ w, a3 @ w, (a3 * a).halves(w), a @ (w * d), a2 @ (w * d))
+    return rows, Cycles(dot(w, triangles), dot(w * d, triangles), dot(w, (a2 * s).halves(w)), dot(w, (s * s).halves(w)))
 
 
 def _streamed(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
-    """The row sums exactly, and the cycles from a randomized eigendecomposition, in O(L) memory."""
-    levels, root = np.arange(len(w)), np.sqrt(w)[:, None]
-    sums = np.empty((5, len(w)))
+    """The row sums exactly, and the cycles from a randomized eigendecomposition, in bounded memory."""
+    root, sums = np.sqrt(w)[:, None], np.empty((5, len(w)))
+    blocks = [slice(start, start + 64) for start in range(0, len(w), 64)]
+    stored: dict[int, Floats] = {}
 
     def times(vectors: Floats, *, squared: bool = False, with_sums: bool = False) -> Steps[Floats]:
         scaled, result = root * vectors, np.empty_like(vectors)
-        block = np.empty((64, len(w)))
-        for start in range(0, len(w), 64):
-            some = levels[start : start + 64]
-            for k in range(0, len(some), 4):
-                a = matrix.entries(some[k : k + 4, None], levels[None, :])
-                block[k : k + len(a)] = a * a if squared else a
-                if with_sums:
-                    sums[:, some[k : k + 4]] = _row_sums(a, w, d)
-            result[some] = block[: len(some)] @ scaled
-            yield Progress(start / len(w))
+        for rows in blocks:
+            a = stored[rows.start] if rows.start in stored else matrix.strip(rows)
+            if rows.stop * len(w) <= _MOST_STORED:
+                stored[rows.start] = a
+            for k in range(0, len(a), 8) if with_sums else ():
+                sums[:, rows][:, k : k + 8] = _row_sums(a[k : k + 8], w, d)
+            result[rows] = (a * a if squared else a) @ scaled
+            yield Progress(rows.start / len(w))
         return root * result
 
     probes = np.random.default_rng(0).standard_normal((len(w), min(_RANK, len(w))))

@@ -1,5 +1,7 @@
 """Norms of a centred matrix, without going over its N² entries."""
 
+import math
+
 import numpy as np
 
 from ..._types import Floats, Ints
@@ -50,10 +52,22 @@ def u_product(whole: Floats | float, diagonal: Floats | float, n_samples: int) -
     return np.asarray(whole - n / (n - 2) * diagonal + n * n / ((n - 1) * (n - 2)))
 
 
+def _terms_of_square(matrix: Centred) -> tuple[float, float]:
+    """Σ 𝒜² = N²·(mean gap² + 1) − 2N·Σ (a row's mean gap)², all over the squared mean gap."""
+    n_samples = float(len(matrix.metric.codes))
+    return n_samples**2 * (matrix.mean_square + 1), 2 * n_samples * float(
+        matrix.metric.counts @ (matrix.offset + 0.5) ** 2
+    )
+
+
+def norm(matrix: Centred) -> float:
+    """The root of the sum of the squared entries."""
+    whole, rows = _terms_of_square(matrix)
+    return math.sqrt(whole - rows) if matrix.metric.n_levels > 1 else 0.0
+
+
 def u_norm(matrix: Centred) -> float:
-    """The root of the sum of the U-centred matrix's squared entries; 0 if it is rounding error, as for a lone event."""
-    counts, n_samples = matrix.metric.counts, len(matrix.metric.codes)
-    # Σ 𝒜² = N²·(mean gap² − 2·mean of (a row's mean gap)² + 1), all over the squared mean gap.
-    terms = n_samples * np.array([n_samples * (matrix.mean_square + 1), -2 * counts @ (matrix.offset + 0.5) ** 2])
-    square = float(u_product(terms.sum(), counts @ (2 * matrix.offset) ** 2, n_samples))
-    return square**0.5 if matrix.metric.n_levels > 1 and square > 1e-11 * terms[0] else 0.0
+    """The same for the U-centred matrix; 0 if it is rounding error, as for a lone event."""
+    (whole, rows), diagonal = _terms_of_square(matrix), 4 * matrix.metric.counts @ matrix.offset**2
+    square = float(u_product(whole - rows, diagonal, len(matrix.metric.codes)))
+    return square**0.5 if matrix.metric.n_levels > 1 and square > 1e-11 * whole else 0.0

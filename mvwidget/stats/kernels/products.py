@@ -1,9 +1,12 @@
 """Σ over entries of Π over a tuple's members, for many tuples at once, by matrix products."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
+from scipy.linalg import blas
 
 from ..._types import Floats, Ints
 from .tiles import Scratch
@@ -13,6 +16,8 @@ from .tuples import distinct_rows
 _GROUP_ROWS = 320
 #: Doubles in the operands of one step.
 _WORKSPACE = 2**20
+#: BLAS has kernels of its own for products with so few sums, and so few terms in all. They copy nothing.
+_SMALL_SUMS, _SMALL_TERMS = 1000, 10**6
 
 
 def gathered_products(values: Floats, tuples: Ints) -> Floats:
@@ -23,11 +28,47 @@ def gathered_products(values: Floats, tuples: Ints) -> Floats:
     return product
 
 
-def _table(values: Floats, parts: Ints) -> Floats:
-    """As `gathered_products`, but with no copy where the parts are a run of single members."""
-    if parts.shape[1] == 1 and parts[-1, 0] - parts[0, 0] == len(parts) - 1:
-        return values[parts[0, 0] : parts[-1, 0] + 1]
-    return gathered_products(values, parts)
+def product_sums(tuples: Ints, n_members: int, stack: int, n_entries: int) -> "Direct | Gram | ByPivot":
+    """Each accumulates the sums. `add` takes values of shape (members, stack, entries), and yields between steps
+    of bounded length. `result` has shape (stack, tuples)."""
+    count, order = tuples.shape
+    if count <= 2 * n_members or (order > 2 and count * n_entries * stack < 3e5):
+        return Direct(tuples, stack)
+    return Gram(tuples, n_members, stack) if order == 2 else ByPivot(tuples, n_members, stack, n_entries)
+
+
+class Direct:
+    def __init__(self, tuples: Ints, stack: int) -> None:
+        self._tuples, self._totals = tuples, np.zeros((len(tuples), stack))
+
+    def add(self, values: Floats, weight: float = 1.0) -> Iterator[None]:
+        step = max(1, 2**16 // values[0].size)
+        for start in range(0, len(self._tuples), step):
+            some = self._tuples[start : start + step]
+            all_but_last, last = gathered_products(values, some[:, :-1]), values[some[:, -1]]
+            self._totals[start : start + step] += weight * np.einsum("tse,tse->ts", all_but_last, last)
+        yield
+
+    def result(self) -> Floats:
+        return self._totals.T
+
+
+class Gram:
+    """All pairs at once."""
+
+    def __init__(self, pairs: Ints, n_members: int, stack: int) -> None:
+        self._pairs, self._totals = pairs, np.zeros((stack, n_members, n_members))
+
+    def add(self, values: Floats, weight: float = 1.0) -> Iterator[None]:
+        if len(self._totals) == 1 and len(values) > 500:  # in place, and only the upper triangle
+            blas.dsyrk(weight, values[:, 0].T, 1.0, self._totals[0].T, trans=1, lower=1, overwrite_c=1)
+        else:
+            self._totals += weight * (values.transpose(1, 0, 2) @ values.transpose(1, 2, 0))
+        yield
+
+    def result(self) -> Floats:
+        stack, size, _ = self._totals.shape
+        return self._totals.reshape(stack, -1).take(self._pairs[:, 0] * np.intp(size) + self._pairs[:, 1], axis=1)
 
 
 @dataclass
@@ -35,97 +76,112 @@ class _Group:
     """Some pivots, each times its stretch of one side's table, against a stretch of the other's."""
 
     side: int
-    pivots: list[tuple[int, slice]]
     other: slice
-    totals: Floats
+    pivots: list[tuple[int, slice]] = field(default_factory=list)
+    height: int = 0
+    steps: list[Callable[[], object]] = field(default_factory=list)
+    totals: Floats = field(default_factory=partial(np.empty, 0))
 
 
-class ProductSums:
-    """Accumulates the sums. `add` takes values of shape (members, stack, entries).
+class ByPivot:
+    """A tuple is cut into a left part, a pivot and a right part. For one pivot, all its tuples are the product of
+    a matrix of left products with a matrix of right products, and nearly none of that is wasted on tuples out of order.
 
-    A tuple is cut into a left part, a pivot and a right part. For one pivot, all its tuples are
-    the product of a matrix of left products with a matrix of right products, and nearly none of
-    that product is wasted on tuples out of order.
+    Entries are gathered in a buffer that suits the cache. Each step on it is set up once, and run whenever it is full.
     """
 
     def __init__(self, tuples: Ints, n_members: int, stack: int, n_entries: int) -> None:
-        self._tuples, self._scratch = tuples, Scratch()
-        count, order = tuples.shape
-        self._groups: list[_Group] = []
-        self._direct = count <= 2 * n_members or (order > 2 and count * order * n_entries * stack < 3e5 * order)
-        self._totals = np.zeros((count, stack) if self._direct or order > 2 else (stack, n_members, n_members))
-        self._rows = n_members
-        if order > 2 and not self._direct:
-            self._plan(n_members, stack)
-
-    def _plan(self, n_members: int, stack: int) -> None:
-        middle = self._tuples.shape[1] // 2
+        self._shape, self._order, middle = (stack, len(tuples)), tuples.shape[1], tuples.shape[1] // 2
         # Sorted by the member next to the pivot, so that a pivot's parts are adjacent.
-        halves = self._tuples[:, middle - 1 :: -1], self._tuples[:, middle + 1 :]
-        self._parts, positions = zip(*(distinct_rows(half, n_members) for half in halves), strict=True)
-        by_pivot = np.argsort(self._tuples[:, middle], kind="stable")
-        pivots, starts = np.unique(self._tuples[by_pivot, middle], return_index=True)
+        halves = tuples[:, middle - 1 :: -1], tuples[:, middle + 1 :]
+        parts, positions = zip(*(distinct_rows(half, n_members) for half in halves), strict=True)
+        most_sums = self._group(tuples[:, middle], positions)
+        width = max(128, _WORKSPACE // (stack * sum(map(len, parts))))
+        if most_sums <= _SMALL_SUMS:
+            width = min(width, 2048, _SMALL_TERMS // most_sums // 8 * 8)
+        width = 8 * math.ceil(n_entries / math.ceil(n_entries / width) / 8)
+        self._values, self._filled = Scratch()(n_members, stack, width), 0
+        self._steps: list[Callable[[], object]] = []
+        tables = [self._table(own, by_runs=n_entries > 4 * width) for own in parts]
+        memory = Scratch()(max(group.height for group in self._groups), stack, width)
+        for group in self._groups:
+            left, start = memory[: group.height], 0
+            for pivot, span in group.pivots:
+                out = left[start : (start := start + span.stop - span.start)]
+                group.steps.append(partial(np.multiply, tables[group.side][span], self._values[pivot], out))
+            right = tables[1 - group.side][group.other]
+            group.totals, product = np.zeros((2, stack, len(left), len(right)))
+            group.steps.append(partial(np.matmul, left.transpose(1, 0, 2), right.transpose(1, 2, 0), product))
+            group.steps.append(partial(np.add, group.totals, product, group.totals))
+
+    def _group(self, pivots: Ints, positions: tuple[Ints, ...]) -> int:
+        """Pivots share a product, unless each one's is small. Returns the most sums in any pivot's."""
+        by_pivot = np.argsort(pivots, kind="stable")
+        distinct, starts = np.unique(pivots[by_pivot], return_index=True)
+        each = [(chosen, [position[chosen] for position in positions]) for chosen in np.split(by_pivot, starts[1:])]
+        every_span = [[slice(int(where.min()), int(where.max()) + 1) for where in at] for _, at in each]
+        most_sums = max(math.prod(span.stop - span.start for span in spans) for spans in every_span)
+        self._groups: list[_Group] = []
         self._places: list[tuple[_Group, Ints, Ints, Ints]] = []
-        height = 0
-        for pivot, chosen in zip(pivots, np.split(by_pivot, starts[1:]), strict=True):
-            at = [position[chosen] for position in positions]
-            spans = [slice(int(where.min()), int(where.max()) + 1) for where in at]
+        for pivot, (chosen, at), spans in zip(distinct.tolist(), each, every_span, strict=True):
             sizes = [span.stop - span.start for span in spans]
             side = int(sizes[1] < sizes[0])
-            group = self._groups[-1] if self._groups else None
-            if group is not None:
-                other = slice(
-                    min(group.other.start, spans[1 - side].start), max(group.other.stop, spans[1 - side].stop)
-                )
-                wasteful = other.stop - other.start > 1.25 * sizes[1 - side] + 8
-            if group is None or group.side != side or height >= _GROUP_ROWS or wasteful:
-                group, other, height = _Group(side, [], spans[1 - side], np.empty(0)), spans[1 - side], 0
-                self._groups.append(group)
-            group.pivots.append((int(pivot), spans[side]))
-            group.other = other
-            self._places.append((group, chosen, height + at[side] - spans[side].start, at[1 - side]))
-            height += sizes[side]
-        for group in self._groups:
-            height = sum(span.stop - span.start for _, span in group.pivots)
-            group.totals = np.zeros((stack, height, group.other.stop - group.other.start))
-        self._rows = sum(map(len, self._parts))
+            group, own = self._groups[-1] if self._groups else _Group(-1, spans[0]), spans[1 - side]
+            other = slice(min(group.other.start, own.start), max(group.other.stop, own.stop))
+            is_wasteful = most_sums <= _SMALL_SUMS or other.stop - other.start > 1.25 * sizes[1 - side] + 8
+            if group.side != side or group.height >= _GROUP_ROWS or is_wasteful:
+                self._groups.append(group := _Group(side, other := own))
+            self._places.append((group, chosen, group.height + at[side] - spans[side].start, at[1 - side]))
+            group.pivots.append((pivot, spans[side]))
+            group.other, group.height = other, group.height + sizes[side]
+        return most_sums
+
+    def _table(self, parts: Ints, *, by_runs: bool) -> Floats:
+        """Where these parts' products will stand. Those that begin alike are one member times a run of others."""
+        if parts.shape[1] == 1 and parts[-1, 0] - parts[0, 0] == len(parts) - 1:
+            return self._values[parts[0, 0] : parts[-1, 0] + 1]
+        table = Scratch()(len(parts), *self._values.shape[1:])
+        if by_runs and parts.shape[1] > 1:
+            rests, at = distinct_rows(parts[:, 1:], len(self._values))
+            starts = np.flatnonzero((np.diff(parts[:, 0], prepend=-1) != 0) | (np.diff(at, prepend=-1) != 1)).tolist()
+            if len(starts) <= len(parts) / 2:
+                shorter = self._table(rests, by_runs=True)
+                for start, stop in zip(starts, [*starts[1:], len(parts)], strict=True):
+                    run = shorter[at[start] : at[stop - 1] + 1]
+                    self._steps.append(partial(np.multiply, run, self._values[parts[start, 0]], table[start:stop]))
+                return table
+        self._steps.append(partial(_gather, self._values, parts, table))
+        return table
 
     def add(self, values: Floats, weight: float = 1.0) -> Iterator[None]:
-        """Yields between steps of bounded length."""
-        _, stack, n_entries = values.shape
-        if self._direct:
-            step = max(1, 2**16 // (stack * n_entries))
-            for start in range(0, len(self._tuples), step):
-                some = self._tuples[start : start + step]
-                all_but_last, last = gathered_products(values, some[:, :-1]), values[some[:, -1]]
-                self._totals[start : start + step] += weight * np.einsum("tse,tse->ts", all_but_last, last)
-            yield
-        elif not self._groups:
-            self._totals += weight * (values.transpose(1, 0, 2) @ values.transpose(1, 2, 0))
-            yield
-        else:
-            step = max(128, _WORKSPACE // (stack * self._rows))
-            for piece in np.array_split(values, -(-n_entries // step), axis=2):
-                yield from self._add_by_pivot(piece, weight)
+        while values.shape[2]:
+            room = self._values[..., self._filled : self._filled + values.shape[2]]
+            np.multiply(values[..., : room.shape[2]], weight ** (1 / self._order), out=room)
+            values, self._filled = values[..., room.shape[2] :], self._filled + room.shape[2]
+            if self._filled == self._values.shape[2]:
+                yield from self._flush()
 
-    def _add_by_pivot(self, values: Floats, weight: float) -> Iterator[None]:
-        tables = [_table(values, parts) for parts in self._parts]
+    def _flush(self) -> Iterator[None]:
+        self._values[..., self._filled :], self._filled = 0, 0
+        for step in self._steps:
+            step()
         for group in self._groups:
-            left, start = self._scratch(group.totals.shape[1], *values.shape[1:]), 0
-            for pivot, span in group.pivots:
-                stop = start + span.stop - span.start
-                np.multiply(tables[group.side][span], weight * values[pivot], out=left[start:stop])
-                start = stop
-            group.totals += left.transpose(1, 0, 2) @ tables[1 - group.side][group.other].transpose(1, 2, 0)
-            yield
+            for step in group.steps:
+                step()
+            if group.totals.size > _SMALL_SUMS:
+                yield
+        yield
 
     def result(self) -> Floats:
-        """Of shape (stack, tuples)."""
-        if self._direct:
-            return self._totals.T
-        if not self._groups:
-            return self._totals[:, self._tuples[:, 0], self._tuples[:, 1]]
-        result = self._totals.T
+        for _ in self._flush() if self._filled else ():
+            pass
+        result = np.empty(self._shape)
         for group, chosen, rows, cols in self._places:
             result[:, chosen] = group.totals[:, rows, cols - group.other.start]
         return result
+
+
+def _gather(values: Floats, parts: Ints, out: Floats) -> None:
+    values.take(parts[:, 0], axis=0, out=out, mode="clip")
+    for column in parts.T[1:]:
+        out *= values[column]

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from ..._steps import Progress, Steps, subtask
 from ..._types import Floats, Ints
 from ..distances.centred import Centred
-from .products import ProductSums
+from .lines import line_by_factor, line_by_line
+from .products import product_sums
 from .tiles import Scratch, TiledMatrices, tile_edge, upper_tiles
 from .tuples import in_use
 
-BINARY, TABLE, TILES = range(3)
+BINARY, TABLE, TILES, FACTORS, LINES = range(5)
 
 
 def scan(centred: Sequence[Centred], tuples: Ints, paths: Ints, codes: Sequence[Ints] | None = None) -> Steps[Floats]:
@@ -20,14 +23,31 @@ def scan(centred: Sequence[Centred], tuples: Ints, paths: Ints, codes: Sequence[
     if codes is None:
         codes = [matrix.metric.codes[None] for matrix in centred]
     result, done = np.empty((len(codes[0]), len(tuples))), 0.0
-    for path, compute in ((BINARY, _by_rank_one), (TABLE, _by_table), (TILES, _by_tiles)):
-        if len(chosen := np.flatnonzero(paths == path)):
+    for path, compute in enumerate((_by_rank_one, _by_table, _by_tiles, _by_factors, line_by_line)):
+        if share := np.count_nonzero(is_chosen := paths == path) / len(tuples):
+            chosen = slice(None) if share == 1 else is_chosen
             used, some = in_use(range(len(centred)), tuples[chosen])
             steps = compute([centred[i] for i in used], [codes[i] for i in used], some)
-            result[:, chosen] = yield from subtask(steps, done, len(chosen) / len(tuples))
-            done += len(chosen) / len(tuples)
+            result[:, chosen] = yield from subtask(steps, done, share)
+            done += share
     result /= codes[0].shape[1]
-    return result.clip(0)
+    return result.clip(0, out=result)
+
+
+def _by_factors(centred: Sequence[Centred], codes: Sequence[Ints], pairs: Ints) -> Steps[Floats]:
+    """The member with more levels is on a line, and the other is few-valued."""
+    levels, result = np.array([matrix.metric.n_levels for matrix in centred]), np.zeros((len(codes[0]), len(pairs)))
+    few, lines = np.where(levels[pairs[:, :1]] <= levels[pairs[:, 1:]], pairs, pairs[:, ::-1]).T
+    for done, i in enumerate(distinct := np.unique(few).tolist()):
+        factor, signs = centred[i].factor
+        # A few of its scores at a time, so that a long table needs no more memory for many levels.
+        step = max(1, 2**21 // codes[i].size)
+        for start in range(0, len(signs), step):
+            scores = factor.T[start : start + step].take(codes[i], axis=1)
+            for k in np.flatnonzero(few == i).tolist():
+                result[:, k] += line_by_factor(centred[lines[k]], codes[lines[k]], scores, signs[start : start + step])
+                yield Progress(done / len(distinct))
+    return result
 
 
 def _by_rank_one(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:
@@ -37,7 +57,7 @@ def _by_rank_one(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints
         np.sqrt(m.metric.counts[::-1] / m.metric.counts) * [-1, 1] if m.metric.n_levels == 2 else np.zeros(1)
         for m in centred
     ]
-    sums = ProductSums(tuples, len(centred), stack, n_samples)
+    sums = product_sums(tuples, len(centred), stack, n_samples)
     for start in range(0, n_samples, 4096):
         values = np.array([f[c[:, start : start + 4096]] for f, c in zip(scores, codes, strict=True)])
         for _ in sums.add(values):
@@ -51,25 +71,27 @@ def _by_table(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -
     result = np.empty((stack, len(tuples)))
     # Narrow integers, counted a stretch at a time, keep a million rows in the cache.
     narrow = [levels.astype(np.uint8) for levels in codes]
-    stretches = [slice(start, start + 2**16) for start in range(0, codes[0].shape[1], 2**16)]
+    is_definite = all(matrix.factor[1].min() >= 0 for matrix in centred)
     prefix: list[int] = []
     for position, members in enumerate(tuples.tolist()):
         if members[:-1] != prefix:
             prefix, cell, stride = members[:-1], np.arange(stack, dtype=np.int32)[:, None], np.int32(stack)
             for i in prefix:
                 cell, stride = cell + narrow[i] * stride, stride * centred[i].metric.n_levels
-        table = np.zeros(stride * centred[members[-1]].metric.n_levels)
-        for rows in stretches:
-            index = narrow[members[-1]][:, rows] * stride
-            index += cell[:, rows]
-            table += np.bincount(index.ravel(), minlength=len(table))
-        signs = np.ones(1)
-        for i in reversed(members):
-            factor, sign = centred[i].factor
+        n_cells = int(stride) * centred[members[-1]].metric.n_levels
+        table: Any = 0
+        for start in range(0, cell.shape[1], step := max(2**16, 4 * n_cells)):
+            index = narrow[members[-1]][:, start : start + step] * stride
+            index += cell[:, start : start + step]
+            table += np.bincount(index.ravel(), minlength=n_cells)
+        table, factors = table.astype(np.float64), [centred[i].factor for i in reversed(members)]
+        for factor, _ in factors:
             # Contracts the slowest axis and appends the result as the fastest.
             table = table.reshape(len(factor), -1).T @ factor
-            signs = np.multiply.outer(signs, sign).ravel()
-        result[:, position] = np.square(table, out=table).reshape(stack, -1) @ signs
+        signed = table = table.reshape(stack, -1)
+        if not is_definite:
+            signed = table * reduce(np.multiply.outer, [signs for _, signs in factors]).ravel()
+        result[:, position] = np.vecdot(table, signed)
         yield Progress((position + 1) / len(tuples))
     return result
 
@@ -77,10 +99,12 @@ def _by_table(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -
 def _by_tiles(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:
     (stack, n_samples), n_members = codes[0].shape, len(centred)
     # Small tiles stay in the cache and waste less below the diagonal; large ones need fewer calls.
-    longest = int(np.clip(math.sqrt(2**16 / (n_members * stack)), 40, 128))
+    longest = 16 if n_members > 8 * n_samples else int(np.clip(math.sqrt(2**16 / (n_members * stack)), 40, 128))
     edge = tile_edge(n_samples, longest)
     tiled, scratch = TiledMatrices(centred, codes), Scratch()
-    sums = ProductSums(tuples, n_members, stack, n_samples * (n_samples + edge) // 2)
+    sums = product_sums(
+        tuples, n_members, stack, (n_samples**2 + n_samples // edge * edge**2 + (n_samples % edge) ** 2) // 2
+    )
     for tile in upper_tiles(n_samples, edge, edge):
         values = tiled.together(tile, scratch(n_members, stack, *tile.shape))
         for _ in sums.add(values.reshape(n_members, stack, -1), tile.weights[0]):

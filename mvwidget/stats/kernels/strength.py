@@ -19,6 +19,7 @@ from ..._types import Floats, Ints
 from ..distances.centred import Centred
 from ..distances.members import Member, Members
 from .norms import Powers, u_norm, u_product
+from .products import Gram
 from .regression import row_squares
 from .signs import tensor_product
 from .tuples import in_use
@@ -91,12 +92,15 @@ class Strengths:
         return Effects(strength, np.zeros(len(tuples), int))
 
     def _of_pairs(self, members: Sequence[Member], pairs: Ints, statistic: Floats) -> Steps[Effects]:
-        centred, (a, b) = (yield from self._members.centred(members)), pairs.T
-        diagonals = yield from _sums_of_products(centred, [2 * matrix.offset for matrix in centred])
-        rho = yield from _sums_of_products(centred, [self._ranks(member) for member in members])
-        norms, n_samples = np.array([u_norm(matrix) for matrix in centred]), self._members.n_samples
-        strength = beyond_chance(u_product(n_samples * statistic, diagonals[a, b], n_samples), 0, norms[a] * norms[b])
-        return Effects(strength, direction_of(rho[a, b], strength))
+        centred, n_samples = (yield from self._members.centred(members)), self._members.n_samples
+        diagonals = yield from _sums_of_products(centred, [2 * matrix.offset for matrix in centred], pairs)
+        rho = yield from _sums_of_products(centred, [self._ranks(member) for member in members], pairs)
+        norms, effects = np.array(list(map(u_norm, centred))), Effects(np.empty(len(pairs)), np.empty(len(pairs), int))
+        for some in (slice(start, start + 2**14) for start in range(0, len(pairs), 2**14)):  # to stay in the cache
+            product = u_product(n_samples * statistic[some], diagonals[some], n_samples)
+            effects.strength[some] = beyond_chance(product, 0, norms.take(pairs[some, 0]) * norms.take(pairs[some, 1]))
+            effects.direction[some] = direction_of(rho[some], effects.strength[some])
+        return effects
 
     def _ranks(self, member: Member) -> Floats:
         """Each level's centred rank, scaled so that Σ over rows of a product is Spearman's ρ; 0 with no order."""
@@ -105,14 +109,14 @@ class Strengths:
         return np.asarray(self._members.orientation(member) * ranks / (np.sqrt(counts @ ranks**2) or 1))
 
 
-def _sums_of_products(centred: Sequence[Centred], values: Sequence[Floats]) -> Steps[Floats]:
-    """Σ over rows of x_i·x_k, for all members i and k, where `values` holds each one's x by level."""
+def _sums_of_products(centred: Sequence[Centred], values: Sequence[Floats], pairs: Ints) -> Steps[Floats]:
+    """Σ over rows of x_i·x_k for each pair, where `values` holds each one's x by level."""
     n_samples, step = len(centred[0].metric.codes), max(1024, 2**16 // len(centred))
-    total, block = np.zeros((len(centred),) * 2), np.empty((len(centred), min(step, n_samples)))
+    sums, block = Gram(pairs, len(centred), 1), np.empty((len(centred), min(step, n_samples)))
     for start in range(0, n_samples, step):
         some = block[:, : n_samples - start]
         for matrix, by_level, row in zip(centred, values, some, strict=True):
             by_level.take(matrix.metric.codes[start : start + step], out=row, mode="clip")
-        total += some @ some.T
-        yield Progress(1)
-    return total
+        for _ in sums.add(some[:, None]):
+            yield Progress(1)
+    return np.asarray(sums.result()[0])

@@ -9,6 +9,8 @@ import numpy as np
 from ..._types import Floats, Ints
 from ..distances.centred import Centred
 
+LOW_RANK = 32
+
 
 class Tile(NamedTuple):
     rows: slice
@@ -112,7 +114,11 @@ class TiledMatrices:
 
     def _from_metric(self, i: int, tile: Tile) -> Floats:
         codes = self._codes[i]
-        entries = self._centred[i].entries(codes[:, tile.rows, None], codes[:, None, tile.cols])
+        if (matrix := self._centred[i]).metric.n_levels <= LOW_RANK:  # a small product beats looking each entry up
+            factor, signs = matrix.factor
+            entries = (factor * signs)[codes[:, tile.rows]] @ factor[codes[:, tile.cols]].swapaxes(1, 2)
+        else:
+            entries = matrix.entries(codes[:, tile.rows, None], codes[:, None, tile.cols])
         if self._shift[i] or self._scale[i] != 1:
             entries *= self._scale[i]
             entries += self._shift[i]

@@ -19,16 +19,23 @@ def _extended(tuples: Ints, allowed: Bools) -> Ints:
 
 
 def combinations(n: int, order: int) -> Ints:
-    members = np.arange(n, dtype=np.int32)
-    tuples: Ints = members[: n - order + 1, None]
+    tuples: Ints = np.arange(n - order + 1, dtype=np.int32)[:, None]
     for size in range(2, order + 1):
-        tuples = _extended(tuples, (members > tuples[:, -1:]) & (members < n - order + size))
+        # Each is followed by every later member that leaves room for the rest.
+        counts = n - order + size - 1 - tuples[:, -1]
+        shift = (tuples[:, -1] + 1 - (np.cumsum(counts) - counts)).astype(np.int32).repeat(counts)
+        tuples = np.column_stack([tuples.repeat(counts, axis=0), np.arange(len(shift), dtype=np.int32) + shift])
     return tuples
 
 
 def in_use(members: Sequence[T], tuples: Ints) -> tuple[list[T], Ints]:
     """The members that occur, and the tuples as positions among them."""
-    used = np.bincount(tuples.ravel(), minlength=len(members)) > 0
+    used = np.zeros(len(members), bool)
+    # In a long list, the first tuples often have them all.
+    for some in (tuples[: len(members)], tuples):
+        used[some] = True
+        if used.all():
+            return list(members), tuples
     return [members[i] for i in np.flatnonzero(used).tolist()], (np.cumsum(used, dtype=np.int32) - 1)[tuples]
 
 

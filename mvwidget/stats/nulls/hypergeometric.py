@@ -1,7 +1,5 @@
 """The exact distribution of a pair of two-valued members under shuffling."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.special import gammaln
 
@@ -13,9 +11,12 @@ from .tails import Tail
 _MOST_EXPECTED = 250
 
 
-def use_for_binary_pairs(tail: Tail, metrics: Sequence[Metric], pairs: Ints) -> None:
-    n = len(metrics[0].codes)
-    rarer = np.array([int(m.counts.min()) if m.n_levels == 2 else 0 for m in metrics], np.int64)
+def rarer_count(metric: Metric) -> int:
+    """The rows that have the rarer of two values; 0 for any other member."""
+    return int(metric.counts.min()) if metric.n_levels == 2 else 0
+
+
+def use_for_binary_pairs(tail: Tail, rarer: Ints, n: int, pairs: Ints) -> None:
     a, b = np.sort(rarer[pairs], axis=1).T
     chosen = np.flatnonzero((a > 0) & (a * b <= _MOST_EXPECTED * n))
     chosen = chosen[np.lexsort((b[chosen], a[chosen]))]

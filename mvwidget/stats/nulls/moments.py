@@ -1,6 +1,7 @@
 """Exact moments of a statistic when each member's rows are permuted independently."""
 
-from itertools import permutations
+from functools import lru_cache
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -16,11 +17,25 @@ def tuple_moments(means: Floats, tuples: Ints, n_samples: int) -> Floats:
 
     It is the formula in `patterns`, summed by class: E[T^r] = Σ_c size_c·choices_c·N^(−r)·Π_i means[i, c].
     """
+    by_power = _weights(n_samples)
+    is_new = np.r_[True, (tuples[1:, :-1] != tuples[:-1, :-1]).any(1)]
+    if np.count_nonzero(is_new) * len(means) > 8 * len(tuples) or len(tuples) < 100:
+        pieces = range(0, len(tuples), 512)
+        return np.hstack([by_power @ gathered_products(means, tuples[start : start + 512]).T for start in pieces])
+    # Where many tuples differ only in their last member, one matrix product serves them.
+    starts = gathered_products(means, tuples[is_new, :-1])
+    places, ends = (np.cumsum(is_new) - 1) * len(means) + tuples[:, -1], tables().n_edges.searchsorted(range(1, 6))
+    classes = [slice(*run) for run in pairwise(ends)]
+    return np.array(
+        [((starts[:, own] * by_power[r, own]) @ means[:, own].T).take(places) for r, own in enumerate(classes)]
+    )
+
+
+@lru_cache(64)
+def _weights(n_samples: int) -> Floats:
     n_edges = tables().n_edges
     weights = tables().size * n_choices(n_samples) / float(n_samples) ** n_edges
-    by_power = weights * (n_edges == np.arange(1, 5)[:, None])
-    pieces = range(0, len(tuples), 512)
-    return np.hstack([by_power @ gathered_products(means, tuples[start : start + 512]).T for start in pieces])
+    return np.asarray(weights * (n_edges == np.arange(1, 5)[:, None]))
 
 
 def average_moments(means: Floats, average: SubsetAverage, n_samples: int) -> Steps[Floats]:

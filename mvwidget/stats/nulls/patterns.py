@@ -127,7 +127,7 @@ def n_choices(n_samples: int) -> Floats:
 
 
 def pattern_means(invariants: Floats, n_samples: int) -> Floats:
-    """Each class's mean product over distinct indices, from the free sums over GRAPHS."""
-    free = np.append(invariants, [1.0, 0.0])[tables().factors].prod(1)
+    """Each class's mean product over distinct indices, from the free sums over GRAPHS. Both have a row a member."""
+    free = np.column_stack([invariants, np.tile([1.0, 0.0], (len(invariants), 1))])[:, tables().factors].prod(2)
     choices = n_choices(n_samples)
-    return np.where(choices > 0, tables().moebius @ free / np.maximum(choices, 1), 0.0)
+    return np.where(choices > 0, free @ tables().moebius.T / np.maximum(choices, 1), 0.0)

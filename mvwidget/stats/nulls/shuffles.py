@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..._steps import Progress, Steps, finish, subtask
+from ..._steps import Steps, finish, subtask
 from ..._types import Floats, Ints
 from ...data.table import Table
 from ..distances.centred import Centred, centre
@@ -18,7 +18,7 @@ from ..kernels.scan import scan
 from ..kernels.strength import Effects, Strengths
 from ..kernels.subsets import SubsetAverage
 from ..kernels.tuples import in_use
-from .hypergeometric import use_for_binary_pairs
+from .hypergeometric import rarer_count, use_for_binary_pairs
 from .hypothesis import Draw, Draws, some_rows
 from .moments import average_moments, tuple_moments
 from .patterns import pattern_means
@@ -37,6 +37,7 @@ class Shuffles:
     def __init__(self, members: Members) -> None:
         self.members, self.n_used = members, members.n_samples
         self._means: dict[Member, Floats] = {}
+        self._latest: tuple[object, Floats, Ints] = None, np.empty(0), np.empty(0, int)
         self._strengths = Strengths(members)
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
@@ -50,30 +51,30 @@ class Shuffles:
 
     def pattern_means(self, members: Sequence[Member]) -> Steps[Floats]:
         """A row for each member: all that its permutation moments depend on."""
-        centred = yield from self.members.centred(members)
-        for done, (member, matrix) in enumerate(zip(members, centred, strict=True)):
-            if member not in self._means:
-                sums = yield from subtask(invariants(matrix), done / len(members), 1 / len(members))
-                self._means[member] = pattern_means(sums, self.members.n_samples)
-                yield Progress((done + 1) / len(members))
-        return np.array([self._means[member] for member in members])
+        if members is not self._latest[0]:  # a long batch asks for each of its pieces
+            if new := [member for member in dict.fromkeys(members) if member not in self._means]:
+                sums = yield from invariants((yield from self.members.centred(new)))
+                self._means.update(zip(new, pattern_means(sums, self.members.n_samples), strict=True))
+            rarer = np.array([rarer_count(self.members.metric(member)) for member in members], np.int64)
+            self._latest = members, np.array([self._means[member] for member in members]), rarer
+        return self._latest[1]
 
     def tail(self, members: Sequence[Member], tuples: Ints) -> Steps[Tail]:
         means = yield from self.pattern_means(members)
-        return self._tail(tuple_moments(means, tuples, self.members.n_samples), members, tuples)
+        return self._tail(tuple_moments(means, tuples, self.members.n_samples), self._latest[2], tuples)
 
     def average_tail(self, average: SubsetAverage) -> Steps[Tail]:
         """The distribution of an average over subsets of all the variables."""
         singles = self.members.singles
-        means = yield from self.pattern_means(singles)
+        means, rarer = (yield from self.pattern_means(singles)), self._latest[2]
         with np.errstate(all="ignore"):
             moments = yield from average_moments(means, average, self.members.n_samples)
-        return self._tail(moments, singles, np.arange(len(singles))[None])
+        return self._tail(moments, rarer, np.arange(len(singles))[None])
 
-    def _tail(self, moments: Floats, members: Sequence[Member], tuples: Ints) -> Tail:
+    def _tail(self, moments: Floats, rarer: Ints, tuples: Ints) -> Tail:
         tail = Tail(moments)
-        if tuples.shape[1] == 2:
-            use_for_binary_pairs(tail, [self.members.metric(member) for member in members], tuples)
+        if tuples.shape[1] == 2 and np.count_nonzero(rarer) >= 2:
+            use_for_binary_pairs(tail, rarer, self.members.n_samples, tuples)
         return tail
 
     def resamples(self, members: Sequence[Member], draws: Draws, stack: int) -> Iterator[Resamples]:

@@ -17,7 +17,7 @@ With z = (t − mean)/sd, skewness γ and kurtosis κ:
 """
 
 import numpy as np
-from scipy.special import gammaincc, log_ndtr
+from scipy.special import gammaincc, gammaln, log_ndtr
 
 from ..._types import Bools, Floats, Ints
 
@@ -29,6 +29,23 @@ _FAR = 0.005
 
 def _ramp(value: Floats, start: float, stop: float) -> Floats:
     return np.asarray(np.clip(np.log(np.maximum(value, start) / start) / np.log(stop / start), 0, 1))
+
+
+def upper_gamma(shape: Floats, x: Floats) -> Floats:
+    """Q(shape, x). Below x = 4, SciPy's takes 0.5 µs, which is half of the time of a search of a million pairs.
+
+    There it is 1 − x^k·e^(−x)/Γ(k + 1)·Σₙ xⁿ/((k + 1)…(k + n)), of which 30 terms give all the digits.
+    """
+    if len(x) < 2000 or (far := (x > 4) | (shape < 0.01)).mean() > 0.7:
+        return np.asarray(gammaincc(shape, x))
+    near, total = np.clip(x, 1e-300, 4), np.ones(len(x))
+    for n in range(30, 0, -1):
+        total *= near
+        total /= shape + n
+        total += 1
+    result: Floats = 1 - total * np.exp(shape * np.log(near) - near - gammaln(shape + 1)) * (x > 0)
+    result[far] = gammaincc(shape[far], x[far])
+    return result
 
 
 class Tail:
@@ -84,7 +101,7 @@ class Tail:
     def fitted(self, statistic: Floats) -> Floats:
         """The curve alone: between the shifted gamma and the shifted lognormal, by kurtosis."""
         z, shape = self._z(statistic), 4 / self._gamma**2
-        gamma = np.log(np.maximum(gammaincc(shape, np.maximum(shape + z * np.sqrt(shape), 0)), _SMALLEST))
+        gamma = np.log(np.maximum(upper_gamma(shape, np.maximum(shape + z * np.sqrt(shape), 0)), _SMALLEST))
         sigma = np.sqrt(np.log1p(self._spread**2))
         lognormal = log_ndtr(-np.log(np.maximum(1 + z * self._spread, _SMALLEST)) / sigma - sigma / 2)
         return np.asarray(np.exp(gamma + self._lognormal_share * (lognormal - gamma)))
@@ -98,7 +115,7 @@ class Tail:
     def pvalue(self, statistic: Floats) -> Floats:
         bound = self.bound(statistic)
         ratio = np.clip(self.fitted(statistic) / bound, _SMALLEST, 1)
-        near, far = bound * ratio ** (1 - self.caution), bound * ratio ** (1 - self._far_caution)
+        near, far = bound * np.exp(np.log(ratio) * (1 - np.array([self.caution, self._far_caution])))
         result: Floats = np.maximum(near, np.minimum(far, _FAR))
         result[self._sd == 0] = 1
         for which, values, pvalues in self._exact:
