@@ -50,6 +50,8 @@ class Record:
     skeleton: Skeleton | None
     #: The variables of which the covariates leave nothing.
     fixed: tuple[str, ...]
+    #: What its batches were counted to cost, had nothing been cached.
+    work: float
     #: False for a search that is still going on.
     finished: bool = True
 

@@ -85,6 +85,7 @@ class _Search:
             marginal=self.marginal or self.batches[0],
             skeleton=self.skeleton,
             fixed=self.analysis.covariates.fixed() if members.table.adjustments else (),
+            work=self._spent,
             finished=finished,
             n_resamples=draws.size if draws else 0,
         )

@@ -99,6 +99,7 @@ def test_a_large_cluster_by_products_equals_the_definition(seed, standardize, ex
     members = Members(prepare(data, screen=False), standardize=standardize, psi=mv.psi.power(exponent))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(points, "_MOST_STORED", most_stored)
+        patch.setattr(points, "_MOST_KEPT", most_stored)
         centred = finish(members.centred([tuple(range(6)), (6,)]))
     assert centred[0].metric.runs is not None
     joint = np.sqrt(

@@ -34,11 +34,11 @@ class Centred:
             return self.table.take(i * self.metric.n_levels + j)
         return self._compute(i, j)
 
-    def strip(self, rows: slice) -> Floats:
-        """The entries between these levels and all."""
-        result = self.metric.strip(rows) * (-1 / self.mean)
+    def strip(self, rows: slice, start: int = 0) -> Floats:
+        """The entries between these levels and all from `start` on."""
+        result = self.metric.strip(rows, start) * (-1 / self.mean)
         result += self.offset[rows, None]
-        result += self.offset
+        result += self.offset[start:]
         return result
 
     def _compute(self, i: Ints, j: Ints) -> Floats:

@@ -16,6 +16,7 @@ from ...data.table import Column, Table, Variable
 from . import binning
 from .centred import Centred, centre
 from .metric import Metric, joined, of_column
+from .points import Shelf
 from .psi import Psi, as_psi
 
 #: A variable or a cluster, as ascending positions in the table.
@@ -84,6 +85,7 @@ class Members:
                 check_choice("transform", choice, TRANSFORMS)
         self.bins = (not exact and binning.wants_bins(self.n_samples, len(self.singles))) if bins is None else bins
         self._binned: dict[Member, str] = {}
+        self._shelf: Shelf = {}
         self._plain: dict[int, Metric] = {}
         self._metrics: dict[Member, Metric] = {}
         self._centred: dict[Member, Centred] = {}
@@ -111,7 +113,7 @@ class Members:
                     own[k], how = binning.binned(column)
                     self._binned |= {(index,): how} if how else {}
             columns = [of_column(column) for column in own]
-            self._plain[index] = self._affordable((index,), joined(columns, self.psis[index].norm))
+            self._plain[index] = self._affordable((index,), joined(columns, self.psis[index].norm, shelf=self._shelf))
         return self._plain[index]
 
     def _affordable(self, member: Member, metric: Metric) -> Metric:
@@ -125,7 +127,7 @@ class Members:
             psi = self.psis[member[0]]
             shared = all(self.psis[i] == psi for i in member)
             parts = [self._before_psi(i) if shared else self.metric((i,)) for i in member]
-            whole = joined(parts, psi.norm if shared else 2, standardize=self.standardize)
+            whole = joined(parts, psi.norm if shared else 2, standardize=self.standardize, shelf=self._shelf)
             whole = self._affordable(member, whole)
             self._metrics[member] = whole.through(psi) if shared else whole
         return self._metrics[member]

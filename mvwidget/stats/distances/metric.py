@@ -1,7 +1,7 @@
 """Distances between the distinct values of a variable or cluster, computed on demand."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ import numpy as np
 from ..._steps import Progress, Steps, finish
 from ..._types import Floats, Ints
 from ...data.table import Column
-from .points import Points
+from .points import Points, Shelf
 from .psi import Psi
 
 
@@ -33,6 +33,8 @@ class Metric:
     is_nominal: bool = False
     #: A quicker way to the gaps from a run of levels to all those from some level on.
     runs: Callable[[slice, slice], Floats] | None = None
+    #: Work that makes those quicker still.
+    warm: Callable[[], Iterable[Progress]] = tuple
 
     def strip(self, rows: slice, start: int = 0) -> Floats:
         """The gaps between these levels and all from `start` on."""
@@ -55,13 +57,14 @@ class Metric:
         if self.line is not None:
             below, above = partial_means(self.line, shares)
             return below + above, 2 * float(shares @ (self.line - shares @ self.line) ** 2)
+        yield from self.warm()
         means, square = np.zeros(self.n_levels), 0.0
         for rows in strips(self.n_levels):
             # Right of the diagonal block, a gap also stands for its mirror image.
             gaps, height = self.strip(rows, rows.start), rows.stop - rows.start
             means[rows] += gaps @ shares[rows.start :]
             means[rows.stop :] += shares[rows] @ gaps[:, height:]
-            squares = shares[rows] @ np.square(gaps, out=gaps) * shares[rows.start :]
+            squares = shares[rows] @ np.square(gaps) * shares[rows.start :]
             square += float(2 * squares.sum() - squares[:height].sum())
             yield Progress(1 - (1 - rows.stop / self.n_levels) ** 2)
         return means, square
@@ -73,7 +76,9 @@ class Metric:
         if self.line is not None:
             return _on_line(renumbered, self.line[kept], self.log_unit)
         gap = self.gap
-        fewer = replace(self, codes=renumbered, n_levels=len(kept), gap=lambda i, j: gap(kept[i], kept[j]), runs=None)
+        fewer = replace(
+            self, codes=renumbered, n_levels=len(kept), gap=lambda i, j: gap(kept[i], kept[j]), runs=None, warm=tuple
+        )
         return _simplest(fewer)
 
     def through(self, psi: Psi) -> "Metric":
@@ -83,7 +88,9 @@ class Metric:
             return self
         unit, log_unit = (math.exp(min(self.log_unit, 700)), 0.0) if exponent is None else (1, exponent * self.log_unit)
         mapped = Metric(self.codes, self.n_levels, lambda i, j: psi(unit * gap(i, j)), log_unit, None, self.passes + 4)
-        return _simplest(mapped if runs is None else replace(mapped, runs=lambda i, j: psi(unit * runs(i, j))))
+        return _simplest(
+            mapped if runs is None else replace(mapped, runs=lambda i, j: psi(unit * runs(i, j)), warm=self.warm)
+        )
 
 
 def strips(n_levels: int) -> list[slice]:
@@ -144,7 +151,7 @@ def of_column(column: Column) -> Metric:
     return _on_line(codes, np.ldexp(line, -spread), (size + spread) * math.log(2))
 
 
-def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False) -> Metric:
+def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False, shelf: Shelf) -> Metric:
     """The parts as one random vector, at distance (Σ dᵢ^p)^(1/p)."""
     parts = [part for part in parts if part.n_levels > 1] or parts[:1]
     if len(parts) == 1:
@@ -169,10 +176,9 @@ def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False
     whole = Metric(codes, n_levels, gap, log_unit, None, 1 + sum(part.passes for part in parts))
     if p != 2 or len(parts) < 4 or n_levels < 64 or not all(map(_has_coordinates, parts)):
         return _simplest(whole)
-    points = Points(
-        [(part.line, part.codes[example], weight) for part, weight in zip(parts, weights, strict=True)], gap
-    )
-    return replace(whole, gap=points.gap, runs=points.between, passes=3 + points.n_dimensions / 40)
+    placed = [(part.line, part.codes[example], weight) for part, weight in zip(parts, weights, strict=True)]
+    points = Points(placed, gap, shelf)
+    return replace(whole, gap=points.gap, runs=points.strip, warm=points.fill, passes=3 + points.n_dimensions / 40)
 
 
 def _has_coordinates(part: Metric) -> bool:

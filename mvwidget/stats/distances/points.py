@@ -1,27 +1,34 @@
 """The Euclidean distances of a large cluster, by matrix products: ‖a − b‖² = ‖a‖² + ‖b‖² − 2·a·b."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
+from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
 
 #: A squared distance below this share of the squared length has lost too many digits that way.
 _CLOSE = 1e-6
-_MOST_STORED = 2**22
+_MOST_STORED, _MOST_KEPT = 2**22, 10**7
+Shelf: TypeAlias = dict[object, Floats]
 
 
 class Points:
-    """Each part is its line, or None for labels; each point's level; and its weight. `plain` is the definition."""
+    """Each part is its line, or None for labels; each point's level; and its weight. `plain` is the definition.
+
+    Once all the distances have been worked out, they stay on the `shelf` until those of other points take their place.
+    """
 
     def __init__(
-        self, parts: Sequence[tuple[Floats | None, Ints, float]], plain: Callable[[Ints, Ints], Floats]
+        self, parts: Sequence[tuple[Floats | None, Ints, float]], plain: Callable[[Ints, Ints], Floats], shelf: Shelf
     ) -> None:
-        self._parts, self._plain = parts, plain
+        self._parts, self._plain, self._shelf, self._count = parts, plain, shelf, len(parts[0][1])
+        self._key = object()
         self._widths = [int(levels.max()) + 1 if line is None else 1 for line, levels, _ in parts]
         self.n_dimensions = sum(self._widths)
         self._stored: Floats | None = None
-        if len(parts[0][1]) * self.n_dimensions <= _MOST_STORED:
+        if self._count * self.n_dimensions <= _MOST_STORED:
             self._stored = self._coordinates(slice(None))
 
     def _coordinates(self, chosen: Ints | slice) -> Floats:
@@ -39,7 +46,23 @@ class Points:
         points[:, -2], points[:, -1] = np.vecdot(points, points), 1
         return points
 
-    def between(self, rows: Ints | slice, cols: Ints | slice) -> Floats:
+    def fill(self) -> Steps[None]:
+        """Work out all the distances, if they are few enough to keep."""
+        if self._count**2 <= _MOST_KEPT and self._key not in self._shelf:
+            self._shelf.clear()
+            kept = np.empty((self._count, self._count))
+            for start in range(0, self._count, 128):
+                rows, cols = slice(start, start + 128), slice(start, None)
+                kept[rows, cols] = gaps = self._between(rows, cols)
+                kept[cols, rows] = gaps.T
+                yield Progress(0)
+            self._shelf[self._key] = kept
+
+    def strip(self, rows: slice, cols: slice) -> Floats:
+        kept = self._shelf.get(self._key)
+        return self._between(rows, cols) if kept is None else kept[rows, cols]
+
+    def _between(self, rows: Ints | slice, cols: Ints | slice) -> Floats:
         own, others = self._coordinates(rows), self._coordinates(cols)
         squares = np.column_stack([-2 * own[:, :-2], own[:, -1], own[:, -2]]) @ others.T
         i, j = np.divmod(np.flatnonzero(squares <= _CLOSE * own[:, -2:-1]), len(others))
@@ -53,4 +76,6 @@ class Points:
         """As `Metric.gap`. Products serve where a column of levels meets a row of them."""
         if i.ndim < 2 or j.ndim < 2 or i.size != i.shape[-2] or j.size != j.shape[-1] or min(i.size, j.size) < 8:
             return self._plain(i, j)
-        return self.between(i.ravel(), j.ravel()).reshape(np.broadcast_shapes(i.shape, j.shape))
+        if (kept := self._shelf.get(self._key)) is not None:
+            return kept.take(i * self._count + j)
+        return self._between(i.ravel(), j.ravel()).reshape(np.broadcast_shapes(i.shape, j.shape))

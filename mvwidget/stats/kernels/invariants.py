@@ -28,11 +28,12 @@ from ..._steps import Progress, Steps, subtask
 from ..._types import Floats
 from ..distances.centred import Centred
 from ..distances.metric import strips
+from .regression import orthonormal
 
 #: Past this many levels the matrix is not stored, and its cycles come from the leading spectrum.
 DENSE_LEVELS = 2800
 SHORT_LINE, _AT_ONCE = 24, 2048
-_RANK, _MOST_STORED = 96, 10**7
+_RANK = 96
 
 
 class RowSums(NamedTuple):
@@ -175,37 +176,42 @@ def _on_line(w: Floats, u: Floats, v: Floats) -> tuple[RowSums, Cycles]:
 
 
 def _streamed(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
-    """The row sums exactly, and the cycles from a randomized eigendecomposition, in bounded memory."""
-    root, sums = np.sqrt(w)[:, None], np.empty((5, len(w)))
-    blocks = [slice(start, start + 64) for start in range(0, len(w), 64)]
-    stored: dict[int, Floats] = {}
+    """The row sums exactly, and the cycles from a randomized eigendecomposition, in O(L) memory."""
+    root, sums, offset = np.sqrt(w)[:, None], np.empty((5, len(w))), matrix.offset
+    blocks = [slice(start, start + 128) for start in range(0, len(w), 128)]
 
-    def times(vectors: Floats, *, squared: bool = False, with_sums: bool = False) -> Steps[Floats]:
+    def times(vectors: Floats, *, with_sums: bool = False) -> Steps[Floats]:
         scaled, result = root * vectors, np.empty_like(vectors)
         for rows in blocks:
-            a = stored[rows.start] if rows.start in stored else matrix.strip(rows)
-            if rows.stop * len(w) <= _MOST_STORED:
-                stored[rows.start] = a
-            for k in range(0, len(a), 8) if with_sums else ():
-                sums[:, rows][:, k : k + 8] = _row_sums(a[k : k + 8], w, d)
-            result[rows] = (a * a if squared else a) @ scaled
+            gaps = matrix.metric.strip(rows)
+            for k in range(0, len(gaps), 8) if with_sums else ():
+                a = gaps[k : k + 8] * (-1 / matrix.mean)
+                a += offset[rows][k : k + 8, None]
+                a += offset
+                sums[:, rows][:, k : k + 8] = _row_sums(a, w, d)
+            np.matmul(gaps, scaled, out=result[rows])
             yield Progress(rows.start / len(w))
-        return root * result
+        return root * (np.outer(offset, scaled.sum(0)) + offset @ scaled - result / matrix.mean)
 
     probes = np.random.default_rng(0).standard_normal((len(w), min(_RANK, len(w))))
-    basis = np.linalg.qr((yield from subtask(times(probes, with_sums=True), 0, 0.4)))[0]
-    image = yield from subtask(times(basis), 0.4, 0.3)
-    vectors, lengths, _ = np.linalg.svd(image, full_matrices=False)
+    basis = yield from subtask(times(probes, with_sums=True), 0, 0.5)
+    for _ in range(2):  # once leaves it orthogonal only roughly
+        basis = orthonormal(basis / (basis.std() or 1))
+    image = yield from subtask(times(np.ascontiguousarray(basis)), 0.5, 0.3)
+    scaled, doubled = root * image, 0.0
+    for block in blocks:
+        squares = np.square(matrix.strip(block, block.start))
+        squares[:, 128:] *= 2  # for their mirror images
+        doubled += float(np.vdot(scaled[block], squares @ scaled[block.start :]))
+        yield Progress(0.8 + 0.2 * block.start / len(w))
     rows = RowSums(*sums)
     # With B = √w·A·√w, B·B ≈ image·imageᵀ. What that misses of the diagonal is known exactly.
     missed = np.maximum(rows.a2 - np.sum(image**2, 1) / w, 0)
-    squared_image = yield from subtask(times(vectors, squared=True), 0.7, 0.3)
-    doubled = np.sum(vectors * squared_image, 0) @ lengths**2
     compressed = basis.T @ image
     rest_trace = float(w @ d - np.trace(compressed))
     typical = float(w @ missed) / rest_trace if rest_trace > 1e-9 * len(w) else 0.0
     triangles = np.vecdot(image @ compressed, image) + w * missed * typical
-    square = np.sum(lengths**4) + float(w @ missed) * typical**2
+    square = np.sum((image.T @ image) ** 2) + float(w @ missed) * typical**2
     return rows, Cycles(
         float(triangles.sum()), float(d @ triangles), float(doubled + (w * w * d * d) @ missed), float(square)
     )

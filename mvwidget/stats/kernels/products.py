@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-from scipy.linalg import blas
+import scipy
 
 from ..._types import Floats, Ints
 from .tiles import Scratch
@@ -16,6 +16,8 @@ from .tuples import distinct_rows
 _GROUP_ROWS = 320
 #: Doubles in the operands of one step.
 _WORKSPACE = 2**20
+#: With more members, a copy of all their pairs costs more than a call.
+_MANY = 500
 #: BLAS has kernels of its own for products with so few sums, and so few terms in all. They copy nothing.
 _SMALL_SUMS, _SMALL_TERMS = 1000, 10**6
 
@@ -60,14 +62,16 @@ class Gram:
         self._pairs, self._totals = pairs, np.zeros((stack, n_members, n_members))
 
     def add(self, values: Floats, weight: float = 1.0) -> Iterator[None]:
-        if len(self._totals) == 1 and len(values) > 500:  # in place, and only the upper triangle
-            blas.dsyrk(weight, values[:, 0].T, 1.0, self._totals[0].T, trans=1, lower=1, overwrite_c=1)
+        if len(self._totals) == 1 and len(values) > _MANY:  # in place, and only the upper triangle
+            scipy.linalg.blas.dsyrk(weight, values[:, 0].T, 1.0, self._totals[0].T, trans=1, lower=1, overwrite_c=1)
         else:
             self._totals += weight * (values.transpose(1, 0, 2) @ values.transpose(1, 2, 0))
         yield
 
     def result(self) -> Floats:
         stack, size, _ = self._totals.shape
+        if stack == 1 and size > _MANY and len(self._pairs) == math.comb(size, 2):
+            return np.asarray(scipy.spatial.distance.squareform(self._totals[0], checks=False)[None])
         return self._totals.reshape(stack, -1).take(self._pairs[:, 0] * np.intp(size) + self._pairs[:, 1], axis=1)
 
 

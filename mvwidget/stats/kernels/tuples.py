@@ -14,8 +14,8 @@ _MOST_ON_THE_WAY = 10**7
 
 
 def _extended(tuples: Ints, allowed: Bools) -> Ints:
-    rows, last = np.nonzero(allowed)
-    return np.column_stack([tuples[rows], last.astype(np.int32)])
+    rows, last = np.divmod(np.flatnonzero(allowed), allowed.shape[1])
+    return np.column_stack([tuples.take(rows, axis=0), last.astype(np.int32)])
 
 
 def combinations(n: int, order: int) -> Ints:
@@ -53,26 +53,32 @@ def distinct_rows(rows: Ints, n_members: int) -> tuple[Ints, Ints]:
 def _allowed(tuples: Ints, n: int, barred: Sequence[Ints]) -> Iterator[tuple[Ints, NDArray[np.uint8]]]:
     """Which later member each tuple can take without coming to contain a barred set, as packed bits."""
     may_follow = np.triu(np.ones((n, n), bool), 1)
-    # A row for each larger barred set less its last member: whom it needs, and whom it then bars.
-    prefixes = np.zeros((2, 0, n), np.float32)
+    # For each larger barred set less its last member: whom it needs, and whom it then bars.
+    prefixes = np.zeros((2, 0, n), bool)
     for sets in barred:
         if sets.shape[1] == 2:
             may_follow[sets[:, 0], sets[:, 1]] = False
             continue
         starts, rows = distinct_rows(sets[:, :-1], n)
-        more = np.zeros((2, len(starts), n), np.float32)
-        more[0, np.arange(len(starts))[:, None], starts] = more[1, rows, sets[:, -1]] = 1
+        more = np.zeros((2, len(starts), n), bool)
+        more[0, np.arange(len(starts))[:, None], starts] = more[1, rows, sets[:, -1]] = True
         prefixes = np.hstack([prefixes, more])
-    (needs, bars), bits = prefixes, np.packbits(may_follow, axis=1)
-    step = max(1, 2**22 // max(n, len(needs)))
+    (needs, bars), bits, own = _words(prefixes), _words(may_follow), _words(np.eye(n, dtype=bool))
+    step = max(1, 2**18 // (bits.shape[1] * max(len(needs), 1)))
     for start in range(0, max(len(tuples), 1), step):
         some = tuples[start : start + step]
-        allowed = np.bitwise_and.reduce(bits[some.T])
+        allowed = np.bitwise_and.reduce(bits.take(some.T, axis=0))
         if len(needs):
-            holds = np.zeros((len(some), n), np.float32)
-            holds[np.arange(len(some))[:, None], some] = 1
-            allowed &= np.packbits((holds @ needs.T == needs.sum(1)).astype(np.float32) @ bars == 0, axis=1)
-        yield some, allowed
+            lacks = ~np.bitwise_or.reduce(own.take(some.T, axis=0))
+            allowed &= ~np.bitwise_or.reduce(bars[:, None] * ~(needs[:, None] & lacks).any(2, keepdims=True))
+        yield some, allowed.view(np.uint8)
+
+
+def _words(flags: Bools) -> NDArray[np.uint64]:
+    """The last axis as bits, 64 to a word."""
+    packed = np.zeros((*flags.shape[:-1], -(-flags.shape[-1] // 64) * 8), np.uint8)
+    packed[..., : -(-flags.shape[-1] // 8)] = np.packbits(flags, axis=-1)
+    return packed.view(np.uint64)
 
 
 def extensions(tuples: Ints, n: int, barred: Sequence[Ints], most: int) -> tuple[int, Ints | None]:
@@ -84,7 +90,7 @@ def extensions(tuples: Ints, n: int, barred: Sequence[Ints], most: int) -> tuple
     for some, allowed in _allowed(tuples, n, barred):
         count += int(np.bitwise_count(allowed).sum(dtype=np.int64))
         if count <= most:
-            pieces.append(_extended(some, np.unpackbits(allowed, axis=1) > 0))
+            pieces.append(_extended(some, np.unpackbits(allowed, axis=1, count=n).view(bool)))
     return count, np.vstack(pieces) if count <= most else None
 
 

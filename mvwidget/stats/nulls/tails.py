@@ -60,7 +60,7 @@ class Tail:
             kurtosis = fourth / variance / variance
             # Where rounding has eaten the higher moments, only the mean and variance are used.
             self._sound = np.isfinite(kurtosis) & np.isfinite(skewness) & (fourth > 10 * _NOISE * m4)
-        self._mean, self._sd = np.nan_to_num(m1, nan=np.inf), np.sqrt(np.nan_to_num(variance, nan=np.inf))
+        self._mean, self._sd = np.fmin(m1, np.inf), np.sqrt(np.fmin(variance, np.inf))  # NaN becomes infinite
         self._skewness, kurtosis = np.where(self._sound, skewness, 0), np.where(self._sound, kurtosis, 3)
         # Zero for a distribution on two points.
         self._slack = np.maximum(kurtosis - self._skewness**2 - 1, 1e-9 * kurtosis)
@@ -96,7 +96,8 @@ class Tail:
 
     def _z(self, statistic: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.where(self._sd > 0, np.clip(np.nan_to_num((statistic - self._mean) / self._sd), -1e70, 1e70), 0)
+            z = (statistic - self._mean) / self._sd
+        return np.where((self._sd > 0) & ~np.isnan(z), np.clip(z, -1e70, 1e70), 0)
 
     def fitted(self, statistic: Floats) -> Floats:
         """The curve alone: between the shifted gamma and the shifted lognormal, by kurtosis."""
