@@ -1,7 +1,8 @@
 """Long work as generators, so that it can be shown, paused and stopped without threads."""
 
+import math
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -42,25 +43,33 @@ def without_bars() -> Iterator[None]:
         _bars.reset(token)
 
 
+@contextmanager
+def meter(*, shown: bool = True) -> Iterator[Callable[[Progress], None]]:
+    """A function to report to. Work that turns out long shows a progress bar."""
+    due, bar = time.monotonic() + BAR_DELAY if shown and _bars.get() else math.inf, None
+
+    def report(progress: Progress) -> None:
+        nonlocal due, bar
+        if time.monotonic() > due:
+            from tqdm import tqdm
+
+            bar = bar or tqdm(total=1.0, leave=False, bar_format="{l_bar}{bar}|")
+            bar.n, due = min(progress.fraction, 1.0), time.monotonic() + 0.5
+            bar.set_description(progress.label)
+
+    try:
+        yield report
+    finally:
+        if bar is not None:
+            bar.close()
+
+
 def finish(steps: Steps[T], *, bar: bool = False) -> T:
     """Run to the end. With `bar`, work that turns out long shows a progress bar."""
-    started, meter = time.monotonic(), None
-    try:
-        while True:
-            progress = next(steps)
-            if bar and meter is None and _bars.get() and time.monotonic() - started > BAR_DELAY:
-                from tqdm import tqdm
-
-                meter = tqdm(total=1.0, leave=False, bar_format="{l_bar}{bar}|")
-            if meter is not None:
-                meter.set_description(progress.label, refresh=False)
-                meter.n = min(progress.fraction, 1.0)
-                if time.monotonic() - started > 0.5:
-                    started = time.monotonic()
-                    meter.refresh()
-    except StopIteration as end:
-        result: T = end.value
-        return result
-    finally:
-        if meter is not None:
-            meter.close()
+    with meter(shown=bar) as report:
+        try:
+            while True:
+                report(next(steps))
+        except StopIteration as end:
+            result: T = end.value
+            return result

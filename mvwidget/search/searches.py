@@ -56,7 +56,7 @@ class _Search:
         self.low, self.high = 0.0, settings.most_dial
         self.marginal: Batch | None = None
         self.skeleton: Skeleton | None = None
-        self._spent = 0.0
+        self._spent = self._work = 0.0
         # With fewer than three variables, none can interact.
         self._target = settings.target if len(analysis.table.variables) > 2 else None
         self._paid: set[Member] = set()
@@ -85,7 +85,7 @@ class _Search:
             marginal=self.marginal or self.batches[0],
             skeleton=self.skeleton,
             fixed=self.analysis.covariates.fixed() if members.table.adjustments else (),
-            work=self._spent,
+            work=self._work,
             finished=finished,
             n_resamples=draws.size if draws else 0,
         )
@@ -190,15 +190,17 @@ class _Search:
                 else estimate(self.tester, members, order, candidates.count)
             )
             candidates.work = yield from subtask(counting, 0, 0, label)
-        work = candidates.work + sum(self.tester.member_work(m) for m in members if m not in self._paid)
-        over_budget = self.depth is None and bool(self.batches) and self._spent + work > budget.BUDGET
+        getting_ready = sum(self.tester.member_work(m) for m in members if m not in self._paid)
+        work = getting_ready + candidates.work
+        charge = getting_ready + self.tester.charge(candidates.work, members, candidates.count)
+        over_budget = self.depth is None and bool(self.batches) and self._spent + charge > budget.BUDGET
         if over_budget or order > (self.depth or order):
             self.untested, self.complete = Untested(order, candidates.count, work), not over_budget
             return None
         if tuples is None:
             raise ValueError(too_many(candidates.count, order))
         budget.check_cost(label, REMEDY, work=work)
-        self._spent += work
+        self._spent, self._work = self._spent + charge, self._work + work
         self._paid.update(members)
         yield from self._compute(candidates, label)
         # Shares 1/2, 1/6, 1/12, … add up to 1. A batch that must be the last takes the rest. Interactions have half.

@@ -30,7 +30,7 @@ class Outcomes(NamedTuple):
 class Tester(ABC):
     """All that a search needs of a test. `tuples` index `members`; testers of one table share `statistics`."""
 
-    _worth_caching = True
+    _worth_caching, _only_scans = True, False
 
     def __init__(self, null: Null, statistics: TupleCache) -> None:
         self.null, self._statistics, self._outcomes = null, statistics, TupleCache()
@@ -41,6 +41,12 @@ class Tester(ABC):
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
         """The cost of testing these tuples from scratch, once their members are ready."""
         return (yield from self.null.work(members, tuples)) + cost.TUPLE_CHARGE * len(tuples)
+
+    def charge(self, work: float, members: Sequence[Member], n_tuples: int) -> float:
+        """How much of that counts against the budget."""
+        if self._only_scans and not self.null.members.table.adjustments:
+            return cost.charged(work, self.null.n_used, len(members), n_tuples)
+        return work
 
     def _observed(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         return self._statistics.get(members, tuples, lambda new: self.null.statistics(members, new))
@@ -68,7 +74,7 @@ class Tester(ABC):
 class LimitTester(Tester):
     """The χ²₁ bound."""
 
-    _worth_caching = False
+    _worth_caching, _only_scans = False, True
 
     def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
         statistic = yield from self._observed(members, tuples)
@@ -104,6 +110,7 @@ class ResamplingTester(Tester):
 class MomentsTester(Tester):
     """p-values from exact moments. In small tables, rearrangements sharpen those that had to be cautious."""
 
+    _only_scans = True
     # A fixed seed, so that the default method gives the same answer every time.
     _SHARPENING = Draws(Draw.REARRANGE, 999, seed=0)
     #: So few rearrangements say little below this p-value.

@@ -25,7 +25,7 @@ BINARY_READ, BINARY_PRODUCT = 4, 0.1
 # The share of a tuple's calls that falls on each of a stack of resamples.
 STACKED_CALLS = 1 / 60
 # A contingency table: the calls for one tuple, and counting a row.
-TABLE_CALLS, TABLE_ROW = 30_000, 4
+TABLE_CALLS, TABLE_ROW = 30_000, 2.5
 # For each of its cells: clearing and squaring it, and contracting it with one level of one member.
 TABLE_CELL, TABLE_CONTRACTION = 2, 1 / 20
 # A line against each level of a few-valued member: the calls, a row, and a level of the line.
@@ -34,16 +34,16 @@ FACTOR_CALLS, FACTOR_ROW, FACTOR_LEVEL = 8000, 2, 3
 MERGE_CALLS, MERGE_ROW = 6e5, 14
 # An entry of a tile: built on a line, from a few factors, looked up, or centred on top of its metric's passes.
 ENTRY_ON_LINE, ENTRY_LOW_RANK, ENTRY_LOOKUP, ENTRY_CENTRING = 1.2, 1.5, 3, 2
-# The same entry in one of many tuples' products, or for each member in that of a few.
-ENTRY_PRODUCT, ENTRY_PASS = 0.05, 0.5
+# The same entry in one tuple's sum, by a matrix product; and in one entrywise product on the way there.
+ENTRY_PRODUCT, ENTRY_PASS = 0.05, 0.6
 # A sum over subsets, whose tiles are wider: an entry on a line, one pass over it, and weighing a listed subset.
 AVERAGE_ON_LINE, AVERAGE_PASS, LISTED_SUBSET = 0.6, 0.25, 30
 # The moments of such a sum, for each member and each state of the four recurrences together.
 AVERAGE_MOMENT_STATE = 3000
-# Preparing a member, for each row: sorting and coding it.
-MEMBER_ROW = 100
+# Preparing a member, for each row: coding a few values, or sorting and binning many.
+CODING_ROW, MEMBER_ROW = 60, 150
 # Its invariants on a line: the calls, and each level.
-LINE_CALLS, LINE_LEVEL = 3e5, 1000
+LINE_CALLS, LINE_LEVEL = 2e5, 700
 # Off a line: the calls, and each of the L² entries when they are stored or streamed.
 MATRIX_CALLS, STORED_ENTRY, STREAMED_ENTRY = 2e5, 8, 30
 # One multiplication and addition in the square of a stored matrix.
@@ -54,12 +54,12 @@ SHUFFLE_ROW, REDRAW_CALLS, REDRAW_ROW = 10, 2e5, 40
 NORM_ENTRY, NORM_SIZE = 3, 1 / 2
 # Sign flips: the calls for one tuple, an entry of its products, and multiplying two entries by BLAS.
 FLIP_CALLS, FLIP_ENTRY, FLIP_PRODUCT = 8e4, 4, 0.1
-# Clearing a member of its covariates: the calls, and an entry of their regressors.
-RESIDUAL_CALLS, RESIDUAL_ENTRY = 1e5, 4
+# Clearing a member of its covariates: the calls, a row, and an entry of their regressors.
+RESIDUAL_CALLS, RESIDUAL_ROW, RESIDUAL_ENTRY = 1e5, 100, 4
 # One test of the Direct structure, with its regressions: the calls, and a row.
 PARTIAL_CALLS, PARTIAL_ROW = 3e5, 1000
 # A tuple's bookkeeping and p-value. It is charged more than its time, so that the budget also bounds memory.
-TUPLE_CHARGE, TUPLE_TIME = 12_000, 3600
+TUPLE_CHARGE, TUPLE_TIME = 12_000, 1000
 # The calls for a table of one pattern of gaps.
 OWN_TABLE = 1e6
 # A call of the user's own tester, of which nothing is known.
@@ -86,9 +86,9 @@ def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = Fals
     stack = max(1, min(2**18 // (n_samples * len(metrics)), 2**20 // count))
     if levels.max() <= 2:
         return Plan(np.full(count, BINARY, np.int8), count * by_rank, stack)
-    entries = n_samples * (n_samples + 32) / 2  # the upper triangle, and the rest of the diagonal's tiles
+    entries = _n_entries(n_samples)
     on_line, build = np.array([m.line is not None for m in metrics]), entries * np.array(list(map(_entry, metrics)))
-    product = entries * (ENTRY_PRODUCT if count > 2 * len(metrics) else ENTRY_PASS * order)
+    product = entries * _of_products(len(metrics), order, count) / count
     fewest = np.sort(levels)[:order, None]
     if (
         count > 1000
@@ -103,16 +103,28 @@ def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = Fals
             uses = np.bincount(tuples[tiled].ravel(), minlength=len(metrics))
             tiled &= product + (build / np.maximum(uses, 1))[tuples.T].sum(0) <= each
         paths = np.where(tiled, TILES, others).astype(np.int8)
-        work = (
-            each[~tiled].sum()
-            + np.count_nonzero(tiled) * product
-            + build[in_use(range(len(metrics)), tuples[tiled])[0]].sum()
-        )
+        used, n_tiled = in_use(range(len(metrics)), tuples[tiled])[0], int(np.count_nonzero(tiled))
+        work = each[~tiled].sum() + build[used].sum() + entries * _of_products(len(used), order, n_tiled)
     if (paths == TABLE).any():
         stack = max(1, min(stack, int(2**20 // levels[tuples[paths == TABLE]].prod(1).max())))
     if (paths == TILES).any():
         stack = max(1, min(stack, 2**18 // (len(metrics) * min(n_samples, 64) ** 2)))
     return Plan(paths, float(work), stack)
+
+
+def _n_entries(n_samples: int) -> float:
+    """The upper triangle, and the rest of the diagonal's tiles."""
+    return n_samples * (n_samples + 32) / 2
+
+
+def _of_products(n_members: int, order: int, count: int) -> float:
+    """For each entry, as `products` goes about it."""
+    if count <= 2 * n_members:
+        return ENTRY_PASS * count * order
+    # A matrix product also covers the tuples between those that are wanted.
+    covered, half = min(math.comb(n_members, order), 2 * count), order // 2
+    halves = math.comb(n_members - order + half, half) + math.comb(n_members - half, order - half) / (1 + order % 2)
+    return ENTRY_PRODUCT * covered + ENTRY_PASS * min(halves, count * (order - 1)) * (order > 2)
 
 
 def _without_tiles(
@@ -159,7 +171,7 @@ def of_centring(metric: Metric) -> float:
 
 
 def of_member(metric: Metric) -> float:
-    return MEMBER_ROW * len(metric.codes) + of_centring(metric)
+    return (CODING_ROW if metric.n_levels < 20 else MEMBER_ROW) * len(metric.codes) + of_centring(metric)
 
 
 def of_invariants(metric: Metric) -> float:
@@ -184,7 +196,7 @@ def of_flips(n_samples: int, dimensions: Floats, n_draws: int) -> float:
 
 
 def of_residual(n_samples: int, n_regressors: int) -> float:
-    return RESIDUAL_CALLS + n_samples * (MEMBER_ROW + RESIDUAL_ENTRY * min(n_regressors, 200))
+    return RESIDUAL_CALLS + n_samples * (RESIDUAL_ROW + RESIDUAL_ENTRY * min(n_regressors, 200))
 
 
 def of_partial_test(n_samples: int) -> float:
@@ -194,6 +206,16 @@ def of_partial_test(n_samples: int) -> float:
 def of_multicorrelation(n_samples: int, n_variables: int, order: int) -> float:
     """The norms of one order, and the sum over subsets that they scale."""
     return n_variables * n_samples**2 * (NORM_ENTRY + NORM_SIZE * order * (order < n_variables))
+
+
+def charged(work: float, n_samples: int, n_members: int, n_tuples: int) -> float:
+    """What the budget charges for a scan and its tuples.
+
+    With few variables, the products run at down to a third of their full rate. They are charged as if they did not,
+    so that a search of a dozen variables still reaches every order.
+    """
+    at_full_rate = _n_entries(n_samples) * (ENTRY_PRODUCT * n_tuples + n_members) + TUPLE_CHARGE * n_tuples
+    return max(min(work, at_full_rate), work / 3.5)
 
 
 def time_of(work: float, n_tuples: int) -> float:
