@@ -7,7 +7,7 @@ import numpy as np
 
 from .._text import counted, listing
 from .._types import Floats
-from .io.grid import SUMMARY_LABEL
+from .io.layout import SUMMARY_LABEL
 from .table import Column, Variable
 
 MANY_LEVELS = 1000

@@ -12,7 +12,7 @@ import pandas as pd
 from ..._checks import check_choice, check_flag
 from ..._text import listing
 from .delimited import text_grid
-from .grid import from_grid
+from .layout import from_grid
 
 #: The key, in a data frame's `attrs`, of the notes on reading its file.
 NOTES = "mvwidget.notes"
