@@ -11,7 +11,7 @@ export function start(kernel: Kernel, onOpened: () => void): HTMLElement {
   const zone = div(
     "drop",
     html("h3", {}, "Drop a table here"),
-    div("muted", "CSV, TSV, Excel or Parquet, with one row per observation"),
+    div("muted", "CSV, Excel, Parquet, JSON, SPSS or Stata, with one row per observation"),
     button("Choose a file", () => picker.click()),
     picker,
     said,

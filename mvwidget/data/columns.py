@@ -12,7 +12,8 @@ from pandas.api import types
 
 from .._text import counted
 from .._types import Floats
-from .io.cells import AmbiguousCells, interpret
+from .io.cells import are_codes, interpret
+from .io.numbers import AmbiguousCells
 from .scales import scale_order
 from .table import Column, Kind
 
@@ -43,9 +44,9 @@ def to_column(name: str, values: Any, kind: Kind | None, notes: list[str]) -> Co
             return _ordered(name, series.cat.codes.to_numpy(), series.cat.categories, notes)
         else:
             return _nominal(name, series)
-    is_code = False
+    texts = series
     if types.is_string_dtype(series.dtype):
-        is_code, series = _has_leading_zeros(series), _from_text(name, series, kind, notes)
+        series = _from_text(name, series, kind, notes)
     if types.is_bool_dtype(series.dtype) and kind is None:
         return _nominal(name, series)
     if types.is_string_dtype(series.dtype):
@@ -61,7 +62,10 @@ def to_column(name: str, values: Any, kind: Kind | None, notes: list[str]) -> Co
     column = _numeric(name, series, notes)
     if kind == "ordinal":
         return _coded(name, kind, *pd.factorize(series.mask(column.missing), sort=True))
-    return replace(column, is_code=is_code and kind is None)
+    is_code = (
+        series is not texts and kind is None and are_codes([str(text).strip() for text in texts.dropna().unique()])
+    )
+    return replace(column, is_code=is_code)
 
 
 def _ordered(name: str, codes: Any, labels: Any, notes: list[str]) -> Column:
@@ -75,14 +79,6 @@ def _ordered(name: str, codes: Any, labels: Any, notes: list[str]) -> Column:
     shown = " < ".join(listed[:8]) + (" < …" if len(listed) > 8 else "")
     notes.append(f"is ordered {how} ({shown}); an ordered categorical sets another order")
     return _coded(name, "ordinal", codes, listed)
-
-
-def _has_leading_zeros(texts: "pd.Series[Any]") -> bool:
-    """Whether they are digits of one length, some with a zero in front, as postal codes are."""
-    some = [str(text).strip() for text in texts.iloc[:1000].dropna()]
-    if not some or len(some[0]) < 3 or not all(text.isdigit() and len(text) == len(some[0]) for text in some):
-        return False
-    return any(str(text).strip().startswith("0") for text in texts.dropna().unique())
 
 
 def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -112,7 +108,10 @@ def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
     if found == "integer":
         return _integers(series, int(present.min()), int(present.max()))
     if found in ("datetime", "datetime64", "date"):
-        return pd.to_datetime(series, utc=True)
+        try:
+            return pd.to_datetime(series, utc=True)
+        except pd.errors.OutOfBoundsDatetime:  # before pandas 3, for years that nanoseconds cannot hold
+            return pd.Series(np.array([None if pd.isna(day) else _in_utc(day) for day in series], "M8[us]"))
     if found in ("timedelta", "timedelta64"):
         return pd.to_timedelta(series)
     if found == "time":
@@ -120,6 +119,10 @@ def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
     if found != "string" and not all(types.is_hashable(value) for value in present):
         raise Unusable("holds lists or other containers; give each part its own column")
     return series
+
+
+def _in_utc(day: Any) -> Any:
+    return day.astimezone(dt.UTC).replace(tzinfo=None) if getattr(day, "tzinfo", None) else day
 
 
 def _is_number(value: object) -> bool:

@@ -76,7 +76,7 @@ class _Preparation:
         return Table(
             variables=tuple(self._having("variable", variables)),
             reports=tuple(self.reports.values()),
-            notes=(*self.source.notes, *self._column_notes(), *self.notes),
+            notes=tuple(dict.fromkeys([*self.source.notes, *self._column_notes(), *self.notes])),
             n_dropped=self.n_rows - len(rows),
             given=tuple(self._having("given", variables)),
             sampling=how,

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._text import counted, listing
 from .._types import Floats
-from .io.layout import SUMMARY_LABEL
+from .io.layout import ROW_NAMES, SUMMARY_LABEL
 from .table import Column, Variable
 
 MANY_LEVELS = 1000
@@ -47,7 +47,9 @@ def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:
     if not typed_by_user and column.kind == "numeric" and not column.is_date and _is_rounding_error(values):
         return "is constant but for rounding error (naming it in kinds keeps it)"
     named = bool(IDENTIFIER_NAME.search(column.name))
-    if typed_by_user or not (column.kind == "nominal" or (named and _whole(column, values))):
+    if typed_by_user or not (
+        column.kind == "nominal" or (named and _whole(column, values)) or column.name == ROW_NAMES
+    ):
         return ""
     share = len(np.unique(values)) / len(values)
     least = 1.0 if column.kind == "numeric" else 0.5 if named else 0.9

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._steps import Steps
 from ..data.io import files
+from ..data.io.reading import check_size
 from ..export.code import as_code
 from ..export.files import exported
 from ..search.options import SearchOptions
@@ -74,7 +75,7 @@ class ExplorerScreen(Screen):
 
     def _receive(self, name: str, size: int, start: int, piece: memoryview) -> bool:
         """A file comes in pieces, since servers limit the size of a message."""
-        files.check_size(name, size, _MOST_UPLOAD)
+        check_size(name, size, _MOST_UPLOAD)
         self._upload[start:] = piece
         if len(self._upload) >= size:
             raw, self._upload = bytes(self._upload), bytearray()

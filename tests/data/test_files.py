@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import mvwidget as mv
-from mvwidget.data.io import files
+from mvwidget.data.io import reading
 
 CLEAN = pd.DataFrame(
     {
@@ -67,7 +67,7 @@ def test_workbooks_and_parquet_read_as_the_clean_file(tmp_path):
     CLEAN.to_parquet(tmp_path / "t.parquet")
     assert_clean(mv.read_table(tmp_path / "t.xlsx"))
     assert_clean(mv.read_table(tmp_path / "t.parquet"))
-    assert "Read the sheet 'data'" in mv.detect(tmp_path / "t.xlsx").notes[0]
+    assert "Read the sheet 'data'" in " ".join(mv.detect(tmp_path / "t.xlsx").notes)
 
 
 def test_what_reading_skipped_or_guessed_reaches_the_notes(tmp_path):
@@ -125,7 +125,7 @@ def test_a_broken_file_gets_a_clear_error(tmp_path, content, name, message):
 
 
 def test_a_missing_reader_names_its_extra(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "find_spec", lambda module: None)
+    monkeypatch.setattr(reading, "find_spec", lambda module: None)
     for name, extra in (("t.xlsx", "excel"), ("t.parquet", "parquet")):
         with pytest.raises(ImportError, match=rf"mvwidget\[{extra}\]"):
             read(tmp_path, "x", name)
@@ -133,7 +133,7 @@ def test_a_missing_reader_names_its_extra(tmp_path, monkeypatch):
 
 def test_a_huge_or_absent_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(files.MOST_BYTES + 1)
+        file.truncate(reading.MOST_BYTES + 1)
     with pytest.raises(ValueError, match="past the limit of 1,000,000,000"):
         mv.detect(tmp_path / "huge.csv")
     with pytest.raises(FileNotFoundError, match="no file"):

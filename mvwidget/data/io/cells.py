@@ -1,88 +1,112 @@
-"""Text cells as the numbers or dates that they spell."""
+"""Text cells as the numbers or dates that they spell. Each distinct cell is looked at once."""
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._text import counted, listing
+from ..._types import Bools
+from .dates import is_clock, is_date, read_clocks, read_dates
+from .numbers import is_number, read_numbers
 
 #: Missing in any column. "None" and "-" are left out, since they are often real labels.
 MISSING = {"", "na", "n/a", "n.a.", "nan", "nat", "null", "<na>", "#n/a", "#na", "\\n", "(null)"}
 #: Missing as well, among numbers or dates.
-PLACEHOLDERS = {"none", "nil", "missing", "unknown", "n.d.", "nd", ".", "..", "...", "-", "--", "–", "—", "?"}
+PLACEHOLDERS = {"none", "nil", "missing", "unknown", "n.d.", "nd", ".", "..", "...", "-", "--", "–", "—", "?", ":"}
 #: A column is numeric or a date if no more than this share of its cells is other text.
 STRAY_SHARE = 0.05
 
 _SPREADSHEET_ERROR = re.compile(r"#(value!|div/0!|ref!|num!|name\?|null!)")
-_DECORATION = re.compile(r"[\s'’$€£¥%]")
-_NUMBER = re.compile(r"[+-]?(?:(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?|inf|infinity)", re.ASCII)
-_SPELLING = {
-    ".": re.compile(r"[+-]?(?:(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?(?:e[+-]?\d+)?|inf.*)"),
-    ",": re.compile(r"[+-]?(?:(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:e[+-]?\d+)?|inf.*)"),
-}
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(?:\d{4}|\d{2})(?:[ T,].*)?")
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_PLAIN_DATE = re.compile(
-    rf"(?:\d{{4}}[./-]\d{{1,2}}[./-]\d{{1,2}}|(?:[a-z]+,? )?(?:\d{{1,2}}(?:st|nd|rd|th|\.)?[ -]{_MONTH}"
-    rf"|{_MONTH} \d{{1,2}}(?:st|nd|rd|th)?),?[ -]\d{{2,4}})(?:[ t,].*)?|\d{{4}}-(?:0[1-9]|1[0-2])"
-    rf"|\d{{4}} {_MONTH}|{_MONTH} \d{{4}}|\d{{4}}[ -]?q[1-4]"
-)
 _UNIT = re.compile(r"([-+−]?[\d.,]*\d)( [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s?([ap])\.?m\.?)?", re.IGNORECASE)
+#: Statistical offices mark a figure as provisional, estimated and so on.
+_FLAGGED = re.compile(r"([-+−]?[\d.,]*\d|:)( [bcdefnprsuz]{1,3}| ?\([a-zA-Z]\)| ?[*†‡]+)")
+_CODE = re.compile(r"0\d\d+")
 
 
-class AmbiguousCells(ValueError):
-    def __init__(self, name: str, cause: str, remedy: str) -> None:
-        super().__init__(f"Column '{name}' is ambiguous: {cause}. Say which, with {remedy}.")
-        self.cause = cause
+class Spelling(NamedTuple):
+    decimal: str | None = None
+    dayfirst: bool | None = None
+    #: In place of `MISSING`, and to the letter.
+    missing: frozenset[str] | None = None
+    #: Settles only the columns that could be read with either decimal mark.
+    likely_decimal: str | None = None
+    #: Whether it is a file that is read. Its codes then stay text, and its notes name options of `read_table`.
+    of_file: bool = False
+
+    def is_missing(self, text: str) -> bool:
+        return (len(text) < 7 and text.lower() in MISSING) if self.missing is None else not text or text in self.missing
+
+
+def is_placeholder(text: str) -> bool:
+    return len(text) < 9 and (
+        (key := text.lower()) in PLACEHOLDERS or key in MISSING or bool(_SPREADSHEET_ERROR.fullmatch(key))
+    )
+
+
+def is_value(text: str) -> bool:
+    """Whether it is a number, a date or a time, as no column's name usually is."""
+    return is_number(text) or is_date(text) or is_clock(text) or bool(_FLAGGED.fullmatch(text) or _UNIT.fullmatch(text))
+
+
+def are_codes(texts: Any) -> bool:
+    """Whether they are digits of one length, some with a zero in front, as postal codes are."""
+    return (
+        len(texts) > 0
+        and all(text.isdigit() and len(text) == len(texts[0]) for text in texts)
+        and any(map(_CODE.fullmatch, texts))
+    )
 
 
 def interpret(
-    name: str,
-    cells: "pd.Series[Any]",
-    notes: list[str],
-    *,
-    decimal: str | None = None,
-    dayfirst: bool | None = None,
-    likely_decimal: str | None = None,
-    force: bool = False,
+    name: str, cells: "pd.Series[Any]", notes: list[str], spelling: Spelling | None = None, *, force: bool = False
 ) -> "pd.Series[Any]":
     """Numbers, dates or durations if the cells spell them, or else the trimmed text.
 
-    `likely_decimal` settles only the columns that could be read with either decimal mark. With
-    `force`, any amount of other text is taken as missing.
+    With `force`, any amount of other text is taken as missing.
     """
-    if (decimal or likely_decimal) == "." and (plain := _plain_floats(cells)) is not None:
-        return plain
+    spelling = spelling or Spelling()
     codes, distinct = pd.factorize(cells)
-    texts = np.array([_canonical(text) for text in distinct.tolist()], dtype=object)
+    texts = np.array([text.strip() if text.isascii() else _canonical(text) for text in distinct.tolist()], dtype=object)
     counts = np.bincount(codes[codes >= 0], minlength=len(texts))
-    keys = [text.lower() for text in texts]
-    present = np.array([key not in MISSING for key in keys], bool)
-    filled = present & [key not in PLACEHOLDERS and not _is_error(key) for key in keys] if keys else present
+    present = ~np.fromiter(map(spelling.is_missing, texts), bool, len(texts))
 
-    texts = _without_unit(texts, filled, notes)
-
-    def expand(values: Any, valid: Any) -> "pd.Series[Any]":
+    def expand(values: Any, valid: Bools) -> "pd.Series[Any]":
         positions = np.append(np.where(valid, np.cumsum(valid) - 1, -1), -1)[codes]
-        return pd.Series(pd.array(values).take(positions, allow_fill=True))
+        return pd.Series(values.take(positions, allow_fill=True), copy=False)
 
-    readers: tuple[tuple[Callable[[str], object], Callable[[Any], Any]], ...] = (
-        (is_number, lambda found: _numbers(name, found, decimal, likely_decimal, notes)),
-        (_is_date, lambda found: _dates(name, found, dayfirst, notes)),
-        (_CLOCK.fullmatch, _durations),
+    # A few cells tell most text from numbers, and spare a pass over the rest.
+    some = texts[present][:: 1 if force else max(1, len(texts) // 100)]
+    if any(map(is_value, some)) and not (spelling.of_file and are_codes(texts[present])):
+        trimmed: list[str] = []
+        bare = _without_flags(_without_unit(texts, present, trimmed), trimmed)
+        if (read := _values(name, bare, present, counts, notes, spelling, force)) is not None:
+            notes += trimmed
+            return expand(*read)
+    if (spelled := ~present & (texts != "")).any():
+        remedy = "; mv.read_table(path, missing_values=[]) keeps them" * (spelling.of_file and spelling.missing is None)
+        notes.append(f"has cells with {listing(texts[spelled], limit=4)}, treated as missing{remedy}")
+    return expand(pd.array(texts[present], dtype="string"), present)
+
+
+def _values(
+    name: str, texts: Any, present: Bools, counts: Any, notes: list[str], spelling: Spelling, force: bool
+) -> tuple[Any, Bools] | None:
+    """The values, and which of the texts they are; or None for labels."""
+    filled = present & ~np.fromiter(map(is_placeholder, texts), bool, len(texts))
+    readers: tuple[tuple[Callable[[str], bool], Callable[[Any], Any]], ...] = (
+        (is_number, lambda found: read_numbers(name, found, spelling.decimal, spelling.likely_decimal, notes)),
+        (is_date, lambda found: read_dates(name, found, spelling.dayfirst, notes)),
+        (is_clock, lambda found: read_clocks(found, notes)),
     )
     for matches, parse in readers:
-        # A few cells tell most text from numbers, and spare a pass over the rest.
-        if not any(matches(text) for text in texts[filled][: None if force else 50]):
+        if not any(map(matches, texts[filled][:: 1 if force else max(1, len(texts) // 100)])):
             continue
-        valid = filled & [bool(matches(text)) for text in texts]
+        valid = filled & np.fromiter(map(matches, texts), bool, len(texts))
         stray = filled & ~valid
         share = counts[stray].sum() / counts[filled].sum()
         # A few words among many numbers, such as "refused", stand for missing values.
@@ -99,29 +123,21 @@ def interpret(
             if (unread := present & ~valid).any():
                 cells_unread = counted(int(counts[unread].sum()), "cell")
                 notes.append(f"has {cells_unread} with {listing(texts[unread], limit=4)}, treated as missing")
-            return expand(values, valid)
-    if (spelled := ~present & (texts != "")).any():
-        notes.append(f"has cells with {listing(texts[spelled], limit=4)}, treated as missing")
-    return expand(pd.array(texts[present], dtype="string"), present)
-
-
-def _plain_floats(cells: "pd.Series[Any]") -> "pd.Series[Any] | None":
-    """The quick way through a long column of ordinary numbers."""
-    if len(cells) < 1000 or not cells.str.fullmatch(r"(-?[0-9]{1,15}(\.[0-9]+)?([eE][-+]?[0-9]+)?)?").all():
-        return None
-    numbers = pd.Series(cells.mask(cells == "").to_numpy(object, na_value=np.nan).astype(np.float64))
-    return numbers.astype("Int64") if not cells.str.contains("[.eE]").any() else numbers
+            return pd.array(values), valid
+    return None
 
 
 def _canonical(text: str) -> str:
     """One spelling for accents, and for full-width letters and digits."""
-    return (text if text.isascii() else unicodedata.normalize("NFC", text).translate(_NARROW)).strip()
+    return unicodedata.normalize("NFC", text).translate(_NARROW).strip()
 
 
-def _without_unit(texts: Any, filled: Any, notes: list[str]) -> Any:
+def _without_unit(texts: Any, present: Bools, notes: list[str]) -> Any:
     """Drop a unit that follows every number, as in "12 kg"."""
-    if not filled.any() or not (first := _UNIT.fullmatch(texts[filled][0])):
+    first = _UNIT.fullmatch(next((text for text in texts[present] if not is_placeholder(text)), ""))
+    if not first or is_clock(first[0]):
         return texts
+    filled = present & ~np.fromiter(map(is_placeholder, texts), bool, len(texts))
     matches = [_UNIT.fullmatch(text) for text in texts[filled]]
     if not all(match and match[2] == first[2] and is_number(match[1]) for match in matches):
         return texts
@@ -131,106 +147,15 @@ def _without_unit(texts: Any, filled: Any, notes: list[str]) -> Any:
     return bare
 
 
-def _is_error(key: str) -> bool:
-    return key.startswith("#") and bool(_SPREADSHEET_ERROR.fullmatch(key))
-
-
-def _bare(text: str) -> str:
-    """A number without its currency, percent sign, digit spacing or an accountant's way with minus."""
-    if _NUMBER.fullmatch(text):
-        return text
-    if re.search(r"\d[\s'’]+(?!\d{3}(?!\d))\d", text):
-        return text  # a gap that does not mark thousands, as in "12 5"
-    text = _DECORATION.sub("", text).replace("−", "-").lower()
-    if text.endswith("-"):
-        return f"-{text[:-1]}"
-    return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
-
-
-def is_number(text: str) -> bool:
-    bare = _bare(text)
-    if not _NUMBER.fullmatch(bare):
-        return False
-    return bare.count(".") + bare.count(",") < 2 or any(form.fullmatch(bare) for form in _SPELLING.values())
-
-
-def decimal_marks(texts: Any) -> list[str]:
-    """The decimal marks under which every one of these numbers is well spelled."""
-    return [mark for mark, form in _SPELLING.items() if all(form.fullmatch(_bare(text)) for text in texts)]
-
-
-def _numbers(name: str, texts: Any, decimal: str | None, likely: str | None, notes: list[str]) -> Any:
-    bare = [_bare(text) for text in texts]
-    marked = [text for text in bare if "," in text or "." in text]
-    if marked:
-        marks = decimal_marks(marked)
-        if decimal is not None and decimal not in marks:
-            bad = next(text for text in marked if not _SPELLING[decimal].fullmatch(text))
-            raise ValueError(f"Column '{name}' holds '{bad}', which does not fit decimal={decimal!r}. Fix either.")
-        remedy = "mv.read_table(path, decimal='.') or decimal=','"
-        if not marks:
-            point, comma = (next(t for t in marked if not _SPELLING[mark].fullmatch(t)) for mark in ",.")
-            raise AmbiguousCells(name, f"it mixes '{point}' and '{comma}'", "one decimal mark throughout")
-        mark = decimal or (marks[0] if len(marks) == 1 else likely)
-        if mark is None and all("." in text for text in bare):
-            mark = "."
-        if mark is None and all("," in text for text in bare):
-            # Either reading gives the same column up to a factor of 1000.
-            mark = "."
-            notes.append(f"has numbers like '{marked[0]}', whose comma is read as marking thousands")
-        if mark is None:
-            raise AmbiguousCells(name, f"the mark in '{marked[0]}' may be for decimals or thousands", remedy)
-        bare = [text.replace("." if mark == "," else ",", "").replace(",", ".") for text in bare]
-    try:
-        return pd.array([int(text) for text in bare], dtype="Int64")
-    except (ValueError, OverflowError, TypeError):
-        if all(text.isdigit() and len(text) <= 20 and int(text) < 2**64 for text in bare):
-            return np.array([int(text) for text in bare], dtype=np.uint64)
-        return np.array([float(text) for text in bare])
-
-
-def _is_date(text: str) -> bool:
-    return bool(_DAY_AND_MONTH.fullmatch(text) or _PLAIN_DATE.fullmatch(text.lower()))
-
-
-def _dates(name: str, texts: Any, dayfirst: bool | None, notes: list[str]) -> Any:
-    matches = [_DAY_AND_MONTH.fullmatch(text) for text in texts]
-    pairs = [((int(m[1]), int(m[2])), m[0]) for m in matches if m and int(m[1]) != int(m[2])]
-    orders = [first for first in (True, False) if all(numbers[first] <= 12 for numbers, _ in pairs)]
-    if not orders:
-        return None
-    if dayfirst is not None and dayfirst not in orders:
-        bad = next(text for numbers, text in pairs if numbers[dayfirst] > 12)
-        raise ValueError(f"Column '{name}' holds '{bad}', which does not fit dayfirst={dayfirst}. Fix either.")
-    # Nobody writes the month first between full stops.
-    if dayfirst is None and len(orders) == 2 and not all(re.match(r"\d+\.", text) for _, text in pairs):
-        cause = f"'{pairs[0][1]}' may give the day or the month first"
-        raise AmbiguousCells(name, cause, "mv.read_table(path, dayfirst=True) or dayfirst=False")
-    first = orders[0] if dayfirst is None else dayfirst
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        dates = pd.Series(pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True))
-        numeric = np.array([match is not None for match in matches])
-        for chosen, day_leads in ((numeric, first), (dates.isna().to_numpy() & ~numeric, False)):
-            if chosen.any():
-                spelled = [re.sub(r"[ -]?[qQ](?=\d$)", "Q", text) for text in texts[chosen]]
-                parsed = pd.to_datetime(spelled, format="mixed", dayfirst=day_leads, errors="coerce", utc=True)
-                dates = dates.astype("datetime64[us, UTC]")
-                dates[chosen] = parsed.as_unit("us")
-    if dates.isna().any():
-        return None
-    if short := [k for k, text in enumerate(texts) if not re.search(r"\d{4}", text)]:
-        years = dates.iloc[short].dt.year
-        notes.append(
-            f"has two-digit years, read as {years.min()} to {years.max()}; write them in full if that is wrong"
-        )
-    return dates.dt.tz_convert(None).array
-
-
-def _durations(texts: Any) -> Any:
-    def seconds(text: str) -> float:
-        hours, minutes, rest, half = _CLOCK.findall(text)[0]
-        hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
-        return 3600 * hour + 60 * int(minutes) + float(rest or 0)
-
-    return pd.to_timedelta([seconds(text) for text in texts], unit="s").array
+def _without_flags(texts: Any, notes: list[str]) -> Any:
+    flagged = [
+        (k, match) for k, text in enumerate(texts) if not text[-1:].isdigit() and (match := _FLAGGED.fullmatch(text))
+    ]
+    # Where no figure is bare, the letters are units or parts of labels.
+    if not flagged or not any(map(is_number, texts)):
+        return texts
+    flags = listing(sorted({match[2].strip() for _, match in flagged}), limit=4)
+    notes.append(f"has numbers with the flags {flags}, which are left off")
+    bare = texts.copy()
+    bare[[k for k, _ in flagged]] = [match[1] for _, match in flagged]
+    return bare

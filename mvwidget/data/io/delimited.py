@@ -1,116 +1,123 @@
-"""The bytes of a text file as a grid of cells."""
+"""A text file as a data frame. Its layout comes from its first and last lines, and `body` reads the rest."""
 
 import codecs
-import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import IO
 
 import pandas as pd
 
-from ..._text import counted
+from . import dialects, layout
+from .assembly import spelling_for
+from .body import Body, lines_between, read_body
+from .dialects import SPACES, Records
+from .encodings import as_utf8, written
+from .reading import Reading
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-#: In a tie the earlier wins, since commas and spaces also occur inside cells.
-_DELIMITERS = "\t;|, "
-_STRAY = re.compile("[\udc80-\udcff]")
-_SAMPLE = 2**18
+#: The bytes that are looked at, at the start and at the end.
+HEAD, _TAIL = 2**17, 2**15
 
 
-def text_grid(
-    name: str, raw: bytes, encoding: str | None, delimiter: str | None, notes: list[str]
-) -> tuple[pd.DataFrame, str | None]:
-    """Every cell as text, and the decimal mark that the delimiter implies, if any."""
-    text = _decoded(name, raw, encoding, notes).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text[:_SAMPLE] or (
-        text.lstrip()[:1] in ("{", "<") and re.match(r"\s*(\{\s*\"|<[?!]|<html|<table)", text)
-    ):
+def read_text(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+    file = as_utf8(file, reading)
+    begin, sample = _head(file, reading.name)
+    delimiter = reading.delimiter
+    if declared := re.match(rb'"?sep=(.)"?[ \t,;]*\r?\n', sample):
+        delimiter, begin, sample = delimiter or declared[1].decode(), begin + declared.end(), sample[declared.end() :]
+    if dialects.escapes_quotes(sample):
+        file.seek(begin)
+        file = written(line.replace(b'\\"', b'""') for line in file)
+        begin, sample = _head(file, reading.name)
+    delimiter = delimiter or dialects.delimiter_of(sample, reading)
+    head, likely_decimal = dialects.records(sample, delimiter, begin), "." if delimiter == "," else None
+    start = layout.first_line(head.rows, reading, by_spaces=delimiter == SPACES)
+    stop = _end(file, head, delimiter, reading)
+    top = layout.top(head.rows, start, reading)
+    if delimiter == SPACES and (cut := _cut_by_position(file, head, top, stop, reading)) is not None:
+        file, delimiter, stop = cut, ",", cut.seek(0, io.SEEK_END)
+        head = dialects.records(_head(file, reading.name)[1], delimiter)
+        top = layout.Top(0, int(top.names is not None), top.names and head.rows[0])
+    rows = [
+        row for row, offset in zip(head.rows, head.offsets, strict=False) if head.offsets[top.body] <= offset < stop
+    ]
+    share = (head.offsets[-1] - head.offsets[top.body]) / max(stop - head.offsets[top.body], 1)
+    body = Body(file, delimiter, head.offsets[top.body], stop, rows, share)
+    names = top.names and layout.with_row_names(top.names, rows, reading)
+    return read_body(body, names, spelling_for(reading, rows, likely_decimal), reading)
+
+
+def _head(file: IO[bytes], name: str) -> tuple[int, bytes]:
+    """Where the text begins, and whole lines from there."""
+    file.seek(0)
+    sample = file.read(HEAD) + file.readline(2**26)
+    while sample.count(b"\n") < 20 and len(sample) < 2**24 and (line := file.readline(2**26)):
+        sample += line
+    begin = len(sample) - len(sample := re.sub(b"^(" + codecs.BOM_UTF8 + b")+", b"", sample))
+    if b"\0" in sample.rstrip(b"\x1a\0") or re.match(rb"\s*(<[?!]|<html|<table)", sample):
         raise ValueError(f"'{name}' is not a table of delimited text. Save it as CSV, TSV, Excel or Parquet.")
-    if not text.strip():
+    if not sample.strip():
         raise ValueError(f"'{name}' is empty. Give a file with a row of names and a row for each observation.")
-    if declared := re.match(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', text):
-        delimiter, text = delimiter or declared[1], text[declared.end() :]
-    if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1):
-        raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    widths = {candidate: _widths(text, candidate) for candidate in delimiter or _DELIMITERS}
-    delimiter = max(widths, key=lambda candidate: _regularity(widths[candidate]) * (0.7 if candidate == " " else 1))
-    try:
-        grid = pd.read_csv(
-            io.BytesIO(text.encode(errors="replace")),
-            sep=delimiter,
-            header=None,
-            names=range(max(widths[delimiter])),
-            index_col=False if max(widths[delimiter]) == 1 else None,
-            dtype=str,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    except pd.errors.ParserError as error:
-        cause = str(error).rpartition("error: ")[2].strip()
-        raise ValueError(
-            f"'{name}' does not split evenly at {delimiter!r}: {cause}. Close any open quote, put quotes "
-            "around cells that hold the delimiter, or name it with mv.read_table(path, delimiter=...)."
-        ) from None
-    return grid, "." if delimiter == "," else None
+    return begin, sample
 
 
-def _decoded(name: str, raw: bytes, encoding: str | None, notes: list[str]) -> str:
-    known = encoding or next((codec for mark, codec in _MARKS if raw.startswith(mark)), None)
-    head = raw[:2000]
-    if known is None and head.count(0) > len(head) / 5:
-        known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return raw.decode(known or "utf-8")
-    except LookupError:
-        raise ValueError(f"encoding {encoding!r} is unknown. Use a name such as 'utf-8' or 'cp1252'.") from None
-    except UnicodeError as error:
-        if known:
-            raise ValueError(
-                f"'{name}' is not {known} text ({error}). Name its encoding with mv.read_table(path, encoding=...)."
-            ) from None
-    text = raw.decode("utf-8", "surrogateescape")
-    strays = len(_STRAY.findall(text))
-    if strays <= len(re.findall("[\x80-\ud7ff]", text)):
-        notes.append(f"The file is UTF-8 but for {counted(strays, 'byte')}, read as cp1252.")
-        return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), text)
-    guess = _legacy_encoding(raw)
-    notes.append(
-        f"The file is not UTF-8, and was read as {guess}. If names look wrong, use mv.read_table(path, encoding=...)."
+def _end(file: IO[bytes], head: Records, delimiter: str, reading: Reading) -> int:
+    """The byte past the last row of values."""
+    size = file.seek(0, io.SEEK_END)
+    file.seek(offset := head.offsets[0] if size <= head.offsets[-1] else max(size - _TAIL, head.offsets[0]))
+    tail = file.read().rstrip(b"\x1a\0")
+    if offset > head.offsets[0]:
+        # From the start of a line, and one that is not inside a quoted cell: an even number of quotes follows it.
+        skip = tail.find(b"\n") + 1 or len(tail)
+        while tail.count(b'"', skip) % 2:
+            skip = tail.find(b"\n", skip) + 1 or len(tail)
+        offset, tail = offset + skip, tail[skip:]
+    rows, offsets = dialects.records(tail, delimiter, offset)
+    if offsets[-1] < offset + len(tail):
+        return size
+    width = Counter(map(len, rows)).most_common(1)[0][0] if delimiter == SPACES and rows else None
+    return offsets[len(rows) - layout.n_lines_below(rows, width, reading)]
+
+
+def _cut_by_position(file: IO[bytes], head: Records, top: layout.Top, stop: int, reading: Reading) -> IO[bytes] | None:
+    """As CSV, if the columns are lined up, but blank cells or spaces in cells keep spaces from parting them."""
+    file.seek(start := head.offsets[top.body])
+    lines = [line for line in file.read(min(stop, head.offsets[-1]) - start).decode().splitlines() if line.strip()]
+    if top.names is not None:
+        file.seek(head.offsets[top.start])
+        lines.insert(0, re.sub("^#", " ", file.readline().decode().rstrip()))
+    if len(lines) < 3 or not any("  " in line for line in lines) or any('"' in line or "\t" in line for line in lines):
+        return None
+    spans = dialects.aligned_spans(lines)
+    if top.names is not None:  # a stretch with no name, but for the first, holds the second words of its neighbour
+        starts = [span.start for k, span in enumerate(spans) if not k or lines[0][span].strip()]
+        spans = [slice(*ends) for ends in zip_longest(starts, starts[1:])]
+    cut = [[line[span].strip() for span in spans] for line in lines]
+    widths = Counter(len(line.split()) for line in lines[1:])
+    if len(spans) < max(2, min(widths.most_common(1)[0][0], len(lines[0].split()))) or all(
+        row == line.split() for row, line in zip(cut, lines, strict=True)
+    ):
+        return None
+    reading.notes.append(
+        "The columns are told apart by their places in the lines, since spaces alone do not part them."
     )
-    try:
-        return raw.decode(guess)
-    except UnicodeError:
-        return raw.decode("latin-1")  # keeps every byte, so different labels stay different
+
+    def rows() -> Iterator[bytes]:
+        yield from map(_as_csv, cut[: top.names is not None])
+        for raw in lines_between(file, start, stop):
+            line = raw.decode().rstrip()
+            if any(
+                line[span.start - 1 : span.start + 1].count(" ") == 0 and len(line) > span.start for span in spans[1:]
+            ):
+                raise ValueError(
+                    f"In '{reading.name}', the line '{line[:60]}' is not lined up with the others. Save it as CSV."
+                )
+            yield _as_csv([line[span].strip() for span in spans])
+
+    return written(rows())
 
 
-def _legacy_encoding(raw: bytes) -> str:
-    # Western text has accents here and there; other scripts fill whole words with high bytes.
-    if not re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}", raw):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(b"\n".join(islice((line for line in raw.splitlines() if not line.isascii()), 500))).best()
-    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
-
-
-def _widths(text: str, delimiter: str) -> list[int]:
-    lines = csv.reader(io.StringIO(text[:_SAMPLE]), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return [len(row) for row in islice(lines, 1000) if row] or [1]
-    except csv.Error:
-        return [1]
-
-
-def _regularity(widths: list[int]) -> float:
-    """The share of lines with the commonest number of cells, among those that split at all."""
-    split = Counter(width for width in widths if width > 1)
-    return max(split.values(), default=0) / len(widths)
+def _as_csv(cells: Sequence[str]) -> bytes:
+    return (",".join('"' + cell.replace('"', '""') + '"' for cell in cells) + "\n").encode()

@@ -1,24 +1,22 @@
-"""CSV, TSV, Excel and Parquet files as data frames."""
+"""Files as data frames: the way in."""
 
 import io
 import os
-import zipfile
-from importlib.util import find_spec
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
-from ..._checks import check_choice, check_flag
-from ..._text import listing
-from .delimited import text_grid
-from .layout import from_grid
+from ..._checks import check_choice, check_count, check_flag
+from ..._steps import meter
+from .cells import Spelling
+from .formats import read_file
+from .reading import Reading, check_size
 
 #: The key, in a data frame's `attrs`, of the notes on reading its file.
 NOTES = "mvwidget.notes"
-MOST_BYTES = 10**9
-MOST_CELLS = 10**8
-_EXCEL = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def read_table(
@@ -29,117 +27,71 @@ def read_table(
     delimiter: str | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
-    header: bool | None = None,
+    header: bool | int | None = None,
+    row_names: bool | None = None,
+    missing_values: Iterable[object] | None = None,
 ) -> pd.DataFrame:
     """Read a file as `detect` and `explore` do, with options for what cannot be detected.
 
     Parameters
     ----------
     sheet
-        A workbook's sheet, by name or position. By default the first that holds a table.
+        A workbook's sheet, by name or position, or a file in a zip archive. By default the first that holds a table.
     encoding, delimiter
-        Of a text file.
+        Of a text file. A space stands for any run of spaces and tabs.
     decimal
         "." or ",".
     dayfirst
         Whether 01/02/2024 is in February.
     header
-        Whether the table's first row holds the names.
+        Whether the table's first row holds the names; or the number of rows that do, which are then joined.
+    row_names
+        Whether the first column of a text file has no name in the header, as R writes it.
+    missing_values
+        The spellings of missing values, in place of the usual ones such as "NA". An empty cell is always missing.
     """
     file = Path(path).expanduser()
     if not file.is_file():
         error = IsADirectoryError if file.is_dir() else FileNotFoundError
-        raise error(f"There is no file '{file}'. Give the path of a local CSV, TSV, Excel or Parquet file.")
+        raise error(f"There is no file '{file}'. Give the path of a local file, such as a CSV or a workbook.")
     check_size(file.name, file.stat().st_size)
-    options = {"decimal": decimal, "dayfirst": dayfirst, "header": header}
-    return read_bytes(file.name, file.read_bytes(), sheet=sheet, encoding=encoding, delimiter=delimiter, **options)
-
-
-def check_size(name: str, size: int, most: int = MOST_BYTES, unit: str = "bytes") -> None:
-    if size > most:
-        raise ValueError(
-            f"'{name}' holds {size:,} {unit}, past the limit of {most:,}. "
-            "Load the rows and columns that you need with pandas or Polars, and pass the data frame."
+    if decimal is not None:
+        check_choice("decimal", decimal, (".", ","))
+    if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1):
+        raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
+    if header is not None:
+        header = int(header) if isinstance(header, bool | np.bool_) else check_count("header", header, 0)
+    for name, flag in (("dayfirst", dayfirst), ("row_names", row_names)):
+        if flag is not None:
+            check_flag(name, flag)
+    spellings = [missing_values] if isinstance(missing_values, str | int | float) else missing_values
+    spelling = Spelling(decimal, dayfirst, None if spellings is None else frozenset(map(str, spellings)), of_file=True)
+    with file.open("rb") as opened:
+        return _read(
+            file.name,
+            opened,
+            spelling,
+            sheet=sheet,
+            encoding=encoding,
+            delimiter=delimiter,
+            header=header,
+            row_names=row_names,
         )
 
 
-def read_bytes(
-    name: str,
-    raw: bytes,
-    *,
-    sheet: str | int | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    **options: Any,
-) -> pd.DataFrame:
-    if options.get("decimal") is not None:
-        check_choice("decimal", options["decimal"], (".", ","))
-    for flag in ("dayfirst", "header"):
-        if options.get(flag) is not None:
-            check_flag(flag, options[flag])
-    notes: list[str] = []
-    suffix = Path(name).suffix.lower()
-    if raw.startswith(b"PAR1") or suffix == ".parquet":
-        return _parquet(name, raw)
-    # Many systems export text under an .xls name, so the content decides.
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or (suffix in _EXCEL and suffix != ".xls"):
-        grid, likely_decimal = _sheet(name, raw, sheet, notes), None
-    else:
-        grid, likely_decimal = text_grid(name, raw, encoding, delimiter, notes)
-    frame = from_grid(name, grid, notes, likely_decimal=likely_decimal, **options)
-    frame.attrs[NOTES] = notes
+def read_bytes(name: str, raw: bytes) -> pd.DataFrame:
+    return _read(name, io.BytesIO(raw), Spelling(of_file=True))
+
+
+def _read(name: str, file: IO[bytes], spelling: Spelling, **options: Any) -> pd.DataFrame:
+    with meter() as report:
+        reading = Reading(name, report, spelling, **options)
+        try:
+            frame = read_file(file, reading)
+        except MemoryError:
+            raise ValueError(
+                f"'{name}' does not fit in the memory that is free. "
+                "Load the rows and columns that you need with pandas or Polars, and pass the data frame."
+            ) from None
+    frame.attrs[NOTES] = list(dict.fromkeys(reading.notes))
     return frame
-
-
-def _require(module: str, extra: str, name: str) -> None:
-    if find_spec(module) is None:
-        raise ImportError(
-            f"Reading '{name}' needs the '{extra}' extra. Install mvwidget[{extra}], "
-            f"or run: pip install {module.replace('_', '-')}"
-        )
-
-
-def _unreadable(name: str, form: str, error: Exception) -> ValueError:
-    return ValueError(f"'{name}' could not be read as {form} ({error}). Save it again, or as CSV.")
-
-
-def _parquet(name: str, raw: bytes) -> pd.DataFrame:
-    _require("pyarrow", "parquet", name)
-    import pyarrow
-    from pyarrow import parquet
-
-    try:
-        file = parquet.ParquetFile(io.BytesIO(raw))
-        check_size(name, file.metadata.num_rows * file.metadata.num_columns, MOST_CELLS, "cells")
-        frame: pd.DataFrame = file.read().to_pandas(integer_object_nulls=True)
-    except (pyarrow.ArrowException, OSError) as error:
-        raise _unreadable(name, "Parquet", error) from error
-    return frame
-
-
-def _sheet(name: str, raw: bytes, sheet: str | int | None, notes: list[str]) -> pd.DataFrame:
-    _require("python_calamine", "excel", name)
-    from python_calamine import CalamineError
-
-    try:
-        if zipfile.is_zipfile(io.BytesIO(raw)):
-            with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-                check_size(name, sum(entry.file_size for entry in archive.infolist()), unit="bytes once unpacked")
-        with pd.ExcelFile(io.BytesIO(raw), engine="calamine") as book:
-            names = book.sheet_names
-            if sheet is not None and sheet not in (*names, *range(len(names))):
-                raise ValueError(f"'{name}' has no sheet {sheet!r}. Choose {listing(names, last='or', limit=12)}.")
-            for chosen in names if sheet is None else [sheet]:
-                cells = pd.read_excel(book, chosen, header=None, dtype=object, na_filter=False)
-                if min(cells.shape) >= 2:
-                    break
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise _unreadable(name, "a workbook", error) from error
-    if sheet is None and len(names) > 1:
-        notes.append(f"Read the sheet '{chosen}', of {listing(names)}. mv.read_table(path, sheet=...) reads another.")
-    # A trailing zero keeps a true decimal such as 1.234 from being taken for thousands.
-    return cells.map(
-        lambda cell: (
-            f"{cell}0" if isinstance(cell, float) and str(cell)[-4:-3] == "." and "e" not in str(cell) else str(cell)
-        )
-    )
