@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
 
 
@@ -16,6 +17,16 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print(flush=True)
+
+
+def record(name: str, rows: Iterable[dict[str, object]], *, is_full: bool) -> None:
+    """Print each row as it comes. Those of a study at its full size also go to a CSV beside this file."""
+    kept = []
+    for row in rows:
+        kept.append({key: round(float(value), 4) if isinstance(value, float) else value for key, value in row.items()})
+        print(*kept[-1].values(), sep="\t", flush=True)
+    if is_full:
+        pd.DataFrame(kept).to_csv(Path(__file__).with_name(f"{name}.csv"), index=False)
 
 
 def hardware() -> str:

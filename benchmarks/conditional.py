@@ -1,14 +1,12 @@
 """False alarms and power with covariates, with rows that depend on each other, and of interactions.
 
-python -m benchmarks.conditional given|target|series|subjects|panels [runs] [seed] prints a table.
-At the default 1,000 runs it also writes it beside this file as a CSV.
+python -m benchmarks.conditional given|target|series|subjects|panels [runs] [seed]
 """
 
 import sys
 import zlib
 from collections.abc import Callable
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -23,7 +21,7 @@ from mvwidget.stats.adjust import adjusted
 from tests import dependent_rows
 from tests.designs import ADDITIVE, ADDITIVE_UNSEEN, GIVEN, GIVEN_UNSEEN
 
-from .common import in_parallel, table
+from .common import in_parallel, record
 from .level import ALPHAS, too_high
 
 SIZES = (60, 300, 3000)
@@ -89,7 +87,4 @@ def rates(study: str, name: str, n: int, runs: int, seed: int) -> list[dict[str,
 if __name__ == "__main__":
     study, runs, seed = sys.argv[1], *map(int, [*sys.argv[2:], *["1000", "0"][len(sys.argv) - 2 :]])
     cells = [(study, name, n, runs, seed) for designs in STUDIES[study][1:] for name in designs for n in SIZES]
-    frame = pd.DataFrame([row for rows in in_parallel(rates, cells) for row in rows]).round(3)
-    table(frame.columns, frame.to_numpy())
-    if runs == 1000:
-        frame.to_csv(Path(__file__).with_name(f"{study}.csv"), index=False)
+    record(study, (row for rows in in_parallel(rates, cells) for row in rows), is_full=runs == 1000)

@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -19,9 +20,10 @@ from mvwidget.stats.nulls.hypothesis import Draw, Draws
 from mvwidget.stats.nulls.shuffles import Resamples, Shuffles
 from tests.marginals import MARGINALS, independent
 
-from .common import in_parallel, table
+from .common import in_parallel, record
 
 SIZES = (20, 100, 500)
+CELLS = list(product(MARGINALS, SIZES))
 ALPHAS = np.array([0.05, 0.01])
 BARS = np.array([0.075, 0.02])
 BATCHES = [(10, order) for order in range(2, 9)] + [(30, 2), (30, 3)]
@@ -100,40 +102,24 @@ def too_high(rate: np.ndarray, runs: int) -> bool:
     return bool((rate > BARS + 2 * np.sqrt(BARS * (1 - BARS) / runs)).any())
 
 
-def shown(rate: np.ndarray, runs: int) -> str:
-    text = f"{100 * rate[0]:.1f} / {100 * rate[1]:.1f}"
-    return f"**{text}**" if too_high(rate, runs) else text
+def row(cell: tuple[str, int], n: int, test: object, method: str, rate: np.ndarray) -> dict[str, object]:
+    rates = {f"false at {alpha}": own for alpha, own in zip(ALPHAS, rate.tolist(), strict=True)}
+    return {"marginals": cell[0], "N": cell[1], "variables": n, "test": test, "method": method, **rates}
 
 
-def batches(runs: int) -> None:
-    cells = [(marginal, size) for marginal in MARGINALS for size in SIZES]
-
-    def rows() -> Iterator[list[object]]:
-        for cell, rates in zip(cells, in_parallel(batch_rates, [(*cell, runs) for cell in cells]), strict=True):
-            worst = np.max([rates["conservative", *batch] for batch in BATCHES], axis=0)
-            yield [*cell, *(shown(rates["moments", *batch], runs) for batch in BATCHES), shown(worst, runs)]
-
-    table(
-        ["marginals", "N", *(f"{order} of {n}" for n, order in BATCHES), "`conservative`, worst batch"],
-        rows(),
-    )
+def batches(runs: int) -> Iterator[dict[str, object]]:
+    for cell, rates in zip(CELLS, in_parallel(batch_rates, [(*cell, runs) for cell in CELLS]), strict=True):
+        yield from (row(cell, n, order, method, rate) for (method, n, order), rate in rates.items())
 
 
-def global_tests(runs: int) -> None:
-    cells = [(marginal, size) for marginal in MARGINALS for size in SIZES]
-    for n, kinds in GLOBAL.items():
-        results = in_parallel(global_rates, [(*cell, n, runs) for cell in cells])
-        rows = (
-            [
-                *cell,
-                *(shown(rates["auto", kind], runs) + " ᵖ" * bool(rates["permuted", kind][0] > 0.5) for kind in kinds),
-                shown(rates["auto", "combined"], runs),
-                shown(np.max([rates["conservative", kind] for kind in kinds], axis=0), runs),
-            ]
-            for cell, rates in zip(cells, results, strict=True)
-        )
-        table([f"{n} variables", "N", *kinds, "combined", "`conservative`, worst kind"], rows)
+def global_tests(runs: int) -> Iterator[dict[str, object]]:
+    tasks = [(*cell, n, runs) for n in GLOBAL for cell in CELLS]
+    for (*cell, n, _), rates in zip(tasks, in_parallel(global_rates, tasks), strict=True):
+        for method, kind in [*product(("auto", "conservative"), GLOBAL[n]), ("auto", "combined")]:
+            permuted = method == "auto" and bool(rates["permuted", kind][0] > 0.5)
+            yield row(cell, n, kind, method, rates[method, kind]) | {"mostly permutations": permuted}
 
 
 if __name__ == "__main__":
-    {"batches": batches, "global": global_tests}[sys.argv[1]](int(sys.argv[2]) if len(sys.argv) > 2 else 1000)
+    study, runs = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 1000
+    record(study, {"batches": batches, "global": global_tests}[study](runs), is_full=runs == 1000)

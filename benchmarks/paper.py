@@ -1,11 +1,11 @@
 """The paper's tables of power and detection rates beside ours: python -m benchmarks.paper [runs] [tables]
 
-paper.csv holds the rates printed in Böttcher (2020), each from 1,000 runs.
+printed.csv holds the rates printed in Böttcher (2020), each from 1,000 runs.
 """
 
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from mvwidget._steps import without_bars
 from mvwidget.data.frames import VECTORS
 from mvwidget.stats.nulls.chi2 import chi2_tail
 
-from .common import in_parallel, table
+from .common import in_parallel, record
 
 RESAMPLES = 300
 #: From this many variables on, 50 runs share one sample's resamples, as in the paper's largest table.
@@ -104,32 +104,36 @@ def row_rates(
     return rates
 
 
-def compared(ours: float, paper: float, runs: int) -> str:
-    """Bold if the two differ by more than three standard errors."""
+def is_apart(ours: float, paper: float, runs: int) -> bool:
+    """Whether the two differ by more than three standard errors."""
     pooled = (ours * runs + paper * 1000) / (runs + 1000)
-    apart = abs(ours - paper) > 3 * np.sqrt(pooled * (1 - pooled) * (1 / runs + 1 / 1000)) + 1 / runs
-    text = f"{ours:.2f} ({paper:.2f})"
-    return f"**{text}**" if apart else text
+    return bool(abs(ours - paper) > 3 * np.sqrt(pooled * (1 - pooled) * (1 / runs + 1 / 1000)) + 1 / runs)
 
 
-def main(runs: int, names: list[str]) -> None:
-    printed = pd.read_csv(Path(__file__).with_name("paper.csv"), dtype={"variant": str, "n_variables": str}).fillna("")
-    rows = {
-        name: list(printed[printed.table == name].groupby(["variant", "n_samples", "n_variables"], sort=False))
-        for name in names
-    }
-    results = in_parallel(
-        row_rates, [(name, *key, row.column.tolist(), runs) for name in names for key, row in rows[name]]
+def rows(runs: int, names: list[str]) -> Iterator[dict[str, object]]:
+    printed = pd.read_csv(Path(__file__).with_name("printed.csv"), dtype={"variant": str, "n_variables": str}).fillna(
+        ""
     )
-    for name in names:
-        print(f"### {name[0].upper() + name[1:] if name.isascii() else name}\n")
-        lines = []
-        for ((variant, n_samples, n_variables), row), rates in zip(rows[name], results, strict=False):
-            setting = ", ".join(filter(None, [variant, f"N = {n_samples}", n_variables and f"n = {n_variables}"]))
-            cells = (compared(rates[column], paper, runs) for column, paper in zip(row.column, row.paper, strict=True))
-            lines.append([setting, *cells, f"{rates['default']:.2f}"])
-        table(["", *rows[name][0][1].column, f"default {TABLES[name][2]}"], lines)
+    keys = ["table", "variant", "n_samples", "n_variables"]
+    settings = list(printed[printed.table.isin(names)].groupby(keys, sort=False))
+    results = in_parallel(row_rates, [(*key, cells.column.tolist(), runs) for key, cells in settings])
+    for (key, cells), rates in zip(settings, results, strict=True):
+        setting = dict(zip(keys, key, strict=True))
+        for column, paper in zip(cells.column, cells.paper, strict=True):
+            yield setting | {
+                "column": column,
+                "ours": rates[column],
+                "paper": paper,
+                "apart": is_apart(rates[column], paper, runs),
+            }
+        yield setting | {
+            "column": f"default {TABLES[key[0]][2]}",
+            "ours": rates["default"],
+            "paper": None,
+            "apart": None,
+        }
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 400, sys.argv[2:] or list(TABLES))
+    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+    record("paper", rows(runs, sys.argv[2:] or list(TABLES)), is_full=runs == 400 and not sys.argv[2:])

@@ -8,7 +8,7 @@ import numpy as np
 
 import mvwidget as mv
 
-from .common import in_parallel, table
+from .common import in_parallel, record
 
 Draw = Callable[..., np.ndarray]
 
@@ -44,7 +44,7 @@ CASES: list[tuple[str, int, Draw]] = [
 ]
 
 
-def rates(index: int, runs: int) -> list[str]:
+def rates(index: int, runs: int) -> dict[str, object]:
     name, n, draw = CASES[index]
     rng, hits = np.random.default_rng([1, index]), np.zeros(3)
     for _ in range(runs):
@@ -57,10 +57,10 @@ def rates(index: int, runs: int) -> list[str]:
             joint(method="moments").rejected,
             searched <= 0.05,
         ]
-    return [name, str(n), *(f"{count / runs:.3f}" for count in hits)]
+    methods = "permutation", "moments", "moments in detect"
+    return {"alternative": name, "N": n, **dict(zip(methods, (hits / runs).tolist(), strict=True))}
 
 
 if __name__ == "__main__":
     runs = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    header = ["alternative", "N", "permutation", "`moments`", "`moments` in `detect`"]
-    table(header, in_parallel(rates, [(index, runs) for index in range(len(CASES))]))
+    record("power", in_parallel(rates, [(index, runs) for index in range(len(CASES))]), is_full=runs == 1000)
