@@ -1,7 +1,13 @@
-"""From slider to redrawn graph, and from Stop to stopped, in real JupyterLab: python -m benchmarks.latency"""
+"""From slider to redrawn graph, and from Stop to stopped, in real JupyterLab: python -m benchmarks.latency
 
+With another checkout's folder, it times the first picture of ames in both instead.
+"""
+
+import sys
 import tempfile
+import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -99,6 +105,23 @@ def rows(lab: Lab) -> Iterator[list[str]]:
         yield [name, f"{np.median(times):.0f} ms", f"at most {max(times):.0f} ms", "", ""]
 
 
+def first_picture(lab: Lab, folder: str) -> list[str]:
+    """From running the cell to the first drawn finding. Each checkout has shown a widget before."""
+    lab.ask(
+        f"import sys\nsys.path.insert(0, {str(Path(__file__).parents[1])!r})\nfrom tests.tables import real\n"
+        f"from benchmarks.against import checkout\nother, ames = checkout({str(Path(folder).resolve())!r}), real('modeldata/ames')\n0"
+    )
+    times: dict[str, list[float]] = {"mv": [], "other": []}
+    for package, table_name in product(times, ["quine", "ames", "ames", "ames"]):
+        lab.clear()
+        start = time.perf_counter()
+        lab.run(f"w = {package}.explore({table_name})\nw").locator("[data-finding]").first.wait_for(state="attached")
+        times[package].append(time.perf_counter() - start)
+        lab.ask("w.close()\n0")
+    here, there = (np.median(own[1:]) for own in times.values())
+    return [f"{here:.2f} s", f"{there:.2f} s", f"{here / there:.2f}"]
+
+
 if __name__ == "__main__":
     print(hardware(), end="\n\n")
     with (
@@ -107,4 +130,7 @@ if __name__ == "__main__":
         chromium() as browser,
         Lab.opened(browser, server) as lab,
     ):
-        table(["", "median", "90th percentile", "trivial widget", "ratio"], rows(lab))
+        if sys.argv[1:]:
+            table(["first picture of ames", "there", "ratio"], [first_picture(lab, sys.argv[1])])
+        else:
+            table(["", "median", "90th percentile", "trivial widget", "ratio"], rows(lab))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .widgets.explorer import Explorer, explore
     from .widgets.playground import playground
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "DependogramView",
     "EvidenceView",

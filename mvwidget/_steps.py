@@ -1,6 +1,7 @@
 """Long work as generators, so that it can be shown, paused and stopped without threads."""
 
 import math
+import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
@@ -53,7 +54,9 @@ def meter(*, shown: bool = True) -> Iterator[Callable[[Progress], None]]:
         if time.monotonic() > due:
             from tqdm import tqdm
 
-            bar = bar or tqdm(total=1.0, leave=False, bar_format="{l_bar}{bar}|")
+            # A notebook paints the error stream red, and keeps the strip when the bar has gone.
+            stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+            bar = bar or tqdm(total=1.0, leave=False, file=stream, bar_format="{l_bar}{bar}|")
             bar.n, due = min(progress.fraction, 1.0), time.monotonic() + 0.5
             bar.set_description(progress.label)
 

@@ -7,16 +7,70 @@ from nbclient import NotebookClient
 from nbconvert import HTMLExporter, MarkdownExporter
 
 ROOT = Path(__file__).parent.parent
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+#: What each says in its text, and then in its answer. They are checked in the notebook's own names.
+CLAIMS = {
+    "quickstart": [
+        "w.result.explained().set_index('variables').given[[('island', 'body_mass_g')]].item() == ('species',)",
+        "'doi:10.1515' in open('penguins.html').read()",
+        "{('bill_length_mm', 'sex'), ('bill_depth_mm', 'sex')} <= {f.variables for f in within.findings}",
+    ],
+    "1": ["[f.order for f in noisy.findings] == [3]", "[f.order for f in five.findings] == [5]"],
+    "2": [
+        "np.isclose(statistic, mv.multivariance({'x': x, 'y': y})) and abs(np.corrcoef(x, y)[0, 1]) < 1e-12",
+        "pvalue > 0.05 and 0.8 < shuffled.mean() < 1.3",
+        "np.isclose(tenfold.statistic, 10 * statistic) and tenfold.pvalue < 0.001",
+    ],
+    "3": [
+        "[sum(f.order == 3 for f in result.findings) for result in (full, clustered)] == [27, 1]",
+        "('X3', 'X4', 'X5', 'X11', 'X12') in of_five",
+    ],
+    "4": [
+        "study.rate[:3].between(0.78, 1).all() and (study.rate[3:] < 0.13).all()",
+        "{0.005 < s.alpha_range[0] < s.alpha_range[1] < 0.05 for s in stages if s.findings[-1].order == 3} == {True}",
+        "round(chance, 2) == 0.19",
+    ],
+    "5": [
+        "berkeley.explained()[['variables', 'given']].values.tolist() == [[('Admit', 'Gender'), ('Dept',)]]",
+        "(overall.findings[0].direction, within.findings[0].direction) == (-1, 1)",
+        "[name for name, p in pvalues.items() if p < 0.05] == ['A']",
+    ],
+    "6": [
+        "('Class', 'Sex', 'Survived') in [f.variables for f in w.result.findings if f.kind == 'interaction']",
+        "pvalues[0] > 0.05 and pvalues[1] < 0.001",
+    ],
+    "7": [
+        "mv.detect(pair).findings[0].pvalue < 1e-4 and mv.detect(pair).advice[0].options == {'time': True}",
+        "study.rate.iloc[2] > 0.9 and study.rate.iloc[0] < study.rate.iloc[2] and (study.rate[3:] <= 0.14).all()",
+        "pvalues[0] < 0.001 < 0.05 < pvalues[1]",
+    ],
+    "8": [
+        "tails.rate.iloc[2] < 0.3 and tails.rate.iloc[5] > 0.8 and tails.rate.iloc[8] > 0.8",
+        "sizes.rate.iloc[8] < 0.5 and sizes.rate.iloc[11] > 0.9",
+        "rates['one pair', 10] > 0.9 and rates['parity', 1] > 0.8 and rates['parity', 10] < 0.2",
+    ],
+}
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
-def test_a_lesson_runs_and_has_a_question_a_picture_and_an_exercise(path, tmp_path):
-    notebook = NotebookClient(nbformat.read(path, 4), timeout=300).execute(cwd=tmp_path)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert not any("Warning" in output.get("text", "") for output in outputs)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_lesson_and_its_answer_run_and_bear_out_what_they_say(path, tmp_path):
+    notebook = nbformat.read(path, 4)
     assert re.search(r"\*\*.*\?\*\*", notebook.cells[0].source)
-    assert any("## Exercise" in cell.source for cell in notebook.cells)
+    (answer,) = re.findall(
+        r"## Exercise.*<details>.*```python\n(.*)```\s*</details>", notebook.cells[-1].source, re.DOTALL
+    )
+    claims = CLAIMS[path.stem.partition("-")[0]]
+    notebook.cells += map(nbformat.v4.new_code_cell, [answer, f"print([c for c in {claims!r} if not eval(c)])"])
+    NotebookClient(notebook, timeout=300).execute(cwd=tmp_path)
+    assert notebook.cells[-1].outputs[0].text == "[]\n"
+    assert not any(output.get("name") == "stderr" for cell in notebook.cells for output in cell.get("outputs", ()))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_lesson_stores_its_pictures_and_no_widget_state(path):
+    text, cells = path.read_text(), nbformat.read(path, 4).cells
+    assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
+    assert ('"image/png"' in text, "jupyter.widget" in text, len(text.encode()) < 400_000) == (True, False, True)
 
 
 def test_a_converted_notebook_shows_the_static_picture(tmp_path):

@@ -1,7 +1,7 @@
 """Real tables and the paper's examples, as data frames. `truth` gives the structure that a sample was built with."""
 
 from .datasets import admissions, penguins, quine, titanic
-from .gaussian import autoregressive, band, block, dependogram, equicorrelated, log_square
+from .gaussian import autoregressive, band, block, chain, common_cause, dependogram, equicorrelated, log_square
 from .parity import cauchy_coins, coin_triples, coins, iterated, perturbed_coins, ring, several, star, tetrahedron
 from .truths import truth
 
@@ -11,8 +11,10 @@ __all__ = [
     "band",
     "block",
     "cauchy_coins",
+    "chain",
     "coin_triples",
     "coins",
+    "common_cause",
     "dependogram",
     "equicorrelated",
     "iterated",

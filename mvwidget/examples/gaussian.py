@@ -69,3 +69,17 @@ def dependogram(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
     values[:, 0] = np.abs(values[:, 0]) * np.sign(values[:, 1] * values[:, 2])
     values[:, 4] = (values[:, 3] + np.sqrt(3) * values[:, 4]) / 2
     return sample(values, [(3, 4), (0, 1, 2)])
+
+
+def chain(n_samples: int, n_variables: int = 4, *, rho: float = 0.8, rng: Seed = None) -> pd.DataFrame:
+    """X1 → X2 → X3 → …: each is `rho` times the one before, plus noise. Only neighbours are linked directly."""
+    i, j = _positions(n_variables)
+    values, dependent, _ = _normal(n_samples, _rho(rho) ** np.abs(i - j), rng)
+    return sample(values, dependent, direct=[(k, k + 1) for k in range(n_variables - 1)])
+
+
+def common_cause(n_samples: int, n_variables: int = 4, *, rho: float = 0.8, rng: Seed = None) -> pd.DataFrame:
+    """Each of X2, X3, … is `rho` times X1, plus noise. They are linked directly only to X1."""
+    i, j = _positions(n_variables)
+    values, dependent, _ = _normal(n_samples, _rho(rho) ** np.where(i * j, 2, 1), rng)
+    return sample(values, dependent, direct=[(0, k) for k in range(1, n_variables)])

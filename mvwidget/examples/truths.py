@@ -9,6 +9,7 @@ from .._checks import check_choice
 from ..data.frames import VECTORS
 from ..search.clusters import formed_by, merged
 from ..search.finding import Parts
+from ..search.options import STRUCTURES
 from ..stats.distances.members import Member
 
 _TRUTH = "mvwidget.truth"
@@ -23,26 +24,33 @@ class _Shared(tuple[Any, ...]):
         return self
 
 
-def sample(values: Any, dependent: Iterable[Sequence[int]], dimension: int = 1) -> pd.DataFrame:
-    """A frame of X1, X2, … that knows its minimal dependent sets."""
+def sample(
+    values: Any, dependent: Iterable[Sequence[int]], dimension: int = 1, direct: Sequence[tuple[int, int]] | None = None
+) -> pd.DataFrame:
+    """A frame of X1, X2, … that knows its minimal dependent sets, and perhaps which of the pairs are direct."""
     names = [f"X{i + 1}" for i in range(values.shape[1] // dimension)]
     vectors = {name: [f"{name}[{k}]" for k in range(dimension)] for name in names if dimension > 1}
     frame = pd.DataFrame(values, columns=[part for name in names for part in vectors.get(name, [name])])
     sets = sorted((tuple(map(int, members)) for members in dependent), key=lambda members: (len(members), members))
-    frame.attrs = {_TRUTH: _Shared((tuple(frame.columns), tuple(names), sets)), VECTORS: vectors}
+    frame.attrs = {_TRUTH: _Shared((tuple(frame.columns), tuple(names), sets, direct)), VECTORS: vectors}
     return frame
 
 
 def true_rounds(frame: pd.DataFrame, structure: str) -> list[Round]:
     """What a search that never errs would find, batch by batch."""
-    check_choice("structure", structure, ("clustered", "full"))
+    check_choice("structure", structure, STRUCTURES)
     known = getattr(frame, "attrs", {}).get(_TRUTH)
     if known is None or known[0] != tuple(frame.columns):
         raise ValueError(
             "The true structure of these data is not known. Use a whole sample from a generator in mv.examples."
         )
-    _, names, sets = known
-    if structure == "full":
+    _, names, sets, direct = known
+    if structure == "direct":
+        ends = [i for members in sets if len(members) == 2 for i in members]
+        if direct is None and len(set(ends)) < len(ends):  # otherwise nothing could explain a pair
+            raise ValueError("The true direct links of these data are not known. Use structure='full'.")
+        sets = [members for members in sets if len(members) > 2 or direct is None or members in direct]
+    if structure != "clustered":
         return [[tuple((i,) for i in s) for s in sets if len(s) == order] for order in sorted(set(map(len, sets)))]
     rounds: list[Round] = []
     clusters: tuple[Member, ...] = tuple((i,) for i in range(len(names)))
@@ -72,9 +80,9 @@ def truth(frame: pd.DataFrame, *, structure: str = "clustered") -> list[tuple[tu
 
 
 def is_right(found: list[Round], true: list[Round], structure: str) -> bool:
-    """Full: the same findings. Clustered: each merging step has the true order and gives the true clusters."""
+    """Full and Direct: the same findings. Clustered: each merging step has the true order and clusters."""
 
     def outcome(findings: Round) -> object:
         return len(findings[0]), formed_by(findings)
 
-    return found == true if structure == "full" else list(map(outcome, found)) == list(map(outcome, true))
+    return found == true if structure != "clustered" else list(map(outcome, found)) == list(map(outcome, true))

@@ -40,7 +40,8 @@ def plot_rates(study: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.axhline(study.alpha.iloc[0], color=MUTED, linestyle=":", linewidth=1, label=f"α = {study.alpha.iloc[0]:g}")
     top = max(0.15, 1.2 * study.high.max()) if (study.quantity == "size").all() else 1.03
-    ax.set(xlabel="sample size", ylabel=" or ".join(study.quantity.unique()), ylim=(0, min(top, 1.03)))
+    quantities = " or ".join(study.quantity.unique()).replace("size", "false-alarm rate")
+    ax.set(xlabel="rows", ylabel=quantities, ylim=(0, min(top, 1.03)))
     for text in ax.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1)).get_texts():
         text.set_parse_math(False)
     open_frame(ax)

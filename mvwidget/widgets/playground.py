@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
-from typing import Any
 
 import ipywidgets as ui
 import numpy as np
@@ -20,7 +19,7 @@ from ..examples.truths import true_rounds
 from ..result import Structure
 from ..search.analysis import Analysis
 from ..search.finding import Parts, title
-from ..search.options import SearchOptions
+from ..search.options import STRUCTURES, SearchOptions
 from ..search.searches import search
 from ..views.drawing import Caption, Drawing, Scene
 from ..views.graph import build
@@ -38,6 +37,8 @@ _EXAMPLES: dict[str, tuple[Callable[..., pd.DataFrame], int, int]] = {
     "iterated": (examples.iterated, 6, 10),
     "ring": (examples.ring, 4, 10),
     "several": (examples.several, 5, 5),
+    "chain": (examples.chain, 2, 2),
+    "common cause": (examples.common_cause, 2, 2),
 }
 
 
@@ -48,6 +49,7 @@ class Tally:
     with_false: int = 0
     #: The sum of the searches' own chances of a false finding.
     expected: float = 0.0
+    batches: int = 0
 
 
 class _Picture(View):
@@ -80,7 +82,7 @@ class Playground(ui.VBox):  # type: ignore[misc]
         self.alpha = ui.SelectionSlider(
             options=[0.001, 0.01, 0.05, 0.1, 0.2], value=0.05, description="Level α", **slow
         )
-        self.structure = ui.Dropdown(options=["clustered", "full"], description="Structure", style=style)
+        self.structure = ui.Dropdown(options=list(STRUCTURES), description="Structure", style=style)
         self.shuffle = ui.Checkbox(description="Shuffle the columns", indent=False)
         once, many = (
             ui.Button(description="Draw again", button_style="primary"),
@@ -92,6 +94,7 @@ class Playground(ui.VBox):  # type: ignore[misc]
         for control in controls:
             control.observe(self._restart, "value")
         self._truth, self._detected, self._matrix, self._score = _Picture(), _Picture(), ui.HTML(), ui.HTML()
+        self._score.layout.flex = "1 1 400px"
         cards = [
             _card("The truth", self._truth, 300),
             _card("Detected", self._detected, 300),
@@ -115,7 +118,7 @@ class Playground(ui.VBox):  # type: ignore[misc]
         """Draw new samples, add them to the `tally`, and show the last."""
         for _ in range(check_count("times", times, 1)):
             found, true = self._draw_once()
-            self._score.value = _score(self.tally, self.shuffle.value)
+            self._score.value = _score(self.tally, self.shuffle.value, self._true_rounds()[1])
         self._show(found, true)
 
     def _draw_once(self) -> tuple[list[list[Parts]], list[list[Parts]]]:
@@ -126,17 +129,31 @@ class Playground(ui.VBox):  # type: ignore[misc]
             self._rng.permuted(values, axis=0) if self.shuffle.value else values, columns=self._sample.columns
         )
         settings = SearchOptions(
-            self.structure.value, alpha=self.alpha.value, max_order=orders[self.structure.value == "full"]
+            self.structure.value, alpha=self.alpha.value, max_order=orders[self.structure.value != "clustered"]
         )
         record = finish(search(Analysis(prepare(self.data, screen=False)), settings))
         self.result = Structure(record)
-        found, true = record.rounds, [] if self.shuffle.value else true_rounds(self._sample, settings.structure)
+        found, true = record.rounds, [] if self.shuffle.value else self._true_rounds()[0]
         ours, truths = _flat(found), _flat(true)
         self.tally.draws += 1
         self.tally.exact += ours == truths
         self.tally.with_false += bool(ours - truths)
         self.tally.expected += self.result.error_probability
+        self.tally.batches += len(record.batches)
         return found, true
+
+    def _true_rounds(self) -> tuple[list[list[Parts]], str]:
+        """And a remark, where they are not what the example's name suggests."""
+        if self.structure.value != "direct":
+            return true_rounds(self._sample, self.structure.value), ""
+        full = true_rounds(self._sample, "full")
+        try:
+            direct = true_rounds(self._sample, "direct")
+        except ValueError:
+            return full, "Copies can explain each other, so the truth shown is Full's."
+        if self.noise.value and direct != full:
+            return full, "A noisy reading of a variable explains a link only in part, so all pairs are truly direct."
+        return direct, ""
 
     def _show(self, found: list[list[Parts]], true: list[list[Parts]]) -> None:
         names, clustered = self.result.variables, self.structure.value == "clustered"
@@ -152,10 +169,13 @@ class Playground(ui.VBox):  # type: ignore[misc]
 
         if self._drawn_for != (self.example.value, self.structure.value):
             self._drawing, self._drawn_for = Drawing(names), (self.example.value, self.structure.value)
-            scene(true_rounds(self._sample, self.structure.value), set(), "")  # both graphs take the truth's layout
+            scene(self._true_rounds()[0], set(), "")  # both graphs take the truth's layout
         self._truth.show(scene(true, ours, "miss"))
         self._detected.show(scene(found, truths, "false"))
         self._matrix.value = _correlations(self.data)
+
+    def __repr__(self) -> str:
+        return f"<Playground: {self.example.value}. Run the cell to draw samples.>"
 
     def close(self) -> None:
         """Close the playground and its parts."""
@@ -176,16 +196,23 @@ def _flat(rounds: list[list[Parts]]) -> set[Parts]:
     return {parts for findings in rounds for parts in findings}
 
 
-def _score(tally: Tally, shuffled: bool) -> str:
+def _score(tally: Tally, shuffled: bool, remark: str) -> str:
     def share(count: float) -> str:
         return f"{count / tally.draws:.0%}"
 
-    false = f"a false finding in <b>{tally.with_false}</b> ({share(tally.with_false)})"
-    if shuffled:
-        text = f"{false}; α over all the batches predicts {share(tally.expected)}"
-    else:
-        text = f"exactly right in <b>{tally.exact}</b> ({share(tally.exact)}), {false}"
-    return f'<div class="mvw-play-tally" role="status"><b>{counted(tally.draws, "draw")}</b>: {text}</div>'
+    text = f"a false finding in <b>{tally.with_false}</b> ({share(tally.with_false)})"
+    text = text if shuffled else f"exactly right in <b>{tally.exact}</b> ({share(tally.exact)}), {text}"
+    batches = counted(round(tally.batches / tally.draws), "batch", "batches")
+    why = f"A search runs about {batches} of tests, and α applies to each. That predicts"
+    why += (
+        f" {share(tally.expected)}."
+        if shuffled
+        else f" up to {share(tally.expected)}, and more where a real dependence is missed. {remark}"
+    )
+    return (
+        f'<div class="mvw-play-tally" role="status"><b>{counted(tally.draws, "draw")}</b>: {text}'
+        f'<div class="mvw-play-why">{why}</div></div>'
+    )
 
 
 def _correlations(data: pd.DataFrame) -> str:
@@ -196,16 +223,17 @@ def _correlations(data: pd.DataFrame) -> str:
         text = f"{round(value, 1) + 0.0:.1f}".replace("-", "−")
         return f'<div style="background:{shade}" title="{value:.2f}">{text if small else ""}</div>'
 
-    names: list[Any] = [f"<b>{escape(name)}</b>" for name in data.columns] if small else []
+    # Where there is little room, the columns are known by their numbers.
+    names = [f"<b>{escape(name if len(matrix) < 10 else name.removeprefix('X'))}</b>" for name in data.columns]
     cells = [
-        "<b></b>" * small,
+        "<b></b>",
         *names,
         *("".join([*names[i : i + 1], *map(cell, row)]) for i, row in enumerate(matrix)),
     ]
     strongest = np.abs(matrix - np.diag(np.diag(matrix))).max()
     return (
         f'<div class="mvw-play-matrix" role="img" aria-label="Correlation matrix" '
-        f'style="--mvw-size:{len(matrix) + small}">'
+        f'style="--mvw-size:{len(matrix) + 1}">'
         f'{"".join(cells)}</div><div class="mvw-play-caption">Largest |r| of any pair: {strongest:.2f}</div>'
     )
 
@@ -213,8 +241,8 @@ def _correlations(data: pd.DataFrame) -> str:
 def playground(example: str = "coins", *, n_samples: int = 100, noise: float = 0.0, rng: Seed = None) -> Playground:
     """A classroom widget: draw samples with a known structure, and see what is detected.
 
-    `example` is "coins", "tetrahedron", "four coins", "dependogram", "star", "iterated", "ring" or
-    "several". `noise` is the standard deviation of normal noise added to every variable.
+    `example` is "coins", "tetrahedron", "four coins", "dependogram", "star", "iterated", "ring", "several",
+    "chain" or "common cause". `noise` is the standard deviation of normal noise added to every variable.
     """
     check_choice("example", example, list(_EXAMPLES))
     return Playground(example, check_count("n_samples", n_samples, 4), check_number("noise", noise, 0, ends="[)"), rng)

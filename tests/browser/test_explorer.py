@@ -45,29 +45,34 @@ def centre(element):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def test_the_quickstart_runs_and_its_slider_and_toggle_rerun_detection(browser, lab_server):
+def test_the_quickstart_runs_from_the_first_picture_to_a_saved_report(browser, lab_server):
     shutil.copy(Path(__file__).parents[2] / "notebooks/quickstart.ipynb", lab_server.folder)
     with Lab.opened(browser, lab_server, "quickstart.ipynb") as lab:
         lab.command("notebook:run-all-cells")
-        widget, mouse = lab.page.locator(".mvw").first, lab.page.mouse
-        expect_drawn(widget, detect(structure="full", alpha=0.015))
-        expect_drawn(lab.page.locator(".mvw").nth(1), mv.detect(mv.examples.coins(200, rng=1)))
-        slider(widget).hover()
-        (x, y), width = centre(slider(widget)), slider(widget).bounding_box()["width"]
-        mouse.down()
-        for shift, count in ((-0.4, 1), (0.35, 3)):
-            mouse.move(x + shift * width, y, steps=8)
-            eventually(lambda: len(drawn(widget)), count)  # with the button still held
-        mouse.up()
-        alpha = float(widget.locator(".mvw-level").input_value())
-        eventually(lambda: lab.ask("w.alpha"), alpha)
-        expect_drawn(widget, detect(structure="full", alpha=alpha))
-        lab.run("w.alpha = 0.01")
-        eventually(lambda: float(slider(widget).input_value()), -2)
-        expect_drawn(widget, detect(structure="full", alpha=0.01))
-        widget.get_by_role("radio", name="Clustered").check()
-        expect_drawn(widget, detect(alpha=0.01))
-        assert lab.ask("w.structure") == "clustered"
+        expect_drawn(lab.page.locator(".mvw").nth(1), mv.detect(mv.examples.penguins(), structure="direct"))
+        expect(lab.page.locator(".mvw").first.locator(".mvw-sentence").first).to_be_visible()
+        eventually((lab_server.folder / "penguins.html").exists, True)
+
+
+def test_the_slider_and_the_toggle_rerun_detection(lab):
+    widget, mouse = lab.run(TRIPLE), lab.page.mouse
+    expect_drawn(widget, detect(structure="full", alpha=0.015))
+    slider(widget).hover()
+    (x, y), width = centre(slider(widget)), slider(widget).bounding_box()["width"]
+    mouse.down()
+    for shift, count in ((-0.4, 1), (0.35, 3)):
+        mouse.move(x + shift * width, y, steps=8)
+        eventually(lambda: len(drawn(widget)), count)  # with the button still held
+    mouse.up()
+    alpha = float(widget.locator(".mvw-level").input_value())
+    eventually(lambda: lab.ask("w.alpha"), alpha)
+    expect_drawn(widget, detect(structure="full", alpha=alpha))
+    lab.run("w.alpha = 0.01")
+    eventually(lambda: float(slider(widget).input_value()), -2)
+    expect_drawn(widget, detect(structure="full", alpha=0.01))
+    widget.get_by_role("radio", name="Clustered").check()
+    expect_drawn(widget, detect(alpha=0.01))
+    assert lab.ask("w.structure") == "clustered"
 
 
 def test_a_burst_of_100_moves_ends_on_the_right_graph_with_the_nodes_in_place(lab):

@@ -43,6 +43,7 @@ def assert_clean(frame):
         CLEAN.assign(count=CLEAN["count"].astype("string") + " kg").to_csv(index=False),
         GERMAN.encode("cp1252"),
         "sep=;\n" + GERMAN,
+        f"```csv\n{TEXT}```\n",
         CLEAN.to_csv(index=False, sep="\t", na_rep="NA", date_format="%m/%d/%Y"),
         CLEAN.to_csv(index=False, sep="|", na_rep="#N/A", date_format="%d %B %Y"),
         CLEAN.to_csv(index=False, na_rep="-", date_format="%b %d, %Y"),

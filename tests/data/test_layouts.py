@@ -252,7 +252,7 @@ def test_a_surprise_far_down_a_long_file_is_dealt_with(tmp_path, line, outcome):
 def test_a_long_read_shows_progress(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(_steps, "BAR_DELAY", -1)
     read(tmp_path, "a,b\n1,2\n3,5\n")
-    assert "Reading t.csv" in capsys.readouterr().err
+    assert "Reading t.csv" in "".join(capsys.readouterr())
 
 
 def test_what_would_not_fit_is_refused_before_it_is_read(tmp_path, monkeypatch):

@@ -212,3 +212,17 @@ def test_the_playground_marks_hits_misses_and_false_findings():
     play.draw(199)
     assert (play.tally.draws, play._truth._scene["findings"]) == (200, [])
     assert play.tally.with_false == pytest.approx(play.tally.expected, abs=4 * np.sqrt(200 / 4))
+
+
+@pytest.mark.parametrize(("example", "links"), [("chain", ["12", "23", "34"]), ("common cause", ["12", "13", "14"])])
+def test_the_playground_knows_the_direct_links_and_says_why_findings_are_false(example, links):
+    play = mv.playground(example, n_samples=300, rng=0)
+    play.structure.value = "direct"
+    play.draw(9)
+    assert [finding["title"] for finding in play._truth._scene["findings"]] == [f"X{a} × X{b}" for a, b in links]
+    assert play.tally.exact >= 6
+    assert "α applies to each" in play._score.value
+    play.noise.value = 0.5
+    assert (len(play._truth._scene["findings"]), "only in part" in play._score.value) == (6, True)
+    for play.example.value, label in (("star", "<b>X9</b>"), ("several", "<b>26</b>")):
+        assert play._matrix.value.count(label) == 2

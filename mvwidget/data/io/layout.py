@@ -21,7 +21,7 @@ ROW_NAMES = "row names"
 SUMMARY_LABEL = re.compile(
     r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \d+)?:?|(average|mean|median|sd|std)\.?:?", re.IGNORECASE
 )
-_COMMENT = re.compile(r"(#+|//|%)( |$)")
+_COMMENT = re.compile(r"(#+|//|%|```\w*)( |$)")
 #: SurveyMonkey's second row, for a question of one part.
 _NO_NAMES = ("", "Response", "Open-Ended Response")
 _JUDGED = 200
