@@ -1,4 +1,4 @@
-"""The speed workloads beside another checkout, in turns in one process: python -m benchmarks.against FOLDER [A B …]
+"""The speed workloads beside another checkout, in turns in one process: python -m benchmarks.against FOLDER [words]
 
 For a commit, make the folder with: mkdir FOLDER && git archive COMMIT | tar -x -C FOLDER
 """
@@ -34,31 +34,30 @@ def full(data: object, **options: object) -> Callable[[ModuleType], object]:
 
 def workloads() -> Iterator[tuple[str, Callable[[ModuleType], object]]]:
     wide, quine = normal(1000, 100), mv.examples.quine()
-    yield "A: total, 1000 × 100", lambda package: package.total_multivariance(wide)
-    yield "B: to order 3, 300 × 30", full(normal(300, 30), max_order=3)
-    yield "C: ring, all orders, conservative", full(mv.examples.ring(100, rng=0).to_numpy(), method="conservative")
-    yield "D: pairs, 2709 × 10", full(normal(2709, 10), max_order=2)
-    yield "E: Quine, 9,999 permutations", full(quine, alpha=0.01, method="permutation", n_resamples=9999, rng=0)
-    yield "F: to order 3, 1000 × 100", full(wide, max_order=3)
+    yield "total, 1000 × 100", lambda package: package.total_multivariance(wide)
+    yield "to order 3, 300 × 30", full(normal(300, 30), max_order=3)
+    yield "ring, all orders, conservative", full(mv.examples.ring(100, rng=0).to_numpy(), method="conservative")
+    yield "pairs, 2709 × 10", full(normal(2709, 10), max_order=2)
+    yield "Quine, 9,999 permutations", full(quine, alpha=0.01, method="permutation", n_resamples=9999, rng=0)
+    yield "to order 3, 1000 × 100", full(wide, max_order=3)
     for n_samples in (100_000, 1_000_000):
         long = normal(n_samples, 10)
-        yield f"G: five-level, {n_samples:,} × 10", full(np.digitize(long, [-1.2, -0.4, 0.4, 1.2]), max_order=3)
-        yield f"G: continuous, {n_samples:,} × 10", full(long, max_order=3)
-    ames, deep, widest, pair = real("modeldata/ames"), normal(5000, 19), normal(100, 3000), normal(100_000, 2)
-    yield "H: distance correlation, 100,000 rows", lambda package: package.multicorrelation(pair)
-    yield "I: default, ames", lambda package: package.detect(ames)
-    yield "J: default, 5000 × 19", lambda package: package.detect(deep)
-    yield "K: default, 100 × 3000", lambda package: package.detect(widest)
-    yield "Default, Quine", lambda package: package.detect(quine)
-    yield "Default, 300 × 200", lambda package: package.detect(normal(300, 200))
-    yield "Global test, 300 × 5, auto", lambda package: package.independence_test(normal(300, 5))
+        yield f"five-level, {n_samples:,} × 10", full(np.digitize(long, [-1.2, -0.4, 0.4, 1.2]), max_order=3)
+        yield f"continuous, {n_samples:,} × 10", full(long, max_order=3)
+    ames, deep, widest = real("modeldata/ames"), normal(5000, 19), normal(100, 3000)
+    yield "default, ames", lambda package: package.detect(ames)
+    yield "default, 5000 × 19", lambda package: package.detect(deep)
+    yield "default, 100 × 3000", lambda package: package.detect(widest)
+    yield "default, Quine", lambda package: package.detect(quine)
+    yield "default, 300 × 200", lambda package: package.detect(normal(300, 200))
+    yield "global test, 300 × 5, auto", lambda package: package.independence_test(normal(300, 5))
 
 
-def rows(other: ModuleType, starts: list[str]) -> Iterator[list[str]]:
+def rows(other: ModuleType, words: list[str]) -> Iterator[list[str]]:
     for name, job in workloads():
-        if starts and not name.startswith(tuple(starts)):
+        if words and not any(word in name for word in words):
             continue
-        own, theirs = seconds(partial(job, mv), partial(job, other), patience=8, most_rounds=60)
+        own, theirs = seconds(partial(job, mv), partial(job, other), patience=5, most_rounds=60)
         yield [name, f"{own:.4f} s", f"{theirs:.4f} s", f"{own / theirs:.2f}"]
 
 

@@ -109,7 +109,8 @@ def first_picture(lab: Lab, folder: str) -> list[str]:
     """From running the cell to the first drawn finding. Each checkout has shown a widget before."""
     lab.ask(
         f"import sys\nsys.path.insert(0, {str(Path(__file__).parents[1])!r})\nfrom tests.tables import real\n"
-        f"from benchmarks.against import checkout\nother, ames = checkout({str(Path(folder).resolve())!r}), real('modeldata/ames')\n0"
+        "from benchmarks.against import checkout\n"
+        f"other, ames = checkout({str(Path(folder).resolve())!r}), real('modeldata/ames')\n0"
     )
     times: dict[str, list[float]] = {"mv": [], "other": []}
     for package, table_name in product(times, ["quine", "ames", "ames", "ames"]):

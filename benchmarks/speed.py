@@ -1,4 +1,4 @@
-"""Time workloads A to G beside the baseline and two peers: python -m benchmarks.speed [letters]"""
+"""Timings beside the plain definition and two peers: python -m benchmarks.speed [definition|large|peers|options]"""
 
 import sys
 import time
@@ -8,9 +8,13 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
+from sklearn.datasets import load_breast_cancer
 
 import mvwidget as mv
+from mvwidget._steps import without_bars
+from mvwidget._text import counted
 from tests import baseline
+from tests.tables import real
 
 from .common import hardware, table
 
@@ -45,159 +49,89 @@ def tested(structure: mv.Structure) -> list[list[int]]:
     return [[structure.variables.index(name) for name in names] for names in structure.tests().variables]
 
 
-def against(name: str, ours: Job, theirs: Job, target: float, what: str = "baseline") -> list[str]:
+def against(name: str, ours: Job, theirs: Job, what: str = "the definition") -> list[str]:
     own, other = seconds(ours, theirs)
-    verdict = "yes" if other / own >= target else "NO"
-    return [
-        name,
-        f"{own:.3f} s",
-        peak(ours),
-        f"{what} {other:.2f} s",
-        f"{other / own:.1f}×",
-        f"{target:g}×",
-        verdict,
-    ]
+    return [name, f"{own:.3f} s", peak(ours), f"{what}: {other:.2f} s, {other / own:.1f}×"]
 
 
-def search(name: str, data: np.ndarray, target: float, **options: object) -> list[str]:
+def search(name: str, data: np.ndarray, **options: object) -> list[str]:
     ours = partial(mv.detect, data, structure="full", **options)
     tuples = tested(ours())
-    return against(name, ours, lambda: baseline.statistics(baseline.matrices(data), tuples), target)
+    return against(name, ours, lambda: baseline.statistics(baseline.matrices(data), tuples))
 
 
-def a() -> Iterator[list[str]]:
-    data = normal(1000, 100)
+def definition() -> Iterator[list[str]]:
+    wide, quine = normal(1000, 100), mv.examples.quine()
     yield against(
-        "A: total, 1000 × 100",
-        lambda: mv.total_multivariance(data),
-        lambda: baseline.total(baseline.matrices(data)),
-        15,
+        "total, 1,000 × 100", lambda: mv.total_multivariance(wide), lambda: baseline.total(baseline.matrices(wide))
     )
-
-
-def b() -> Iterator[list[str]]:
-    yield search("B: to order 3, 300 × 30", normal(300, 30), 4, max_order=3)
-
-
-def c() -> Iterator[list[str]]:
-    yield search("C: ring, all orders, conservative", mv.examples.ring(100, rng=0).to_numpy(), 8, method="conservative")
-
-
-def d() -> Iterator[list[str]]:
-    yield search("D: pairs, 2709 × 10", normal(2709, 10), 1.5, max_order=2)
-
-
-def e() -> Iterator[list[str]]:
-    quine = mv.examples.quine()
+    yield search("to order 3, 300 × 30", normal(300, 30), max_order=3)
+    yield search("ring, all orders, conservative", mv.examples.ring(100, rng=0).to_numpy(), method="conservative")
+    yield search("pairs, 2,709 × 10", normal(2709, 10), max_order=2)
     ours = partial(mv.detect, quine, structure="full", alpha=0.01, method="permutation", n_resamples=9999, rng=0)
-    coded, tuples = (
-        quine.apply(lambda column: column if column.name == "Days" else column.cat.codes),
-        tested(ours()),
-    )
+    coded, tuples = quine.apply(lambda column: column if column.name == "Days" else column.cat.codes), tested(ours())
     yield against(
-        "E: Quine, 9,999 permutations",
-        ours,
-        lambda: baseline.permuted_statistics(baseline.matrices(coded), tuples, 9999),
-        15,
+        "Quine, 9,999 permutations", ours, lambda: baseline.permuted_statistics(baseline.matrices(coded), tuples, 9999)
     )
 
 
-def f() -> Iterator[list[str]]:
-    to_triples = partial(mv.detect, structure="full", max_order=3)
-    ours, square = partial(to_triples, normal(1000, 100)), normal(3000, 3000)
-    copy = square.copy()
-    own, product = seconds(ours, lambda: square @ copy, patience=25)
-    rate = 2 * 3000**3 / product
-    share = ours().n_tests * 1000**2 / own / rate
-    yield [
-        "F: to order 3, 1000 × 100",
-        f"{own:.2f} s",
-        peak(ours),
-        f"matmul {rate / 1e9:.0f} GFLOP/s",
-        f"{share:.0%}",
-        "40%, 1 GB",
-        "yes" if share >= 0.4 else "NO",
-    ]
-    for name, make in (
-        ("five-level", lambda x: np.digitize(x, [-1.2, -0.4, 0.4, 1.2])),
-        ("continuous", lambda x: x),
-    ):
-        short, long = (partial(to_triples, make(normal(n, 10))) for n in (100_000, 1_000_000))
-        first, second = seconds(short, long)
-        yield [
-            f"G: {name}, 100,000 × 10",
-            f"{first:.2f} s",
-            peak(short),
-            f"F {own:.2f} s",
-            f"{own / first:.1f}×",
-            "1×",
-            "yes" if first <= own else "NO",
-        ]
-        yield [
-            f"G: {name}, 1,000,000 × 10",
-            f"{second:.2f} s",
-            peak(long),
-            "a tenth of the rows",
-            f"{second / first:.1f}× the time",
-            "at most 12×",
-            "yes" if second <= 12 * first else "NO",
-        ]
+def large() -> Iterator[list[str]]:
+    long, to_triples = normal(1_000_000, 10), partial(mv.detect, structure="full", max_order=3)
+    planted = long.copy()
+    planted[:, 2] = np.abs(long[:, 2]) * np.sign(long[:, 0] * long[:, 1])
+    jobs = {
+        "default, ames, 2,930 × 74": partial(mv.detect, real("modeldata/ames")),
+        "default, 300 × 200": partial(mv.detect, normal(300, 200)),
+        "default, 100 × 3,000": partial(mv.detect, normal(100, 3000)),
+        "default, 5,000 × 19": partial(mv.detect, normal(5000, 19)),
+        "default, 1,000,000 × 10, a planted triple": partial(mv.detect, planted),
+        "to order 3, 1,000 × 100": partial(to_triples, normal(1000, 100)),
+        "to order 3, 100,000 × 10": partial(to_triples, long[:100_000]),
+        "to order 3, 1,000,000 × 10": partial(to_triples, long),
+        "exact pairs, 100,000 × 4": partial(mv.detect, long[:100_000, :4], max_order=2, exact=True),
+    }
+    for name, job in jobs.items():
+        results = []
+        (took,) = seconds(lambda job=job, results=results: results.append(job()), patience=3)
+        found = counted(len(results[0].findings), "finding")
+        yield [name, f"{took:.2f} s", peak(job), f"reaches order {results[0].order_reached}, with {found}"]
 
 
 def peers() -> Iterator[list[str]]:
     import dcor
     from hyppo.d_variate import dHsic
 
+    for n_samples in (100_000, 1_000_000):
+        x, y = np.ascontiguousarray((pair := normal(n_samples, 2)).T)
+        ours, theirs = partial(mv.multicorrelation, pair), partial(dcor.distance_correlation, x, y)
+        yield against(f"distance correlation, {n_samples:,} rows", ours, theirs, "dcor")
     wide, narrow = normal(1000, 30), normal(300, 5)
     first, second = (np.ascontiguousarray(wide.T[list(side)]) for side in zip(*combinations(range(30), 2), strict=True))
     ours = partial(mv.detect, wide, structure="full", max_order=2)
-    yield against(
-        "All pairs, 1000 × 30",
-        ours,
-        lambda: dcor.rowwise(dcor.distance_covariance_sqr, first, second),
-        1,
-        "dcor",
-    )
+    yield against("pairs, 1,000 × 30", ours, lambda: dcor.rowwise(dcor.distance_covariance_sqr, first, second), "dcor")
+    ours = partial(mv.independence_test, narrow, method="permutation", rng=0)
     theirs = partial(dHsic().test, *np.hsplit(narrow, 5), reps=999)
-    yield against(
-        "Global test, 300 × 5, 999 permutations",
-        lambda: mv.independence_test(narrow, method="permutation", rng=0),
-        theirs,
-        1,
-        "hyppo",
-    )
-    yield against("Global test, 300 × 5, auto", lambda: mv.independence_test(narrow), theirs, 1, "hyppo")
+    yield against("global test, 300 × 5, 999 permutations", ours, theirs, "hyppo")
 
 
-def memory() -> Iterator[list[str]]:
-    long = normal(1_000_000, 10)
-    long[:, 2] = np.abs(long[:, 2]) * np.sign(long[:, 0] * long[:, 1])
-    jobs = {
-        "Exact pairs, power 0.5, 25,000 × 4": partial(
-            mv.detect, normal(25_000, 4), structure="full", max_order=2, exact=True, psi=mv.psi.power(0.5)
-        ),
-        "Default, 1,000,000 × 10, a planted triple": partial(mv.detect, long),
-        "Default, 300 × 200": partial(mv.detect, normal(300, 200)),
-    }
-    for name, job in jobs.items():
-        start, result = time.perf_counter(), job()
-        took, size = time.perf_counter() - start, peak(job)
-        found = ", ".join(map(str, result.findings)) or "nothing"
-        yield [
-            name,
-            f"{took:.2f} s",
-            size,
-            "",
-            f"found {found}; order {result.order_reached}",
-            "1 GB",
-            "yes" if float(size[:-3].replace(",", "")) < 1000 else "NO",
-        ]
+def options() -> Iterator[list[str]]:
+    whole, cancer = normal(500, 40), load_breast_cancer(as_frame=True).data
+    gappy = np.where(np.random.default_rng(1).random(whole.shape) < 0.05, np.nan, whole)
+    pairs = partial(mv.detect, structure="full", max_order=2)
+    for name, ours, what, plain in (
+        ("pairwise, 500 × 40, 5% gaps", partial(pairs, gappy, missing="pairwise"), "no gaps", partial(pairs, whole)),
+        ("Direct, breast cancer", partial(pairs, cancer, structure="direct"), "Full", partial(pairs, cancer)),
+    ):
+        own, other = seconds(ours, plain)
+        yield [name, f"{own:.2f} s", peak(ours), f"{own / other:.0f} times as long as {what}"]
 
 
-WORKLOADS = {"A": a, "B": b, "C": c, "D": d, "E": e, "F": f, "P": peers, "M": memory}
+GROUPS = {group.__name__: group for group in (definition, large, peers, options)}
 
 if __name__ == "__main__":
-    chosen = sys.argv[1].replace("G", "F") if len(sys.argv) > 1 else WORKLOADS
-    rows = (row for letter in dict.fromkeys(chosen) for row in WORKLOADS[letter]())
     print(hardware(), end="\n\n")
-    table(["workload", "time", "peak memory", "beside", "result", "target", "met"], rows)
+    with without_bars():
+        table(
+            ["request", "time", "peak memory", "beside it"],
+            (row for name in sys.argv[1:] or GROUPS for row in GROUPS[name]()),
+        )

@@ -1,10 +1,12 @@
 """The matrix of strengths in matplotlib."""
 
 import textwrap
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from .._text import abbreviated
@@ -21,6 +23,8 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
     n, found = len(cells.variables), cells.kind != matrix.BLANK
     inches = min(1.5 + 0.45 * n, max(6, 0.13 * n), 13)
     ax = axes_or_new(ax, inches + 3, inches + 2, managed=managed)
+    if not managed:  # it is cropped when it is saved, and laying out its names as well takes a second
+        cast(Figure, ax.figure).set_layout_engine("none")
     colours = np.array([to_rgb(MUTED), *(to_rgb(DIRECTIONS[way]) for way in (-1, 0, 1)), to_rgb(EXPLAINED_COLOUR)])
     explained = cells.kind == matrix.EXPLAINED
     shades = np.where(explained, EXPLAINED_SHADE, shade(cells.strength, cells.top) * found)
