@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 import scipy
@@ -108,15 +109,18 @@ class ByPivot:
         self._steps: list[Callable[[], object]] = []
         tables = [self._table(own, by_runs=n_entries > 4 * width) for own in parts]
         memory = Scratch()(max(group.height for group in self._groups), stack, width)
-        for group in self._groups:
+        sizes = [stack * group.height * (group.other.stop - group.other.start) for group in self._groups]
+        self._totals, self._products = np.zeros((2, sum(sizes)))
+        for group, stop, size in zip(self._groups, accumulate(sizes), sizes, strict=True):
             left, start = memory[: group.height], 0
             for pivot, span in group.pivots:
                 out = left[start : (start := start + span.stop - span.start)]
                 group.steps.append(partial(np.multiply, tables[group.side][span], self._values[pivot], out))
             right = tables[1 - group.side][group.other]
-            group.totals, product = np.zeros((2, stack, len(left), len(right)))
+            group.totals, product = (
+                own[stop - size : stop].reshape(stack, len(left), -1) for own in (self._totals, self._products)
+            )
             group.steps.append(partial(np.matmul, left.transpose(1, 0, 2), right.transpose(1, 2, 0), product))
-            group.steps.append(partial(np.add, group.totals, product, group.totals))
 
     def _group(self, pivots: Ints, positions: tuple[Ints, ...]) -> int:
         """Pivots share a product, unless each one's is small. Returns the most sums in any pivot's."""
@@ -174,6 +178,7 @@ class ByPivot:
                 step()
             if group.totals.size > _SMALL_SUMS:
                 yield
+        self._totals += self._products
         yield
 
     def result(self) -> Floats:

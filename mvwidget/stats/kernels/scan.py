@@ -99,14 +99,20 @@ def _by_table(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -
 def _by_tiles(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -> Steps[Floats]:
     (stack, n_samples), n_members = codes[0].shape, len(centred)
     # Small tiles stay in the cache and waste less below the diagonal; large ones need fewer calls.
-    longest = 16 if n_members > 8 * n_samples else int(np.clip(math.sqrt(2**16 / (n_members * stack)), 40, 128))
-    edge = tile_edge(n_samples, longest)
+    edge = width = tile_edge(n_samples, int(np.clip(math.sqrt(2**16 / (n_members * stack)), 40, 128)))
+    if n_members > 8 * n_samples:  # each call goes over the sums of all pairs, so few long strips are better
+        edge, width = min(n_samples, 8), n_samples
+    if stack == 1 and (large := [i for i, matrix in enumerate(centred) if matrix.metric.runs is not None]):
+        rows = codes[large[0]][0].argsort()  # so that a cluster's stored distances are read in order
+        codes = [own[:, rows] for own in codes]
     tiled, scratch = TiledMatrices(centred, codes), Scratch()
     sums = product_sums(
         tuples, n_members, stack, (n_samples**2 + n_samples // edge * edge**2 + (n_samples % edge) ** 2) // 2
     )
-    for tile in upper_tiles(n_samples, edge, edge):
+    for tile in upper_tiles(n_samples, edge, width):
         values = tiled.together(tile, scratch(n_members, stack, *tile.shape))
-        for _ in sums.add(values.reshape(n_members, stack, -1), tile.weights[0]):
+        if width > edge:
+            values *= tile.weights ** (1 / tuples.shape[1])
+        for _ in sums.add(values.reshape(n_members, stack, -1), 1 if width > edge else tile.weights[0]):
             yield Progress(tile.done)
     return sums.result()

@@ -9,7 +9,7 @@ Both follow from the statistic T and a few sums over each member.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,6 @@ from ..._types import Floats, Ints
 from ..distances.centred import Centred
 from ..distances.members import Member, Members
 from .norms import Powers, u_norm, u_product
-from .products import Gram
 from .regression import row_squares
 from .signs import tensor_product
 from .tuples import in_use
@@ -93,13 +92,16 @@ class Strengths:
 
     def _of_pairs(self, members: Sequence[Member], pairs: Ints, statistic: Floats) -> Steps[Effects]:
         centred, n_samples = (yield from self._members.centred(members)), self._members.n_samples
-        diagonals = yield from _sums_of_products(centred, [2 * matrix.offset for matrix in centred], pairs)
-        rho = yield from _sums_of_products(centred, [self._ranks(member) for member in members], pairs)
+        values = [2 * matrix.offset for matrix in centred], [self._ranks(member) for member in members]
+        diagonals, rho = (
+            (yield from _sums_of_products(centred, values[0])),
+            (yield from _sums_of_products(centred, values[1])),
+        )
         norms, effects = np.array(list(map(u_norm, centred))), Effects(np.empty(len(pairs)), np.empty(len(pairs), int))
-        for some in (slice(start, start + 2**14) for start in range(0, len(pairs), 2**14)):  # to stay in the cache
-            product = u_product(n_samples * statistic[some], diagonals[some], n_samples)
+        for some in (slice(start, start + 2**15) for start in range(0, len(pairs), 2**15)):  # to stay in the cache
+            product = u_product(n_samples * statistic[some], diagonals(pairs[some]), n_samples)
             effects.strength[some] = beyond_chance(product, 0, norms.take(pairs[some, 0]) * norms.take(pairs[some, 1]))
-            effects.direction[some] = direction_of(rho[some], effects.strength[some])
+            effects.direction[some] = direction_of(rho(pairs[some]), effects.strength[some])
         return effects
 
     def _ranks(self, member: Member) -> Floats:
@@ -109,14 +111,23 @@ class Strengths:
         return np.asarray(self._members.orientation(member) * ranks / (np.sqrt(counts @ ranks**2) or 1))
 
 
-def _sums_of_products(centred: Sequence[Centred], values: Sequence[Floats], pairs: Ints) -> Steps[Floats]:
-    """Σ over rows of x_i·x_k for each pair, where `values` holds each one's x by level."""
-    n_samples, step = len(centred[0].metric.codes), max(1024, 2**16 // len(centred))
-    sums, block = Gram(pairs, len(centred), 1), np.empty((len(centred), min(step, n_samples)))
+def _sums_of_products(centred: Sequence[Centred], values: Sequence[Floats]) -> Steps[Callable[[Ints], Floats]]:
+    """A function from pairs to Σ over rows of x_i·x_k, where `values` holds each member's x by level."""
+    n, n_samples = len(centred), len(centred[0].metric.codes)
+    is_wide = n > 500 and n >= n_samples
+    step = n_samples if is_wide else max(1024, 2**16 // n)
+    total, block = np.zeros((0 if is_wide else n,) * 2), np.empty((n, min(step, n_samples)))
     for start in range(0, n_samples, step):
         some = block[:, : n_samples - start]
         for matrix, by_level, row in zip(centred, values, some, strict=True):
             by_level.take(matrix.metric.codes[start : start + step], out=row, mode="clip")
-        for _ in sums.add(some[:, None]):
-            yield Progress(1)
-    return np.asarray(sums.result()[0])
+        total += 0 if is_wide else some @ some.T
+        yield Progress(1)
+
+    def of_pairs(pairs: Ints) -> Floats:
+        # Of a wide table, only the few rows of the product that these pairs lie in are made.
+        low, high = int(pairs[:, 0].min()), int(pairs[:, 0].max())
+        rows = block[low : high + 1] @ block[low:].T if is_wide else total[low : high + 1, low:]
+        return np.asarray(rows[pairs[:, 0] - low, pairs[:, 1] - low])
+
+    return of_pairs

@@ -17,7 +17,7 @@ With z = (t − mean)/sd, skewness γ and kurtosis κ:
 """
 
 import numpy as np
-from scipy.special import gammaincc, gammaln, log_ndtr
+from scipy.special import gammaincc, gammaln, log_ndtr, ndtr
 
 from ..._types import Bools, Floats, Ints
 
@@ -38,12 +38,14 @@ def upper_gamma(shape: Floats, x: Floats) -> Floats:
     """
     if len(x) < 2000 or (far := (x > 4) | (shape < 0.01)).mean() > 0.7:
         return np.asarray(gammaincc(shape, x))
-    near, total = np.clip(x, 1e-300, 4), np.ones(len(x))
-    for n in range(30, 0, -1):
-        total *= near
-        total /= shape + n
-        total += 1
-    result: Floats = 1 - total * np.exp(shape * np.log(near) - near - gammaln(shape + 1)) * (x > 0)
+    # Horner's rule, with the sum as a fraction, since dividing is slow.
+    near, factor, (above, below) = np.clip(x, 1e-300, 4), np.minimum(shape, 1e6) + 30, np.ones((2, len(x)))
+    for _ in range(30):
+        below *= factor
+        above *= near
+        above += below
+        factor -= 1
+    result: Floats = 1 - above / below * np.exp(shape * np.log(near) - near - gammaln(shape + 1)) * (x > 0)
     result[far] = gammaincc(shape[far], x[far])
     return result
 
@@ -104,7 +106,10 @@ class Tail:
         z, shape = self._z(statistic), 4 / self._gamma**2
         gamma = np.log(np.maximum(upper_gamma(shape, np.maximum(shape + z * np.sqrt(shape), 0)), _SMALLEST))
         sigma = np.sqrt(np.log1p(self._spread**2))
-        lognormal = log_ndtr(-np.log(np.maximum(1 + z * self._spread, _SMALLEST)) / sigma - sigma / 2)
+        score = -np.log(np.maximum(1 + z * self._spread, _SMALLEST)) / sigma - sigma / 2
+        lognormal = (
+            np.log(ndtr(score)) if score.min(initial=0) > -30 else log_ndtr(score)
+        )  # the first is twice as quick
         return np.asarray(np.exp(gamma + self._lognormal_share * (lognormal - gamma)))
 
     def bound(self, statistic: Floats) -> Floats:
