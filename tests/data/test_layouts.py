@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from hypothesis import given, settings
 
 import mvwidget as mv
 from mvwidget import _steps
-from mvwidget.data.io import body, delimited, formats
+from mvwidget.data.io import body, delimited, formats, parser
 from mvwidget.data.io.files import NOTES, read_bytes
 from tests.data.test_files import read
 from tests.tables import found, quick, seeds
@@ -215,6 +216,7 @@ def test_a_random_table_in_a_random_dialect_comes_back_or_is_refused_with_its_ca
     with pytest.MonkeyPatch.context() as patch:
         # With a short head, pandas reads the numbers itself.
         patch.setattr(delimited, "HEAD", int(rng.choice([200, 10**6])))
+        patch.setattr(parser, "PIECE", int(rng.choice([700, 10**6])))
         try:
             frame = read_bytes("t.csv", gzip.compress(raw) if rng.random() < 0.2 else raw)
         except ValueError as error:
@@ -237,8 +239,11 @@ def test_a_random_table_in_a_random_dialect_comes_back_or_is_refused_with_its_ca
         ("7,0.5,x,9", "Line 25002 .* more cells"),
     ],
 )
-def test_a_surprise_far_down_a_long_file_is_dealt_with(tmp_path, line, outcome):
+@pytest.mark.parametrize("starts_a_piece", [False, True])
+def test_a_surprise_far_down_a_long_file_is_dealt_with(tmp_path, monkeypatch, line, outcome, starts_a_piece):
     half = "".join(f"{k},{k / 8},label\n" for k in range(25_000))
+    if starts_a_piece:
+        monkeypatch.setattr(parser, "PIECE", len(half) - 1)
     content = f"a,b,c\n{half}{line}\n{half}Total,,\n".encode("cp1252")
     if isinstance(outcome, str):
         with pytest.raises(ValueError, match=outcome):
@@ -247,6 +252,23 @@ def test_a_surprise_far_down_a_long_file_is_dealt_with(tmp_path, line, outcome):
         frame = read(tmp_path, content)
         assert (frame.shape, cells(frame.iloc[25_000:25_002])) == ((50_001, 3), [outcome, [0, 0, "label"]])
         assert ("Line 25002" in notes(frame)) == (line == "7,0.5")
+
+
+def test_labels_that_look_like_numbers_for_a_long_stretch_keep_their_spelling(tmp_path):
+    labels = ["red", "blue", "green", "pink"] * 400_000 + ["007"] * 1_400_000
+    frame = read(tmp_path, "k,label\n" + "".join(f"1,{label}\n" for label in labels))
+    assert frame["label"].value_counts().to_dict() == Counter(labels)
+
+
+@quick
+@given(seeds)
+def test_delimiters_are_counted_outside_quotes(seed):
+    rng = np.random.default_rng(seed)
+    text = rng.choice(
+        np.frombuffer(b',"a', np.uint8), rng.choice([1, 64, 999, 2**20 + 70]), p=[0.3, 0.02, 0.68]
+    ).tobytes()
+    plain = sum(part.count(b",") for part in text.split(b'"')[::2])
+    assert parser.n_delimiters(parser.Body(io.BytesIO(text), ",", 0, len(text), [], 1)) == plain
 
 
 def test_a_long_read_shows_progress(tmp_path, monkeypatch, capsys):

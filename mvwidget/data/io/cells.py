@@ -90,6 +90,8 @@ def interpret(
     if (spelled := ~present & (texts != "")).any():
         remedy = "; mv.read_table(path, missing_values=[]) keeps them" * (spelling.of_file and spelling.missing is None)
         notes.append(f"has cells with {listing(texts[spelled], limit=4)}, treated as missing{remedy}")
+    if present.all() and texts.tolist() == distinct.tolist():
+        return cells.astype("string").reset_index(drop=True).rename(None)
     return expand(pd.array(texts[present], dtype="string"), present)
 
 

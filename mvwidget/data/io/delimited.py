@@ -12,9 +12,10 @@ import pandas as pd
 
 from . import dialects, layout
 from .assembly import spelling_for
-from .body import Body, lines_between, read_body
+from .body import read_body
 from .dialects import SPACES, Records
 from .encodings import as_utf8, written
+from .parser import Body, lines_between
 from .reading import Reading
 
 #: The bytes that are looked at, at the start and at the end.
