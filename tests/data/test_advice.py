@@ -152,3 +152,8 @@ def test_roles_are_set_in_the_variables_panel_and_leave_with_their_columns(rng):
     assert widget._columns[-1]["role"] == "subject"
     widget.data = mv.examples.quine()
     assert widget.subject is None
+
+
+def test_a_table_that_is_sorted_by_its_covariate_is_no_time_series():
+    bills = mv.examples.penguins()[["bill_length_mm", "bill_depth_mm", "species"]]
+    assert mv.detect(bills, given="species").advice == []

@@ -1,6 +1,6 @@
 """Neighbouring rows that are alike, beyond what sorting explains."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import compress
 
 import numpy as np
@@ -20,10 +20,14 @@ _ALIKE, _VERY_ALIKE = 0.3, 0.7
 _MOST_KEYS = 8
 
 
-def series(sample: Sample, columns: Sequence[Column]) -> Advice | None:
-    """The order in which neighbours are most alike: that of a column which tells the time, or the table's own."""
+def series(sample: Sample, keys: Sample) -> Advice | None:
+    """The order in which neighbours are most alike: that of a column which tells the time, or the table's own.
+
+    `keys` has the columns by which it may have been sorted.
+    """
     if sample.n_rows < FEWEST_TIMES:
         return None
+    columns = sample.columns
     found: list[tuple[float, Advice]] = []
     for clock, label, rows, groups in _clocks(sample):
         own = Sample([column for column in columns if column not in (clock, label)] or [clock], rows)
@@ -32,10 +36,10 @@ def series(sample: Sample, columns: Sequence[Column]) -> Advice | None:
             where = f"in the order of '{clock.name}'" + (f" within each '{label.name}'" if label else "")
             options = {"time": clock.name} | ({"subject": label.name} if label else {})
             found.append((sum(alike.values()), _advice(own, alike, f"{where}. Findings may be false.", options)))
-    groups, key = _sorting(sample)
-    is_clock = key is not None and _tells_time(sample.columns[key]) and _is_even(np.unique(sample.values[key]))
+    groups, key = _sorting(keys)
+    is_clock = key is not None and _tells_time(keys.columns[key]) and _is_even(np.unique(keys.values[key]))
     if (alike := _alike(sample, groups)) and key is not None and not is_clock:
-        wanders = _wanders(sample.values[list(alike)], sample.values[key], groups)
+        wanders = _wanders(sample.values[list(alike)], keys.values[key], groups)
         alike = dict(compress(alike.items(), wanders))
     # Where only a few columns are a little alike, the table has mostly been stacked from parts.
     if len(alike) >= 2 and (len(alike) >= 0.4 * len(columns) or sorted(alike.values())[-2] > _VERY_ALIKE):

@@ -50,12 +50,13 @@ def _on_rows(table: Table, sample: Sample, own: list[Column], read: list[Column]
     options, used = table.options, sample.columns
     if options.counts is not None or options.time is not None or options.subject is not None:
         return None
-    with_given = [*used, *(column for column in read if column not in own)] if table.given else used
+    given = [column for column in read if column not in own]
+    with_given = Sample([*used, *given], slice(sample.n_rows)) if table.given else sample
     return (
-        rows.counts(Sample(with_given, slice(sample.n_rows)) if table.given else sample)
+        rows.counts(with_given)
         or rows.duplicates(sample, read)
         or rows.subjects(used, own)
-        or _if_long_enough(order.series(sample, used), table)
+        or _if_long_enough(order.series(sample, with_given), table)
     )
 
 
