@@ -26,14 +26,15 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
         if finding is None
         else finish(examined(record, record.parts_of(finding), kind_of(finding)), bar=True)
     )
-    about, shown = evidence.about(record, test), finish(exhibits.of_test(record, test), bar=True)
+    up = record.settings.target
+    about, shown = evidence.about(record, test), finish(exhibits.of_test(record, test, up=up), bar=True)
     remarks = [about["warning"]]
     if (by := evidence.first_split(record, test) if by is None else by) is not None:
         if (name := check_name("by", by, (*record.names, *record.given))) not in evidence.splitters(record, test):
             raise ValueError(
                 f"{about['title']} cannot be split by '{name}'. Split a pair of columns by a third column."
             )
-        split = finish(evidence.split(record, test, name))
+        split = finish(evidence.split(record, test, name, up))
         shown, remarks = [split["exhibit"], *shown], [*remarks, split["text"]]
     if not (shown := [exhibit for exhibit in shown if exhibit["charts"]]):
         raise ValueError(f"Too few rows have all of {about['title']} to draw it. Choose another tuple.")

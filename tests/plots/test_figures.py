@@ -129,6 +129,13 @@ def test_a_picture_has_its_row_count_and_its_whole_legend_inside_the_figure(meth
         assert ax.figure.bbox.padded(1).count_contains(part.get_window_extent().corners()) == 4
 
 
+@pytest.mark.parametrize("target", ["bill_length_mm", "bill_depth_mm"])
+def test_evidence_has_the_target_upwards(target):
+    result = mv.detect(mv.examples.penguins(), structure="full", max_order=2, target=target)
+    figure = result.plot_evidence(("bill_length_mm", "bill_depth_mm"), by="species")
+    assert {ax.get_ylabel() for ax in figure.axes} - {""} == {target}
+
+
 def test_evidence_can_be_split_and_drawn_for_any_tuple():
     result = mv.detect(mv.examples.penguins())
     bills = ("bill_length_mm", "bill_depth_mm")
