@@ -137,7 +137,11 @@ def test_an_explicit_order_lifts_the_budget():
     ("shape", "options", "message"),
     [
         ((50, 200), {"max_order": 12}, r"10\^18 tuples, past the limit of 10,000,000. Lower max_order"),
-        ((1_000_000, 6), {"exact": True}, "past the limit of about half an hour.*exact=False"),
+        (
+            (1_000_000, 6),
+            {"exact": True, "psi": mv.psi.power(0.5)},
+            "past the limit of about half an hour.*exact=False",
+        ),
         ((2000, 60), {"method": "permutation", "n_resamples": 10**5}, "past the limit"),
     ],
 )

@@ -30,8 +30,8 @@ TABLE_CALLS, TABLE_ROW = 30_000, 2.5
 TABLE_CELL, TABLE_CONTRACTION = 2, 1 / 20
 # A line against each level of a few-valued member: the calls, a row, and a level of the line.
 FACTOR_CALLS, FACTOR_ROW, FACTOR_LEVEL = 8000, 2, 3
-# Two lines: the calls for all such pairs, and a row in each halving of one pair.
-MERGE_CALLS, MERGE_ROW = 6e5, 14
+# Two lines: the calls for all such pairs, beyond those that tiles take too; and a row in each halving of one pair.
+MERGE_CALLS, MERGE_ROW = 2e5, 14
 # An entry of a tile: built on a line, from a few factors, looked up, or centred on top of its metric's passes.
 ENTRY_ON_LINE, ENTRY_LOW_RANK, ENTRY_LOOKUP, ENTRY_CENTRING = 1.2, 1.5, 3, 2
 # The same entry in one tuple's sum, by a matrix product; and in one entrywise product on the way there.

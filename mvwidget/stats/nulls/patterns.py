@@ -18,7 +18,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import permutations, product
 from typing import TypeAlias
 
@@ -121,6 +121,7 @@ def tables() -> Tables:
     )
 
 
+@lru_cache(256)
 def n_choices(n_samples: int) -> Floats:
     """For each class, the ways to give its vertices distinct rows: N(N−1)…"""
     return np.array([float(math.perm(n_samples, k)) for k in range(9)])[tables().n_vertices]
