@@ -32,7 +32,7 @@ CLAIMS = {
     ],
     "5": [
         "berkeley.explained()[['variables', 'given']].values.tolist() == [[('Admit', 'Gender'), ('Dept',)]]",
-        "(overall.findings[0].direction, within.findings[0].direction) == (-1, 1)",
+        "[f.direction for r in (overall, within) for f in r.findings if f.variables == pair] == [-1, 1]",
         "[name for name, p in pvalues.items() if p < 0.05] == ['A']",
     ],
     "6": [

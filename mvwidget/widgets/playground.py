@@ -227,7 +227,7 @@ def _correlations(data: pd.DataFrame) -> str:
     names = [f"<b>{escape(name if len(matrix) < 10 else name.removeprefix('X'))}</b>" for name in data.columns]
     cells = [
         "<b></b>",
-        *names,
+        *(name if len(names) < 16 or k % 5 == 4 else "<b></b>" for k, name in enumerate(names)),
         *("".join([*names[i : i + 1], *map(cell, row)]) for i, row in enumerate(matrix)),
     ]
     strongest = np.abs(matrix - np.diag(np.diag(matrix))).max()

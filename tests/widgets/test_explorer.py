@@ -224,5 +224,5 @@ def test_the_playground_knows_the_direct_links_and_says_why_findings_are_false(e
     assert "α applies to each" in play._score.value
     play.noise.value = 0.5
     assert (len(play._truth._scene["findings"]), "only in part" in play._score.value) == (6, True)
-    for play.example.value, label in (("star", "<b>X9</b>"), ("several", "<b>26</b>")):
+    for play.example.value, label in (("star", "<b>X9</b>"), ("several", "<b>25</b>")):
         assert play._matrix.value.count(label) == 2
