@@ -155,5 +155,5 @@ def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
     return [_exhibit(caption, [charts.histogram(statistics[:, 0], record.finding(test).statistic)], wide=True)]
 
 
-def of_test(record: Record, test: Test) -> Steps[list[Exhibit]]:
-    return (yield from of_rows(record, test)) + (yield from of_null(record, test))
+def of_test(record: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
+    return (yield from of_rows(record, test, up)) + (yield from of_null(record, test))
