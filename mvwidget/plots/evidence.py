@@ -52,11 +52,17 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
         for side, exhibit in enumerate(pair):
             panel = figure.add_subfigure(grid[k, side] if len(pair) == 2 else grid[k, :])
             panel.suptitle(textwrap.fill(exhibit["caption"], 105 // len(pair)), fontsize=9, **literal())
-            for ax, chart in zip(
-                panel.subplots(1, len(exhibit["charts"]), squeeze=False)[0], exhibit["charts"], strict=True
-            ):
-                draw_chart(ax, chart, 90 // len(pair) // len(exhibit["charts"]))
+            charts = exhibit["charts"]
+            for ax, chart in zip(panel.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
+                draw_chart(ax, chart, 90 // len(pair) // len(charts))
+                if chart["cells"] and chart is not charts[0] and _levels(chart) == _levels(charts[0]):
+                    ax.set_yticks([])
     return figure
+
+
+def _levels(chart: Chart) -> tuple[str, list[str]]:
+    """What the upright axis says."""
+    return chart["y"]["label"], [tick["texts"][0] for tick in chart["y"]["ticks"]]
 
 
 def _thinned(ticks: list[dict[str, Any]], cut: int) -> tuple[list[float], list[str]]:
@@ -100,7 +106,8 @@ def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
         ax.plot([x0, x1], [y0, y1], color=MARK, linewidth=2, clip_on=False)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     across, names = _thinned(chart["x"]["ticks"], 1)
-    crowded = len(names) * max(map(len, names), default=0) > characters
+    lengths = np.array([len(name) for name in names])
+    crowded = ((lengths[1:] + lengths[:-1]) / 2 > characters * np.abs(np.diff(across))).any()
     slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
     ax.set_xticks(across, names, **slant, **literal())
     ax.set_yticks(*_thinned(chart["y"]["ticks"], 1), **literal())
