@@ -117,9 +117,9 @@ def _from_other_library(values: Any) -> Any:
     series = nw.from_native(values, series_only=True, pass_through=True)
     if not isinstance(series, nw.Series):
         return values
-    if series.dtype in (nw.Categorical, nw.Enum):
-        if nw.is_ordered_categorical(series):
-            return pd.Categorical(series.to_list(), series.cat.get_categories().to_list(), ordered=True)
+    if isinstance(series.dtype, nw.Enum):
+        return pd.Categorical(series.to_list(), list(series.dtype.categories), ordered=True)
+    if series.dtype == nw.Categorical:
         return pd.Categorical(series.to_list())
     is_small_integer = series.dtype.is_integer() and series.dtype not in (nw.Int128, nw.UInt128)
     if series.dtype.is_float() or (is_small_integer and not series.null_count()):

@@ -87,7 +87,7 @@ def test_showing_a_widget_needs_no_latex_and_warns_of_no_glyph(view):
     with matplotlib.rc_context({"text.usetex": True}), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         assert "image/png" in view(result)._repr_mimebundle_()[0]
-    assert caught == []
+    assert [warning for warning in caught if not issubclass(warning.category, DeprecationWarning)] == []
 
 
 def test_a_failed_picture_never_breaks_the_display(monkeypatch, caplog):

@@ -8,6 +8,7 @@ import mvwidget as mv
 from mvwidget.data.table import Column
 from mvwidget.stats.distances import binning
 from mvwidget.stats.distances.metric import joined, of_column
+from mvwidget.stats.distances.points import Shelf
 from tests.tables import quick, seeds
 
 
@@ -55,4 +56,4 @@ def test_joined_levels_do_not_overflow_32_bit_codes():
     n = 2**17
     first, second = np.r_[np.arange(n), 2**15], np.r_[np.arange(n), 0]
     parts = [of_column(Column("x", "numeric", values.astype(float))) for values in (first, second)]
-    assert joined([replace(part, codes=part.codes.astype(np.int32)) for part in parts]).n_levels == n + 1
+    assert joined([replace(part, codes=part.codes.astype(np.int32)) for part in parts], shelf=Shelf()).n_levels == n + 1

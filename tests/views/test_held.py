@@ -24,7 +24,7 @@ def test_the_lines_of_an_interaction_are_the_shares_of_its_cells():
     assert widget.focused == "Survived"
     widget.selection = ("Class", "Sex", "Survived")
     lines = heights(settle(widget)._evidence["exhibits"][0]["charts"][0])
-    shares = (TITANIC.Survived == "Yes").groupby([TITANIC.Sex, TITANIC.Class]).mean()
+    shares = (TITANIC.Survived == "Yes").groupby([TITANIC.Sex, TITANIC.Class], observed=True).mean()
     assert set(lines) == {"Female", "Male"}
     for sex, line in lines.items():
         assert line == pytest.approx(shares[sex].to_numpy(), abs=2e-3)
