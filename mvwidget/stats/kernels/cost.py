@@ -102,6 +102,8 @@ def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = Fals
         for _ in range(3):
             uses = np.bincount(tuples[tiled].ravel(), minlength=len(metrics))
             tiled &= product + (build / np.maximum(uses, 1))[tuples.T].sum(0) <= each
+            if not tiled.any():
+                break
         paths = np.where(tiled, TILES, others).astype(np.int8)
         used, n_tiled = in_use(range(len(metrics)), tuples[tiled])[0], int(np.count_nonzero(tiled))
         work = each[~tiled].sum() + build[used].sum() + entries * _of_products(len(used), order, n_tiled)

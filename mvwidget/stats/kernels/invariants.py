@@ -141,8 +141,9 @@ class _Semiseparable:
     def halves(self, vector: Floats) -> Floats:
         """Twice the rows' sums left of the diagonal, and that once. Weighted by the vector, they add up as M·x does."""
         terms = self.low * vector
-        sums = np.cumsum(terms, -1)
-        sums += sums - terms
+        sums = terms.cumsum(-1)
+        sums += sums
+        sums -= terms
         return np.asarray(np.einsum("r...,r...->...", self.high, sums))
 
 

@@ -66,9 +66,11 @@ def _distance_products(x: Floats, y: Floats, ranks: Ints) -> Steps[Floats]:
     size = -(-n >> depth) << depth
     # Points at (0, 0) make the halves even. What they add is taken out first.
     total, extra, middle = -(size - n) * np.vecdot(np.abs(x), np.abs(y)), size - n, n // 2
-    ranks = np.insert(ranks + extra * (ranks >= middle), [middle] * extra, np.arange(middle, middle + extra), axis=1)
-    x, y = (np.insert(values, [middle] * extra, 0, axis=1).ravel() for values in (x, y))
-    ranks, steps = ranks.astype(np.int32).ravel(), np.arange(count * size // 2)
+    x, y, ranks = (
+        np.concatenate([values[:, :middle], np.broadcast_to(added, (count, extra)), values[:, middle:]], 1).ravel()
+        for values, added in ((x, 0), (y, 0), (ranks + extra * (ranks >= middle), np.arange(middle, middle + extra)))
+    )
+    ranks, steps = ranks.astype(np.int32), np.arange(count * size // 2)
     sums = np.zeros(len(steps) + 1)
     for level in range(depth):
         half = size >> (level + 1)
@@ -79,7 +81,7 @@ def _distance_products(x: Floats, y: Floats, ranks: Ints) -> Steps[Floats]:
         own_x, own_y, own_places = (values.reshape(2, -1) for values in (x, y, places))
         for side, sign in ((0, -1), (1, 1)):
             # With c of the other half's h points before it and running sums P, d = x·(2c − h) − 2P[c] + P[0] + P[h].
-            np.cumsum(own_x[1 - side], out=sums[1:])
+            own_x[1 - side].cumsum(out=sums[1:])
             before = own_places[side] - steps
             d = (before.reshape(-1, half) - (steps[::half, None] + half / 2)) * own_x[side].reshape(-1, half)
             d -= sums.take(before).reshape(-1, half)
