@@ -192,7 +192,7 @@ class _Search:
             candidates.work = yield from subtask(counting, 0, 0, label)
         getting_ready = sum(self.tester.member_work(m) for m in members if m not in self._paid)
         work = getting_ready + candidates.work
-        charge = getting_ready + self.tester.charge(candidates.work, members, candidates.count)
+        charge = getting_ready + self.tester.charge(candidates.work, members, candidates.count, order)
         over_budget = self.depth is None and bool(self.batches) and self._spent + charge > budget.BUDGET
         if over_budget or order > (self.depth or order):
             self.untested, self.complete = Untested(order, candidates.count, work), not over_budget

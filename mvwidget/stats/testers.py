@@ -42,10 +42,10 @@ class Tester(ABC):
         """The cost of testing these tuples from scratch, once their members are ready."""
         return (yield from self.null.work(members, tuples)) + cost.TUPLE_CHARGE * len(tuples)
 
-    def charge(self, work: float, members: Sequence[Member], n_tuples: int) -> float:
+    def charge(self, work: float, members: Sequence[Member], n_tuples: int, order: int) -> float:
         """How much of that counts against the budget."""
         if self._only_scans and not self.null.members.table.adjustments:
-            return cost.charged(work, self.null.n_used, len(members), n_tuples)
+            return cost.charged(work, self.null.n_used, list(map(self.null.members.metric, members)), n_tuples, order)
         return work
 
     def _observed(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:

@@ -14,10 +14,14 @@ import mvwidget as mv
 from mvwidget import _steps
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
+from mvwidget.data.table import Column
 from mvwidget.search.analysis import Analysis
 from mvwidget.search.options import SearchOptions
 from mvwidget.search.searches import search
 from mvwidget.stats import testers
+from mvwidget.stats.budget import BUDGET
+from mvwidget.stats.distances.metric import of_column
+from mvwidget.stats.kernels import cost, tuples
 from mvwidget.widgets.jobs import Job
 from tests import baseline
 from tests.tables import AWKWARD, found
@@ -124,6 +128,14 @@ def test_the_budget_stops_a_wide_search_and_says_what_is_next():
     result = mv.detect(noise(50, 200), alpha=0.001)
     assert (result.complete, result.order_reached, result.n_tests) == (False, 2, 19_900)
     assert "order 3 (1,313,400 tuples, roughly" in result.notes[0]
+
+
+def test_few_valued_columns_leave_room_in_the_budget_for_a_higher_order():
+    numbers = noise(3000, 50)
+    for table, is_affordable in ((numbers, False), (np.c_[numbers[:, :13], numbers[:, 13:].round()], True)):
+        metrics = [of_column(Column("x", "numeric", values)) for values in table.T]
+        work = cost.plan_scan(metrics, triples := tuples.combinations(50, 3)).work + cost.TUPLE_CHARGE * len(triples)
+        assert (cost.charged(work, 3000, metrics, len(triples), 3) < 0.9 * BUDGET) == is_affordable
 
 
 def test_an_explicit_order_lifts_the_budget():

@@ -210,13 +210,19 @@ def of_multicorrelation(n_samples: int, n_variables: int, order: int) -> float:
     return n_variables * n_samples**2 * (NORM_ENTRY + NORM_SIZE * order * (order < n_variables))
 
 
-def charged(work: float, n_samples: int, n_members: int, n_tuples: int) -> float:
+def charged(work: float, n_samples: int, metrics: Sequence[Metric], n_tuples: int, order: int) -> float:
     """What the budget charges for a scan and its tuples.
 
     With few variables, the products run at down to a third of their full rate. They are charged as if they did not,
-    so that a search of a dozen variables still reaches every order.
+    so that a search of a dozen variables still reaches every order. Few-valued tuples are charged a typical table,
+    if that is less.
     """
-    at_full_rate = _n_entries(n_samples) * (ENTRY_PRODUCT * n_tuples + n_members) + TUPLE_CHARGE * n_tuples
+    product, few = ENTRY_PRODUCT * _n_entries(n_samples), [m.n_levels for m in metrics if m.n_levels <= FEW_LEVELS]
+    if len(few) >= order:
+        share = math.comb(len(few), order) / math.comb(len(metrics), order)
+        cells = math.exp(min(order * float(np.log(few).mean()), 50))
+        product -= share * max(product - TABLE_CALLS - TABLE_ROW * n_samples - TABLE_CELL * cells, 0)
+    at_full_rate = _n_entries(n_samples) * len(metrics) + (product + TUPLE_CHARGE) * n_tuples
     return max(min(work, at_full_rate), work / 3.5)
 
 

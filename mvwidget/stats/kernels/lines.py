@@ -1,8 +1,10 @@
 """Σ 𝒜∘ℬ for a pair of which one member lies on a line, or both do, without going over the N² entries."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._steps import Progress, Steps, subtask
 from ..._types import Floats, Ints
@@ -54,6 +56,12 @@ def line_by_line(centred: Sequence[Centred], codes: Sequence[Ints], pairs: Ints)
     return result.reshape(len(pairs), stack).T
 
 
+def _inserted(rows: NDArray[Any], added: NDArray[Any]) -> NDArray[Any]:
+    """Flat, with `added` in the middle of each row."""
+    middle = rows.shape[1] // 2
+    return np.concatenate([rows[:, :middle], added[None].repeat(len(rows), 0), rows[:, middle:]], 1).ravel()
+
+
 def _distance_products(x: Floats, y: Floats, ranks: Ints) -> Steps[Floats]:
     """Σ_{j<k} |x_j − x_k|·|y_j − y_k| for each row. x ascends, `ranks` are y's, and both are 0 at the middle rank.
 
@@ -66,10 +74,8 @@ def _distance_products(x: Floats, y: Floats, ranks: Ints) -> Steps[Floats]:
     size = -(-n >> depth) << depth
     # Points at (0, 0) make the halves even. What they add is taken out first.
     total, extra, middle = -(size - n) * np.vecdot(np.abs(x), np.abs(y)), size - n, n // 2
-    x, y, ranks = (
-        np.concatenate([values[:, :middle], np.broadcast_to(added, (count, extra)), values[:, middle:]], 1).ravel()
-        for values, added in ((x, 0), (y, 0), (ranks + extra * (ranks >= middle), np.arange(middle, middle + extra)))
-    )
+    ranks = _inserted(ranks + extra * (ranks >= middle), np.arange(middle, middle + extra))
+    x, y = _inserted(x, np.zeros(extra)), _inserted(y, np.zeros(extra))
     ranks, steps = ranks.astype(np.int32), np.arange(count * size // 2)
     sums = np.zeros(len(steps) + 1)
     for level in range(depth):
