@@ -74,9 +74,11 @@ def paired(x: pd.Series, y: pd.Series, is_marked: pd.Series, labels: tuple[str, 
 
 
 def coins() -> Figure:
-    table, figure = mv.examples.coins(1000, rng=0), Figure((6, 2.3), layout="constrained")
+    """Each of the four outcomes 50 times, so that nothing in the picture is chance."""
+    table = pd.DataFrame([(a, b, a ^ b) for a in (0, 1) for b in (0, 1)] * 50, columns=["coin 1", "coin 2", "differ"])
+    figure = Figure((6, 2.3), layout="constrained")
     heat, graph = figure.subplots(1, 2)
-    heat.imshow(correlations := table.corr(), "RdBu", vmin=-1, vmax=1)
+    heat.imshow(correlations := table.corr().round(2) + 0, "RdBu", vmin=-1, vmax=1)
     for (i, j), r in np.ndenumerate(correlations):
         heat.text(j, i, f"{r:.2f}".replace("-", "−"), ha="center", va="center", color="white" if i == j else "black")
     heat.set(xticks=range(3), yticks=range(3), xticklabels=table.columns, yticklabels=table.columns, frame_on=False)
