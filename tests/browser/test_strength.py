@@ -70,7 +70,7 @@ def test_the_handout_is_a_report_whose_matrix_and_focus_work(page, tmp_path, sch
     page.set_viewport_size({"width": width, "height": 900})
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.locator("h1, h2:visible")).to_have_text(
-        ["Dependence among 8 variables", "Summary", "Graph", "Matrix", "Findings", "Method"]
+        ["Dependence among 8 variables", "Summary", "Advice", "Graph", "Matrix", "Findings", "Method"]
     )
     expect(page.get_by_role("table", name="Findings").locator("tbody tr")).to_have_count(19)
     expect(page.get_by_role("region", name="Method")).to_contain_text("Böttcher, B. (2020)")
