@@ -183,6 +183,7 @@ def test_a_refused_request_shows_in_the_widget_and_raises_in_python():
     assert (widget._activity["error"], widget.result.n_tests >= 1770) == ("", True)
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # pytest would keep each one of an old ipywidgets
 def test_opening_and_closing_200_explorers_does_not_grow_memory():
     def cycle(count):
         for _ in range(count):
