@@ -332,7 +332,7 @@ def test_value_labels_their_order_and_missing_codes_carry_over(tmp_path, form):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (gzip.compress(b"X\n\0\0\0\x03" + bytes(20)), "R data file.*pyreadr"),
+        (gzip.compress(b"X\n\0\0\0\x03" + bytes(20), mtime=0), "R data file.*pyreadr"),
         (b"SQLite format 3\0" + bytes(20), "SQLite.*read_sql"),
         (b"\x80\x04\x95" + bytes(20), "pickle"),
         (b"%PDF-1.7\n", "PDF"),
