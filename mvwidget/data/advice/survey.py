@@ -50,8 +50,9 @@ def _on_rows(table: Table, sample: Sample, own: list[Column], read: list[Column]
     options, used = table.options, sample.columns
     if options.counts is not None or options.time is not None or options.subject is not None:
         return None
-    given = [column for column in read if column not in own]
-    with_given = Sample([*used, *given], slice(sample.n_rows)) if table.given else sample
+    with_given = sample
+    if table.given:
+        with_given = Sample([*used, *(column for column in read if column not in own)], slice(sample.n_rows))
     return (
         rows.counts(with_given)
         or rows.duplicates(sample, read)
