@@ -41,11 +41,9 @@ def notes(record: Record) -> list[str]:
 
 
 def _pairwise_note(record: Record) -> Iterator[str]:
-    if count := sum(
-        int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS))
-        for batch in record.batches
-        if record.analysis.table.has_gaps
-    ):
+    if not record.analysis.table.has_gaps:
+        return
+    if count := sum(int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS)) for batch in record.batches):
         yield (
             f"{counted(count, 'tuple')} had fewer than {_FEW_ROWS} complete rows, which is too few to show much. "
             "Where no test was possible, the p-value is 1."

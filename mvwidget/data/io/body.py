@@ -43,22 +43,18 @@ def read_body(body: Body, names: list[str] | None, spelling: Spelling, reading: 
     columns = [column for _, column in frame.items()]
     del frame  # so that a column's memory is free once it is replaced
     is_settled = bool(spelling.decimal or spelling.likely_decimal)
-    numbers = {k: _as_numbers(columns[k], samples[k], is_settled) for k in plain}
-    again = [k for k in plain if numbers[k] is None]
-    if again := sorted(again + [k for k in worded if not isinstance(columns[k].dtype, pd.StringDtype)]):
-        numbers |= {
-            k: column
-            for k, (_, column) in zip(
-                again, parsed(body, reading, len(columns), set(), usecols=again).items(), strict=True
-            )
-        }
-    for k, column in numbers.items():
-        columns[k] = column
-        if k not in again and (
-            words := [cell for cell in samples[k] if is_placeholder(cell) and not spelling.is_missing(cell)]
-        ):
+    again = [k for k in worded if not isinstance(columns[k].dtype, pd.StringDtype)]
+    for k in plain:
+        columns[k] = _as_numbers(columns[k], samples[k], is_settled)
+        if columns[k] is None:
+            again.append(k)
+        elif words := [cell for cell in samples[k] if is_placeholder(cell) and not spelling.is_missing(cell)]:
             name = names[k] if names and k < len(names) else f"X{k + 1}"
             reading.notes.append(f"'{name}' has cells with {listing(words)}, treated as missing.")
+    if again:
+        texts = parsed(body, reading, len(columns), set(), usecols=again)
+        for k in again:
+            columns[k] = texts[k]
     _check_even(body, columns, len(names) if names else Counter(map(len, rows)).most_common(1)[0][0], reading)
     return assembled(columns, names, spelling, reading, lambda k: _refuse_overflow(body, k, reading))
 
