@@ -65,7 +65,7 @@ def preparations() -> Iterator[Case]:
 
 def whole_table() -> Iterator[Case]:
     null = Shuffles(members := members_of(normal(1000, 30)))
-    centred, means = finish(members.centred(members.singles)), finish(null.pattern_means(members.singles))
+    centred, means = finish(members.centred(members.singles)), finish(null.margins(members.singles)).pattern_means
     metrics, triples = [matrix.metric for matrix in centred], subsets.of_sizes(np.zeros(30), 3, 3)
     for name, average in (("the total", subsets.of_all(np.zeros(30))), ("order 3", triples)):
         work = cost.of_average(metrics, average)

@@ -41,7 +41,7 @@ def enumerated(distances, sizes, lam=1.0):
 
 def means_of(data):
     members = Members(prepare(data, screen=False))
-    return finish(Shuffles(members).pattern_means(members.singles))
+    return finish(Shuffles(members).margins(members.singles)).pattern_means
 
 
 def test_there_are_2_7_23_and_79_classes_of_patterns():

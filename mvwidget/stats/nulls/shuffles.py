@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -29,6 +29,14 @@ from .tails import Tail
 Resamples: TypeAlias = tuple[Sequence[Centred], Sequence[Ints] | None]
 
 
+class _Margins(NamedTuple):
+    """All that the distribution under shuffles depends on, with a row for each member."""
+
+    pattern_means: Floats
+    #: How often a two-valued member takes its rarer value, and 0 for any other.
+    rarer: Ints
+
+
 class Shuffles:
     """A `Null`. It also serves sums over all subsets, which the global tests use."""
 
@@ -37,7 +45,7 @@ class Shuffles:
     def __init__(self, members: Members) -> None:
         self.members, self.n_used = members, members.n_samples
         self._means: dict[Member, Floats] = {}
-        self._latest: tuple[object, Floats, Ints] = None, np.empty(0), np.empty(0, int)
+        self._latest: tuple[Sequence[Member], _Margins] | None = None
         self._strengths = Strengths(members)
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
@@ -49,24 +57,23 @@ class Shuffles:
     def effects(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
         return self._strengths.of(members, tuples, statistic)
 
-    def pattern_means(self, members: Sequence[Member]) -> Steps[Floats]:
-        """A row for each member: all that its permutation moments depend on."""
-        if members is not self._latest[0]:  # a long batch asks for each of its pieces
+    def margins(self, members: Sequence[Member]) -> Steps[_Margins]:
+        if self._latest is None or members is not self._latest[0]:  # a long batch asks for each of its pieces
             if new := [member for member in dict.fromkeys(members) if member not in self._means]:
                 sums = yield from invariants((yield from self.members.centred(new)))
                 self._means.update(zip(new, pattern_means(sums, self.members.n_samples), strict=True))
             rarer = np.array([rarer_count(self.members.metric(member)) for member in members], np.int64)
-            self._latest = members, np.array([self._means[member] for member in members]), rarer
+            self._latest = members, _Margins(np.array([self._means[member] for member in members]), rarer)
         return self._latest[1]
 
     def tail(self, members: Sequence[Member], tuples: Ints) -> Steps[Tail]:
-        means = yield from self.pattern_means(members)
-        return self._tail(tuple_moments(means, tuples, self.members.n_samples), self._latest[2], tuples)
+        means, rarer = yield from self.margins(members)
+        return self._tail(tuple_moments(means, tuples, self.members.n_samples), rarer, tuples)
 
     def average_tail(self, average: SubsetAverage) -> Steps[Tail]:
         """The distribution of an average over subsets of all the variables."""
         singles = self.members.singles
-        means, rarer = (yield from self.pattern_means(singles)), self._latest[2]
+        means, rarer = yield from self.margins(singles)
         with np.errstate(all="ignore"):
             moments = yield from average_moments(means, average, self.members.n_samples)
         return self._tail(moments, rarer, np.arange(len(singles))[None])
