@@ -36,7 +36,11 @@ class Centred:
 
     def strip(self, rows: slice, start: int = 0) -> Floats:
         """The entries between these levels and all from `start` on."""
-        result = self.metric.strip(rows, start) * (-1 / self.mean)
+        return self.from_gaps(self.metric.strip(rows, start), rows, start)
+
+    def from_gaps(self, gaps: Floats, rows: slice, start: int = 0) -> Floats:
+        """The same, for a caller that has the metric's strip."""
+        result = gaps * (-1 / self.mean)
         result += self.offset[rows, None]
         result += self.offset[start:]
         return result

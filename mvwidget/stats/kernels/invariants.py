@@ -185,11 +185,10 @@ def _streamed(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cyc
         scaled, result = root * vectors, np.empty_like(vectors)
         for rows in blocks:
             gaps = matrix.metric.strip(rows)
-            for k in range(0, len(gaps), 8) if with_sums else ():
-                a = gaps[k : k + 8] * (-1 / matrix.mean)
-                a += offset[rows][k : k + 8, None]
-                a += offset
-                sums[:, rows][:, k : k + 8] = _row_sums(a, w, d)
+            if with_sums:
+                for k in range(0, len(gaps), 8):  # few enough rows for their powers to stay in the cache
+                    few = slice(rows.start + k, rows.start + k + 8)
+                    sums[:, few] = _row_sums(matrix.from_gaps(gaps[k : k + 8], few), w, d)
             np.matmul(gaps, scaled, out=result[rows])
             yield Progress(rows.start / len(w))
         return root * (np.outer(offset, scaled.sum(0)) + offset @ scaled - result / matrix.mean)
