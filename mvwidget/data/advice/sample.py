@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 
 import numpy as np
+import scipy.stats
 
 from ..._types import Floats, Ints
 from ..table import Column
@@ -31,30 +32,20 @@ class Sample:
         self.n_rows = self.values.shape[1]
 
     @cached_property
-    def _ranked(self) -> tuple[Floats, Ints]:
-        values, place = self.values.copy(), np.arange(self.n_rows)
+    def scores(self) -> Floats:
+        """Mid-ranks at mean 0 and variance 1, and 0 in a gap."""
+        values, present = self.values.copy(), ~np.isnan(self.values)
         # Labels are numbered as they first appear, which would look like a trend.
         labels = [k for k, column in enumerate(self.columns) if column.kind == "nominal"]
         values[labels] = np.sin(values[labels] * 12.9898 + 1) * 43758.5453 % 1
-        order = values.argsort(axis=1)
-        ordered = np.take_along_axis(values, order, 1)
-        present, starts = ~np.isnan(ordered), np.ones((len(values), self.n_rows + 1), bool)
-        starts[:, 1:-1] = ordered[:, 1:] != ordered[:, :-1]
-        first = np.maximum.accumulate(starts[:, :-1] * place, axis=1)
-        last = np.minimum.accumulate(np.where(starts[:, 1:], place, self.n_rows)[:, ::-1], axis=1)[:, ::-1]
-        centred = (first + last + 1 - present.sum(1, keepdims=True)) * present
-        scores = np.empty_like(values)
-        np.put_along_axis(scores, order, centred / np.maximum(centred.std(1, keepdims=True), 1e-9), 1)
-        return scores, (starts[:, :-1] & present).sum(1)
+        ranks = scipy.stats.rankdata(np.where(present, values, np.inf), axis=1)
+        centred = (2 * ranks - 1 - present.sum(1, keepdims=True)) * present
+        return np.asarray(centred / np.maximum(centred.std(1, keepdims=True), 1e-9))
 
-    @property
-    def scores(self) -> Floats:
-        """Mid-ranks at mean 0 and variance 1, and 0 in a gap."""
-        return self._ranked[0]
-
-    @property
+    @cached_property
     def n_levels(self) -> Ints:
-        return self._ranked[1]
+        ordered = np.sort(self.values, axis=1)
+        return np.asarray((np.diff(ordered, axis=1, prepend=-np.inf) > 0).sum(1))
 
     def names(self, chosen: Ints) -> list[str]:
         return [self.columns[k].name for k in chosen.tolist()]
