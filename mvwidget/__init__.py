@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import examples, psi
+from ._version import __version__ as __version__
 from .data.io.files import read_table
 from .detect import detect
 from .result import Structure
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from .widgets.explorer import Explorer, explore
     from .widgets.playground import playground
 
-__version__ = "0.2.0"
 __all__ = [
     "DependogramView",
     "EvidenceView",

@@ -1,6 +1,7 @@
 """Each layer imports only from those before it, inside functions and for typing too."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -67,4 +68,4 @@ def test_no_modules_import_each_other_in_a_circle():
 @pytest.mark.parametrize("folder", ["mvwidget", "benchmarks"])
 def test_no_module_imports_an_underscored_name(folder):
     own = (module for module in IMPORTS if module.startswith(folder))
-    assert [(module, name) for module in own for _, name in IMPORTS[module] if name.startswith("_")] == []
+    assert [(module, name) for module in own for _, name in IMPORTS[module] if re.match("_[^_]", name)] == []
