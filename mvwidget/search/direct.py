@@ -25,6 +25,8 @@ _LABEL = "Looking for what explains each pair"
 _COPY = 0.9
 #: Several variables that leave less than this share of a label nearly determine it.
 _DETERMINED = 0.2
+#: A smaller loss of strength is not worth the words that say what was held fixed.
+_CLEARLY = 0.05
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Skeleton:
 
     #: Those that went, each with the test that explained it.
     explained: dict[int, Partial]
+    #: Those that stay with a clearly lower strength or another direction than their own, each with the test that gave it.
+    weakened: dict[int, Partial]
     #: How many stay, unsettled, because the budget ended before they were tried in full.
     n_untried: int
     #: The values of α from the first up to, but not including, the second make the same decisions.
@@ -145,9 +149,12 @@ class _Run:
         strength, direction = batch.effects.strength.copy(), batch.effects.direction.copy()
         is_finding, settled = batch.is_finding.copy(), np.ones(len(batch), bool)
         is_finding[list(explained)] = settled[[*restored, *(pair.row for pair in untried)]] = False
+        weakened = {}
         for row in self.survived.keys() - self.explained.keys():
             weakest = min(self.survived[row], key=lambda test: test.strength)
             if weakest.strength < strength[row]:
+                if weakest.strength < strength[row] - _CLEARLY or weakest.direction != direction[row]:
+                    weakened[row] = weakest
                 strength[row], direction[row] = weakest.strength, weakest.direction
             if (largest := max(test.pvalue for test in self.survived[row])) > pvalue[row]:
                 pvalue[row], is_bound[row] = largest, False
@@ -159,7 +166,7 @@ class _Run:
             is_finding=is_finding,
             settled=settled,
         )
-        return direct, Skeleton(explained, len(untried), (self.low, self.high))
+        return direct, Skeleton(explained, weakened, len(untried), (self.low, self.high))
 
     def _last_paths(self) -> set[int]:
         """A test that merely lacks rows explains nothing, so the strongest pairs that keep Full's paths come back."""

@@ -145,6 +145,11 @@ class Record:
         """Of a pair that the Direct structure removed."""
         return self.skeleton.explained.get(test.row) if self.skeleton and test.batch is self.pairs else None
 
+    def held_for(self, test: Test) -> tuple[str, ...]:
+        """What Direct held fixed for the strength and direction of a pair that stays, if that changed them."""
+        partial = self.skeleton.weakened.get(test.row) if self.skeleton and test.batch is self.pairs else None
+        return tuple(self.names[i] for i in partial.given) if partial else ()
+
     @cached_property
     def found(self) -> tuple[Test, ...]:
         return tuple([Test(batch, row) for batch in self.batches for row in batch.found.tolist()])

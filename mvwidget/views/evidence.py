@@ -24,11 +24,12 @@ def about(record: Record, test: Test) -> dict[str, Any]:
     finding, tested = record.finding(test), record.has(test)
     facts = [
         words.strength(finding),
+        *words.conditions(record, test),
         "interaction" if finding.kind == INTERACTION else f"order {finding.order}",
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
-    facts += words.conditions(record) + [counted(finding.n_samples, "row")] * record.analysis.table.has_gaps
+    facts += [counted(finding.n_samples, "row")] * record.analysis.table.has_gaps
     if tested and not record.settings.how.uses_c:
         facts.append(f"adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)}")
     title = words.title_of(record, finding)
@@ -51,7 +52,7 @@ def _warning(record: Record, test: Test) -> str:
         return (
             f"Explained by {words.explainers(record, test)}: with {them} held fixed, the strength is "
             f"{partial.strength:.2f} (p {words.stated(partial.pvalue, is_bound=False)})."
-        ) + ("" if is_well_explained(record, test) else " That is much to be left, so the rows may only be too few.")
+        ) + ("" if is_well_explained(record, test) else " Much of it is left, so the rows may be too few to show it.")
     if not record.finding(test).settled:
         return "It is not settled whether this pair is direct: other variables may explain it."
     misses = [record.finding(miss) for miss in near_misses(record, test)] if test.is_finding else []
@@ -88,9 +89,9 @@ def splitters(record: Record, test: Test) -> list[str]:
 
 
 def first_split(record: Record, test: Test) -> str | None:
-    """A pair opens split by what explains it or, failing that, by a covariate."""
+    """A pair opens split by what explains it or, failing that, by what was held fixed."""
     partial, offered = record.explanation(test), splitters(record, test)
-    wanted = (*(record.names[i] for i in (partial.given if partial else ())), *record.given)
+    wanted = (*(record.names[i] for i in (partial.given if partial else ())), *record.held_for(test), *record.given)
     return next((name for name in wanted if name in offered), None)
 
 
@@ -101,7 +102,9 @@ def split(record: Record, test: Test, by: str, up: str | None = None) -> Steps[d
     if by in record.given:
         return {"by": by, "text": f"{by} is held fixed in every test.", "together": None, "exhibit": exhibit}
     sampled = f", on {MOST_ROWS:,} rows drawn at random" * (record.n_samples > MOST_ROWS)
-    if (explained := record.explanation(test)) and explained.given == (index,):
+    if record.held_for(test) == (by,):
+        text = f"Without {by} held fixed, the strength is {record.marginal.effects.strength[test.row]:.2f}."
+    elif (explained := record.explanation(test)) and explained.given == (index,):
         text = ""  # the warning has said it
     elif (held := held_fixed(record, test.parts, index)) is None:
         text = f"There are too few rows to hold {by} fixed."

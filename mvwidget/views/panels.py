@@ -26,7 +26,7 @@ def _row(record: Record, test: Test) -> dict[str, Any]:
     return {
         "key": test.key,
         "title": words.title_of(record, finding),
-        "remark": f"explained by {by}" if (by := words.explainers(record, test)) else words.remark(finding),
+        "remark": f"explained by {by}" if (by := words.explainers(record, test)) else words.remark(record, test),
         "order": finding.order,
         "colour": colour_of(finding.order, finding.direction, finding.kind),
         "strength": finding.strength,

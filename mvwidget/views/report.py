@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from .._text import counted, listing
+from .._version import __version__
 from ..data.frames import label
 from ..search.record import Record
 from ..stats.methods import Route
@@ -43,6 +44,7 @@ def method(record: Record) -> str:
     if settings.min_strength:
         sentences.append(f"Findings weaker than {settings.min_strength:g} are left out.")
     sentences.append("A missing finding is no proof of independence, and no finding shows a cause.")
+    sentences.append(f"Computed with mvwidget {__version__}.")
     return " ".join(filter(None, sentences))
 
 
@@ -66,7 +68,11 @@ def _beyond_the_paper(record: Record) -> Iterator[str]:
     if (target := record.settings.target) is not None:
         yield f"An interaction is a part of {target} that no sum of one effect for each variable fits."
     if record.settings.structure == "direct":
-        yield "Direct removes each pair that is no longer dependent when a few other variables are held fixed."
+        yield (
+            "Direct removes each pair that is no longer dependent when a few other variables are held fixed. "
+            "Those further tests are not adjusted. A pair that stays has the least strength and the largest p-value "
+            "of all its tests, and says what was given if that changed its strength clearly."
+        )
     if record.analysis.table.adjustments or target is not None or record.settings.structure == "direct":
         yield "This goes beyond the cited paper."
 

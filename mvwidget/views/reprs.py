@@ -14,11 +14,12 @@ _SHOWN = 25
 def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
     """A heading, and the strongest findings."""
     rows = [["finding", "strength", "direction", "order", "statistic", "p", "adjusted p"]]
-    for f in map(record.finding, strongest(record.batches, count)):
+    for test in strongest(record.batches, count):
+        f = record.finding(test)
         pvalues = (words.bare(p, f.is_bound) for p in (f.pvalue, f.adjusted_pvalue))
-        way = DIRECTION_WORDS[f.direction] if f.direction else ""
-        way = ", ".join(filter(None, [way, words.remark(f)]))
-        rows.append([words.title_of(record, f), f"{f.strength:.2f}", way, str(f.order), f"{f.statistic:.2f}", *pvalues])
+        title, way = words.title_of(record, f), DIRECTION_WORDS[f.direction] if f.direction else ""
+        title += f" ({remark})" if (remark := words.remark(record, test)) else ""
+        rows.append([title, f"{f.strength:.2f}", way, str(f.order), f"{f.statistic:.2f}", *pvalues])
     return rows
 
 

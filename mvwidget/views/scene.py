@@ -34,7 +34,7 @@ def caption(record: Record, test: Test, labels: str) -> Caption:
         "statistic": statistic,
         "pvalue": words.bare(finding.adjusted_pvalue, finding.is_bound),
     }
-    what = ", ".join(filter(None, [words.strength(finding), words.remark(finding)]))
+    what = ", ".join(filter(None, [words.strength(finding), words.remark(record, test)]))
     return Caption(
         title=words.title_of(record, finding),
         detail=f"{what}, order {finding.order}, statistic {statistic}, {pvalue}",

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._text import counted, listing
 from ..search.batches import Test
-from ..search.finding import part_name
+from ..search.finding import INTERACTION, part_name
 from ..search.record import Record
 from ..search.robustness import is_firm, is_well_explained, near_misses
 from . import words
@@ -73,7 +73,8 @@ def _target(record: Record) -> Iterator[Sentence]:
     for test in firm:
         yield Sentence("Target", _relation(record, test) + ".", test)
     if not firm:
-        yield Sentence("Target", f"{target} has no {'firm ' * bool(own)}link to any one variable.")
+        link = "firm " * bool(own) + "direct " * (record.skeleton is not None) + "link"
+        yield Sentence("Target", f"{target} has no {link} to any one variable.")
     if record.interactions and not len(record.interactions.found):
         yield Sentence(
             "Interaction", f"No interaction on {target} was found in {counted(len(record.interactions), 'pair')}."
@@ -89,8 +90,24 @@ def _explained(record: Record) -> Iterator[Sentence]:
     rows = np.array(sorted(record.skeleton.explained if record.skeleton else ()), int)
     top = ranked([record.pairs], "strength", True, _CONSIDERED, lambda _: rows)
     for test in [test for test in top if is_well_explained(record, test)][:2]:
-        text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}."
+        text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}"
+        yield Sentence("Explained", text + ", but for their interaction" * _interacts(record, test) + ".", test)
+    doubted = [Test(record.pairs, row) for row in rows.tolist()]
+    doubted = [test for test in doubted if not is_well_explained(record, test)]
+    if len(doubted) > len(rows) / 2:
+        test = max(doubted, key=lambda test: test.strength)
+        text = (
+            f"{len(doubted):,} of {counted(len(rows), 'explained pair')} kept a third of the strength or more, such as "
+            f"{record.finding(test)} ({test.strength:.2f}). The rows may be too few to show that they are direct."
+        )
         yield Sentence("Explained", text, test)
+
+
+def _interacts(record: Record, test: Test) -> bool:
+    """Whether an explained pair is, with one of its explainers, an interaction: it is explained only on average."""
+    partial = record.explanation(test)
+    triples = (tuple(sorted([*test.parts, (i,)])) for i in (partial.given if partial else ()))
+    return any((own := record.test_of(parts, INTERACTION)) and own.is_finding for parts in triples)
 
 
 def lead(record: Record) -> Test | None:
@@ -102,7 +119,7 @@ def _relation(record: Record, test: Test) -> str:
     finding = record.finding(test)
     a, b = finding.variables
     said = {1: f"{a} and {b} rise together", -1: f"{b} falls as {a} rises", 0: f"{a} and {b} depend on each other"}
-    held = "".join(f", {condition}" for condition in words.conditions(record))
+    held = "".join(f", {condition}" for condition in words.conditions(record, test))
     return f"{said[finding.direction]}{held} ({finding.strength:.2f})"
 
 
@@ -115,7 +132,11 @@ def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentenc
     ordered = np.array([members.orientation(member) != 0 for member in pairs.members])
     both = ordered[pairs.tuples[rows]].all(1)
     for test in (Test(pairs, row) for row in rows[both][:5].tolist()):
-        if is_firm(record, test) and abs(r := _pearson(record, test)) < 0.5 * test.strength:
+        if (
+            is_firm(record, test)
+            and not record.held_for(test)
+            and abs(r := _pearson(record, test)) < 0.5 * test.strength
+        ):
             text = f"{_relation(record, test)} without rising or falling: their correlation is {r:z.2f}."
             yield Sentence("Hidden from a correlation", text.replace(" is -", " is −"), test)
             break
@@ -161,7 +182,7 @@ def _doubt(record: Record, test: Test) -> str:
         return "other variables may explain it"
     if record.settings.how.uses_c:
         return "its statistic is under twice the critical value"
-    return f"chance is not ruled out (adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)})"
+    return f"the evidence is modest (adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)})"
 
 
 def _losses(record: Record) -> Iterator[str]:
@@ -170,7 +191,8 @@ def _losses(record: Record) -> Iterator[str]:
         rows = counted(table.n_dropped + table.n_samples, "row")
         yield f"{table.n_dropped:,} of {rows} {'was' if table.n_dropped == 1 else 'were'} dropped."
     if unused := [report.name for report in table.reports if not report.used and report.notes]:
-        yield f"{listing(unused, quote=False, limit=4)} could not be tested; the notes say why."
+        was = "was" if len(unused) == 1 else "were"
+        yield f"{listing(unused, quote=False, limit=4)} {was} left out; the notes say why."
     if not record.complete:
         yield f"The search stopped at its work budget, after order {record.order_reached}."
 

@@ -135,9 +135,10 @@ def _rows(record: Record) -> str:
     return rows if subjects is None else f"{rows} of {counted(int(subjects.max()) + 1, 'subject')}"
 
 
-def conditions(record: Record) -> list[str]:
-    """What makes a finding another than plain dependence."""
-    given = [f"given {listing(record.given, quote=False, limit=3)}"] * bool(record.given)
+def conditions(record: Record, test: Test | None = None) -> list[str]:
+    """What makes all findings, or this one, another than plain dependence."""
+    held = (*(record.held_for(test) if test else ()), *record.given)
+    given = [f"given {listing(held, quote=False, limit=3)}"] * bool(held)
     return given + ["beyond their pasts"] * ("time" in record.analysis.table.adjustments)
 
 
@@ -155,8 +156,12 @@ def title_of(record: Record, finding: Finding) -> str:
     return f"{title(tuple(part for part in finding.parts if part != (target,)))}, on {target}"
 
 
-def remark(finding: Finding) -> str:
-    return "interaction" if finding.kind == INTERACTION else "" if finding.settled else "unsettled"
+def remark(record: Record, test: Test) -> str:
+    if test.batch.kind == INTERACTION:
+        return "interaction"
+    if not test.batch.columns["settled"][test.row]:
+        return "unsettled"
+    return f"given {listing(held, quote=False)}" if (held := record.held_for(test)) else ""
 
 
 def status(record: Record) -> list[str]:

@@ -56,6 +56,35 @@ def test_a_pair_that_only_lost_its_significance_says_so():
     assert "too few" not in warning(PENGUINS, ("island", "body_mass_g"))
 
 
+def test_a_direct_pair_says_what_was_held_fixed_for_its_strength():
+    widget, pair = mv.explore(PENGUINS, structure="direct", max_order=2), ("bill_depth_mm", "body_mass_g")
+    widget.selection = pair
+    record, shown = record_of(widget.result), settle(widget)._evidence
+    held = record.held_for(record.locate(pair))
+    (alone,) = mv.detect(PENGUINS.dropna()[[*pair, *held]], given=list(held)).findings
+    assert (widget.selection.strength, widget.selection.direction) == (pytest.approx(alone.strength), 1)
+    assert shown["facts"][1].startswith("given ")
+    assert all(name in shown["facts"][1] for name in held)
+    assert shown["split"]["by"] in held
+    assert f"body_mass_g ({shown['facts'][1]})" in repr(widget.result)
+
+
+def test_the_summary_doubts_what_few_rows_explain():
+    few, many = (mv.detect(data, structure="direct", max_order=2) for data in (real("datasets/mtcars"), PENGUINS))
+    assert ("too few" in few.summary(), "too few" in many.summary()) == (True, False)
+
+
+def test_a_pair_that_is_explained_only_on_average_says_so():
+    options = {"data": mv.examples.admissions(), "counts": "Freq", "structure": "direct"}
+    assert "explained by Dept." in mv.detect(**options).summary()
+    assert "explained by Dept, but for their interaction." in mv.detect(**options, target="Admit").summary()
+
+
+def test_a_report_names_the_package_and_its_version(tmp_path):
+    mv.detect(PENGUINS, max_order=2).save(tmp_path / "report.html")
+    assert f"mvwidget {mv.__version__}." in (tmp_path / "report.html").read_text()
+
+
 def test_with_a_covariate_a_pair_opens_split_by_it():
     widget = settle(mv.explore(PENGUINS, given="species", max_order=2))
     assert widget._evidence["split"]["by"] == "species"

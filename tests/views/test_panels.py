@@ -16,7 +16,7 @@ def test_the_summary_names_the_three_strongest_and_the_losses():
     said = summary.sentences(record_of(result))
     assert [sentence.test.strength for sentence in said[:3]] == result.to_frame().strength.nlargest(3).tolist()
     assert result.summary().startswith("flipper_length_mm and body_mass_g rise together (0.87).")
-    assert "11 of 344 rows were dropped. constant could not be tested" in result.summary()
+    assert "11 of 344 rows were dropped. constant was left out" in result.summary()
 
 
 def test_the_summary_tells_what_a_correlation_misses():
