@@ -1,6 +1,5 @@
 """Which columns and rows can be tested, and what about them deserves a warning."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,12 +7,10 @@ import numpy as np
 from .._text import counted, listing
 from .._types import Floats
 from .io.layout import ROW_NAMES, SUMMARY_LABEL
+from .names import IDENTIFIER_NAME
 from .table import Column, Variable
 
 MANY_LEVELS = 1000
-IDENTIFIER_NAME = re.compile(
-    r"(?i:(^|[\W_])(id|uuid|key)$|^(id[\W_].*|index|row ?names?|unnamed: ?\d+|column 1)$)|[a-z](Id|ID)$"
-)
 
 
 def summary_warning(column: Column) -> str:

@@ -8,13 +8,12 @@ from scipy.special import ndtri
 
 from ..._text import listing
 from ..._types import Bools, Floats, Ints
+from ..names import TIME_WORDS, words
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column
 from .advice import Advice
-from .sample import Sample, less_means, size_for, words
+from .sample import Sample, less_means, size_for
 
-TIME_WORDS = {"date", "time", "year", "yr", "month", "day", "week", "quarter", "period", "wave", "hour", "t"}
-TIME_WORDS |= {"days", "years", "weeks", "months", "minute", "timestamp", "visit", "season"}
 #: The least correlation of neighbours that matters. Two such columns have a fifth more variance than the tests assume.
 _ALIKE, _VERY_ALIKE = 0.3, 0.7
 _MOST_KEYS = 8

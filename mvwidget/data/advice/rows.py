@@ -9,17 +9,10 @@ from scipy.special import fdtrc
 
 from ..._text import listing
 from ..._types import Ints
-from ..screening import IDENTIFIER_NAME
+from ..names import COUNT_WORDS, IDENTIFIER_NAME, TIME_WORDS, is_named_as_subject, words
 from ..table import Column
 from .advice import Advice
-from .order import TIME_WORDS
-from .sample import Sample, less_means, size_for, words
-
-_COUNT_WORDS = {"freq", "frequency", "count", "counts", "n", "fr"}
-_SUBJECT_WORDS = {"id", "subject", "subj", "patient", "participant", "person", "respondent", "individual", "pid"}
-_SUBJECT_WORDS |= {"user", "customer", "student", "child", "animal", "mouse", "rat", "dog", "chick", "litter"}
-_SUBJECT_WORDS |= {"household", "family", "school", "hospital", "clinic", "firm", "cluster", "herd", "plant", "tree"}
-_SUBJECT_WORDS |= {"state", "country", "county", "site", "store", "player", "plot", "cow", "pig"}
+from .sample import Sample, less_means, size_for
 
 
 def _distinct_rows(columns: Sequence[Column]) -> Ints:
@@ -57,7 +50,7 @@ def counts(sample: Sample) -> Advice | None:
     columns, n_rows = sample.columns, len(sample.columns[0].values)
     if len(columns) < 3 or sample.n_rows < n_rows:
         return None
-    is_named = [bool(words(c.name) and words(c.name) <= _COUNT_WORDS | {"of", "obs"}) for c in columns]
+    is_named = [bool(words(c.name) and words(c.name) <= COUNT_WORDS | {"of", "obs"}) for c in columns]
     k = is_named.index(True) if any(is_named) else int(sample.n_levels.argmax())
     column, values, levels = columns[k], sample.values[k], np.delete(sample.n_levels, k).tolist()
     others = [other for other in columns if other is not column]
@@ -77,7 +70,7 @@ def counts(sample: Sample) -> Advice | None:
 
 def subjects(columns: Sequence[Column], labels: Sequence[Column]) -> Advice | None:
     """`labels` also holds the columns that were left out as identifiers."""
-    best, candidates = None, [(_is_named_as_subject(column.name), column) for column in labels if not column.is_date]
+    best, candidates = None, [(is_named_as_subject(column.name), column) for column in labels if not column.is_date]
     candidates = [(is_named, column) for is_named, column in candidates if is_named or len(column.levels) >= 15]
     for is_named, label in sorted(candidates, key=lambda pair: not pair[0])[:6]:
         others = [column for column in columns if column is not label]
@@ -101,11 +94,6 @@ def subjects(columns: Sequence[Column], labels: Sequence[Column]) -> Advice | No
         "subjects that were measured repeatedly. Findings may be false."
     )
     return Advice(text, {"subject": name}, "subject", "Allow for subjects")
-
-
-def _is_named_as_subject(name: str) -> bool:
-    said = words(name) - {"no", "nr", "num", "number", "code", "name"}
-    return bool(IDENTIFIER_NAME.search(name) or (said and said <= _SUBJECT_WORDS))
 
 
 def _could_be_subjects(label: Column, codes: Ints, sizes: Ints, *, is_named: bool) -> bool:

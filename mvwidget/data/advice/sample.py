@@ -1,21 +1,13 @@
-"""Some rows of many columns, ranked all at once, and what the columns' names suggest."""
+"""Some rows of many columns, ranked all at once."""
 
-import re
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 import scipy.stats
 
 from ..._types import Floats, Ints
 from ..table import Column
-
-_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
-
-
-@cache
-def words(name: str) -> frozenset[str]:
-    return frozenset(word.lower() for word in _WORD.findall(name))
 
 
 def size_for(n_columns: int) -> int:
