@@ -19,6 +19,8 @@ from .placement import Board, along
 Scene: TypeAlias = dict[str, Any]
 #: Among more variables, no bend finds a free way.
 _MOST_BENT = 200
+#: Among more lines, or more nodes that join them, no node finds a place off them.
+_MOST_AVOIDED, _MOST_AVOIDING = 40, 4
 
 
 class Caption(NamedTuple):
@@ -148,18 +150,34 @@ class Drawing:
             self.places |= {
                 node: point for node, point in self._inner_circle(graph, nodes).items() if node not in pinned
             }
-        waiting = []
+        waiting, gap = [], 12 if len(nodes) < 15 else 4
+        avoiding = {node for node in nodes if node not in graph.ties}  # a cluster's node belongs among its lines
+        if len(graph.links) > _MOST_AVOIDED or len(avoiding) > _MOST_AVOIDING:
+            avoiding = set()
+        for parts, pair in graph.links.items() if avoiding else ():
+            if sum(map(len, parts)) == 2:
+                board.add_line(self.places[pair[0]], self.places[pair[1]])
+
+        def can_stay(node: str) -> bool:
+            place, size = self.places[node], sizes[node]
+            return bool(board.is_free(place, size, 2) and not (node in avoiding and board.is_on_line(place, size)))
+
+        def settle(node: str) -> None:
+            board.add(self.places[node], sizes[node])
+            for end in joins[node] if node in avoiding else ():
+                if end in self.places:
+                    board.add_line(self.places[node], self.places[end])
+
         for node in nodes:
-            if node in self.places and (node in pinned or board.is_free(self.places[node], sizes[node], 2)):
-                board.add(self.places[node], sizes[node])
+            if node in self.places and (node in pinned or can_stay(node)):
+                settle(node)
             else:
                 waiting.append(node)
         for node in waiting:
             ends = np.array([self.places[end] for end in joins[node]])
-            self.places[node] = board.spot(
-                self.places.get(node, ends.mean(0)), sizes[node], ends, 12 if len(nodes) < 15 else 4
-            )
-            board.add(self.places[node], sizes[node])
+            wanted = self.places.get(node, ends.mean(0))
+            self.places[node] = board.spot(wanted, sizes[node], ends, gap, off_lines=node in avoiding)
+            settle(node)
 
     def _inner_circle(self, graph: Graph, nodes: list[str]) -> dict[str, Floats]:
         outer = np.array([self.places[variable_id(i)] for i in range(len(self.names))])

@@ -18,14 +18,18 @@ def along(start: Floats, end: Floats, bend: float, at: Floats) -> Floats:
 
 
 class Board:
-    """The boxes placed so far. The first are the variables."""
+    """The boxes placed so far, of which the first are the variables, and the lines to keep off."""
 
     def __init__(self, centres: Floats, sizes: Floats) -> None:
+        self._starts = self._steps = np.empty((0, 2))
         self._centres, self._halves, self._n_variables = centres, sizes / 2, len(centres)
         self._middle = (centres.min(0) + centres.max(0)) / 2
 
     def add(self, centre: Floats, size: Floats) -> None:
         self._centres, self._halves = np.vstack([self._centres, centre]), np.vstack([self._halves, size / 2])
+
+    def add_line(self, start: Floats, end: Floats) -> None:
+        self._starts, self._steps = np.vstack([self._starts, start]), np.vstack([self._steps, end - start])
 
     def _inside(self, points: Floats, margin: Floats | float, boxes: slice = slice(None)) -> Bools:
         gap = np.abs(points[..., None, :] - self._centres[boxes]) - self._halves[boxes] - margin
@@ -34,20 +38,30 @@ class Board:
     def is_free(self, points: Floats, size: Floats, gap: float = 5) -> Bools:
         return np.asarray(~self._inside(points, size / 2 + gap).any(-1))
 
-    def spot(self, wanted: Floats, size: Floats, ends: Floats, gap: float) -> Floats:
-        """A free point near the wanted one, from which the spokes to `ends` miss other variables."""
-        for spread, count in ((1, 120), (1, 1500), (4, 1500), (20, 1500)):
+    def is_on_line(self, points: Floats, size: Floats) -> Bools:
+        """Whether a node would sit on a line, and so seem to be joined by it."""
+        offsets = points[..., None, :] - self._starts
+        nearest = np.clip(np.vecdot(offsets, self._steps) / (np.vecdot(self._steps, self._steps) + 1e-9), 0, 1)
+        gaps = np.linalg.norm(offsets - nearest[..., None] * self._steps, axis=-1)
+        return np.asarray((gaps < size.min() / 2 + 4).any(-1))
+
+    def spot(self, wanted: Floats, size: Floats, ends: Floats, gap: float, *, off_lines: bool) -> Floats:
+        """A free point near the wanted one, from which the spokes to `ends` miss other nodes."""
+        for spread, count in ((1, 200), (1, 1500), (4, 1500), (20, 1500)):
             points = wanted + spread * _SPIRAL[:count]
-            if len(free := points[self.is_free(points, size, gap)][:40]):
+            if len(free := points[self.is_free(points, size, gap)]):
                 break
         else:
             return wanted
-        variables = slice(self._n_variables)
-        others = ~self._inside(ends, 0, variables).any(0)
+        if off_lines and not (is_on := self.is_on_line(free[:200], size)).all():
+            free = free[:200][~is_on]
+        free = free[:40]
+        boxes = slice(None if len(self._starts) else self._n_variables)
+        others = ~self._inside(ends, 0, boxes).any(0)
         spokes = ends[:8] - free[:, None]
-        offsets = self._centres[variables][others] - free[:, None]
+        offsets = self._centres[boxes][others] - free[:, None]
         nearest = np.clip(spokes @ offsets.swapaxes(1, 2) / (np.sum(spokes**2, 2, keepdims=True) + 1e-9), 0, 1)
-        gaps = np.abs(nearest[..., None] * spokes[:, :, None] - offsets[:, None]) - self._halves[variables][others]
+        gaps = np.abs(nearest[..., None] * spokes[:, :, None] - offsets[:, None]) - self._halves[boxes][others]
         crossings = np.count_nonzero((gaps[..., 0] < 3) & (gaps[..., 1] < 3), axis=(1, 2))
         # Two spokes that nearly coincide read as one.
         units = spokes / (np.linalg.norm(spokes, axis=2, keepdims=True) + 1e-9)

@@ -37,6 +37,18 @@ def test_nodes_neither_overlap_nor_leave_the_box(name, structure, look):
         assert top <= node["y"] - node["h"] / 2 <= top + height - node["h"]
 
 
+def test_no_finding_sits_on_the_line_of_another():
+    record = searched(mv.examples.titanic(), counts="Freq", structure="full", target="Survived")
+    scene = scene_of(record, GraphOptions())
+    places = {node["id"]: np.array([node["x"], node["y"]]) for node in scene["nodes"]}
+    nodes = {f["node"]: f["ends"] for f in scene["findings"] if f["node"]}
+    lines = [f["ends"] for f in scene["findings"] if not f["node"]] + [(n, end) for n in nodes for end in nodes[n]]
+    assert (len(lines), len(nodes)) == (15, 3)
+    for node in nodes:
+        points = np.vstack([np.linspace(*map(places.get, line), 200) for line in lines if node not in line])
+        assert np.linalg.norm(points - places[node], axis=1).min() > 16
+
+
 def test_variables_keep_their_places_across_levels_and_structures():
     drawing = Drawing(SAMPLES["star"].columns)
     results = [searched(SAMPLES["star"], structure=s, alpha=a) for s, a in (("clustered", 0.01), ("full", 0.2))]
