@@ -13,6 +13,10 @@ _SUBJECT_WORDS = {"id", "subject", "subj", "patient", "participant", "person", "
 _SUBJECT_WORDS |= {"user", "customer", "student", "child", "animal", "mouse", "rat", "dog", "chick", "litter"}
 _SUBJECT_WORDS |= {"household", "family", "school", "hospital", "clinic", "firm", "cluster", "herd", "plant", "tree"}
 _SUBJECT_WORDS |= {"state", "country", "county", "site", "store", "player", "plot", "cow", "pig"}
+_LABEL_WORDS = {"race", "ethnicity", "ethnic", "religion", "nationality", "language", "marital", "occupation"}
+_LABEL_WORDS |= {"region", "district", "origin", "industry", "sector", "department", "dept", "brand", "species"}
+_LABEL_WORDS |= {"variety", "breed", "colour", "color", "type", "batch", "block", "zip", "postcode"}
+_FILLERS = {"no", "nr", "num", "number", "code", "name"}
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 
 
@@ -22,5 +26,11 @@ def words(name: str) -> frozenset[str]:
 
 
 def is_named_as_subject(name: str) -> bool:
-    said = words(name) - {"no", "nr", "num", "number", "code", "name"}
+    said = words(name) - _FILLERS
     return bool(IDENTIFIER_NAME.search(name) or (said and said <= _SUBJECT_WORDS))
+
+
+def is_named_as_label(name: str) -> bool:
+    """Whether numbers under this name are likely to stand for categories that have no order."""
+    said = words(name) - _FILLERS - {"group", "status"}
+    return bool(said and said <= _LABEL_WORDS)

@@ -16,7 +16,7 @@ from .frames import Source, label, to_source
 from .io.files import read_table
 from .options import Kinds, ReadOptions
 from .roles import check_name, reports_for
-from .table import KINDS, MIN_ROWS, Column, ColumnReport, Kind, Sampling, Table, Variable
+from .table import KINDS, MIN_ROWS, MOST_ADVISED, Column, ColumnReport, Kind, Sampling, Table, Variable
 
 
 def load(data: Any, kinds: Kinds | None) -> Source:
@@ -51,6 +51,8 @@ class _Preparation:
         self.source, self.n_rows = source, len(next(iter(source.columns.values()), ()))
         self.notes: list[str] = []
         self.as_read: list[Column] = []
+        self.excluded: list[Column] = []
+        self._n_given = sum(report.role == "given" for report in self.reports.values())
         self._coded: dict[str, int] = {}
 
     def table(self) -> Table:
@@ -82,6 +84,7 @@ class _Preparation:
             sampling=how,
             options=self.options,
             as_read=tuple(self.as_read),
+            excluded=tuple(self.excluded),
         )
 
     def _having(self, role: str, variables: Iterable[Variable]) -> list[Variable]:
@@ -110,9 +113,14 @@ class _Preparation:
                 raise TypeError(f"Column '{report.name}' {error}, or exclude it.") from None
             report.leave_out(str(error))
             return None
+        if role == "given" and kind is None and screening.numbers_groups(column, is_alone=self._n_given == 1):
+            report.notes.append("seems to number groups, so it is held fixed as labels (kinds can keep it numeric)")
+            return self._column(values, "nominal", report)
         column = sampling.as_time(column, values, remarks) if role == "time" else column
         report.kind, report.n_missing = column.kind, int(column.missing.sum())
         if not report.used:
+            if column.kind != "precomputed":
+                self.excluded.append(column.take(np.arange(min(self.n_rows, MOST_ADVISED))))
             return None
         self.as_read.append(column)
         self._coded[report.name] = n_coded
@@ -157,8 +165,10 @@ class _Preparation:
         if len(tested := self._having("variable", variables)) < 2:
             found = f"only '{tested[0].name}' is" if tested else "none is"
             why = "".join(f" {note}" for note in (*self.source.notes, *self._column_notes()))
+            roles = [f"'{r.name}' ({r.role})" for r in self.reports.values() if r.role != "variable"]
+            why += f" A column with another role is no variable: {listing(roles, quote=False)}." * bool(roles)
             raise ValueError(
                 f"Dependence needs at least two variables, but {found} usable.{why} "
-                "Pass a table with two or more columns that vary."
+                f"Pass a table with two or more {'other ' * bool(roles)}columns that vary."
             )
         return variables

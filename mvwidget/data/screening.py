@@ -7,7 +7,7 @@ import numpy as np
 from .._text import counted, listing
 from .._types import Floats
 from .io.layout import ROW_NAMES, SUMMARY_LABEL
-from .names import IDENTIFIER_NAME
+from .names import IDENTIFIER_NAME, is_named_as_label, is_named_as_subject
 from .table import Column, Variable
 
 MANY_LEVELS = 1000
@@ -74,6 +74,21 @@ def reason_not_to_hold(column: Column, *, typed_by_user: bool) -> str:
     if is_label and (count := len(np.unique(values))) > max(2 * len(values) / 3, 1):
         return f"looks like an identifier ({count:,} values in {len(values):,} rows), so no rows could be compared"
     return ""
+
+
+def numbers_groups(column: Column, *, is_alone: bool) -> bool:
+    """Whether a covariate's whole numbers only name groups, so that no curve through them would follow its effect.
+
+    Groups of like size are enough for a lone covariate, which loses nothing but some power by being labels.
+    """
+    values = column.values[~column.missing]
+    if not _whole(column, values):
+        return False
+    sizes = np.unique(values, return_counts=True)[1]
+    if not 4 < len(sizes) <= 2 * len(values) / 3:  # up to four values get a mean each anyway
+        return False
+    is_even = is_alone and len(sizes) >= 15 and sizes.std() < 0.35 * sizes.mean()
+    return bool(is_even or is_named_as_subject(column.name) or is_named_as_label(column.name))
 
 
 def _whole(column: Column, values: Floats) -> bool:

@@ -17,6 +17,8 @@ KINDS: tuple[Kind, ...] = ("numeric", "ordinal", "nominal", "precomputed")
 
 #: The fewest rows for which every estimator is defined.
 MIN_ROWS = 4
+#: Most advice reads no more rows than this.
+MOST_ADVISED = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +123,8 @@ class Table:
     #: For advice: the options, and every column that they do not exclude, before any row was dropped or moved.
     options: ReadOptions = field(default_factory=ReadOptions)
     as_read: tuple[Column, ...] = ()
+    #: For advice: the first rows of the others, by which the table may have been sorted.
+    excluded: tuple[Column, ...] = ()
 
     @property
     def n_samples(self) -> int:

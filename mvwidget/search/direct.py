@@ -35,7 +35,7 @@ class Skeleton:
 
     #: Those that went, each with the test that explained it.
     explained: dict[int, Partial]
-    #: Those that stay with a clearly lower strength or another direction than their own, each with the test that gave it.
+    #: Those that stay with a clearly lower strength or another direction, each with the test that gave it.
     weakened: dict[int, Partial]
     #: How many stay, unsettled, because the budget ended before they were tried in full.
     n_untried: int

@@ -44,6 +44,14 @@ def test_the_year_9999_hides_a_pair(rng):
     assert advised({"end": dates, "y": days + rng.normal(0, 1200, 200)}, "missing_values")[1] == [("end", "y")]
 
 
+def test_days_within_months_are_one_series():
+    assert mv.detect(real("datasets/airquality"), missing="pairwise").advice[0].options == {"time": True}
+
+
+def test_a_table_sorted_by_an_excluded_column_is_no_series():
+    assert mv.detect(mv.examples.quine(), exclude=["Eth"]).advice == []
+
+
 def test_two_visits_a_subject(rng):
     assert advised(FAULTY["two visits"][1](400, rng), "subject")[1] == []
 

@@ -163,3 +163,9 @@ def test_what_cannot_work_is_refused_with_its_reason(options, message):
     data = SERIES["trends"](60, 0, np.random.default_rng(0)) | {"few": np.arange(60) % 3, "word": list("ab") * 30}
     with pytest.raises((ValueError, TypeError), match=message):
         mv.detect(data, **options)
+
+
+def test_too_few_variables_names_the_columns_with_other_roles():
+    data = {"who": np.arange(90) // 30, "day": np.arange(90) % 30, "y": np.random.default_rng(0).random(90)}
+    with pytest.raises(ValueError, match=r"only 'y' .* 'who' \(subject\) and 'day' \(time\)"):
+        mv.detect(data, subject="who", time="day")

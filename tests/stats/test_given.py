@@ -187,6 +187,23 @@ def test_pairs_of_rows_can_be_held_fixed_at_the_right_level():
     assert is_valid(np.array([mv.independence_test(t, given=["s"], kinds={"s": "nominal"}).pvalue for t in tables]))
 
 
+@pytest.mark.parametrize(("name", "is_even"), [("patient", False), ("occupation", False), ("z", True)])
+def test_numbered_groups_are_held_fixed_as_labels(name, is_even):
+    rng = np.random.default_rng(0)
+    group = np.arange(200) % 40 if is_even else rng.integers(40, size=200)
+    data = {name: group, **{v: 3 * rng.normal(size=40)[group] + rng.normal(size=200) for v in "ab"}}
+    result, as_labels = (mv.detect(data, given=name, kinds=kinds) for kinds in (None, {name: "nominal"}))
+    assert result.tests().equals(as_labels.tests())
+    assert "held fixed as labels" in result.notes[0]
+    assert not result.tests().equals(mv.detect(data, given=name, kinds={name: "numeric"}).tests())
+
+
+def test_a_whole_amount_is_held_fixed_as_a_curve():
+    rng = np.random.default_rng(0)
+    data = {"age": rng.normal(45, 10, 300).round(), "a": rng.random(300), "b": rng.random(300)}
+    assert mv.detect(data, given="age").notes == []
+
+
 def test_gaps_in_a_covariate_cost_rows_and_never_the_covariate():
     data = tied_to(100).assign(x=lambda d: d.x.where(d.index < 40)).drop(columns="cube")
     assert mv.detect(data, given=["x"]).n_samples == 40

@@ -37,6 +37,9 @@ def series(sample: Sample, keys: Sample) -> Advice | None:
             found.append((sum(alike.values()), _advice(own, alike, f"{where}. Findings may be false.", options)))
     groups, key = _sorting(keys)
     is_clock = key is not None and _tells_time(keys.columns[key]) and _is_even(np.unique(keys.values[key]))
+    if is_clock and groups[-1]:  # days that run within months are still one series
+        timeless = [column for column in keys.columns if not _tells_time(column)]
+        groups = _sorting(Sample(timeless, slice(keys.n_rows)))[0] if timeless else groups
     if (alike := _alike(sample, groups)) and key is not None and not is_clock:
         wanders = _wanders(sample.values[list(alike)], keys.values[key], groups)
         alike = dict(compress(alike.items(), wanders))

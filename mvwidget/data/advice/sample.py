@@ -7,12 +7,12 @@ import numpy as np
 import scipy.stats
 
 from ..._types import Floats, Ints
-from ..table import Column
+from ..table import MOST_ADVISED, Column
 
 
 def size_for(n_columns: int) -> int:
     """Enough rows to see a fault, and few enough to cost little beside a search."""
-    return int(np.clip(50_000 // n_columns, 500, 3000))
+    return int(np.clip(50_000 // n_columns, 500, MOST_ADVISED))
 
 
 class Sample:

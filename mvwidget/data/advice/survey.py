@@ -53,11 +53,12 @@ def _on_rows(table: Table, sample: Sample, own: list[Column], read: list[Column]
     with_given = sample
     if table.given:
         with_given = Sample([*used, *(column for column in read if column not in own)], slice(sample.n_rows))
+    keys = Sample([*with_given.columns, *table.excluded], slice(sample.n_rows)) if table.excluded else with_given
     return (
         rows.counts(with_given)
         or rows.duplicates(sample, read)
         or rows.subjects(used, own)
-        or _if_long_enough(order.series(sample, with_given), table)
+        or _if_long_enough(order.series(sample, keys), table)
     )
 
 
