@@ -136,6 +136,7 @@ FAULTY = {
             zip=[f"{code:05}" for code in rng.choice(np.arange(5580, 99999, 2400), n)]
         ),
     ),
+    "numbered labels": ("kinds", lambda n, rng: normal(n, rng).assign(race=rng.integers(1, 5, n))),
     "a rating scale": (
         "kinds",
         lambda n, rng: normal(n, rng).assign(q=rng.choice(["Never", "Sometimes", "Often", "Always"], n)),

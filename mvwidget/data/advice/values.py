@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from ..._text import listing
 from ..._types import Bools, Floats
 from ..gaps import TOO_SPARSE
+from ..names import is_named_as_label
 from ..scales import scale_order
 from ..table import Column, Table
 from .advice import Advice
@@ -101,7 +102,7 @@ def skew(sample: Sample, columns: Sequence[Column]) -> Advice | None:
 
 def kinds(columns: Sequence[Column]) -> Advice | None:
     """Of columns whose kind the user has not set."""
-    coded = [column.name for column in columns if column.is_code]
+    coded = [column.name for column in columns if column.is_code or _numbers_labels(column)]
     rated = [c.name for c in columns if c.kind == "nominal" and len(c.levels) >= 3 and scale_order(c.levels)]
     said = [
         f"The digits in {listing(coded, limit=3)} look like codes, but are read as amounts." * bool(coded),
@@ -110,6 +111,14 @@ def kinds(columns: Sequence[Column]) -> Advice | None:
     action = "Change their kinds" if coded and rated else "Read as labels" if coded else "Use their order"
     options = {"kinds": dict.fromkeys(coded, "nominal") | dict.fromkeys(rated, "ordinal")}
     return Advice(" ".join(filter(None, said)), options, "kinds", action) if coded or rated else None
+
+
+def _numbers_labels(column: Column) -> bool:
+    """Such as race, coded 1 to 3. Two values have no order to get wrong."""
+    if column.kind != "numeric" or column.is_date or not is_named_as_label(column.name):
+        return False
+    distinct = np.unique(column.values[~column.missing])
+    return 3 <= len(distinct) <= min(60, len(column.values) / 3) and not (distinct % 1).any()
 
 
 def gaps(table: Table, columns: Sequence[Column]) -> Advice | None:
