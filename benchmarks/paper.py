@@ -1,6 +1,7 @@
 """The paper's tables of power and detection rates beside ours: python -m benchmarks.paper [runs] [tables]
 
 printed.csv holds the rates printed in Böttcher (2020), each from 1,000 runs.
+`python -m benchmarks.paper gaps` runs the cells again in which paper.csv differs from them.
 """
 
 import sys
@@ -8,6 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,11 +20,8 @@ from mvwidget._steps import without_bars
 from mvwidget.data.frames import VECTORS
 from mvwidget.stats.nulls.chi2 import chi2_tail
 
-from .common import in_parallel, record
+from .common import in_parallel, record, table
 
-RESAMPLES = 300
-#: From this many variables on, 50 runs share one sample's resamples, as in the paper's largest table.
-SHARED_FROM = 13
 #: Each table's generator, its α, and the test in the column for our defaults.
 TABLES: dict[str, tuple[Callable[..., pd.DataFrame], float, str | int]] = {
     "tetrahedron": (ex.tetrahedron, 0.05, "detection"),
@@ -47,16 +46,31 @@ TABLES: dict[str, tuple[Callable[..., pd.DataFrame], float, str | int]] = {
     "coin triples": (ex.coin_triples, 0.05, 3),
 }
 TAMING = {"default": {}, "log": {"psi": mv.psi.log()}, "arctan": {"transform": "arctan"}}
+KEYS = ["table", "variant", "n_samples", "n_variables"]
+
+
+class Resampling(NamedTuple):
+    count: int = 300
+    #: From this many variables on, 50 runs share one sample's resamples, as in the paper's largest table.
+    shared_from: float = 13
+    #: A resample counts if it reaches this multiple of the statistic.
+    reach: float = 1 - 1e-10
 
 
 def global_rates(
-    make: Callable[..., pd.DataFrame], columns: list[str], alpha: float, runs: int, seed: int, options: dict
+    make: Callable[..., pd.DataFrame],
+    columns: list[str],
+    alpha: float,
+    runs: int,
+    seed: int,
+    options: dict,
+    resampling: Resampling,
 ) -> dict[str, float]:
     rng, nulls, hits = np.random.default_rng(seed), {}, dict.fromkeys(columns, 0.0)
     for run in range(runs):
         data = make(rng=rng)
         n = len(data.attrs[VECTORS] or data.columns)
-        if n < SHARED_FROM or run % 50 == 0:
+        if n < resampling.shared_from or run % 50 == 0:
             nulls = {}
 
         @cache
@@ -69,9 +83,11 @@ def global_rates(
             kind: str, data: pd.DataFrame = data, nulls: dict = nulls, statistic: Callable = statistic
         ) -> float:
             if kind not in nulls:
-                test = partial(mv.independence_test, method="permutation", n_resamples=RESAMPLES, rng=rng, **options)
+                test = partial(
+                    mv.independence_test, method="permutation", n_resamples=resampling.count, rng=rng, **options
+                )
                 nulls[kind] = test(data, kind=int(kind) if kind.isdigit() else kind).null_distribution
-            return (1 + np.sum(nulls[kind] >= statistic(kind) * (1 - 1e-10))) / (1 + RESAMPLES)
+            return (1 + np.sum(nulls[kind] >= statistic(kind) * resampling.reach)) / (1 + resampling.count)
 
         for column in columns:
             how, kind = column.split()
@@ -83,10 +99,9 @@ def global_rates(
     return {column: count / runs for column, count in hits.items()}
 
 
-def row_rates(
-    name: str, variant: str, n_samples: int, n_variables: str, columns: list[str], runs: int
-) -> dict[str, float]:
-    generator, alpha, default = TABLES[name]
+def setting(name: str, variant: str, n_samples: int, n_variables: str) -> tuple[Callable[..., pd.DataFrame], int, dict]:
+    """The generator, the seed and the options of one row."""
+    generator = TABLES[name][0]
     seed, options = zlib.crc32(f"{name}{variant}{n_samples}{n_variables}".encode()), TAMING.get(variant, {})
     if n_variables:
         generator = partial(generator, n_variables=int(n_variables))
@@ -94,10 +109,17 @@ def row_rates(
         options = {"lam": float(variant)}
     elif name.endswith("by r"):
         generator = partial(generator, r=float(variant))
+    return generator, seed, options
+
+
+def row_rates(
+    name: str, variant: str, n_samples: int, n_variables: str, columns: list[str], runs: int
+) -> dict[str, float]:
+    (generator, seed, options), (_, alpha, default) = setting(name, variant, n_samples, n_variables), TABLES[name]
     study = partial(mv.power, generator, n_samples, alpha=alpha, rng=seed)
     with without_bars():
         tests = [column for column in columns if "detection" not in column]
-        rates = global_rates(partial(generator, n_samples), tests, alpha, runs, seed, options)
+        rates = global_rates(partial(generator, n_samples), tests, alpha, runs, seed, options, Resampling())
         for column in set(columns) - set(tests):
             rates[column] = study(test="detection", method=column.split()[0], standardize=False, n_runs=runs).rate[0]
         rates["default"] = study(test=default, n_resamples=99, n_runs=runs // 4, **options).rate[0]
@@ -110,23 +132,25 @@ def is_apart(ours: float, paper: float, runs: int) -> bool:
     return bool(abs(ours - paper) > 3 * np.sqrt(pooled * (1 - pooled) * (1 / runs + 1 / 1000)) + 1 / runs)
 
 
+def cells_of(name: str) -> pd.DataFrame:
+    path = Path(__file__).with_name(f"{name}.csv")
+    return pd.read_csv(path, dtype={"variant": str, "n_variables": str}).fillna({"variant": "", "n_variables": ""})
+
+
 def rows(runs: int, names: list[str]) -> Iterator[dict[str, object]]:
-    printed = pd.read_csv(Path(__file__).with_name("printed.csv"), dtype={"variant": str, "n_variables": str}).fillna(
-        ""
-    )
-    keys = ["table", "variant", "n_samples", "n_variables"]
-    settings = list(printed[printed.table.isin(names)].groupby(keys, sort=False))
+    printed = cells_of("printed")
+    settings = list(printed[printed.table.isin(names)].groupby(KEYS, sort=False))
     results = in_parallel(row_rates, [(*key, cells.column.tolist(), runs) for key, cells in settings])
     for (key, cells), rates in zip(settings, results, strict=True):
-        setting = dict(zip(keys, key, strict=True))
+        row = dict(zip(KEYS, key, strict=True))
         for column, paper in zip(cells.column, cells.paper, strict=True):
-            yield setting | {
+            yield row | {
                 "column": column,
                 "ours": rates[column],
                 "paper": paper,
                 "apart": is_apart(rates[column], paper, runs),
             }
-        yield setting | {
+        yield row | {
             "column": f"default {TABLES[key[0]][2]}",
             "ours": rates["default"],
             "paper": None,
@@ -134,6 +158,26 @@ def rows(runs: int, names: list[str]) -> Iterator[dict[str, object]]:
         }
 
 
+def again(name: str, variant: str, n_samples: int, n_variables: str, column: str) -> list[str]:
+    """1,000 other runs, each with resamples of its own; and on ten rows, also with no tie counted."""
+    generator, seed, options = setting(name, variant, n_samples, n_variables)
+    rates = partial(global_rates, partial(generator, n_samples), [column], TABLES[name][1], 1000, seed + 1, options)
+    own = Resampling(300 if n_samples <= 20 else 99, shared_from=np.inf)
+    with without_bars():
+        untied = f"{rates(own._replace(reach=1 + 1e-10))[column]:.3f}" if n_samples <= 10 else ""
+        return [f"{rates(own)[column]:.3f}", untied]
+
+
+def gaps() -> None:
+    apart = cells_of("paper").query("apart == True")[[*KEYS, "column", "paper", "ours"]]
+    cells = apart.to_numpy().tolist()
+    repeated = in_parallel(again, [cell[:5] for cell in cells])
+    table([*apart, "again", "no tie counted"], (cell + rates for cell, rates in zip(cells, repeated, strict=True)))
+
+
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 400
-    record("paper", rows(runs, sys.argv[2:] or list(TABLES)), is_full=runs == 400 and not sys.argv[2:])
+    if sys.argv[1:] == ["gaps"]:
+        gaps()
+    else:
+        runs = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+        record("paper", rows(runs, sys.argv[2:] or list(TABLES)), is_full=runs == 400 and not sys.argv[2:])
