@@ -19,10 +19,19 @@ def study(name: str) -> pd.DataFrame:
     return pd.read_csv(HERE / f"{name}.csv")
 
 
-def strip(ax: Axes, rates: pd.Series, rows: pd.Series, colours: object, title: str) -> None:
+def strip(ax: Axes, rates: pd.Series, rows: pd.Series, colours: object, title: str, is_open: object = False) -> None:
     """A dot for each cell of a study, in the row of its design."""
     places, names = pd.factorize(rows)
-    ax.scatter(rates, places + np.random.default_rng(0).uniform(-0.22, 0.22, len(rows)), 14, colours, lw=0, alpha=0.8)
+    heights = places + np.random.default_rng(0).uniform(-0.22, 0.22, len(rows))
+    ax.scatter(
+        rates,
+        heights,
+        12,
+        np.where(is_open, "none", np.broadcast_to(colours, len(rows))),
+        edgecolors=colours,
+        lw=0.9,
+        alpha=0.8,
+    )
     ax.set(yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.4, -0.6))
     ax.set_title(title, loc="left", fontsize=10)
     ax.xaxis.set_major_formatter(PercentFormatter(1, 0))
@@ -52,12 +61,17 @@ def designs(*names: str) -> Figure:
     rows = (cells.study + ": " if len(names) > 1 else "") + cells.design + np.where(cells["tuned on"], "", " †")
     figure = Figure((8, 0.9 + 0.2 * rows.nunique()), layout="constrained")
     level, power = figure.subplots(1, 2, sharey=True)
-    strip(level, cells["false at 0.05"], rows, cells.N.map(SIZES), "false alarms at α = 5%")
-    strip(power, cells["power at 0.05"], rows, cells.N.map(SIZES), "power")
+    strip(level, cells["false at 0.05"], rows, cells.N.map(SIZES), "false alarms at α = 5%", cells.test == "triple")
+    strip(power, cells["power at 0.05"], rows, cells.N.map(SIZES), "power", cells.test == "triple")
     level.axvline(0.05, color=GREY, ls="--", lw=1)
     level.set_xlim(-0.003, 0.1)
     dots = [power.scatter([], [], 14, colour, label=f"N = {size:,}") for size, colour in SIZES.items()]
-    figure.legend(handles=dots, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    if "triple" in set(cells.test):
+        dots += [
+            power.scatter([], [], 14, inside, edgecolors=GREY, label=test)
+            for test, inside in (("pair", GREY), ("triple", "none"))
+        ]
+    figure.legend(handles=dots, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     return figure
 
 
