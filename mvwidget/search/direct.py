@@ -12,6 +12,7 @@ import numpy as np
 import scipy
 
 from .._steps import Progress, Steps, subtask
+from .._types import Ints
 from ..stats import budget
 from ..stats.kernels import cost
 from ..stats.kernels.strength import Effects
@@ -82,7 +83,9 @@ class _Run:
         self.explained: dict[int, Partial] = {}
         #: The pairs that have nothing left to try.
         self.settled: set[int] = set()
-        self.survived: dict[int, list[Partial]] = {}
+        #: Of each pair that may stay: its weakest test, its largest p-value, and its best set so far.
+        self.weakest: dict[int, Partial] = {}
+        self.largest: dict[int, float] = {}
         self.best: dict[int, tuple[int, ...]] = {}
         self.low, self.high, self._n_tests = 0.0, 1.0, 0
 
@@ -94,7 +97,8 @@ class _Run:
         tried = []
         sets: Iterable[tuple[int, ...]] = ((*self.best.get(pair.row, ()), other) for other in self._candidates(pair))
         if (rivals := self.supports.get((pair.a, pair.b))) is not None:
-            sets = [rivals] if rivals else []
+            # Its strength is still to be like that of the others, so one more set is tried for that alone.
+            sets = [*[rivals] * bool(rivals), *((*rivals, other) for other in self._common(pair, rivals))]
             self.settled.add(pair.row)
         for given in sets:
             test = self.tests.of(pair.a, pair.b, tuple(sorted(given)))
@@ -102,45 +106,53 @@ class _Run:
             yield Progress(done, _LABEL)
             if test is None or (len(test.given) > 1 and test.label_share < _DETERMINED):
                 continue
-            if self._goes(test):
+            decides = rivals is None or given == rivals
+            if test.strength < self.settings.min_strength or (decides and self._goes(test)):
                 self.explained[pair.row] = test
                 self.joined[pair.a, pair.b] = self.joined[pair.b, pair.a] = False
                 return
-            tried.append(test)
+            self.weakest[pair.row] = min(self.weakest.get(pair.row, test), test, key=lambda test: test.strength)
+            tried += [test] * decides
         if tried:
-            self.survived.setdefault(pair.row, []).extend(tried)
-            self.best[pair.row] = max(tried, key=lambda test: (test.pvalue, -test.strength)).given
+            best = max(tried, key=lambda test: (test.pvalue, -test.strength))
+            self.best[pair.row], self.largest[pair.row] = best.given, max(best.pvalue, self.largest.get(pair.row, 0))
         else:
             self.settled.add(pair.row)
 
     def _goes(self, test: Partial) -> bool:
-        if test.strength < self.settings.min_strength:
-            return True
         if test.pvalue > self.settings.alpha:
             self.high = min(self.high, test.pvalue)
             return True
         self.low = max(self.low, test.pvalue)
         return False
 
-    def _candidates(self, pair: _Pair) -> Iterator[int]:
-        """The neighbour that is most strongly tied to both, and those that linear partial correlation favours."""
+    def _neighbours(self, pair: _Pair, held: tuple[int, ...]) -> Ints:
         _, a, b = pair
-        held, (to_a, to_b) = self.best.get(pair.row, ()), self.strength[[a, b]]
-        usable = self.joined[a] | self.joined[b]
+        usable, (to_a, to_b) = self.joined[a] | self.joined[b], self.strength[[a, b]]
         usable[[a, b, *held]] = False
         # A near copy of one end would explain all of its links, so it may explain only those that it has more strongly.
         for near, far in ((to_a, to_b), (to_b, to_a)):
             usable &= (near < _COPY) | (far > to_a[b])
-        if not len(others := np.flatnonzero(usable)):
+        return np.flatnonzero(usable)
+
+    def _common(self, pair: _Pair, held: tuple[int, ...]) -> list[int]:
+        """The neighbour that is most strongly tied to both ends, if strongly enough to matter."""
+        others, (_, a, b) = self._neighbours(pair, held), pair
+        weaker = self.strength[[a, b]].min(0)[others]
+        matters = weaker.max(initial=0) > (0.9 if held else 0.5) * self.strength[a, b]
+        return [int(others[weaker.argmax()])] if matters else []
+
+    def _candidates(self, pair: _Pair) -> Iterator[int]:
+        """The common neighbour, and those that linear partial correlation favours."""
+        (_, a, b), held = pair, self.best.get(pair.row, ())
+        if not len(others := self._neighbours(pair, held)):
             return
         linear = self.tests.linear(a, b, held, others)
         # A linear partial correlation of many standard errors leaves no hope, unless the link to a neighbour is curved.
         hopeless = max(_HOPELESS / self.tests.n_samples**0.5, 2 * self.settings.min_strength)
         favoured = [int(others[k]) for k in linear.argsort(kind="stable")[:_FAVOURED] if linear[k] < hopeless]
-        weaker = np.minimum(to_a, to_b)[others]
-        common = [int(others[weaker.argmax()])] if weaker.max() > (0.9 if held else 0.5) * to_a[b] else []
         first = favoured[:1] or [int(others[linear.argmin()])] * (len(held) < ROUNDS - 1)
-        yield from dict.fromkeys([*first, *common, *favoured[1:]])
+        yield from dict.fromkeys([*first, *self._common(pair, held), *favoured[1:]])
 
     def result(self, untried: list[_Pair]) -> tuple[Batch, Skeleton]:
         batch, restored = self.batch, self._last_paths()
@@ -150,13 +162,13 @@ class _Run:
         is_finding, settled = batch.is_finding.copy(), np.ones(len(batch), bool)
         is_finding[list(explained)] = settled[[*restored, *(pair.row for pair in untried)]] = False
         weakened = {}
-        for row in self.survived.keys() - self.explained.keys():
-            weakest = min(self.survived[row], key=lambda test: test.strength)
+        for row in self.weakest.keys() - self.explained.keys():
+            weakest = self.weakest[row]
             if weakest.strength < strength[row]:
                 if weakest.strength < strength[row] - _CLEARLY or weakest.direction != direction[row]:
                     weakened[row] = weakest
                 strength[row], direction[row] = weakest.strength, weakest.direction
-            if (largest := max(test.pvalue for test in self.survived[row])) > pvalue[row]:
+            if (largest := self.largest.get(row, 0)) > pvalue[row]:
                 pvalue[row], is_bound[row] = largest, False
         direct = replace(
             batch,

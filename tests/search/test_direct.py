@@ -73,6 +73,13 @@ def test_an_explanation_is_the_test_that_given_makes():
         assert (alone.pvalue[0], alone.strength[0]) == pytest.approx((row.pvalue, row.partial_strength), abs=1e-6)
 
 
+def test_a_pair_that_the_chain_of_regressions_keeps_has_a_partial_strength_too():
+    penguins, pair = mv.examples.penguins().dropna(), ("bill_length_mm", "flipper_length_mm")
+    (kept,) = (finding for finding in direct(penguins).findings if finding.variables == pair)
+    (within,) = mv.detect(penguins[[*pair, "species"]], given="species").findings
+    assert kept.strength == pytest.approx(within.strength, abs=0.05)
+
+
 def test_few_rows_leave_lines_unsettled_and_not_missing():
     cars = real("datasets/mtcars")
     result = direct(cars)
