@@ -79,9 +79,7 @@ class Playground(ui.VBox):  # type: ignore[misc]
             n_samples, min(10, n_samples), max(300, n_samples), 10, description="Rows", **slow
         )
         self.noise = ui.FloatSlider(noise, min=0, max=max(1, noise), step=0.05, description="Noise", **slow)
-        self.alpha = ui.SelectionSlider(
-            options=[0.001, 0.01, 0.05, 0.1, 0.2], value=0.05, description="Level α", **slow
-        )
+        self.alpha = ui.Dropdown(options=[0.001, 0.01, 0.05, 0.1, 0.2], value=0.05, description="Level α", style=style)
         self.structure = ui.Dropdown(options=list(STRUCTURES), description="Structure", style=style)
         self.shuffle = ui.Checkbox(description="Shuffle the columns", indent=False)
         once, many = (
@@ -110,37 +108,44 @@ class Playground(ui.VBox):  # type: ignore[misc]
         self.add_class("mvw-play")
         self._restart()
 
-    def _restart(self, _: t.Bunch | None = None) -> None:
+    def _restart(self, change: t.Bunch | None = None) -> None:
+        """Another structure or α searches the same sample, so that the two can be compared."""
+        if change is None or change.owner not in (self.structure, self.alpha):
+            self._draw_sample()
         self.tally = Tally()
-        self.draw()
+        self._show(*self._search())
 
     def draw(self, times: int = 1) -> None:
         """Draw new samples, add them to the `tally`, and show the last."""
         for _ in range(check_count("times", times, 1)):
-            found, true = self._draw_once()
-            self._score.value = _score(self.tally, self.shuffle.value, self._true_rounds()[1])
+            self._draw_sample()
+            found, true = self._search()
         self._show(found, true)
 
-    def _draw_once(self) -> tuple[list[list[Parts]], list[list[Parts]]]:
-        make, *orders = _EXAMPLES[self.example.value]
-        self._sample = make(self.n_samples.value, rng=self._rng)
+    def _draw_sample(self) -> None:
+        self._sample = _EXAMPLES[self.example.value][0](self.n_samples.value, rng=self._rng)
         values = self._sample.to_numpy(float) + self.noise.value * self._rng.standard_normal(self._sample.shape)
         self.data = pd.DataFrame(
             self._rng.permuted(values, axis=0) if self.shuffle.value else values, columns=self._sample.columns
         )
-        settings = SearchOptions(
-            self.structure.value, alpha=self.alpha.value, max_order=orders[self.structure.value != "clustered"]
-        )
+
+    def _search(self) -> tuple[list[list[Parts]], list[list[Parts]]]:
+        """The rounds that were found and the true ones, which it adds to the tally."""
+        structure, alpha, shuffled = self.structure.value, self.alpha.value, self.shuffle.value
+        orders = _EXAMPLES[self.example.value][1:]
+        settings = SearchOptions(structure, alpha=alpha, max_order=orders[0 if structure == "clustered" else 1])
         record = finish(search(Analysis(prepare(self.data, screen=False)), settings))
         self.result = Structure(record)
-        found, true = record.rounds, [] if self.shuffle.value else self._true_rounds()[0]
-        ours, truths = _flat(found), _flat(true)
+        true, remark = ([], "") if shuffled else self._true_rounds()
+        ours, truths = _flat(record.rounds), _flat(true)
+        n_indirect = len(_flat(true_rounds(self._sample, "full")) - truths) if structure == "direct" and true else 0
         self.tally.draws += 1
         self.tally.exact += ours == truths
         self.tally.with_false += bool(ours - truths)
-        self.tally.expected += self.result.error_probability
+        self.tally.expected += 1 - (1 - self.result.error_probability) * (1 - alpha) ** n_indirect
         self.tally.batches += len(record.batches)
-        return found, true
+        self._score.value = _score(self.tally, shuffled, n_indirect, remark)
+        return record.rounds, true
 
     def _true_rounds(self) -> tuple[list[list[Parts]], str]:
         """And a remark, where they are not what the example's name suggests."""
@@ -196,14 +201,15 @@ def _flat(rounds: list[list[Parts]]) -> set[Parts]:
     return {parts for findings in rounds for parts in findings}
 
 
-def _score(tally: Tally, shuffled: bool, remark: str) -> str:
+def _score(tally: Tally, shuffled: bool, n_indirect: int, remark: str) -> str:
     def share(count: float) -> str:
         return f"{count / tally.draws:.0%}"
 
     text = f"a false finding in <b>{tally.with_false}</b> ({share(tally.with_false)})"
     text = text if shuffled else f"exactly right in <b>{tally.exact}</b> ({share(tally.exact)}), {text}"
     batches = counted(round(tally.batches / tally.draws), "batch", "batches")
-    why = f"A search runs about {batches} of tests, and α applies to each. That predicts"
+    also = f", and to the test that should remove each of {counted(n_indirect, 'indirect pair')}" * bool(n_indirect)
+    why = f"A search runs about {batches} of tests, and α applies to each{also}. That predicts"
     why += (
         f" {share(tally.expected)}."
         if shuffled

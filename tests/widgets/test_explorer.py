@@ -218,8 +218,10 @@ def test_the_playground_marks_hits_misses_and_false_findings():
 @pytest.mark.parametrize(("example", "links"), [("chain", ["12", "23", "34"]), ("common cause", ["12", "13", "14"])])
 def test_the_playground_knows_the_direct_links_and_says_why_findings_are_false(example, links):
     play = mv.playground(example, n_samples=300, rng=0)
-    play.structure.value = "direct"
+    sample, play.structure.value = play.data, "direct"
+    assert play.data is sample
     play.draw(9)
+    assert play.tally.expected / 10 == pytest.approx(1 - 0.95**4)
     assert [finding["title"] for finding in play._truth._scene["findings"]] == [f"X{a} × X{b}" for a, b in links]
     assert play.tally.exact >= 6
     assert "α applies to each" in play._score.value
