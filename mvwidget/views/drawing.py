@@ -20,7 +20,7 @@ Scene: TypeAlias = dict[str, Any]
 #: Among more variables, no bend finds a free way.
 _MOST_BENT = 200
 #: Among more lines, or more nodes that join them, no node finds a place off them.
-_MOST_AVOIDED, _MOST_AVOIDING = 40, 4
+_MOST_AVOIDED, _MOST_AVOIDING = 40, 8
 
 
 class Caption(NamedTuple):
@@ -151,20 +151,18 @@ class Drawing:
                 node: point for node, point in self._inner_circle(graph, nodes).items() if node not in pinned
             }
         waiting, gap = [], 12 if len(nodes) < 15 else 4
-        avoiding = {node for node in nodes if node not in graph.ties}  # a cluster's node belongs among its lines
-        if len(graph.links) > _MOST_AVOIDED or len(avoiding) > _MOST_AVOIDING:
-            avoiding = set()
-        for parts, pair in graph.links.items() if avoiding else ():
+        avoids = 0 < len(nodes) <= _MOST_AVOIDING and len(graph.links) <= _MOST_AVOIDED
+        for parts, pair in graph.links.items() if avoids else ():
             if sum(map(len, parts)) == 2:
                 board.add_line(self.places[pair[0]], self.places[pair[1]])
 
         def can_stay(node: str) -> bool:
             place, size = self.places[node], sizes[node]
-            return bool(board.is_free(place, size, 2) and not (node in avoiding and board.is_on_line(place, size)))
+            return bool(board.is_free(place, size, 2) and not board.is_on_line(place, size))
 
         def settle(node: str) -> None:
             board.add(self.places[node], sizes[node])
-            for end in joins[node] if node in avoiding else ():
+            for end in joins[node] if avoids and node not in graph.ties else ():
                 if end in self.places:
                     board.add_line(self.places[node], self.places[end])
 
@@ -176,7 +174,7 @@ class Drawing:
         for node in waiting:
             ends = np.array([self.places[end] for end in joins[node]])
             wanted = self.places.get(node, ends.mean(0))
-            self.places[node] = board.spot(wanted, sizes[node], ends, gap, off_lines=node in avoiding)
+            self.places[node] = board.spot(wanted, sizes[node], ends, gap)
             settle(node)
 
     def _inner_circle(self, graph: Graph, nodes: list[str]) -> dict[str, Floats]:

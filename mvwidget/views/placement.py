@@ -45,15 +45,15 @@ class Board:
         gaps = np.linalg.norm(offsets - nearest[..., None] * self._steps, axis=-1)
         return np.asarray((gaps < size.min() / 2 + 4).any(-1))
 
-    def spot(self, wanted: Floats, size: Floats, ends: Floats, gap: float, *, off_lines: bool) -> Floats:
-        """A free point near the wanted one, from which the spokes to `ends` miss other nodes."""
+    def spot(self, wanted: Floats, size: Floats, ends: Floats, gap: float) -> Floats:
+        """A free point near the wanted one and off the lines, from which the spokes to `ends` miss other nodes."""
         for spread, count in ((1, 200), (1, 1500), (4, 1500), (20, 1500)):
             points = wanted + spread * _SPIRAL[:count]
             if len(free := points[self.is_free(points, size, gap)]):
                 break
         else:
             return wanted
-        if off_lines and not (is_on := self.is_on_line(free[:200], size)).all():
+        if not (is_on := self.is_on_line(free[:200], size)).all():
             free = free[:200][~is_on]
         free = free[:40]
         boxes = slice(None if len(self._starts) else self._n_variables)
