@@ -10,6 +10,7 @@ from ..search.batches import Test
 from ..search.finding import INTERACTION, part_name
 from ..search.record import Record
 from ..search.robustness import is_firm, is_well_explained, near_misses
+from ..stats.nulls.covariates import fixed_notes
 from . import words
 from .ranking import actors, ranked, strongest
 
@@ -64,7 +65,7 @@ def sentences(record: Record) -> list[Sentence]:
 
 
 def _target(record: Record) -> Iterator[Sentence]:
-    """Its firm partners and interactions."""
+    """Its partners, the firm ones first, and its interactions."""
     if (target := record.settings.target) is None:
         return
     index, pairs = record.names.index(target), record.pairs
@@ -75,7 +76,11 @@ def _target(record: Record) -> Iterator[Sentence]:
     if not firm:
         link = "firm " * bool(own) + "direct " * (record.skeleton is not None) + "link"
         yield Sentence("Target", f"{target} has no {link} to any one variable.")
-    if record.interactions and not len(record.interactions.found):
+    for test in [test for test in own if test not in firm][: 2 - min(len(firm), 2)]:
+        yield Sentence("Target", f"{_relation(record, test)}, but {_doubt(record, test)}.", test)
+    if not record.interactions and record.finished:
+        yield Sentence("Interaction", f"No interaction on {target} was tested: that takes two other variables.")
+    elif record.interactions and not len(record.interactions.found):
         yield Sentence(
             "Interaction", f"No interaction on {target} was found in {counted(len(record.interactions), 'pair')}."
         )
@@ -193,6 +198,7 @@ def _losses(record: Record) -> Iterator[str]:
     if unused := [report.name for report in table.reports if not report.used and report.notes]:
         was = "was" if len(unused) == 1 else "were"
         yield f"{listing(unused, quote=False, limit=4)} {was} left out; the notes say why."
+    yield from fixed_notes(record.fixed, in_time="time" in table.adjustments)
     if not record.complete:
         yield f"The search stopped at its work budget, after order {record.order_reached}."
 

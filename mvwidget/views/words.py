@@ -18,7 +18,7 @@ from ..stats.nulls.resampling import too_few_note
 from .palette import DIRECTION_WORDS
 from .ranking import featured, ranked
 
-_FEW_ROWS = 20
+_FEW_ROWS, _FEW_TIMES = 20, 200
 
 
 def cost(untested: Untested) -> str:
@@ -214,7 +214,14 @@ def nothing_found(record: Record) -> list[str]:
     return [
         f"Searched {counted(record.n_tests, 'tuple')} of {len(record.names)} variables, {orders}.",
         f"Closest: {near}, adjusted p {stated(near.adjusted_pvalue, near.is_bound)}.",
+        *_few_stretches(record),
     ]
+
+
+def _few_stretches(record: Record) -> Iterator[str]:
+    sampling = record.analysis.table.sampling
+    if sampling.times is not None and not sampling.by_subject and sampling.times.max() < _FEW_TIMES:
+        yield "Allowing for time costs much power in a series this short, so even a strong pair can be missed."
 
 
 def titles(record: Record, findings: Sequence[Finding], most: int) -> list[str]:
