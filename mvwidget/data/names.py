@@ -16,6 +16,7 @@ _SUBJECT_WORDS |= {"state", "country", "county", "site", "store", "player", "plo
 _LABEL_WORDS = {"race", "ethnicity", "ethnic", "religion", "nationality", "language", "marital", "occupation"}
 _LABEL_WORDS |= {"region", "district", "origin", "industry", "sector", "department", "dept", "brand", "species"}
 _LABEL_WORDS |= {"variety", "breed", "colour", "color", "type", "batch", "block", "zip", "postcode"}
+_LABEL_WORDS |= {"group", "treatment", "trt", "arm", "diet"}
 _FILLERS = {"no", "nr", "num", "number", "code", "name"}
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 
@@ -32,5 +33,5 @@ def is_named_as_subject(name: str) -> bool:
 
 def is_named_as_label(name: str) -> bool:
     """Whether numbers under this name are likely to stand for categories that have no order."""
-    said = words(name) - _FILLERS - {"group", "status"}
+    said = words(name) - _FILLERS - {"status"}
     return bool(said and said <= _LABEL_WORDS)
