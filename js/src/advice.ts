@@ -29,7 +29,7 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
     };
     const values = { "data-focus": "advice", disabled: stale && !partial };
     const offer = [
-      rest.length > 0 && div("muted", `${rest.length} more`),
+      rest.length > 0 && div("muted", `1 of ${rest.length + 1}`),
       first?.action && button(first.action, apply, values),
     ];
     const back = button("Undo", () => kernel.ask({ do: "undo" }), { "data-focus": "advice" });

@@ -55,10 +55,16 @@ export function livePicture(kernel: Kernel, actions?: MatrixActions): HTMLElemen
 /** The summary or, while a variable is focused, its partners. */
 export function liveSummary(kernel: Kernel, actions: MatrixActions): HTMLElement {
   const [summary, focus] = [summaryPanel(actions.select), focusPanel(actions, (name) => kernel.set("target", name))];
-  kernel.watch([...CHOICE, "_summary", "_thumbnails", "target"], () => {
+  kernel.watch([...CHOICE, "_summary", "_thumbnails", "_menus", "target"], () => {
     summary.el.hidden = kernel.get("focused") !== null;
     summary.update(kernel.get("_summary"), kernel.get("_selected"), kernel.get("_thumbnails"));
-    focus.update(choice(kernel), kernel.get("_thumbnails"), kernel.get("target"));
+    const none = kernel.get("_summary")?.sentences.find(({ topic, key }) => topic === "Interaction" && key === null);
+    const target = {
+      name: kernel.get("target"),
+      isOffered: kernel.get("_menus").takesTarget,
+      remark: none?.text ?? "",
+    };
+    focus.update(choice(kernel), kernel.get("_thumbnails"), target);
   });
   return div("overview", summary.el, focus.el);
 }

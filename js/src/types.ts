@@ -80,6 +80,8 @@ export interface Matrix {
   top: number;
   /** The look of an explained pair, and by each one's key, what explains it. */
   explained: { colour: string; shade: number; by: Record<string, string> };
+  /** By a direct pair's key: that it is unsettled, or what was held fixed for its strength. */
+  remarks: Record<string, string>;
   /** Of closely related variables: the first place, and one past the last. */
   blocks: [number, number][];
   beyond: {
@@ -232,6 +234,7 @@ export interface Activity {
 }
 
 export interface Menus {
+  takesTarget: boolean;
   psi: string;
   psis: string[];
   custom: boolean;

@@ -124,11 +124,13 @@ class Record:
     @property
     def advice(self) -> tuple[Advice, ...]:
         """The most serious first."""
-        settings, n_pairs, n = self.settings, len(self.pairs.found), len(self.names)
+        settings, n_pairs, n, on_table = self.settings, len(self.pairs.found), len(self.names), self.analysis.advice
+        if settings.target is not None:
+            on_table = tuple(_without_target(one) if "time" in one.options else one for one in on_table)
         if n_pairs <= 2 * n or settings.structure == "direct" or self.is_custom or settings.how.uses_c:
-            return self.analysis.advice
+            return on_table
         text = f"{n_pairs:,} pairs of these {n:,} variables are dependent. Many may be so only through other variables."
-        return (*self.analysis.advice, Advice(text, {"structure": "direct"}, "direct", "Show direct links"))
+        return (*on_table, Advice(text, {"structure": "direct"}, "direct", "Show direct links"))
 
     @property
     def rows_look_dependent(self) -> bool:
@@ -212,3 +214,8 @@ class Record:
 
     def index_of(self, option: str, name: object) -> int:
         return self.names.index(check_name(option, name, self.names))
+
+
+def _without_target(advice: Advice) -> Advice:
+    text = f"{advice.text} Allowing for time gives up the target."
+    return replace(advice, text=text, options=advice.options | {"target": None})

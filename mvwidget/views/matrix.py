@@ -102,6 +102,12 @@ def _explainers(record: Record) -> dict[str, str]:
     return {test.key: words.explainers(record, test) for test in tests}
 
 
+def _remarks(record: Record) -> dict[str, str]:
+    """By the pair's key, for the strongest pairs of the Direct structure that have one."""
+    tests = strongest(record.batches[:1], _MOST_EXPLAINED) if record.skeleton else ()
+    return {test.key: remark for test in tests if (remark := words.remark(record, test))}
+
+
 def payload(record: Record) -> dict[str, Any]:
     """The shape is `Matrix` in js/src/types.ts."""
     shown, beyond = cells(record), beyond_pairs(record)
@@ -114,6 +120,7 @@ def payload(record: Record) -> dict[str, Any]:
         "cells": packed(shown),
         "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
         "explained": {"colour": EXPLAINED_COLOUR, "shade": EXPLAINED_SHADE, "by": _explainers(record)},
+        "remarks": _remarks(record),
         "blocks": shown.blocks,
         "top": shown.top,
         "shades": shade(np.arange(101) / 100, shown.top).round(2).tolist(),

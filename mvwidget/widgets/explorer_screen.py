@@ -34,7 +34,11 @@ class ExplorerScreen(Screen):
             "_columns": inputs.analysis and panels.columns(inputs.analysis.table, inputs.options["target"]),
             "_deeper": state.record and panels.deeper(state.record),
             "_menus": menus.payload(inputs.options)
-            | {"gallery": inputs.expression == self._chosen, "undo": self._applied.latest(inputs)},
+            | {
+                "takesTarget": inputs.options["time"] is None,
+                "gallery": inputs.expression == self._chosen,
+                "undo": self._applied.latest(inputs),
+            },
         }
 
     def request(self, message: Mapping[str, Any], buffers: list[memoryview]) -> Any:

@@ -167,7 +167,9 @@ def test_the_tests_panel_sorts_pages_and_selects_among_100_000_tests(lab):
     widget.get_by_role("tab", name="Tests").click()
     assert lab.ask("w.result.n_tests") > 100_000
     expect(widget.locator(".mvw-bar .mvw-critical")).to_have_count(16)
+    widget.locator(".mvw-widen").click()
     widget.get_by_role("button", name="Statistic", exact=True).click()
+    widget.locator(".mvw-widen").click()
     widget.get_by_role("button", name="Next").click()
     expect(widget.locator(".mvw-pager")).to_contain_text("26–50")
     expect(widget.locator("tbody td:nth-child(3)").first).to_have_text(

@@ -48,6 +48,15 @@ def test_days_within_months_are_one_series():
     assert mv.detect(real("datasets/airquality"), missing="pairwise").advice[0].options == {"time": True}
 
 
+def test_advice_to_allow_for_time_gives_up_the_target_and_can_be_undone():
+    widget = mv.explore(real("datasets/airquality"), target="Ozone")
+    request(widget, "advice", text=widget.result.advice[0].text)
+    assert (widget.time, widget.target, settle(widget)._menus["takesTarget"]) == (True, None, False)
+    assert "costs much power" in widget.result.summary()
+    request(widget, "undo")
+    assert (widget.time, widget.target) == (None, "Ozone")
+
+
 def test_a_table_sorted_by_an_excluded_column_is_no_series():
     assert mv.detect(mv.examples.quine(), exclude=["Eth"]).advice == []
 

@@ -69,6 +69,20 @@ def test_a_direct_pair_says_what_was_held_fixed_for_its_strength():
     assert f"body_mass_g ({shown['facts'][1]})" in repr(widget.result)
 
 
+def test_the_matrix_has_the_remarks_on_direct_pairs():
+    record = record_of(mv.detect(real("MASS/birthwt"), structure="direct", max_order=2))
+    remarks = matrix.payload(record)["remarks"]
+    assert [remarks[record.locate(pair).key] for pair in (("ui", "bwt"), ("low", "ptl"))] == ["given low", "unsettled"]
+
+
+def test_the_summary_names_a_fragile_partner_of_the_target_and_what_could_not_be_tested():
+    births = real("MASS/birthwt")
+    assert "bwt falls as ui rises" in mv.detect(births, target="bwt", exclude=["low"], max_order=2).summary()
+    assert "No interaction on bwt was tested" in mv.detect(births[["bwt", "ui"]], target="bwt").summary()
+    chicks = mv.detect(real("datasets/ChickWeight"), subject="Chick", time="Time")
+    assert "nothing can be found about it" in chicks.summary()
+
+
 def test_the_summary_doubts_what_few_rows_explain():
     few, many = (mv.detect(data, structure="direct", max_order=2) for data in (real("datasets/mtcars"), PENGUINS))
     assert ("too few" in few.summary(), "too few" in many.summary()) == (True, False)

@@ -67,7 +67,8 @@ export function explanation(matrix: Matrix, { row, column }: Cell): string {
 
 export function described(matrix: Matrix, cell: Cell): string {
   const more = cell.explained ? explanation(matrix, cell) : cell.direction ? DIRECTION_WORDS[cell.direction + 1] : "";
-  return `strength ${cell.strength.toFixed(2)}${more ? `, ${more}` : ""}`;
+  const remark = matrix.remarks[keyOf(matrix, cell.row, cell.column)];
+  return [`strength ${cell.strength.toFixed(2)}`, more, remark].filter(Boolean).join(", ");
 }
 
 export function shade({ shades }: Matrix, strength: number): number {

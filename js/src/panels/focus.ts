@@ -9,6 +9,14 @@ import { thumbnail } from "./chart";
 
 const MOST_LISTED = 100;
 
+interface Target {
+  name: string | null;
+  /** False where the options allow none. */
+  isOffered: boolean;
+  /** That it has no interaction, if so. */
+  remark: string;
+}
+
 /** Without `setTarget` there is no button for it. */
 export function focusPanel(actions: MatrixActions, setTarget?: (name: string | null) => void) {
   const el = div("focus");
@@ -30,18 +38,20 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
       html("span", { class: "mvw-amount" }, html("b", {}, cell.strength.toFixed(2)), way),
       cell.explained ? html("span", { class: "mvw-remark" }, explanation(matrix, cell)) : thumbnail(plots?.charts[key]),
     );
+    if (matrix.remarks[key]) row.append(html("span", { class: "mvw-remark" }, matrix.remarks[key]));
     return row;
   }
 
   function update(
     { matrix, selected, focused }: MatrixState,
     plots: Thumbnails | null,
-    target: string | null = null,
+    target: Target = { name: null, isOffered: false, remark: "" },
   ): void {
     if (!matrix || focused === null) {
       refill(el);
       return;
     }
+    const isTarget = target.name === focused;
     const cells = partners(matrix, focused);
     const explained = cells.filter((cell) => cell.explained).length;
     const count = counted(cells.length - explained, "partner") + (explained ? `, and ${explained} explained` : "");
@@ -56,18 +66,16 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
         "focus-head",
         html("h3", {}, focused),
         setTarget &&
-          button(
-            target === focused ? "Clear target" : "Make target",
-            () => setTarget(target === focused ? null : focused),
-            { title: "A target's interactions are tested too", "data-focus": "target" },
-          ),
+          (target.isOffered || isTarget) &&
+          button(isTarget ? "Clear target" : "Make target", () => setTarget(isTarget ? null : focused), {
+            title: "A target's interactions are tested too",
+            "data-focus": "target",
+          }),
         button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
       ),
       div("muted", cells.length ? `${count}${shown}.${axes}` : "No pair with it was found."),
       div("beyond", ...beyond(larger, selected, actions.select)),
-      target === focused &&
-        !larger.beyond.some(({ kind }) => kind === "interaction") &&
-        div("muted", "No interaction on it has been found."),
+      isTarget && target.remark !== "" && div("muted", target.remark),
       ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ours)),
     );
   }
