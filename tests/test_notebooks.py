@@ -19,7 +19,8 @@ CLAIMS = {
     "2": [
         "np.isclose(statistic, mv.multivariance({'x': x, 'y': y})) and abs(np.corrcoef(x, y)[0, 1]) < 1e-12",
         "pvalue > 0.05 and 0.8 < shuffled.mean() < 1.3",
-        "np.isclose(tenfold.statistic, 10 * statistic) and tenfold.pvalue < 0.001",
+        "np.isclose(tests[-1].statistic, 10 * statistic) and (tests[0].rejected, tests[-1].rejected) == (False, True)",
+        "np.allclose(squared, [0, 6 * np.corrcoef(x, other)[0, 1] ** 2])",
     ],
     "3": [
         "[sum(f.order == 3 for f in result.findings) for result in (full, clustered)] == [27, 1]",
@@ -34,6 +35,8 @@ CLAIMS = {
         "berkeley.explained()[['variables', 'given']].values.tolist() == [[('Admit', 'Gender'), ('Dept',)]]",
         "[f.direction for r in (overall, within) for f in r.findings if f.variables == pair] == [-1, 1]",
         "[name for name, p in pvalues.items() if p < 0.05] == ['A']",
+        "rates.loc['A'].round(2).tolist() == [0.82, 0.62]",
+        "mv.detect(admissions, counts='Freq', target='Admit').findings[-1].kind == 'interaction'",
     ],
     "6": [
         "('Class', 'Sex', 'Survived') in [f.variables for f in w.result.findings if f.kind == 'interaction']",
