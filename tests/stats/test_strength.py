@@ -9,6 +9,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mvwidget as mv
+from mvwidget._steps import finish
+from mvwidget.data.prepare import prepare
+from mvwidget.search.analysis import Analysis
+from mvwidget.stats.kernels.norms import Powers
 from tests import baseline
 from tests.marginals import MARGINALS, independent
 from tests.tables import found, mixed, quick, seeds
@@ -43,6 +47,29 @@ def test_a_tuple_has_its_multicorrelation_less_chance(seed, order, kind):
     chance = 1 + 299 * (-1 / 299) ** order
     expected = np.sqrt((baseline.statistic(matrices) - chance) / (most - chance))
     assert everything(dict(enumerate(columns)), order).strength.iloc[-1] == pytest.approx(expected, rel=0.04)
+
+
+EXTREME = {
+    "Cauchy": lambda rng, n: rng.standard_cauchy(n),
+    "an outlier": lambda rng, n: np.r_[1e6, rng.normal(size=n - 1)],
+    "mostly 0": lambda rng, n: rng.lognormal(size=n) * (rng.random(n) < 0.2),
+}
+
+
+@quick
+@given(seeds, st.sampled_from([3, 4, 6]), st.sampled_from(list(EXTREME)))
+def test_a_norm_holds_where_one_value_outweighs_the_rest(seed, order, kind):
+    column = EXTREME[kind](np.random.default_rng(seed), 500)
+    matrix = baseline.centred(baseline.distances(column))
+    members = Analysis(prepare({"x": column, "y": np.arange(500.0)}, screen=False)).members
+    expected = np.mean(np.abs(matrix) ** order) ** (1 / order)
+    assert Powers(*finish(members.centred([(0,)])))[order] == pytest.approx(expected, rel=0.05)
+
+
+def test_a_triple_with_an_outlier_keeps_its_strength():
+    values = np.random.default_rng(0).normal(size=(300, 3))
+    values[0] = 1e6
+    assert everything(values, 3).strength.iloc[-1] > 0.99
 
 
 def test_three_coins_are_strong():

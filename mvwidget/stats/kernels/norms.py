@@ -40,10 +40,15 @@ class Powers:
 def _representatives(matrix: Centred, phase: float) -> tuple[Ints, Floats]:
     """Evenly spread levels, with the rows that each stands for. Far levels weigh most in a power, so more are taken."""
     order = np.arange(matrix.metric.n_levels) if matrix.metric.line is not None else np.argsort(matrix.offset)
-    importance = 1 + (2 * matrix.offset[order]) ** 2
-    ends = np.cumsum(matrix.metric.counts[order] * importance)
-    chosen = np.searchsorted(ends, (np.arange(_SKETCH) + phase) * ends[-1] / _SKETCH)
-    return order[chosen], 1 / importance[chosen]
+    counts = matrix.metric.counts[order]
+    mass = counts * (1 + (2 * matrix.offset[order]) ** 2)
+    # An outlier or a very common value is taken once, and leaves the other places to the rest.
+    step, n_whole = mass.sum() / _SKETCH, 0
+    while (n_heavy := np.count_nonzero(mass > step)) > n_whole:
+        step, n_whole = mass[mass <= step].sum() / (_SKETCH - n_heavy), n_heavy
+    chances = np.minimum(mass / step, 1)
+    chosen = np.searchsorted(np.cumsum(chances), np.arange(_SKETCH) + phase)
+    return order[chosen], counts[chosen] / chances[chosen]
 
 
 def u_product(whole: Floats | float, diagonal: Floats | float, n_samples: int) -> Floats:
