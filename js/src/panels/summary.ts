@@ -6,7 +6,7 @@ import { thumbnail } from "./chart";
 
 export function summaryPanel(onSelect: (key: string) => void) {
   const el = div("summary");
-  const hint = div("hint", "Click a sentence for its evidence, or a variable's name for its partners.");
+  const hint = div("hint", "Click a sentence for evidence, or a name for partners.");
   function update(summary: Summary | null, selected: string | null, plots: Thumbnails | null): void {
     const sentences = summary?.sentences ?? [];
     const charts = plots?.focused === null ? plots.charts : {};
