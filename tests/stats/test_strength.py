@@ -12,7 +12,7 @@ import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
 from mvwidget.search.analysis import Analysis
-from mvwidget.stats.kernels.norms import Powers
+from mvwidget.stats.kernels.norms import Powers, norm_of_scores
 from tests import baseline
 from tests.marginals import MARGINALS, independent
 from tests.tables import found, mixed, quick, seeds
@@ -64,6 +64,16 @@ def test_a_norm_holds_where_one_value_outweighs_the_rest(seed, order, kind):
     members = Analysis(prepare({"x": column, "y": np.arange(500.0)}, screen=False)).members
     expected = np.mean(np.abs(matrix) ** order) ** (1 / order)
     assert Powers(*finish(members.centred([(0,)])))[order] == pytest.approx(expected, rel=0.05)
+
+
+@quick
+@given(seeds, st.sampled_from([30, 1000]), st.integers(2, 4), st.sampled_from([1, 20, 1000]))
+def test_a_norm_of_scores_holds_where_a_few_rows_outweigh_the_rest(seed, n_samples, order, period):
+    scores = np.random.default_rng(seed).normal(size=(n_samples, 3))
+    scores[::period] *= 5
+    entries = np.abs(scores @ scores.T)[~np.eye(n_samples, dtype=bool)]
+    tolerance = 1e-9 if order == 2 or n_samples <= 50 else 0.15
+    assert norm_of_scores(scores, order) == pytest.approx(np.linalg.norm(entries, order), rel=tolerance)
 
 
 def test_a_triple_with_an_outlier_keeps_its_strength():

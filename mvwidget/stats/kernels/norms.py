@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._types import Floats, Ints
 from ..distances.centred import Centred
+from .regression import row_squares
 
 #: Up to this many levels every entry counts. Beyond, this many rows and columns stand for the rest.
 _SKETCH = 40
@@ -41,14 +42,36 @@ def _representatives(matrix: Centred, phase: float) -> tuple[Ints, Floats]:
     """Evenly spread levels, with the rows that each stands for. Far levels weigh most in a power, so more are taken."""
     order = np.arange(matrix.metric.n_levels) if matrix.metric.line is not None else np.argsort(matrix.offset)
     counts = matrix.metric.counts[order]
-    mass = counts * (1 + (2 * matrix.offset[order]) ** 2)
-    # An outlier or a very common value is taken once, and leaves the other places to the rest.
-    step, n_whole = mass.sum() / _SKETCH, 0
-    while (n_heavy := np.count_nonzero(mass > step)) > n_whole:
-        step, n_whole = mass[mass <= step].sum() / (_SKETCH - n_heavy), n_heavy
+    chosen, weights = _sampled(counts * (1 + (2 * matrix.offset[order]) ** 2), _SKETCH, phase)
+    return order[chosen], counts[chosen] * weights
+
+
+def _sampled(mass: Floats, size: int, phase: float) -> tuple[Ints, Floats]:
+    """So many places, evenly spread over a positive `mass`, and how many places each stands for.
+
+    One that outweighs the others, such as an outlier's, is taken only once.
+    """
+    if len(mass) <= size:
+        return np.arange(len(mass)), np.ones(len(mass))
+    step, n_whole = mass.sum() / size, 0
+    while n_whole < (n_heavy := int(np.count_nonzero(mass > step))) < size:
+        step, n_whole = mass[mass <= step].sum() / (size - n_heavy), n_heavy
     chances = np.minimum(mass / step, 1)
-    chosen = np.searchsorted(np.cumsum(chances), np.arange(_SKETCH) + phase)
-    return order[chosen], counts[chosen] / chances[chosen]
+    chosen = np.searchsorted(np.cumsum(chances), np.arange(size) + phase)
+    return chosen, 1 / chances[chosen]
+
+
+def norm_of_scores(scores: Floats, order: int) -> float:
+    """(Σ |entry|^order)^(1/order) off the diagonal of F·Fᵀ. Above order 2, it is from 50 × 150 of the entries."""
+    squares = row_squares(scores)
+    if order == 2:
+        gram = scores.T @ scores
+        return math.sqrt(max(float(np.vdot(gram, gram) - squares @ squares), 0))
+    ranked = np.argsort(squares)
+    mass = squares[ranked] + (squares.mean() or 1)
+    (rows, up), (cols, across) = _sampled(mass, 50, 0.25), _sampled(mass, 150, 0.75)
+    entries = np.abs(scores[ranked[rows]] @ scores[ranked[cols]].T) * (rows[:, None] != cols)
+    return float((up @ entries**order @ across) ** (1 / order))
 
 
 def u_product(whole: Floats | float, diagonal: Floats | float, n_samples: int) -> Floats:

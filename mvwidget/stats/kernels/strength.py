@@ -43,24 +43,17 @@ def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Fl
 
 
 def of_scores(
-    scores: Sequence[Floats], *, ordered: bool, within: tuple[float, float] | None = None
+    scores: Sequence[Floats], norms: Sequence[float], *, ordered: bool, within: tuple[float, float] | None = None
 ) -> tuple[float, int]:
     """The strength and direction of a tuple whose matrices are F·Fᵀ, for these scores F, less their diagonals.
 
-    `within` takes out more: it has the product's sum over the entries within subjects, and their number a row.
+    `norms` are their `norm_of_scores`. `within` takes out more than the diagonal: it has the product's sum
+    over the entries within subjects, and their number a row.
     """
     order, n = len(scores), len(scores[0])
-    squares = [row_squares(own) for own in scores]
     total = scores[0].T @ tensor_product(scores[1:])
-    left_out, per_row = within or (np.prod(squares, axis=0).sum(), 1)
-    product, most = np.vdot(total, total) - left_out, (n - per_row) / (n - 1)
-    for own, square in zip(scores, squares, strict=True):
-        if order == 2:
-            gram = own.T @ own
-            most *= max(float(np.vdot(gram, gram) - square @ square), 0) ** 0.5
-        else:  # from the entries between a few evenly spaced rows and all of a few others
-            entries = np.abs(own[:: -(-n // 50)] @ own[1 :: -(-n // 150)].T)
-            most *= float(np.mean(entries**order) * n * (n - 1)) ** (1 / order)
+    left_out, per_row = within or (np.prod([row_squares(own) for own in scores], axis=0).sum(), 1)
+    product, most = np.vdot(total, total) - left_out, (n - per_row) / (n - 1) * math.prod(norms)
     strength = math.sqrt(min(max(product / most, 0), 1)) if most > 0 else 0.0
     if order > 2 or not ordered or not strength:
         return strength, 0

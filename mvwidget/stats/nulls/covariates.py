@@ -24,6 +24,7 @@ from ...data.table import Table
 from ..distances.factors import Factors, cosines
 from ..distances.members import Member
 from ..distances.psi import Psi, power
+from ..kernels.norms import norm_of_scores
 from ..kernels.regression import beside, cleared, orthonormal, row_squares
 from ..kernels.signs import tensor_product, traces
 from .series import Series, innovations
@@ -47,12 +48,19 @@ class Residual:
     #: Each row's squared length as the covariates predict it, over their mean.
     spread: Floats
     _traces: dict[int, Floats] = field(default_factory=dict)
+    _norms: dict[tuple[int, int], float] = field(default_factory=dict)
 
     def traces(self, depth: int) -> Floats:
         """Of the covariance of the first scores, its square and its cube."""
         if depth not in self._traces:
             self._traces[depth] = traces(self.scores[:, :depth].T @ self.scores[:, :depth] / len(self.scores))
         return self._traces[depth]
+
+    def norm(self, depth: int, order: int) -> float:
+        """Of the matrix that the first scores make."""
+        if (depth, order) not in self._norms:
+            self._norms[depth, order] = norm_of_scores(self.scores[:, :depth], order)
+        return self._norms[depth, order]
 
 
 class Held:

@@ -64,13 +64,15 @@ def _model_of_subjects(units: Units, scores: Sequence[Floats], rows: float) -> F
 
 
 def effects_of(held: Held, parts: Sequence[Member]) -> tuple[float, int]:
-    scores = [held[member].scores for member in parts]
-    depth, members = depth_for([own.shape[1] for own in scores]), held.factors.members
-    scores, ordered, units = [own[:, :depth] for own in scores], all(map(members.orientation, parts)), held.units
-    if not units.are_subjects:
-        return of_scores(scores, ordered=ordered)
-    sums, n = units.summed(tensor_product(scores)), len(units.codes)
-    return of_scores(scores, ordered=ordered, within=(float(np.vdot(sums, sums)), float(units.sizes @ units.sizes) / n))
+    residuals, units = [held[member] for member in parts], held.units
+    depth = depth_for([residual.scores.shape[1] for residual in residuals])
+    scores = [residual.scores[:, :depth] for residual in residuals]
+    norms = [residual.norm(depth, len(parts)) for residual in residuals]
+    within = None
+    if units.are_subjects:
+        sums = units.summed(tensor_product(scores))
+        within = float(np.vdot(sums, sums)), float(units.sizes @ units.sizes) / len(units.codes)
+    return of_scores(scores, norms, ordered=all(map(held.factors.members.orientation, parts)), within=within)
 
 
 class Flips:
