@@ -165,6 +165,13 @@ def test_what_cannot_work_is_refused_with_its_reason(options, message):
         mv.detect(data, **options)
 
 
+def test_subjects_need_nine_rows():
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 2))).assign(who=np.arange(9) % 5)
+    assert mv.detect(data, subject="who").n_samples == 9
+    with pytest.raises(ValueError, match=r"Too few rows to allow for subjects: there are 8\. Use 9 or more"):
+        mv.detect(data[:8], subject="who")
+
+
 def test_too_few_variables_names_the_columns_with_other_roles():
     data = {"who": np.arange(90) // 30, "day": np.arange(90) % 30, "y": np.random.default_rng(0).random(90)}
     with pytest.raises(ValueError, match=r"only 'y' .* 'who' \(subject\) and 'day' \(time\)"):

@@ -211,6 +211,8 @@ class Covariates:
                 given, key=lambda i: factors.members.metric((i,)).n_levels * factors.is_few_valued(i, 2), default=0
             )
             held = [*(f"'{v.name}'" for v in table.given), *["each series' mean and past"] * (series is not None)]
+            if not held:
+                raise NoRoom(f"Too few rows to allow for subjects: there are {table.n_samples}. Use 9 or more.")
             raise NoRoom(
                 f"Holding {listing(held, quote=False)} fixed takes {self.holding(()).n_regressors:,} of the "
                 f"{table.n_samples:,} rows, which leaves too few for a test. Use more rows"
