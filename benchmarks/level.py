@@ -78,7 +78,7 @@ def global_rates(marginal: str, n_samples: int, n: int, runs: int) -> Rates:
         for kind in GLOBAL[n]:
             test = GlobalTest(Shuffles(members), kind)
             logs = np.array([finish(test.logs(marginals, codes)) for codes in shuffles])
-            if finish(test.automatic(999)) is MOMENTS:
+            if finish(test.automatic(999)) == MOMENTS:  # a worker has only a copy of it
                 pvalues[kind] = [finish(test.tail()).pvalue(np.exp(log))[0] for log in logs]
             else:
                 null, more = (
