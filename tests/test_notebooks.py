@@ -32,7 +32,7 @@ CLAIMS = {
         "round(chance, 2) == 0.19",
     ],
     "5": [
-        "berkeley.explained()[['variables', 'given']].values.tolist() == [[('Admit', 'Gender'), ('Dept',)]]",
+        "berkeley.explained()[['variables', 'given']].values.tolist() == [[('Gender', 'Admit'), ('Dept',)]]",
         "[f.direction for r in (overall, within) for f in r.findings if f.variables == pair] == [-1, 1]",
         "[name for name, p in pvalues.items() if p < 0.05] == ['A']",
         "rates.loc['A'].round(2).tolist() == [0.82, 0.62]",
