@@ -27,7 +27,7 @@ def strip(ax: Axes, rates: pd.Series, rows: pd.Series, colours: object, title: s
         rates,
         heights,
         12,
-        np.where(is_open, "none", np.broadcast_to(colours, len(rows))),
+        np.where(is_open, "white", np.broadcast_to(colours, len(rows))),
         edgecolors=colours,
         lw=0.9,
         alpha=0.8,
@@ -69,7 +69,7 @@ def designs(*names: str) -> Figure:
     if "triple" in set(cells.test):
         dots += [
             power.scatter([], [], 14, inside, edgecolors=GREY, label=test)
-            for test, inside in (("pair", GREY), ("triple", "none"))
+            for test, inside in (("pair", GREY), ("triple", "white"))
         ]
     figure.legend(handles=dots, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     return figure
