@@ -62,8 +62,19 @@ export function focused(element: Element): Element | null {
   return (element.getRootNode() as Partial<DocumentOrShadowRoot>).activeElement ?? null;
 }
 
+const postponed = new WeakMap<Element, number>();
+
 /** Refill an element, and give the focus back to the control with the same `data-focus`. */
 export function refill(element: Element, ...children: Child[]): void {
+  // A control that is replaced between press and release loses its click.
+  clearTimeout(postponed.get(element));
+  if (element.querySelector("button:active, tr:active")) {
+    postponed.set(
+      element,
+      window.setTimeout(() => refill(element, ...children), 50),
+    );
+    return;
+  }
   const active = focused(element);
   const name = active && element.contains(active) ? active.getAttribute("data-focus") : null;
   fill(element, ...children);

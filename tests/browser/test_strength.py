@@ -86,6 +86,18 @@ def test_a_focus_in_a_dense_graph_shows_all_of_a_variables_lines(lab):
     assert lab.ask("w.focused") == "X7"
 
 
+def test_a_click_survives_an_update_between_press_and_release(lab):
+    widget = lab.run(EXPLORE.format(""))
+    widget.locator("[data-variable=bill_depth_mm]").click()
+    widget.locator(".mvw-partner", has_text="species").hover()
+    lab.page.mouse.down()
+    lab.ask("w.alpha = 0.04\n0")
+    expect(widget.locator(".mvw-status")).not_to_contain_text("9.8%")
+    lab.page.mouse.up()
+    eventually(lambda: lab.ask("str(w.selection)"), "species × bill_depth_mm", seconds=10)
+    expect(widget.locator(".mvw-partner", has_text="species")).to_have_attribute("aria-pressed", "true")
+
+
 def test_a_pair_is_split_by_a_third_variable_and_tests_are_filtered(lab):
     widget = lab.run(EXPLORE.format(""))
     widget.locator("[data-variable=bill_depth_mm]").click()
