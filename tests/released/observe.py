@@ -1,6 +1,7 @@
-"""What a program can see of a release, as JSON. It uses the public API alone, so it runs on any release.
+"""What a program can see of a release, as JSON. It uses the public API alone, so it runs on the latest release.
 
-With a release's checkout first on the path, `python tests/released/observe.py` prints the record to commit.
+With that release's checkout first on the path, `python tests/released/observe.py` prints the record to commit.
+An earlier release's record holds fewer entries, and only those are compared.
 """
 
 import dataclasses
@@ -11,11 +12,13 @@ from pathlib import Path
 
 import ipywidgets
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import mvwidget as mv
 
-QUINE = mv.examples.quine()
+QUINE, PENGUINS = mv.examples.quine(), mv.examples.penguins()
+VIEWS = (mv.GraphView, mv.DependogramView, mv.EvidenceView, mv.MatrixView)
 #: Users get these from functions, and never build them.
 NO_CONSTRUCTOR = (mv.Structure, mv.psi.Psi)
 
@@ -37,10 +40,11 @@ def own(widget, base):
 
 def names():
     explorer = mv.explore(QUINE)
-    views = {view.__name__: view(explorer) for view in (mv.GraphView, mv.DependogramView, mv.EvidenceView)}
+    views = {view.__name__: view(explorer) for view in VIEWS}
     return {
         **{module.__name__: sorted(module.__all__) for module in (mv, mv.examples, mv.psi)},
         **{type(thing).__name__: public(thing) for thing in (explorer.result, explorer.result.findings[0])},
+        "advice": [name for name in ("options", "text") if hasattr(mv.detect(mv.examples.titanic()).advice[0], name)],
         "IndependenceResult": public(mv.independence_test(QUINE)),
         **{name: own(widget, ipywidgets.DOMWidget) for name, widget in {"Explorer": explorer, **views}.items()},
         "playground": own(mv.playground(rng=0), ipywidgets.VBox),
@@ -67,7 +71,7 @@ def traits():
             for name, trait in widget.traits().items()
             if name in own(widget, ipywidgets.DOMWidget)
         }
-        for kind in (mv.Explorer, mv.GraphView, mv.DependogramView, mv.EvidenceView)
+        for kind in (mv.Explorer, *VIEWS)
         for widget in [kind()]
     }
 
@@ -77,6 +81,7 @@ def columns():
     frames = {
         "to_frame": result.to_frame(),
         "tests": result.tests(),
+        "explained": mv.detect(PENGUINS, structure="direct").explained(),
         "stability": result.stability(n_subsamples=2, rng=0),
         "power": mv.power(mv.examples.coins, 10, n_runs=2, rng=0),
     }
@@ -97,6 +102,7 @@ def searched(result):
     return {
         **{name: getattr(result, name) for name in (*facts, "error_probability", "alpha_range", "c_range")},
         "findings": [[f.parts, f.statistic, f.pvalue, f.adjusted_pvalue, f.is_bound] for f in result.findings[:8]],
+        "effects": [[f.strength, f.direction, f.n_samples, f.kind, f.settled] for f in result.findings[:8]],
         "n_findings": len(result.findings),
         "sums": [float(tests[name].sum()) for name in ("statistic", "pvalue", "adjusted_pvalue", "is_bound", "batch")],
         "n_edges": result.to_igraph().ecount(),
@@ -124,6 +130,10 @@ def searches():
         "tester": (normal(30, 3), {"tester": lambda p: stats.pearsonr(p[0][:, 0], p[1][:, 0]), "max_order": 2}),
         "binned": (long, {}),
         "budget": (normal(50, 200), {"alpha": 0.001}),
+        "min_strength": (PENGUINS, {"min_strength": 0.5}),
+        "counts": (mv.examples.titanic(), {"counts": "Freq", "structure": "full"}),
+        "pairwise": (PENGUINS, {"missing": "pairwise", "structure": "full", "max_order": 2}),
+        "missing_values": (QUINE, {"missing_values": {"Days": [0]}}),
     }
     return {name: searched(mv.detect(data, **options)) for name, (data, options) in calls.items()}
 
@@ -150,9 +160,70 @@ def numbers():
         **{name: getattr(mv.examples, name)(5, rng=0).to_numpy(float).sum(1).tolist() for name in generators},
         **{name: study[["rate", "low", "high"]].to_numpy().tolist() for name, study in studies.items()},
         "alpha_path": [[stage.alpha_range, len(stage.findings)] for stage in full.alpha_path()],
+        "strengths": full.strengths().to_dict("split"),
         "near_misses": [miss.variables for miss in full.near_misses()],
         "stability": full.stability(n_subsamples=20, rng=0).stability.tolist(),
     }
+
+
+def answer(result):
+    """What is pinned of `given`, Direct, `target`, `time` and `subject`: the findings, and not their p-values."""
+    return {
+        "variables": result.variables,
+        "n_samples": result.n_samples,
+        "findings": sorted([f.variables, f.kind, f.direction] for f in result.findings),
+        "explained": sorted([row.variables, row.given] for row in result.explained().itertuples()),
+    }
+
+
+def textbook_tables():
+    a, b, c, d, e = normal(5, 400)
+    subjects = np.arange(400) // 10
+    return {
+        "chain": pd.DataFrame({"a": a, "b": a + b, "c": a + b + c}),
+        "product": pd.DataFrame({"a": a, "b": b, "y": a * b + c / 2}),
+        "sum": pd.DataFrame({"a": a, "b": b, "y": a + b + c}),
+        "walks": pd.DataFrame({"day": range(400), "a": a.cumsum(), "b": b.cumsum(), "with_a": (a + c).cumsum()}),
+        "visits": pd.DataFrame({"id": subjects, "a": 3 * d[subjects] + a, "b": 3 * e[subjects] + b}),
+    }
+
+
+def answers():
+    tables, bills = textbook_tables(), PENGUINS[["species", "bill_length_mm", "bill_depth_mm"]]
+    strict = {"structure": "full", "alpha": 0.001}
+    calls = {
+        "bills, given species": (bills, {"given": "species"}),
+        "admissions, given Dept": (mv.examples.admissions(), {"counts": "Freq", "given": "Dept"}),
+        "chain, given its middle": (tables["chain"], {"given": ["b"], **strict}),
+        "chain, direct": (tables["chain"], {"structure": "direct", "alpha": 0.001}),
+        "product": (tables["product"], {"target": "y", **strict}),
+        "sum": (tables["sum"], {"target": "y", **strict}),
+        "walks, by day": (tables["walks"], {"time": "day", **strict}),
+        "walks, in order": (tables["walks"].drop(columns="day"), {"time": True, **strict}),
+        "visits": (tables["visits"], {"subject": "id", **strict}),
+    }
+    tests = {
+        "test of bills, given species": mv.independence_test(bills, given="species"),
+        "test of a chain, given its middle": mv.independence_test(tables["chain"], given="b", alpha=0.001),
+        "test of walks": mv.independence_test(tables["walks"], time="day", kind=2),
+    }
+    return {
+        **{name: answer(mv.detect(data, **options)) for name, (data, options) in calls.items()},
+        **{name: [test.rejected, test.method, test.kind] for name, test in tests.items()},
+    }
+
+
+def textbook_sources():
+    """As `sources`, for the options of `answers`."""
+    chain, product, _, walks, visits = textbook_tables().values()
+    explorers = [
+        mv.explore(chain, given="b", alpha=0.001, min_strength=0.1),
+        mv.explore(chain, structure="direct", alpha=0.001, picture="matrix"),
+        mv.explore(product, structure="full", target="y", alpha=0.001),
+        mv.explore(walks, time="day", alpha=0.001, missing="pairwise", missing_values=[-99]),
+        mv.explore(visits, subject="id", alpha=0.001),
+    ]
+    return [[explorer.to_code(), answer(explorer.result)] for explorer in explorers]
 
 
 def sources():
@@ -181,7 +252,7 @@ def as_json(value):
 
 
 if __name__ == "__main__":
-    sections = (names, signatures, traits, columns, searches, numbers, sources)
+    sections = (names, signatures, traits, columns, searches, numbers, sources, answers, textbook_sources)
     lines = []
     for section in sections:
         value = section()

@@ -1,13 +1,31 @@
 """A program written against a release keeps working. Later releases may add, but not change."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from tests.released import observe
 
-RELEASED = json.loads((Path(__file__).parent / "e27d779.json").read_text(encoding="utf-8"))
+RELEASES = {
+    commit: json.loads((Path(__file__).parent / f"{commit}.json").read_text(encoding="utf-8"))
+    for commit in ("e27d779", "216e1b5")
+}
+
+
+def entries(section):
+    """Each release's entries in a section, by commit and name."""
+    return {
+        f"{commit} {name}": then
+        for commit, record in RELEASES.items()
+        for name, then in record.get(section, {}).items()
+    }
+
+
+@cache
+def observed(section):
+    return observe.as_json(getattr(observe, section)())
 
 
 def same(now, then):
@@ -20,10 +38,12 @@ def same(now, then):
 
 
 def changed(section, holds):
-    now = observe.as_json(getattr(observe, section)())
-    return {
-        name: now.get(name) for name, then in RELEASED[section].items() if name not in now or not holds(now[name], then)
-    }
+    now, broken = observed(section), {}
+    for entry, then in entries(section).items():
+        name = entry.partition(" ")[2]
+        if name not in now or not holds(now[name], then):
+            broken[entry] = now.get(name)
+    return broken
 
 
 def test_every_name_is_still_there():
@@ -59,18 +79,28 @@ def test_new_columns_come_after_the_released_ones():
     assert changed("columns", lambda now, then: now[: len(then)] == then) == {}
 
 
-@pytest.mark.parametrize("section", ["searches", "numbers"])
+@pytest.mark.parametrize("section", ["searches", "numbers", "answers"])
 def test_seeded_results_are_the_same(section):
     assert changed(section, same) == {}
 
 
-@pytest.mark.parametrize("case", RELEASED["sources"])
+@pytest.mark.parametrize("case", entries("sources"))
 def test_copied_code_still_gives_the_same_explorer(case):
-    source, state = RELEASED["sources"][case]
+    source, state = entries("sources")[case]
     scope = {"quine": observe.QUINE}
     exec(source, scope)
     assert same(observe.as_json(observe.state(scope["w"])), state)
 
 
-def test_the_same_explorer_is_still_copied_as_the_same_code():
-    assert [source for source, _ in observe.sources()] == [source for source, _ in RELEASED["sources"].values()]
+@pytest.mark.parametrize("case", entries("textbook_sources"))
+def test_copied_code_still_gives_the_textbook_answer(case):
+    source, answer = entries("textbook_sources")[case]
+    scope = observe.textbook_tables()
+    exec(source, scope)
+    assert observe.as_json(observe.answer(scope["w"].result)) == answer
+
+
+@pytest.mark.parametrize("section", ["sources", "textbook_sources"])
+def test_the_same_explorer_is_still_copied_as_the_same_code(section):
+    for entry, (source, _) in entries(section).items():
+        assert observed(section)[int(entry.partition(" ")[2])][0] == source
