@@ -6,13 +6,14 @@ from itertools import compress
 import numpy as np
 from scipy.special import ndtri
 
+from ..._arrays import centred_within_runs
 from ..._text import listing
 from ..._types import Bools, Floats, Ints
 from ..names import TIME_WORDS, words
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column
 from .advice import Advice
-from .sample import Sample, less_means, size_for
+from .sample import Sample, size_for
 
 #: The least correlation of neighbours that matters. Two such columns have a fifth more variance than the tests assume.
 _ALIKE, _VERY_ALIKE = 0.3, 0.7
@@ -57,7 +58,7 @@ def _advice(sample: Sample, alike: dict[int, float], rest: str, options: Mapping
 
 def _alike(sample: Sample, groups: Ints) -> dict[int, float]:
     """The columns whose neighbours within a group correlate, the clearest first, each with its correlation."""
-    scores, inside = less_means(sample.scores, groups), np.diff(groups) == 0
+    scores, inside = centred_within_runs(sample.scores, groups, axis=1), np.diff(groups) == 0
     products = scores[:, 1:] * scores[:, :-1] * inside
     sums, squares = products.sum(1), np.einsum("ij,ij->i", scores, scores)
     correlations = sums / np.maximum(squares * inside.mean(), 1e-9 * len(inside))

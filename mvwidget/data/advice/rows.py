@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
+from ..._arrays import centred_within_runs
 from ..._text import listing
 from ..._types import Ints
 from ..names import COUNT_WORDS, IDENTIFIER_NAME, TIME_WORDS, is_named_as_subject, words
 from ..table import Column
 from .advice import Advice
-from .sample import Sample, less_means, size_for
+from .sample import Sample, size_for
 
 
 def _distinct_rows(columns: Sequence[Column]) -> Ints:
@@ -112,7 +113,7 @@ def _alike_within(sample: Sample, groups: Ints) -> Ints:
     n, count = len(groups), int(groups[-1]) + 1
     if not 1 < count < n:
         return np.empty(0, int)
-    within = (less_means(sample.scores, groups) ** 2).sum(1)
+    within = (centred_within_runs(sample.scores, groups, axis=1) ** 2).sum(1)
     between = (sample.scores**2).sum(1) - within
     ratio = between / (count - 1) / np.maximum(within / (n - count), 1e-9)
     correlation = (ratio - 1) / (ratio - 1 + n / count)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-import scipy.stats
 
+from ..._arrays import mid_ranks
 from ..._types import Floats, Ints
 from ..table import MOST_ADVISED, Column
 
@@ -30,8 +30,8 @@ class Sample:
         # Labels are numbered as they first appear, which would look like a trend.
         labels = [k for k, column in enumerate(self.columns) if column.kind == "nominal"]
         values[labels] = np.sin(values[labels] * 12.9898 + 1) * 43758.5453 % 1
-        ranks = scipy.stats.rankdata(np.where(present, values, np.inf), axis=1)
-        centred = (2 * ranks - 1 - present.sum(1, keepdims=True)) * present
+        doubled = np.rint(2 * self.n_rows * mid_ranks(values))
+        centred = np.where(present, doubled - present.sum(1, keepdims=True), 0)
         return np.asarray(centred / np.maximum(centred.std(1, keepdims=True), 1e-9))
 
     @cached_property
@@ -41,9 +41,3 @@ class Sample:
 
     def names(self, chosen: Ints) -> list[str]:
         return [self.columns[k].name for k in chosen.tolist()]
-
-
-def less_means(scores: Floats, groups: Ints) -> Floats:
-    """Less each group's mean, for groups that are runs of rows, numbered from 0."""
-    sizes = np.bincount(groups)
-    return np.asarray(scores - (np.add.reduceat(scores, np.cumsum(sizes) - sizes, axis=1) / sizes)[:, groups])

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import scipy
 
+from ..._arrays import mid_ranks
 from ..._steps import finish
 from ..._types import Floats
 from ...data.table import Column, Table, Variable
@@ -22,7 +22,7 @@ ON_LINE, OFF_LINE = 4, 8
 def _ranked(column: Column) -> Column:
     if column.kind not in ("numeric", "ordinal"):
         return column
-    ranks = (pd.Series(column.values).rank().to_numpy() - 0.5) / len(column.values)
+    ranks = mid_ranks(column.values)
     return replace(column, kind="numeric", values=ranks, offset=0.0, levels=(), is_date=False)
 
 

@@ -18,6 +18,7 @@ from itertools import combinations
 import numpy as np
 import scipy
 
+from ..._arrays import mid_ranks
 from ..._text import listing
 from ..._types import Floats, Ints
 from ...data.table import Table
@@ -182,12 +183,8 @@ class Held:
 
 
 def _ranks(values: Floats) -> Floats:
-    """Mid-ranks over N, with ties that rounding has not pulled apart. It is called too often for `scipy.stats`."""
-    values = values.round(9)
-    order, ranks = values.argsort(), np.empty(len(values))
-    ordered = values[order]
-    ranks[order] = (ordered.searchsorted(ordered) + ordered.searchsorted(ordered, "right")) / (2 * len(values))
-    return ranks
+    """Return the mid-ranks, after rounding so that rounding error does not pull ties apart."""
+    return mid_ranks(values.round(9))
 
 
 class NoRoom(ValueError):

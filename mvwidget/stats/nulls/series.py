@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
+from ..._arrays import centred_within_runs, mid_ranks
 from ..._types import Floats
 from ...data.table import Column, Sampling, Table, Variable
 from ..distances.factors import cosines
@@ -77,8 +78,7 @@ class Series:
         return np.where(np.abs(left) > 1e-10, left, 0) if left.std() > 1e-7 else np.zeros(len(left))
 
     def _centred(self, columns: Floats) -> Floats:
-        sums = np.add.reduceat(columns, np.cumsum(self._sizes) - self._sizes)
-        return np.asarray(columns - (sums / self._sizes[:, None])[self.subjects])
+        return centred_within_runs(columns, self.subjects, axis=0)
 
     def _seasons(self, x: Floats) -> Floats:
         """Waves at the frequencies where the changes have several times the power of those nearby."""
@@ -128,4 +128,4 @@ def _shapes(column: Column, most: int) -> Floats:
         codes = column.values.astype(np.intp)
         return np.asarray(np.argsort(-np.bincount(codes), kind="stable")[:most, None] == codes, np.float64).T
     x = _standardized(column.values[:, None])
-    return beside([x, x * x, cosines((scipy.stats.rankdata(column.values) - 0.5) / len(x), 10)])[:, :most]
+    return beside([x, x * x, cosines(mid_ranks(column.values), 10)])[:, :most]
