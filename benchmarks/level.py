@@ -12,7 +12,7 @@ from mvwidget.data.prepare import prepare
 from mvwidget.search.analysis import Analysis
 from mvwidget.search.options import SearchOptions
 from mvwidget.stats.distances.members import Members
-from mvwidget.stats.global_test import GlobalTest
+from mvwidget.stats.global_shuffles import ShuffledStatistic
 from mvwidget.stats.kernels.tuples import combinations
 from mvwidget.stats.methods import MOMENTS
 from mvwidget.stats.nulls.chi2 import chi2_tail
@@ -55,9 +55,11 @@ def batch_rates(marginal: str, n_samples: int, runs: int, batches: list[tuple[in
     return dict(rates)
 
 
-def permutation_pvalue(test: GlobalTest, null: list[np.ndarray], more: Iterator[Resamples], observed: float) -> float:
+def permutation_pvalue(
+    test: ShuffledStatistic, null: list[np.ndarray], more: Iterator[Resamples], observed: float
+) -> float:
     """As in `independence_test`, but drawing only until the answer at α = 0.05 is certain."""
-    while (pvalue := (1 + test.reached(np.concatenate(null), observed)) / (1 + RESAMPLES)) <= ALPHAS.max():
+    while (pvalue := (1 + test.n_reached(np.concatenate(null), observed)) / (1 + RESAMPLES)) <= ALPHAS.max():
         if (sample := next(more, None)) is None:
             return pvalue
         null.append(finish(test.logs(*sample)))
@@ -76,16 +78,14 @@ def global_rates(marginal: str, n_samples: int, n: int, runs: int) -> Rates:
         shuffles = [[rng.permutation(m.metric.codes)[None] for m in marginals] for _ in range(share)]
         pvalues = {}
         for kind in GLOBAL[n]:
-            test = GlobalTest(Shuffles(members), kind)
+            test = ShuffledStatistic(Shuffles(members), kind)
             logs = np.array([finish(test.logs(marginals, codes)) for codes in shuffles])
-            if finish(test.automatic(999)) == MOMENTS:  # a worker has only a copy of it
+            if finish(test.automatic_method(999)) == MOMENTS:  # a worker has only a copy of it
                 pvalues[kind] = [finish(test.tail()).pvalue(np.exp(log))[0] for log in logs]
             else:
                 null, more = (
                     [np.empty(0)],
-                    test.null.resamples(
-                        members.singles, Draws(Draw.REARRANGE, RESAMPLES, members.seed), test.stacked.stack
-                    ),
+                    test.null.resamples(members.singles, Draws(Draw.REARRANGE, RESAMPLES, members.seed), test.stack),
                 )
                 pvalues[kind] = [permutation_pvalue(test, null, more, log[0]) for log in logs]
                 rates["permuted", kind] += share / runs

@@ -1,7 +1,12 @@
-"""Global tests of independence."""
+"""The public global test, `independence_test`, which asks whether all the variables of a table are independent.
 
-from collections.abc import Iterable
+This module checks the arguments, chooses the null hypothesis, and joins the tests of a combined test into one
+result. `global_test` finds the p-value of each.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,16 +15,19 @@ from .._checks import check_choice, check_count, check_flag, check_number
 from .._steps import finish
 from .._types import Floats
 from .adjust import adjusted
-from .conditional_test import ConditionalTest
-from .global_test import GlobalTest
+from .distances.members import Members
+from .global_flips import FlippedStatistic
+from .global_shuffles import ShuffledStatistic
+from .global_test import GlobalStatistic, run_global_test
 from .measures import DataOptions, check_order, members_of
-from .methods import AUTO, METHODS, MOMENTS
+from .methods import AUTO, METHODS, MOMENTS, Method
 from .nulls import chi2
 from .nulls.covariates import Covariates, fixed_notes
 from .nulls.flips import Flips
-from .nulls.hypothesis import Draw
+from .nulls.hypothesis import Draw, Draws
 from .nulls.shuffles import Shuffles
 
+#: With the observed data set, the default number of resamples makes 1,000, so p-values are multiples of 0.001.
 _RESAMPLES = 999
 
 
@@ -44,6 +52,19 @@ class IndependenceResult:
     null_distribution: Floats | None = field(default=None, repr=False)
     components: tuple["IndependenceResult", ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The checked arguments of `independence_test` that say how a statistic is judged."""
+
+    #: None stands for the automatic choice.
+    method: Method | None
+    n_resamples: int
+    marginals: Any
+    #: The consistent estimator rejects when the statistic passes c·N^(1−beta), for N rows.
+    c: float
+    beta: float
 
 
 def independence_test(
@@ -97,54 +118,104 @@ def independence_test(
     if isinstance(kind, str):
         check_choice("kind, unless it is an order,", kind, ("total", "joint", "combined"))
     check_flag("exact", exact)
+    # The automatic choice takes the same arguments as the moments.
     alpha = (chosen or MOMENTS).check_alpha(alpha)
     n_resamples = _RESAMPLES if n_resamples is None else check_count("n_resamples", n_resamples, 1)
-    lam, c, beta = check_number("lam", lam, 0, ends="[)"), check_number("c", c, 0), check_number("beta", beta, 0, 1)
+    lam = check_number("lam", lam, 0, ends="[)")
+    c = check_number("c", c, 0)
+    beta = check_number("beta", beta, 0, 1)
     if lam != 1 and kind not in ("total", "combined"):
         raise ValueError(f"lam weighs the subsets of the total, so it has no effect on kind={kind!r}. Leave it out.")
     if marginals is not None and (chosen or MOMENTS).draw is not Draw.SIMULATE:
         raise ValueError("marginals are used only by method='monte_carlo'. Choose that, or leave them out.")
+    settings = _Settings(chosen, n_resamples, marginals, c, beta)
+
     members = members_of(data, options, exact=exact, given=given, time=time, subject=subject, counts=counts)
-    n = len(members.singles)
+    n_variables = len(members.singles)
     if not isinstance(kind, str):
-        kind = check_order(kind, n, "kind")
-    kinds: list[str | int] = [2, 3, "total"] if kind == "combined" else [kind]
-    kinds = kinds[: n - 1]
+        kind = check_order(kind, n_variables, "kind")
     covariates = Covariates(members.table, members.psis) if members.table.adjustments else None
-    null = Flips(members, covariates.holding(())) if covariates else Shuffles(members)
+    statistic_of = _statistic_maker(members, covariates)
 
-    def tested(kind: str | int, alpha: float) -> IndependenceResult:
-        weight = lam if kind == "total" else 1
-        test = ConditionalTest(null, kind, weight) if isinstance(null, Flips) else GlobalTest(null, kind, weight)
-        used = chosen or finish(test.automatic(n_resamples), bar=True)
-        verdict = finish(test.run(used, alpha, n_resamples, marginals), bar=True)
-        critical = chi2.consistent_critical(members.n_samples, c, beta) if used.uses_c else verdict.critical
-        return IndependenceResult(
-            statistic=verdict.statistic,
-            pvalue=verdict.pvalue,
-            method=used.name,
-            kind=kind,
-            alpha=alpha,
-            rejection_level=critical,
-            rejected=verdict.statistic > critical if used.uses_c else verdict.pvalue <= alpha,
-            is_bound=verdict.is_bound,
-            null_distribution=verdict.drawn,
-            notes=tuple(verdict.notes),
-        )
+    kinds = _component_kinds(kind, n_variables)
+    results = []
+    for component in kinds:
+        weight = lam if component == "total" else 1
+        results.append(_test(statistic_of(component, weight), component, alpha / len(kinds), members, settings))
+    return _joined(results, kind, alpha, _table_notes(members, covariates))
 
-    results = [tested(k, alpha / len(kinds)) for k in kinds]
-    best = min(results, key=lambda result: (not result.rejected, result.pvalue))
+
+def _component_kinds(kind: str | int, n_variables: int) -> list[str | int]:
+    """Return the kinds of the tests to run: the kind itself, or the components of a combined test.
+
+    Two variables have only their pair to test, and for three the pairs and the triple make up the total.
+    """
+    kinds: list[str | int] = [2, 3, "total"] if kind == "combined" else [kind]
+    return kinds[: n_variables - 1]
+
+
+def _statistic_maker(members: Members, covariates: Covariates | None) -> Callable[[str | int, float], GlobalStatistic]:
+    """Choose the null hypothesis, and return a function from a kind and a λ to the statistic under it.
+
+    Rows may be shuffled unless something is held fixed. The statistics share the hypothesis, and so its caches.
+    """
     if covariates is None:
-        named = zip(members.table.names, members.singles, strict=True)
-        constant = (name for name, member in named if members.metric(member).n_levels == 1)
-        notes = [f"'{name}' is constant, so every subset that holds it adds 0." for name in constant]
-        notes += members.binned(members.singles).notes()
+        return partial(ShuffledStatistic, Shuffles(members))
+    return partial(FlippedStatistic, Flips(members, covariates.holding(())))
+
+
+def _test(
+    statistic: GlobalStatistic, kind: str | int, alpha: float, members: Members, settings: _Settings
+) -> IndependenceResult:
+    """Run one global test at the level α, with a progress bar if it takes long."""
+    method = settings.method or finish(statistic.automatic_method(settings.n_resamples), bar=True)
+    draws = None
+    if method.draw is not None:
+        draws = Draws(method.draw, settings.n_resamples, members.seed, settings.marginals)
+    verdict = finish(run_global_test(statistic, method, alpha, draws), bar=True)
+    if method.uses_c:
+        critical = chi2.consistent_critical(members.n_samples, settings.c, settings.beta)
+        rejected = verdict.statistic > critical
     else:
-        notes = fixed_notes(covariates.fixed(), in_time="time" in members.table.adjustments)
-    notes = [*members.table.notes, *notes, *(note for result in results for note in result.notes)]
+        critical = verdict.critical
+        rejected = verdict.pvalue <= alpha
+    return IndependenceResult(
+        statistic=verdict.statistic,
+        pvalue=verdict.pvalue,
+        method=method.name,
+        kind=kind,
+        alpha=alpha,
+        rejection_level=critical,
+        rejected=rejected,
+        is_bound=verdict.is_bound,
+        null_distribution=verdict.drawn,
+        notes=tuple(verdict.notes),
+    )
+
+
+def _table_notes(members: Members, covariates: Covariates | None) -> list[str]:
+    """Return the notes on how the table was read, and on variables that are constant, binned or fixed by covariates."""
+    notes = list(members.table.notes)
+    if covariates is not None:
+        return notes + fixed_notes(covariates.fixed(), in_time="time" in members.table.adjustments)
+    for name, variable in zip(members.table.names, members.singles, strict=True):
+        if members.metric(variable).n_levels == 1:
+            notes.append(f"'{name}' is constant, so every subset that holds it adds 0.")
+    return notes + members.binned(members.singles).notes()
+
+
+def _joined(
+    results: list[IndependenceResult], kind: str | int, alpha: float, table_notes: list[str]
+) -> IndependenceResult:
+    """Return the most significant of the results, with its p-value adjusted by Holm's method and everyone's notes."""
+    most_significant = min(results, key=lambda result: (not result.rejected, result.pvalue))
+    pvalues = np.array([result.pvalue for result in results])
+    notes = list(table_notes)
+    for result in results:
+        notes.extend(result.notes)
     return replace(
-        best,
-        pvalue=float(adjusted(np.array([result.pvalue for result in results]), "holm").min()),
+        most_significant,
+        pvalue=float(adjusted(pvalues, "holm").min()),
         kind=kind,
         alpha=alpha,
         components=tuple(results) if kind == "combined" else (),

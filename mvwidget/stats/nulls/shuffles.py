@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,20 @@ from .patterns import pattern_means
 from .simulation import simulations, streams
 from .tails import Tail
 
-#: Some data sets: the members' matrices, and their rows' arrangements.
-Resamples: TypeAlias = tuple[Sequence[Centred], Sequence[Ints] | None]
+
+class Resamples(NamedTuple):
+    """One or more data sets that were drawn under the null hypothesis."""
+
+    #: Each member's centred distance matrix.
+    centred: Sequence[Centred]
+    #: For shuffles, each member's level in every row, with shape (data sets, rows). It is None for a single data set
+    #: of new rows, whose matrices hold their own levels.
+    codes: Sequence[Ints] | None
+
+    @property
+    def size(self) -> int:
+        """The number of data sets."""
+        return 1 if self.codes is None else len(self.codes[0])
 
 
 class _Margins(NamedTuple):
@@ -92,17 +104,21 @@ class Shuffles:
         """
         if draws.how is Draw.SIMULATE:
             for fresh in simulations(self.members, draws):
-                yield finish(fresh.centred(members)), None
+                yield Resamples(finish(fresh.centred(members)), None)
             return
         centred, n = finish(self.members.centred(members)), self.members.n_samples
         sources = list(zip((matrix.metric for matrix in centred), streams(draws.seed, members), strict=True))
         if draws.how is Draw.REDRAW:
             # Repeated rows change the centring, so each resample has matrices of its own.
             for _ in range(draws.size):
-                yield [finish(centre(m.restricted(m.codes[rng.integers(n, size=n)]))) for m, rng in sources], None
+                yield Resamples(
+                    [finish(centre(m.restricted(m.codes[rng.integers(n, size=n)]))) for m, rng in sources], None
+                )
             return
         for start in range(0, draws.size, stack):
-            yield centred, [_shuffled(metric, min(stack, draws.size - start), rng) for metric, rng in sources]
+            yield Resamples(
+                centred, [_shuffled(metric, min(stack, draws.size - start), rng) for metric, rng in sources]
+            )
 
     def visit(
         self, members: Sequence[Member], tuples: Ints, draws: Draws, visitor: Callable[[Floats], object]
