@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from .._notes import Note, NoteKind
 from .._text import counted
 from .._types import Floats
 from .io.cells import are_codes, interpret
@@ -26,7 +27,7 @@ class Unusable(ValueError):
     """The column holds values between which there is no distance."""
 
 
-def to_column(name: str, values: Any, kind: Kind | None, notes: list[str]) -> Column:
+def to_column(name: str, values: Any, kind: Kind | None, notes: list[Note]) -> Column:
     """Convert `values`, as `kind` if one is given. Anything done to them is added to `notes`."""
     if kind == "precomputed":
         return Column(name, kind, _distance_matrix(name, values))
@@ -68,7 +69,7 @@ def to_column(name: str, values: Any, kind: Kind | None, notes: list[str]) -> Co
     return replace(column, is_code=is_code)
 
 
-def _ordered(name: str, codes: Any, labels: Any, notes: list[str]) -> Column:
+def _ordered(name: str, codes: Any, labels: Any, notes: list[Note]) -> Column:
     """Labels that are to be ordinal, though nothing declares their order."""
     listed, how = [str(label) for label in labels], "as its categories are listed"
     if listed == sorted(listed):
@@ -77,7 +78,7 @@ def _ordered(name: str, codes: Any, labels: Any, notes: list[str]) -> Column:
             codes, listed = np.append(np.argsort(order), -1)[codes], [listed[k] for k in order]
             how = "as a rating scale"
     shown = " < ".join(listed[:8]) + (" < …" if len(listed) > 8 else "")
-    notes.append(f"is ordered {how} ({shown}); an ordered categorical sets another order")
+    notes.append(Note(NoteKind.ORDER, f"is ordered {how} ({shown}); an ordered categorical sets another order"))
     return _coded(name, "ordinal", codes, listed)
 
 
@@ -137,10 +138,10 @@ def _integers(series: "pd.Series[Any]", low: int, high: int) -> "pd.Series[Any]"
     return pd.Series([np.nan if pd.isna(value) else float(value - low) for value in series])
 
 
-def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[str]) -> "pd.Series[Any]":
+def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[Note]) -> "pd.Series[Any]":
     if kind is None and series.nunique() <= min(FEW_LABELS, series.count() / 2):
         return series
-    remarks: list[str] = []
+    remarks: list[Note] = []
     try:
         parsed = interpret(name, series.map(str, na_action="ignore"), remarks, force=kind == "numeric")
     except AmbiguousCells as error:
@@ -148,9 +149,10 @@ def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: li
             raise
         raise Unusable(f"is text that can be read in two ways ({error.cause}); convert it first") from None
     if types.is_string_dtype(parsed.dtype):
-        notes += [remark for remark in remarks if "taken for labels" in remark]
+        notes += [remark for remark in remarks if remark.kind is NoteKind.TAKEN_FOR_LABELS]
         return series
-    notes.extend([f"is text, read as {'numbers' if parsed.dtype.kind in 'iuf' else 'dates or times'}", *remarks])
+    read_as = "numbers" if parsed.dtype.kind in "iuf" else "dates or times"
+    notes.extend([Note(NoteKind.READ_AS, f"is text, read as {read_as}"), *remarks])
     return parsed
 
 
@@ -165,7 +167,7 @@ def _coded(name: str, kind: Kind, codes: Any, levels: Any) -> Column:
     return Column(name, kind, np.where(codes < 0, np.nan, codes), tuple(str(level) for level in levels))
 
 
-def _numeric(name: str, series: "pd.Series[Any]", notes: list[str]) -> Column:
+def _numeric(name: str, series: "pd.Series[Any]", notes: list[Note]) -> Column:
     missing = series.isna().to_numpy()
     if series.dtype.kind in "mM":
         if isinstance(series.dtype, pd.DatetimeTZDtype):
@@ -181,9 +183,9 @@ def _numeric(name: str, series: "pd.Series[Any]", notes: list[str]) -> Column:
     return _from_floats(name, series.to_numpy(np.float64, na_value=np.nan), notes)
 
 
-def _from_floats(name: str, values: Floats, notes: list[str]) -> Column:
+def _from_floats(name: str, values: Floats, notes: list[Note]) -> Column:
     if infinite := int(np.isinf(values).sum()):
-        notes.append(f"has {counted(infinite, 'infinite value')}, treated as missing")
+        notes.append(Note(NoteKind.MISSING, f"has {counted(infinite, 'infinite value')}, treated as missing"))
         values = np.where(np.isinf(values), np.nan, values)
     return Column(name, "numeric", values)
 

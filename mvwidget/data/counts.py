@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._notes import Note, NoteKind
 from .._text import counted
 from .._types import Ints
 from .columns import Unusable, to_column
@@ -29,13 +30,17 @@ def repeated(source: Source, report: ColumnReport, precomputed: bool) -> Source:
         )
     rows: Ints = np.repeat(np.arange(len(counts)), counts.astype(np.intp))
     note = f"The {counted(len(counts), 'row')} stand for {total:,}, as '{report.name}' counts them."
-    return replace(source, columns={n: values.take(rows) for n, values in others.items()}, notes=[*source.notes, note])
+    return replace(
+        source,
+        columns={n: values.take(rows) for n, values in others.items()},
+        notes=[*source.notes, Note(NoteKind.READ_AS, note)],
+    )
 
 
 def _checked(report: ColumnReport, values: Any) -> Any:
     rule = "counts must be whole numbers from 0 up; survey weights are not supported"
     try:
-        column = to_column(report.name, values, "numeric", report.notes)
+        column = to_column(report.name, values, "numeric", report.remarks)
     except Unusable as error:
         raise TypeError(f"Column '{report.name}' {error}, but {rule}.") from None
     except ValueError:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._notes import Note, NoteKind
 from .._text import listing
 from .io.files import NOTES
 
@@ -22,7 +23,7 @@ class Source:
 
     columns: dict[str, Any] = field(default_factory=dict)
     vectors: dict[str, list[str]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def label(name: object) -> str:
@@ -36,7 +37,7 @@ def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
     if isinstance(data, Source):
         return data
     attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
-    source = Source(notes=list(attrs.get(NOTES, ())))
+    source = Source(notes=[Note(NoteKind.FROM_FILE, text) for text in attrs.get(NOTES, ())])
     pairs = list(_named_columns(data))
     names = _unique_names([label(name) for name, _ in pairs], source.notes)
     for name, (_, values) in zip(names, pairs, strict=True):
@@ -127,7 +128,7 @@ def _from_other_library(values: Any) -> Any:
     return pd.Series(series.to_list(), dtype=object)
 
 
-def _unique_names(names: list[str], notes: list[str]) -> list[str]:
+def _unique_names(names: list[str], notes: list[Note]) -> list[str]:
     taken, given, renamed = set(names), {}, []
     for position, original in enumerate(names):
         name, copy = original, 1
@@ -141,7 +142,9 @@ def _unique_names(names: list[str], notes: list[str]) -> list[str]:
             renamed.append(name)
         given[name] = position
     if renamed:
-        notes.append(f"Columns with a repeated or empty name are now called {listing(renamed)}.")
+        notes.append(
+            Note(NoteKind.READ_AS, f"Columns with a repeated or empty name are now called {listing(renamed)}.")
+        )
     return list(given)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._notes import Note, NoteKind
 from .._text import counted, listing
 from .._types import Bools, Ints
 from .columns import to_column
@@ -26,7 +27,7 @@ def codes_by_column(missing_values: MissingValues, names: Collection[str]) -> di
 
 
 def without_codes(
-    name: str, values: Any, kind: Kind | None, codes: Sequence[Any], notes: list[str]
+    name: str, values: Any, kind: Kind | None, codes: Sequence[Any], notes: list[Note]
 ) -> tuple[Column, int]:
     """`to_column`, with these values as missing; and how many cells had one."""
     if not codes or kind == "precomputed":
@@ -71,7 +72,7 @@ def _meanings(codes: Iterable[Any]) -> tuple[list[float], list[int]]:
 
 
 def usable_rows(
-    variables: Sequence[Variable], reports: Mapping[str, ColumnReport], missing: str, screen: bool, notes: list[str]
+    variables: Sequence[Variable], reports: Mapping[str, ColumnReport], missing: str, screen: bool, notes: list[Note]
 ) -> Ints:
     """The rows to keep. With `screen`, variables that would cost most rows are left out of their reports instead."""
     n_rows, gaps = len(variables[0].missing), {variable.name: variable.missing for variable in variables}
@@ -92,11 +93,16 @@ def usable_rows(
     needed = {v.name for v in variables if reports[v.columns[0].name].role != "variable"}
     if missing == "pairwise":
         if spared := causes(gaps.keys() - needed):
-            notes.append(f"Each tuple is tested on its own complete rows, since values are missing in {spared}.")
+            notes.append(
+                Note(
+                    NoteKind.MISSING,
+                    f"Each tuple is tested on its own complete rows, since values are missing in {spared}.",
+                )
+            )
     else:
         given_up = _too_sparse(gaps, needed) if screen else []
         for column in (c for variable in variables if variable.name in given_up for c in variable.columns):
-            reports[column.name].leave_out(TOO_SPARSE)
+            reports[column.name].leave_out(TOO_SPARSE, NoteKind.TOO_SPARSE)
         needed = gaps.keys() - given_up
     rows = np.flatnonzero(~np.any([np.zeros(n_rows, bool), *(gaps[name] for name in needed)], axis=0))
     if len(rows) < MIN_ROWS:
@@ -108,7 +114,10 @@ def usable_rows(
         )
     if len(rows) < n_rows:
         notes.append(
-            f"Dropped {n_rows - len(rows):,} of {counted(n_rows, 'row')} for missing values in {causes(needed)}."
+            Note(
+                NoteKind.SKIPPED,
+                f"Dropped {n_rows - len(rows):,} of {counted(n_rows, 'row')} for missing values in {causes(needed)}.",
+            )
         )
     return rows
 

@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from .._checks import check_choice
+from .._notes import Note, NoteKind, distinct_texts
 from .._text import listing
 from . import counts, gaps, sampling, screening
 from .columns import Unusable
@@ -49,7 +50,7 @@ class _Preparation:
                 raise ValueError("Rows that stand for many have no order in time. Leave out counts or time.")
             source = counts.repeated(source, self.reports[label(options.counts)], "precomputed" in self.kinds.values())
         self.source, self.n_rows = source, len(next(iter(source.columns.values()), ()))
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.as_read: list[Column] = []
         self.excluded: list[Column] = []
         self._n_given = sum(report.role == "given" for report in self.reports.values())
@@ -61,13 +62,16 @@ class _Preparation:
         # Until the rows are settled, the covariates, the time and the subject are among the variables.
         variables = self._enough(self._variables())
         if self.screen and screening.ends_in_sums(variables):
-            self.notes.append("Dropped the last row, which holds the sums of the others.")
+            self.notes.append(Note(NoteKind.SKIPPED, "Dropped the last row, which holds the sums of the others."))
             variables = [variable.take(np.arange(self.n_rows - 1)) for variable in variables]
             self.as_read = [column.take(np.arange(self.n_rows - 1)) for column in self.as_read]
         if self.screen and self.n_rows < 10 < len(variables):
             self.notes.append(
-                f"There are {len(variables):,} variables but {self.n_rows} rows. "
-                "If each row is a variable, transpose the table."
+                Note(
+                    NoteKind.CAUTION,
+                    f"There are {len(variables):,} variables but {self.n_rows} rows. "
+                    "If each row is a variable, transpose the table.",
+                )
             )
         rows = gaps.usable_rows(variables, self.reports, self.options.missing, self.screen, self.notes)
         if len(rows) < len(variables[0].missing):
@@ -78,7 +82,7 @@ class _Preparation:
         return Table(
             variables=tuple(self._having("variable", variables)),
             reports=tuple(self.reports.values()),
-            notes=tuple(dict.fromkeys([*self.source.notes, *self._column_notes(), *self.notes])),
+            notes=tuple(distinct_texts([*self.source.notes, *self._column_notes(), *self.notes])),
             n_dropped=self.n_rows - len(rows),
             given=tuple(self._having("given", variables)),
             sampling=how,
@@ -99,12 +103,17 @@ class _Preparation:
         if self.options.missing_values:
             cells = listing((f"'{name}' ({count:,})" for name, count in self._coded.items() if count), quote=False)
             self.notes.append(
-                f"missing_values made cells missing in {cells}." if cells else "No cell has a value of missing_values."
+                Note(
+                    NoteKind.MISSING,
+                    f"missing_values made cells missing in {cells}."
+                    if cells
+                    else "No cell has a value of missing_values.",
+                )
             )
         return [Variable(name, tuple(columns)) for name, columns in parts.items() if columns]
 
     def _column(self, values: Any, kind: Kind | None, report: ColumnReport) -> Column | None:
-        remarks: list[str] = []
+        remarks: list[Note] = []
         role, kind = report.role, "nominal" if report.role == "subject" else kind
         try:
             column, n_coded = gaps.without_codes(report.name, values, kind, self.codes.get(report.name, ()), remarks)
@@ -114,7 +123,12 @@ class _Preparation:
             report.leave_out(str(error))
             return None
         if role == "given" and kind is None and screening.numbers_groups(column, is_alone=self._n_given == 1):
-            report.notes.append("seems to number groups, so it is held fixed as labels (kinds can keep it numeric)")
+            report.remarks.append(
+                Note(
+                    NoteKind.READ_AS,
+                    "seems to number groups, so it is held fixed as labels (kinds can keep it numeric)",
+                )
+            )
             return self._column(values, "nominal", report)
         column = sampling.as_time(column, values, remarks) if role == "time" else column
         report.kind, report.n_missing = column.kind, int(column.missing.sum())
@@ -124,7 +138,9 @@ class _Preparation:
             return None
         self.as_read.append(column)
         self._coded[report.name] = n_coded
-        report.notes += filter(None, [*remarks, screening.summary_warning(column) if self.screen else ""])
+        report.remarks += remarks
+        if self.screen and (warning := screening.summary_warning(column)):
+            report.remarks.append(Note(NoteKind.CAUTION, warning))
         if role == "given" and (problem := screening.reason_not_to_hold(column, typed_by_user=kind is not None)):
             raise ValueError(f"Column '{column.name}' cannot be held fixed: it {problem}. Take it out of given.")
         if (role == "given" or (role == "variable" and self.screen)) and (
@@ -138,7 +154,8 @@ class _Preparation:
             report = self.reports[column.name]
             if is_shorter and screening.reason_to_leave_out(column, typed_by_user=True):
                 report.leave_out("is constant in the complete rows")
-            report.notes += filter(None, [screening.column_warning(column) if report.used else ""])
+            if report.used and (warning := screening.column_warning(column)):
+                report.remarks.append(Note(NoteKind.CAUTION, warning))
         kept = (replace(v, columns=tuple(c for c in v.columns if self.reports[c.name].used)) for v in variables)
         return [variable for variable in kept if variable.columns]
 
@@ -150,21 +167,29 @@ class _Preparation:
             return variables, Sampling()
         order, how = sampling.arranged(time or self.options.time is True, subject, n_rows, self.notes)
         if how.times is not None and (n_rows < self.n_rows or any(variable.missing.any() for variable in variables)):
-            self.notes.append("Where a row is missing, those before and after it are taken for neighbours in time.")
+            self.notes.append(
+                Note(
+                    NoteKind.MISSING,
+                    "Where a row is missing, those before and after it are taken for neighbours in time.",
+                )
+            )
         return [variable.take(order) for variable in variables], how
 
-    def _column_notes(self) -> list[str]:
+    def _column_notes(self) -> list[Note]:
         """One sentence for all the columns that share a remark."""
         names = defaultdict(list)
         for report in self.reports.values():
-            for note in report.notes:
+            for note in report.remarks:
                 names[note].append(report.name)
-        return [f"{'Each of ' if len(n) > 1 else ''}{listing(n, limit=12)} {note}." for note, n in names.items()]
+        return [
+            Note(note.kind, f"{'Each of ' if len(n) > 1 else ''}{listing(n, limit=12)} {note.text}.")
+            for note, n in names.items()
+        ]
 
     def _enough(self, variables: list[Variable]) -> list[Variable]:
         if len(tested := self._having("variable", variables)) < 2:
             found = f"only '{tested[0].name}' is" if tested else "none is"
-            why = "".join(f" {note}" for note in (*self.source.notes, *self._column_notes()))
+            why = "".join(f" {note.text}" for note in (*self.source.notes, *self._column_notes()))
             roles = [f"'{r.name}' ({r.role})" for r in self.reports.values() if r.role != "variable"]
             why += f" A column with another role is no variable: {listing(roles, quote=False)}." * bool(roles)
             raise ValueError(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._notes import Note, NoteKind
 from .._text import counted
 from .._types import Ints
 from .columns import to_column
@@ -17,7 +18,7 @@ FEWEST_TIMES, FEW_TIMES = 20, 50
 PANEL_SUBJECTS, LONG_SERIES = 12, 100
 
 
-def as_time(column: Column, values: Any, notes: list[str]) -> Column:
+def as_time(column: Column, values: Any, notes: list[Note]) -> Column:
     """The column with an order. A few repeated dates or numbers as text have been taken for labels."""
     if column.kind == "nominal":
         try:
@@ -32,7 +33,7 @@ def as_time(column: Column, values: Any, notes: list[str]) -> Column:
     return column
 
 
-def arranged(time: Column | bool, subject: Column | None, n_rows: int, notes: list[str]) -> tuple[Ints, Sampling]:
+def arranged(time: Column | bool, subject: Column | None, n_rows: int, notes: list[Note]) -> tuple[Ints, Sampling]:
     """The order in which to take the rows, and their sampling in that order. `time=True` keeps theirs."""
     order: Ints = np.arange(n_rows)
     subjects = None if subject is None else np.unique(subject.values, return_inverse=True)[1]
@@ -57,18 +58,22 @@ def arranged(time: Column | bool, subject: Column | None, n_rows: int, notes: li
     return order, Sampling(None if subjects is None else own, times, by_subject)
 
 
-def _describe(name: str, times: Ints, subjects: Ints, *, is_moved: bool, notes: list[str]) -> None:
+def _describe(name: str, times: Ints, subjects: Ints, *, is_moved: bool, notes: list[Note]) -> None:
     within = " within each subject" * bool(subjects[-1])
     if is_moved:
-        notes.append(f"The rows were sorted by '{name}'{within}.")
+        notes.append(Note(NoteKind.ORDER, f"The rows were sorted by '{name}'{within}."))
     if repeats := int(np.count_nonzero((np.diff(times) == 0) & (np.diff(subjects) == 0))):
         notes.append(
-            f"{counted(repeats, 'row')} had the '{name}' of another{within}; such rows keep their order in the table. "
-            "If they are of different series, name the column that tells those apart in subject."
+            Note(
+                NoteKind.ORDER,
+                f"{counted(repeats, 'row')} had the '{name}' of another{within}; such rows keep "
+                "their order in the table. "
+                "If they are of different series, name the column that tells those apart in subject.",
+            )
         )
 
 
-def _check_subjects(name: str, count: int, notes: list[str]) -> None:
+def _check_subjects(name: str, count: int, notes: list[Note]) -> None:
     if count < FEWEST_SUBJECTS:
         raise ValueError(
             f"Too few subjects: '{name}' has {count}, and {FEWEST_SUBJECTS} are needed to compare them. "
@@ -76,15 +81,22 @@ def _check_subjects(name: str, count: int, notes: list[str]) -> None:
         )
     if count < FEW_SUBJECTS:
         notes.append(
-            f"With only {count} subjects in '{name}', the tests have little power and their p-values are rough."
+            Note(
+                NoteKind.CAUTION,
+                f"With only {count} subjects in '{name}', the tests have little power and their p-values are rough.",
+            )
         )
 
 
-def _check_times(count: int, notes: list[str]) -> None:
+def _check_times(count: int, notes: list[Note]) -> None:
     if count < FEWEST_TIMES:
         raise ValueError(
             f"Too few times: there are {count}, and a series needs {FEWEST_TIMES}. Leave time out, hold it fixed "
             f"with given, or name a subject if there are {PANEL_SUBJECTS} or more short series."
         )
     if count < FEW_TIMES:
-        notes.append(f"With only {count} times, the tests have little power and their p-values are rough.")
+        notes.append(
+            Note(
+                NoteKind.CAUTION, f"With only {count} times, the tests have little power and their p-values are rough."
+            )
+        )

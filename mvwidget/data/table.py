@@ -9,6 +9,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from .._notes import Note, NoteKind
 from .._types import Bools, Floats, Ints
 from .options import ReadOptions
 
@@ -83,12 +84,27 @@ class ColumnReport:
     group: str = ""
     #: "variable", or the option that names it: "given", "time", "subject" or "counts".
     role: str = "variable"
-    notes: list[str] = field(default_factory=list)
+    #: The notes on the column with their kinds. Each text is a predicate, such as "is text, read as numbers".
+    remarks: list[Note] = field(default_factory=list)
+    #: The text of the note that `leave_out` added, such as "is left out: it is constant". It is "" for a column that
+    #: is used, and for one that the user excluded.
+    why_left_out: str = ""
 
-    def leave_out(self, reason: str) -> None:
+    @property
+    def notes(self) -> list[str]:
+        """Return the text of each remark, in a new list."""
+        return [remark.text for remark in self.remarks]
+
+    def has_note(self, kind: NoteKind) -> bool:
+        """Return whether any remark on the column is of this kind."""
+        return any(remark.kind is kind for remark in self.remarks)
+
+    def leave_out(self, reason: str, kind: NoteKind = NoteKind.LEFT_OUT) -> None:
+        """Mark the column as unused, for a reason such as "is constant". An unused column is left as it is."""
         if self.used:
             self.used = False
-            self.notes.append(f"is left out: it {reason}")
+            self.why_left_out = f"is left out: it {reason}"
+            self.remarks.append(Note(kind, self.why_left_out))
 
 
 @dataclass(frozen=True, eq=False)

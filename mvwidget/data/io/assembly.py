@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._notes import Note, NoteKind
 from ..._text import counted, listing
 from ..._types import Bools
 from .cells import Spelling, interpret
@@ -66,17 +67,18 @@ def assembled(
     kept = [k for k in used if k < end and k not in unnamed]
     beside = sorted(set(used) - set(kept))
     if beside:
-        remarks = [titles[k] or str(columns[k][_filled(columns[k])].iloc[0]).strip() for k in beside]
-        reading.notes.append(
-            f"Skipped what stands beside the table: {listing((text[:40] for text in remarks), limit=3)}."
+        starts = [titles[k] or str(columns[k][_filled(columns[k])].iloc[0]).strip() for k in beside]
+        reading.note(
+            NoteKind.SKIPPED,
+            f"Skipped what stands beside the table: {listing((text[:40] for text in starts), limit=3)}.",
         )
     titles = [titles[k] for k in kept] if names else [f"X{k + 1}" for k in range(len(kept))]
     columns[:] = _without_other_rows([columns[k] for k in kept], titles, reading)
     for k, title in enumerate(titles):
         if is_text(columns[k]):
-            remarks = []
+            remarks: list[Note] = []
             columns[k] = interpret(title, columns[k], remarks, spelling)
-            reading.notes += [f"'{title}' {remark}." for remark in remarks]
+            reading.note_column(title, remarks)
     frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
     frame.columns = pd.Index(titles)
     return frame
@@ -94,9 +96,9 @@ def _without_other_rows(columns: list["pd.Series[Any]"], names: list[str], readi
             else repeats[:0]
         )
     if len(repeats):
-        reading.notes.append(f"Skipped {counted(len(repeats), 'repeat')} of the header.")
+        reading.note(NoteKind.SKIPPED, f"Skipped {counted(len(repeats), 'repeat')} of the header.")
     if len(empty) and not all(map(is_text, columns)):  # among numbers, an empty cell is not told from one with NA
-        reading.notes.append(f"Skipped {counted(len(empty), 'row')} with no values.")
+        reading.note(NoteKind.SKIPPED, f"Skipped {counted(len(empty), 'row')} with no values.")
     if not len(empty) and not len(repeats):
         return columns
     rows = np.delete(np.arange(len(columns[0])), np.r_[empty, repeats])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._notes import NoteKind
 from ..._text import counted, listing
 from .assembly import assembled
 from .cells import MISSING, Spelling, are_codes, is_placeholder
@@ -50,7 +51,7 @@ def read_body(body: Body, names: list[str] | None, spelling: Spelling, reading: 
             again.append(k)
         elif words := [cell for cell in samples[k] if is_placeholder(cell) and not spelling.is_missing(cell)]:
             name = names[k] if names and k < len(names) else f"X{k + 1}"
-            reading.notes.append(f"'{name}' has cells with {listing(words)}, treated as missing.")
+            reading.note(NoteKind.MISSING, f"'{name}' has cells with {listing(words)}, treated as missing.")
     if again:
         texts = parsed(body, reading, len(columns), set(), usecols=again)
         for k in again:
@@ -128,4 +129,6 @@ def _check_even(body: Body, columns: list["pd.Series[Any]"], width: int, reading
     said = f"Line {short[0]} of '{reading.name}' has {counted(len(short[1]), 'cell')}, where others have {width}"
     if body.delimiter == SPACES:
         raise ValueError(f"{said}, and spaces do not show which is missing. Write NA in its place, or save it as CSV.")
-    reading.notes.append(f"{said}. Short lines are read from the left; if a cell inside is missing, add its delimiter.")
+    reading.note(
+        NoteKind.READ_AS, f"{said}. Short lines are read from the left; if a cell inside is missing, add its delimiter."
+    )

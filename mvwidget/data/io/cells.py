@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._notes import Note, NoteKind
 from ..._text import counted, listing
 from ..._types import Bools
 from .dates import is_clock, is_date, read_clocks, read_dates
@@ -63,7 +64,7 @@ def are_codes(texts: Any) -> bool:
 
 
 def interpret(
-    name: str, cells: "pd.Series[Any]", notes: list[str], spelling: Spelling | None = None, *, force: bool = False
+    name: str, cells: "pd.Series[Any]", notes: list[Note], spelling: Spelling | None = None, *, force: bool = False
 ) -> "pd.Series[Any]":
     """Numbers, dates or durations if the cells spell them, or else the trimmed text.
 
@@ -82,21 +83,23 @@ def interpret(
     # A few cells tell most text from numbers, and spare a pass over the rest.
     some = texts[present][:: 1 if force else max(1, len(texts) // 100)]
     if any(map(is_value, some)) and not (spelling.of_file and are_codes(texts[present])):
-        trimmed: list[str] = []
+        trimmed: list[Note] = []
         bare = _without_flags(_without_unit(texts, present, trimmed), trimmed)
         if (read := _values(name, bare, present, counts, notes, spelling, force)) is not None:
             notes += trimmed
             return expand(*read)
     if (spelled := ~present & (texts != "")).any():
         remedy = "; mv.read_table(path, missing_values=[]) keeps them" * (spelling.of_file and spelling.missing is None)
-        notes.append(f"has cells with {listing(texts[spelled], limit=4)}, treated as missing{remedy}")
+        notes.append(
+            Note(NoteKind.MISSING, f"has cells with {listing(texts[spelled], limit=4)}, treated as missing{remedy}")
+        )
     if present.all() and texts.tolist() == distinct.tolist():
         return cells.astype("string").reset_index(drop=True).rename(None)
     return expand(pd.array(texts[present], dtype="string"), present)
 
 
 def _values(
-    name: str, texts: Any, present: Bools, counts: Any, notes: list[str], spelling: Spelling, force: bool
+    name: str, texts: Any, present: Bools, counts: Any, notes: list[Note], spelling: Spelling, force: bool
 ) -> tuple[Any, Bools] | None:
     """The values, and which of the texts they are; or None for labels."""
     filled = present & ~np.fromiter(map(is_placeholder, texts), bool, len(texts))
@@ -117,14 +120,22 @@ def _values(
             if share < 0.5 and valid.sum() > 12:
                 words = listing(texts[stray], limit=3)
                 notes.append(
-                    f"is {1 - share:.0%} numbers or dates, but is taken for labels because of {words}; "
-                    "the kind 'numeric' makes those missing"
+                    Note(
+                        NoteKind.TAKEN_FOR_LABELS,
+                        f"is {1 - share:.0%} numbers or dates, but is taken for labels because of {words}; "
+                        "the kind 'numeric' makes those missing",
+                    )
                 )
             continue
         if (values := parse(texts[valid])) is not None:
             if (unread := present & ~valid).any():
                 cells_unread = counted(int(counts[unread].sum()), "cell")
-                notes.append(f"has {cells_unread} with {listing(texts[unread], limit=4)}, treated as missing")
+                notes.append(
+                    Note(
+                        NoteKind.MISSING,
+                        f"has {cells_unread} with {listing(texts[unread], limit=4)}, treated as missing",
+                    )
+                )
             return pd.array(values), valid
     return None
 
@@ -134,7 +145,7 @@ def _canonical(text: str) -> str:
     return unicodedata.normalize("NFC", text).translate(_NARROW).strip()
 
 
-def _without_unit(texts: Any, present: Bools, notes: list[str]) -> Any:
+def _without_unit(texts: Any, present: Bools, notes: list[Note]) -> Any:
     """Drop a unit that follows every number, as in "12 kg"."""
     first = _UNIT.fullmatch(next((text for text in texts[present] if not is_placeholder(text)), ""))
     if not first or is_clock(first[0]):
@@ -143,13 +154,13 @@ def _without_unit(texts: Any, present: Bools, notes: list[str]) -> Any:
     matches = [_UNIT.fullmatch(text) for text in texts[filled]]
     if not all(match and match[2] == first[2] and is_number(match[1]) for match in matches):
         return texts
-    notes.append(f"is read without its unit, '{first[2].strip()}'")
+    notes.append(Note(NoteKind.READ_AS, f"is read without its unit, '{first[2].strip()}'"))
     bare = texts.copy()
     bare[filled] = [match[1] for match in matches if match]
     return bare
 
 
-def _without_flags(texts: Any, notes: list[str]) -> Any:
+def _without_flags(texts: Any, notes: list[Note]) -> Any:
     flagged = [
         (k, match) for k, text in enumerate(texts) if not text[-1:].isdigit() and (match := _FLAGGED.fullmatch(text))
     ]
@@ -157,7 +168,7 @@ def _without_flags(texts: Any, notes: list[str]) -> Any:
     if not flagged or not any(map(is_number, texts)):
         return texts
     flags = listing(sorted({match[2].strip() for _, match in flagged}), limit=4)
-    notes.append(f"has numbers with the flags {flags}, which are left off")
+    notes.append(Note(NoteKind.READ_AS, f"has numbers with the flags {flags}, which are left off"))
     bare = texts.copy()
     bare[[k for k, _ in flagged]] = [match[1] for _, match in flagged]
     return bare

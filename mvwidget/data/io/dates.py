@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._notes import Note, NoteKind
 from .numbers import AmbiguousCells
 
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?:\s?([ap])\.?m\b\.?)?", re.IGNORECASE)
@@ -37,7 +38,7 @@ def is_clock(text: str) -> bool:
     return bool(_CLOCK.fullmatch(text))
 
 
-def read_dates(name: str, texts: Any, dayfirst: bool | None, notes: list[str]) -> Any:
+def read_dates(name: str, texts: Any, dayfirst: bool | None, notes: list[Note]) -> Any:
     """In UTC. None if any of them is no date after all."""
     matches = [_in_digits(text) for text in texts]
     in_digits, dates = np.array([match is not None for match in matches]), np.empty(len(texts), "M8[us]")
@@ -56,12 +57,15 @@ def read_dates(name: str, texts: Any, dayfirst: bool | None, notes: list[str]) -
     if short := [k for k, text in enumerate(texts) if not re.search(r"\d{4}", text)]:
         years = dates[short].astype("M8[Y]")
         notes.append(
-            f"has two-digit years, read as {years.min()} to {years.max()}; write them in full if that is wrong"
+            Note(
+                NoteKind.READ_AS,
+                f"has two-digit years, read as {years.min()} to {years.max()}; write them in full if that is wrong",
+            )
         )
     return dates
 
 
-def _of_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None, notes: list[str]) -> Any:
+def _of_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None, notes: list[Note]) -> Any:
     a, b, c = np.array([match.group(1, 2, 3) for match in matches], dtype=object).astype(np.int64).T
     year_leads = np.array([len(match[1]) == 4 for match in matches])
     open_cases = np.flatnonzero(~year_leads & (a != b))
@@ -76,7 +80,11 @@ def _of_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None, n
         cause = f"'{matches[open_cases[0]][0]}' may give the day or the month first"
         if np.ptp(a) or np.ptp(b):
             raise AmbiguousCells(name, cause, "mv.read_table(path, dayfirst=True) or dayfirst=False")
-        notes.append(f"has one day, of which {cause}; it is read day first, unless you pass dayfirst=False")
+        notes.append(
+            Note(
+                NoteKind.READ_AS, f"has one day, of which {cause}; it is read day first, unless you pass dayfirst=False"
+            )
+        )
     first = orders[0] if dayfirst is None else dayfirst
     # A year of two digits lies within fifty years of now.
     latest = dt.date.today().year + 49
@@ -106,7 +114,7 @@ def _seconds(clock: re.Match[str]) -> float:
     return 3600 * hours + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
 
 
-def read_clocks(texts: Any, notes: list[str]) -> Any:
+def read_clocks(texts: Any, notes: list[Note]) -> Any:
     """As durations. With two parts, they are hours and minutes, unless they are the short ones among longer times."""
     clocks = list(filter(None, map(_CLOCK.fullmatch, texts)))
     seconds, is_short = (
@@ -118,5 +126,5 @@ def read_clocks(texts: Any, notes: list[str]) -> Any:
         seconds[is_short] /= 60 if in_minutes else 1
         read = "minutes and seconds" if in_minutes else "hours and minutes"
         same = "; if they are minutes and seconds, the findings are the same" * bool(is_short.all())
-        notes.append(f"has times such as '{texts[is_short][0]}', read as {read}{same}")
+        notes.append(Note(NoteKind.READ_AS, f"has times such as '{texts[is_short][0]}', read as {read}{same}"))
     return np.round(seconds * 1e6).astype("m8[us]")

@@ -10,6 +10,7 @@ from typing import IO
 
 import pandas as pd
 
+from ..._notes import NoteKind
 from . import dialects, layout
 from .assembly import spelling_for
 from .body import read_body
@@ -101,8 +102,9 @@ def _cut_by_position(file: IO[bytes], head: Records, top: layout.Top, stop: int,
         row == line.split() for row, line in zip(cut, lines, strict=True)
     ):
         return None
-    reading.notes.append(
-        "The columns are told apart by their places in the lines, since spaces alone do not part them."
+    reading.note(
+        NoteKind.READ_AS,
+        "The columns are told apart by their places in the lines, since spaces alone do not part them.",
     )
 
     def rows() -> Iterator[bytes]:

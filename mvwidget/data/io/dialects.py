@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._notes import NoteKind
 from .numbers import is_number
 from .reading import Reading
 
@@ -66,9 +67,10 @@ def delimiter_of(sample: bytes, reading: Reading) -> str:
             and any(len(row) > width_by_spaces for row in rows[best][1:])
             and not any(all(row) and len(row) > width_by_spaces for row in rows[best])
         ):
-            reading.notes.append(
+            reading.note(
+                NoteKind.READ_AS,
                 "The lines have uneven numbers of tabs, so several in a row are read as one. "
-                "Override with mv.read_table(path, delimiter='\\t')."
+                "Override with mv.read_table(path, delimiter='\\t').",
             )
             return SPACES
         if width_by_spaces > width and all(any(map(_is_several_numbers, row)) for row in rows[best][1:20]):

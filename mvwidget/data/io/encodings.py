@@ -10,6 +10,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import IO
 
+from ..._notes import NoteKind
 from ..._text import counted
 from .reading import Reading
 
@@ -104,13 +105,15 @@ def _guessed(file: IO[bytes], reading: Reading) -> IO[bytes]:
     sample = b"\n".join(islice(lines, 2000))
     text = sample.decode("utf-8", "surrogateescape")
     if (strays := len(_STRAY.findall(text))) <= len(re.findall("[\x80-\ud7ff]", text)):
-        reading.notes.append(
-            f"The file is UTF-8 but for {counted(strays, 'byte') if strays else 'some bytes'}, read as cp1252."
+        reading.note(
+            NoteKind.READ_AS,
+            f"The file is UTF-8 but for {counted(strays, 'byte') if strays else 'some bytes'}, read as cp1252.",
         )
         return written(_recoded(file, "utf-8", "surrogateescape"))
     guess = _legacy_encoding(sample)
-    reading.notes.append(
-        f"The file is not UTF-8, and was read as {guess}. If names look wrong, use mv.read_table(path, encoding=...)."
+    reading.note(
+        NoteKind.READ_AS,
+        f"The file is not UTF-8, and was read as {guess}. If names look wrong, use mv.read_table(path, encoding=...).",
     )
     try:
         return written(_recoded(file, guess, "strict"))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import check_choice, check_count, check_flag
+from ..._notes import distinct_texts
 from ..._steps import meter
 from .cells import Spelling
 from .formats import read_file
@@ -93,5 +94,5 @@ def _read(name: str, file: IO[bytes], spelling: Spelling, **options: Any) -> pd.
                 f"'{name}' does not fit in the memory that is free. "
                 "Load the rows and columns that you need with pandas or Polars, and pass the data frame."
             ) from None
-    frame.attrs[NOTES] = list(dict.fromkeys(reading.notes))
+    frame.attrs[NOTES] = distinct_texts(reading.notes)
     return frame

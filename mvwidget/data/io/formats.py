@@ -11,6 +11,7 @@ from typing import IO
 
 import pandas as pd
 
+from ..._notes import NoteKind
 from ..._text import listing
 from . import typed
 from .delimited import read_text
@@ -99,7 +100,7 @@ def _from_zip(file: IO[bytes], reading: Reading) -> IO[bytes] | None:
                 "Name the table with mv.read_table(path, sheet=...)."
             )
         if len(names) > 1:
-            reading.notes.append(f"Read '{tables[0]}', of the files {listing(names)}.")
+            reading.note(NoteKind.READ_AS, f"Read '{tables[0]}', of the files {listing(names)}.")
         check_size(reading.name, archive.getinfo(tables[0]).file_size, MOST_BYTES, "bytes once unpacked")
         with archive.open(tables[0]) as packed:
             return _unpacked(packed, reading)

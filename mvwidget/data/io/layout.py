@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..._notes import NoteKind
 from ..._text import counted
 from .cells import is_placeholder, is_value
 from .reading import Reading
@@ -82,7 +83,9 @@ def top(rows: Sequence[Row], start: int, reading: Reading) -> Top:
         if not is_header or not is_sure:
             seen = "is taken for names, though it could be data"
             seen = seen if is_header else "looks like data, so the columns are X1, X2, and so on"
-            reading.notes.append(f"The first row {seen}. Override with mv.read_table(path, header={not is_header}).")
+            reading.note(
+                NoteKind.READ_AS, f"The first row {seen}. Override with mv.read_table(path, header={not is_header})."
+            )
         count = int(is_header)
         if is_header and (extra := _n_more_headers(table)):
             return _with_more_headers(table, lines, extra, reading)
@@ -94,7 +97,7 @@ def top(rows: Sequence[Row], start: int, reading: Reading) -> Top:
 def _note_skipped(rows: Sequence[Row], lines: Sequence[int], reading: Reading, where: str = "above") -> None:
     if lines:
         text = " ".join(filter(None, rows[lines[0]]))
-        reading.notes.append(f"Skipped {counted(len(lines), 'line')} {where} the table, from '{text[:60]}'.")
+        reading.note(NoteKind.SKIPPED, f"Skipped {counted(len(lines), 'line')} {where} the table, from '{text[:60]}'.")
 
 
 def _uncommented(row: Row, width: int) -> list[str] | None:
@@ -194,12 +197,15 @@ def _has_groups(upper: Row, lower: Row) -> bool:
 
 def _with_more_headers(table: Sequence[Row], lines: Sequence[int], extra: int, reading: Reading) -> Top:
     if extra == 1 and (_has_groups(table[0], table[1]) or any(cell in _NO_NAMES[1:] for cell in table[1])):
-        reading.notes.append("The names are joined from two rows. Override with mv.read_table(path, header=1).")
+        reading.note(
+            NoteKind.READ_AS, "The names are joined from two rows. Override with mv.read_table(path, header=1)."
+        )
         return Top(lines[0], lines[2], _joined(table[:2]))
     text = ", ".join(filter(None, table[1]))
-    reading.notes.append(
+    reading.note(
+        NoteKind.SKIPPED,
         f"Skipped {counted(extra, 'row')} under the names, from '{text[:60]}', as descriptions. "
-        f"mv.read_table(path, header=1) reads them as data, and header={1 + extra} joins them to the names."
+        f"mv.read_table(path, header=1) reads them as data, and header={1 + extra} joins them to the names.",
     )
     return Top(lines[0], lines[1 + extra], _joined(table[:1]))
 
@@ -250,13 +256,15 @@ def with_row_names(names: list[str], body: Sequence[Row], reading: Reading) -> l
     if reading.row_names is not None or not is_short:
         return [ROW_NAMES, *names] if reading.row_names else names
     if len({row[0] for row in rows}) < len(rows):
-        reading.notes.append(
+        reading.note(
+            NoteKind.READ_AS,
             "The header is one name short, so the last column has none. If it is the first that has none, "
-            "use mv.read_table(path, row_names=True)."
+            "use mv.read_table(path, row_names=True).",
         )
         return [*names, ""]
-    reading.notes.append(
+    reading.note(
+        NoteKind.READ_AS,
         "The header is one name short, so the first column is taken for row names. "
-        "Override with mv.read_table(path, row_names=False)."
+        "Override with mv.read_table(path, row_names=False).",
     )
     return [ROW_NAMES, *names]

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._notes import Note, NoteKind
+
 _DECORATION = re.compile(r"[\s'’$€£¥%]")
 _UNEVEN_GAP = re.compile(r"\d[\s'’]+(?!\d{3}(?!\d))\d")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?|inf|infinity)", re.ASCII)
@@ -45,7 +47,7 @@ def decimal_marks(texts: Any) -> list[str]:
     return [mark for mark, form in _SPELLING.items() if all(form.fullmatch(_bare(text)) for text in texts)]
 
 
-def read_numbers(name: str, texts: Any, decimal: str | None, likely: str | None, notes: list[str]) -> Any:
+def read_numbers(name: str, texts: Any, decimal: str | None, likely: str | None, notes: list[Note]) -> Any:
     bare = [_bare(text) for text in texts]
     marked = [text for text in bare if "," in text or "." in text]
     if marked:
@@ -63,7 +65,9 @@ def read_numbers(name: str, texts: Any, decimal: str | None, likely: str | None,
         if mark is None and all("," in text for text in bare):
             # Either reading gives the same column up to a factor of 1000.
             mark = "."
-            notes.append(f"has numbers like '{marked[0]}', whose comma is read as marking thousands")
+            notes.append(
+                Note(NoteKind.READ_AS, f"has numbers like '{marked[0]}', whose comma is read as marking thousands")
+            )
         if mark is None:
             raise AmbiguousCells(name, f"the mark in '{marked[0]}' may be for decimals or thousands", remedy)
         bare = [text.replace("." if mark == "," else ",", "").replace(",", ".") for text in bare]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 
+from ..._notes import Note, NoteKind
 from ..._steps import Progress
 from .cells import Spelling
 
@@ -25,7 +26,16 @@ class Reading:
     delimiter: str | None = None
     header: int | None = None
     row_names: bool | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def note(self, kind: NoteKind, text: str) -> None:
+        """Add a full sentence to the notes."""
+        self.notes.append(Note(kind, text))
+
+    def note_column(self, name: object, remarks: list[Note]) -> None:
+        """Add the remarks on a column to the notes, each as a sentence that begins with the column's name."""
+        for remark in remarks:
+            self.note(remark.kind, f"'{name}' {remark.text}.")
 
     def advance(self, fraction: float) -> None:
         self.report(Progress(fraction, f"Reading {self.name}"))

@@ -9,6 +9,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from ..._notes import NoteKind
 from ..._text import listing
 from . import layout
 from .assembly import assembled, spelling_for
@@ -73,8 +74,9 @@ def _chosen(book: Any, reading: Reading) -> Any:
                 break
     assert best is not None
     if len(names) > 1:
-        reading.notes.append(
-            f"Read the sheet '{best.name}', of {listing(names)}. mv.read_table(path, sheet=...) reads another."
+        reading.note(
+            NoteKind.READ_AS,
+            f"Read the sheet '{best.name}', of {listing(names)}. mv.read_table(path, sheet=...) reads another.",
         )
     return best
 
@@ -148,7 +150,7 @@ def _trimmed(xml: bytes, reading: Reading) -> bytes | None:
     xml = _CELL.sub(kept, xml)
     if strays:
         named = f"{'cell' if len(strays) == 1 else 'cells'} {listing(strays, quote=False)}"
-        reading.notes.append(f"Skipped the stray {named}, far from the table.")
+        reading.note(NoteKind.SKIPPED, f"Skipped the stray {named}, far from the table.")
     return xml if strays else None
 
 

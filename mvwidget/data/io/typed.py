@@ -12,6 +12,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from ..._notes import Note, NoteKind
 from ..._text import listing
 from .cells import interpret
 from .encodings import as_utf8
@@ -78,11 +79,11 @@ def read_json(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         if all(isinstance(cell, str | int | float) for cell in column.dropna()) and any(
             isinstance(cell, str) for cell in column
         ):
-            remarks: list[str] = []
+            remarks: list[Note] = []
             frame[name] = interpret(
                 str(name), column.map(str, "ignore"), remarks, reading.spelling._replace(likely_decimal=".")
             )
-            reading.notes += [f"'{name}' {remark}." for remark in remarks]
+            reading.note_column(name, remarks)
     return frame.infer_objects()
 
 
@@ -91,7 +92,7 @@ def _json_frame(content: Any, reading: Reading) -> pd.DataFrame:
         return isinstance(rows, list) and len(rows) > 0 and all(isinstance(row, dict) for row in rows)
 
     if isinstance(content, dict) and len(inner := [key for key, rows in content.items() if are_records(rows)]) == 1:
-        reading.notes.append(f"Read the records under '{inner[0]}'.")
+        reading.note(NoteKind.READ_AS, f"Read the records under '{inner[0]}'.")
         content = content[inner[0]]
     if are_records(content):
         return pd.json_normalize(content)
@@ -120,7 +121,7 @@ def read_stata(file: IO[bytes], reading: Reading) -> pd.DataFrame:
     try:
         labelled = read(labelled=True)
     except ValueError:
-        reading.notes.append("Some values share a label, so all columns keep their numbers.")
+        reading.note(NoteKind.READ_AS, "Some values share a label, so all columns keep their numbers.")
         return _blanks_as_missing(frame)
     for name, column in labelled.items():
         if isinstance(column.dtype, pd.CategoricalDtype):
@@ -144,8 +145,9 @@ def read_spss(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
             raise reading.unreadable("SPSS", error) from error
     if about.missing_ranges:
-        reading.notes.append(
-            f"The codes that the file declares missing in {listing(about.missing_ranges)} are treated so."
+        reading.note(
+            NoteKind.MISSING,
+            f"The codes that the file declares missing in {listing(about.missing_ranges)} are treated so.",
         )
     for name, labels in about.variable_value_labels.items():
         ordered = about.variable_measure.get(name) != "nominal"
@@ -154,14 +156,14 @@ def read_spss(file: IO[bytes], reading: Reading) -> pd.DataFrame:
 
 
 def _with_labels(
-    name: str, codes: "pd.Series[Any]", labels: Mapping[Any, str], *, ordered: bool, notes: list[str]
+    name: str, codes: "pd.Series[Any]", labels: Mapping[Any, str], *, ordered: bool, notes: list[Note]
 ) -> Any:
     """The labels in the order of their codes, if every value has one of its own."""
     used = sorted(codes.dropna().unique())
     if len({labels[code] for code in used if code in labels}) == len(used):
         return pd.Categorical(codes.map(labels), [labels[code] for code in used], ordered=ordered)
     if labels.keys() & set(used):
-        notes.append(f"'{name}' keeps its numbers, since not each has a label of its own.")
+        notes.append(Note(NoteKind.READ_AS, f"'{name}' keeps its numbers, since not each has a label of its own."))
     return codes
 
 
