@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Ints
-from ..data.advice.advice import Advice
+from ..data.advice.advice import Advice, AdviceKind
 from ..data.advice.survey import advice_on
 from ..data.gaps import filled
 from ..data.roles import check_name
@@ -75,7 +75,9 @@ class Analysis:
         found = advice_on(self.table, {name for name, psi, transform in plain if psi == power() and transform is None})
         chosen = {name: transform for name, transform in zip(names, members.transforms, strict=True) if transform}
         return tuple(
-            replace(one, options={"transform": chosen | one.options["transform"]}) if one.kind == "transform" else one
+            replace(one, options={"transform": chosen | one.options["transform"]})
+            if one.kind is AdviceKind.TRANSFORM
+            else one
             for one in found
         )
 

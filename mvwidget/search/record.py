@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import suggestion
-from ..data.advice.advice import ON_ROWS, Advice
+from ..data.advice.advice import ON_ROWS, Advice, AdviceKind
 from ..data.roles import check_name
 from ..stats.distances.binning import Binned
 from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
@@ -130,7 +130,7 @@ class Record:
         if n_pairs <= 2 * n or settings.structure == "direct" or self.is_custom or settings.how.uses_c:
             return on_table
         text = f"{n_pairs:,} pairs of these {n:,} variables are dependent. Many may be so only through other variables."
-        return (*on_table, Advice(text, {"structure": "direct"}, "direct", "Show direct links"))
+        return (*on_table, Advice(text, {"structure": "direct"}, AdviceKind.DIRECT, "Show direct links"))
 
     @property
     def rows_look_dependent(self) -> bool:

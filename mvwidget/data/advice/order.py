@@ -12,7 +12,7 @@ from ..._types import Bools, Floats, Ints
 from ..names import TIME_WORDS, words
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column
-from .advice import Advice
+from .advice import Advice, AdviceKind
 from .sample import Sample, size_for
 
 #: The least correlation of neighbours that matters. Two such columns have a fifth more variance than the tests assume.
@@ -53,7 +53,7 @@ def series(sample: Sample, keys: Sample) -> Advice | None:
 
 def _advice(sample: Sample, alike: dict[int, float], rest: str, options: Mapping[str, object]) -> Advice:
     names = listing((sample.columns[k].name for k in alike), limit=3)
-    return Advice(f"Neighbouring rows are alike in {names}, {rest}", dict(options), "time", "Allow for time")
+    return Advice(f"Neighbouring rows are alike in {names}, {rest}", dict(options), AdviceKind.TIME, "Allow for time")
 
 
 def _alike(sample: Sample, groups: Ints) -> dict[int, float]:

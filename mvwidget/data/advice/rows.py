@@ -12,7 +12,7 @@ from ..._text import listing
 from ..._types import Ints
 from ..names import COUNT_WORDS, IDENTIFIER_NAME, TIME_WORDS, is_named_as_subject, words
 from ..table import Column
-from .advice import Advice
+from .advice import Advice, AdviceKind
 from .sample import Sample, size_for
 
 
@@ -43,7 +43,7 @@ def duplicates(sample: Sample, columns: Sequence[Column]) -> Advice | None:
         f"{len(keys) - len(copies):,} of {len(keys):,} rows repeat another exactly, far more than chance gives. "
         "Findings may be false. If they are copies, remove them with DataFrame.drop_duplicates()."
     )
-    return Advice(text, {}, "duplicates")
+    return Advice(text, {}, AdviceKind.DUPLICATES)
 
 
 def counts(sample: Sample) -> Advice | None:
@@ -66,7 +66,7 @@ def counts(sample: Sample) -> Advice | None:
     if not fits or max(levels) > n_rows / 2 or len(np.unique(_distinct_rows(others))) < n_rows:
         return None
     text = f"'{column.name}' looks like a count for each combination of the other columns, but each row is taken once."
-    return Advice(text, {"counts": column.name}, "counts", "Use it as counts")
+    return Advice(text, {"counts": column.name}, AdviceKind.COUNTS, "Use it as counts")
 
 
 def subjects(columns: Sequence[Column], labels: Sequence[Column]) -> Advice | None:
@@ -94,7 +94,7 @@ def subjects(columns: Sequence[Column], labels: Sequence[Column]) -> Advice | No
         f"Rows with the same '{name}' are alike in {listing(names, limit=3)}, as if its {count:,} values were "
         "subjects that were measured repeatedly. Findings may be false."
     )
-    return Advice(text, {"subject": name}, "subject", "Allow for subjects")
+    return Advice(text, {"subject": name}, AdviceKind.SUBJECT, "Allow for subjects")
 
 
 def _could_be_subjects(label: Column, codes: Ints, sizes: Ints, *, is_named: bool) -> bool:

@@ -10,7 +10,7 @@ from ..gaps import codes_by_column
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column, Table
 from . import order, rows, values
-from .advice import Advice
+from .advice import Advice, AdviceKind
 from .sample import Sample, size_for
 
 
@@ -31,7 +31,7 @@ def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
         coded = replace(coded, options={"missing_values": {name: codes for name, codes in merged.items() if codes}})
     if (retyped := values.kinds([column for column in used if column.name not in typed])) is not None:
         retyped = replace(retyped, options={"kinds": typed | retyped.options["kinds"]})
-    if (of_rows := _on_rows(table, sample, own, read)) and of_rows.kind == "counts":
+    if (of_rows := _on_rows(table, sample, own, read)) and of_rows.kind is AdviceKind.COUNTS:
         return [of_rows]  # the rest would be about the counts
     every = [
         coded,

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
+from ..._notes import NoteKind
 from ..._text import listing
 from ..._types import Bools, Floats
-from ..gaps import TOO_SPARSE
 from ..names import is_named_as_label
 from ..scales import scale_order
 from ..table import Column, Table
-from .advice import Advice
+from .advice import Advice, AdviceKind
 from .sample import Sample, size_for
 
 #: Such as 9, 99, 97, -99, 999.9, 888 and -1.
@@ -43,7 +43,7 @@ def codes(sample: Sample) -> Advice | None:
         return None
     shown = listing(dict.fromkeys(value for values in found.values() for value in values), quote=False, limit=3)
     text = f"In {listing(found, limit=3)}, {shown} may stand for a missing value: it repeats, far from the others."
-    return Advice(text, {"missing_values": found}, "missing_values", "Treat as missing")
+    return Advice(text, {"missing_values": found}, AdviceKind.MISSING_VALUES, "Treat as missing")
 
 
 def _far(distinct: Floats, column: Column) -> list[float]:
@@ -97,7 +97,7 @@ def skew(sample: Sample, columns: Sequence[Column]) -> Advice | None:
         return None
     text = f"Outliers or a long tail in {listing(heavy, limit=3)} can hide dependence. Ranks are not thrown by them."
     ranked = {name: "rank" for name in ratios if ratios[name] > _SKEWED}
-    return Advice(text, {"transform": ranked}, "transform", "Use ranks")
+    return Advice(text, {"transform": ranked}, AdviceKind.TRANSFORM, "Use ranks")
 
 
 def kinds(columns: Sequence[Column]) -> Advice | None:
@@ -110,7 +110,7 @@ def kinds(columns: Sequence[Column]) -> Advice | None:
     ]
     action = "Change their kinds" if coded and rated else "Read as labels" if coded else "Use their order"
     options = {"kinds": dict.fromkeys(coded, "nominal") | dict.fromkeys(rated, "ordinal")}
-    return Advice(" ".join(filter(None, said)), options, "kinds", action) if coded or rated else None
+    return Advice(" ".join(filter(None, said)), options, AdviceKind.KINDS, action) if coded or rated else None
 
 
 def _numbers_labels(column: Column) -> bool:
@@ -124,7 +124,7 @@ def _numbers_labels(column: Column) -> bool:
 def gaps(table: Table, columns: Sequence[Column]) -> Advice | None:
     """`columns` are the variables' that were kept."""
     reports = [report for report in table.reports if report.role == "variable" and report.n_missing]
-    lost = [report.name for report in reports if any(TOO_SPARSE in note for note in report.notes)]
+    lost = [report.name for report in reports if report.has_note(NoteKind.TOO_SPARSE)]
     causes = [report.name for report in sorted(reports, key=lambda report: -report.n_missing) if report.used]
     if not lost and (not causes or len(table.variables) < 3):  # of a lone pair, no row would come back
         return None
@@ -141,7 +141,7 @@ def gaps(table: Table, columns: Sequence[Column]) -> Advice | None:
         text = f"Gaps in {listing(causes, limit=3)} depend on '{partner}', so dropping {cost} can make findings false."
     else:
         return None
-    return Advice(text, {"missing": "pairwise"}, "pairwise", "Test each tuple on its own rows")
+    return Advice(text, {"missing": "pairwise"}, AdviceKind.PAIRWISE, "Test each tuple on its own rows")
 
 
 def _tied_to(dropped: Bools, columns: Sequence[Column]) -> str:
