@@ -7,7 +7,8 @@ from hypothesis import given
 import mvwidget as mv
 from mvwidget.data.table import Column
 from mvwidget.stats.distances import binning
-from mvwidget.stats.distances.metric import joined, of_column
+from mvwidget.stats.distances.joining import joined
+from mvwidget.stats.distances.metric import of_column
 from mvwidget.stats.distances.points import Shelf
 from tests.tables import quick, seeds
 

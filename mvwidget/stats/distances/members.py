@@ -15,7 +15,8 @@ from ...data.roles import check_name
 from ...data.table import Column, Table, Variable
 from . import binning
 from .centred import Centred, centre
-from .metric import Metric, joined, of_column
+from .joining import joined
+from .metric import Metric, of_column
 from .points import Shelf
 from .psi import Psi, as_psi
 

@@ -1,7 +1,7 @@
 """Distances between the distinct values of a variable or cluster, computed on demand."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +10,6 @@ import numpy as np
 from ..._steps import Progress, Steps, finish
 from ..._types import Floats, Ints
 from ...data.table import Column
-from .points import Points, Shelf
 from .psi import Psi
 
 
@@ -79,7 +78,7 @@ class Metric:
         fewer = replace(
             self, codes=renumbered, n_levels=len(kept), gap=lambda i, j: gap(kept[i], kept[j]), runs=None, warm=tuple
         )
-        return _simplest(fewer)
+        return simplified(fewer)
 
     def through(self, psi: Psi) -> "Metric":
         """ψ of these distances."""
@@ -88,7 +87,7 @@ class Metric:
             return self
         unit, log_unit = (math.exp(min(self.log_unit, 700)), 0.0) if exponent is None else (1, exponent * self.log_unit)
         mapped = Metric(self.codes, self.n_levels, lambda i, j: psi(unit * gap(i, j)), log_unit, None, self.passes + 4)
-        return _simplest(
+        return simplified(
             mapped if runs is None else replace(mapped, runs=lambda i, j: psi(unit * runs(i, j)), warm=self.warm)
         )
 
@@ -112,7 +111,7 @@ def _on_line(codes: Ints, line: Floats, log_unit: float) -> Metric:
     return Metric(codes, len(line), lambda i, j: np.abs(line[i] - line[j]), log_unit, line)
 
 
-def _simplest(metric: Metric) -> Metric:
+def simplified(metric: Metric) -> Metric:
     """Two values lie on a line, whatever the distance."""
     if metric.n_levels > 2:
         return metric
@@ -142,59 +141,10 @@ def of_column(column: Column) -> Metric:
             (np.cumsum(used) - 1)[values.astype(np.intp)],
         )
     if column.kind == "nominal":
-        return _simplest(Metric(codes, len(distinct), lambda i, j: (i != j).astype(np.float64), is_nominal=True))
+        return simplified(Metric(codes, len(distinct), lambda i, j: (i != j).astype(np.float64), is_nominal=True))
     # Scaling by powers of two is exact, so neither a huge unit nor a huge offset costs any digits.
     size = math.frexp(max(-distinct[0], distinct[-1]))[1]
     line = np.ldexp(distinct, -size)
     line -= line[len(line) // 2]
     spread = math.frexp(line[-1] - line[0])[1]
     return _on_line(codes, np.ldexp(line, -spread), (size + spread) * math.log(2))
-
-
-def joined(parts: Sequence[Metric], p: float = 2.0, *, standardize: bool = False, shelf: Shelf) -> Metric:
-    """The parts as one random vector, at distance (Σ dᵢ^p)^(1/p)."""
-    parts = [part for part in parts if part.n_levels > 1] or parts[:1]
-    if len(parts) == 1:
-        return parts[0]
-    codes, n_levels = parts[0].codes, parts[0].n_levels
-    for part in parts[1:]:
-        # 64 bits also where NumPy's own integers have 32, as in Pyodide.
-        codes, n_levels = _renumbered(codes.astype(np.int64) * part.n_levels + part.codes, n_levels * part.n_levels)
-    example = np.empty(n_levels, np.intp)
-    example[codes] = np.arange(len(codes))
-    log_unit = 0.0 if standardize else max(part.log_unit for part in parts)
-    weights = [1 / (part.mean_gap or 1) if standardize else math.exp(part.log_unit - log_unit) for part in parts]
-    terms = [_term(part, part.codes[example], weight) for part, weight in zip(parts, weights, strict=True)]
-
-    def gap(i: Ints, j: Ints) -> Floats:
-        total = np.zeros(np.broadcast_shapes(i.shape, j.shape))
-        for term in terms:
-            difference = term(i, j)
-            total += np.square(difference, out=difference) if p == 2 else np.abs(difference) ** p
-        return np.sqrt(total, out=total) if p == 2 else total ** (1 / p)
-
-    whole = Metric(codes, n_levels, gap, log_unit, None, 1 + sum(part.passes for part in parts))
-    if p != 2 or len(parts) < 4 or n_levels < 64 or not all(map(_has_coordinates, parts)):
-        return _simplest(whole)
-    placed = [(part.line, part.codes[example], weight) for part, weight in zip(parts, weights, strict=True)]
-    points = Points(placed, gap, shelf)
-    return replace(whole, gap=points.gap, runs=points.strip, warm=points.fill, passes=3 + points.n_dimensions / 40)
-
-
-def _has_coordinates(part: Metric) -> bool:
-    return part.line is not None or (part.is_nominal and part.n_levels <= 64)
-
-
-def _term(part: Metric, levels: Ints, weight: float) -> Callable[[Ints, Ints], Floats]:
-    if part.line is None:
-        return lambda i, j: weight * part.gap(levels[i], levels[j])
-    position = weight * part.line[levels]
-    return lambda i, j: position[i] - position[j]
-
-
-def _renumbered(keys: Ints, n_keys: int) -> tuple[Ints, int]:
-    if n_keys > 4 * len(keys):
-        distinct, codes = np.unique(keys, return_inverse=True)
-        return codes, len(distinct)
-    numbers = np.cumsum(np.bincount(keys.astype(np.intp), minlength=n_keys) > 0)
-    return numbers[keys] - 1, int(numbers[-1])

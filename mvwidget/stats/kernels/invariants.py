@@ -19,7 +19,6 @@ Rows with one value are equal, so each sum runs over the levels, weighted by the
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +28,7 @@ from ..._types import Floats
 from ..distances.centred import Centred
 from ..distances.metric import strips
 from .regression import orthonormal
+from .semiseparable import Semiseparable, sums_after
 
 #: Past this many levels the matrix is not stored, and its cycles come from the leading spectrum.
 DENSE_LEVELS = 2800
@@ -119,41 +119,6 @@ def _dense(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles
     return RowSums(*sums), Cycles(*cycles)
 
 
-@dataclass(frozen=True)
-class _Semiseparable:
-    """The symmetric matrix with entries Σ_r low[r, j]·high[r, k] for j ≤ k."""
-
-    low: Floats
-    high: Floats
-
-    def __mul__(self, other: "_Semiseparable") -> "_Semiseparable":
-        shape = self.low.shape[1:]
-        return _Semiseparable(
-            (self.low[:, None] * other.low).reshape(-1, *shape),
-            (self.high[:, None] * other.high).reshape(-1, *shape),
-        )
-
-    def __matmul__(self, vector: Floats) -> Floats:
-        """(M·x)_k = Σ_r high[r, k]·Σ_{j ≤ k} low[r, j]·x_j + low[r, k]·Σ_{j > k} high[r, j]·x_j."""
-        result: Floats = (self.high * np.cumsum(self.low * vector, -1) + self.low * _after(self.high * vector)).sum(0)
-        return result
-
-    def halves(self, vector: Floats) -> Floats:
-        """Twice the rows' sums left of the diagonal, and that once. Weighted by the vector, they add up as M·x does."""
-        terms = self.low * vector
-        sums = terms.cumsum(-1)
-        sums += sums
-        sums -= terms
-        return np.asarray(np.einsum("r...,r...->...", self.high, sums))
-
-
-def _after(values: Floats) -> Floats:
-    """The sum of all later entries."""
-    result = np.zeros_like(values)
-    np.cumsum(values[..., :0:-1], -1, out=result[..., -2::-1])
-    return result
-
-
 def _on_line(w: Floats, u: Floats, v: Floats) -> tuple[RowSums, Cycles]:
     """Exact in O(L): on a line A is semiseparable, and so are its square and entrywise products.
 
@@ -165,12 +130,12 @@ def _on_line(w: Floats, u: Floats, v: Floats) -> tuple[RowSums, Cycles]:
     low, high = np.array([u, one]), np.array([one, v])
     before = np.cumsum(w * low[:, None] * low, -1)
     between = np.cumsum(w * high[:, None] * low, -1)
-    beyond = _after(w * high[:, None] * high)
+    beyond = sums_after(w * high[:, None] * high)
     left = (high[:, None] * before - low[:, None] * between).sum(0)
     right = (between * high + beyond * low).sum(1)
-    a, s = _Semiseparable(low, high), _Semiseparable(np.vstack([left, low]), np.vstack([high, right]))
-    a2 = _Semiseparable(np.array([u * u, 2 * u, one]), np.array([one, v, v * v]))
-    a3 = _Semiseparable(np.array([u * u * u, 3 * u * u, 3 * u, one]), np.array([one, v, v * v, v * v * v]))
+    a, s = Semiseparable(low, high), Semiseparable(np.vstack([left, low]), np.vstack([high, right]))
+    a2 = Semiseparable(np.array([u * u, 2 * u, one]), np.array([one, v, v * v]))
+    a3 = Semiseparable(np.array([u * u * u, 3 * u * u, 3 * u, one]), np.array([one, v, v * v, v * v * v]))
     triangles, dot = (a * s) @ w, np.vecdot
     rows = RowSums(a2 @ w, a3 @ w, (a3 * a).halves(w), a @ (w * d), a2 @ (w * d))
     return rows, Cycles(dot(w, triangles), dot(w * d, triangles), dot(w, (a2 * s).halves(w)), dot(w, (s * s).halves(w)))
