@@ -1,4 +1,8 @@
-"""The functions ψ that turn a difference into a distance."""
+"""The functions ψ that turn the difference between two values into a distance.
+
+The choice of ψ decides which kinds of dependence a test is most sensitive to, and whether it depends on the unit.
+docs/methods.md says when to use which.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,68 +13,82 @@ import numpy as np
 from ..._checks import check_number
 from ..._types import Floats
 
+#: Beyond this, log(1 + x²/2) is computed as 2·log x − log 2. The 1 is lost in rounding there, and x² may overflow.
+_HUGE = 1e100
+
 
 @dataclass(frozen=True, repr=False)
 class Psi:
     """A function of the p-norm of a difference. Make one with `power`, `bounded`, `log` or `minkowski`."""
 
+    #: The name of the function that made it, or "custom" for a function of the user's own.
     family: str
+    #: The power a of `power` and `bounded`.
     exponent: float = 1.0
+    #: The rate δ of `bounded`.
     delta: float = 1.0
+    #: The p of the p-norm that measures the length of a difference of vectors.
     norm: float = 2.0
+    #: The user's own function of an array of lengths, for the family "custom".
     function: Callable[[Floats], Any] | None = None
 
     def __call__(self, distance: Floats) -> Floats:
+        """Return ψ of each entry of `distance`, which holds the p-norms of differences."""
         if self.function is not None:
-            return _checked(self.function, distance)
+            return _apply_custom(self.function, distance)
         with np.errstate(over="ignore"):
             if self.family == "log":
-                large = 2 * np.log(np.maximum(distance, 1e100)) - np.log(2)
-                return np.where(distance > 1e100, large, np.log1p(distance * distance / 2))
+                if_huge = 2 * np.log(np.maximum(distance, _HUGE)) - np.log(2)
+                return np.where(distance > _HUGE, if_huge, np.log1p(distance * distance / 2))
             powered: Floats = distance if self.exponent == 1 else distance**self.exponent
-            return -np.expm1(-self.delta * powered) if self.family == "bounded" else powered
+            if self.family == "bounded":
+                return -np.expm1(-self.delta * powered)
+            return powered
 
     @property
     def degree(self) -> float | None:
-        """The a with ψ(c·x) = c^a·ψ(x), if there is one."""
+        """Return the a with ψ(c·x) = c^a·ψ(x) for all c > 0, or None if ψ is not known to have one."""
         return self.exponent if self.family in ("power", "minkowski") else None
 
     def __repr__(self) -> str:
+        """Return the code that makes this ψ. For a function of the user's own that is its name, or else "psi"."""
         if self.function is not None:
             name = getattr(self.function, "__name__", "")
             return name if name.isidentifier() else "psi"
-        arguments = {
+        arguments_by_family = {
             "power": [self.exponent],
             "bounded": [self.delta, self.exponent],
             "minkowski": [self.norm],
         }
-        return f"mv.psi.{self.family}({', '.join(map(repr, arguments.get(self.family, [])))})"
+        arguments = ", ".join(map(repr, arguments_by_family.get(self.family, [])))
+        return f"mv.psi.{self.family}({arguments})"
 
 
 def power(a: float = 1.0) -> Psi:
-    """ψ(x) = |x|^a, for a in (0, 2]. The default, a = 1, is the Euclidean distance.
+    """Return ψ(x) = |x|^a, for a in (0, 2]. The default, a = 1, is the Euclidean distance.
 
-    a = 2 sees linear dependence only.
+    With a = 2, a test sees linear dependence only.
     """
-    return Psi("power", check_number("The power a", a, 0, 2, "(]"))
+    return Psi("power", exponent=check_number("The power a", a, 0, 2, "(]"))
 
 
 def bounded(delta: float = 1.0, a: float = 1.0) -> Psi:
-    """ψ(x) = 1 − exp(−δ·|x|^a). It needs no moments, but depends on the unit of x."""
-    return Psi("bounded", check_number("The power a", a, 0, 2, "(]"), check_number("delta", delta, 0))
+    """Return ψ(x) = 1 − exp(−δ·|x|^a). It needs no moments, but depends on the unit of x."""
+    return Psi("bounded", exponent=check_number("The power a", a, 0, 2, "(]"), delta=check_number("delta", delta, 0))
 
 
 def log() -> Psi:
-    """ψ(x) = log(1 + |x|²/2), which grows slowly enough for heavy tails."""
+    """Return ψ(x) = log(1 + |x|²/2), which grows slowly enough for heavy tails."""
     return Psi("log")
 
 
 def minkowski(p: float) -> Psi:
-    """ψ(x) = (Σ|xᵢ|^p)^(1/p), for p in [1, 2]. It differs from the default only for vectors."""
+    """Return ψ(x) = (Σ|xᵢ|^p)^(1/p), for p in [1, 2]. It differs from the default only for vectors."""
     return Psi("minkowski", norm=check_number("The Minkowski order p", p, 1, 2, "[]"))
 
 
 def as_psi(psi: object) -> Psi:
+    """Return the user's choice as a `Psi`. None gives the default, and a plain function is checked and wrapped."""
     if psi is None:
         return power()
     if isinstance(psi, Psi):
@@ -81,12 +99,13 @@ def as_psi(psi: object) -> Psi:
         raise TypeError(
             f"psi must be made by mv.psi, like mv.psi.power(0.5), or be a function of distances, not {psi!r}."
         )
-    if _checked(psi, np.zeros((2, 2))).any():
+    if _apply_custom(psi, np.zeros((2, 2))).any():
         raise ValueError("psi must be 0 at distance 0. For a kernel k, pass lambda d: k(0) - k(d).")
     return Psi("custom", function=psi)
 
 
-def _checked(function: Callable[[Floats], Any], distance: Floats) -> Floats:
+def _apply_custom(function: Callable[[Floats], Any], distance: Floats) -> Floats:
+    """Return the user's function of the distances, or raise an error that says why its result is not a distance."""
     remedy = "It must map an array of distances to finite, non-negative numbers of the same shape."
     try:
         with np.errstate(all="ignore"):
@@ -97,7 +116,10 @@ def _checked(function: Callable[[Floats], Any], distance: Floats) -> Floats:
         raise ValueError(f"psi returned shape {result.shape} for distances of shape {distance.shape}. {remedy}")
     if result.dtype.kind not in "biuf":
         raise TypeError(f"psi returned values of type {result.dtype}. {remedy}")
-    for wrong, what in ((~np.isfinite(result), "NaN or infinity"), (result < 0, "a negative distance")):
-        if wrong.any():
-            raise ValueError(f"psi returned {what} at distance {distance[wrong][0]:g}. {remedy}")
+    is_not_finite = ~np.isfinite(result)
+    if is_not_finite.any():
+        raise ValueError(f"psi returned NaN or infinity at distance {distance[is_not_finite][0]:g}. {remedy}")
+    is_negative = result < 0
+    if is_negative.any():
+        raise ValueError(f"psi returned a negative distance at distance {distance[is_negative][0]:g}. {remedy}")
     return result.astype(np.float64)
