@@ -9,7 +9,7 @@ from mvwidget.data.table import Column
 from mvwidget.stats.distances import binning
 from mvwidget.stats.distances.joining import joined
 from mvwidget.stats.distances.metric import of_column
-from mvwidget.stats.distances.points import Shelf
+from mvwidget.stats.distances.points import DistanceCache
 from tests.tables import quick, seeds
 
 
@@ -57,4 +57,5 @@ def test_joined_levels_do_not_overflow_32_bit_codes():
     n = 2**17
     first, second = np.r_[np.arange(n), 2**15], np.r_[np.arange(n), 0]
     parts = [of_column(Column("x", "numeric", values.astype(float))) for values in (first, second)]
-    assert joined([replace(part, codes=part.codes.astype(np.int32)) for part in parts], shelf=Shelf()).n_levels == n + 1
+    narrow_parts = [replace(part, codes=part.codes.astype(np.int32)) for part in parts]
+    assert joined(narrow_parts, cache=DistanceCache()).n_levels == n + 1

@@ -101,7 +101,7 @@ def test_a_large_cluster_by_products_equals_the_definition(seed, standardize, ex
         patch.setattr(points, "_MOST_STORED", most_stored)
         patch.setattr(points, "_MOST_KEPT", most_stored)
         centred = finish(members.centred([tuple(range(6)), (6,)]))
-    assert centred[0].metric.runs is not None
+    assert centred[0].metric.block_gaps is not None
     joint = np.sqrt(
         sum((d / (d.mean() if standardize else 1)) ** 2 for d in [*map(baseline.distances, columns), apart])
     )

@@ -1,8 +1,17 @@
-"""The doubly centred distance matrix of one member, without storing it."""
+"""The doubly centred distance matrix of one variable or cluster, whose entries are computed on demand.
+
+Take the N × N distances between the rows. Subtract the row and column means, add the overall mean back, and change the
+sign: that is the matrix A of Böttcher (2020). Divided by the mean distance, it is the normalized matrix 𝒜. Its rows add
+up to 0, and an entry is positive where two rows are closer than is usual for them.
+
+Rows with the same value have the same entries, so 𝒜 is indexed here by the L distinct values, which are called levels.
+A gap is a distance in the rescaled unit of the `Metric`; the unit cancels in 𝒜.
+"""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +19,29 @@ from ..._steps import Steps
 from ..._types import Floats, Ints
 from .metric import Metric
 
-#: Up to this many levels, the L × L matrix is kept.
+#: Up to this many levels, the L × L matrix is stored and its entries are looked up. A level then also fits in a byte.
 FEW_LEVELS = 256
+#: An eigenvalue below this share of the largest is rounding error.
+_NEGLIGIBLE_EIGENVALUE = 1e-14
+#: A mean gap below this cannot safely be divided by, so the variable counts as constant.
+_NEGLIGIBLE_MEAN = 1e-300
+
+
+class Factor(NamedTuple):
+    """The decomposition 𝒜 = F·diag(signs)·Fᵀ."""
+
+    #: F, with shape (L, rank). Each column is an eigenvector times the root of its eigenvalue's size. The eigenvalues
+    #: ascend, so the leading column is the last.
+    scores: Floats
+    #: The sign of each eigenvalue. Only distances of the user's own can give a negative one.
+    signs: Floats
+
+
+class LineTerms(NamedTuple):
+    """Two vectors of shape (L,) with 𝒜[i, j] = u[i] + v[j] for levels i ≤ j."""
+
+    u: Floats
+    v: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,77 +49,92 @@ class Centred:
     """The normalized matrix 𝒜 between levels: 𝒜[i, j] = offset[i] + offset[j] − gap(i, j)/mean."""
 
     metric: Metric
+    #: The mean gap between all N² pairs of rows.
     mean: float
+    #: Each level's mean gap to the rows, divided by `mean`, less ½. The diagonal of 𝒜 is twice this.
     offset: Floats
-    #: The mean of (gap/mean)².
+    #: The mean of (gap/mean)² over all N² pairs of rows.
     mean_square: float = 0.0
 
     @property
     def log_scale(self) -> float:
-        """The logarithm of the mean distance, which turns 𝒜 into the paper's A."""
+        """Return the logarithm of the mean distance, which is the factor that turns 𝒜 into A."""
         return self.metric.log_unit + math.log(self.mean)
 
     def entries(self, i: Ints, j: Ints) -> Floats:
+        """Return 𝒜[i, j] as a new array, for two arrays of levels that are broadcast against each other."""
         if self.metric.n_levels <= FEW_LEVELS:
             return self.table.take(i * self.metric.n_levels + j)
-        return self._compute(i, j)
+        return self._centre(self.metric.gap(i, j), self.offset[i], self.offset[j])
 
     def strip(self, rows: slice, start: int = 0) -> Floats:
-        """The entries between these levels and all from `start` on."""
+        """Return the block 𝒜[rows, start:] as a new array."""
         return self.from_gaps(self.metric.strip(rows, start), rows, start)
 
     def from_gaps(self, gaps: Floats, rows: slice, start: int = 0) -> Floats:
-        """The same, for a caller that has the metric's strip."""
-        result = gaps * (-1 / self.mean)
-        result += self.offset[rows, None]
-        result += self.offset[start:]
-        return result
+        """Return the block 𝒜[rows, start:], for a caller that already has the same block of the metric's gaps."""
+        return self._centre(gaps, self.offset[rows, None], self.offset[start:])
 
-    def _compute(self, i: Ints, j: Ints) -> Floats:
-        result = self.metric.gap(i, j) * (-1 / self.mean)
-        result += self.offset[i]
-        result += self.offset[j]
+    def _centre(self, gaps: Floats, row_offsets: Floats, column_offsets: Floats) -> Floats:
+        """Return row_offsets + column_offsets − gaps/mean. It makes one new array, and leaves `gaps` as they are."""
+        result = gaps * (-1 / self.mean)
+        result += row_offsets
+        result += column_offsets
         return result
 
     @cached_property
     def table(self) -> Floats:
+        """Return the whole L × L matrix. It is kept, so ask for it only where there are few levels."""
         return self.strip(slice(None))
 
     @cached_property
-    def arms(self) -> tuple[Floats, Floats]:
-        """For a line, u and v with 𝒜[i, j] = u[i] + v[j] when i ≤ j, and the lesser of the two orders."""
+    def line_terms(self) -> LineTerms:
+        """Return u = offset + x and v = offset − x, for a metric whose levels lie at ascending positions x on a line.
+
+        For i ≤ j the gap is x[j] − x[i], so 𝒜[i, j] = u[i] + v[j]. For any i and j, the entry is the lesser of
+        u[i] + v[j] and u[j] + v[i].
+        """
         assert self.metric.line is not None
         position = self.metric.line / self.mean
-        position -= position[np.searchsorted(np.cumsum(self.metric.counts), len(self.metric.codes) / 2)]
-        return self.offset + position, self.offset - position
+        # Any origin gives the same entries. The median keeps u and v small, so that their sums lose few digits.
+        median_level = np.searchsorted(np.cumsum(self.metric.counts), len(self.metric.codes) / 2)
+        position -= position[median_level]
+        return LineTerms(self.offset + position, self.offset - position)
 
     @cached_property
-    def factor(self) -> tuple[Floats, Floats]:
-        """F and signs with 𝒜 = F·diag(signs)·Fᵀ. Only a ψ of the user's own gives a negative sign."""
-        root = np.sqrt(self.metric.counts)[:, None]
-        values, vectors = np.linalg.eigh(root * self.table * root.T)
-        kept = np.abs(values) >= 1e-14 * np.abs(values).max()
-        return vectors[:, kept] * np.sqrt(np.abs(values[kept])) / root, np.sign(values[kept])
+    def factor(self) -> Factor:
+        """Return the eigendecomposition of 𝒜, without the eigenvalues that are 0. It takes O(L³)."""
+        # Weighted by the roots of the counts, the L × L matrix has the eigenvalues of the N × N one.
+        root_counts = np.sqrt(self.metric.counts)[:, None]
+        eigenvalues, eigenvectors = np.linalg.eigh(root_counts * self.table * root_counts.T)
+        sizes = np.abs(eigenvalues)
+        kept = sizes >= _NEGLIGIBLE_EIGENVALUE * sizes.max()
+        return Factor(eigenvectors[:, kept] * np.sqrt(sizes[kept]) / root_counts, np.sign(eigenvalues[kept]))
 
     @cached_property
-    def peak(self) -> float:
-        """A bound on |𝒜|."""
+    def entry_bound(self) -> float:
+        """Return a generous upper bound on |𝒜[i, j]|, by which to foresee whether a long product may overflow."""
         return 4 * float(np.abs(self.offset).max()) + 2
 
     def u_centred(self) -> "Centred":
-        """The U-centred matrix of Székely and Rizzo (2014), whose diagonal is to be skipped.
+        """Return the U-centred matrix of Székely and Rizzo (2014). The caller must skip its N diagonal entries.
 
-        A row's mean gap over the mean, offset + ½, is scaled by N/(N − 2), and the overall 1 by N²/((N − 1)(N − 2)).
+        U-centring scales a row's mean gap, which is offset + ½, by N/(N − 2). It scales the overall mean, which is 1
+        and of which each offset bears half, by N²/((N − 1)(N − 2)).
         """
-        n = len(self.metric.codes)
-        if not self.offset.any():
+        if not self.offset.any():  # The matrix of a constant variable stays 0.
             return self
-        return replace(self, offset=(self.offset + 0.5) * n / (n - 2) - n * n / (2 * (n - 1) * (n - 2)))
+        n = len(self.metric.codes)
+        row_means = (self.offset + 0.5) * n / (n - 2)
+        half_overall_mean = n * n / (2 * (n - 1) * (n - 2))
+        return replace(self, offset=row_means - half_overall_mean)
 
 
 def centre(metric: Metric) -> Steps[Centred]:
-    row_means, square = yield from metric.row_means()
-    mean = float(row_means @ metric.counts) / len(metric.codes)
-    if mean < 1e-300:
-        return Centred(replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0), 1.0, np.zeros(1))
-    return Centred(metric, mean, row_means / mean - 0.5, square / mean / mean)
+    """Return the normalized, doubly centred matrix of a metric. If all its gaps are 0, that is a single entry of 0."""
+    gaps = yield from metric.row_means()
+    mean = float(gaps.by_level @ metric.counts) / len(metric.codes)
+    if mean < _NEGLIGIBLE_MEAN:
+        one_level = replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0)
+        return Centred(one_level, mean=1.0, offset=np.zeros(1))
+    return Centred(metric, mean, offset=gaps.by_level / mean - 0.5, mean_square=gaps.mean_square / mean / mean)

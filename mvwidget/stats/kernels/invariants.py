@@ -71,7 +71,7 @@ def invariants(centred: Sequence[Centred]) -> Steps[Floats]:
         some = [i for i in lines[-max(1, _AT_ONCE // longest) :] if 2 * sizes[i] > longest]
         w, u, v = np.zeros((3, len(some), longest))
         for k, i in enumerate(some):
-            w[k, : sizes[i]], (u[k, : sizes[i]], v[k, : sizes[i]]) = centred[i].metric.counts, centred[i].arms
+            w[k, : sizes[i]], (u[k, : sizes[i]], v[k, : sizes[i]]) = centred[i].metric.counts, centred[i].line_terms
         result[some] = _assembled(w, u + v, *_on_line(w, u, v)).T
         del lines[-len(some) :]
         yield Progress(1 - len(lines) / len(centred))

@@ -102,7 +102,7 @@ def _by_tiles(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -
     edge = width = tile_edge(n_samples, int(np.clip(math.sqrt(2**16 / (n_members * stack)), 40, 128)))
     if n_members > 8 * n_samples:  # each call goes over the sums of all pairs, so few long strips are better
         edge, width = min(n_samples, 8), n_samples
-    if stack == 1 and (large := [i for i, matrix in enumerate(centred) if matrix.metric.runs is not None]):
+    if stack == 1 and (large := [i for i, matrix in enumerate(centred) if matrix.metric.block_gaps is not None]):
         rows = codes[large[0]][0].argsort()  # so that a cluster's stored distances are read in order
         codes = [own[:, rows] for own in codes]
     tiled, scratch = TiledMatrices(centred, codes), Scratch()

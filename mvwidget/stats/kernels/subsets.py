@@ -113,7 +113,7 @@ def average_sum(
     shift = average.shift
     tiled = TiledMatrices(centred, codes, shift, None if shift is None else 1 - shift)
     n_states = 1 if shift is not None else len(average.readout)
-    wide = len(centred) > 200 or sum(math.log(matrix.peak) for matrix in centred) > 650
+    wide = len(centred) > 200 or sum(math.log(matrix.entry_bound) for matrix in centred) > 650
     wide &= shift is not None or n_states > 20 or bool(average.take[:, -1, -1].any())
     scratch = Scratch()
     total, power = np.zeros(stack), np.full(stack, -(2**40), np.int64)

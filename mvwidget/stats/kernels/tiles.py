@@ -77,7 +77,7 @@ class TiledMatrices:
         self._arms = np.ones((len(centred), len(codes[0]), 3, codes[0].shape[1]))
         for i, matrix in enumerate(centred):
             if matrix.metric.line is not None:
-                for place, arm in zip((0, 2), matrix.arms, strict=True):
+                for place, arm in zip((0, 2), matrix.line_terms, strict=True):
                     self._arms[i, :, place] = (self._scale[i] * arm + self._shift[i] / 2)[codes[i]]
         self._lines = [matrix.metric.line is not None for matrix in centred]
 
