@@ -119,7 +119,7 @@ class Structure:
         stop = stop if high is None else settings.at(check_number("high", high, 0)).dial
         if start > stop:
             raise ValueError(f"low is {start:g} and high is {stop:g}. Give a low that is at most high.")
-        return list(map(Structure, finish(robustness.path(self._record.analysis, settings, start, stop), bar=True)))
+        return list(map(Structure, finish(robustness.path(self._record, start, stop), bar=True)))
 
     def stability(
         self, *, n_subsamples: int = robustness.N_SUBSAMPLES, fraction: float = robustness.FRACTION, rng: Seed = None

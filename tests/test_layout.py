@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from mvwidget.search.record import Record
+
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "mvwidget._*",
@@ -69,3 +71,20 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_no_module_imports_an_underscored_name(folder):
     own = (module for module in IMPORTS if module.startswith(folder))
     assert [(module, name) for module in own for _, name in IMPORTS[module] if re.match("_[^_]", name)] == []
+
+
+def test_views_plots_and_exports_cannot_reach_the_caches():
+    """They have a record and its `questions`. Only the search layer and the widgets may have the `Analysis`."""
+    offenders = []
+    for module, taken in IMPORTS.items():
+        if not module.startswith(("mvwidget.views", "mvwidget.plots", "mvwidget.export")):
+            continue
+        for other, name in taken:
+            takes_whole_module = other == "mvwidget.search.questions" and not name
+            if other == "mvwidget.search.analysis" or name in ("Analysis", "analysis_of") or takes_whole_module:
+                offenders.append((module, other, name))
+    assert offenders == []
+
+
+def test_a_record_has_no_analysis():
+    assert "analysis" not in {*dir(Record), *Record.__annotations__}

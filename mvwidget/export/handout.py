@@ -8,11 +8,10 @@ from html import escape
 from typing import Any
 
 from .._steps import Progress, Steps, subtask
-from ..search.analysis import Analysis
 from ..search.options import STRUCTURES, SearchOptions
 from ..search.record import Record
 from ..search.robustness import nearest_unknown
-from ..search.searches import search
+from ..search.searches import search_again
 from ..stats.budget import BUDGET
 from ..views import evidence, exhibits, matrix, panels, report, reprs, summary, thumbnails, words
 from ..views.backbone import drawn
@@ -50,18 +49,18 @@ _MOST_STAGES, _MOST_CELLS, _MOST_FINDINGS = 60, 2e6, 50
 _MOST_VARIABLES = 150
 
 
-def _stages(analysis: Analysis, settings: SearchOptions, low: float, high: float) -> Steps[list[Record]]:
+def _stages(record: Record, settings: SearchOptions, low: float, high: float) -> Steps[list[Record]]:
     """The structures along the slider. If there are too many, those at the dial and at round values come first."""
     stages: list[Record] = []
     work: dict[int, float] = {}
     wanted = [settings.dial, *(value * 10.0**power for value in (1, 5) for power in range(-4, 2))]
-    most = min(_MOST_STAGES, max(1, _MOST_CELLS // len(analysis.table.variables) ** 2))
+    most = min(_MOST_STAGES, max(1, _MOST_CELLS // len(record.names) ** 2))
     while len(stages) < most and sum(work.values()) < 3 * BUDGET:
         known = [(max(stage.dial_range[0], low), min(stage.dial_range[1], high)) for stage in stages]
         wanted = [dial for dial in wanted if low <= dial <= high and not any(a <= dial < b for a, b in known)]
         if (dial := wanted.pop(0) if wanted else nearest_unknown(known, settings.dial, low, high)) is None:
             break
-        stage = yield from subtask(search(analysis, settings.at(dial)), len(stages) / most, 0, "Following α")
+        stage = yield from subtask(search_again(record, settings.at(dial)), len(stages) / most, 0, "Following α")
         stages += [stage] * all(stage.dial_range != other.dial_range for other in stages)
         work |= {id(batch.outcomes): batch.work for batch in stage.batches}
     return sorted(stages, key=lambda stage: stage.dial_range)
@@ -80,7 +79,7 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
     }
     pictures: dict[str, Any] = {}
     for structure, path in paths.items():
-        for stage in (yield from _stages(record.analysis, replace(settings, structure=structure), low, high)):
+        for stage in (yield from _stages(record, replace(settings, structure=structure), low, high)):
             first, said = evidence.opening(stage), (sentence.test for sentence in summary.sentences(stage))
             listed = strongest(stage.batches, _MOST_FINDINGS)
             tests = {t.key: t for t in (first, *filter(None, said), *listed, *(drawn(stage) if narrow else ()))}

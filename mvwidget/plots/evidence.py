@@ -11,7 +11,6 @@ from matplotlib.patches import Rectangle
 from .._steps import finish
 from .._text import counted
 from ..data.roles import check_name
-from ..search.asides import examined
 from ..search.finding import kind_of
 from ..search.record import Record
 from ..views import evidence, exhibits
@@ -24,7 +23,7 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
     test = (
         featured(record.batches)
         if finding is None
-        else finish(examined(record, record.parts_of(finding), kind_of(finding)), bar=True)
+        else finish(record.examined(record.parts_of(finding), kind_of(finding)), bar=True)
     )
     up = record.settings.target
     about, shown = evidence.about(record, test), finish(exhibits.of_test(record, test, up=up), bar=True)

@@ -27,6 +27,7 @@ from ..stats.pairwise import PairwiseTester
 from ..stats.partial import PartialTests
 from ..stats.testers import LimitTester, MomentsTester, ResamplingTester, Tester, UserTester
 from .batches import BatchCache
+from .finding import INTERACTION
 from .options import MeasureOptions, SearchOptions
 
 
@@ -40,15 +41,33 @@ class Analysis:
         self, table: Table, measure: MeasureOptions | None = None, seed: int = 0, bins: bool | None = None
     ) -> None:
         self.table, self.measure, self.seed, self._bins = table, measure or MeasureOptions(), seed, bins
-        self.clear()
+        #: The results that views keep here by name, through `Questions.remembered`.
+        self.remembered: dict[str, Any] = {}
+        #: Each null hypothesis with its cached statistics, by target. None stands for independence.
+        self._nulls: dict[str | None, tuple[Null, TupleCache]] = {}
+        self._testers: dict[tuple[Route, Draws | None, str | None], tuple[Tester, BatchCache]] = {}
+        # Building the null hypothesis refuses a wrong psi or transform, and rows too few for the covariates.
+        self.null_for(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Analysis, (self.table, self.measure, self.seed, self._bins)
 
     def clear(self) -> None:
-        """Free the cache."""
+        """Free the caches. Each is built again when it is next needed.
+
+        This must only drop things, since a widget may be closed while the interpreter shuts down.
+        """
+        for cached in ("members", "covariates", "partial_tests"):
+            vars(self).pop(cached, None)
+        self.remembered = {}
+        self._nulls = {}
+        self._testers = {}
+
+    @cached_property
+    def members(self) -> Members:
+        """The distances of the variables and of their clusters."""
         measure = self.measure
-        self.members = Members(
+        return Members(
             filled(self.table) if self.table.has_gaps else self.table,
             psi=measure.psi,
             transform=measure.transform,
@@ -57,14 +76,11 @@ class Analysis:
             seed=self.seed,
             bins=self._bins,
         )
-        self._covariates: Covariates | None = None
-        self._partial: PartialTests | None = None
-        self.null: Null = (
-            Flips(self.members, self.covariates.holding(())) if self.table.adjustments else Shuffles(self.members)
-        )
-        #: By target, with None for the search's own.
-        self._nulls: dict[str | None, tuple[Null, TupleCache]] = {None: (self.null, TupleCache())}
-        self._testers: dict[tuple[Route, Draws | None, str | None], tuple[Tester, BatchCache]] = {}
+
+    @property
+    def null(self) -> Null:
+        """The null hypothesis of independence, given any covariates."""
+        return self.null_for(None)
 
     @cached_property
     def advice(self) -> tuple[Advice, ...]:
@@ -81,15 +97,15 @@ class Analysis:
             for one in found
         )
 
-    @property
+    @cached_property
     def covariates(self) -> Covariates:
-        self._covariates = self._covariates or Covariates(self.members.table, self.members.psis)
-        return self._covariates
+        """The regressions that hold the covariates, and any further variables, fixed."""
+        return Covariates(self.members.table, self.members.psis)
 
-    @property
+    @cached_property
     def partial_tests(self) -> PartialTests:
-        self._partial = self._partial or PartialTests(self.table, self.members.psis, self.covariates)
-        return self._partial
+        """The tests of pairs with other variables held fixed, which the Direct structure needs."""
+        return PartialTests(self.table, self.members.psis, self.covariates)
 
     def check(self, settings: SearchOptions) -> None:
         """Refuse a combination that is not supported."""
@@ -117,20 +133,35 @@ class Analysis:
         for report in (report for report in self.table.reports if report.name == name and name not in self.table.names):
             why = f"is in the group '{report.group}'" if report.used else "is excluded"
             why = {"variable": why, "given": "is given"}.get(report.role, f"is the {report.role}")
-            raise ValueError(
-                f"'{name}' cannot be the target: it {why if report.used or not report.notes else report.notes[-1]}."
-            )
+            raise ValueError(f"'{name}' cannot be the target: it {report.why_left_out or why}.")
         index = self.table.names.index(check_name("target", name, self.table.names))
         if self.table.variables[index].kind in ("vector", "precomputed"):
             raise ValueError(f"'{name}' cannot be the target, which must be a single column. Choose one.")
         return index
 
     def null_for(self, target: str | None) -> Null:
-        """Of the search or, given a target, of its interactions."""
-        if target is not None and target not in self._nulls:
-            null = Interactions(self.members, self.covariates.holding(()), self._index_of_target(target))
-            self._nulls[target] = null, TupleCache()
-        return self._nulls[target][0]
+        """Return the null hypothesis of independence or, given a target, that of no interaction on it."""
+        if target not in self._nulls:
+            self._nulls[target] = self._new_null(target), TupleCache()
+        null, _ = self._nulls[target]
+        return null
+
+    def _new_null(self, target: str | None) -> Null:
+        """Build the null hypothesis that `null_for` keeps."""
+        if target is not None:
+            return Interactions(self.members, self.covariates.holding(()), self._index_of_target(target))
+        if self.table.adjustments:
+            return Flips(self.members, self.covariates.holding(()))
+        return Shuffles(self.members)
+
+    def null_of(self, kind: str, settings: SearchOptions) -> Null:
+        """Return the null hypothesis against which a search tests this kind of finding."""
+        return self.null_for(settings.target if kind == INTERACTION else None)
+
+    def tester_of(self, kind: str, settings: SearchOptions) -> Tester:
+        """Return the tester with which a search tests this kind of finding."""
+        tester, _ = self.tester(settings, settings.target if kind == INTERACTION else None)
+        return tester
 
     def on_rows(self, rows: Ints, variables: Sequence[int] | None = None, bins: bool | None = None) -> "Analysis":
         # By position, since a part of the table does not know the columns that were left out.

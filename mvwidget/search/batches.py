@@ -1,9 +1,10 @@
 """The tuples of one order, tested together, and a memory of the batches seen so far."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +65,10 @@ class BatchCache:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """A tested batch at one α. `share` is the part of α that it was given."""
+    """A tested batch at one α. `share` is the part of α that it was given.
+
+    Its arrays are read-only, since it shares them with the caches and with the batches of other searches.
+    """
 
     members: tuple[Member, ...]
     tuples: Ints
@@ -76,12 +80,24 @@ class Batch:
     is_finding: Bools
     #: The rows of each test, or of all.
     n_samples: Ints | int
+    #: How many of the table's rows its null hypothesis can use, if gaps are left aside.
+    n_usable_rows: int
     kind: str = DEPENDENCE
     #: For the pairs of the Direct structure.
     settled: Bools | bool = True
     share: float = 1.0
     #: The cost of its tests, had nothing been cached.
     work: float = 0.0
+
+    def __post_init__(self) -> None:
+        own = (self.tuples, self.adjusted, self.significant, self.is_finding, self.n_samples, self.settled)
+        for value in (*own, *self.outcomes, *self.effects):
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the fields alone. Loading calls the constructor, which makes the arrays read-only again."""
+        return Batch, tuple(getattr(self, declared.name) for declared in fields(self))
 
     @property
     def order(self) -> int:
@@ -92,15 +108,24 @@ class Batch:
 
     @cached_property
     def found(self) -> Ints:
-        return np.flatnonzero(self.is_finding)
+        """The rows that are findings, ascending."""
+        rows = np.flatnonzero(self.is_finding)
+        rows.setflags(write=False)
+        return rows
 
     @cached_property
-    def columns(self) -> dict[str, NDArray[Any]]:
-        """An array for each name in `finding.COLUMNS`."""
-        shared = {
-            name: np.broadcast_to(getattr(self, name), len(self)) for name in ("order", "n_samples", "kind", "settled")
+    def columns(self) -> Mapping[str, NDArray[Any]]:
+        """A read-only array, with one value for each tuple, for each name in `finding.COLUMNS`."""
+        columns = {
+            "adjusted_pvalue": self.adjusted,
+            "order": np.broadcast_to(self.order, len(self)),
+            "n_samples": np.broadcast_to(self.n_samples, len(self)),
+            "kind": np.broadcast_to(self.kind, len(self)),
+            "settled": np.broadcast_to(self.settled, len(self)),
+            **self.outcomes._asdict(),
+            **self.effects._asdict(),
         }
-        return {"adjusted_pvalue": self.adjusted, **shared, **self.outcomes._asdict(), **self.effects._asdict()}
+        return MappingProxyType(columns)
 
     def parts(self, row: int) -> Parts:
         return tuple([self.members[i] for i in self.tuples[row].tolist()])

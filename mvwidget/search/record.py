@@ -9,16 +9,19 @@ from typing import Any
 import numpy as np
 
 from .._checks import suggestion
+from .._steps import Steps
 from ..data.advice.advice import ON_ROWS, Advice, AdviceKind
 from ..data.roles import check_name
+from ..data.table import Table
 from ..stats.distances.binning import Binned
+from ..stats.distances.psi import Psi
 from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
 from ..stats.partial import Partial
-from .analysis import Analysis
 from .batches import Batch, Test
 from .direct import Skeleton
 from .finding import COLUMNS, DEPENDENCE, INTERACTION, Finding, Parts, as_names, kind_of
 from .options import SearchOptions
+from .questions import Questions, analysis_of
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,20 @@ class Untested:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    #: The rows, for evidence and further searches. What is said of this search is in the other fields.
-    analysis: Analysis
+    """The frozen result of one search. Its fields are plain facts, and `questions` answers whatever takes work."""
+
+    table: Table
+    questions: Questions
+    #: For each variable: its distance, its transform or None, and whether its values have an order.
+    psis: tuple[Psi, ...]
+    transforms: tuple[str | None, ...]
+    is_ordered: tuple[bool, ...]
+    #: Whether the user chose a distance, in place of the default.
+    has_chosen_psi: bool
+    #: Whether the p-values are those of the user's own tester.
+    is_custom: bool
+    #: The seed of all that was drawn at random.
+    seed: int
     settings: SearchOptions
     batches: tuple[Batch, ...]
     untested: Untested | None
@@ -57,16 +72,11 @@ class Record:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        return self.analysis.table.names
+        return self.table.names
 
     @property
     def n_samples(self) -> int:
-        return self.analysis.table.n_samples
-
-    @property
-    def is_custom(self) -> bool:
-        """Whether the p-values are those of the user's own tester."""
-        return self.analysis.measure.tester is not None
+        return self.table.n_samples
 
     @property
     def method(self) -> str:
@@ -114,17 +124,16 @@ class Record:
         return self.batches[-1] if self.batches[-1].kind == INTERACTION else None
 
     def target_of(self, batch: Batch) -> str | None:
-        """For `Analysis.null_for` and `Analysis.tester`."""
         return self.settings.target if batch.kind == INTERACTION else None
 
     @property
     def given(self) -> tuple[str, ...]:
-        return tuple(variable.name for variable in self.analysis.table.given)
+        return tuple(variable.name for variable in self.table.given)
 
     @property
     def advice(self) -> tuple[Advice, ...]:
         """The most serious first."""
-        settings, n_pairs, n, on_table = self.settings, len(self.pairs.found), len(self.names), self.analysis.advice
+        settings, n_pairs, n, on_table = self.settings, len(self.pairs.found), len(self.names), self.questions.advice()
         if settings.target is not None:
             on_table = tuple(_without_target(one) if "time" in one.options else one for one in on_table)
         if n_pairs <= 2 * n or settings.structure == "direct" or self.is_custom or settings.how.uses_c:
@@ -134,14 +143,20 @@ class Record:
 
     @property
     def rows_look_dependent(self) -> bool:
-        return any(advice.kind in ON_ROWS for advice in self.analysis.advice)
+        return any(advice.kind in ON_ROWS for advice in self.questions.advice())
 
     def complete_for(self, variables: Iterable[int]) -> "Record | None":
-        """For drawing: with only the rows that have all of these variables. None if those are too few."""
-        if not self.analysis.table.has_gaps:
+        """Return this record on only the rows that have all of these variables, or None if those are too few.
+
+        It is for drawing: its table and its questions change, and its tests stay as they are.
+        """
+        if not self.table.has_gaps:
             return self
-        analysis = self.analysis.complete_for([i for i in variables if i < len(self.names)])
-        return None if analysis is None else replace(self, analysis=analysis)
+        # A position past the variables is that of a covariate.
+        questions = self.questions.complete_for([i for i in variables if i < len(self.names)])
+        if questions is None:
+            return None
+        return replace(self, table=analysis_of(questions).table, questions=questions)
 
     def explanation(self, test: Test) -> Partial | None:
         """Of a pair that the Direct structure removed."""
@@ -156,9 +171,9 @@ class Record:
     def found(self) -> tuple[Test, ...]:
         return tuple([Test(batch, row) for batch in self.batches for row in batch.found.tolist()])
 
-    @cached_property
+    @property
     def rounds(self) -> list[list[Parts]]:
-        """The findings of each batch that had any."""
+        """The findings of each batch of the structure that had any. The lists are new each time."""
         return [[batch.parts(row) for row in batch.found.tolist()] for batch in self.searched if len(batch.found)]
 
     def finding(self, test: Test) -> Finding:
@@ -177,6 +192,13 @@ class Record:
                 same = (batch.tuples == [batch.members.index(member) for member in parts]).all(1)
                 tests += [Test(batch, row) for row in np.flatnonzero(same).tolist()]
         return max(tests, key=lambda test: (test.is_finding, test.batch.kind == INTERACTION), default=None)
+
+    def examined(self, parts: Parts, kind: str | None = None) -> Steps[Test]:
+        """Return the tuple's test in this search or, if it has none, a test of it alone, with no adjusted p-value."""
+        test = self.test_of(parts, kind)
+        if test is None:
+            test = yield from self.questions.test_alone(self.settings, parts)
+        return test
 
     def parts_named(self, selection: Any) -> Parts | None:
         """The positions of a finding's or a tuple's members, if all the names are variables."""

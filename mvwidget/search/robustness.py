@@ -8,23 +8,23 @@ import numpy as np
 from .._steps import Progress, Steps, subtask
 from .._types import Floats
 from ..data.table import MIN_ROWS
-from .analysis import Analysis
 from .batches import Test
 from .finding import INTERACTION
-from .options import SearchOptions
+from .questions import analysis_of
 from .record import Record
-from .searches import search
+from .searches import search, search_again
 
 N_SUBSAMPLES, FRACTION = 50, 0.8
 FIRM = 0.005
 
 
-def path(analysis: Analysis, settings: SearchOptions, low: float, high: float) -> Steps[list[Record]]:
-    """Each structure as the dial goes from `low` to `high`."""
+def path(record: Record, low: float, high: float) -> Steps[list[Record]]:
+    """Return each structure of the record's table as the dial, α or C, goes from `low` to `high`."""
     records, dial = [], low
     while dial <= high:
         done = float(np.log(dial / low) / np.log(high / low)) if high > low else 0.0
-        records.append((yield from subtask(search(analysis, settings.at(dial)), done, 0, "Following α")))
+        steps = search_again(record, record.settings.at(dial))
+        records.append((yield from subtask(steps, done, 0, "Following α")))
         if records[-1].dial_range[1] <= dial:  # the largest α that the method allows
             break
         dial = records[-1].dial_range[1]
@@ -83,14 +83,15 @@ def stability(
     wanted = [test.key for test in record.found]
     depth = max((batch.order for batch in record.searched if len(batch.found)), default=2)
     recurs = np.zeros(len(wanted))
+    analysis = analysis_of(record.questions)
     for done in range(count):
-        if len(rows := record.analysis.null.subsample(fraction, rng)) < MIN_ROWS:
+        if len(rows := analysis.null.subsample(fraction, rng)) < MIN_ROWS:
             raise ValueError(
                 f"A subsample would have {len(rows)} rows, and {MIN_ROWS} are needed. Raise fraction, or use more rows."
             )
         if not wanted:
             break
-        steps = search(record.analysis.on_rows(rows), record.settings, depth=depth)
+        steps = search(analysis.on_rows(rows), record.settings, depth=depth)
         found = {
             test.key for test in (yield from subtask(steps, done / count, 1 / count, "Searching subsamples")).found
         }

@@ -3,7 +3,6 @@
 import hashlib
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,8 +19,9 @@ from .analysis import Analysis
 from .batches import Batch, Candidates
 from .clusters import merged, regrouped
 from .direct import Skeleton, pruned
-from .finding import INTERACTION
+from .finding import DEPENDENCE, INTERACTION
 from .options import SearchOptions
+from .questions import Questions, analysis_of
 from .record import Record, Untested
 from .size import REMEDY, estimate, too_many
 from .targets import interactions
@@ -39,6 +39,11 @@ def search(
     `on_batch` is told what is known before each later batch that has to be computed.
     """
     return _Search(analysis, settings, depth or settings.max_order, on_batch).run()
+
+
+def search_again(record: Record, settings: SearchOptions) -> Steps[Record]:
+    """Search a record's table under other settings, reusing whatever earlier searches of it computed."""
+    return search(analysis_of(record.questions), settings)
 
 
 class _Search:
@@ -73,7 +78,14 @@ class _Search:
     def _record(self, *, finished: bool) -> Record:
         members, draws = self.analysis.members, self.analysis.draws(self.settings)
         return Record(
-            analysis=self.analysis,
+            table=self.analysis.table,
+            questions=Questions(self.analysis),
+            psis=tuple(members.psis),
+            transforms=tuple(members.transforms),
+            is_ordered=tuple(members.orientation(variable) != 0 for variable in members.singles),
+            has_chosen_psi=self.analysis.measure.psi is not None,
+            is_custom=self.analysis.measure.tester is not None,
+            seed=self.analysis.seed,
             settings=self.settings,
             batches=tuple(self.batches),
             untested=self.untested,
@@ -117,7 +129,7 @@ class _Search:
         if self.on_batch and candidates.effects is None:
             self.on_batch(self._record(finished=False))
         yield from self._compute(candidates, f"Testing {counted(candidates.count, 'interaction')}", target)
-        self.batches.append(replace(self._decide(candidates, 0.5), kind=INTERACTION))
+        self.batches.append(self._decide(candidates, 0.5, INTERACTION))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         tested: dict[int, frozenset[Member]] = {}
@@ -206,7 +218,7 @@ class _Search:
         # Shares 1/2, 1/6, 1/12, … add up to 1. A batch that must be the last takes the rest. Interactions have half.
         k = len(self.batches) + 1
         share = (1 / k if self._must_be_last(candidates) else 1 / (k * (k + 1))) / (1 if self._target is None else 2)
-        self.batches.append(self._decide(candidates, share))
+        self.batches.append(self._decide(candidates, share, DEPENDENCE))
         return self.batches[-1]
 
     def _compute(self, candidates: Candidates, label: str, target: str | None = None) -> Steps[None]:
@@ -224,7 +236,7 @@ class _Search:
         at_max_order = self.settings.structure != "clustered" and candidates.order == self.settings.max_order
         return at_max_order or candidates.order == len(candidates.members)
 
-    def _decide(self, candidates: Candidates, share: float) -> Batch:
+    def _decide(self, candidates: Candidates, share: float, kind: str) -> Batch:
         """`share` is its part of α, if that is shared over the search."""
         assert candidates.outcomes is not None
         assert candidates.effects is not None
@@ -251,6 +263,8 @@ class _Search:
             significant=significant,
             is_finding=significant & (candidates.effects.strength >= settings.min_strength),
             n_samples=candidates.n_samples,
+            n_usable_rows=self.analysis.null_of(kind, settings).n_used,
+            kind=kind,
             share=share,
             work=candidates.work or 0.0,
         )

@@ -4,9 +4,9 @@ from typing import Any
 
 from .._steps import Steps
 from .._text import counted, listing
-from ..search.asides import MOST_ROWS, held_fixed
 from ..search.batches import Test
 from ..search.finding import INTERACTION, key
+from ..search.questions import MOST_ROWS
 from ..search.record import Record
 from ..search.robustness import is_well_explained, near_misses
 from . import exhibits, summary, words
@@ -29,7 +29,7 @@ def about(record: Record, test: Test) -> dict[str, Any]:
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
-    facts += [counted(finding.n_samples, "row")] * record.analysis.table.has_gaps
+    facts += [counted(finding.n_samples, "row")] * record.table.has_gaps
     if tested and not record.settings.how.uses_c:
         facts.append(f"adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)}")
     title = words.title_of(record, finding)
@@ -106,7 +106,7 @@ def split(record: Record, test: Test, by: str, up: str | None = None) -> Steps[d
         text = f"Without {by} held fixed, the strength is {record.marginal.effects.strength[test.row]:.2f}."
     elif (explained := record.explanation(test)) and explained.given == (index,):
         text = ""  # the warning has said it
-    elif (held := held_fixed(record, test.parts, index)) is None:
+    elif (held := record.questions.held_fixed(test.parts, index)) is None:
         text = f"There are too few rows to hold {by} fixed."
     else:
         way = f", {DIRECTION_WORDS[held.direction]}" if held.direction else ""

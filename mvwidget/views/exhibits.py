@@ -14,9 +14,6 @@ from ..data.table import Variable
 from ..search.batches import Test
 from ..search.finding import Parts, part_name
 from ..search.record import Record
-from ..stats.distances.scores import leading_scores
-from ..stats.nulls.hypothesis import Draw, Draws
-from ..stats.nulls.resampling import drawn
 from . import axes, charts, profiles
 from .axes import Axis, groups
 from .charts import MOST_POINTS, Chart
@@ -35,7 +32,7 @@ def _exhibit(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
 
 def _variable(record: Record, index: int) -> Variable:
     """The covariates are numbered after the variables."""
-    table = record.analysis.table
+    table = record.table
     return table.variables[index] if index < len(table.variables) else table.given[index - len(table.variables)]
 
 
@@ -57,7 +54,7 @@ def _axes(record: Record, parts: Parts, up: str | None) -> Steps[tuple[list[Axis
     plain, scores = [is_plain(record, part) for part in parts], np.empty(0)
     rows: Ints = np.sort(np.random.default_rng(0).choice(n_samples, min(n_samples, MOST_POINTS), replace=False))
     if len(parts) > 2 or not all(plain):
-        scores = yield from leading_scores((yield from record.analysis.members.centred(parts)), rows)
+        scores = yield from record.questions.leading_scores(parts, rows)
     result = []
     for k, part in enumerate(parts if len(parts) <= 3 else ()):
         result.append(
@@ -94,14 +91,14 @@ def of_data(record: Record, parts: Parts, up: str | None = None) -> Steps[list[E
 def axis_as_tested(record: Record, index: int, rows: Ints | None = None) -> Axis:
     """`axis_of` or, for a series, the ranks of what its past does not predict. Its levels can mislead either way."""
     axis = axis_of(record, index, rows)
-    if "time" not in record.analysis.table.adjustments or axis.levels:
+    if "time" not in record.table.adjustments or axis.levels:
         return axis
-    ranks = record.analysis.covariates.factors.ranks(index)
+    ranks = record.questions.innovation_ranks(index)
     return replace(axes.continuous(axis.label, ranks if rows is None else ranks[rows]), ticks=[])
 
 
 def _of_innovations(record: Record, parts: Parts) -> list[Exhibit]:
-    if "time" not in record.analysis.table.adjustments or len(parts) > 2 or not all(is_plain(record, p) for p in parts):
+    if "time" not in record.table.adjustments or len(parts) > 2 or not all(is_plain(record, p) for p in parts):
         return []
     x, y = sorted((axis_as_tested(record, i) for (i,) in parts), key=lambda axis: not axis.levels)
     caption = "What is tested: the ranks of the part of each that its own past does not predict."
@@ -145,14 +142,12 @@ def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhi
 def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
     if whole.is_custom or (record := whole.complete_for(sum(test.parts, ()))) is None:
         return []
-    null, parts = record.analysis.null_for(record.target_of(test.batch)), test.parts
-    every = np.arange(len(parts))[None]
-    each = (yield from null.work(parts, every, Draws(Draw.REARRANGE, 1000))) / 1000
+    each = yield from record.questions.work_per_draw(record.settings, test)
     count = next((count for count in (999, 499, 199, 99) if count * each <= _NULL_WORK), 49)
-    statistics = yield from drawn(null, parts, every, Draws(Draw.REARRANGE, count))
+    statistics, noun = yield from record.questions.null_draws(record.settings, test, count)
     hypothesis = "with no interaction" if record.target_of(test.batch) else "under independence"
-    caption = f"The statistic {hypothesis}, from {counted(count, null.noun)}"
-    return [_exhibit(caption, [charts.histogram(statistics[:, 0], record.finding(test).statistic)], wide=True)]
+    caption = f"The statistic {hypothesis}, from {counted(count, noun)}"
+    return [_exhibit(caption, [charts.histogram(statistics, record.finding(test).statistic)], wide=True)]
 
 
 def of_test(record: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:

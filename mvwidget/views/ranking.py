@@ -60,9 +60,7 @@ def bars(record: Record, count: int, among: Callable[[Batch], Ints] | None = Non
             if uses_c:
                 critical = np.array([record.consistent_critical(Test(batch, row)) for row in rows])
             else:
-                alpha = batch.threshold(settings.alpha, settings.adjust)
-                tester = record.analysis.tester(settings, record.target_of(batch))[0]
-                critical = yield from tester.critical(batch.members, batch.tuples[rows], alpha)
+                critical = yield from record.questions.critical_values(settings, batch, rows)
             result += [Bar(Test(batch, row), float(value)) for row, value in zip(rows, critical, strict=True)]
     return result
 
@@ -76,6 +74,6 @@ def featured(batches: Sequence[Batch]) -> Test:
 
 def actors(record: Record, test: Test) -> list[int]:
     """An interaction's two variables, the one with more values first."""
-    variables = record.analysis.table.variables
+    variables = record.table.variables
     others = [i for (i,) in test.parts if record.names[i] != record.settings.target]
     return sorted(others, key=lambda i: -len(np.unique(variables[i].columns[0].values[:2000])))

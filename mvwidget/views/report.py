@@ -21,22 +21,20 @@ def title(record: Record) -> str:
 
 def method(record: Record) -> str:
     """True at every position of the slider and the toggle."""
-    settings, analysis = record.settings, record.analysis
+    settings = record.settings
     test = "a custom test" if record.is_custom else "distance multivariance"
     sentences = [
         f"Pairs and larger sets of variables were tested for independence with {test}, "
         f"on {counted(record.n_samples, 'row')}{_sampling(record)}.",
-        "Each set was tested on its own complete rows." * analysis.table.has_gaps,
+        "Each set was tested on its own complete rows." * record.table.has_gaps,
         _pvalues(record),
         *_beyond_the_paper(record),
     ]
-    if transformed := [name for name, how in zip(record.names, analysis.members.transforms, strict=True) if how]:
-        how = listing(sorted(set(filter(None, analysis.members.transforms))), quote=False)
+    if transformed := [name for name, how in zip(record.names, record.transforms, strict=True) if how]:
+        how = listing(sorted(set(filter(None, record.transforms))), quote=False)
         sentences.append(f"The {how} transform was applied to {listing(transformed, quote=False)}.")
-    if analysis.measure.psi is not None:
-        sentences.append(
-            f"Distances were those of {listing(sorted(set(map(repr, analysis.members.psis))), quote=False)}."
-        )
+    if record.has_chosen_psi:
+        sentences.append(f"Distances were those of {listing(sorted(set(map(repr, record.psis))), quote=False)}.")
     sentences.append(
         "Strength runs from 0 to 1. It is the bias-corrected distance correlation of a pair, and the multicorrelation "
         "of a larger set, less what chance gives."
@@ -49,7 +47,7 @@ def method(record: Record) -> str:
 
 
 def _sampling(record: Record) -> str:
-    table = record.analysis.table
+    table = record.table
     if not {"time", "subject"} & set(table.adjustments):
         return " that are taken to be independent"
     subjects, time = table.sampling.subjects, table.options.time
@@ -73,7 +71,7 @@ def _beyond_the_paper(record: Record) -> Iterator[str]:
             "Those further tests are not adjusted. A pair that stays has its least strength and its largest p-value, "
             "and says what was given if that changed its strength clearly."
         )
-    if record.analysis.table.adjustments or target is not None or record.settings.structure == "direct":
+    if record.table.adjustments or target is not None or record.settings.structure == "direct":
         yield "This goes beyond the cited paper."
 
 
@@ -81,7 +79,7 @@ def _pvalues(record: Record) -> str:
     settings = record.settings
     if settings.how.uses_c:
         return f"A set is a finding when its statistic passes C·N^{1 - settings.beta:g}."
-    flips = bool(record.analysis.table.adjustments)
+    flips = bool(record.table.adjustments)
     source = {
         Route.MOMENTS: f"the exact moments of the statistic under {'sign flips' if flips else 'permutation'}",
         Route.RESAMPLING: f"{record.n_resamples:,} {'sign flips' if flips else f'{settings.method} resamples'}",

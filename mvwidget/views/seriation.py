@@ -5,13 +5,11 @@ Both depend on the strengths alone, so no slider moves them.
 
 from itertools import pairwise
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy
 
 from .._types import Floats, Ints
-from ..search.analysis import Analysis
 from ..search.record import Record
 
 #: Optimal leaf ordering takes a time of about n³, so beyond this the tree's own order stands.
@@ -23,22 +21,27 @@ _CLEAR, _BLOCKS_AMONG = 1.5, range(9, 151)
 class Seriation(NamedTuple):
     order: Ints
     #: The first place of each block, and one past its last.
-    blocks: list[tuple[int, int]]
-
-
-_known: "WeakKeyDictionary[Analysis, Seriation]" = WeakKeyDictionary()
+    blocks: tuple[tuple[int, int], ...]
 
 
 def seriation(record: Record) -> Seriation:
-    """By Ward's linkage on 1 − strength, with SciPy's optimal leaf ordering."""
-    if record.analysis not in _known:
-        strengths, n = record.marginal.effects.strength, len(record.names)  # in SciPy's condensed order
-        tree = scipy.cluster.hierarchy.linkage(1 - strengths, "ward", optimal_ordering=n <= _MOST_OPTIMAL)
-        order, square = scipy.cluster.hierarchy.leaves_list(tree), scipy.spatial.distance.squareform(strengths)
-        # The stronger end first, where the eye starts.
-        order = order if square.max(1)[order] @ np.linspace(1, -1, n) >= 0 else order[::-1]
-        _known[record.analysis] = Seriation(order, _blocks(square[np.ix_(order, order)]) if n in _BLOCKS_AMONG else [])
-    return _known[record.analysis]
+    """Return the order and the blocks of a record's variables. All searches of one table share them."""
+    return record.questions.remembered("seriation", lambda: _seriate(record))
+
+
+def _seriate(record: Record) -> Seriation:
+    """Order the variables by Ward's linkage on 1 − strength, with SciPy's optimal leaf ordering."""
+    n = len(record.names)
+    strengths = record.marginal.effects.strength  # in SciPy's condensed order
+    square = scipy.spatial.distance.squareform(strengths)
+    tree = scipy.cluster.hierarchy.linkage(1 - strengths, "ward", optimal_ordering=n <= _MOST_OPTIMAL)
+    order = scipy.cluster.hierarchy.leaves_list(tree)
+    # The stronger end comes first, where the eye starts.
+    if square.max(1)[order] @ np.linspace(1, -1, n) < 0:
+        order = order[::-1]
+    order.setflags(write=False)
+    blocks = _blocks(square[np.ix_(order, order)]) if n in _BLOCKS_AMONG else []
+    return Seriation(order, tuple(blocks))
 
 
 def _blocks(square: Floats) -> list[tuple[int, int]]:

@@ -131,10 +131,10 @@ def _relation(record: Record, test: Test) -> str:
 def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentence]:
     if words.conditions(record):  # a plain correlation answers another question
         return
-    pairs, members = record.pairs, record.analysis.members
+    pairs = record.pairs
     rows = np.flatnonzero(pairs.is_finding & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
     rows = rows[np.argsort(-pairs.effects.strength[rows])]
-    ordered = np.array([members.orientation(member) != 0 for member in pairs.members])
+    ordered = np.array(record.is_ordered)
     both = ordered[pairs.tuples[rows]].all(1)
     for test in (Test(pairs, row) for row in rows[both][:5].tolist()):
         if (
@@ -156,7 +156,7 @@ def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentenc
 
 def _pearson(record: Record, test: Test) -> float:
     step = max(1, record.n_samples // 50_000)
-    values = np.array([record.analysis.table.variables[member[0]].columns[0].values[::step] for member in test.parts])
+    values = np.array([record.table.variables[member[0]].columns[0].values[::step] for member in test.parts])
     values = values[:, ~np.isnan(values).any(0)]
     if not values.size:
         return 1.0
@@ -191,11 +191,11 @@ def _doubt(record: Record, test: Test) -> str:
 
 
 def _losses(record: Record) -> Iterator[str]:
-    table = record.analysis.table
+    table = record.table
     if table.n_dropped:
         rows = counted(table.n_dropped + table.n_samples, "row")
         yield f"{table.n_dropped:,} of {rows} {'was' if table.n_dropped == 1 else 'were'} dropped."
-    if unused := [report.name for report in table.reports if not report.used and report.notes]:
+    if unused := [report.name for report in table.reports if report.why_left_out]:
         was = "was" if len(unused) == 1 else "were"
         yield f"{listing(unused, quote=False, limit=4)} {was} left out; the notes say why."
     yield from fixed_notes(record.fixed, in_time="time" in table.adjustments)

@@ -27,13 +27,13 @@ def cost(untested: Untested) -> str:
 
 def notes(record: Record) -> list[str]:
     return [
-        *record.analysis.table.notes,
+        *record.table.notes,
         *(f"For the strengths alone: {note}" if record.is_custom else note for note in record.binned.notes()),
         *_budget_note(record),
         *record.doubts.notes(record.method),
         *_resampling_note(record),
         *_bound_note(record),
-        *fixed_notes(record.fixed, in_time="time" in record.analysis.table.adjustments),
+        *fixed_notes(record.fixed, in_time="time" in record.table.adjustments),
         *_pairwise_note(record),
         *_direct_notes(record),
         *_interaction_notes(record),
@@ -41,7 +41,7 @@ def notes(record: Record) -> list[str]:
 
 
 def _pairwise_note(record: Record) -> Iterator[str]:
-    if not record.analysis.table.has_gaps:
+    if not record.table.has_gaps:
         return
     if count := sum(int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS)) for batch in record.batches):
         yield (
@@ -73,8 +73,8 @@ def _interaction_notes(record: Record) -> Iterator[str]:
     if (batch := record.interactions) is None:
         return
     target = record.settings.target
-    if (n_used := record.analysis.null_for(target).n_used) < record.n_samples:
-        rows = "only the rows" if record.analysis.table.has_gaps else f"the {n_used:,} rows"
+    if (n_used := batch.n_usable_rows) < record.n_samples:
+        rows = "only the rows" if record.table.has_gaps else f"the {n_used:,} rows"
         yield f"Interactions on '{target}' use {rows} of its {MOST_LABELS} commonest labels."
     if len(batch) < (every := math.comb(len(record.names) - 1, 2)):
         yield (
@@ -129,7 +129,7 @@ def counts(record: Record) -> list[str]:
 
 
 def _rows(record: Record) -> str:
-    table, fewest, most = record.analysis.table, np.min(record.pairs.n_samples), np.max(record.pairs.n_samples)
+    table, fewest, most = record.table, np.min(record.pairs.n_samples), np.max(record.pairs.n_samples)
     rows = counted(int(most), "row") if fewest == most else f"{fewest:,} to {most:,} rows a pair"
     subjects = table.sampling.subjects
     return rows if subjects is None else f"{rows} of {counted(int(subjects.max()) + 1, 'subject')}"
@@ -139,7 +139,7 @@ def conditions(record: Record, test: Test | None = None) -> list[str]:
     """What makes all findings, or this one, another than plain dependence."""
     held = (*(record.held_for(test) if test else ()), *record.given)
     given = [f"given {listing(held, quote=False, limit=3)}"] * bool(held)
-    return given + ["beyond their pasts"] * ("time" in record.analysis.table.adjustments)
+    return given + ["beyond their pasts"] * ("time" in record.table.adjustments)
 
 
 def explainers(record: Record, test: Test) -> str:
@@ -219,7 +219,7 @@ def nothing_found(record: Record) -> list[str]:
 
 
 def _few_stretches(record: Record) -> Iterator[str]:
-    sampling = record.analysis.table.sampling
+    sampling = record.table.sampling
     if sampling.times is not None and not sampling.by_subject and sampling.times.max() < _FEW_TIMES:
         yield "Allowing for time costs much power in a series this short, so even a strong pair can be missed."
 

@@ -13,7 +13,6 @@ from IPython.core.getipython import get_ipython
 from .._steps import Steps, finish
 from ..result import Structure, record_of
 from ..search import robustness
-from ..search.asides import examined
 from ..search.batches import Test
 from ..search.finding import Finding, Parts, kind_of
 from ..search.options import SearchOptions
@@ -221,7 +220,7 @@ class Controller:
         """By position, in what is shown, without waiting for any search under way."""
         fits = parts is not None and max(map(max, parts)) < len(self._shown().names)  # a click can be late for new data
         self._wanted = None
-        self.state = self.state.selecting(finish(examined(self._shown(), parts, kind)) if parts and fits else None)
+        self.state = self.state.selecting(finish(self._shown().examined(parts, kind)) if parts and fits else None)
 
     def focus(self, name: Any) -> None:
         if name is not None and not (self.state.record and name in self.state.record.names):
@@ -231,7 +230,7 @@ class Controller:
 
     def check_stability(self) -> None:
         def subsampling(record: Record) -> Steps[None]:
-            shares = yield from robustness.stability(record, np.random.default_rng(record.analysis.seed))
+            shares = yield from robustness.stability(record, np.random.default_rng(record.seed))
             stability = dict(zip((test.key for test in record.found), shares.tolist(), strict=True))
             self.state = replace(self.state, stability=stability)
 
@@ -254,7 +253,7 @@ def _followed(before: State, record: Record) -> Test | None:
     test = (
         record.test_of(parts, before.selected.batch.kind)
         if before.record.has(before.selected)
-        else finish(examined(record, parts))
+        else finish(record.examined(parts))
     )
     return None if test and before.selected.is_finding and not test.is_finding else test
 

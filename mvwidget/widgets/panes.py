@@ -70,7 +70,7 @@ class EvidencePane(Pane):
         by: str | None,
         focused: str | None,
     ) -> Steps[Any]:
-        if (source := (record.analysis, record.settings.target)) != self._source:
+        if (source := (record.questions, record.settings.target)) != self._source:
             self._source, self._known = source, {}
         test = selected or evidence.opening(record)
         key, known = test.key, self._known

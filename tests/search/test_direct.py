@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.result import record_of
+from mvwidget.search.questions import analysis_of
 from mvwidget.stats import budget
 from mvwidget.stats.kernels.ordering import chain
 from tests.designs import f1, pairs_of, random_graph
@@ -106,7 +107,7 @@ def test_detect_agrees_with_the_path_on_both_sides_of_each_breakpoint():
 
 def test_the_sliders_repeat_no_test():
     widget = mv.explore(mv.examples.penguins(), structure="direct")
-    known = record_of(widget.result).analysis.partial_tests._known
+    known = analysis_of(record_of(widget.result).questions).partial_tests._known
     widget.alpha, widget.min_strength = 0.01, 0.2
     before = dict(known)
     widget.alpha, widget.min_strength = 0.05, 0

@@ -5,7 +5,6 @@ import pytest
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.result import record_of
-from mvwidget.search.asides import examined, held_fixed
 from mvwidget.views import evidence, exhibits, panels, summary, thumbnails
 
 QUINE, PENGUINS = mv.examples.quine(), mv.examples.penguins()
@@ -50,7 +49,7 @@ def test_holding_a_variable_fixed_takes_out_what_it_explains():
     record = record_of(mv.detect(PENGUINS))
 
     def given_species(*pair):
-        return held_fixed(record, record.parts_of(pair), record.names.index("species"))
+        return record.questions.held_fixed(record.parts_of(pair), record.names.index("species"))
 
     assert given_species("island", "body_mass_g").strength < 0.05
     assert record.finding(record.locate(("bill_length_mm", "bill_depth_mm"))).direction == -1
@@ -60,7 +59,7 @@ def test_holding_a_variable_fixed_takes_out_what_it_explains():
 def test_holding_an_unrelated_variable_fixed_changes_little():
     data = mv.examples.equicorrelated(2000, 2, rho=0.7, rng=0).assign(z=np.random.default_rng(1).normal(size=2000))
     record = record_of(mv.detect(data, max_order=2))
-    assert held_fixed(record, ((0,), (1,)), 2).strength == pytest.approx(record.found[0].strength, abs=0.03)
+    assert record.questions.held_fixed(((0,), (1,)), 2).strength == pytest.approx(record.found[0].strength, abs=0.03)
 
 
 def test_a_mosaic_counts_all_rows():
@@ -82,7 +81,7 @@ def test_a_mosaic_counts_all_rows():
 )
 def test_a_tuple_that_was_not_tested_says_why(options, selection, reason):
     record = record_of(mv.detect(QUINE, **options))
-    assert reason in evidence.about(record, finish(examined(record, record.parts_of(selection))))["warning"]
+    assert reason in evidence.about(record, finish(record.examined(record.parts_of(selection))))["warning"]
 
 
 def test_tests_can_be_filtered_by_variable_and_order():
