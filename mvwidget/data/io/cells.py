@@ -1,4 +1,9 @@
-"""Text cells as the numbers or dates that they spell. Each distinct cell is looked at once."""
+"""Turn a column of text cells into the numbers, dates or durations that they spell.
+
+Each distinct cell is looked at once, so the arrays here have one entry for each distinct cell and not for each row. A
+"value" is a number, a date or a time, as opposed to a label. A "placeholder" is text such as "-" or "unknown", which
+means a missing value among values but may be a real label among labels.
+"""
 
 import re
 import unicodedata
@@ -10,165 +15,236 @@ import pandas as pd
 
 from ..._notes import Note, NoteKind
 from ..._text import counted, listing
-from ..._types import Bools
+from ..._types import Bools, Ints
 from .dates import is_clock, is_date, read_clocks, read_dates
 from .numbers import is_number, read_numbers
 
-#: Missing in any column. "None" and "-" are left out, since they are often real labels.
+#: These are missing in any column, in any case. "None" and "-" are left out, since they are often real labels.
 MISSING = {"", "na", "n/a", "n.a.", "nan", "nat", "null", "<na>", "#n/a", "#na", "\\n", "(null)"}
-#: Missing as well, among numbers or dates.
+#: These are missing as well, but only among numbers or dates.
 PLACEHOLDERS = {"none", "nil", "missing", "unknown", "n.d.", "nd", ".", "..", "...", "-", "--", "–", "—", "?", ":"}
-#: A column is numeric or a date if no more than this share of its cells is other text.
+#: Longer cells are not looked up, which saves putting most labels in lower case.
+_LONGEST_MISSING = max(map(len, MISSING))
+_LONGEST_PLACEHOLDER = 8
+
+# The next limits are judgements. Looser ones would wipe out real labels; stricter ones would let a typing error turn a
+# column of numbers into labels.
+#: A column is values if no more than this share of its filled cells is stray, that is, other text.
 STRAY_SHARE = 0.05
+#: A column with more than this many distinct values, in over half of its filled cells, is "mostly values".
+_MANY_VALUES = 12
+#: Such a column may hold this many distinct words, such as "refused", which then stand for missing values.
+_MOST_STRAY_WORDS = 3
+#: A single stray cell is forgiven among at least this many distinct values.
+_VALUES_BESIDE_ONE_STRAY = 5
+#: About this many distinct cells are probed first. They tell most labels from values, and spare a pass over the rest.
+_N_PROBED = 100
 
 _SPREADSHEET_ERROR = re.compile(r"#(value!|div/0!|ref!|num!|name\?|null!)")
-_UNIT = re.compile(r"([-+−]?[\d.,]*\d)( [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
-_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-#: Statistical offices mark a figure as provisional, estimated and so on.
-_FLAGGED = re.compile(r"([-+−]?[\d.,]*\d|:)( [bcdefnprsuz]{1,3}| ?\([a-zA-Z]\)| ?[*†‡]+)")
-_CODE = re.compile(r"0\d\d+")
+#: A number with a unit: any short word after a space, or a common unit with no space, as in "12 mph" or "12kg".
+_WITH_UNIT = re.compile(r"(?P<number>[-+−]?[\d.,]*\d)(?P<unit> [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
+#: Statistical offices flag a figure as provisional, estimated and so on: "12.5 p", "12.5 (e)", "12.5*" or ": c".
+_WITH_FLAG = re.compile(r"(?P<number>[-+−]?[\d.,]*\d|:)(?P<flag> [bcdefnprsuz]{1,3}| ?\([a-zA-Z]\)| ?[*†‡]+)")
+_LEADING_ZERO = re.compile(r"0\d\d+")
+#: Unicode's full-width forms, U+FF01 to U+FF5E, lie at a fixed distance from the ASCII characters that they show.
+_FULL_WIDTH_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 class Spelling(NamedTuple):
+    """How a table writes its values. A field that is None is worked out from the cells."""
+
+    #: The decimal mark that the user named.
     decimal: str | None = None
+    #: Whether the user said that the day comes before the month.
     dayfirst: bool | None = None
-    #: In place of `MISSING`, and to the letter.
+    #: The user's spellings of missing values. They replace `MISSING`, and their case counts.
     missing: frozenset[str] | None = None
-    #: Settles only the columns that could be read with either decimal mark.
+    #: The decimal mark that the rest of the file suggests. It settles only the columns that allow both marks.
     likely_decimal: str | None = None
-    #: Whether it is a file that is read. Its codes then stay text, and its notes name options of `read_table`.
+    #: Whether the cells come from a file. Codes such as "00501" then stay text, and notes name `read_table`'s options.
     of_file: bool = False
 
     def is_missing(self, text: str) -> bool:
-        return (len(text) < 7 and text.lower() in MISSING) if self.missing is None else not text or text in self.missing
+        """Return whether a trimmed cell is missing in any column. An empty one always is."""
+        if self.missing is None:
+            return len(text) <= _LONGEST_MISSING and text.lower() in MISSING
+        return not text or text in self.missing
 
 
 def is_placeholder(text: str) -> bool:
-    return len(text) < 9 and (
-        (key := text.lower()) in PLACEHOLDERS or key in MISSING or bool(_SPREADSHEET_ERROR.fullmatch(key))
-    )
+    """Return whether a cell would be missing among numbers or dates, as "-", "NA" and "#DIV/0!" would."""
+    if len(text) > _LONGEST_PLACEHOLDER:
+        return False
+    key = text.lower()
+    return key in PLACEHOLDERS or key in MISSING or bool(_SPREADSHEET_ERROR.fullmatch(key))
 
 
 def is_value(text: str) -> bool:
-    """Whether it is a number, a date or a time, as no column's name usually is."""
-    return is_number(text) or is_date(text) or is_clock(text) or bool(_FLAGGED.fullmatch(text) or _UNIT.fullmatch(text))
+    """Return whether a cell is a number (perhaps with a unit or a flag), a date or a time."""
+    if is_number(text) or is_date(text) or is_clock(text):
+        return True
+    return bool(_WITH_FLAG.fullmatch(text) or _WITH_UNIT.fullmatch(text))
 
 
 def are_codes(texts: Any) -> bool:
-    """Whether they are digits of one length, some with a zero in front, as postal codes are."""
+    """Return whether the texts are digits of one length, some with a zero in front, as postal codes are."""
     return (
         len(texts) > 0
         and all(text.isdigit() and len(text) == len(texts[0]) for text in texts)
-        and any(map(_CODE.fullmatch, texts))
+        and any(map(_LEADING_ZERO.fullmatch, texts))
     )
 
 
 def interpret(
     name: str, cells: "pd.Series[Any]", notes: list[Note], spelling: Spelling | None = None, *, force: bool = False
 ) -> "pd.Series[Any]":
-    """Numbers, dates or durations if the cells spell them, or else the trimmed text.
+    """Return the column `name` as numbers, dates or durations if its cells spell them, or else as trimmed text.
 
-    With `force`, any amount of other text is taken as missing.
+    Remarks on the column are added to `notes`. A little other text among values is taken as missing; with `force`,
+    any amount is.
     """
     spelling = spelling or Spelling()
-    codes, distinct = pd.factorize(cells)
-    texts = np.array([text.strip() if text.isascii() else _canonical(text) for text in distinct.tolist()], dtype=object)
+    codes, originals = pd.factorize(cells)
+    texts = np.array([text.strip() if text.isascii() else _canonical(text) for text in originals.tolist()], object)
     counts = np.bincount(codes[codes >= 0], minlength=len(texts))
-    present = ~np.fromiter(map(spelling.is_missing, texts), bool, len(texts))
+    present = ~_passing(spelling.is_missing, texts)
 
-    def expand(values: Any, valid: Bools) -> "pd.Series[Any]":
-        positions = np.append(np.where(valid, np.cumsum(valid) - 1, -1), -1)[codes]
-        return pd.Series(values.take(positions, allow_fill=True), copy=False)
+    probed = texts[present][:: _probe_step(texts, force)]
+    if any(map(is_value, probed)) and not (spelling.of_file and are_codes(texts[present])):
+        # What is said of units and flags holds only if the column turns out to be values.
+        notes_if_values: list[Note] = []
+        bare = _without_unit(texts, present, notes_if_values)
+        bare = _without_flags(bare, notes_if_values)
+        read = _read_values(name, bare, counts, present, spelling, force, notes)
+        if read is not None:
+            notes += notes_if_values
+            values, is_read = read
+            return _by_row(values, is_read, codes)
 
-    # A few cells tell most text from numbers, and spare a pass over the rest.
-    some = texts[present][:: 1 if force else max(1, len(texts) // 100)]
-    if any(map(is_value, some)) and not (spelling.of_file and are_codes(texts[present])):
-        trimmed: list[Note] = []
-        bare = _without_flags(_without_unit(texts, present, trimmed), trimmed)
-        if (read := _values(name, bare, present, counts, notes, spelling, force)) is not None:
-            notes += trimmed
-            return expand(*read)
-    if (spelled := ~present & (texts != "")).any():
-        remedy = "; mv.read_table(path, missing_values=[]) keeps them" * (spelling.of_file and spelling.missing is None)
-        notes.append(
-            Note(NoteKind.MISSING, f"has cells with {listing(texts[spelled], limit=4)}, treated as missing{remedy}")
-        )
-    if present.all() and texts.tolist() == distinct.tolist():
+    spelled_missing = ~present & (texts != "")
+    if spelled_missing.any():
+        remark = f"has cells with {listing(texts[spelled_missing], limit=4)}, treated as missing"
+        if spelling.of_file and spelling.missing is None:
+            remark += "; mv.read_table(path, missing_values=[]) keeps them"
+        notes.append(Note(NoteKind.MISSING, remark))
+    if present.all() and texts.tolist() == originals.tolist():  # no cell changes, so the rows need not be rebuilt
         return cells.astype("string").reset_index(drop=True).rename(None)
-    return expand(pd.array(texts[present], dtype="string"), present)
+    return _by_row(pd.array(texts[present], dtype="string"), present, codes)
 
 
-def _values(
-    name: str, texts: Any, present: Bools, counts: Any, notes: list[Note], spelling: Spelling, force: bool
+def _passing(test: Callable[[str], bool], texts: Any) -> Bools:
+    """Return which of the texts pass the test."""
+    return np.fromiter(map(test, texts), bool, len(texts))
+
+
+def _probe_step(texts: Any, force: bool) -> int:
+    """Return the stride that picks about `_N_PROBED` of the texts. With `force` it is 1, so no value is missed."""
+    return 1 if force else max(1, len(texts) // _N_PROBED)
+
+
+def _by_row(values: Any, has_value: Bools, codes: Ints) -> "pd.Series[Any]":
+    """Return each row's value, or NA.
+
+    `codes` holds each row's distinct cell, or -1 for NA. `has_value` marks the distinct cells that have an entry in the
+    pandas array `values`.
+    """
+    positions = np.where(has_value, np.cumsum(has_value) - 1, -1)
+    positions = np.append(positions, -1)  # the code -1 picks this last entry
+    return pd.Series(values.take(positions[codes], allow_fill=True), copy=False)
+
+
+def _read_values(
+    name: str, texts: Any, counts: Ints, present: Bools, spelling: Spelling, force: bool, notes: list[Note]
 ) -> tuple[Any, Bools] | None:
-    """The values, and which of the texts they are; or None for labels."""
-    filled = present & ~np.fromiter(map(is_placeholder, texts), bool, len(texts))
+    """Return a pandas array of values and a mask of the distinct cells that gave them, or None for labels.
+
+    `texts` is an array of the distinct cells, `counts` has the number of rows that hold each, and `present` marks those
+    that are not missing. Numbers are tried first, then dates, then times.
+    """
+    filled = present & ~_passing(is_placeholder, texts)
     readers: tuple[tuple[Callable[[str], bool], Callable[[Any], Any]], ...] = (
         (is_number, lambda found: read_numbers(name, found, spelling.decimal, spelling.likely_decimal, notes)),
         (is_date, lambda found: read_dates(name, found, spelling.dayfirst, notes)),
         (is_clock, lambda found: read_clocks(found, notes)),
     )
-    for matches, parse in readers:
-        if not any(map(matches, texts[filled][:: 1 if force else max(1, len(texts) // 100)])):
+    for recognizes, read in readers:
+        if not any(map(recognizes, texts[filled][:: _probe_step(texts, force)])):
             continue
-        valid = filled & np.fromiter(map(matches, texts), bool, len(texts))
-        stray = filled & ~valid
-        share = counts[stray].sum() / counts[filled].sum()
-        # A few words among many numbers, such as "refused", stand for missing values.
-        worded = stray.sum() <= 3 and valid.sum() > 12 and share < 0.5
-        if share > STRAY_SHARE and not (force or worded or (counts[stray].sum() == 1 and valid.sum() >= 5)):
-            if share < 0.5 and valid.sum() > 12:
-                words = listing(texts[stray], limit=3)
-                notes.append(
-                    Note(
-                        NoteKind.TAKEN_FOR_LABELS,
-                        f"is {1 - share:.0%} numbers or dates, but is taken for labels because of {words}; "
-                        "the kind 'numeric' makes those missing",
-                    )
-                )
+        valid = filled & _passing(recognizes, texts)
+        if not force and not _strays_are_few(texts, counts, valid, filled & ~valid, notes):
             continue
-        if (values := parse(texts[valid])) is not None:
-            if (unread := present & ~valid).any():
-                cells_unread = counted(int(counts[unread].sum()), "cell")
-                notes.append(
-                    Note(
-                        NoteKind.MISSING,
-                        f"has {cells_unread} with {listing(texts[unread], limit=4)}, treated as missing",
-                    )
-                )
-            return pd.array(values), valid
+        values = read(texts[valid])
+        if values is None:
+            continue
+        unread = present & ~valid
+        if unread.any():
+            n_cells = counted(int(counts[unread].sum()), "cell")
+            remark = f"has {n_cells} with {listing(texts[unread], limit=4)}, treated as missing"
+            notes.append(Note(NoteKind.MISSING, remark))
+        return pd.array(values), valid
     return None
 
 
+def _strays_are_few(texts: Any, counts: Ints, valid: Bools, stray: Bools, notes: list[Note]) -> bool:
+    """Return whether the stray cells are few enough to be taken for missing among the valid ones.
+
+    If they are not, though the column is mostly values, add a note that it is taken for labels.
+    """
+    n_stray_cells = counts[stray].sum()
+    stray_share = n_stray_cells / counts[valid | stray].sum()
+    if stray_share <= STRAY_SHARE:
+        return True
+    if n_stray_cells == 1 and valid.sum() >= _VALUES_BESIDE_ONE_STRAY:
+        return True
+    is_mostly_values = stray_share < 0.5 and valid.sum() > _MANY_VALUES
+    if not is_mostly_values:
+        return False
+    if stray.sum() <= _MOST_STRAY_WORDS:
+        return True
+    words = listing(texts[stray], limit=3)
+    remark = (
+        f"is {1 - stray_share:.0%} numbers or dates, but is taken for labels because of {words}; "
+        "the kind 'numeric' makes those missing"
+    )
+    notes.append(Note(NoteKind.TAKEN_FOR_LABELS, remark))
+    return False
+
+
 def _canonical(text: str) -> str:
-    """One spelling for accents, and for full-width letters and digits."""
-    return unicodedata.normalize("NFC", text).translate(_NARROW).strip()
+    """Return the trimmed text with one spelling for each accent, and with full-width characters as ASCII."""
+    return unicodedata.normalize("NFC", text).translate(_FULL_WIDTH_TO_ASCII).strip()
 
 
 def _without_unit(texts: Any, present: Bools, notes: list[Note]) -> Any:
-    """Drop a unit that follows every number, as in "12 kg"."""
-    first = _UNIT.fullmatch(next((text for text in texts[present] if not is_placeholder(text)), ""))
-    if not first or is_clock(first[0]):
+    """Return the texts without their unit, if the same one follows every number, as in "12 kg"; or else unchanged."""
+    first_text = next((text for text in texts[present] if not is_placeholder(text)), "")
+    first = _WITH_UNIT.fullmatch(first_text)
+    if not first or is_clock(first_text):
         return texts
-    filled = present & ~np.fromiter(map(is_placeholder, texts), bool, len(texts))
-    matches = [_UNIT.fullmatch(text) for text in texts[filled]]
-    if not all(match and match[2] == first[2] and is_number(match[1]) for match in matches):
+    unit = first["unit"]
+    filled = present & ~_passing(is_placeholder, texts)
+    matches = [_WITH_UNIT.fullmatch(text) for text in texts[filled]]
+    if not all(match and match["unit"] == unit and is_number(match["number"]) for match in matches):
         return texts
-    notes.append(Note(NoteKind.READ_AS, f"is read without its unit, '{first[2].strip()}'"))
+    notes.append(Note(NoteKind.READ_AS, f"is read without its unit, '{unit.strip()}'"))
     bare = texts.copy()
-    bare[filled] = [match[1] for match in matches if match]
+    bare[filled] = [match["number"] for match in matches if match]
     return bare
 
 
 def _without_flags(texts: Any, notes: list[Note]) -> Any:
-    flagged = [
-        (k, match) for k, text in enumerate(texts) if not text[-1:].isdigit() and (match := _FLAGGED.fullmatch(text))
-    ]
-    # Where no figure is bare, the letters are units or parts of labels.
+    """Return the texts with the flags taken off those numbers that have one, so that "12.5 p" gives "12.5"."""
+    flagged = {}
+    for position, text in enumerate(texts):
+        if text[-1:].isdigit():  # a quick way past most numbers
+            continue
+        if match := _WITH_FLAG.fullmatch(text):
+            flagged[position] = match
+    # If no number is free of them, the letters are units or parts of labels.
     if not flagged or not any(map(is_number, texts)):
         return texts
-    flags = listing(sorted({match[2].strip() for _, match in flagged}), limit=4)
-    notes.append(Note(NoteKind.READ_AS, f"has numbers with the flags {flags}, which are left off"))
+    flags = sorted({match["flag"].strip() for match in flagged.values()})
+    notes.append(Note(NoteKind.READ_AS, f"has numbers with the flags {listing(flags, limit=4)}, which are left off"))
     bare = texts.copy()
-    bare[[k for k, _ in flagged]] = [match[1] for _, match in flagged]
+    bare[list(flagged)] = [match["number"] for match in flagged.values()]
     return bare

@@ -1,4 +1,9 @@
-"""Dates, times of day and durations as people write them."""
+"""Recognize and read dates, times of day and durations as people write them.
+
+Dates in digits, such as "31/12/2024 18:30 CET", are read here, so that one order of day and month holds for a whole
+column. Dates with a month's name, and months and quarters, are handed to pandas. A "clock" is a time with colons and no
+date, such as "9:30 pm" or "1:02:03.5"; it is read as a duration.
+"""
 
 import datetime as dt
 import re
@@ -9,122 +14,217 @@ import numpy as np
 import pandas as pd
 
 from ..._notes import Note, NoteKind
+from ..._types import Ints
 from .numbers import AmbiguousCells
 
-_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?:\s?([ap])\.?m\b\.?)?", re.IGNORECASE)
-_IN_DIGITS = re.compile(r"(\d{4}|\d\d?)[./-] ?(\d\d?)[./-] ?(\d{4}|\d\d?)\.?(?:[\sT,]+(.*))?")
-_ZONE = re.compile(r"\s*(?:([A-Z]{1,5})?\s*(?:([+-])(\d\d?):?(\d\d)?)?)")
-_HOURS_AHEAD = {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9}
-_HOURS_AHEAD |= {"AKDT": -8, "HST": -10, "BST": 1, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9}
-_HOURS_AHEAD |= {"AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "MEZ": 1, "MESZ": 2}
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_IN_WORDS = re.compile(
-    rf"(?:[a-z]+,? )?(?:\d{{1,2}}(?:st|nd|rd|th|\.)?[ -]{_MONTH}|{_MONTH} \d{{1,2}}(?:st|nd|rd|th)?),?[ -]\d{{2,4}}"
-    rf"(?:[ t,].*)?|\d{{4}}-(?:0[1-9]|1[0-2])|\d{{4}} {_MONTH}|{_MONTH} \d{{4}}|\d{{4}}[ -]?q[1-4]",
+_CLOCK = re.compile(
+    r"(?P<hours>\d{1,6}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?(?:\s?(?P<am_pm>[ap])\.?m\b\.?)?",
     re.IGNORECASE,
 )
+#: Three numbers parted by points, slashes or hyphens, and whatever follows them, which should be the time of day.
+_DATE_IN_DIGITS = re.compile(
+    r"(?P<first>\d{4}|\d\d?)[./-] ?(?P<second>\d\d?)[./-] ?(?P<third>\d{4}|\d\d?)\.?(?:[\sT,]+(?P<time>.*))?"
+)
+#: A time zone's abbreviation, an offset from UTC, both or neither: "CET", "+01:00", "GMT-5" or "".
+_ZONE = re.compile(r"\s*(?:(?P<name>[A-Z]{1,5})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)")
+_HOURS_AHEAD_OF_UTC = {
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+    **{"AKST": -9, "AKDT": -8, "HST": -10},
+    **{"BST": 1, "WEST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3},
+    **{"JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+}
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE_IN_WORDS = re.compile(
+    r"(?:[a-z]+,? )?"  # a weekday, if any,
+    rf"(?:\d{{1,2}}(?:st|nd|rd|th|\.)?[ -]{_MONTH}|{_MONTH} \d{{1,2}}(?:st|nd|rd|th)?)"  # "3rd May" or "May 3",
+    r",?[ -]\d{2,4}(?:[ t,].*)?"  # the year, and any time;
+    rf"|\d{{4}}-(?:0[1-9]|1[0-2])|\d{{4}} {_MONTH}|{_MONTH} \d{{4}}"  # or a month: "2024-05", "2024 May", "May 2024";
+    r"|\d{4}[ -]?q[1-4]",  # or a quarter
+    re.IGNORECASE,
+)
+#: A year of two digits is put in the hundred years that end this many years from today.
+_MOST_YEARS_AHEAD = 49
+_SECONDS_PER_HOUR = 3600
 
 
-def _in_digits(text: str) -> re.Match[str] | None:
-    match = _IN_DIGITS.fullmatch(text)
-    return match if match and len(match[3]) in ((1, 2) if len(match[1]) == 4 else (2, 4)) else None
+def _match_digits(text: str) -> re.Match[str] | None:
+    """Return the parts of a date in digits, or None. A year of four digits may lead; else the year is last."""
+    match = _DATE_IN_DIGITS.fullmatch(text)
+    if not match:
+        return None
+    allowed_lengths = (1, 2) if len(match["first"]) == 4 else (2, 4)
+    return match if len(match["third"]) in allowed_lengths else None
 
 
 def is_date(text: str) -> bool:
-    return bool(_in_digits(text) or _IN_WORDS.fullmatch(text))
+    """Return whether the text has the shape of a date. Whether that day exists is checked by `read_dates`."""
+    return bool(_match_digits(text) or _DATE_IN_WORDS.fullmatch(text))
 
 
 def is_clock(text: str) -> bool:
+    """Return whether the text is a time of day or a duration, such as "9:30 pm" or "1:02:03"."""
     return bool(_CLOCK.fullmatch(text))
 
 
 def read_dates(name: str, texts: Any, dayfirst: bool | None, notes: list[Note]) -> Any:
-    """In UTC. None if any of them is no date after all."""
-    matches = [_in_digits(text) for text in texts]
-    in_digits, dates = np.array([match is not None for match in matches]), np.empty(len(texts), "M8[us]")
+    """Return the dates of the column `name` as datetime64[us] in UTC, or None if any is no date after all.
+
+    `texts` is an array of strings that pass `is_date`. `dayfirst` is the user's option, or None to work it out.
+    """
+    matches = [_match_digits(text) for text in texts]
+    in_digits = np.array([match is not None for match in matches])
+    dates = np.empty(len(texts), "datetime64[us]")
     if in_digits.any():
-        if (own := _of_digits(name, list(filter(None, matches)), dayfirst, notes)) is None:
+        from_digits = _read_digits(name, [match for match in matches if match], dayfirst, notes)
+        if from_digits is None:
             return None
-        dates[in_digits] = own
+        dates[in_digits] = from_digits
     if not in_digits.all():
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            spelled = [re.sub(r"[ -]?[qQ](?=\d$)", "Q", text) for text in texts[~in_digits]]
-            parsed = pd.to_datetime(spelled, format="mixed", errors="coerce", utc=True)
-        if parsed.isna().any():
+        from_words = _read_words(texts[~in_digits])
+        if from_words is None:
             return None
-        dates[~in_digits] = parsed.tz_convert(None).to_numpy()
-    if short := [k for k, text in enumerate(texts) if not re.search(r"\d{4}", text)]:
-        years = dates[short].astype("M8[Y]")
-        notes.append(
-            Note(
-                NoteKind.READ_AS,
-                f"has two-digit years, read as {years.min()} to {years.max()}; write them in full if that is wrong",
-            )
-        )
+        dates[~in_digits] = from_words
+    with_short_year = [k for k, text in enumerate(texts) if not re.search(r"\d{4}", text)]
+    if with_short_year:
+        years = dates[with_short_year].astype("datetime64[Y]")
+        remark = f"has two-digit years, read as {years.min()} to {years.max()}; write them in full if that is wrong"
+        notes.append(Note(NoteKind.READ_AS, remark))
     return dates
 
 
-def _of_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None, notes: list[Note]) -> Any:
-    a, b, c = np.array([match.group(1, 2, 3) for match in matches], dtype=object).astype(np.int64).T
-    year_leads = np.array([len(match[1]) == 4 for match in matches])
-    open_cases = np.flatnonzero(~year_leads & (a != b))
-    orders = [first for first, months in ((True, b), (False, a)) if (months[open_cases] <= 12).all()]
-    if not orders:
+def _read_words(texts: Any) -> Any:
+    """Return the dates that pandas reads from these texts, in UTC, or None if it fails on any."""
+    respelled = [re.sub(r"[ -]?[qQ](?=\d$)", "Q", text) for text in texts]  # "2024 q1" as "2024Q1"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        parsed = pd.to_datetime(respelled, format="mixed", errors="coerce", utc=True)
+    return None if parsed.isna().any() else parsed.tz_convert(None).to_numpy()
+
+
+def _read_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None, notes: list[Note]) -> Any:
+    """Return the dates that `_match_digits` matched, in UTC, or None if any day or time does not exist."""
+    parts = np.array([match.group("first", "second", "third") for match in matches], dtype=object)
+    first, second, third = parts.astype(np.int64).T
+    year_leads = np.array([len(match["first"]) == 4 for match in matches])
+    telling = np.flatnonzero(~year_leads & (first != second))
+    day_leads = _choose_dayfirst(name, matches, first, second, telling, dayfirst, notes)
+    if day_leads is None:
         return None
-    if dayfirst is not None and dayfirst not in orders:
-        bad = next(matches[k][0] for k in open_cases if (b if dayfirst else a)[k] > 12)
-        raise ValueError(f"Column '{name}' holds '{bad}', which does not fit dayfirst={dayfirst}. Fix either.")
+
+    latest_year = dt.date.today().year + _MOST_YEARS_AHEAD
+    has_short_year = [len(match["third"]) == 2 for match in matches]
+    trailing_year = np.where(has_short_year, latest_year - (latest_year - third) % 100, third)
+    year = np.where(year_leads, first, trailing_year)
+    month = np.where(year_leads | day_leads, second, first)
+    day = np.where(year_leads, third, first if day_leads else second)
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    # A day that its month lacks, such as 30 February, has run over into another month.
+    if (days.astype("datetime64[M]") != months).any() or not ((month >= 1) & (month <= 12)).all():
+        return None
+
+    codes, distinct_times = pd.factorize(np.array([match["time"] or "" for match in matches], dtype=object))
+    seconds = np.array([_seconds_from_midnight(time) for time in distinct_times])[codes]
+    if np.isnan(seconds).any():
+        return None
+    return days + _as_durations(seconds)
+
+
+def _choose_dayfirst(
+    name: str,
+    matches: list[re.Match[str]],
+    first: Ints,
+    second: Ints,
+    telling: Ints,
+    dayfirst: bool | None,
+    notes: list[Note],
+) -> bool | None:
+    """Return whether the day comes before the month in this column, or None if neither order fits every date.
+
+    `first` and `second` hold the first two numbers of each date. `telling` holds the positions of the dates for which
+    the order matters: those that end in the year and whose two numbers differ. Raise ValueError if the user's
+    `dayfirst` does not fit, and `AmbiguousCells` if both orders fit and nothing settles it.
+    """
+    day_first_fits = bool((second[telling] <= 12).all())
+    month_first_fits = bool((first[telling] <= 12).all())
+    if not day_first_fits and not month_first_fits:
+        return None
+    if dayfirst is not None:
+        months = second if dayfirst else first
+        misfits = telling[months[telling] > 12]
+        if len(misfits):
+            misfit = matches[misfits[0]].group()
+            raise ValueError(f"Column '{name}' holds '{misfit}', which does not fit dayfirst={dayfirst}. Fix either.")
+        return dayfirst
+    if day_first_fits != month_first_fits:
+        return day_first_fits
     # Nobody writes the month first between full stops.
-    if dayfirst is None and len(orders) == 2 and not all(re.match(r"\d+\.", matches[k][0]) for k in open_cases):
-        cause = f"'{matches[open_cases[0]][0]}' may give the day or the month first"
-        if np.ptp(a) or np.ptp(b):
-            raise AmbiguousCells(name, cause, "mv.read_table(path, dayfirst=True) or dayfirst=False")
-        notes.append(
-            Note(
-                NoteKind.READ_AS, f"has one day, of which {cause}; it is read day first, unless you pass dayfirst=False"
-            )
-        )
-    first = orders[0] if dayfirst is None else dayfirst
-    # A year of two digits lies within fifty years of now.
-    latest = dt.date.today().year + 49
-    year = np.where(year_leads, a, np.where([len(match[3]) == 2 for match in matches], latest - (latest - c) % 100, c))
-    month, day = np.where(year_leads | first, b, a), np.where(year_leads, c, a if first else b)
-    months = (12 * (year - 1970) + month - 1).astype("M8[M]")
-    days = months.astype("M8[D]") + (day - 1).astype("m8[D]")
-    codes, times = pd.factorize(np.array([match[4] or "" for match in matches], dtype=object))
-    seconds = np.array([_time_of_day(time) for time in times])[codes]
-    if np.isnan(seconds).any() or (days.astype("M8[M]") != months).any() or not ((month >= 1) & (month <= 12)).all():
-        return None
-    return days + np.round(seconds * 1e6).astype("m8[us]")
+    if all(re.match(r"\d+\.", matches[k].group()) for k in telling):
+        return True
+    cause = f"'{matches[telling[0]].group()}' may give the day or the month first"
+    if np.ptp(first) or np.ptp(second):
+        raise AmbiguousCells(name, cause, "mv.read_table(path, dayfirst=True) or dayfirst=False")
+    remark = f"has one day, of which {cause}; it is read day first, unless you pass dayfirst=False"
+    notes.append(Note(NoteKind.READ_AS, remark))
+    return True
 
 
-def _time_of_day(text: str) -> float:
-    """Seconds from midnight in UTC, or NaN. A zone that is not known is left as it is."""
+def _seconds_from_midnight(text: str) -> float:
+    """Return a time of day as seconds from midnight in UTC: 0 for "", and NaN for text that is no time.
+
+    A zone whose abbreviation is not known counts as UTC.
+    """
     if not text:
         return 0.0
-    if not (clock := _CLOCK.match(text)) or not (zone := _ZONE.fullmatch(text, clock.end())):
+    clock = _CLOCK.match(text)
+    if not clock:
         return np.nan
-    ahead = (int(zone[3]) + int(zone[4] or 0) / 60) * (1 if zone[2] == "+" else -1) if zone[2] else 0
-    return _seconds(clock) - 3600 * (ahead + _HOURS_AHEAD.get(zone[1], 0))
+    zone = _ZONE.fullmatch(text, clock.end())
+    if not zone:
+        return np.nan
+    hours_ahead: float = _HOURS_AHEAD_OF_UTC.get(zone["name"], 0)
+    if zone["sign"]:
+        offset = int(zone["hours"]) + int(zone["minutes"] or 0) / 60
+        hours_ahead += offset if zone["sign"] == "+" else -offset
+    return _clock_seconds(clock) - _SECONDS_PER_HOUR * hours_ahead
 
 
-def _seconds(clock: re.Match[str]) -> float:
-    hours = int(clock[1]) % 12 + 12 * (clock[4] in "pP") if clock[4] else int(clock[1])
-    return 3600 * hours + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
+def _clock_seconds(clock: re.Match[str]) -> float:
+    """Return a match of `_CLOCK` in seconds, taking its first number for hours."""
+    hours = int(clock["hours"])
+    if clock["am_pm"]:
+        hours %= 12
+        if clock["am_pm"] in "pP":
+            hours += 12
+    seconds = float((clock["seconds"] or "0").replace(",", "."))
+    return _SECONDS_PER_HOUR * hours + 60 * int(clock["minutes"]) + seconds
+
+
+def _as_durations(seconds: Any) -> Any:
+    """Return an array of seconds as timedelta64[us]."""
+    return np.round(seconds * 1e6).astype("timedelta64[us]")
 
 
 def read_clocks(texts: Any, notes: list[Note]) -> Any:
-    """As durations. With two parts, they are hours and minutes, unless they are the short ones among longer times."""
-    clocks = list(filter(None, map(_CLOCK.fullmatch, texts)))
-    seconds, is_short = (
-        np.array(list(map(_seconds, clocks))),
-        np.array([not (clock[3] or clock[4]) for clock in clocks]),
-    )
-    if is_short.any() and not any(clock[4] for clock in clocks):
-        in_minutes = not is_short.all() and seconds[~is_short].max() < np.median(seconds[is_short]) < 60 * 3600
-        seconds[is_short] /= 60 if in_minutes else 1
-        read = "minutes and seconds" if in_minutes else "hours and minutes"
-        same = "; if they are minutes and seconds, the findings are the same" * bool(is_short.all())
-        notes.append(Note(NoteKind.READ_AS, f"has times such as '{texts[is_short][0]}', read as {read}{same}"))
-    return np.round(seconds * 1e6).astype("m8[us]")
+    """Return an array of strings that pass `is_clock` as durations, of type timedelta64[us].
+
+    A time of two parts is hours and minutes. The exception is a column such as "58:10", "59:30", "1:02:03", where that
+    would make the typical two-part time longer than every three-part one: those are minutes and seconds.
+    """
+    clocks = [clock for clock in map(_CLOCK.fullmatch, texts) if clock]
+    seconds = np.array([_clock_seconds(clock) for clock in clocks])
+    has_two_parts = np.array([not clock["seconds"] for clock in clocks])
+    if not has_two_parts.any() or any(clock["am_pm"] for clock in clocks):
+        return _as_durations(seconds)
+
+    remark = f"has times such as '{texts[has_two_parts][0]}', read as "
+    if has_two_parts.all():
+        remark += "hours and minutes; if they are minutes and seconds, the findings are the same"
+    # The upper bound asks that the typical first number could be minutes, being under 60.
+    elif seconds[~has_two_parts].max() < np.median(seconds[has_two_parts]) < 60 * _SECONDS_PER_HOUR:
+        seconds[has_two_parts] /= 60
+        remark += "minutes and seconds"
+    else:
+        remark += "hours and minutes"
+    notes.append(Note(NoteKind.READ_AS, remark))
+    return _as_durations(seconds)
