@@ -1,4 +1,7 @@
-"""Files as data frames: the way in."""
+"""The two ways into the reader: `read_table` for a path, and `read_bytes` for a file that was dropped on a widget.
+
+Both return a pandas data frame. Its `attrs[NOTES]` is a list of plain sentences on what was guessed or skipped.
+"""
 
 import io
 import os
@@ -39,9 +42,9 @@ def read_table(
     sheet
         A workbook's sheet, by name or position, or a file in a zip archive. By default the first that holds a table.
     encoding, delimiter
-        Of a text file. A space stands for any run of spaces and tabs.
+        The encoding and the delimiter of a text file. A space stands for any run of spaces and tabs.
     decimal
-        "." or ",".
+        The decimal mark, "." or ",".
     dayfirst
         Whether 01/02/2024 is in February.
     header
@@ -60,13 +63,17 @@ def read_table(
         check_choice("decimal", decimal, (".", ","))
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1):
         raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
-    if header is not None:
-        header = int(header) if isinstance(header, bool | np.bool_) else check_count("header", header, 0)
+    if isinstance(header, bool | np.bool_):
+        header = int(header)
+    elif header is not None:
+        header = check_count("header", header, 0)
     for name, flag in (("dayfirst", dayfirst), ("row_names", row_names)):
         if flag is not None:
             check_flag(name, flag)
-    spellings = [missing_values] if isinstance(missing_values, str | int | float) else missing_values
-    spelling = Spelling(decimal, dayfirst, None if spellings is None else frozenset(map(str, spellings)), of_file=True)
+    if isinstance(missing_values, str | int | float):
+        missing_values = [missing_values]
+    missing = None if missing_values is None else frozenset(map(str, missing_values))
+    spelling = Spelling(decimal=decimal, dayfirst=dayfirst, missing=missing, of_file=True)
     with file.open("rb") as opened:
         return _read(
             file.name,
@@ -81,10 +88,12 @@ def read_table(
 
 
 def read_bytes(name: str, raw: bytes) -> pd.DataFrame:
+    """Return the table in a file of this name and content, as `read_table` would with no options."""
     return _read(name, io.BytesIO(raw), Spelling(of_file=True))
 
 
 def _read(name: str, file: IO[bytes], spelling: Spelling, **options: Any) -> pd.DataFrame:
+    """Return the table in an open file, with its notes, and show progress. `options` are fields of `Reading`."""
     with meter() as report:
         reading = Reading(name, report, spelling, **options)
         try:

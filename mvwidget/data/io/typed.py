@@ -1,4 +1,8 @@
-"""Formats whose columns have types of their own: Parquet, Feather, JSON, Stata and SPSS."""
+"""Read the formats whose columns have types of their own: Parquet, Feather, JSON, Stata and SPSS.
+
+These need no search for a header. Stata and SPSS store a categorical column as numbers, its "codes", together with a
+label for each code, such as 1 for "agree". Such a column is returned as its labels where that loses nothing.
+"""
 
 import io
 import json
@@ -18,87 +22,123 @@ from .cells import interpret
 from .encodings import as_utf8
 from .reading import MOST_BYTES, MOST_CELLS, Reading, check_size
 
-#: As Python's objects, JSON takes ten times its size.
-_MOST_JSON = 200_000_000
+#: The most bytes in a JSON file. As Python's objects, JSON takes ten times its size.
+_MOST_JSON_BYTES = 200_000_000
+#: Stata and SPSS files are held to a quarter of the usual limits.
+_MOST_STATA_BYTES = MOST_BYTES // 4
+_MOST_SPSS_CELLS = MOST_CELLS // 4
+#: This many rows of a Parquet file are read between two checks of the size and reports of progress.
+_BATCH_ROWS = 2**15
 
 
 def read_parquet(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+    """Return the table in a Parquet file. Raise ValueError if it is damaged or too large."""
     reading.require("pyarrow", "parquet")
     import pyarrow
     from pyarrow import parquet
 
     try:
         source = parquet.ParquetFile(file)
-        check_size(reading.name, source.metadata.num_rows * source.metadata.num_columns, MOST_CELLS, "cells")
-        return _from_batches(source.iter_batches(2**15), source.schema_arrow, source.metadata.num_rows, reading)
+        n_rows = source.metadata.num_rows
+        check_size(reading.name, n_rows * source.metadata.num_columns, MOST_CELLS, "cells")
+        return _from_batches(source.iter_batches(_BATCH_ROWS), source.schema_arrow, n_rows, reading)
     except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError, OSError) as error:
         raise reading.unreadable("Parquet", error) from error
 
 
 def read_feather(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+    """Return the table in a Feather (Arrow) file. Raise ValueError if it is damaged or too large."""
     reading.require("pyarrow", "parquet")
     import pyarrow
 
     try:
         source = pyarrow.ipc.open_file(file)
-        return _from_batches(map(source.get_batch, range(source.num_record_batches)), source.schema, 0, reading)
+        batches = map(source.get_batch, range(source.num_record_batches))
+        return _from_batches(batches, source.schema, n_rows=0, reading=reading)
     except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError, OSError) as error:
         raise reading.unreadable("Feather", error) from error
 
 
 def _from_batches(batches: Any, schema: Any, n_rows: int, reading: Reading) -> pd.DataFrame:
+    """Return Arrow's batches of rows as one data frame. Raise ValueError as soon as they pass `MOST_BYTES`.
+
+    `n_rows` is the number of rows in all, or 0 if that is not known. It serves only to report progress.
+    """
     import pyarrow
 
-    kept, size, done = [], 0, 0
+    kept = []
+    n_bytes = n_rows_read = 0
     for batch in batches:
-        check_size(reading.name, size := size + batch.nbytes, MOST_BYTES, "bytes or more once unpacked")
-        reading.advance((done := done + batch.num_rows) / max(n_rows, done, 1))
+        n_bytes += batch.nbytes
+        check_size(reading.name, n_bytes, MOST_BYTES, "bytes or more once unpacked")
+        n_rows_read += batch.num_rows
+        reading.advance(n_rows_read / max(n_rows, n_rows_read, 1))
         kept.append(batch)
     frame: pd.DataFrame = pyarrow.Table.from_batches(kept, schema).to_pandas(integer_object_nulls=True)
-    # An index with a name was a column, and one with none numbers or names the rows.
-    named = [k for k, name in enumerate(frame.index.names) if name is not None and name not in frame.columns]
-    return (frame.reset_index(named) if named else frame).reset_index(drop=True)
+    # A stored index with a name was once a column, and becomes one again. One with none only labels the rows.
+    named_levels = [k for k, name in enumerate(frame.index.names) if name is not None and name not in frame.columns]
+    if named_levels:
+        frame = frame.reset_index(named_levels)
+    return frame.reset_index(drop=True)
 
 
 def read_json(file: IO[bytes], reading: Reading) -> pd.DataFrame:
-    """Records, as an array or one to a line; or an object of columns, or with one array of records in it."""
-    check_size(reading.name, file.seek(0, 2), _MOST_JSON, "bytes of JSON")
-    (file := as_utf8(file, reading)).seek(0)
+    """Return the table in a JSON file. Numbers and dates that are written as strings are read as in a text file.
+
+    The file may hold records (an object for each row), in an array or one to a line. It may also hold an object of
+    columns, or an object with one array of records in it.
+    """
+    check_size(reading.name, file.seek(0, io.SEEK_END), _MOST_JSON_BYTES, "bytes of JSON")
+    file = as_utf8(file, reading)
+    file.seek(0)
     text = file.read().decode("utf-8-sig")
     try:
-        try:
-            content = json.loads(text)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-            content = [json.loads(line) for line in text.split("\n") if line.strip()]
+        content = _parse_json(text)
     except (json.JSONDecodeError, RecursionError) as error:
         raise reading.unreadable("JSON", error) from error
     frame = _json_frame(content, reading)
+    spelling = reading.spelling._replace(likely_decimal=".")
     for name, column in frame.items():
-        if all(isinstance(cell, str | int | float) for cell in column.dropna()) and any(
-            isinstance(cell, str) for cell in column
-        ):
+        is_flat = all(isinstance(cell, str | int | float) for cell in column.dropna())  # no arrays or objects
+        if is_flat and any(isinstance(cell, str) for cell in column):
             remarks: list[Note] = []
-            frame[name] = interpret(
-                str(name), column.map(str, "ignore"), remarks, reading.spelling._replace(likely_decimal=".")
-            )
+            frame[name] = interpret(str(name), column.map(str, na_action="ignore"), remarks, spelling)
             reading.note_column(name, remarks)
     return frame.infer_objects()
 
 
-def _json_frame(content: Any, reading: Reading) -> pd.DataFrame:
-    def are_records(rows: Any) -> bool:
-        return isinstance(rows, list) and len(rows) > 0 and all(isinstance(row, dict) for row in rows)
+def _parse_json(text: str) -> Any:
+    """Return the one JSON value in the text, or a list of values if it has one on each line."""
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":  # this is what `json` says when more follows a complete value
+            raise
+        return [json.loads(line) for line in text.split("\n") if line.strip()]
 
-    if isinstance(content, dict) and len(inner := [key for key, rows in content.items() if are_records(rows)]) == 1:
-        reading.note(NoteKind.READ_AS, f"Read the records under '{inner[0]}'.")
-        content = content[inner[0]]
-    if are_records(content):
+
+def _are_records(content: Any) -> bool:
+    """Return whether parsed JSON is an array of one or more objects."""
+    return isinstance(content, list) and len(content) > 0 and all(isinstance(row, dict) for row in content)
+
+
+def _json_frame(content: Any, reading: Reading) -> pd.DataFrame:
+    """Return parsed JSON as a data frame, or raise ValueError if it has none of the shapes that `read_json` allows."""
+    if _are_records(content):
         return pd.json_normalize(content)
-    columns = list(content.values()) if isinstance(content, dict) else []
-    if len(columns) >= 2 and {type(own) for own in columns} in ({list}, {dict}) and len(set(map(len, columns))) == 1:
-        return pd.DataFrame(content).reset_index(drop=True)
+    if isinstance(content, dict):
+        keys_of_records = [key for key, value in content.items() if _are_records(value)]
+        if len(keys_of_records) == 1:
+            key = keys_of_records[0]
+            reading.note(NoteKind.READ_AS, f"Read the records under '{key}'.")
+            return pd.json_normalize(content[key])
+        # Columns are all arrays, or all objects from a row's label to its cell, as pandas writes them.
+        columns = list(content.values())
+        types = {type(column) for column in columns}
+        if len(columns) >= 2 and types in ({list}, {dict}):
+            lengths = {len(column) for column in columns}
+            if len(lengths) == 1:
+                return pd.DataFrame(content).reset_index(drop=True)
     raise ValueError(
         f"'{reading.name}' is JSON, but not a table. Give an array of records, a record on each line, or an object "
         "of two or more columns; or load it with pandas.json_normalize, and pass the data frame."
@@ -106,9 +146,11 @@ def _json_frame(content: Any, reading: Reading) -> pd.DataFrame:
 
 
 def read_stata(file: IO[bytes], reading: Reading) -> pd.DataFrame:
-    check_size(reading.name, file.seek(0, 2), MOST_BYTES // 4)
+    """Return the table in a Stata file, with labels in place of codes where each code has its own."""
+    check_size(reading.name, file.seek(0, io.SEEK_END), _MOST_STATA_BYTES)
 
     def read(*, labelled: bool) -> pd.DataFrame:
+        """Return the table as pandas reads it: with the labels that there are, or with codes throughout."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             file.seek(0)
@@ -125,6 +167,7 @@ def read_stata(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         return _blanks_as_missing(frame)
     for name, column in labelled.items():
         if isinstance(column.dtype, pd.CategoricalDtype):
+            # The two reads side by side give each code's label. A code that has none is still a number.
             pairs = zip(frame[name].dropna(), column.dropna(), strict=True)
             labels = {code: label for code, label in set(pairs) if isinstance(label, str)}
             frame[name] = _with_labels(str(name), frame[name], labels, ordered=True, notes=reading.notes)
@@ -132,25 +175,28 @@ def read_stata(file: IO[bytes], reading: Reading) -> pd.DataFrame:
 
 
 def read_spss(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+    """Return the table in an SPSS file, with labels in place of codes where each code has its own."""
     reading.require("pyreadstat", "spss")
     import pyreadstat
 
     with tempfile.TemporaryDirectory() as folder:
-        with (path := Path(folder) / "table.sav").open("wb") as copy:
+        path = Path(folder) / "table.sav"
+        with path.open("wb") as copy:
             shutil.copyfileobj(file, copy)
         try:
-            about = pyreadstat.read_sav(str(path), metadataonly=True, user_missing=True)[1]
-            check_size(reading.name, (about.number_rows or 0) * (about.number_columns or 0), MOST_CELLS // 4, "cells")
-            frame: pd.DataFrame = pyreadstat.read_sav(str(path), encoding=reading.encoding)[0]
+            _, metadata = pyreadstat.read_sav(str(path), metadataonly=True, user_missing=True)
+            n_cells = (metadata.number_rows or 0) * (metadata.number_columns or 0)
+            check_size(reading.name, n_cells, _MOST_SPSS_CELLS, "cells")
+            frame, _ = pyreadstat.read_sav(str(path), encoding=reading.encoding)
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
             raise reading.unreadable("SPSS", error) from error
-    if about.missing_ranges:
+    if metadata.missing_ranges:
         reading.note(
             NoteKind.MISSING,
-            f"The codes that the file declares missing in {listing(about.missing_ranges)} are treated so.",
+            f"The codes that the file declares missing in {listing(metadata.missing_ranges)} are treated so.",
         )
-    for name, labels in about.variable_value_labels.items():
-        ordered = about.variable_measure.get(name) != "nominal"
+    for name, labels in metadata.variable_value_labels.items():
+        ordered = metadata.variable_measure.get(name) != "nominal"
         frame[name] = _with_labels(name, frame[name], labels, ordered=ordered, notes=reading.notes)
     return _blanks_as_missing(frame)
 
@@ -158,16 +204,24 @@ def read_spss(file: IO[bytes], reading: Reading) -> pd.DataFrame:
 def _with_labels(
     name: str, codes: "pd.Series[Any]", labels: Mapping[Any, str], *, ordered: bool, notes: list[Note]
 ) -> Any:
-    """The labels in the order of their codes, if every value has one of its own."""
+    """Return the column `name` as a categorical of its labels, in the order of their codes.
+
+    If a code that occurs has no label, or shares one with another, return the codes instead. That adds a note, unless
+    none of them has a label.
+    """
     used = sorted(codes.dropna().unique())
-    if len({labels[code] for code in used if code in labels}) == len(used):
+    distinct_labels = {labels[code] for code in used if code in labels}
+    if len(distinct_labels) == len(used):
         return pd.Categorical(codes.map(labels), [labels[code] for code in used], ordered=ordered)
-    if labels.keys() & set(used):
+    if distinct_labels:
         notes.append(Note(NoteKind.READ_AS, f"'{name}' keeps its numbers, since not each has a label of its own."))
     return codes
 
 
 def _blanks_as_missing(frame: pd.DataFrame) -> pd.DataFrame:
-    """These formats have no other way to say that text is missing."""
-    texts = [name for name, column in frame.items() if pd.api.types.is_string_dtype(column.dtype)]
-    return frame.assign(**{str(name): frame[name].mask(frame[name] == "") for name in texts})
+    """Return the frame with empty text as NA. Stata and SPSS have no other way to say that text is missing."""
+    masked = {}
+    for name, column in frame.items():
+        if pd.api.types.is_string_dtype(column.dtype):
+            masked[str(name)] = column.mask(column == "")
+    return frame.assign(**masked)
