@@ -215,7 +215,7 @@ def test_a_random_table_in_a_random_dialect_comes_back_or_is_refused_with_its_ca
     raw = text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
     with pytest.MonkeyPatch.context() as patch:
         # With a short head, pandas reads the numbers itself.
-        patch.setattr(delimited, "HEAD", int(rng.choice([200, 10**6])))
+        patch.setattr(delimited, "_HEAD_BYTES", int(rng.choice([200, 10**6])))
         patch.setattr(parser, "PIECE", int(rng.choice([700, 10**6])))
         try:
             frame = read_bytes("t.csv", gzip.compress(raw) if rng.random() < 0.2 else raw)

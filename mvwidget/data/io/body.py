@@ -1,7 +1,14 @@
-"""The rows of a text file as columns. pandas reads the plain numbers, and hands back the rest as text."""
+"""Read the body of a text file, that is, its rows of values, into a data frame.
+
+pandas reads plain numbers far quicker than `cells.interpret` can, but it knows nothing of units, thousands or codes.
+So a sample, the first rows of the body, decides which columns are "plain": nothing but simple numbers and missing
+values. pandas reads those as numbers and hands back the rest as text. A plain column that turns out otherwise further
+down is read again as text.
+"""
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from itertools import zip_longest
 from typing import Any
 
@@ -10,125 +17,178 @@ import pandas as pd
 
 from ..._notes import NoteKind
 from ..._text import counted, listing
-from .assembly import assembled
+from .assembly import assemble
 from .cells import MISSING, Spelling, are_codes, is_placeholder
-from .dialects import SPACES
-from .parser import IS_RECENT, Body, n_delimiters, parsed
+from .dialects import SPACES, commonest_width
+from .parser import IS_RECENT_PANDAS, Body, n_delimiters, parse_columns
 from .reading import MOST_MEMORY, Reading, check_size
 
-_PLAIN = {
+#: A plain number, under each decimal mark. It has at most 15 digits before the mark, which a float holds exactly.
+_PLAIN_NUMBER = {
     mark: re.compile(rf"[+-]?(?:\d{{1,15}}(?:\{mark}\d*)?|\{mark}\d+)(?:[eE][+-]?\d+)?", re.ASCII) for mark in ".,"
 }
+#: A cell that pandas might take for a number or a truth value.
+_NOT_A_WORD = re.compile(r"(?i)[-+\d.,e\s]*|true|false|[-+]?inf")
+#: If more than this share of a sample is words, a long stretch of the column with none is not expected.
+_WORD_SHARE = 0.25
+#: From here on, a float cannot hold every whole number.
+_INEXACT_INTEGERS = 2**53
+
+# These are rough estimates of the bytes of memory that one cell takes while a file is read.
+_BYTES_PER_NUMBER = 17
+_BYTES_PER_TEXT = 30
+_BYTES_PER_CHARACTER = 2
+#: A cell that is unlike the others takes this much more, and a second copy of its characters.
+_BYTES_PER_DISTINCT_TEXT = 200
+#: If this share of a sample's cells are distinct, the whole column is expected to have a new text in each row.
+_NEARLY_ALL_DISTINCT = 0.98
 
 
 def read_body(body: Body, names: list[str] | None, spelling: Spelling, reading: Reading) -> pd.DataFrame:
-    rows = [row for row in body.rows if any(row)]
+    """Return the body's rows as a data frame under these names, or under X1, X2, … if there are none."""
+    rows = [row for row in body.first_rows if any(row)]
     if not rows:
         raise ValueError(f"'{reading.name}' has names but no rows. Give a file with a row for each observation.")
     samples = [Counter(column) for column in zip_longest(*rows, fillvalue="")]
-    mark = spelling.decimal or spelling.likely_decimal or "."
-    # A short file is all text, since its first rows are all of them.
-    plain = {
-        k: gaps
-        for k, cells in enumerate(samples)
-        if body.share < 1 and (gaps := _gaps_if_plain(cells, mark, spelling)) is not None
-    }
+    columns = _read_columns(body, samples, names or [], spelling, reading)
+    _check_for_short_rows(body, columns, len(names) if names else commonest_width(rows), reading)
+    return assemble(columns, names, spelling, reading, lambda position: _refuse_overflow(body, position, reading))
+
+
+def _read_columns(
+    body: Body, samples: list[Counter[str]], names: list[str], spelling: Spelling, reading: Reading
+) -> list["pd.Series[Any]"]:
+    """Return each column as numbers or as raw text. `samples` counts the cells of each column in the first rows."""
+    known_mark = spelling.decimal or spelling.likely_decimal
+    mark = known_mark or "."
+    plain: dict[int, set[str]] = {}  # the position of each plain column, and its spellings of missing values
+    wordy: set[int] = set()  # text columns whose type is left to pandas, which is quickest when it finds text itself
+    if body.sampled_share < 1:  # a file that is no longer than the sample is read as text throughout
+        for k, sample in enumerate(samples):
+            if (missing := _missing_spellings_if_plain(sample, mark, spelling)) is not None:
+                plain[k] = missing
+            elif IS_RECENT_PANDAS and _is_wordy(sample):
+                wordy.add(k)
     _check_memory(body, samples, plain, reading)
-    width = max(len(samples), len(names or ()))
-    # pandas is quickest with text when it finds that out itself.
-    worded = {
-        k for k, cells in enumerate(samples) if IS_RECENT and body.share < 1 and k not in plain and _is_worded(cells)
-    }
-    decimal = {"decimal": mark} if mark != body.delimiter else {}
-    frame = parsed(body, reading, width, {*plain, *worded}, na_values=plain | {k: {""} for k in worded}, **decimal)
+
+    options: dict[str, Any] = {"na_values": plain | {k: {""} for k in wordy}}
+    if mark != body.delimiter:
+        options["decimal"] = mark
+    frame = parse_columns(body, reading, max(len(samples), len(names)), {*plain, *wordy}, **options)
     columns = [column for _, column in frame.items()]
     del frame  # so that a column's memory is free once it is replaced
-    is_settled = bool(spelling.decimal or spelling.likely_decimal)
-    again = [k for k in worded if not isinstance(columns[k].dtype, pd.StringDtype)]
+
+    misread = [k for k in wordy if not isinstance(columns[k].dtype, pd.StringDtype)]
     for k in plain:
-        columns[k] = _as_numbers(columns[k], samples[k], is_settled)
+        columns[k] = _as_numbers(columns[k], samples[k], is_mark_known=bool(known_mark))
         if columns[k] is None:
-            again.append(k)
-        elif words := [cell for cell in samples[k] if is_placeholder(cell) and not spelling.is_missing(cell)]:
-            name = names[k] if names and k < len(names) else f"X{k + 1}"
-            reading.note(NoteKind.MISSING, f"'{name}' has cells with {listing(words)}, treated as missing.")
-    if again:
-        texts = parsed(body, reading, len(columns), set(), usecols=again)
-        for k in again:
+            misread.append(k)
+            continue
+        placeholders = [cell for cell in samples[k] if is_placeholder(cell) and not spelling.is_missing(cell)]
+        if placeholders:
+            name = names[k] if k < len(names) else f"X{k + 1}"
+            reading.note(NoteKind.MISSING, f"'{name}' has cells with {listing(placeholders)}, treated as missing.")
+    if misread:
+        texts = parse_columns(body, reading, len(columns), set(), usecols=misread)
+        for k in misread:
             columns[k] = texts[k]
-    _check_even(body, columns, len(names) if names else Counter(map(len, rows)).most_common(1)[0][0], reading)
-    return assembled(columns, names, spelling, reading, lambda k: _refuse_overflow(body, k, reading))
+    return columns
 
 
-def _repeats(cells: Counter[str]) -> bool:
-    """Whether a long column is likely to have far fewer values than rows."""
-    return len(cells) < 0.98 * cells.total()
+def _is_wordy(sample: Counter[str]) -> bool:
+    """Return whether words are so common that pandas will take no stretch of the column for numbers or truth values."""
+    n_words = sum(count for cell, count in sample.items() if not _NOT_A_WORD.fullmatch(cell))
+    return n_words > _WORD_SHARE * sample.total()
 
 
-def _is_worded(cells: Counter[str]) -> bool:
-    """Whether words are so common that pandas will take no stretch of the column for numbers or truth values."""
-    n_words = sum(n for cell, n in cells.items() if not re.fullmatch(r"(?i)[-+\d.,e\s]*|true|false|[-+]?inf", cell))
-    return n_words > cells.total() / 4
-
-
-def _gaps_if_plain(cells: Counter[str], mark: str, spelling: Spelling) -> set[str] | None:
-    """If these are plain numbers, the spellings of missing values to expect among them."""
-    gaps = {cell for cell in cells if spelling.is_missing(cell) or is_placeholder(cell)}
-    numbers = [cell for cell in cells if cell not in gaps]
-    if not numbers or not all(map(_PLAIN[mark].fullmatch, numbers)) or are_codes(numbers):
+def _missing_spellings_if_plain(sample: Counter[str], mark: str, spelling: Spelling) -> set[str] | None:
+    """Return the spellings of missing values that pandas is to expect in a plain column, or None if it is not plain."""
+    seen = {cell for cell in sample if spelling.is_missing(cell) or is_placeholder(cell)}
+    numbers = [cell for cell in sample if cell not in seen]
+    if not numbers or not all(map(_PLAIN_NUMBER[mark].fullmatch, numbers)) or are_codes(numbers):
         return None
-    usual = {form for word in MISSING for form in (word, word.upper())} | {"NaN"}
-    return gaps | (usual if spelling.missing is None else {"", *spelling.missing})
+    if spelling.missing is not None:
+        return {*seen, "", *spelling.missing}
+    return {*seen, *MISSING, *(word.upper() for word in MISSING), "NaN"}
 
 
-def _as_numbers(column: "pd.Series[Any]", sample: Counter[str], is_settled: bool) -> Any:
-    """None if later rows held something that the first did not: text, or a decimal mark that nothing has settled."""
+def _as_numbers(column: "pd.Series[Any]", sample: Counter[str], *, is_mark_known: bool) -> Any:
+    """Return a plain column that pandas has read as floats or nullable integers, or None if it must be read as text.
+
+    It must if later rows held text, or whole numbers too large for a float, or if it may hold a decimal mark while
+    nothing has settled which mark the file uses: "1.234" could then be over a thousand.
+    """
     if column.dtype.kind not in "iuf":
         return None
     values = column.to_numpy()
     if values.dtype.kind != "f":
         return pd.Series(pd.arrays.IntegerArray(values, np.zeros(len(values), bool)), copy=False)
-    if any(re.search("[.,eE]", cell) for cell in sample if not is_placeholder(cell)):
-        return column if is_settled else None
-    gaps = np.isnan(values)
-    if not ((values == np.round(values)) | gaps).all():
-        return column if is_settled else None
-    if np.fmax.reduce(np.abs(values)) >= 2**53 or not (is_settled or gaps.any()):
+    is_written_as_floats = any(re.search("[.,eE]", cell) for cell in sample if not is_placeholder(cell))
+    if is_written_as_floats:
+        return column if is_mark_known else None
+    missing = np.isnan(values)
+    if not ((values == np.round(values)) | missing).all():
+        return column if is_mark_known else None
+    # All are whole. pandas made them floats because some are missing, or because a later one has a mark, as in "1.000".
+    if np.fmax.reduce(np.abs(values)) >= _INEXACT_INTEGERS:
         return None
-    return pd.Series(pd.arrays.IntegerArray(np.where(gaps, 0, values).astype(np.int64), gaps), copy=False)
+    if not is_mark_known and not missing.any():
+        return None
+    integers = np.where(missing, 0, values).astype(np.int64)
+    return pd.Series(pd.arrays.IntegerArray(integers, missing), copy=False)
 
 
-def _check_memory(body: Body, samples: list[Counter[str]], plain: dict[int, set[str]], reading: Reading) -> None:
-    def size(k: int, cells: Counter[str]) -> float:
-        length = sum(len(cell) * count for cell, count in cells.items()) / cells.total()
-        return 17 if k in plain else 30 + 2 * length + (200 + 2 * length) * (not _repeats(cells))
+def _check_memory(body: Body, samples: list[Counter[str]], plain: Collection[int], reading: Reading) -> None:
+    """Raise ValueError if the samples suggest that the whole table would take more than `MOST_MEMORY`."""
+    row_bytes = sum(_BYTES_PER_NUMBER if k in plain else _text_cell_bytes(sample) for k, sample in enumerate(samples))
+    n_bytes = row_bytes * len(body.first_rows) / min(body.sampled_share, 1)
+    rounded = int(round(n_bytes, -7))  # to 10 MB, since the message shows it
+    check_size(reading.name, rounded, MOST_MEMORY, "bytes once it is read, by an estimate")
 
-    n_bytes = sum(size(k, cells) for k, cells in enumerate(samples)) * len(body.rows) / min(body.share, 1)
-    check_size(reading.name, int(round(n_bytes, -7)), MOST_MEMORY, "bytes once it is read, by an estimate")
+
+def _text_cell_bytes(sample: Counter[str]) -> float:
+    """Return the estimated bytes of memory for the average cell of a text column."""
+    mean_length = sum(len(cell) * count for cell, count in sample.items()) / sample.total()
+    n_bytes = _BYTES_PER_TEXT + _BYTES_PER_CHARACTER * mean_length
+    if len(sample) >= _NEARLY_ALL_DISTINCT * sample.total():
+        n_bytes += _BYTES_PER_DISTINCT_TEXT + _BYTES_PER_CHARACTER * mean_length
+    return n_bytes
 
 
-def _refuse_overflow(body: Body, column: int, reading: Reading) -> None:
-    line, row = body.find(lambda row: any(row[column : column + 1])) or (0, [""])
-    cell = next(filter(None, row[::-1]), "")
+def _refuse_overflow(body: Body, position: int, reading: Reading) -> None:
+    """Raise a ValueError that names the first line with a cell at this position, which is past the table's columns."""
+    line = body.find(lambda row: position < len(row) and bool(row[position]))
+    number, last_cell = 0, ""
+    if line is not None:
+        number = line.number
+        last_cell = next(cell for cell in reversed(line.cells) if cell)
     raise ValueError(
-        f"Line {line} of '{reading.name}' has more cells than the others, ending in '{cell}'. "
+        f"Line {number} of '{reading.name}' has more cells than the others, ending in '{last_cell}'. "
         "Name that column, or put quotes around cells that hold the delimiter."
     )
 
 
-def _check_even(body: Body, columns: list["pd.Series[Any]"], width: int, reading: Reading) -> None:
-    """pandas fills a short row from the left. One is sought only if the last column has a gap."""
+def _check_for_short_rows(body: Body, columns: list["pd.Series[Any]"], width: int, reading: Reading) -> None:
+    """Note the first row with fewer than `width` cells, or raise ValueError for it if spaces part the cells.
+
+    pandas silently fills a short row from the left, so there can be one only if the last column has an empty cell.
+    """
     last = columns[width - 1]
-    if not (last.isna().any() or (last.dtype.kind == "O" and (last == "").any())):
+    has_empty_cell = last.isna().any() or (last.dtype.kind == "O" and (last == "").any())
+    if not has_empty_cell:
         return
-    # Counting delimiters is far quicker than splitting.
-    if body.delimiter != SPACES and body.delimiter.isascii() and n_delimiters(body) == len(last) * (width - 1):
+    # Counting delimiters is far quicker than splitting the rows.
+    can_count = body.delimiter != SPACES and body.delimiter.isascii()
+    if can_count and n_delimiters(body) == len(last) * (width - 1):
         return
-    if (short := body.find(lambda row: len(row) < width)) is None:
+    short = body.find(lambda row: len(row) < width)
+    if short is None:
         return
-    said = f"Line {short[0]} of '{reading.name}' has {counted(len(short[1]), 'cell')}, where others have {width}"
+    n_cells = counted(len(short.cells), "cell")
+    fault = f"Line {short.number} of '{reading.name}' has {n_cells}, where others have {width}"
     if body.delimiter == SPACES:
-        raise ValueError(f"{said}, and spaces do not show which is missing. Write NA in its place, or save it as CSV.")
+        raise ValueError(f"{fault}, and spaces do not show which is missing. Write NA in its place, or save it as CSV.")
     reading.note(
-        NoteKind.READ_AS, f"{said}. Short lines are read from the left; if a cell inside is missing, add its delimiter."
+        NoteKind.READ_AS,
+        f"{fault}. Short lines are read from the left; if a cell inside is missing, add its delimiter.",
     )

@@ -1,9 +1,12 @@
-"""A text file as a data frame. Its layout comes from its first and last lines, and `body` reads the rest."""
+"""Read a text file, such as a CSV, into a data frame.
+
+Only the file's head and tail, its first and last few kilobytes, are split in Python. They give the delimiter, the
+header, and the bytes between which the body (the rows of values) lies. `body.read_body` then reads those bytes.
+"""
 
 import codecs
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import IO
@@ -15,112 +18,194 @@ from . import dialects, layout
 from .assembly import spelling_for
 from .body import read_body
 from .dialects import SPACES, Records
-from .encodings import as_utf8, written
+from .encodings import as_utf8, temporary_file
 from .parser import Body, lines_between
 from .reading import Reading
 
-#: The bytes that are looked at, at the start and at the end.
-HEAD, _TAIL = 2**17, 2**15
+#: The bytes of the head and of the tail. More would show more of a file's oddities, and would slow every read.
+_HEAD_BYTES = 2**17
+_TAIL_BYTES = 2**15
+#: The head of a very wide table is extended to this many lines, while it is under `_MOST_HEAD_BYTES`.
+_FEWEST_HEAD_LINES = 20
+_MOST_HEAD_BYTES = 2**24
+#: No line is read past this length, so that a file with no line ends is not loaded whole.
+_MOST_LINE_BYTES = 2**26
+#: Some programs end or pad a file with Ctrl-Z or with zero bytes.
+_END_PADDING = b"\x1a\0"
+#: Excel's way to name the delimiter is a first line such as "sep=;".
+_DECLARED_DELIMITER = re.compile(rb'"?sep=(?P<delimiter>.)"?[ \t,;]*\r?\n')
+_BYTE_ORDER_MARKS = re.compile(b"^(" + codecs.BOM_UTF8 + b")+")
+_XML_OR_HTML = re.compile(rb"\s*(<[?!]|<html|<table)")
+#: Fewer lines than this may line up by chance.
+_FEWEST_ALIGNED_LINES = 3
 
 
 def read_text(file: IO[bytes], reading: Reading) -> pd.DataFrame:
-    file = as_utf8(file, reading)
-    begin, sample = _head(file, reading.name)
+    """Return the table in a text file of any encoding and delimiter."""
+    file, delimiter, head = _split_head(as_utf8(file, reading), reading)
+    likely_decimal = "." if delimiter == "," else None
+    first_line = layout.first_line(head.rows, reading, by_spaces=delimiter == SPACES)
+    stop = _end_of_body(file, head, delimiter, reading)
+    header = layout.find_header(head.rows, first_line, reading)
+
+    as_csv = _aligned_as_csv(file, head, header, stop, reading) if delimiter == SPACES else None
+    if as_csv is not None:  # go on with the CSV copy, which holds just the names, if any, and the body
+        file, delimiter = as_csv, ","
+        stop = file.seek(0, io.SEEK_END)
+        _, sample = _read_head(file, reading.name)
+        head = dialects.records(sample, delimiter)
+        if header.names is None:
+            header = layout.Header(start=0, body_start=0, names=None)
+        else:
+            header = layout.Header(start=0, body_start=1, names=head.rows[0])
+
+    start = head.offsets[header.body_start]
+    first_rows = [row for row, offset in zip(head.rows, head.offsets, strict=False) if start <= offset < stop]
+    sampled_share = (head.offsets[-1] - start) / max(stop - start, 1)
+    body = Body(file, delimiter, start, stop, first_rows, sampled_share)
+    names = layout.with_row_names(header.names, first_rows, reading) if header.names else None
+    return read_body(body, names, spelling_for(reading, first_rows, likely_decimal), reading)
+
+
+def _split_head(file: IO[bytes], reading: Reading) -> tuple[IO[bytes], str, Records]:
+    """Return the file to go on with, its delimiter, and the rows of its head.
+
+    The file is a copy if its quotes were escaped by backslashes; the copy doubles them, as CSV does.
+    """
+    start, sample = _read_head(file, reading.name)
     delimiter = reading.delimiter
-    if declared := re.match(rb'"?sep=(.)"?[ \t,;]*\r?\n', sample):
-        delimiter, begin, sample = delimiter or declared[1].decode(), begin + declared.end(), sample[declared.end() :]
+    if declared := _DECLARED_DELIMITER.match(sample):
+        delimiter = delimiter or declared["delimiter"].decode()
+        start += declared.end()
+        sample = sample[declared.end() :]
     if dialects.escapes_quotes(sample):
-        file.seek(begin)
-        file = written(line.replace(b'\\"', b'""') for line in file)
-        begin, sample = _head(file, reading.name)
+        file.seek(start)
+        file = temporary_file(line.replace(b'\\"', b'""') for line in file)
+        start, sample = _read_head(file, reading.name)
     delimiter = delimiter or dialects.delimiter_of(sample, reading)
-    head, likely_decimal = dialects.records(sample, delimiter, begin), "." if delimiter == "," else None
-    start = layout.first_line(head.rows, reading, by_spaces=delimiter == SPACES)
-    stop = _end(file, head, delimiter, reading)
-    top = layout.top(head.rows, start, reading)
-    if delimiter == SPACES and (cut := _cut_by_position(file, head, top, stop, reading)) is not None:
-        file, delimiter, stop = cut, ",", cut.seek(0, io.SEEK_END)
-        head = dialects.records(_head(file, reading.name)[1], delimiter)
-        top = layout.Top(0, int(top.names is not None), top.names and head.rows[0])
-    rows = [
-        row for row, offset in zip(head.rows, head.offsets, strict=False) if head.offsets[top.body] <= offset < stop
-    ]
-    share = (head.offsets[-1] - head.offsets[top.body]) / max(stop - head.offsets[top.body], 1)
-    body = Body(file, delimiter, head.offsets[top.body], stop, rows, share)
-    names = top.names and layout.with_row_names(top.names, rows, reading)
-    return read_body(body, names, spelling_for(reading, rows, likely_decimal), reading)
+    return file, delimiter, dialects.records(sample, delimiter, start)
 
 
-def _head(file: IO[bytes], name: str) -> tuple[int, bytes]:
-    """Where the text begins, and whole lines from there."""
+def _read_head(file: IO[bytes], name: str) -> tuple[int, bytes]:
+    """Return the byte at which the text begins, past any byte order mark, and the head's whole lines from there.
+
+    Raise ValueError if the file is empty, binary, XML or HTML.
+    """
     file.seek(0)
-    sample = file.read(HEAD) + file.readline(2**26)
-    while sample.count(b"\n") < 20 and len(sample) < 2**24 and (line := file.readline(2**26)):
-        sample += line
-    begin = len(sample) - len(sample := re.sub(b"^(" + codecs.BOM_UTF8 + b")+", b"", sample))
-    if b"\0" in sample.rstrip(b"\x1a\0") or re.match(rb"\s*(<[?!]|<html|<table)", sample):
+    head = file.read(_HEAD_BYTES) + file.readline(_MOST_LINE_BYTES)
+    while head.count(b"\n") < _FEWEST_HEAD_LINES and len(head) < _MOST_HEAD_BYTES:
+        line = file.readline(_MOST_LINE_BYTES)
+        if not line:
+            break
+        head += line
+    sample = _BYTE_ORDER_MARKS.sub(b"", head)
+    if b"\0" in sample.rstrip(_END_PADDING) or _XML_OR_HTML.match(sample):
         raise ValueError(f"'{name}' is not a table of delimited text. Save it as CSV, TSV, Excel or Parquet.")
     if not sample.strip():
         raise ValueError(f"'{name}' is empty. Give a file with a row of names and a row for each observation.")
-    return begin, sample
+    return len(head) - len(sample), sample
 
 
-def _end(file: IO[bytes], head: Records, delimiter: str, reading: Reading) -> int:
-    """The byte past the last row of values."""
+def _end_of_body(file: IO[bytes], head: Records, delimiter: str, reading: Reading) -> int:
+    """Return the byte past the last row of values, which leaves out any closing totals, remarks and blank lines."""
     size = file.seek(0, io.SEEK_END)
-    file.seek(offset := head.offsets[0] if size <= head.offsets[-1] else max(size - _TAIL, head.offsets[0]))
-    tail = file.read().rstrip(b"\x1a\0")
-    if offset > head.offsets[0]:
-        # From the start of a line, and one that is not inside a quoted cell: an even number of quotes follows it.
-        skip = tail.find(b"\n") + 1 or len(tail)
-        while tail.count(b'"', skip) % 2:
-            skip = tail.find(b"\n", skip) + 1 or len(tail)
-        offset, tail = offset + skip, tail[skip:]
-    rows, offsets = dialects.records(tail, delimiter, offset)
-    if offsets[-1] < offset + len(tail):
+    text_start = head.offsets[0]
+    is_all_head = size <= head.offsets[-1]
+    tail_start = text_start if is_all_head else max(size - _TAIL_BYTES, text_start)
+    file.seek(tail_start)
+    tail = file.read().rstrip(_END_PADDING)
+    if tail_start > text_start:
+        n_skipped = _first_row_start(tail)
+        tail_start += n_skipped
+        tail = tail[n_skipped:]
+    last = dialects.records(tail, delimiter, tail_start)
+    if last.offsets[-1] < tail_start + len(tail):  # the tail could not be split; pandas will say why
         return size
-    width = Counter(map(len, rows)).most_common(1)[0][0] if delimiter == SPACES and rows else None
-    return offsets[len(rows) - layout.n_lines_below(rows, width, reading)]
+    width = dialects.commonest_width(last.rows) if delimiter == SPACES and last.rows else None
+    return last.offsets[len(last.rows) - layout.n_lines_below(last.rows, width, reading)]
 
 
-def _cut_by_position(file: IO[bytes], head: Records, top: layout.Top, stop: int, reading: Reading) -> IO[bytes] | None:
-    """As CSV, if the columns are lined up, but blank cells or spaces in cells keep spaces from parting them."""
-    file.seek(start := head.offsets[top.body])
-    lines = [line for line in file.read(min(stop, head.offsets[-1]) - start).decode().splitlines() if line.strip()]
-    if top.names is not None:
-        file.seek(head.offsets[top.start])
-        lines.insert(0, re.sub("^#", " ", file.readline().decode().rstrip()))
-    if len(lines) < 3 or not any("  " in line for line in lines) or any('"' in line or "\t" in line for line in lines):
-        return None
-    spans = dialects.aligned_spans(lines)
-    if top.names is not None:  # a stretch with no name, but for the first, holds the second words of its neighbour
-        starts = [span.start for k, span in enumerate(spans) if not k or lines[0][span].strip()]
-        spans = [slice(*ends) for ends in zip_longest(starts, starts[1:])]
-    cut = [[line[span].strip() for span in spans] for line in lines]
-    widths = Counter(len(line.split()) for line in lines[1:])
-    if len(spans) < max(2, min(widths.most_common(1)[0][0], len(lines[0].split()))) or all(
-        row == line.split() for row, line in zip(cut, lines, strict=True)
-    ):
+def _first_row_start(tail: bytes) -> int:
+    """Return where the first whole row begins in a tail that was cut at any byte, or the tail's length if none does.
+
+    A line that starts inside a quoted cell is told by the odd number of quotes from there to the end of the file.
+    """
+    start = 0
+    while True:
+        line_end = tail.find(b"\n", start)
+        if line_end < 0:
+            return len(tail)
+        start = line_end + 1
+        if tail.count(b'"', start) % 2 == 0:
+            return start
+
+
+def _aligned_as_csv(
+    file: IO[bytes], head: Records, header: layout.Header, stop: int, reading: Reading
+) -> IO[bytes] | None:
+    """Return a CSV copy of a table whose columns are lined up, or None if splitting at spaces is to be used.
+
+    The copy is needed where blank cells, or spaces inside cells, keep spaces from parting the columns. `stop` is the
+    byte past the body.
+    """
+    start = head.offsets[header.body_start]
+    file.seek(start)
+    sampled_text = file.read(min(stop, head.offsets[-1]) - start).decode()
+    lines = [line for line in sampled_text.splitlines() if line.strip()]
+    has_names = header.names is not None
+    if has_names:
+        file.seek(head.offsets[header.start])
+        line_of_names = file.readline().decode().rstrip()
+        lines.insert(0, re.sub("^#", " ", line_of_names))  # a blank in its place keeps the names lined up
+    spans = _column_spans(lines, has_names)
+    if spans is None:
         return None
     reading.note(
         NoteKind.READ_AS,
         "The columns are told apart by their places in the lines, since spaces alone do not part them.",
     )
 
-    def rows() -> Iterator[bytes]:
-        yield from map(_as_csv, cut[: top.names is not None])
+    def csv_lines() -> Iterator[bytes]:
+        """Yield the names, if any, and then each line of the body. Raise ValueError if a cut would split a word."""
+        if has_names:
+            yield _csv_line(_cut(lines[0], spans))
         for raw in lines_between(file, start, stop):
             line = raw.decode().rstrip()
-            if any(
-                line[span.start - 1 : span.start + 1].count(" ") == 0 and len(line) > span.start for span in spans[1:]
-            ):
+            if any(len(line) > span.start and " " not in line[span.start - 1 : span.start + 1] for span in spans[1:]):
                 raise ValueError(
                     f"In '{reading.name}', the line '{line[:60]}' is not lined up with the others. Save it as CSV."
                 )
-            yield _as_csv([line[span].strip() for span in spans])
+            yield _csv_line(_cut(line, spans))
 
-    return written(rows())
+    return temporary_file(csv_lines())
 
 
-def _as_csv(cells: Sequence[str]) -> bytes:
-    return (",".join('"' + cell.replace('"', '""') + '"' for cell in cells) + "\n").encode()
+def _column_spans(lines: Sequence[str], has_names: bool) -> list[slice] | None:
+    """Return the slice of a line that each column takes, or None if the lines are not lined up or need no cutting."""
+    is_padded = any("  " in line for line in lines)
+    has_quotes_or_tabs = any('"' in line or "\t" in line for line in lines)
+    if len(lines) < _FEWEST_ALIGNED_LINES or not is_padded or has_quotes_or_tabs:
+        return None
+    spans = dialects.aligned_spans(lines)
+    if has_names:
+        # A span with no name over it holds the second words of its left neighbour. The first may hold row names.
+        starts = [span.start for k, span in enumerate(spans) if k == 0 or lines[0][span].strip()]
+        spans = [slice(start, stop) for start, stop in zip_longest(starts, starts[1:])]
+    by_spaces = [line.split() for line in lines]
+    expected_width = min(dialects.commonest_width(by_spaces[1:]), len(by_spaces[0]))
+    if len(spans) < max(2, expected_width):
+        return None
+    if [_cut(line, spans) for line in lines] == by_spaces:
+        return None
+    return spans
+
+
+def _cut(line: str, spans: Sequence[slice]) -> list[str]:
+    """Return the trimmed text of the line in each span."""
+    return [line[span].strip() for span in spans]
+
+
+def _csv_line(cells: Sequence[str]) -> bytes:
+    """Return the cells as a line of CSV in UTF-8, each in quotes."""
+    quoted = ['"' + cell.replace('"', '""') + '"' for cell in cells]
+    return (",".join(quoted) + "\n").encode()

@@ -1,4 +1,9 @@
-"""A text file in any encoding as UTF-8 with plain line ends."""
+"""Turn a text file in any encoding into UTF-8, with line ends that the rest of the reader can split at.
+
+The encoding is the user's, or that of a byte order mark, or UTF-16 if many bytes are zero, or UTF-8 if that fits.
+Failing those, it is guessed among the common legacy code pages: each decodes a sample, and the one whose letters look
+most like a language wins. The weights of that guess are judgements, so a note always names the result.
+"""
 
 import codecs
 import io
@@ -14,73 +19,108 @@ from ..._notes import NoteKind
 from ..._text import counted
 from .reading import Reading
 
+#: This many bytes are read at a time.
 PIECE = 2**20
-_MARKS = (
+#: A temporary file moves from memory to the disk at this size.
+_MOST_BYTES_IN_MEMORY = 2**24
+#: The marks of UTF-32 come first, since its little-endian one begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_STRAY = re.compile("[\udc80-\udcff]")
-_WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-@\[-`{-\x7f]*")
-_AMONG_ASCII = re.compile(
+#: A file is UTF-16 if over one in `_BYTES_PER_ZERO` of its first bytes is zero. In ASCII text, every second one is.
+_BYTES_PROBED_FOR_ZEROS = 2000
+_BYTES_PER_ZERO = 5
+#: A code page is guessed from this many lines that are not ASCII.
+_SAMPLED_LINES = 2000
+
+#: The error handler "surrogateescape" turns a byte b that is not UTF-8 into the character U+DC00 + b.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+#: A word with a character beyond ASCII. It runs on to the next ASCII character that is no letter.
+_NON_ASCII_WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-@\[-`{-\x7f]*")
+#: A byte beyond ASCII that stands as an accented letter would: next to an ASCII letter, or alone.
+_ACCENT_LIKE_BYTE = re.compile(
     rb"(?<=[A-Za-z])[\x80-\xff]|[\x80-\xff](?=[A-Za-z])|(?<![\x80-\xff])[\x80-\xff](?![\x80-\xff])"
 )
-#: The letters beyond ASCII of the languages of each Latin code page.
-_ALPHABETS = {
+#: Text is taken for Latin script if it has fewer than this many bytes beyond ASCII for each accent-like one.
+_MOST_BYTES_PER_ACCENT = 1.5
+#: These occur in any language, and so say nothing of the code page.
+_NEUTRAL_SIGNS = "€£°µ²³§«»–—‘’“”…·×\xa0"
+#: Inside a word, these signs are another page's letters: cp1252 shows the Polish Ł and ł as £ and ³.
+_SIGN_IN_WORD = re.compile(r"(?<=[a-z])[£³](?=[a-z])|£(?=[a-zó])")
+
+#: For each Latin code page, this has the letters beyond ASCII of each of its languages.
+_LATIN_ALPHABETS = {
     "cp1252": ("äöüßé", "àâçéèêëîïôûùüœæ", "áéíóúüñ", "áàâãçéêíóôõú", "àèéìòù", "åäöæøéü", "áðéíóúýþæö"),
     "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
     "cp1254": ("çğıöşüâîû",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
 }
-#: For other scripts, the commonest letters, of which the right code page gives the largest share.
-_COMMON = {
+#: For Cyrillic, Greek, Hebrew, Arabic and Thai, this has the commonest letters, in lower case.
+_COMMON_LETTERS = {
     **dict.fromkeys(("cp1251", "koi8-r", "cp866"), "оеаинтсрвлкмі"),
     "cp1253": "αοειτνσηρπκμςάέίό",
     "cp1255": "יוהמלארתבשנםע",
     "cp1256": "اليمونرتبةعده",
     "cp874": "านรอกเงมยลวดั่้ี",
 }
-#: For pages of two bytes a character, the codes of those in everyday use.
-_EVERYDAY = {
+#: For Japanese, Korean and Chinese, this has the ranges of the two-byte codes of the characters in everyday use.
+_EVERYDAY_CODES = {
     "cp932": ((0x829F, 0x8396), (0x889F, 0x9872)),
     "cp949": ((0xB0A1, 0xC8FE),),
     "gb18030": ((0xB0A1, 0xD7F9),),
     "big5": ((0xA440, 0xC67E),),
 }
+# These weights make the scores of the three families of code pages comparable.
+#: A Latin page is marked down by this factor if the text does not look Latin.
+_WEIGHT_OF_LATIN_ELSEWHERE = 0.3
+#: cp1252 gets this head start, so that it wins where the letters fit several pages.
+_HEAD_START_OF_CP1252 = 0.15
+#: The two shares of common letters are summed and divided by this, and not by 2, as real text has other letters too.
+_COMMON_LETTER_DIVISOR = 1.5
+#: A two-byte page can look Latin, as its second bytes may be ASCII letters, so it is marked down only a little then.
+_WEIGHT_OF_TWO_BYTE_IF_LATIN = 0.9
+_WEIGHT_OF_TWO_BYTE = 1.05
 
 
-def pieces(file: IO[bytes]) -> Iterator[bytes]:
+def _pieces(file: IO[bytes]) -> Iterator[bytes]:
+    """Return an iterator over the whole file, a piece at a time."""
     file.seek(0)
     return iter(partial(file.read, PIECE), b"")
 
 
-def written(content: Iterable[bytes]) -> IO[bytes]:
-    """A file that stays in memory while it is small. It is gone once nothing refers to it."""
-    file = _Temporary(2**24)
+def temporary_file(content: Iterable[bytes]) -> IO[bytes]:
+    """Return a rewound file with this content. It stays in memory while small, and goes once nothing refers to it."""
+    file = _SelfClosingFile(_MOST_BYTES_IN_MEMORY)
     for piece in content:
         file.write(piece)
     file.seek(0)
     return file
 
 
-class _Temporary(tempfile.SpooledTemporaryFile[bytes]):
+class _SelfClosingFile(tempfile.SpooledTemporaryFile[bytes]):
+    """A temporary file that closes without a warning when it is collected, so that it needs no `with` block."""
+
     def __del__(self) -> None:
         self.close()
 
 
 def as_utf8(file: IO[bytes], reading: Reading) -> IO[bytes]:
-    """The file itself if it needs no change."""
-    head = next(pieces(file), b"")
-    known = reading.encoding or next((codec for mark, codec in _MARKS if head.startswith(mark)), None)
-    if known is None and head[:2000].count(0) > len(head[:2000]) / 5:
-        known = "utf-16-le" if head[1:2000:2].count(0) > head[:2000:2].count(0) else "utf-16-be"
+    """Return the file itself if it is UTF-8 with LF or CRLF line ends, or else a copy in UTF-8 with LF.
+
+    Raise ValueError if the user or the file names an encoding that is unknown or does not fit.
+    """
+    head = next(_pieces(file), b"")
+    known = reading.encoding or _evident_encoding(head)
+    codec = known or "utf-8"
+    has_lone_returns = re.search(rb"\r[^\n]", head)
     try:
-        if codecs.lookup(known or "utf-8").name != "utf-8" or re.search(rb"\r[^\n]", head):
-            return written(_recoded(file, known or "utf-8", "strict"))
-        for _ in codecs.iterdecode((piece for piece in pieces(file) if not piece.isascii()), "utf-8"):
-            pass
+        if codecs.lookup(codec).name != "utf-8" or has_lone_returns:
+            return temporary_file(_recoded(file, codec, "strict"))
+        _check_utf8(file)
         return file
     except LookupError:
         raise ValueError(f"encoding {known!r} is unknown. Use a name such as 'utf-8' or 'cp1252'.") from None
@@ -90,64 +130,122 @@ def as_utf8(file: IO[bytes], reading: Reading) -> IO[bytes]:
                 f"'{reading.name}' is not {known} text ({error}). "
                 "Name its encoding with mv.read_table(path, encoding=...)."
             ) from None
-    return _guessed(file, reading)
+    return _recoded_by_guess(file, reading)
+
+
+def _evident_encoding(head: bytes) -> str | None:
+    """Return the encoding that a byte order mark or the zero bytes of UTF-16 show, or None."""
+    for mark, codec in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return codec
+    probed = head[:_BYTES_PROBED_FOR_ZEROS]
+    if probed.count(0) <= len(probed) / _BYTES_PER_ZERO:
+        return None
+    zeros_come_second = probed[1::2].count(0) > probed[::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
+def _check_utf8(file: IO[bytes]) -> None:
+    """Raise UnicodeError unless the whole file is UTF-8. Pieces of pure ASCII need no decoding."""
+    non_ascii = (piece for piece in _pieces(file) if not piece.isascii())
+    for _ in codecs.iterdecode(non_ascii, "utf-8"):
+        pass
 
 
 def _recoded(file: IO[bytes], codec: str, errors: str) -> Iterator[bytes]:
+    """Yield the file in UTF-8 with LF line ends. With `errors="surrogateescape"`, stray bytes are read as cp1252."""
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(codec)(errors), translate=True)
-    for piece in chain(pieces(file), [b""]):
+    for piece in chain(_pieces(file), [b""]):  # the empty piece flushes the decoder
         text = decoder.decode(piece, final=not piece)
-        yield _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), text).encode()
+        yield _STRAY_BYTE.sub(_stray_as_cp1252, text).encode()
 
 
-def _guessed(file: IO[bytes], reading: Reading) -> IO[bytes]:
-    lines = (line for piece in pieces(file) if not piece.isascii() for line in piece.splitlines() if not line.isascii())
-    sample = b"\n".join(islice(lines, 2000))
+def _stray_as_cp1252(stray: re.Match[str]) -> str:
+    """Return the character of cp1252 for a byte that "surrogateescape" has kept."""
+    byte = ord(stray.group()) & 0xFF
+    return bytes([byte]).decode("cp1252", "replace")
+
+
+def _recoded_by_guess(file: IO[bytes], reading: Reading) -> IO[bytes]:
+    """Return a UTF-8 copy of a file that is not UTF-8 throughout, and note how it was read."""
+    sample = b"\n".join(islice(_non_ascii_lines(file), _SAMPLED_LINES))
     text = sample.decode("utf-8", "surrogateescape")
-    if (strays := len(_STRAY.findall(text))) <= len(re.findall("[\x80-\ud7ff]", text)):
-        reading.note(
-            NoteKind.READ_AS,
-            f"The file is UTF-8 but for {counted(strays, 'byte') if strays else 'some bytes'}, read as cp1252.",
-        )
-        return written(_recoded(file, "utf-8", "surrogateescape"))
-    guess = _legacy_encoding(sample)
+    n_strays = len(_STRAY_BYTE.findall(text))
+    n_well_encoded = len(re.findall("[\x80-\ud7ff]", text))
+    if n_strays <= n_well_encoded:
+        strays = counted(n_strays, "byte") if n_strays else "some bytes"  # they may all lie past the sample
+        reading.note(NoteKind.READ_AS, f"The file is UTF-8 but for {strays}, read as cp1252.")
+        return temporary_file(_recoded(file, "utf-8", "surrogateescape"))
+    guess = _likeliest_code_page(sample)
     reading.note(
         NoteKind.READ_AS,
         f"The file is not UTF-8, and was read as {guess}. If names look wrong, use mv.read_table(path, encoding=...).",
     )
     try:
-        return written(_recoded(file, guess, "strict"))
-    except UnicodeError:
-        return written(_recoded(file, "latin-1", "strict"))  # keeps every byte, so different labels stay different
+        return temporary_file(_recoded(file, guess, "strict"))
+    except UnicodeError:  # Latin-1 keeps every byte, so different labels stay different
+        return temporary_file(_recoded(file, "latin-1", "strict"))
 
 
-def _legacy_encoding(sample: bytes) -> str:
-    """One of the common code pages. Latin text has accents here and there; other scripts fill whole words."""
-    decoded = {}
-    for codec in (*_ALPHABETS, *_COMMON, *_EVERYDAY):
+def _non_ascii_lines(file: IO[bytes]) -> Iterator[bytes]:
+    """Yield the lines that hold a byte beyond ASCII."""
+    for piece in _pieces(file):
+        if not piece.isascii():
+            yield from (line for line in piece.splitlines() if not line.isascii())
+
+
+def _likeliest_code_page(sample: bytes) -> str:
+    """Return the code page with the best score among those that can decode the sample."""
+    # Latin text has accents here and there, where other scripts fill whole words with bytes beyond ASCII.
+    n_high_bytes = len(re.findall(rb"[\x80-\xff]", sample))
+    looks_latin = n_high_bytes < _MOST_BYTES_PER_ACCENT * len(_ACCENT_LIKE_BYTE.findall(sample))
+    scores = {}
+    for codec in (*_LATIN_ALPHABETS, *_COMMON_LETTERS, *_EVERYDAY_CODES):
         with suppress(UnicodeError):
-            decoded[codec] = sample.decode(codec)
-    words = {codec: " ".join(dict.fromkeys(_WORD.findall(text))) for codec, text in decoded.items()}
-    is_latin = len(re.findall(rb"[\x80-\xff]", sample)) < 1.5 * len(_AMONG_ASCII.findall(sample))
-    scores = {codec: _fit(codec, text, is_latin) for codec, text in words.items()}
+            distinct_words = dict.fromkeys(_NON_ASCII_WORD.findall(sample.decode(codec)))
+            scores[codec] = _score(codec, " ".join(distinct_words), looks_latin)
     return max(scores, key=scores.__getitem__, default="cp1252")
 
 
-def _fit(codec: str, text: str, is_latin: bool) -> float:
-    """From 0 to about 1."""
-    own = [letter for letter in text if not letter.isascii() and letter not in "€£°µ²³§«»–—‘’“”…·×\xa0"]
-    if codec in _ALPHABETS:
-        # A sign inside a word is another page's letter.
-        own += re.findall(r"(?<=[a-z])[£³](?=[a-z])|£(?=[a-zó])", text)
-        best = max(sum(letter.lower()[0] in alphabet + "i" for letter in own) for alphabet in _ALPHABETS[codec])
-        return (best + 1) / (len(own) + 1) * (1 if is_latin else 0.3) + 0.15 * (codec == "cp1252")
-    if codec in _COMMON:
-        share = sum(letter in _COMMON[codec] for letter in own) / max(len(own), 1)
-        return (
-            0.0
-            if is_latin
-            else (share + sum(letter.lower() in _COMMON[codec] for letter in own) / max(len(own), 1)) / 1.5
-        )
-    codes = [int.from_bytes(letter.encode(codec, "replace")) for letter in own]
-    share = sum(any(low <= code <= high for low, high in _EVERYDAY[codec]) for code in codes) / max(len(codes), 1)
-    return share * (0.9 if is_latin else 1.05)
+def _score(codec: str, words: str, looks_latin: bool) -> float:
+    """Return how much the words that a code page has decoded look like one of its languages, from 0 to about 1."""
+    letters = [letter for letter in words if not letter.isascii() and letter not in _NEUTRAL_SIGNS]
+    if codec in _LATIN_ALPHABETS:
+        return _score_latin(codec, letters + _SIGN_IN_WORD.findall(words), looks_latin)
+    if codec in _COMMON_LETTERS:
+        return 0.0 if looks_latin else _score_other_alphabet(codec, letters)
+    weight = _WEIGHT_OF_TWO_BYTE_IF_LATIN if looks_latin else _WEIGHT_OF_TWO_BYTE
+    return _everyday_share(codec, letters) * weight
+
+
+def _score_latin(codec: str, letters: list[str], looks_latin: bool) -> float:
+    """Return the weighted share of the letters that the best-fitting language of a Latin code page has."""
+    lower_case = [letter.lower()[0] for letter in letters]  # the Turkish İ becomes "i" and a combining dot
+    n_fitting = 0
+    for alphabet in _LATIN_ALPHABETS[codec]:
+        n_fitting = max(n_fitting, sum(letter in alphabet or letter == "i" for letter in lower_case))
+    score = (n_fitting + 1) / (len(letters) + 1)  # a text with only neutral signs fits fully
+    if not looks_latin:
+        score *= _WEIGHT_OF_LATIN_ELSEWHERE
+    if codec == "cp1252":
+        score += _HEAD_START_OF_CP1252
+    return score
+
+
+def _score_other_alphabet(codec: str, letters: list[str]) -> float:
+    """Return a score from the share of the letters that are common in the page's script. Capitals count half."""
+    common = _COMMON_LETTERS[codec]
+    n_letters = max(len(letters), 1)
+    share_in_lower_case = sum(letter in common for letter in letters) / n_letters
+    share_in_any_case = sum(letter.lower() in common for letter in letters) / n_letters
+    return (share_in_lower_case + share_in_any_case) / _COMMON_LETTER_DIVISOR
+
+
+def _everyday_share(codec: str, letters: list[str]) -> float:
+    """Return the share of the characters that are in everyday use, by their codes in a two-byte page."""
+    n_everyday = 0
+    for letter in letters:
+        code = int.from_bytes(letter.encode(codec, "replace"))
+        if any(low <= code <= high for low, high in _EVERYDAY_CODES[codec]):
+            n_everyday += 1
+    return n_everyday / max(len(letters), 1)

@@ -1,4 +1,4 @@
-"""What a file is, by its first bytes; and what is in it, if it is packed."""
+"""Tell a file's format from its first bytes, unpack it if it is gzip or zip, and hand it to the right reader."""
 
 import gzip
 import io
@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
-from typing import IO
+from typing import IO, TypeAlias
 
 import pandas as pd
 
@@ -15,21 +15,40 @@ from ..._notes import NoteKind
 from ..._text import listing
 from . import typed
 from .delimited import read_text
-from .encodings import PIECE, written
+from .encodings import PIECE, temporary_file
 from .reading import MOST_BYTES, Reading, check_size
 from .sheets import read_sheet
 
-_READERS: dict[bytes, Callable[[IO[bytes], Reading], pd.DataFrame]] = {
-    rb"\xd0\xcf\x11\xe0": read_sheet,
+_Reader: TypeAlias = Callable[[IO[bytes], Reading], pd.DataFrame]
+
+#: This many bytes hold every signature below. That of tar lies furthest in, at byte 257.
+_SIGNATURE_BYTES = 512
+#: A Parquet file both begins and ends with this.
+_PARQUET = b"PAR1"
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+#: A file is unpacked at most this often. That allows for a workbook, which is a zip itself, inside an archive.
+_MOST_NESTING = 2
+
+#: The pattern with which each format begins, and its reader.
+_READER_BY_SIGNATURE: dict[bytes, _Reader] = {
+    rb"\xd0\xcf\x11\xe0": read_sheet,  # the old .xls
     rb"ARROW1\0": typed.read_feather,
     rb"\$FL[23]": typed.read_spss,
     rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0": typed.read_stata,
-    rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{\]]|\{\s*")|\xff\xfe[\[{]\0\s*': typed.read_json,
+    rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{\]]|\{\s*")|\xff\xfe[\[{]\0\s*': typed.read_json,  # in UTF-8 or UTF-16
 }
-#: For a file that is not what its name says, so that the error names the format.
-_BY_SUFFIX = dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".ods"), read_sheet) | {".parquet": typed.read_parquet}
-#: The formats that are not read, and what loads each.
-_OTHERS = {
+#: A file with one of these suffixes but no known signature goes to that reader, so that its error names the format.
+#: ".xls" is left out, since many systems export text under that name.
+_READER_BY_SUFFIX: dict[str, _Reader] = {
+    ".xlsx": read_sheet,
+    ".xlsm": read_sheet,
+    ".xlsb": read_sheet,
+    ".ods": read_sheet,
+    ".parquet": typed.read_parquet,
+}
+#: The pattern with which each format that is not read begins, what to call it, and what loads it.
+_UNREAD_FORMATS = {
     rb"RD[ABX][23]\n|X\n\0\0\0[\x02\x03]": ("an R data file", "pyreadr.read_r"),
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": ("a SAS file", "pandas.read_sas"),
     rb"\x89HDF\r\n": ("an HDF5 file", "pandas.read_hdf"),
@@ -47,60 +66,87 @@ _OTHERS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("a picture, not a table", "a program that recognizes text"),
 }
 
+#: A zip with one of these entries is a workbook, of Excel or of OpenDocument.
+_WORKBOOK_ENTRIES = {"[Content_Types].xml", "mimetype"}
+_FOLDER_OR_HIDDEN = re.compile(r"/$|(^|/)(__MACOSX|\.)")
+_DOCUMENTATION = re.compile(r"(?i)read_?me|licen[cs]e|\.(pdf|md|html?|docx?|names)$")
+
 
 def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> pd.DataFrame:
-    file.seek(max(file.seek(0, io.SEEK_END) - 4, 0))
-    end, _, head = file.read(), file.seek(0), file.read(512)
+    """Return the table in a file of any format. `depth` counts the archives from which it has been unpacked.
+
+    A file that is not recognized is read as text. Raise ValueError for a format that is recognized but not read.
+    """
+    size = file.seek(0, io.SEEK_END)
+    file.seek(max(size - len(_PARQUET), 0))
+    end = file.read()
     file.seek(0)
-    if head.startswith(b"PAR1") and end == b"PAR1":
+    head = file.read(_SIGNATURE_BYTES)
+    file.seek(0)
+    if head.startswith(_PARQUET) and end == _PARQUET:
         return typed.read_parquet(file, reading)
-    if head.startswith((b"\x1f\x8b", b"PK\x03\x04")) and depth < 2:
-        try:
-            inner = _unpacked(gzip.GzipFile(fileobj=file), reading) if head[0] == 0x1F else _from_zip(file, reading)
-        except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-            raise reading.unreadable("a packed file or a workbook", error) from error
-        return read_sheet(file, reading) if inner is None else read_file(inner, reading, depth + 1)
-    for start, reader in _READERS.items():
-        if re.match(start, head):
+    if head.startswith((_GZIP, _ZIP)) and depth < _MOST_NESTING:
+        return _read_packed(file, reading, depth, is_gzip=head.startswith(_GZIP))
+    for signature, reader in _READER_BY_SIGNATURE.items():
+        if re.match(signature, head):
             return reader(file, reading)
-    for start, (what, loader) in _OTHERS.items():
-        if re.match(start, head, re.DOTALL):
+    for signature, (what, loader) in _UNREAD_FORMATS.items():
+        if re.match(signature, head, re.DOTALL):
             raise ValueError(
                 f"'{reading.name}' is {what}. Load it with {loader}, and pass the data frame; or save it as CSV."
             )
-    # Many systems export text under an .xls name, so that one does not count.
-    return _BY_SUFFIX.get(PurePosixPath(reading.name).suffix.lower(), read_text)(file, reading)
+    suffix = PurePosixPath(reading.name).suffix.lower()
+    reader = _READER_BY_SUFFIX.get(suffix, read_text)
+    return reader(file, reading)
+
+
+def _read_packed(file: IO[bytes], reading: Reading, depth: int, *, is_gzip: bool) -> pd.DataFrame:
+    """Return the table in a gzip or zip file. A zip may be a workbook."""
+    try:
+        inner = _unpacked(gzip.GzipFile(fileobj=file), reading) if is_gzip else _table_in_zip(file, reading)
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        raise reading.unreadable("a packed file or a workbook", error) from error
+    if inner is None:
+        return read_sheet(file, reading)
+    return read_file(inner, reading, depth + 1)
 
 
 def _unpacked(packed: IO[bytes] | gzip.GzipFile, reading: Reading) -> IO[bytes]:
-    def content() -> Iterator[bytes]:
+    """Return a temporary file with the unpacked content. Raise ValueError as soon as that passes `MOST_BYTES`."""
+
+    def checked_pieces() -> Iterator[bytes]:
+        """Yield the content a piece at a time."""
         size = 0
         while piece := packed.read(PIECE):
-            check_size(reading.name, size := size + len(piece), MOST_BYTES, "bytes or more once unpacked")
-            reading.advance(0)
+            size += len(piece)
+            check_size(reading.name, size, MOST_BYTES, "bytes or more once unpacked")
+            reading.advance(0)  # the total is not known, so this only shows that work goes on
             yield piece
 
-    return written(content())
+    return temporary_file(checked_pieces())
 
 
-def _from_zip(file: IO[bytes], reading: Reading) -> IO[bytes] | None:
-    """Its one table, or that which `sheet` names. None if it is a workbook."""
+def _table_in_zip(file: IO[bytes], reading: Reading) -> IO[bytes] | None:
+    """Return the unpacked entry that the option `sheet` names, or else the only one that is not documentation.
+
+    Return None if the zip is a workbook, and raise ValueError if there is no single such entry.
+    """
     with zipfile.ZipFile(file) as archive:
-        names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)(__MACOSX|\.)", name)]
-        if {"[Content_Types].xml", "mimetype"} & set(names):
+        names = [name for name in archive.namelist() if not _FOLDER_OR_HIDDEN.search(name)]
+        if _WORKBOOK_ENTRIES & set(names):
             return None
-        tables = [
-            name for name in names if not re.search(r"(?i)read_?me|licen[cs]e|\.(pdf|md|html?|docx?|names)$", name)
-        ]
+        tables = [name for name in names if not _DOCUMENTATION.search(name)]
         if reading.sheet in names:
-            tables, reading.sheet = [str(reading.sheet)], None
+            tables = [str(reading.sheet)]
+            reading.sheet = None  # if the entry is a workbook, this must not be taken for one of its sheets
         if len(tables) != 1:
             raise ValueError(
                 f"'{reading.name}' holds {listing(names) or 'no file'}. "
                 "Name the table with mv.read_table(path, sheet=...)."
             )
+        table = tables[0]
         if len(names) > 1:
-            reading.note(NoteKind.READ_AS, f"Read '{tables[0]}', of the files {listing(names)}.")
-        check_size(reading.name, archive.getinfo(tables[0]).file_size, MOST_BYTES, "bytes once unpacked")
-        with archive.open(tables[0]) as packed:
+            reading.note(NoteKind.READ_AS, f"Read '{table}', of the files {listing(names)}.")
+        check_size(reading.name, archive.getinfo(table).file_size, MOST_BYTES, "bytes once unpacked")
+        with archive.open(table) as packed:
             return _unpacked(packed, reading)

@@ -1,4 +1,7 @@
-"""pandas' C parser on a stretch of a file, and a quick count of the stretch's delimiters."""
+"""Run pandas' C parser on the body of a text file, and count the body's delimiters quickly.
+
+The body is the stretch of bytes that holds the rows of values, without the header and without any closing remarks.
+"""
 
 import re
 import tempfile
@@ -10,92 +13,144 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .dialects import SPACES, split
+from .dialects import SPACES, split_rows
 from .reading import Reading
 
 #: From 3.1 on, pandas reads a path on all cores, has a quick type for text, and is exact in a decimal's last digit.
-IS_RECENT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
-#: Before that, its exact way is three times as slow, and so kept for files up to this size.
-_SMALL = 10**7
-#: The bytes that are parsed between two reports of progress.
+IS_RECENT_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+#: Before that, its exact way to read decimals is three times as slow, and so is kept for files up to this many bytes.
+_MOST_BYTES_READ_EXACTLY = 10**7
+#: About this many bytes are parsed between two reports of progress.
 PIECE = 2**27
+#: This many bytes are held in memory at a time while the body is copied or scanned.
+_BLOCK = 2**20
+#: A line may have twice the expected cells and this many more. A wider one is refused, as each row would be padded.
+_MOST_EXTRA_CELLS = 50
+_BITS_PER_WORD = 64
+
+
+class Line(NamedTuple):
+    """A row of the file, with its place for a message."""
+
+    #: The line on which the row ends, counted from 1. A quoted cell can make a row span several lines.
+    number: int
+    cells: list[str]
 
 
 class Body(NamedTuple):
-    """Where the rows lie in the file, and the first of them."""
+    """Where the rows of values lie in a UTF-8 file, and a sample of them."""
 
     file: IO[bytes]
     delimiter: str
+    #: The first byte of the rows, and the byte past their end.
     start: int
     stop: int
-    rows: list[list[str]]
-    #: The share of the bytes that those take.
-    share: float
+    #: The sample: the first rows, as trimmed cells.
+    first_rows: list[list[str]]
+    #: The share of the body's bytes that the sample takes. It is 1 or more if the sample is the whole body.
+    sampled_share: float
 
-    def find(self, test: Callable[[list[str]], bool]) -> tuple[int, list[str]] | None:
-        """The number of the last line of the first row that passes the test, and that row."""
+    def find(self, test: Callable[[list[str]], bool]) -> Line | None:
+        """Return the first row that is not blank and passes the test, or None. It is slow, as it splits in Python."""
         for row, end in self.split():
             if any(row) and test(row):
-                return sum(1 for _ in lines_between(self.file, 0, end)), row
+                number = sum(1 for _ in lines_between(self.file, 0, end))
+                return Line(number, row)
         return None
 
     def split(self) -> Iterator[tuple[list[str], int]]:
-        return split(lines_between(self.file, self.start, self.stop), self.delimiter, self.start)
+        """Yield each row's trimmed cells, and the byte at which the row ends."""
+        return split_rows(lines_between(self.file, self.start, self.stop), self.delimiter, self.start)
 
     def blocks(self) -> Iterator[bytes]:
+        """Yield the body's bytes, a block at a time."""
         self.file.seek(self.start)
-        return iter(lambda: self.file.read(min(2**20, self.stop - self.file.tell())), b"")
+        while block := self.file.read(min(_BLOCK, self.stop - self.file.tell())):
+            yield block
 
 
 def lines_between(file: IO[bytes], start: int, stop: int) -> Iterator[bytes]:
+    """Yield the lines from the byte `start` up to the byte `stop`, with their line ends."""
     file.seek(start)
-    while start < stop and (line := file.readline(stop - start)):
+    while start < stop:
+        line = file.readline(stop - start)
+        if not line:
+            return
         start += len(line)
         yield line
 
 
-def parsed(body: Body, reading: Reading, width: int, inferred: set[int], **options: Any) -> pd.DataFrame:
-    """Text, but for the columns whose type is `inferred`. It has more columns than `width` if any line does."""
-    options |= {"header": None, "index_col": False, "skipinitialspace": True, "keep_default_na": False}
-    options |= {"sep": r"\s+" if body.delimiter == SPACES else body.delimiter, "engine": "c"}
-    options |= {} if IS_RECENT or body.stop > _SMALL else {"float_precision": "round_trip"}
+def parse_columns(body: Body, reading: Reading, width: int, inferred: set[int], **options: Any) -> pd.DataFrame:
+    """Return the body as a data frame with columns 0, 1, …: `width` of them, or more if any line has more.
+
+    pandas chooses the type of the columns in `inferred`, and the others are text. `options` go to `pandas.read_csv`.
+    The body is parsed in pieces that end at a line's end, so that progress can be reported.
+    """
+    options |= {
+        "sep": r"\s+" if body.delimiter == SPACES else body.delimiter,
+        "engine": "c",
+        "header": None,
+        "index_col": False,
+        "skipinitialspace": True,
+        "keep_default_na": False,
+    }
+    if not IS_RECENT_PANDAS and body.stop <= _MOST_BYTES_READ_EXACTLY:
+        options["float_precision"] = "round_trip"
     frames: list[pd.DataFrame] = []
-    start, size, most = body.start, PIECE, 2 * width + 50
+    start = body.start
+    piece_size = PIECE
+    most_cells = 2 * width + _MOST_EXTRA_CELLS
     while start < body.stop:
         reading.advance((start - body.start) / (body.stop - body.start))
-        body.file.seek(min(start + size, body.stop))
-        piece = body._replace(start=start, stop=min(body.file.tell() + len(body.file.readline()), body.stop))
+        piece = _piece_of(body, start, piece_size)
         # pandas would cut a first line that is too long, where it refuses any other.
-        width = max(width, len(next((row for row, _ in piece.split() if any(row)), ())))
+        first_row = next((row for row, _ in piece.split() if any(row)), [])
+        width = max(width, len(first_row))
+        types = {k: object for k in range(width) if k not in inferred}
         try:
-            types = {k: object for k in range(width) if k not in inferred}
-            frames.append(_from_copy(piece, names=range(width), dtype=types, **options))
+            frames.append(_parse_copy(piece, names=range(width), dtype=types, **options))
             start = piece.stop
         except pd.errors.ParserError as error:
+            # pandas raises one class for all these faults, so only its wording tells them apart.
             cause = str(error).rpartition("error: ")[2].strip()
+            long_line = re.search(r"saw (?P<n_cells>\d+)$", cause)  # "Expected 3 fields in line 7, saw 4"
             if "out of memory" in cause:
                 raise MemoryError from None
-            if "EOF inside string" in cause and piece.stop < body.stop:  # the cut fell in a quoted cell
-                size *= 2
-            elif (seen := re.search(r"saw (\d+)$", cause)) and width < int(seen[1]) <= most:
-                width = int(seen[1])
+            if "EOF inside string" in cause and piece.stop < body.stop:
+                piece_size *= 2  # the cut fell in a quoted cell, so try a longer piece
+            elif long_line and width < int(long_line["n_cells"]) <= most_cells:
+                width = int(long_line["n_cells"])  # try again with room for that line
             else:
-                raise _uneven(body, reading, cause, sum(map(len, frames))) from None
+                raise _uneven_error(body, reading, cause, sum(map(len, frames))) from None
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
 
-def _from_copy(piece: Body, **options: Any) -> pd.DataFrame:
+def _piece_of(body: Body, start: int, size: int) -> Body:
+    """Return the part of the body from the byte `start` to the first line end that is at least `size` bytes on."""
+    body.file.seek(min(start + size, body.stop))
+    line_end = body.file.tell() + len(body.file.readline())
+    return body._replace(start=start, stop=min(line_end, body.stop))
+
+
+def _parse_copy(piece: Body, **options: Any) -> pd.DataFrame:
+    """Return what pandas reads from a temporary copy of the piece. It needs a path in order to use all cores."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        with (path := Path(folder, "rows")).open("wb") as copy:
+        path = Path(folder, "rows")
+        with path.open("wb") as copy:
             copy.writelines(piece.blocks())
         frame: pd.DataFrame = pd.read_csv(path, **options)
         return frame
 
 
-def _uneven(body: Body, reading: Reading, cause: str, n_before: int) -> ValueError:
-    cause = re.sub(r"(line|row) (\d+)", lambda place: f"{place[1]} {int(place[2]) + n_before}", cause)
+def _uneven_error(body: Body, reading: Reading, cause: str, n_rows_before: int) -> ValueError:
+    """Return the error for a body that pandas cannot split. Its line numbers are raised by the earlier pieces' rows."""
+    cause = re.sub(
+        r"(?P<word>line|row) (?P<number>\d+)",
+        lambda place: f"{place['word']} {int(place['number']) + n_rows_before}",
+        cause,
+    )
     return ValueError(
         f"'{reading.name}' does not split evenly at {body.delimiter!r}: {cause}. Close any open quote, put quotes "
         "around cells that hold the delimiter, or name it with mv.read_table(path, delimiter=...)."
@@ -103,14 +158,30 @@ def _uneven(body: Body, reading: Reading, cause: str, n_before: int) -> ValueErr
 
 
 def n_delimiters(body: Body) -> int:
-    """Of one byte, outside quotes. Each byte is a bit here, and is quoted if an odd number of quotes precede it."""
-    count, is_quoted = 0, False
+    """Return the number of delimiters outside quotes in the body. The delimiter must be one byte.
+
+    A byte is inside quotes if an odd number of quotes precede it. For speed each byte becomes one bit, and that running
+    parity is taken for a word of 64 bits at a time.
+    """
+    count = 0
+    starts_in_quotes = False
     for block in body.blocks():
-        text = np.frombuffer(block + bytes(-len(block) % 64), np.uint8)
-        marks, quoted = (np.packbits(text == ord(c), bitorder="little").view("<u8") for c in (body.delimiter, '"'))
-        for shift in (1, 2, 4, 8, 16, 32):  # the running parity within each word of 64
-            quoted ^= quoted << shift
-        is_odd = np.bitwise_xor.accumulate(np.r_[is_quoted, quoted >> 63 == 1])
-        count += int(np.bitwise_count(marks & np.where(is_odd[:-1], quoted, ~quoted)).sum())
-        is_quoted = bool(is_odd[-1])
+        padding = bytes(-len(block) % _BITS_PER_WORD)
+        text = np.frombuffer(block + padding, np.uint8)
+        delimiters = _bits_where(text, body.delimiter)
+        # After these shifts, bit i of a word is the parity of the quotes among that word's bits 0 to i.
+        parity = _bits_where(text, '"')
+        for shift in (1, 2, 4, 8, 16, 32):
+            parity ^= parity << shift
+        has_odd_quotes = parity >> (_BITS_PER_WORD - 1) == 1
+        # This has an entry for the start of each word, and a last one for the start of the next block.
+        in_quotes = np.bitwise_xor.accumulate(np.r_[starts_in_quotes, has_odd_quotes])
+        outside_quotes = np.where(in_quotes[:-1], parity, ~parity)
+        count += int(np.bitwise_count(delimiters & outside_quotes).sum())
+        starts_in_quotes = bool(in_quotes[-1])
     return count
+
+
+def _bits_where(text: Any, character: str) -> Any:
+    """Return 64-bit words in which bit i of word w is set if byte 64 w + i of the text is this character."""
+    return np.packbits(text == ord(character), bitorder="little").view("<u8")

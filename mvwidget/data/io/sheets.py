@@ -1,9 +1,16 @@
-"""A workbook's table as a data frame, through calamine."""
+"""Read the table in a workbook, such as an Excel file, into a data frame, through the library calamine.
+
+The cells are written out as text, so that `layout` and `assembly` can treat a sheet as they treat a text file.
+
+calamine makes room for every cell up to the farthest, and ends the process if it cannot. So "stray" cells, those far
+from the table, are first cut out of the XML of an .xlsx file.
+"""
 
 import datetime as dt
 import re
 import zipfile
 from collections.abc import Sequence
+from itertools import compress
 from typing import IO, Any
 
 import numpy as np
@@ -12,45 +19,84 @@ import pandas as pd
 from ..._notes import NoteKind
 from ..._text import listing
 from . import layout
-from .assembly import assembled, spelling_for
-from .encodings import written
+from .assembly import assemble, spelling_for
+from .encodings import temporary_file
 from .reading import Reading, check_size
 
-#: Each takes about 150 bytes while it is read.
+#: The most cells in a sheet. Each takes about 150 bytes while it is read.
 MOST_CELLS = 15_000_000
+#: The header is sought in the sheet's head: the first rows that hold this many cells, and at least so many rows.
+_HEAD_CELLS = 50_000
+_FEWEST_HEAD_ROWS = 30
+#: Closing totals and remarks are judged against this many of the last rows.
+_TAIL_ROWS = 1000
+#: From here on, a float cannot hold every whole number.
+_INEXACT_INTEGERS = 2**53
+
+#: The name of a sheet that describes the workbook, and so seldom holds its table.
 _FRONT_MATTER = re.compile(
-    r"(cover|title|read ?me|about|notes?|info|contents|index|meta ?data|codebook|instructions)\b", re.I
+    r"(cover|title|read ?me|about|notes?|info|contents|index|meta ?data|codebook|instructions)\b", re.IGNORECASE
 )
-_CELL = re.compile(rb'<((?:\w+:)?c)\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*?(?<!/)>.*?</\1>', re.DOTALL)
-#: So many empty columns, or rows, part a stray cell from the table.
-_FAR = 50, 1000
+#: A sheet with this many rows, or this many columns, is taken for the table without a look at the later ones.
+_CONVINCING_ROWS = 15
+_CONVINCING_COLUMNS = 4
+#: A smaller one gives way to a later sheet with over this many times its cells.
+_TIMES_LARGER = 3
+
+_SHEET_ENTRY = re.compile(r"xl/worksheets/[^/]+\.xml")
+#: A cell with content in a sheet's XML, such as <c r="B7"><v>1.5</v></c>.
+_CELL = re.compile(
+    rb'<(?P<tag>(?:\w+:)?c)\s[^>]*?\br="(?P<column>[A-Z]+)(?P<row>\d+)"[^>]*?(?<!/)>.*?</(?P=tag)>', re.DOTALL
+)
+#: A step of more than this many columns, or rows, with nothing between, parts a stray cell from the table.
+_FAR_COLUMNS = 50
+_FAR_ROWS = 1000
+#: A sheet that spans no more cells than this is never searched for strays.
+_HARMLESS_AREA = 10**5
+#: The XML is scanned this many bytes at a time. The pieces overlap, so that no cell's address is cut in two.
+_SCANNED_BYTES = 2**22
+_OVERLAP_BYTES = 10
+#: The last row's number is sought from this many bytes before the end of the cells.
+_LAST_ROW_BYTES = 2**16
+#: The columns A to Z, and all the rows that Excel allows.
+_ONE_LETTER_COLUMNS = 26
+_EXCEL_ROWS = 2**20
 
 
 def read_sheet(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+    """Return the table in the sheet that the option `sheet` names, or else in the likeliest sheet."""
     reading.require("python_calamine", "excel")
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        file = _without_strays(file, reading) if zipfile.is_zipfile(file) else file
+        if zipfile.is_zipfile(file):
+            file = _without_strays(file, reading)
         file.seek(0)
-        sheet = _chosen(CalamineWorkbook.from_filelike(file), reading)
+        sheet = _choose_sheet(CalamineWorkbook.from_filelike(file), reading)
         check_size(reading.name, sheet.height * sheet.width, MOST_CELLS, "cells")
-        cells = _unmerged(sheet)
+        rows = _unmerged_rows(sheet)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise reading.unreadable("a workbook", error) from error
-    head = [list(map(_text, row)) for row in cells[: max(30, 50_000 // max(sheet.width, 1))]]
+
+    n_head_rows = max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // max(sheet.width, 1))
+    head = [list(map(_as_text, row)) for row in rows[:n_head_rows]]
     start = layout.first_line(head, reading)
-    n_below = layout.n_lines_below([list(map(_text, row)) for row in cells[start:][-1000:]], None, reading)
-    top = layout.top(head, start, reading)
-    columns = [
-        _column(own, is_long=len(cells) > len(head))
-        for own in zip(*cells[top.body : len(cells) - n_below], strict=True)
-    ]
-    return assembled(columns, top.names, spelling_for(reading, head[top.body :], None), reading, lambda _: None)
+    tail = [list(map(_as_text, row)) for row in rows[start:][-_TAIL_ROWS:]]
+    stop = len(rows) - layout.n_lines_below(tail, None, reading)
+    header = layout.find_header(head, start, reading)
+
+    body = rows[header.body_start : stop]
+    columns = [_as_column(cells, is_long=len(rows) > len(head)) for cells in zip(*body, strict=True)]
+    spelling = spelling_for(reading, head[header.body_start :], None)
+    # A sheet has no delimiter that could have shifted its cells, so a sparse column beside the table is no error.
+    return assemble(columns, header.names, spelling, reading, on_overflow=lambda _: None)
 
 
-def _chosen(book: Any, reading: Reading) -> Any:
-    """The first visible sheet that holds a table, unless it is a cover and a later one has more."""
+def _choose_sheet(book: Any, reading: Reading) -> Any:
+    """Return the sheet that the user named, or else the first visible one that holds a table.
+
+    A sheet with a name such as "Cover" gives way to any later table, and a small sheet to a much larger one.
+    """
     names = book.sheet_names
     if reading.sheet is not None:
         if reading.sheet not in (*names, *range(len(names))):
@@ -58,20 +104,26 @@ def _chosen(book: Any, reading: Reading) -> Any:
                 f"'{reading.name}' has no sheet {reading.sheet!r}. Choose {listing(names, last='or', limit=12)}."
             )
         return book.get_sheet_by_name(reading.sheet if isinstance(reading.sheet, str) else names[reading.sheet])
-    shown = [
-        about.name
-        for about in book.sheets_metadata
-        if str(about.visible).endswith("Visible") and str(about.typ).endswith("WorkSheet")
+    visible = [
+        metadata.name
+        for metadata in book.sheets_metadata
+        if str(metadata.visible).endswith("Visible") and str(metadata.typ).endswith("WorkSheet")
     ]
-    best, least = None, 0
-    for name in shown or names:
+    best = None
+    size_to_beat = 0
+    for name in visible or names:
         sheet = book.get_sheet_by_name(name)
-        size = sheet.height * sheet.width * (min(sheet.height, sheet.width) >= 2)
-        if best is None or size > least:
-            is_front = bool(_FRONT_MATTER.match(name))
-            best, least = sheet, 0 if is_front else 3 * size
-            if size and not is_front and (sheet.height >= 15 or sheet.width > 3):
-                break
+        could_be_table = sheet.height >= 2 and sheet.width >= 2
+        size = sheet.height * sheet.width if could_be_table else 0
+        if best is not None and size <= size_to_beat:
+            continue
+        best = sheet
+        if _FRONT_MATTER.match(name):
+            size_to_beat = 0
+        elif could_be_table and (sheet.height >= _CONVINCING_ROWS or sheet.width >= _CONVINCING_COLUMNS):
+            break
+        else:
+            size_to_beat = _TIMES_LARGER * size
     assert best is not None
     if len(names) > 1:
         reading.note(
@@ -81,86 +133,131 @@ def _chosen(book: Any, reading: Reading) -> Any:
     return best
 
 
-def _unmerged(sheet: Any) -> list[list[Any]]:
-    """Its rows, with a merged value in each cell that it covers. A title, alone in its row, stays one cell."""
-    cells: list[list[Any]] = sheet.to_python()
-    for (top, left), (bottom, right) in (sheet.merged_cell_ranges or ()) if cells else ():
-        top, bottom, left, right = np.subtract([top, bottom, left, right], np.repeat(sheet.start, 2)).tolist()
-        if 0 <= top < len(cells) and 0 <= left < sheet.width and len(cells[top]) - cells[top].count("") > 1:
-            for row in cells[top : bottom + 1]:
-                row[left : right + 1] = [cells[top][left]] * len(row[left : right + 1])
-    return cells
+def _unmerged_rows(sheet: Any) -> list[list[Any]]:
+    """Return the sheet's rows, with the value of a merged cell copied to each cell that it covers.
+
+    A title, which is alone in its row, stays one cell.
+    """
+    rows: list[list[Any]] = sheet.to_python()
+    if not rows:
+        return rows
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        # The ranges count from the cell A1, but `rows` begins at the first row and column that are in use.
+        first_row, first_column = sheet.start
+        top, bottom = top - first_row, bottom - first_row
+        left, right = left - first_column, right - first_column
+        is_inside = 0 <= top < len(rows) and 0 <= left < sheet.width
+        if is_inside and layout.n_filled(rows[top]) > 1:
+            value = rows[top][left]
+            for row in rows[top : bottom + 1]:
+                for k in range(left, min(right + 1, len(row))):
+                    row[k] = value
+    return rows
 
 
-def _text(cell: Any) -> str:
+def _as_text(cell: Any) -> str:
+    """Return a cell as trimmed text from which `cells.interpret` reads the same value."""
     if isinstance(cell, float):
-        text = str(int(cell)) if cell.is_integer() and abs(cell) < 2**53 else str(cell)
+        if cell.is_integer() and abs(cell) < _INEXACT_INTEGERS:
+            return str(int(cell))
+        text = str(cell)
         # A trailing zero keeps a true decimal such as 1.234 from being taken for thousands.
-        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
+        has_three_decimals = text[-4:-3] == "." and "e" not in text
+        return f"{text}0" if has_three_decimals else text
     if isinstance(cell, dt.timedelta) and cell >= dt.timedelta(0):
         minutes, seconds = divmod(cell.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        hours, minutes = divmod(minutes, 60)
+        return f"{hours:.0f}:{minutes:02.0f}:{seconds:09.6f}"
     return str(cell).strip()
 
 
-def _column(cells: Sequence[Any], *, is_long: bool) -> "pd.Series[Any]":
+def _as_column(cells: Sequence[Any], *, is_long: bool) -> "pd.Series[Any]":
+    """Return a column's cells as text, or directly as numbers if the sheet is long and they are numbers or blank.
+
+    Such numbers become nullable integers if all of them are whole.
+    """
     if is_long and all(type(cell) is float or cell == "" for cell in cells):
-        return pd.Series([np.nan if cell == "" else cell for cell in cells]).convert_dtypes(convert_floating=False)
-    return pd.Series(list(map(_text, cells)), dtype=object)
+        numbers = pd.Series([np.nan if cell == "" else cell for cell in cells])
+        return numbers.convert_dtypes(convert_floating=False)
+    return pd.Series(list(map(_as_text, cells)), dtype=object)
 
 
 def _without_strays(file: IO[bytes], reading: Reading) -> IO[bytes]:
-    """calamine makes room for every cell up to the farthest, and ends the process if it cannot."""
+    """Return a copy of a zipped workbook without the stray cells of its sheets, or the file itself if it has none."""
     with zipfile.ZipFile(file) as archive:
         check_size(reading.name, sum(entry.file_size for entry in archive.infolist()), unit="bytes once unpacked")
-        sheets = (name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))
-        trimmed = {name: xml for name in sheets if (xml := _trimmed(archive.read(name), reading)) is not None}
+        trimmed = {}
+        for name in filter(_SHEET_ENTRY.fullmatch, archive.namelist()):
+            xml = _sheet_without_strays(archive.read(name), reading)
+            if xml is not None:
+                trimmed[name] = xml
         if not trimmed:
             return file
-        with zipfile.ZipFile(copy := written([]), "w") as target:
+        copy = temporary_file([])
+        with zipfile.ZipFile(copy, "w") as target:
             for name in archive.namelist():
                 target.writestr(name, trimmed.get(name) or archive.read(name))
     return copy
 
 
-def _trimmed(xml: bytes, reading: Reading) -> bytes | None:
-    """A sheet without its stray cells, or None if it has none."""
-    letters = {
-        name for k in range(0, len(xml), 2**22) for name in re.findall(rb' r="([A-Z]{2,3})\d', xml[k : k + 2**22 + 10])
-    }
-    last = re.findall(rb' r="[A-Z]+(\d+)"', xml[max(xml.rfind(b"sheetData>") - 2**16, 0) :])
-    area = max(map(_number, letters), default=26) * max(map(int, last), default=2**20)
-    if area <= min(max(10**5, len(xml)), MOST_CELLS):
+def _sheet_without_strays(xml: bytes, reading: Reading) -> bytes | None:
+    """Return a sheet's XML without its stray cells, and note them. Return None if it needs no change.
+
+    Raise ValueError if the table spans over `MOST_CELLS` even without them.
+    """
+    # A sheet with no more cells in its span than bytes in its XML is dense enough to be read as it is.
+    if _estimated_area(xml) <= min(max(_HARMLESS_AREA, len(xml)), MOST_CELLS):
         return None
-    places = np.fromiter(
-        (value for cell in _CELL.finditer(xml) for value in (_number(cell[2]), int(cell[3]))), np.int32
-    ).reshape(-1, 2)
-    if not len(places):
+    addresses = ((_column_number(cell["column"]), int(cell["row"])) for cell in _CELL.finditer(xml))
+    columns, rows = np.fromiter(addresses, np.dtype((np.int32, 2))).T
+    if not len(rows):
         return None
-    low, high = np.transpose([_extent(own, far) for own, far in zip(places.T, _FAR, strict=True)])
-    check_size(reading.name, int(np.prod(high - low + 1, dtype=np.int64)), MOST_CELLS, "cells")
-    is_stray, strays = iter(((places < low) | (places > high)).any(1).tolist()), []
+    left, right = _fullest_run(columns, _FAR_COLUMNS)
+    top, bottom = _fullest_run(rows, _FAR_ROWS)
+    check_size(reading.name, (right - left + 1) * (bottom - top + 1), MOST_CELLS, "cells")
+    is_stray = (columns < left) | (columns > right) | (rows < top) | (rows > bottom)
+    if not is_stray.any():
+        return None
 
-    def kept(cell: re.Match[bytes]) -> bytes:
-        if not next(is_stray):
-            return cell[0]
-        strays.append((cell[2] + cell[3]).decode())
-        return b""
-
-    xml = _CELL.sub(kept, xml)
-    if strays:
-        named = f"{'cell' if len(strays) == 1 else 'cells'} {listing(strays, quote=False)}"
-        reading.note(NoteKind.SKIPPED, f"Skipped the stray {named}, far from the table.")
-    return xml if strays else None
-
-
-def _number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
+    kept_pieces, strays = [], []
+    piece_start = 0
+    for cell in compress(_CELL.finditer(xml), is_stray.tolist()):
+        strays.append((cell["column"] + cell["row"]).decode())
+        kept_pieces.append(xml[piece_start : cell.start()])
+        piece_start = cell.end()
+    kept_pieces.append(xml[piece_start:])
+    noun = "cell" if len(strays) == 1 else "cells"
+    reading.note(NoteKind.SKIPPED, f"Skipped the stray {noun} {listing(strays, quote=False)}, far from the table.")
+    return b"".join(kept_pieces)
 
 
-def _extent(places: Any, far: int) -> tuple[int, int]:
-    """Of the run of columns or rows, with no far gap in it, that has the most cells."""
+def _estimated_area(xml: bytes) -> int:
+    """Return the number of cells from A1 to a sheet's last column and row, as a quick scan estimates it."""
+    columns_past_z: set[bytes] = set()
+    for start in range(0, len(xml), _SCANNED_BYTES):
+        piece = xml[start : start + _SCANNED_BYTES + _OVERLAP_BYTES]
+        columns_past_z.update(re.findall(rb' r="([A-Z]{2,3})\d', piece))
+    n_columns = max(map(_column_number, columns_past_z), default=_ONE_LETTER_COLUMNS)
+    ending = xml[max(xml.rfind(b"sheetData>") - _LAST_ROW_BYTES, 0) :]
+    n_rows = max(map(int, re.findall(rb' r="[A-Z]+(\d+)"', ending)), default=_EXCEL_ROWS)
+    return n_columns * n_rows
+
+
+def _column_number(letters: bytes) -> int:
+    """Return the number of a column from its letters: 1 for A, 26 for Z and 27 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
+
+
+def _fullest_run(places: Any, far: int) -> tuple[int, int]:
+    """Return the first and the last of the run of columns, or rows, that holds the most cells.
+
+    `places` is an array with each cell's column, or row. A step of more than `far` begins a new run.
+    """
     distinct, counts = np.unique(places, return_counts=True)
-    runs = np.r_[0, np.cumsum(np.diff(distinct) > far)]
-    own = distinct[runs == np.bincount(runs, counts).argmax()]
-    return own[0], own[-1]
+    run_numbers = np.r_[0, np.cumsum(np.diff(distinct) > far)]
+    fullest = np.bincount(run_numbers, weights=counts).argmax()
+    run = distinct[run_numbers == fullest]
+    return int(run[0]), int(run[-1])
