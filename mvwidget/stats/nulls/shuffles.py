@@ -1,4 +1,12 @@
-"""The paper's null hypothesis: rows are independent, so each member's may be shuffled on their own."""
+"""The null hypothesis of Böttcher (2020): rows are independent, so each member's rows may be shuffled on their own.
+
+A member is a variable or a cluster, and its levels are its distinct values. With 𝒜ᵢ the normalized, doubly centred
+distance matrix of member i, the statistic of a tuple of members on N rows is T = (1/N) Σⱼₖ Πᵢ 𝒜ᵢ[j, k]. Its
+distribution under shuffles comes from its exact moments, or from resampling.
+
+`tuples` is always an array of shape (tuples, order) that holds positions in `members`. Work is an estimated cost, in
+units of about a nanosecond. `Steps[X]` is a generator that yields its progress and returns an X.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -13,15 +21,14 @@ from ..distances.centred import Centred, centre
 from ..distances.members import Member, Members
 from ..distances.metric import Metric
 from ..kernels import cost
-from ..kernels.invariants import invariants
 from ..kernels.scan import scan
 from ..kernels.strength import Effects, Strengths
 from ..kernels.subsets import SubsetAverage
 from ..kernels.tuples import in_use
-from .hypergeometric import rarer_count, use_for_binary_pairs
+from .hypergeometric import use_for_binary_pairs
 from .hypothesis import Draw, Draws, some_rows
+from .margins import MarginCache, Margins
 from .moments import average_moments, tuple_moments
-from .patterns import pattern_means
 from .simulation import simulations, streams
 from .tails import Tail
 
@@ -41,126 +48,141 @@ class Resamples(NamedTuple):
         return 1 if self.codes is None else len(self.codes[0])
 
 
-class _Margins(NamedTuple):
-    """All that the distribution under shuffles depends on, with a row for each member."""
-
-    pattern_means: Floats
-    #: How often a two-valued member takes its rarer value, and 0 for any other.
-    rarer: Ints
-
-
 class Shuffles:
-    """A `Null`. It also serves sums over all subsets, which the global tests use."""
+    """The `Null` of independent rows. Besides tuples, it serves the global tests' averages over subsets."""
 
     noun = "shuffle"
 
     def __init__(self, members: Members) -> None:
-        self.members, self.n_used = members, members.n_samples
-        self._means: dict[Member, Floats] = {}
-        self._latest: tuple[Sequence[Member], _Margins] | None = None
+        self.members = members
+        self.n_used = members.n_samples
+        self._margins = MarginCache(members)
         self._strengths = Strengths(members)
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        """Return the observed statistic of each tuple."""
         centred = yield from self.members.centred(members)
-        paths = cost.plan_scan([matrix.metric for matrix in centred], tuples).paths
-        statistics: Floats = (yield from scan(centred, tuples, paths))[0]
+        plan = cost.plan_scan([matrix.metric for matrix in centred], tuples)
+        by_arrangement = yield from scan(centred, tuples, plan.paths)
+        statistics: Floats = by_arrangement[0]
         return statistics
 
     def effects(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
+        """Return the strength and the direction of each tuple, given its observed statistic."""
         return self._strengths.of(members, tuples, statistic)
 
-    def margins(self, members: Sequence[Member]) -> Steps[_Margins]:
-        if self._latest is None or members is not self._latest[0]:  # a long batch asks for each of its pieces
-            if new := [member for member in dict.fromkeys(members) if member not in self._means]:
-                sums = yield from invariants((yield from self.members.centred(new)))
-                self._means.update(zip(new, pattern_means(sums, self.members.n_samples), strict=True))
-            rarer = np.array([rarer_count(self.members.metric(member)) for member in members], np.int64)
-            self._latest = members, _Margins(np.array([self._means[member] for member in members]), rarer)
-        return self._latest[1]
+    def margins(self, members: Sequence[Member]) -> Steps[Margins]:
+        """Return what the distribution under shuffles needs to know of each of these members."""
+        return self._margins.of(members)
 
     def tail(self, members: Sequence[Member], tuples: Ints) -> Steps[Tail]:
-        means, rarer = yield from self.margins(members)
-        return self._tail(tuple_moments(means, tuples, self.members.n_samples), rarer, tuples)
+        """Return the distribution of each tuple's statistic over all shuffles."""
+        margins = yield from self.margins(members)
+        moments = tuple_moments(margins.pattern_means, tuples, self.members.n_samples)
+        return self._fitted_tail(moments, margins, tuples)
 
     def average_tail(self, average: SubsetAverage) -> Steps[Tail]:
-        """The distribution of an average over subsets of all the variables."""
-        singles = self.members.singles
-        means, rarer = yield from self.margins(singles)
+        """Return the distribution, over all shuffles, of an average of the statistics of subsets of the variables."""
+        variables = self.members.singles
+        margins = yield from self.margins(variables)
+        # The moments of a product of many matrices can overflow, which `Tail` allows for.
         with np.errstate(all="ignore"):
-            moments = yield from average_moments(means, average, self.members.n_samples)
-        return self._tail(moments, rarer, np.arange(len(singles))[None])
+            moments = yield from average_moments(margins.pattern_means, average, self.members.n_samples)
+        all_variables = np.arange(len(variables))[None]
+        return self._fitted_tail(moments, margins, all_variables)
 
-    def _tail(self, moments: Floats, rarer: Ints, tuples: Ints) -> Tail:
+    def _fitted_tail(self, moments: Floats, margins: Margins, tuples: Ints) -> Tail:
+        """Return the tail that fits these moments, or the exact one for a pair of two-valued members."""
         tail = Tail(moments)
-        if tuples.shape[1] == 2 and np.count_nonzero(rarer) >= 2:
-            use_for_binary_pairs(tail, rarer, self.members.n_samples, tuples)
+        if tuples.shape[1] == 2 and np.count_nonzero(margins.rarer_counts) >= 2:
+            use_for_binary_pairs(tail, margins.rarer_counts, self.members.n_samples, tuples)
         return tail
 
     def resamples(self, members: Sequence[Member], draws: Draws, stack: int) -> Iterator[Resamples]:
-        """Up to `stack` data sets at a time.
+        """Yield `draws.size` data sets in all: shuffles up to `stack` at a time, and any other kind one at a time.
 
         Each member has its own random stream, so a tuple's resamples depend neither on the other
         tuples nor on how many are drawn at once.
         """
         if draws.how is Draw.SIMULATE:
-            for fresh in simulations(self.members, draws):
-                yield Resamples(finish(fresh.centred(members)), None)
+            for simulated in simulations(self.members, draws):
+                yield Resamples(finish(simulated.centred(members)), None)
             return
-        centred, n = finish(self.members.centred(members)), self.members.n_samples
-        sources = list(zip((matrix.metric for matrix in centred), streams(draws.seed, members), strict=True))
+        centred = finish(self.members.centred(members))
+        metrics = [matrix.metric for matrix in centred]
+        sources = list(zip(metrics, streams(draws.seed, members), strict=True))
         if draws.how is Draw.REDRAW:
-            # Repeated rows change the centring, so each resample has matrices of its own.
             for _ in range(draws.size):
-                yield Resamples(
-                    [finish(centre(m.restricted(m.codes[rng.integers(n, size=n)]))) for m, rng in sources], None
-                )
+                yield Resamples([_bootstrapped(metric, rng) for metric, rng in sources], None)
             return
         for start in range(0, draws.size, stack):
-            yield Resamples(
-                centred, [_shuffled(metric, min(stack, draws.size - start), rng) for metric, rng in sources]
-            )
+            count = min(stack, draws.size - start)
+            yield Resamples(centred, [_shuffled(metric, count, rng) for metric, rng in sources])
 
     def visit(
         self, members: Sequence[Member], tuples: Ints, draws: Draws, visitor: Callable[[Floats], object]
     ) -> Steps[None]:
+        """Hand the drawn statistics to `visitor`, some draws at a time, with shape (draws, tuples)."""
         members, tuples = in_use(members, tuples)
-        metrics = [matrix.metric for matrix in (yield from self.members.centred(members))]
-        plan, done = cost.plan_scan(metrics, tuples, resampled=draws.how is Draw.REARRANGE), 0
-        for centred, codes in self.resamples(members, draws, plan.stack):
-            stack = 1 if codes is None else len(codes[0])
-            steps = scan(centred, tuples, plan.paths, codes)
-            visitor((yield from subtask(steps, done / draws.size, stack / draws.size)))
-            done += stack
+        centred = yield from self.members.centred(members)
+        metrics = [matrix.metric for matrix in centred]
+        plan = cost.plan_scan(metrics, tuples, resampled=draws.how is Draw.REARRANGE)
+        done = 0
+        for resamples in self.resamples(members, draws, plan.stack):
+            steps = scan(resamples.centred, tuples, plan.paths, resamples.codes)
+            visitor((yield from subtask(steps, done / draws.size, resamples.size / draws.size)))
+            done += resamples.size
 
     def work(self, members: Sequence[Member], tuples: Ints, draws: Draws | None = None) -> Steps[float]:
-        once = cost.plan_scan((yield from self.members.metrics(members)), tuples).work
+        """Return the cost of the observed statistics and of any draws, once the members are ready."""
+        metrics = yield from self.members.metrics(members)
+        observing = cost.plan_scan(metrics, tuples).work
         if draws is None:
-            return once
+            return observing
+        # Only the members that occur in a tuple are drawn.
         members, tuples = in_use(members, tuples)
-        metrics, in_place = (yield from self.members.metrics(members)), draws.how is Draw.REARRANGE
-        each = cost.plan_scan(metrics, tuples, resampled=in_place).work
-        return once + draws.size * (each + cost.of_resample(metrics, centred_anew=not in_place))
+        metrics = yield from self.members.metrics(members)
+        is_shuffle = draws.how is Draw.REARRANGE
+        scanning = cost.plan_scan(metrics, tuples, resampled=is_shuffle).work
+        drawing = cost.of_resample(metrics, centred_anew=not is_shuffle)
+        return observing + draws.size * (scanning + drawing)
 
     def member_work(self, member: Member, *, for_tail: bool) -> float:
+        """Return the cost of a member's centred matrix and, with `for_tail`, of the sums that its moments need."""
         metric = self.members.metric(member)
-        return cost.of_member(metric) + (cost.of_invariants(metric) if for_tail else 0)
+        work = cost.of_member(metric)
+        if for_tail:
+            work += cost.of_invariants(metric)
+        return work
 
     def rearranged(self, rng: np.random.Generator) -> Table:
+        """Return the table with the rows of each variable shuffled on their own."""
         table = self.members.table
-        return replace(
-            table, variables=tuple(variable.take(rng.permutation(table.n_samples)) for variable in table.variables)
-        )
+        shuffled = tuple(variable.take(rng.permutation(table.n_samples)) for variable in table.variables)
+        return replace(table, variables=shuffled)
 
     def subsample(self, fraction: float, rng: np.random.Generator) -> Ints:
+        """Return a random fraction of the row numbers, in ascending order."""
         return some_rows(self.members.n_samples, fraction, rng)
 
 
+def _bootstrapped(metric: Metric, rng: np.random.Generator) -> Centred:
+    """Return the matrix of a member's rows drawn with replacement. It is centred anew, since its means differ."""
+    n_samples = len(metric.codes)
+    drawn_levels = metric.codes[rng.integers(n_samples, size=n_samples)]
+    return finish(centre(metric.restricted(drawn_levels)))
+
+
 def _shuffled(metric: Metric, count: int, rng: np.random.Generator) -> Ints:
-    """Sorts random keys that carry the levels in their low bits, which is quicker than swapping."""
-    bits = metric.n_levels.bit_length()
+    """Return `count` random permutations of the levels of a member's rows, with shape (count, rows).
+
+    Each row gets a key with random high bits, and its level in the low bits. Sorting the keys puts the levels in a
+    random order, and is quicker than shuffling them by swaps.
+    """
+    level_bits = metric.n_levels.bit_length()
     keys = rng.bit_generator.random_raw((count, len(metric.codes))).view(np.int64)
-    keys <<= bits
+    keys <<= level_bits
     keys |= metric.codes
     keys.sort()
-    keys &= (1 << bits) - 1
+    keys &= (1 << level_bits) - 1
     return keys.astype(np.intp, copy=False)
