@@ -1,8 +1,17 @@
-"""Testing each tuple on its own complete rows. No mask reaches a kernel: each pattern of gaps gets a table."""
+"""Pairwise deletion of missing values: each tuple is tested on the rows in which none of its variables has a gap.
+
+The numerical code knows nothing of gaps. So the tuples are grouped by their pattern of gaps, and each group is handed
+to an ordinary tester on a smaller table, which holds only the group's complete rows.
+
+A member is a variable or a cluster, given as its variables' positions in the table. `tuples` is always an array of
+shape (tuples, order) that holds positions in `members`. Work is an estimated cost, in units of about a nanosecond.
+`Steps[X]` is a generator that yields its progress and returns an X.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from operator import or_
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,76 +23,161 @@ from .kernels import cost
 from .kernels.cache import TupleCache
 from .kernels.strength import Effects
 from .kernels.tuples import distinct_rows, in_use
-from .testers import Outcomes, Tester
+from .testers import OUTCOME_COLUMNS, Outcomes, Tester
 
-#: From some variables to a tester on their complete rows, and the variables that its table has.
-#: None if those rows are too few.
-Alone = Callable[[list[int]], tuple[Tester, list[int]] | None]
+#: A function that takes the positions of some variables. It returns a tester on a table of their complete rows, and
+#: the positions of the variables that this table holds, which may be more. It returns None if those rows cannot be
+#: tested, as when they are too few.
+CompleteRowsTester = Callable[[list[int]], tuple[Tester, list[int]] | None]
+
+#: When the complete rows of many tuples are counted, this bounds the bytes of gaps that are held for each place in
+#: the tuple.
+_MOST_GAP_BYTES = 2**22
+
+
+class _Results(NamedTuple):
+    """All that is cached of some tuples. The effects come with the outcomes, so that no table is made twice."""
+
+    outcomes: Outcomes
+    effects: Effects
+
+    def to_rows(self) -> Floats:
+        """Return the results as a `TupleCache` stores them: floats, with a row for each tuple."""
+        return np.column_stack([self.outcomes.to_rows(), self.effects.strength, self.effects.direction])
+
+    @classmethod
+    def from_rows(cls, rows: Floats) -> "_Results":
+        """Return the results that `to_rows` made these rows from."""
+        strength, direction = rows[:, OUTCOME_COLUMNS:].T
+        return cls(Outcomes.from_rows(rows[:, :OUTCOME_COLUMNS]), Effects(strength, direction.astype(int)))
+
+
+#: The results of one tuple that cannot be tested: no evidence, and no effect.
+_UNTESTED = _Results(
+    Outcomes(statistic=np.zeros(1), pvalue=np.ones(1), is_bound=np.zeros(1, bool)),
+    Effects(strength=np.zeros(1), direction=np.zeros(1, int)),
+)
+
+
+class _Group(NamedTuple):
+    """Some tuples that have the same complete rows, with a tester on those rows."""
+
+    #: The group's positions among all the tuples.
+    positions: Ints
+    tester: Tester
+    #: The group's members and tuples, numbered as in the tester's own table.
+    members: list[Member]
+    tuples: Ints
 
 
 class PairwiseTester(Tester):
-    """`stand_in` tests a copy of the table whose gaps are filled. It only tells what the work would cost."""
+    """A tester that tests each tuple on its own complete rows.
 
-    def __init__(self, table: Table, stand_in: Tester, alone: Alone) -> None:
+    `stand_in` tests a copy of the table whose gaps are filled. It only tells what the work would cost.
+    """
+
+    def __init__(self, table: Table, stand_in: Tester, on_complete_rows: CompleteRowsTester) -> None:
         super().__init__(stand_in.null, TupleCache())
+        #: For each variable, a bit for each row that is set where the value is missing, packed into bytes.
         self._gaps = [np.packbits(variable.missing) for variable in table.variables]
-        self._stand_in, self._alone = stand_in, alone
+        self._stand_in = stand_in
+        self._on_complete_rows = on_complete_rows
 
-    def _bits(self, members: Sequence[Member]) -> Ints:
-        return np.array([reduce(or_, (self._gaps[i] for i in member)) for member in members])
-
-    def _patterns(self, members: Sequence[Member], tuples: Ints) -> Ints:
-        """A number for each tuple, the same for those whose members have the same gaps between them."""
-        numbers = {bytes(len(self._gaps[0])): 0}
-        own = np.array([numbers.setdefault(bits.tobytes(), len(numbers)) for bits in self._bits(members)])
-        sets = np.sort(own[tuples], axis=1)
-        sets[np.diff(sets, axis=1, prepend=-1) == 0] = 0
-        return distinct_rows(np.sort(sets, axis=1), len(numbers))[1]
-
-    def _groups(self, members: Sequence[Member], tuples: Ints) -> Iterator[tuple[Ints, Tester, list[Member], Ints]]:
-        """Each pattern's rows of `tuples`, its tester, and its members and tuples as that numbers them."""
-        patterns = self._patterns(members, tuples)
-        for rows in np.split(np.argsort(patterns, kind="stable"), np.cumsum(np.bincount(patterns))[:-1]):
-            used, some = in_use(members, tuples[rows])
-            if (found := self._alone(sorted({i for member in used for i in member}))) is not None:
-                place = {variable: k for k, variable in enumerate(found[1])}
-                yield rows, found[0], [tuple(place[i] for i in member) for member in used], some
-
-    def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
-        """With the strength and the direction, so that a table need not be made twice."""
-        result, done = np.tile([0.0, 1, 0, 0, 0], (len(tuples), 1)), 0
-        for rows, tester, used, some in self._groups(members, tuples):
-            outcomes = yield from subtask(tester.test(used, some), done / len(tuples), len(rows) / len(tuples))
-            effects = yield from subtask(
-                tester.effects(used, some, outcomes), (done := done + len(rows)) / len(tuples), 0
-            )
-            result[rows] = np.transpose([*outcomes, *effects])
-        return result
+    def test(self, members: Sequence[Member], tuples: Ints) -> Steps[Outcomes]:
+        """Return the statistic and the p-value of each tuple. They are 0 and 1 for one that cannot be tested."""
+        rows = yield from self._cached_rows(members, tuples)
+        return _Results.from_rows(rows).outcomes
 
     def effects(self, members: Sequence[Member], tuples: Ints, outcomes: Outcomes) -> Steps[Effects]:
-        rows = yield from self._outcomes.get(members, tuples, lambda new: self._compute(members, new))
-        return Effects(rows[:, 3], rows[:, 4].astype(int))
+        """Return the strength and the direction of each tuple, which were cached with its test."""
+        rows = yield from self._cached_rows(members, tuples)
+        return _Results.from_rows(rows).effects
 
     def n_samples(self, members: Sequence[Member], tuples: Ints) -> Ints:
-        bits, step = self._bits(members), max(1, 2**22 // len(self._gaps[0]))
-        pieces = (np.bitwise_or.reduce(bits[tuples[start : start + step].T]) for start in range(0, len(tuples), step))
-        lost: Ints = np.concatenate([np.bitwise_count(piece).sum(1, dtype=int) for piece in pieces])
-        return self.null.members.n_samples - lost
+        """Return the number of complete rows of each tuple."""
+        member_gaps = self._member_gaps(members)
+        tuples_at_once = max(1, _MOST_GAP_BYTES // member_gaps.shape[1])
+        pieces = []
+        for start in range(0, len(tuples), tuples_at_once):
+            tuple_gaps = np.bitwise_or.reduce(member_gaps[tuples[start : start + tuples_at_once].T])
+            pieces.append(np.bitwise_count(tuple_gaps).sum(1, dtype=int))
+        n_incomplete: Ints = np.concatenate(pieces)
+        return self.null.members.n_samples - n_incomplete
 
     def critical(self, members: Sequence[Member], tuples: Ints, alpha: float) -> Steps[Floats]:
-        result = np.full(len(tuples), np.inf)
-        for rows, tester, used, some in self._groups(members, tuples):
-            result[rows] = yield from tester.critical(used, some, alpha)
-        return result
+        """Return each tuple's critical value on its complete rows. It is infinite for one that cannot be tested."""
+        critical = np.full(len(tuples), np.inf)
+        for group in self._groups(members, tuples):
+            critical[group.positions] = yield from group.tester.critical(group.members, group.tuples, alpha)
+        return critical
 
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
+        """Return the cost of the tests as if there were no gaps, plus that of a table for each pattern of gaps."""
         yield Progress(0)
-        patterns, whole = self._patterns(members, tuples), (yield from self._stand_in.work(members, tuples))
-        n_tables, ready = int(patterns.max()) + 1, np.array([self._stand_in.member_work(m) for m in members])
-        # Each table makes its own members ready, and a tuple on its own shares no work with others.
-        uses = np.unique(patterns.astype(np.int64)[:, None] * len(members) + tuples) % len(members)
-        alone = yield from self._stand_in.work(members, tuples[:1])
-        return whole + n_tables * (cost.OWN_TABLE + alone) + float(ready[uses].sum())
+        patterns = self._patterns(members, tuples)
+        without_gaps = yield from self._stand_in.work(members, tuples)
+        # Each table makes its own members ready, so a member is paid for once in each pattern that uses it.
+        member_work = np.array([self._stand_in.member_work(member) for member in members])
+        pattern_and_member = patterns.astype(np.int64)[:, None] * len(members) + tuples
+        prepared_members = np.unique(pattern_and_member) % len(members)
+        preparing = float(member_work[prepared_members].sum())
+        # A table shares no work with the others, so each also pays what a tuple costs on its own.
+        one_tuple = yield from self._stand_in.work(members, tuples[:1])
+        n_tables = int(patterns.max()) + 1
+        return without_gaps + n_tables * (cost.OWN_TABLE + one_tuple) + preparing
 
     def member_work(self, member: Member) -> float:
+        """Return 0, since `work` counts the members, once for each table."""
         return 0.0
+
+    def _compute(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        """Test each group on its own table, and return the rows of the `_Results`."""
+        rows = np.tile(_UNTESTED.to_rows(), (len(tuples), 1))
+        done = 0
+        for group in self._groups(members, tuples):
+            testing = group.tester.test(group.members, group.tuples)
+            outcomes = yield from subtask(testing, done / len(tuples), len(group.tuples) / len(tuples))
+            done += len(group.tuples)
+            measuring = group.tester.effects(group.members, group.tuples, outcomes)
+            effects = yield from subtask(measuring, done / len(tuples), 0)
+            rows[group.positions] = _Results(outcomes, effects).to_rows()
+        return rows
+
+    def _groups(self, members: Sequence[Member], tuples: Ints) -> Iterator[_Group]:
+        """Yield a group for each pattern of gaps, except for those whose complete rows cannot be tested."""
+        patterns = self._patterns(members, tuples)
+        by_pattern = np.argsort(patterns, kind="stable")
+        group_ends = np.cumsum(np.bincount(patterns))
+        for positions in np.split(by_pattern, group_ends[:-1]):
+            group_members, group_tuples = in_use(members, tuples[positions])
+            variables = sorted({variable for member in group_members for variable in member})
+            found = self._on_complete_rows(variables)
+            if found is None:
+                continue
+            tester, table_variables = found
+            new_position = {variable: position for position, variable in enumerate(table_variables)}
+            renumbered = [tuple(new_position[variable] for variable in member) for member in group_members]
+            yield _Group(positions, tester, renumbered, group_tuples)
+
+    def _patterns(self, members: Sequence[Member], tuples: Ints) -> Ints:
+        """Return the number of each tuple's pattern of gaps, counting from 0.
+
+        Members with the same gaps get the same label, and those with none get 0. A tuple's pattern is the set of its
+        members' labels other than 0. So tuples with the labels (0, 2, 2) and (2, 0, 0) have the same pattern.
+        """
+        no_gaps = bytes(len(self._gaps[0]))
+        label_of = {no_gaps: 0}
+        labels = np.array([label_of.setdefault(gaps.tobytes(), len(label_of)) for gaps in self._member_gaps(members)])
+        # Replacing repeats by 0 and sorting again writes equal sets as equal rows.
+        label_sets = np.sort(labels[tuples], axis=1)
+        is_repeat = np.diff(label_sets, axis=1, prepend=-1) == 0
+        label_sets[is_repeat] = 0
+        _, patterns = distinct_rows(np.sort(label_sets, axis=1), len(label_of))
+        return patterns
+
+    def _member_gaps(self, members: Sequence[Member]) -> Ints:
+        """Return, for each member, the packed bits of the rows in which any of its variables is missing."""
+        gaps = []
+        for member in members:
+            gaps.append(reduce(or_, (self._gaps[variable] for variable in member)))
+        return np.array(gaps)
