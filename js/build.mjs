@@ -14,6 +14,8 @@ const { metafile } = await build({
   format: "esm",
   target: "es2022",
   metafile: true,
+  // The licences are found by paths that begin with node_modules/, also where that folder is a link.
+  preserveSymlinks: true,
   banner: { js: "/* mvwidget (MIT), with parts of d3 (ISC and BSD-3-Clause, Mike Bostock): see LICENSES.txt */" },
 });
 const packages = new Set(Object.keys(metafile.inputs).flatMap((path) => path.match(/^node_modules\/[^/]+/) ?? []));
