@@ -58,11 +58,10 @@ export function liveSummary(kernel: Kernel, actions: MatrixActions): HTMLElement
   kernel.watch([...CHOICE, "_summary", "_thumbnails", "_menus", "target"], () => {
     summary.el.hidden = kernel.get("focused") !== null;
     summary.update(kernel.get("_summary"), kernel.get("_selected"), kernel.get("_thumbnails"));
-    const none = kernel.get("_summary")?.sentences.find(({ topic, key }) => topic === "Interaction" && key === null);
     const target = {
       name: kernel.get("target"),
       isOffered: kernel.get("_menus").takesTarget,
-      remark: none?.text ?? "",
+      remark: kernel.get("_summary")?.targetRemark ?? "",
     };
     focus.update(choice(kernel), kernel.get("_thumbnails"), target);
   });

@@ -2,7 +2,8 @@
 
 export type Point = [x: number, y: number];
 export type StructureName = "clustered" | "full" | "direct";
-export type Kind = "dependence" | "interaction";
+/** The shape of a finding's node, as its kind declares in search/kinds.py. */
+export type Shape = "diamond" | "circle";
 export type Role = "variable" | "target" | "given" | "time" | "subject" | "counts";
 export type PictureName = "graph" | "matrix";
 export type Direction = -1 | 0 | 1;
@@ -41,7 +42,9 @@ export interface SceneFinding {
   direction: Direction;
   colour: string;
   ink: string;
-  kind: Kind;
+  /** The name of its kind. Nothing here branches on it. */
+  kind: string;
+  shape: Shape;
   /** False if other variables may yet explain it. */
   settled: boolean;
 }
@@ -59,6 +62,8 @@ export interface Scene {
   ties: [string, string][];
   hulls: Hull[];
   legend: { order: number; colour: string; ink: string }[];
+  /** The legend's entries for the kinds of finding that are drawn and have a mark of their own. */
+  kinds: { label: string; hint: string; shape: Shape; colour: string }[];
   /** For strengths of 0, 0.1, … 1. */
   pens: Pen[];
   /** Of pairs that fall, have no direction, and rise. */
@@ -74,6 +79,8 @@ export interface Matrix {
   short: string[];
   /** Read by matrix/cells.ts. */
   cells: string;
+  /** The name of the kind of finding that the cells show. */
+  cellKind: string;
   colours: string[];
   /** A cell's opacity, for each hundredth of strength. It is full from `top` on. */
   shades: number[];
@@ -89,16 +96,19 @@ export interface Matrix {
     title: string;
     strength: number;
     order: number;
-    kind: Kind;
+    kind: string;
     colour: string;
     variables: number[];
   }[];
+  beyondHeading: string;
   unlisted: number;
   note: string;
 }
 
 export interface Summary {
   sentences: { topic: string; text: string; key: string | null }[];
+  /** What was looked for on the target and not found, or "". */
+  targetRemark: string;
   status: string[];
   notes: string[];
   /** The most serious first. With no `action`, no option deals with it. */

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..search.finding import INTERACTION, Finding
+from ..search.finding import Finding
+from ..search.kinds import KINDS
 from ..search.options import DEFAULTS
 from ..stats.distances.psi import Psi
 from ..views.scene import GraphOptions
@@ -35,8 +36,14 @@ def literal(value: Any) -> str:
 
 
 def _selecting(finding: Finding, target: str | None) -> str:
-    """Three names with the target among them stand for their interaction first, so a dependence is looked up."""
-    if finding.kind == INTERACTION or finding.order != 3 or target not in finding.variables:
+    """Return an expression that selects the finding.
+
+    Plain names that could have tests of several kinds stand first for the kind that is not part of the structure.
+    So a finding of the structure with such names is looked up among the findings.
+    """
+    has_target = target in finding.variables
+    is_ambiguous = any(kind.could_have(finding.order, has_target=has_target) for kind in KINDS.values())
+    if not (KINDS[finding.kind].is_structural and is_ambiguous):
         return literal(finding.parts)
     return f"next((f for f in w.result.findings if f.parts == {literal(finding.parts)}), {literal(finding.parts)})"
 

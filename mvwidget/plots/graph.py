@@ -16,17 +16,18 @@ from scipy.spatial.distance import cdist
 
 from .._text import counted
 from .._types import Floats
-from ..search.finding import INTERACTION
 from ..search.record import Record
 from ..views import words
 from ..views.drawing import Scene
 from ..views.layout import FONT
-from ..views.palette import DIRECTION_WORDS, DIRECTIONS, INTERACTION_COLOUR
+from ..views.palette import DIRECTION_WORDS, DIRECTIONS
 from ..views.placement import along
 from ..views.scene import GraphOptions, scene_of
 from .style import INK, MUTED, axes_or_new, literal
 
 _HULL, _FLAG = "#71849c", "#f0c419"
+#: The matplotlib marker that stands in the legend for each shape of a `kinds.Mark`.
+_MARKERS = {"diamond": "D", "circle": "o"}
 #: A falling line is dashed, so that colour is not all that tells it apart.
 _DASHES = {False: "-", True: (0, (3, 1))}
 
@@ -116,7 +117,7 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
             text(middle + np.array([node["w"], -node["h"]]) * 0.42, "!", 0.65 * FONT, color=INK, bbox=flag)
         if finding["label"]:
             box(node, 5, facecolor=colour, edgecolor="white")
-        elif finding["kind"] == INTERACTION:
+        elif finding["shape"] == "circle":
             ax.add_patch(Circle((node["x"], node["y"]), 0.4 * node["w"], facecolor=colour, edgecolor="white", zorder=4))
         else:
             corners = middle + node["w"] / 2 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
@@ -165,7 +166,6 @@ def _legend(scene: Scene) -> list[Artist]:
     ways = sorted({f["direction"] for f in scene["findings"] if f["order"] == 2}, reverse=True)
     pens = {tenths: scene["pens"][tenths] for tenths in ((1, 5, 9) if scene["findings"] else ())}
     special = [
-        (mark("interaction", INTERACTION_COLOUR, marker="o"), any(f["kind"] == INTERACTION for f in scene["findings"])),
         (mark("unsettled", MUTED, linestyle=":"), not all(f["settled"] for f in scene["findings"])),
         (mark("near miss inside", _FLAG, marker="o", linewidth=0), any(f["flagged"] for f in scene["findings"])),
     ]
@@ -174,6 +174,7 @@ def _legend(scene: Scene) -> list[Artist]:
         *(mark(f"order {e['order']}", e["colour"], marker="D") for e in scene["legend"] if e["order"] > 2),
         *(mark(f"strength 0.{tenths}", MUTED, linewidth=0.8 * w, alpha=a) for tenths, (w, a) in pens.items()),
         *([Patch(color=_HULL, alpha=0.2, label="cluster")] if scene["hulls"] else []),
+        *(mark(kind["label"], kind["colour"], marker=_MARKERS[kind["shape"]]) for kind in scene["kinds"]),
         *(entry for entry, is_drawn in special if is_drawn),
     ]
 

@@ -27,7 +27,7 @@ from ..stats.pairwise import PairwiseTester
 from ..stats.partial import PartialTests
 from ..stats.testers import LimitTester, MomentsTester, ResamplingTester, Tester, UserTester
 from .batches import BatchCache
-from .finding import INTERACTION
+from .kinds import FindingKind
 from .options import MeasureOptions, SearchOptions
 
 
@@ -154,13 +154,13 @@ class Analysis:
             return Flips(self.members, self.covariates.holding(()))
         return Shuffles(self.members)
 
-    def null_of(self, kind: str, settings: SearchOptions) -> Null:
+    def null_of(self, kind: FindingKind, settings: SearchOptions) -> Null:
         """Return the null hypothesis against which a search tests this kind of finding."""
-        return self.null_for(settings.target if kind == INTERACTION else None)
+        return self.null_for(settings.target if kind.is_on_target else None)
 
-    def tester_of(self, kind: str, settings: SearchOptions) -> Tester:
+    def tester_of(self, kind: FindingKind, settings: SearchOptions) -> Tester:
         """Return the tester with which a search tests this kind of finding."""
-        tester, _ = self.tester(settings, settings.target if kind == INTERACTION else None)
+        tester, _ = self.tester(settings, settings.target if kind.is_on_target else None)
         return tester
 
     def on_rows(self, rows: Ints, variables: Sequence[int] | None = None, bins: bool | None = None) -> "Analysis":

@@ -15,7 +15,8 @@ from ..stats.adjust import adjusted
 from ..stats.distances.members import Member
 from ..stats.kernels.strength import Effects
 from ..stats.testers import Outcomes
-from .finding import DEPENDENCE, Parts, key
+from .finding import Parts, key
+from .kinds import DEPENDENCE, FindingKind
 
 #: How many tuples the remembered batches may hold between them.
 _REMEMBERED = 1_500_000
@@ -82,7 +83,7 @@ class Batch:
     n_samples: Ints | int
     #: How many of the table's rows its null hypothesis can use, if gaps are left aside.
     n_usable_rows: int
-    kind: str = DEPENDENCE
+    kind: FindingKind = DEPENDENCE
     #: For the pairs of the Direct structure.
     settled: Bools | bool = True
     share: float = 1.0
@@ -120,7 +121,7 @@ class Batch:
             "adjusted_pvalue": self.adjusted,
             "order": np.broadcast_to(self.order, len(self)),
             "n_samples": np.broadcast_to(self.n_samples, len(self)),
-            "kind": np.broadcast_to(self.kind, len(self)),
+            "kind": np.broadcast_to(self.kind.name, len(self)),
             "settled": np.broadcast_to(self.settled, len(self)),
             **self.outcomes._asdict(),
             **self.effects._asdict(),

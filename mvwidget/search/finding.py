@@ -1,14 +1,14 @@
 """One tested tuple. Its fields are the columns of every table of results."""
 
+import string
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
 from ..stats.distances.members import Member
+from .kinds import DEPENDENCE, KINDS, FindingKind
 
 #: A tuple's members, ascending.
 Parts: TypeAlias = tuple[Member, ...]
-
-DEPENDENCE, INTERACTION = "dependence", "interaction"
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Finding:
     strength: float = 0.0
     direction: int = 0
     n_samples: int = 0
-    kind: str = DEPENDENCE
+    kind: str = DEPENDENCE.name
     settled: bool = True
 
     def __str__(self) -> str:
@@ -54,18 +54,27 @@ def part_name(part: tuple[str, ...]) -> str:
     return part[0] if len(part) == 1 else f"({', '.join(part)})"
 
 
-def key(parts: Parts, kind: str = DEPENDENCE) -> str:
-    """Names a test by its variables' positions, the same in every search of a table."""
-    return "|".join(",".join(map(str, part)) for part in parts) + "i" * (kind == INTERACTION)
+def key(parts: Parts, kind: FindingKind = DEPENDENCE) -> str:
+    """Return a name for a test that is the same in every search of a table.
+
+    It lists the positions of each member's variables, as in "0,2|3", and ends with the suffix of the kind.
+    """
+    return "|".join(",".join(map(str, part)) for part in parts) + kind.key_suffix
 
 
-def from_key(text: str) -> tuple[Parts, str]:
-    parts = tuple(tuple(map(int, part.split(","))) for part in text.removesuffix("i").split("|"))
-    return parts, INTERACTION if text.endswith("i") else DEPENDENCE
+def from_key(text: str) -> tuple[Parts, FindingKind]:
+    """Return the members and the kind that `key` made this text from."""
+    positions = text.rstrip(string.ascii_lowercase)
+    parts = tuple(tuple(map(int, part.split(","))) for part in positions.split("|"))
+    for kind in KINDS.values():
+        if positions + kind.key_suffix == text:
+            return parts, kind
+    raise ValueError(f"{text!r} is not the key of a test.")
 
 
-def kind_of(selection: Any) -> str | None:
-    return selection.kind if isinstance(selection, Finding) else None
+def kind_of(selection: Any) -> FindingKind | None:
+    """Return the kind of a `Finding`, or None for plain names, which do not tell one."""
+    return KINDS.get(selection.kind) if isinstance(selection, Finding) else None
 
 
 def as_names(selection: Any) -> frozenset[frozenset[str]]:

@@ -19,7 +19,8 @@ from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
 from ..stats.partial import Partial
 from .batches import Batch, Test
 from .direct import Skeleton
-from .finding import COLUMNS, DEPENDENCE, INTERACTION, Finding, Parts, as_names, kind_of
+from .finding import COLUMNS, Finding, Parts, as_names, kind_of
+from .kinds import FindingKind
 from .options import SearchOptions
 from .questions import Questions, analysis_of
 
@@ -50,6 +51,8 @@ class Record:
     #: The seed of all that was drawn at random.
     seed: int
     settings: SearchOptions
+    #: The kinds of finding that the search looks for, whether or not it has come to them yet.
+    kinds: tuple[FindingKind, ...]
     batches: tuple[Batch, ...]
     untested: Untested | None
     #: False if the budget ended the search.
@@ -117,14 +120,11 @@ class Record:
     @property
     def searched(self) -> tuple[Batch, ...]:
         """The batches of the structure itself."""
-        return tuple(batch for batch in self.batches if batch.kind == DEPENDENCE)
+        return tuple(batch for batch in self.batches if batch.kind.is_structural)
 
-    @property
-    def interactions(self) -> Batch | None:
-        return self.batches[-1] if self.batches[-1].kind == INTERACTION else None
-
-    def target_of(self, batch: Batch) -> str | None:
-        return self.settings.target if batch.kind == INTERACTION else None
+    def batches_of(self, kind: FindingKind) -> list[Batch]:
+        """Return the batches that test for one kind of finding."""
+        return [batch for batch in self.batches if batch.kind is kind]
 
     @property
     def given(self) -> tuple[str, ...]:
@@ -184,16 +184,20 @@ class Record:
             **{name: test.batch.columns[name].item(test.row) for name in COLUMNS},
         )
 
-    def test_of(self, parts: Parts, kind: str | None = None) -> Test | None:
-        """Three variables can have a test of each kind. With no `kind`, findings come first, then interactions."""
+    def test_of(self, parts: Parts, kind: FindingKind | None = None) -> Test | None:
+        """Return this search's test of a tuple, or None if it has none.
+
+        A tuple can have a test of each kind. With no `kind`, a finding is preferred, and then a test that is not part
+        of the structure.
+        """
         tests = []
         for batch in self.batches:
             if batch.order == len(parts) and kind in (None, batch.kind) and set(parts) <= set(batch.members):
                 same = (batch.tuples == [batch.members.index(member) for member in parts]).all(1)
                 tests += [Test(batch, row) for row in np.flatnonzero(same).tolist()]
-        return max(tests, key=lambda test: (test.is_finding, test.batch.kind == INTERACTION), default=None)
+        return max(tests, key=lambda test: (test.is_finding, not test.batch.kind.is_structural), default=None)
 
-    def examined(self, parts: Parts, kind: str | None = None) -> Steps[Test]:
+    def examined(self, parts: Parts, kind: FindingKind | None = None) -> Steps[Test]:
         """Return the tuple's test in this search or, if it has none, a test of it alone, with no adjusted p-value."""
         test = self.test_of(parts, kind)
         if test is None:

@@ -9,7 +9,6 @@ from .._steps import Progress, Steps, subtask
 from .._types import Floats
 from ..data.table import MIN_ROWS
 from .batches import Test
-from .finding import INTERACTION
 from .questions import analysis_of
 from .record import Record
 from .searches import search, search_again
@@ -42,7 +41,7 @@ def nearest_unknown(known: Iterable[tuple[float, float]], dial: float, low: floa
 def near_misses(record: Record, within: Test | None = None) -> list[Test]:
     alpha, batches, parts = record.settings.alpha, record.batches, None
     if within is not None:
-        if within.batch.kind == INTERACTION:  # its test allows for whatever the three pairs do
+        if not within.batch.kind.is_structural:  # its test allows for whatever the smaller sets do
             return []
         parts = within.parts
         batches = tuple(batch for batch in batches[: batches.index(within.batch)] if batch.order < len(parts))

@@ -19,7 +19,7 @@ from .analysis import Analysis
 from .batches import Batch, Candidates
 from .clusters import merged, regrouped
 from .direct import Skeleton, pruned
-from .finding import DEPENDENCE, INTERACTION
+from .kinds import DEPENDENCE, INTERACTION, FindingKind
 from .options import SearchOptions
 from .questions import Questions, analysis_of
 from .record import Record, Untested
@@ -75,6 +75,13 @@ class _Search:
             yield from self._interactions(tuple(members.singles), self._target)
         return self._record(finished=True)
 
+    def _kinds(self) -> tuple[FindingKind, ...]:
+        """Return the kinds of finding that this search looks for."""
+        kinds = [DEPENDENCE]
+        if self._target is not None:
+            kinds.append(INTERACTION)
+        return tuple(kinds)
+
     def _record(self, *, finished: bool) -> Record:
         members, draws = self.analysis.members, self.analysis.draws(self.settings)
         return Record(
@@ -87,6 +94,7 @@ class _Search:
             is_custom=self.analysis.measure.tester is not None,
             seed=self.analysis.seed,
             settings=self.settings,
+            kinds=self._kinds(),
             batches=tuple(self.batches),
             untested=self.untested,
             complete=self.complete,
@@ -236,7 +244,7 @@ class _Search:
         at_max_order = self.settings.structure != "clustered" and candidates.order == self.settings.max_order
         return at_max_order or candidates.order == len(candidates.members)
 
-    def _decide(self, candidates: Candidates, share: float, kind: str) -> Batch:
+    def _decide(self, candidates: Candidates, share: float, kind: FindingKind) -> Batch:
         """`share` is its part of α, if that is shared over the search."""
         assert candidates.outcomes is not None
         assert candidates.effects is not None

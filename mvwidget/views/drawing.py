@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._types import Floats
-from ..search.finding import DEPENDENCE, INTERACTION, Parts, key
+from ..search.finding import Parts, key
+from ..search.kinds import DEPENDENCE, KINDS, FindingKind
 from .graph import Graph, finding_id, variable_id
 from .layout import arrange, node_size, text_width, wrapped
 from .palette import DIRECTIONS, colour, colour_of, pen
@@ -33,7 +34,7 @@ class Caption(NamedTuple):
     direction: int = 1
     flagged: bool = False
     verdict: str = ""
-    kind: str = DEPENDENCE
+    kind: FindingKind = DEPENDENCE
     settled: bool = True
 
 
@@ -74,7 +75,7 @@ class Drawing:
         joins = dict(graph.ties)
         for parts, ends in graph.links.items():
             if (node := finding_id(parts)) in graph.covers:
-                label, sign = captions[parts].label, "×" if captions[parts].kind == INTERACTION else str(len(parts))
+                label, sign = captions[parts].label, captions[parts].kind.mark.sign or str(len(parts))
                 joins[node], lines[node] = ends, [f"{sign} │ {label}" if label else sign]
                 sizes[node] = np.array([0.8 * text_width(lines[node][0]) + 12, 22] if label else [32.0, 32.0])
         for node in graph.ties:
@@ -105,7 +106,7 @@ class Drawing:
                 "label": caption.label, "labelAt": at, "flagged": caption.flagged, "verdict": caption.verdict,
                 "pen": pen(caption.strength, weight), "direction": caption.direction,
                 "colour": colour_of(len(parts), caption.direction, caption.kind), "ink": colour(len(parts))[1],
-                "kind": caption.kind, "settled": caption.settled,
+                "kind": caption.kind.name, "shape": caption.kind.mark.shape, "settled": caption.settled,
             })  # fmt: skip
         margin = 22 + 7 * max(graph.clusters.values(), default=0)
         low, high = np.min(corners, axis=0) - margin, np.max(corners, axis=0) + margin
@@ -130,6 +131,7 @@ class Drawing:
                 for cluster, depth in reversed(graph.clusters.items())
             ],
             "legend": legend(sorted(set(map(len, graph.links)))),
+            "kinds": _kind_entries({captions[parts].kind for parts in graph.links}),
             "pens": [pen(tenths / 10, weight) for tenths in range(11)],
             "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
             "hidden": 0, "empty": [],
@@ -189,6 +191,16 @@ class Drawing:
         angles += np.angle(np.exp(1j * (wanted - angles)).sum())
         points = middle + min(0.7, 0.4 + len(nodes) / 70) * radii * np.column_stack([np.cos(angles), np.sin(angles)])
         return dict(zip(nodes, points, strict=True))
+
+
+def _kind_entries(drawn: set[FindingKind]) -> list[dict[str, Any]]:
+    """Return an entry of the legend for each kind of finding that is drawn and has words of its own."""
+    entries = []
+    for kind in KINDS.values():
+        if kind in drawn and kind.words is not None:
+            words, mark = kind.words, kind.mark
+            entries.append({"label": words.label, "hint": words.hint, "shape": mark.shape, "colour": mark.colour})
+    return entries
 
 
 def legend(orders: Sequence[int]) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ from typing import Any
 from .._steps import Steps
 from .._text import counted, listing
 from ..search.batches import Test
-from ..search.finding import INTERACTION, key
+from ..search.finding import key
 from ..search.questions import MOST_ROWS
 from ..search.record import Record
 from ..search.robustness import is_well_explained, near_misses
@@ -22,10 +22,11 @@ def opening(record: Record) -> Test:
 def about(record: Record, test: Test) -> dict[str, Any]:
     """The shape is `About` in js/src/types.ts."""
     finding, tested = record.finding(test), record.has(test)
+    own_words = test.batch.kind.words
     facts = [
         words.strength(finding),
         *words.conditions(record, test),
-        "interaction" if finding.kind == INTERACTION else f"order {finding.order}",
+        f"order {finding.order}" if own_words is None else own_words.label,
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]

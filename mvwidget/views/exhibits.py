@@ -13,6 +13,7 @@ from .._types import Floats, Ints
 from ..data.table import Variable
 from ..search.batches import Test
 from ..search.finding import Parts, part_name
+from ..search.kinds import Evidence
 from ..search.record import Record
 from . import axes, charts, profiles
 from .axes import Axis, groups
@@ -128,12 +129,18 @@ def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
 
 
 def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
-    """`of_data` or, for an interaction, the target along one variable, with a line for each value of the other."""
+    """Return the pictures of a test's rows that its kind asks for. A vector has no profiles, and is shown by scores."""
     if (record := whole.complete_for(sum(test.parts, ()))) is None:
         return []
-    target = record.target_of(test.batch)
-    if target is None or not all(is_plain(record, part) for part in test.parts):
-        return _of_innovations(record, test.parts) + (yield from of_data(record, test.parts, up))
+    if test.batch.kind.evidence is Evidence.PROFILES and all(is_plain(record, part) for part in test.parts):
+        return _of_profiles(record, test)
+    return _of_innovations(record, test.parts) + (yield from of_data(record, test.parts, up))
+
+
+def _of_profiles(record: Record, test: Test) -> list[Exhibit]:
+    """Return the target along one variable, first with a line and then with a panel for each group of the other."""
+    target = record.settings.target
+    assert target is not None
     y, (x, lines) = axis_of(record, record.names.index(target)), (axis_of(record, i) for i in actors(record, test))
     caption, chart = profiles.profiles(x, y, lines)
     return [_exhibit(caption, [chart], wide=True), _facets(x, y, lines)]
@@ -145,8 +152,7 @@ def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
     each = yield from record.questions.work_per_draw(record.settings, test)
     count = next((count for count in (999, 499, 199, 99) if count * each <= _NULL_WORK), 49)
     statistics, noun = yield from record.questions.null_draws(record.settings, test, count)
-    hypothesis = "with no interaction" if record.target_of(test.batch) else "under independence"
-    caption = f"The statistic {hypothesis}, from {counted(count, noun)}"
+    caption = f"The statistic {test.batch.kind.hypothesis}, from {counted(count, noun)}"
     return [_exhibit(caption, [charts.histogram(statistics, record.finding(test).statistic)], wide=True)]
 
 

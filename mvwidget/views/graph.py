@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import igraph
 
 from ..search.clusters import formed_by
-from ..search.finding import COLUMNS, INTERACTION, Parts, key
+from ..search.finding import COLUMNS, Parts, key
 from ..search.record import Record
 from ..stats.distances.members import Member
 from .words import title_of
@@ -44,10 +44,14 @@ class Graph:
         whole = set(cluster)
         return [*map(variable_id, cluster), *(node for node, own in self.covers.items() if whole.issuperset(own))]
 
-    def add_interaction(self, parts: Parts) -> None:
-        """It joins three variables, and forms no cluster. A dependence of the same three shares its node."""
+    def add_unclustered(self, parts: Parts) -> None:
+        """Add a finding that is not part of the structure: it joins single variables, and forms no cluster.
+
+        A finding of the structure on the same variables shares its node.
+        """
         self.links.setdefault(parts, [variable_id(part[0]) for part in parts])
-        self.covers[finding_id(parts)] = sum(parts, ())
+        if len(parts) > 2:
+            self.covers[finding_id(parts)] = sum(parts, ())
 
     def edges(self) -> dict[tuple[str, str], float | None]:
         """Each with its strength, if it is a plain edge: a pair that does not stand for a cluster."""
@@ -110,8 +114,7 @@ def to_igraph(record: Record) -> igraph.Graph:
         joins.setdefault(node, [variable_id(part[0]) for part in test.parts])
         # A flag is a number, since the other vertices hold NaN.
         numbers = {name: getattr(finding, name) * 1 for name in _NUMBERS}
-        kind = "interaction" if finding.kind == INTERACTION else "finding"
-        vertices.append({"id": node, "name": title_of(record, finding), "kind": kind, **numbers})
+        vertices.append({"id": node, "name": title_of(record, finding), "kind": test.batch.kind.vertex, **numbers})
     vertices += [
         {"id": node, "name": f"({', '.join(names[i] for i in graph.covers[node])})", "kind": "cluster"}
         for node in graph.ties

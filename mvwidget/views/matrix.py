@@ -10,6 +10,7 @@ import pandas as pd
 from .._text import abbreviated
 from .._types import Floats, Ints
 from ..search.batches import Test
+from ..search.kinds import KINDS
 from ..search.record import Record
 from . import words
 from .palette import DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, colour_of, shade
@@ -87,12 +88,19 @@ def beyond_pairs(record: Record, count: int = _MOST_LISTED) -> list[dict[str, An
             "strength": round(finding.strength, 2),
             "order": finding.order,
             "kind": finding.kind,
-            "colour": colour_of(finding.order, 0, finding.kind),
+            "colour": colour_of(finding.order, 0, test.batch.kind),
             "variables": sorted(sum(test.parts, ())),
         }
         for test in strongest(record.batches[1:], count)
         for finding in [record.finding(test)]
     ]
+
+
+def _beyond_heading(beyond: list[dict[str, Any]]) -> str:
+    """Return the heading over the findings that have no cell. If all are of one kind, it may have its own."""
+    kinds = {KINDS[finding["kind"]] for finding in beyond}
+    own_words = kinds.pop().words if len(kinds) == 1 else None
+    return "Beyond pairs" if own_words is None else own_words.heading
 
 
 def _explainers(record: Record) -> dict[str, str]:
@@ -118,6 +126,7 @@ def payload(record: Record) -> dict[str, Any]:
         "names": names,
         "short": [short[name] for name in names],
         "cells": packed(shown),
+        "cellKind": record.pairs.kind.name,
         "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
         "explained": {"colour": EXPLAINED_COLOUR, "shade": EXPLAINED_SHADE, "by": _explainers(record)},
         "remarks": _remarks(record),
@@ -125,6 +134,7 @@ def payload(record: Record) -> dict[str, Any]:
         "top": shown.top,
         "shades": shade(np.arange(101) / 100, shown.top).round(2).tolist(),
         "beyond": beyond,
+        "beyondHeading": _beyond_heading(beyond),
         "unlisted": record.n_found - len(record.pairs.found) - len(beyond),
         "note": shown.note,
     }

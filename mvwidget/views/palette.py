@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..search.finding import DEPENDENCE, INTERACTION
+from ..search.kinds import FindingKind
 
 # After Okabe and Ito's palette for colour-blind readers, each with a legible ink.
 _PALETTE = (
@@ -29,14 +29,15 @@ DIRECTIONS = {1: "#1f74b8", -1: "#cc2f47", 0: "#667085"}
 DIRECTION_WORDS = {1: "rising", -1: "falling", 0: "no direction"}
 
 
-INTERACTION_COLOUR, EXPLAINED_COLOUR = "#8a4fbf", "#b39455"
+EXPLAINED_COLOUR = "#b39455"
 #: The opacity of an explained pair's cell, whatever its strength.
 EXPLAINED_SHADE = 0.2
 
 
-def colour_of(order: int, direction: int, kind: str = DEPENDENCE) -> str:
-    if kind == INTERACTION:
-        return INTERACTION_COLOUR
+def colour_of(order: int, direction: int, kind: FindingKind) -> str:
+    """Return a finding's colour: that of its kind if it has one, or else of a pair's direction or a set's order."""
+    if kind.mark.colour is not None:
+        return kind.mark.colour
     return DIRECTIONS[direction] if order == 2 else colour(order)[0]
 
 

@@ -28,7 +28,7 @@ def _row(record: Record, test: Test) -> dict[str, Any]:
         "title": words.title_of(record, finding),
         "remark": f"explained by {by}" if (by := words.explainers(record, test)) else words.remark(record, test),
         "order": finding.order,
-        "colour": colour_of(finding.order, finding.direction, finding.kind),
+        "colour": colour_of(finding.order, finding.direction, test.batch.kind),
         "strength": finding.strength,
         "statistic": min(finding.statistic, 1e308),
         "pvalue": words.bare(finding.pvalue, finding.is_bound),

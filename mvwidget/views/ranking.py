@@ -73,7 +73,13 @@ def featured(batches: Sequence[Batch]) -> Test:
 
 
 def actors(record: Record, test: Test) -> list[int]:
-    """An interaction's two variables, the one with more values first."""
+    """Return the variables of a test of a further kind, in the order in which its words and its picture take them.
+
+    A target is left out, and of the others those with more distinct values come first. With no target in the test,
+    the order is the test's own.
+    """
+    if not test.batch.kind.is_on_target:
+        return [i for (i,) in test.parts]
     variables = record.table.variables
     others = [i for (i,) in test.parts if record.names[i] != record.settings.target]
     return sorted(others, key=lambda i: -len(np.unique(variables[i].columns[0].values[:2000])))

@@ -63,8 +63,10 @@ def _sampling(record: Record) -> str:
 def _beyond_the_paper(record: Record) -> Iterator[str]:
     if record.given:
         yield f"Held fixed by regression: {listing(record.given, quote=False)}."
-    if (target := record.settings.target) is not None:
-        yield f"An interaction is a part of {target} that no sum of one effect for each variable fits."
+    target = record.settings.target
+    for kind in record.kinds:
+        if kind.words is not None:
+            yield kind.words.definition.format(target=target)
     if record.settings.structure == "direct":
         yield (
             "Direct removes each pair that is no longer dependent when a few other variables are held fixed. "

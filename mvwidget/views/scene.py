@@ -42,7 +42,7 @@ def caption(record: Record, test: Test, labels: str) -> Caption:
         strength=finding.strength,
         direction=finding.direction,
         flagged=finding.order > 2 and bool(near_misses(record, test)),
-        kind=finding.kind,
+        kind=test.batch.kind,
         settled=finding.settled,
     )
 
@@ -57,8 +57,8 @@ def _graph(record: Record, shown: list[Test]) -> Graph:
         rounds += [[batch.parts(row) for row in sorted(rows)]] if rows else []
     graph = build(len(record.names), rounds, clustered, {test.parts: test.strength for test in shown})
     for test in shown:
-        if test.batch is record.interactions:
-            graph.add_interaction(test.parts)
+        if not test.batch.kind.is_structural:
+            graph.add_unclustered(test.parts)
     return graph
 
 
@@ -86,7 +86,7 @@ def scene_of(
     hidden = sum(len(batch.found) for batch in batches if look.order in (0, batch.order)) - len(shown)
     lines = _hidden_lines(record, shown) if hidden and not look.order else ()
     return drawing.scene(_graph(record, shown), captions, pinned, lines) | {
-        "legend": legend(sorted({batch.order for batch in batches if batch is not record.interactions})),
+        "legend": legend(sorted({batch.order for batch in batches if batch.kind.is_structural})),
         "hidden": hidden,
         "empty": [] if batches or not record.finished else words.nothing_found(record),
     }

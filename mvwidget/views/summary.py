@@ -7,7 +7,8 @@ import numpy as np
 
 from .._text import counted, listing
 from ..search.batches import Test
-from ..search.finding import INTERACTION, part_name
+from ..search.finding import part_name
+from ..search.kinds import FindingKind
 from ..search.record import Record
 from ..search.robustness import is_firm, is_well_explained, near_misses
 from ..stats.nulls.covariates import fixed_notes
@@ -27,8 +28,11 @@ class Sentence(NamedTuple):
 
 def sentences(record: Record) -> list[Sentence]:
     top = strongest(record.batches[:1], _CONSIDERED)
-    of_target = list(_target(record))
-    top = [test for test in top if test not in {sentence.test for sentence in of_target}]
+    # What the user asked for by an option comes first.
+    asked_for = list(_target(record))
+    for kind in record.kinds:
+        asked_for += _of_kind(record, kind)
+    top = [test for test in top if test not in {sentence.test for sentence in asked_for}]
     firm = [test for test in top if is_firm(record, test)]
     # That a large cluster depends on something a little is no news.
     larger = (
@@ -49,7 +53,7 @@ def sentences(record: Record) -> list[Sentence]:
     said += [_joint(record, test, stands) for stands, test in beyond[:2] if stands]
     if not record.n_found:
         said.append(Sentence("Nothing found", " ".join(["No dependencies were found.", *words.nothing_found(record)])))
-    elif not said and not any(sentence.test for sentence in of_target):
+    elif not said and not any(sentence.test for sentence in asked_for):
         said.append(Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
     fragile = [test for test in top[:3] if test not in firm][: max(1, 3 - len(firm))]
     said += [Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test) for test in fragile]
@@ -57,7 +61,7 @@ def sentences(record: Record) -> list[Sentence]:
     caution = [Sentence("Caution", "The rows do not look independent, so any of this may be false.")]
     return [
         *caution * (record.rows_look_dependent and record.n_found > 0),
-        *of_target,
+        *asked_for,
         *said,
         *_explained(record),
         *(Sentence("Left out", text) for text in _losses(record)),
@@ -65,7 +69,7 @@ def sentences(record: Record) -> list[Sentence]:
 
 
 def _target(record: Record) -> Iterator[Sentence]:
-    """Its partners, the firm ones first, and its interactions."""
+    """Yield sentences on the target's partners, the firm ones first."""
     if (target := record.settings.target) is None:
         return
     index, pairs = record.names.index(target), record.pairs
@@ -78,17 +82,31 @@ def _target(record: Record) -> Iterator[Sentence]:
         yield Sentence("Target", f"{target} has no {link} to any one variable.")
     for test in [test for test in own if test not in firm][: 2 - min(len(firm), 2)]:
         yield Sentence("Target", f"{_relation(record, test)}, but {_doubt(record, test)}.", test)
-    if not record.interactions and record.finished:
-        yield Sentence("Interaction", f"No interaction on {target} was tested: that takes two other variables.")
-    elif record.interactions and not len(record.interactions.found):
-        yield Sentence(
-            "Interaction", f"No interaction on {target} was found in {counted(len(record.interactions), 'pair')}."
-        )
-    for test in strongest([record.interactions] if record.interactions else [], 2):
-        along, lines = (record.names[i] for i in actors(record, test))
+
+
+def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
+    """Yield the two strongest findings of a kind that has words of its own, or a sentence that there are none."""
+    if kind.words is None:
+        return
+    absence = _absence(record, kind)
+    if absence:
+        yield Sentence(kind.words.topic, absence)
+    for test in strongest(record.batches_of(kind), 2):
+        names = [record.names[i] for i in actors(record, test)]
+        statement = kind.words.statement(names, record.settings.target)
         doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"
-        text = f"The effect of {lines} on {target} differs by {along} ({test.strength:.2f}){doubt}."
-        yield Sentence("Interaction", text, test)
+        yield Sentence(kind.words.topic, f"{statement} ({test.strength:.2f}){doubt}.", test)
+
+
+def _absence(record: Record, kind: FindingKind) -> str:
+    """Return the kind's own sentence that none of it was found. Return "" if some was, or if it is too soon to say."""
+    batches, target = record.batches_of(kind), record.settings.target
+    if kind.words is None or any(len(batch.found) for batch in batches):
+        return ""
+    n_tests = sum(len(batch) for batch in batches)
+    if n_tests:
+        return kind.words.none_found.format(target=target, pairs=counted(n_tests, "pair"))
+    return kind.words.none_tested.format(target=target) if record.finished else ""
 
 
 def _explained(record: Record) -> Iterator[Sentence]:
@@ -96,7 +114,7 @@ def _explained(record: Record) -> Iterator[Sentence]:
     top = ranked([record.pairs], "strength", True, _CONSIDERED, lambda _: rows)
     for test in [test for test in top if is_well_explained(record, test)][:2]:
         text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}"
-        yield Sentence("Explained", text + ", but for their interaction" * _interacts(record, test) + ".", test)
+        yield Sentence("Explained", f"{text}{_proviso(record, test)}.", test)
     doubted = [Test(record.pairs, row) for row in rows.tolist()]
     doubted = [test for test in doubted if not is_well_explained(record, test)]
     if len(doubted) > len(rows) / 2:
@@ -108,11 +126,23 @@ def _explained(record: Record) -> Iterator[Sentence]:
         yield Sentence("Explained", text, test)
 
 
-def _interacts(record: Record, test: Test) -> bool:
-    """Whether an explained pair is, with one of its explainers, an interaction: it is explained only on average."""
+def _proviso(record: Record, test: Test) -> str:
+    """Return the words that qualify the explanation of a pair, or "" if it needs none.
+
+    It needs them if the pair and one of the variables that explain it are together a finding of a further kind.
+    With an interaction, for example, the pair is explained only on average.
+    """
     partial = record.explanation(test)
-    triples = (tuple(sorted([*test.parts, (i,)])) for i in (partial.given if partial else ()))
-    return any((own := record.test_of(parts, INTERACTION)) and own.is_finding for parts in triples)
+    if partial is None:
+        return ""
+    for kind in record.kinds:
+        if kind.words is None:
+            continue
+        for explainer in partial.given:
+            triple = record.test_of(tuple(sorted([*test.parts, (explainer,)])), kind)
+            if triple is not None and triple.is_finding:
+                return kind.words.proviso
+    return ""
 
 
 def lead(record: Record) -> Test | None:
@@ -205,8 +235,10 @@ def _losses(record: Record) -> Iterator[str]:
 
 def payload(record: Record) -> dict[str, Any]:
     """The shape is `Summary` in js/src/types.ts."""
+    absences = [_absence(record, kind) for kind in record.kinds if kind.is_on_target]
     return {
         "sentences": [{"topic": s.topic, "text": s.text, "key": s.test and s.test.key} for s in sentences(record)],
+        "targetRemark": " ".join(filter(None, absences)),
         "status": words.status(record),
         "notes": words.notes(record),
         "advice": [{"text": one.text, "action": one.action} for one in record.advice],

@@ -1,18 +1,17 @@
 """A record in words."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from .._text import abbreviated, counted, listing, percent, probability
 from ..search.batches import Test
-from ..search.finding import INTERACTION, Finding, title
+from ..search.finding import Finding, part_name, title
+from ..search.kinds import KINDS, Coverage
 from ..search.record import Record, Untested
 from ..stats.budget import MOST_TUPLES, duration
 from ..stats.kernels.cost import n_tuples_up_to, time_of
 from ..stats.methods import MOMENTS
-from ..stats.nulls.additive import MOST_LABELS
 from ..stats.nulls.covariates import fixed_notes
 from ..stats.nulls.resampling import too_few_note
 from .palette import DIRECTION_WORDS
@@ -36,7 +35,7 @@ def notes(record: Record) -> list[str]:
         *fixed_notes(record.fixed, in_time="time" in record.table.adjustments),
         *_pairwise_note(record),
         *_direct_notes(record),
-        *_interaction_notes(record),
+        *_coverage_notes(record),
     ]
 
 
@@ -69,18 +68,12 @@ def _direct_notes(record: Record) -> Iterator[str]:
         )
 
 
-def _interaction_notes(record: Record) -> Iterator[str]:
-    if (batch := record.interactions) is None:
-        return
-    target = record.settings.target
-    if (n_used := batch.n_usable_rows) < record.n_samples:
-        rows = "only the rows" if record.table.has_gaps else f"the {n_used:,} rows"
-        yield f"Interactions on '{target}' use {rows} of its {MOST_LABELS} commonest labels."
-    if len(batch) < (every := math.comb(len(record.names) - 1, 2)):
-        yield (
-            f"Within the work budget, {len(batch):,} of the {every:,} pairs were tested for an interaction on "
-            f"'{target}': those on which it depends most. exact=True tests all."
-        )
+def _coverage_notes(record: Record) -> Iterator[str]:
+    """Yield what each kind of finding has to say about the rows and tuples that its batches left out."""
+    for batch in record.batches:
+        if batch.kind.words is not None:
+            coverage = Coverage(record.table, record.settings.target, len(batch), batch.n_usable_rows)
+            yield from batch.kind.words.notes(coverage)
 
 
 def _budget_note(record: Record) -> list[str]:
@@ -149,16 +142,20 @@ def explainers(record: Record, test: Test) -> str:
 
 
 def title_of(record: Record, finding: Finding) -> str:
-    """An interaction names its target last."""
-    if finding.kind != INTERACTION:
+    """Return a finding's title, such as "a × b", in the form that its kind asks for."""
+    kind, target = KINDS[finding.kind], record.settings.target
+    if kind.words is None:
         return str(finding)
-    target = record.settings.target
-    return f"{title(tuple(part for part in finding.parts if part != (target,)))}, on {target}"
+    parts = list(finding.parts)
+    if kind.is_on_target:
+        parts = [part for part in parts if part != (target,)]
+    return kind.words.title([part_name(part) for part in parts], target)
 
 
 def remark(record: Record, test: Test) -> str:
-    if test.batch.kind == INTERACTION:
-        return "interaction"
+    """Return the few words that set a test apart from one of plain dependence, or "" if nothing does."""
+    if test.batch.kind.words is not None:
+        return test.batch.kind.words.label
     if not test.batch.columns["settled"][test.row]:
         return "unsettled"
     return f"given {listing(held, quote=False)}" if (held := record.held_for(test)) else ""

@@ -15,6 +15,7 @@ from ..result import Structure, record_of
 from ..search import robustness
 from ..search.batches import Test
 from ..search.finding import Finding, Parts, kind_of
+from ..search.kinds import FindingKind
 from ..search.options import SearchOptions
 from ..search.record import Record
 from ..search.searches import search
@@ -216,7 +217,7 @@ class Controller:
             self.settle()
         self.click(None if selection is None else self._shown().parts_of(selection), kind_of(selection))
 
-    def click(self, parts: Parts | None, kind: str | None = None) -> None:
+    def click(self, parts: Parts | None, kind: FindingKind | None = None) -> None:
         """By position, in what is shown, without waiting for any search under way."""
         fits = parts is not None and max(map(max, parts)) < len(self._shown().names)  # a click can be late for new data
         self._wanted = None

@@ -1,9 +1,15 @@
 import { button, counted, html, svg } from "../dom";
 import { DIRECTION_WORDS } from "../matrix/cells";
-import type { Pen, Scene } from "../types";
+import type { Pen, Scene, Shape } from "../types";
 import type { GraphActions, GraphState } from "./view";
 
 const VERDICTS = { hit: "hit", miss: "missed", false: "false finding" };
+
+/** Each draws the small form of a finding's node, in a colour. */
+const SHAPES: Record<Shape, (fill: string) => SVGElement> = {
+  diamond: (fill) => svg("path", { d: "M8,0 0,8 -8,0 0,-8Z", fill }),
+  circle: (fill) => svg("circle", { r: 7, fill }),
+};
 
 function swatch(...marks: SVGElement[]): SVGElement {
   return svg("svg", { viewBox: "-11 -9 22 18", width: 22, height: 18, "aria-hidden": "true" }, ...marks);
@@ -40,9 +46,7 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
     .filter(({ order }) => order > 2 || scene.legend.length > 1)
     .map(({ order, colour }) => {
       const mark =
-        order > 2
-          ? svg("path", { d: "M8,0 0,8 -8,0 0,-8Z", fill: colour })
-          : svg("path", { d: "M-9,0H9", stroke: "currentColor", "stroke-width": 1.5 });
+        order > 2 ? SHAPES.diamond(colour) : svg("path", { d: "M-9,0H9", stroke: "currentColor", "stroke-width": 1.5 });
       const alone = state.order === order;
       const chip = button(swatch(mark), () => actions.filter?.(alone ? 0 : order), {
         class: "mvw-entry mvw-chip",
@@ -56,7 +60,6 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
   const cluster = swatch(svg("rect", { class: "mvw-hull", x: -10, y: -7, width: 20, height: 14, rx: 7 }));
   const flag = swatch(svg("g", { class: "mvw-flag" }, svg("circle", { r: 6 }), svg("text", {}, "!")));
   const ways = [1, -1, 0].filter((way) => scene.findings.some((f) => f.order === 2 && f.direction === way));
-  const interaction = scene.findings.find(({ kind }) => kind === "interaction");
   const dotted = svg(
     "g",
     { "data-unsettled": true, style: "--mvw-order:currentColor;--mvw-width:2px" },
@@ -66,12 +69,7 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
   return [
     ...ways.map((way) => entry(line(scene.colours[way + 1], [2.5, 0.9], way < 0), DIRECTION_WORDS[way + 1] ?? "")),
     ...orders,
-    interaction !== undefined &&
-      entry(
-        swatch(svg("circle", { r: 7, fill: interaction.colour })),
-        "interaction",
-        "The effect of one variable on the target differs by another",
-      ),
+    ...scene.kinds.map(({ label, hint, shape, colour }) => entry(swatch(SHAPES[shape](colour)), label, hint)),
     scene.findings.some((f) => !f.settled) && entry(swatch(dotted), "unsettled", "Other variables may explain it"),
     scene.findings.length > 0 && scale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),

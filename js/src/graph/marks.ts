@@ -1,7 +1,7 @@
 /** The SVG of each node and finding. */
 
 import { attributes, fill, svg } from "../dom";
-import type { SceneFinding, SceneNode } from "../types";
+import type { SceneFinding, SceneNode, Shape } from "../types";
 import { anchor, type Nodes, radius, strokes } from "./geometry";
 
 const LINE = 18;
@@ -55,17 +55,19 @@ export function fitText(element: SVGGElement, node: SceneNode): void {
   }
 }
 
+/** Each draws a finding's node around the origin, given half of the node's width. */
+const SHAPES: Record<Shape, (half: number) => SVGElement> = {
+  diamond: (half) => svg("polygon", { points: `${half},0 0,${half} ${-half},0 0,${-half}` }),
+  circle: (half) => svg("circle", { class: "mvw-disc", r: 0.8 * half }),
+};
+
 function tag(nodes: Nodes, finding: SceneFinding): (SVGElement | false)[] {
   const node = nodes.get(finding.node ?? "");
   if (!node) return [finding.labelAt !== null && svg("text", { class: "mvw-edge-label" }, finding.label)];
   const half = node.w / 2;
   const corner = finding.label ? `translate(${half},${-node.h / 2})` : `translate(${half - 4},${4 - half})`;
-  const shape =
-    finding.kind === "interaction"
-      ? svg("circle", { class: "mvw-interaction", r: 0.8 * half })
-      : svg("polygon", { points: `${half},0 0,${half} ${-half},0 0,${-half}` });
   return [
-    finding.label ? box(node, 5) : shape,
+    finding.label ? box(node, 5) : SHAPES[finding.shape](half),
     svg("text", { class: finding.label ? "mvw-value" : "mvw-numeral" }, node.lines[0]),
     finding.flagged &&
       svg("g", { class: "mvw-flag", transform: corner }, svg("circle", { r: 6 }), svg("text", {}, "!")),

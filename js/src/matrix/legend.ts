@@ -32,7 +32,6 @@ export function beyond(matrix: Matrix, selected: string | null, onSelect: (key: 
     item.append(" ", html("b", {}, strength.toFixed(2)));
     return item;
   });
-  const heading = matrix.beyond.every(({ kind }) => kind === "interaction") ? "Interactions" : "Beyond pairs";
   const more = matrix.unlisted > 0 && div("muted", `and ${counted(matrix.unlisted, "weaker finding")}`);
-  return items.length ? [html("h4", {}, heading), ...items, more] : [];
+  return items.length ? [html("h4", {}, matrix.beyondHeading), ...items, more] : [];
 }

@@ -13,7 +13,7 @@ interface Target {
   name: string | null;
   /** False where the options allow none. */
   isOffered: boolean;
-  /** That it has no interaction, if so. */
+  /** What was looked for on it and not found, or "". */
   remark: string;
 }
 
