@@ -8,16 +8,16 @@ from scipy.special import ndtri
 
 from ..._arrays import centred_within_runs
 from ..._text import listing
-from ..._types import Bools, Floats, Ints
+from ..._types import Floats, Ints
 from ..names import TIME_WORDS, words
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column
 from .advice import Advice, AdviceKind
 from .sample import Sample, size_for
+from .sorting import sorted_runs, wanders_from
 
 #: The least correlation of neighbours that matters. Two such columns have a fifth more variance than the tests assume.
 _ALIKE, _VERY_ALIKE = 0.3, 0.7
-_MOST_KEYS = 8
 
 
 def series(sample: Sample, keys: Sample) -> Advice | None:
@@ -36,13 +36,13 @@ def series(sample: Sample, keys: Sample) -> Advice | None:
             where = f"in the order of '{clock.name}'" + (f" within each '{label.name}'" if label else "")
             options = {"time": clock.name} | ({"subject": label.name} if label else {})
             found.append((sum(alike.values()), _advice(own, alike, f"{where}. Findings may be false.", options)))
-    groups, key = _sorting(keys)
+    groups, key = sorted_runs(keys)
     is_clock = key is not None and _tells_time(keys.columns[key]) and _is_even(np.unique(keys.values[key]))
     if is_clock and groups[-1]:  # days that run within months are still one series
         timeless = [column for column in keys.columns if not _tells_time(column)]
-        groups = _sorting(Sample(timeless, slice(keys.n_rows)))[0] if timeless else groups
+        groups = sorted_runs(Sample(timeless, slice(keys.n_rows)))[0] if timeless else groups
     if (alike := _alike(sample, groups)) and key is not None and not is_clock:
-        wanders = _wanders(sample.values[list(alike)], keys.values[key], groups)
+        wanders = wanders_from(sample.values[list(alike)], keys.values[key], groups)
         alike = dict(compress(alike.items(), wanders))
     # Where only a few columns are a little alike, the table has mostly been stacked from parts.
     if len(alike) >= 2 and (len(alike) >= 0.4 * len(columns) or sorted(alike.values())[-2] > _VERY_ALIKE):
@@ -111,51 +111,3 @@ def _labels(sample: Sample, clock: int) -> list[Column]:
         (sample.columns[k] for k in fitting if k != clock and not _tells_time(sample.columns[k])),
         key=lambda column: column.kind != "nominal",
     )[:4]
-
-
-def _sorting(sample: Sample) -> tuple[Ints, int | None]:
-    """The runs of rows that sorting has made, and any column of many values by which each run is sorted in turn."""
-    steps, inside = np.nan_to_num(np.diff(sample.values, axis=1)), np.ones(sample.n_rows - 1, bool)
-    rising, falling = steps > 0, steps < 0
-    for _ in range(_MOST_KEYS):
-        groups = np.r_[0, np.cumsum(~inside)]
-        rises, falls = np.count_nonzero(rising & inside, axis=1), np.count_nonzero(falling & inside, axis=1)
-        changes = rises + falls
-        # A few steps the other way are where parts that were sorted one by one have been stacked.
-        in_order = np.minimum(rises, falls) <= np.minimum(0.1 * changes, 0.02 * sample.n_rows)
-        could_be = (changes > 0) & (in_order | (changes <= (groups[-1] + 1) * (sample.n_levels - 1)))
-        tried = sorted(np.flatnonzero(could_be).tolist(), key=changes.item)
-        key = next((k for k in tried if in_order[k] or _is_in_runs(sample.values[k], groups, changes[k])), None)
-        if key is None or groups[-1] + changes[key] > sample.n_rows / 3:
-            return groups, key
-        inside &= steps[key] == 0
-    return np.r_[0, np.cumsum(~inside)], None
-
-
-def _is_in_runs(values: Floats, groups: Ints, n_changes: int) -> bool:
-    """Whether, within each group, equal values stand together."""
-    return n_changes <= len(values) / 3 and len(np.unique(groups + 1j * values)) == groups[-1] + 1 + n_changes
-
-
-def _wanders(values: Floats, key: Floats, groups: Ints) -> Bools:
-    """Whether columns are harder to guess from the rows three away than from the next ones.
-
-    A smooth function of the key, with independent noise, is not.
-    """
-
-    def errors(lag: int) -> Floats:
-        before, here, after = (slice(3 + shift, len(key) - 3 + shift) for shift in (-lag, 0, lag))
-        with np.errstate(all="ignore"):
-            share = np.nan_to_num((key[here] - key[before]) / (key[after] - key[before]), nan=0.5)
-            guess = values[:, before] * (1 - share) + values[:, after] * share
-            misses = np.abs(values[:, here] - guess) / np.sqrt(1 + share**2 + (1 - share) ** 2)
-        return np.nan_to_num(misses[:, groups[:-6] == groups[6:]])
-
-    near, far = errors(1), errors(3)
-    steps = np.abs(np.nan_to_num(np.diff(values, axis=1))).mean(1)
-    is_noisy = near.sum(1) > 0.1 * steps * near.shape[1]
-    return np.asarray(
-        is_noisy
-        & (far.sum(1) > 1.25 * near.sum(1))
-        & ((far > near).sum(1) > (far < near).sum(1) + 2 * near.shape[1] ** 0.5)
-    )

@@ -9,7 +9,7 @@ from ..frames import label
 from ..gaps import codes_by_column
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column, Table
-from . import order, rows, values
+from . import codes, order, rows, subjects, values
 from .advice import Advice, AdviceKind
 from .sample import Sample, size_for
 
@@ -23,7 +23,7 @@ def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
         return []
     sample = Sample(used, slice(size_for(len(used))))
     typed = {label(name): kind for name, kind in (options.kinds or {}).items()}
-    coded = values.codes(sample)
+    coded = codes.codes(sample)
     spoilt = coded.options["missing_values"] if coded else {}
     if coded and options.missing_values:
         known = codes_by_column(options.missing_values, reports)
@@ -57,7 +57,7 @@ def _on_rows(table: Table, sample: Sample, own: list[Column], read: list[Column]
     return (
         rows.counts(with_given)
         or rows.duplicates(sample, read)
-        or rows.subjects(used, own)
+        or subjects.subjects(used, own)
         or _if_long_enough(order.series(sample, keys), table)
     )
 
