@@ -1,11 +1,15 @@
-"""A table as the statistics see it."""
+"""A table as the statistics see it: typed columns of floats, grouped into variables.
+
+`prepare` builds a `Table` from the user's data. Beside the variables to test, it holds the covariates, which every test
+holds fixed, and a `Sampling`, which says how the rows depend on each other. A `ColumnReport` tells the user what became
+of each column.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from itertools import compress
 from operator import or_
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -13,6 +17,7 @@ from .._notes import Note, NoteKind
 from .._types import Bools, Floats, Ints
 from .options import ReadOptions
 
+#: Ordinal labels have an order, and nominal ones have none. A precomputed column is a matrix of distances.
 Kind = Literal["numeric", "ordinal", "nominal", "precomputed"]
 KINDS: tuple[Kind, ...] = ("numeric", "ordinal", "nominal", "precomputed")
 
@@ -20,6 +25,13 @@ KINDS: tuple[Kind, ...] = ("numeric", "ordinal", "nominal", "precomputed")
 MIN_ROWS = 4
 #: Most advice reads no more rows than this.
 MOST_ADVISED = 3000
+#: A fraction of a day, under a millisecond, that keeps rounding error from moving midnight into the day before.
+_DAY_TOLERANCE = 1e-8
+
+
+def whole_days(days: Floats | float) -> Any:
+    """Return the day in which each moment falls. Both are counted in days since 1970, as in a `Column` of dates."""
+    return np.floor(days + _DAY_TOLERANCE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,22 +48,33 @@ class Column:
     levels: tuple[str, ...] = ()
     offset: float = 0.0
     is_date: bool = False
-    #: Read as numbers, from digits with leading zeros.
+    #: Whether the numbers were read from digits with leading zeros, as postal codes have.
     is_code: bool = False
 
     @property
     def missing(self) -> Bools:
-        return np.isnan(self.values) if self.values.ndim == 1 else np.zeros(len(self.values), bool)
+        """Return whether each row's value is missing. A matrix of distances has no missing value."""
+        if self.values.ndim == 2:
+            return np.zeros(len(self.values), bool)
+        return np.isnan(self.values)
 
     @property
     def orientation(self) -> int:
-        """1 if `values` ascend with what they stand for, −1 if they descend, and 0 if that has no order."""
-        if self.kind == "nominal":
-            return (self.levels == ("False", "True")) - (self.levels == ("True", "False"))
-        return int(self.kind != "precomputed")
+        """Return 1 if `values` ascend with what they stand for, −1 if they descend, and 0 if that has no order.
+
+        Nominal levels are numbered as they first appear. Only False and True have an order among them.
+        """
+        if self.kind in ("numeric", "ordinal") or self.levels == ("False", "True"):
+            return 1
+        if self.levels == ("True", "False"):
+            return -1
+        return 0
 
     def take(self, rows: Ints) -> Self:
-        return replace(self, values=self.values[rows if self.values.ndim == 1 else np.ix_(rows, rows)])
+        """Return the column with only these rows, in this order."""
+        if self.values.ndim == 2:
+            return replace(self, values=self.values[np.ix_(rows, rows)])
+        return replace(self, values=self.values[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +86,16 @@ class Variable:
 
     @property
     def kind(self) -> str:
+        """Return the kind of its one column, or "vector" if it has several."""
         return self.columns[0].kind if len(self.columns) == 1 else "vector"
 
     @cached_property
     def missing(self) -> Bools:
+        """Return whether each row lacks a value in any of the columns."""
         return reduce(or_, (column.missing for column in self.columns))
 
     def take(self, rows: Ints) -> "Variable":
+        """Return the variable with only these rows, in this order."""
         return Variable(self.name, tuple(column.take(rows) for column in self.columns))
 
 
@@ -81,6 +107,7 @@ class ColumnReport:
     kind: str = ""
     n_missing: int = 0
     used: bool = True
+    #: The name of the vector that the column is a part of, or "" if it stands alone.
     group: str = ""
     #: "variable", or the option that names it: "given", "time", "subject" or "counts".
     role: str = "variable"
@@ -109,27 +136,38 @@ class ColumnReport:
 
 @dataclass(frozen=True, eq=False)
 class Sampling:
-    """How the rows hang together. With `times`, they are sorted by subject and then by time."""
+    """How the rows depend on each other: by belonging to one subject, by following each other in time, or both.
 
-    #: Each row's subject, numbered from 0 with no gaps.
+    The default stands for independent rows. With `times`, the rows are sorted by subject and then by time.
+    """
+
+    #: Each row's subject, numbered from 0 with none skipped.
     subjects: Ints | None = None
-    #: Each row's place among the distinct times, likewise.
+    #: Each row's place among the distinct times, numbered in the same way.
     times: Ints | None = None
     #: Whether whole subjects are compared with each other. A few long series are compared stretch by stretch.
     by_subject: bool = False
 
     def take(self, rows: Ints) -> "Sampling":
-        subjects, times = (
-            None if codes is None else np.unique(codes[rows], return_inverse=True)[1]
-            for codes in (self.subjects, self.times)
-        )
+        """Return the sampling of only these rows, with the subjects and times that remain numbered afresh."""
+        subjects = None if self.subjects is None else numbered(self.subjects[rows])
+        times = None if self.times is None else numbered(self.times[rows])
         return Sampling(subjects, times, self.by_subject)
+
+
+def numbered(values: Floats | Ints) -> Ints:
+    """Return each value's place among the sorted, distinct values, counted from 0."""
+    _, places = np.unique(values, return_inverse=True)
+    return places
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """The variables to test, all with the same rows, and what is known about those rows."""
+
     variables: tuple[Variable, ...]
     reports: tuple[ColumnReport, ...] = ()
+    #: Sentences that tell the user what was done to the data.
     notes: tuple[str, ...] = ()
     #: How many rows of the input were left out.
     n_dropped: int = 0
@@ -139,7 +177,7 @@ class Table:
     #: For advice: the options, and every column that they do not exclude, before any row was dropped or moved.
     options: ReadOptions = field(default_factory=ReadOptions)
     as_read: tuple[Column, ...] = ()
-    #: For advice: the first rows of the others, by which the table may have been sorted.
+    #: For advice: the first rows of the excluded columns, by which the table may have been sorted.
     excluded: tuple[Column, ...] = ()
 
     @property
@@ -152,21 +190,31 @@ class Table:
 
     @property
     def adjustments(self) -> tuple[str, ...]:
-        """The options in force under which rows may not be shuffled."""
-        used = bool(self.given), self.sampling.times is not None, self.sampling.subjects is not None
-        return tuple(compress(("given", "time", "subject"), used))
+        """Return the names of the options in force under which the rows may not be shuffled."""
+        names = []
+        if self.given:
+            names.append("given")
+        if self.sampling.times is not None:
+            names.append("time")
+        if self.sampling.subjects is not None:
+            names.append("subject")
+        return tuple(names)
 
     @cached_property
     def has_gaps(self) -> bool:
-        """Only under `missing="pairwise"`."""
+        """Return whether any variable has a missing value, which only `missing="pairwise"` lets through."""
         return self.options.missing == "pairwise" and any(variable.missing.any() for variable in self.variables)
 
     def complete_rows(self, indices: Iterable[int]) -> Ints:
-        """Those in which none of these variables is missing."""
+        """Return the rows in which none of the variables at these positions is missing."""
         return np.flatnonzero(~reduce(or_, (self.variables[i].missing for i in indices)))
 
     def take(self, rows: Ints, indices: Iterable[int] | None = None) -> "Table":
-        """Some rows, of some variables or of all. A series is to keep its order."""
+        """Return a table of these rows, and of the variables at `indices` or else of all, with no reports or notes.
+
+        The rows of a time series must be passed in ascending order.
+        """
         chosen = self.variables if indices is None else [self.variables[i] for i in indices]
-        variables, given = (tuple(variable.take(rows) for variable in some) for some in (chosen, self.given))
+        variables = tuple(variable.take(rows) for variable in chosen)
+        given = tuple(covariate.take(rows) for covariate in self.given)
         return Table(variables, given=given, sampling=self.sampling.take(rows), options=self.options)

@@ -1,4 +1,8 @@
-"""Codes for missing values."""
+"""Advice for numbers and dates that seem to be codes for a missing value, such as −99, 999 or 9999-12-31.
+
+A code lies at one end of its column, far from the real values, and occurs more than once. The true number in a `Column`
+is `values + offset`, and a date is a number of days since 1970.
+"""
 
 import re
 
@@ -6,65 +10,106 @@ import numpy as np
 
 from ..._text import listing
 from ..._types import Floats
-from ..table import Column
+from ..table import Column, whole_days
 from .advice import Advice, AdviceKind
 from .sample import Sample
 
-#: Such as 9, 99, 97, -99, 999.9, 888 and -1.
-_CODE = re.compile(r"-?(9+[6-9]|9|8{2,}|7{2,})(\.9+)?|-[1-9]|8")
+#: The numbers that are customary as codes, such as 9, 99, 97, -99, 999.9, 888 and -1.
+_CUSTOMARY_CODE = re.compile(r"-?(9+[6-9]|9|8{2,}|7{2,})(\.9+)?|-[1-9]|8")
+#: A column can have several codes at one end, such as 97, 98 and 99.
+_MOST_CODES = 3
+#: A customary code is far from the real values if the gap is as wide as their range, and at least this wide.
+_LEAST_GAP = 4
+#: A code from this value down need not be far, if at least so many real values occur and none is negative.
+_CLEARLY_NEGATIVE = -7
+_FEWEST_AMOUNTS = 5
+#: Any other number is a code only if it lies this many ranges away from at least so many real values.
+_RANGES_AWAY = 20
+_FEWEST_REAL_VALUES = 10
+
+#: The zeros of common calendars, which programs write for a missing date.
 _EARLY_DATES = ("0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01")
+#: Any date after this day, which is in the year 2791, is a code.
+_LAST_REAL_DAY = 300_000
 
 
-def codes(sample: Sample) -> Advice | None:
-    """Values at either end of a column that repeat, and lie far from the rest."""
-    found: dict[str, list[object]] = {}
-    ordered = np.sort(sample.values, axis=1)
-    for column, some in zip(sample.columns, ordered, strict=True):
+def advise_on_codes(sample: Sample) -> Advice | None:
+    """Return advice to treat codes as missing, if any numeric column of the sample has some."""
+    found: dict[str, list[str | float]] = {}
+    for column, ordered in zip(sample.columns, np.sort(sample.values, axis=1), strict=True):
         if column.kind != "numeric":
             continue
-        values, is_all = column.values, len(column.values) == len(some)
-        if is_all and some[0] != some[1] and some[-2] < some[-1]:  # the quick way past most columns
-            continue
-        ends = np.fmin.reduce(values), np.fmax.reduce(values)
-        if not any(np.count_nonzero(values == end) > 1 for end in ends):
-            continue
-        distinct = np.unique(np.r_[some[~np.isnan(some)], ends]) + column.offset
-        if far := [*_far(distinct, column), *_far(distinct[::-1], column)]:
-            found[column.name] = [_date(value) if column.is_date else _plain(value) for value in sorted(far)]
+        codes = _codes_in(column, ordered)
+        if codes:
+            found[column.name] = [_as_date(code) if column.is_date else _as_typed(code) for code in codes]
     if not found:
         return None
-    shown = listing(dict.fromkeys(value for values in found.values() for value in values), quote=False, limit=3)
+    every_code = []
+    for spelled in found.values():
+        every_code += spelled
+    shown = listing(dict.fromkeys(every_code), quote=False, limit=3)
     text = f"In {listing(found, limit=3)}, {shown} may stand for a missing value: it repeats, far from the others."
     return Advice(text, {"missing_values": found}, AdviceKind.MISSING_VALUES, "Treat as missing")
 
 
-def _far(distinct: Floats, column: Column) -> list[float]:
-    """The last few of these values, if they are codes."""
-    for count in (3, 2, 1):
-        rest, last = distinct[:-count], distinct[-count:]
-        if len(rest) < 2:
+def _codes_in(column: Column, ordered: Floats) -> list[float]:
+    """Return the codes at both ends of a column, in ascending order.
+
+    `ordered` is a sorted sample of its values, with any NaN last. The extremes are those of the whole column.
+    """
+    values = column.values
+    is_whole_column = len(ordered) == len(values)
+    if is_whole_column and ordered[0] != ordered[1] and ordered[-2] < ordered[-1]:
+        return []  # Neither extreme repeats. This is the quick way past most columns.
+    extremes = np.fmin.reduce(values), np.fmax.reduce(values)
+    if not any(np.count_nonzero(values == extreme) > 1 for extreme in extremes):
+        return []
+    distinct = np.unique(np.r_[ordered[~np.isnan(ordered)], extremes]) + column.offset
+    return sorted([*_codes_at_end(distinct, column), *_codes_at_end(distinct[::-1], column)])
+
+
+def _codes_at_end(distinct: Floats, column: Column) -> list[float]:
+    """Return as many of the last values as are codes. `distinct` has the column's values, ascending or descending."""
+    for count in range(_MOST_CODES, 0, -1):
+        real, suspects = distinct[:-count], distinct[-count:]
+        if len(real) < 2 or not _look_like_codes(suspects, real, is_date=column.is_date):
             continue
-        gap, span = abs(last[0] - rest[-1]), abs(rest[-1] - rest[0])
-        if column.is_date:
-            is_code = count == 1 and (last[0] > 300_000 or (_date(last[0]) in _EARLY_DATES and gap > span))
-        elif all(_CODE.fullmatch(f"{value:.7g}") for value in last):
-            # Below amounts that are never negative, it need not be far.
-            is_far = gap >= max(span, 4) and (np.abs(last).min() > 9 or rest.min() >= 0)
-            is_code = is_far or (last.max() <= -7 and rest.min() >= 0 and len(rest) >= 5)
-        else:
-            is_code = count == 1 and len(rest) >= 10 and gap > 20 * span and last[0] != 0
-        if is_code and np.count_nonzero(np.isin(column.values + column.offset, last)) > 1:
-            return list(last.tolist())
+        if np.count_nonzero(np.isin(column.values + column.offset, suspects)) > 1:
+            return list(suspects.tolist())
     return []
 
 
-def _date(days: float) -> str:
-    return str(np.datetime64(int(np.floor(days + 1e-8)), "D"))
+def _look_like_codes(suspects: Floats, real: Floats, *, is_date: bool) -> bool:
+    """Return whether the suspects look like codes beside the real values, which they follow in sorted order."""
+    gap = abs(suspects[0] - real[-1])
+    span = abs(real[-1] - real[0])
+    if is_date:
+        if len(suspects) > 1:
+            return False
+        return bool(suspects[0] > _LAST_REAL_DAY or (_as_date(suspects[0]) in _EARLY_DATES and gap > span))
+    if all(_is_customary(value) for value in suspects):
+        is_never_negative = real.min() >= 0
+        has_one_digit = np.abs(suspects).min() <= 9
+        if gap >= max(span, _LEAST_GAP) and (is_never_negative or not has_one_digit):
+            return True
+        return bool(suspects.max() <= _CLEARLY_NEGATIVE and is_never_negative and len(real) >= _FEWEST_AMOUNTS)
+    if len(suspects) > 1 or suspects[0] == 0:
+        return False
+    return bool(len(real) >= _FEWEST_REAL_VALUES and gap > _RANGES_AWAY * span)
 
 
-def _plain(value: float) -> float:
-    return (
-        int(value)
-        if value % 1 == 0 and abs(value) < 2**53
-        else float(f"{value:.7g}" if _CODE.fullmatch(f"{value:.7g}") else value)
-    )
+def _is_customary(value: float) -> bool:
+    """Return whether the number is a customary code, to the seven digits that a 32-bit float keeps."""
+    return _CUSTOMARY_CODE.fullmatch(f"{value:.7g}") is not None
+
+
+def _as_date(days: float) -> str:
+    """Return the date so many days after the start of 1970, as YYYY-MM-DD."""
+    return str(np.datetime64(int(whole_days(days)), "D"))
+
+
+def _as_typed(code: float) -> float:
+    """Return the code as a user would type it: −99 for −99.0, and −99.9 for the nearest 32-bit float to that."""
+    if code % 1 == 0 and abs(code) < 2**53:
+        return int(code)
+    return float(f"{code:.7g}") if _is_customary(code) else float(code)

@@ -1,4 +1,4 @@
-"""Some rows of many columns, ranked all at once."""
+"""Some rows of many columns in one array, so that a check for faults can treat all the columns at once."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -9,14 +9,24 @@ from ..._arrays import mid_ranks
 from ..._types import Floats, Ints
 from ..table import MOST_ADVISED, Column
 
+#: A sample has about this many cells, so that the checks cost little beside a search.
+_CELLS = 50_000
+#: A wide table still gets enough rows to show a fault.
+_FEWEST_ROWS = 500
+#: The least value of a denominator. It keeps a constant column from being divided by zero.
+TINY = 1e-9
+
 
 def size_for(n_columns: int) -> int:
-    """Enough rows to see a fault, and few enough to cost little beside a search."""
-    return int(np.clip(50_000 // n_columns, 500, MOST_ADVISED))
+    """Return the most rows that a sample of so many columns should have."""
+    return int(np.clip(_CELLS // n_columns, _FEWEST_ROWS, MOST_ADVISED))
 
 
 class Sample:
-    """Arrays have a row for each column."""
+    """The chosen rows of some columns.
+
+    `values` has shape (columns, rows), which is the transpose of the table. It holds NaN where a value is missing.
+    """
 
     def __init__(self, columns: Sequence[Column], rows: Ints | slice) -> None:
         self.columns = list(columns)
@@ -24,20 +34,28 @@ class Sample:
         self.n_rows = self.values.shape[1]
 
     @cached_property
-    def scores(self) -> Floats:
-        """Mid-ranks at mean 0 and variance 1, and 0 in a gap."""
-        values, present = self.values.copy(), ~np.isnan(self.values)
-        # Labels are numbered as they first appear, which would look like a trend.
-        labels = [k for k, column in enumerate(self.columns) if column.kind == "nominal"]
-        values[labels] = np.sin(values[labels] * 12.9898 + 1) * 43758.5453 % 1
+    def ranks(self) -> Floats:
+        """Return each column's mid-ranks, scaled to mean 0 and variance 1, with shape (columns, rows).
+
+        A missing value gets 0, and so does every value of a constant column.
+        """
+        values = self.values.copy()
+        for k, column in enumerate(self.columns):
+            if column.kind == "nominal":
+                values[k] = np.sin(values[k] * 12.9898 + 1) * 43758.5453 % 1
+        # 2·rank − 1 is a whole number, whose mean is the number of values. So the centring has no rounding error.
         doubled = np.rint(2 * self.n_rows * mid_ranks(values))
-        centred = np.where(present, doubled - present.sum(1, keepdims=True), 0)
-        return np.asarray(centred / np.maximum(centred.std(1, keepdims=True), 1e-9))
+        present = ~np.isnan(values)
+        centred = np.where(present, doubled - present.sum(axis=1, keepdims=True), 0)
+        return np.asarray(centred / np.maximum(centred.std(axis=1, keepdims=True), TINY))
 
     @cached_property
     def n_levels(self) -> Ints:
+        """Return how many distinct values each column has in the sample, not counting NaN."""
         ordered = np.sort(self.values, axis=1)
-        return np.asarray((np.diff(ordered, axis=1, prepend=-np.inf) > 0).sum(1))
+        is_new = np.diff(ordered, axis=1, prepend=-np.inf) > 0
+        return np.asarray(is_new.sum(axis=1))
 
     def names(self, chosen: Ints) -> list[str]:
+        """Return the names of the columns at these positions."""
         return [self.columns[k].name for k in chosen.tolist()]

@@ -1,56 +1,130 @@
-"""How a table was sorted."""
+"""How a table was sorted, so that the check for time series does not mistake sorting for time.
+
+A table may be sorted by several keys in turn, such as by species, then by sex, then by weight. The keys of few values
+cut the rows into runs: stretches of consecutive rows that agree in all those keys. A last key of many values, such as
+the weight, then orders the rows within each run.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._types import Bools, Floats, Ints
 from .sample import Sample
 
+#: No more keys than this are looked for.
 _MOST_KEYS = 8
+#: A key that would make the runs shorter than this, on average, is the last key.
+_SHORTEST_RUN = 3
+#: A column counts as sorted despite a few steps the other way, which occur where sorted parts have been stacked. They
+#: may be this share of its changes, and this share of the rows.
+_REVERSALS_PER_CHANGE = 0.1
+_REVERSALS_PER_ROW = 0.02
+
+#: `wanders_from` compares interpolation from the next rows with interpolation from rows this far away.
+_FAR_LAG = 3
+#: The far errors must sum to this many times the near ones, and be the larger more often by this many standard errors.
+_ERROR_GROWTH = 1.25
+_SIGN_TEST_Z = 2
+#: A column is a function of the key without noise, unless its mean error is above this share of its mean step.
+_LEAST_NOISE = 0.1
 
 
-def sorted_runs(sample: Sample) -> tuple[Ints, int | None]:
-    """The runs of rows that sorting has made, and any column of many values by which each run is sorted in turn."""
-    steps, inside = np.nan_to_num(np.diff(sample.values, axis=1)), np.ones(sample.n_rows - 1, bool)
-    rising, falling = steps > 0, steps < 0
+class Sorting(NamedTuple):
+    """What sorting has done to the rows."""
+
+    #: The number of each row's run, counting up from 0. An unsorted table is one run.
+    runs: Ints
+    #: The position of the column of many values by which each run is sorted, if there is one.
+    last_key: int | None
+
+
+def sorted_runs(sample: Sample) -> Sorting:
+    """Find the keys by which the rows were sorted, from the outermost inwards, and return the runs that they make.
+
+    The next key is the column that changes least often within the runs so far, among those that rise or fall within
+    them, or whose equal values at least stand together.
+    """
+    # These arrays have an entry for each step from one row to the next.
+    steps = np.nan_to_num(np.diff(sample.values, axis=1))
+    rises = steps > 0
+    falls = steps < 0
+    within_run = np.ones(sample.n_rows - 1, bool)
     for _ in range(_MOST_KEYS):
-        groups = np.r_[0, np.cumsum(~inside)]
-        rises, falls = np.count_nonzero(rising & inside, axis=1), np.count_nonzero(falling & inside, axis=1)
-        changes = rises + falls
-        # A few steps the other way are where parts that were sorted one by one have been stacked.
-        in_order = np.minimum(rises, falls) <= np.minimum(0.1 * changes, 0.02 * sample.n_rows)
-        could_be = (changes > 0) & (in_order | (changes <= (groups[-1] + 1) * (sample.n_levels - 1)))
-        tried = sorted(np.flatnonzero(could_be).tolist(), key=changes.item)
-        key = next((k for k in tried if in_order[k] or _is_in_runs(sample.values[k], groups, changes[k])), None)
-        if key is None or groups[-1] + changes[key] > sample.n_rows / 3:
-            return groups, key
-        inside &= steps[key] == 0
-    return np.r_[0, np.cumsum(~inside)], None
+        runs = _numbered_runs(within_run)
+        n_rises = np.count_nonzero(rises & within_run, axis=1)
+        n_falls = np.count_nonzero(falls & within_run, axis=1)
+        key = _next_key(sample, runs, n_rises, n_falls)
+        if key is None:
+            return Sorting(runs, None)
+        n_cuts = runs[-1] + n_rises[key] + n_falls[key]
+        if n_cuts > sample.n_rows / _SHORTEST_RUN:
+            return Sorting(runs, key)
+        within_run &= steps[key] == 0
+    return Sorting(_numbered_runs(within_run), None)
 
 
-def _is_in_runs(values: Floats, groups: Ints, n_changes: int) -> bool:
-    """Whether, within each group, equal values stand together."""
-    return n_changes <= len(values) / 3 and len(np.unique(groups + 1j * values)) == groups[-1] + 1 + n_changes
+def _numbered_runs(within_run: Bools) -> Ints:
+    """Return the number of each row's run, given whether each step to the next row stays within a run."""
+    return np.asarray(np.r_[0, np.cumsum(~within_run)])
 
 
-def wanders_from(values: Floats, key: Floats, groups: Ints) -> Bools:
-    """Whether columns are harder to guess from the rows three away than from the next ones.
+def _next_key(sample: Sample, runs: Ints, n_rises: Ints, n_falls: Ints) -> int | None:
+    """Return the position of the column by which the runs are sorted next, given each column's steps within them."""
+    n_changes = n_rises + n_falls
+    most_reversals = np.minimum(_REVERSALS_PER_CHANGE * n_changes, _REVERSALS_PER_ROW * sample.n_rows)
+    is_monotone = np.minimum(n_rises, n_falls) <= most_reversals
+    # This bound spares most columns the exact check: k values that stand together change at most k − 1 times in a run.
+    n_runs = runs[-1] + 1
+    may_be_grouped = n_changes <= n_runs * (sample.n_levels - 1)
+    candidates: list[int] = np.flatnonzero((n_changes > 0) & (is_monotone | may_be_grouped)).tolist()
+    for k in sorted(candidates, key=lambda k: int(n_changes[k])):
+        if is_monotone[k] or _is_grouped(sample.values[k], runs, n_changes[k]):
+            return k
+    return None
 
+
+def _is_grouped(values: Floats, runs: Ints, n_changes: int) -> bool:
+    """Return whether equal values stand together within each run, given how often the value changes within runs."""
+    if n_changes > len(values) / _SHORTEST_RUN:
+        return False
+    n_stretches = runs[-1] + 1 + n_changes
+    # A complex number holds the pair (run, value). No pair comes back if there are as many pairs as stretches.
+    n_pairs = len(np.unique(runs + 1j * values))
+    return bool(n_pairs == n_stretches)
+
+
+def wanders_from(values: Floats, key: Floats, runs: Ints) -> Bools:
+    """Return whether each column wanders like a series, rather than merely depending on the key that sorts the rows.
+
+    `values` has shape (columns, rows). A series is harder to interpolate from distant rows than from the next ones.
     A smooth function of the key, with independent noise, is not.
     """
+    near = _interpolation_errors(values, key, runs, lag=1)
+    far = _interpolation_errors(values, key, runs, lag=_FAR_LAG)
+    n_compared = near.shape[1]
+    mean_steps = np.abs(np.nan_to_num(np.diff(values, axis=1))).mean(axis=1)
+    is_noisy = near.sum(axis=1) > _LEAST_NOISE * mean_steps * n_compared
+    is_worse_in_sum = far.sum(axis=1) > _ERROR_GROWTH * near.sum(axis=1)
+    n_worse = (far > near).sum(axis=1)
+    n_better = (far < near).sum(axis=1)
+    is_worse_mostly = n_worse > n_better + _SIGN_TEST_Z * n_compared**0.5
+    return np.asarray(is_noisy & is_worse_in_sum & is_worse_mostly)
 
-    def errors(lag: int) -> Floats:
-        before, here, after = (slice(3 + shift, len(key) - 3 + shift) for shift in (-lag, 0, lag))
-        with np.errstate(all="ignore"):
-            share = np.nan_to_num((key[here] - key[before]) / (key[after] - key[before]), nan=0.5)
-            guess = values[:, before] * (1 - share) + values[:, after] * share
-            misses = np.abs(values[:, here] - guess) / np.sqrt(1 + share**2 + (1 - share) ** 2)
-        return np.nan_to_num(misses[:, groups[:-6] == groups[6:]])
 
-    near, far = errors(1), errors(3)
-    steps = np.abs(np.nan_to_num(np.diff(values, axis=1))).mean(1)
-    is_noisy = near.sum(1) > 0.1 * steps * near.shape[1]
-    return np.asarray(
-        is_noisy
-        & (far.sum(1) > 1.25 * near.sum(1))
-        & ((far > near).sum(1) > (far < near).sum(1) + 2 * near.shape[1] ** 0.5)
-    )
+def _interpolation_errors(values: Floats, key: Floats, runs: Ints, lag: int) -> Floats:
+    """Return how far each value lies from the line, in the key, through the values `lag` rows before and after it.
+
+    The shape is (columns, compared rows). Whatever the lag, those are the rows with `_FAR_LAG` others of their run on
+    each side. The errors are scaled so that independent noise gives them the same size at every lag.
+    """
+    start, stop = _FAR_LAG, len(key) - _FAR_LAG
+    before = slice(start - lag, stop - lag)
+    here = slice(start, stop)
+    after = slice(start + lag, stop + lag)
+    with np.errstate(all="ignore"):
+        weight = np.nan_to_num((key[here] - key[before]) / (key[after] - key[before]), nan=0.5)
+        interpolated = values[:, before] * (1 - weight) + values[:, after] * weight
+        errors = np.abs(values[:, here] - interpolated) / np.sqrt(1 + weight**2 + (1 - weight) ** 2)
+    is_inside_run = runs[: -2 * _FAR_LAG] == runs[2 * _FAR_LAG :]
+    return np.nan_to_num(errors[:, is_inside_run])

@@ -1,6 +1,11 @@
-"""All the advice on one table, the most serious first."""
+"""All the advice on one table.
 
-from collections.abc import Collection
+A piece of advice names a fault that can change the answer, with the options of `detect` that deal with it. The checks
+are in the neighbouring modules, and each returns one piece or None. This module chooses the columns that each check
+sees, and puts the pieces in order.
+"""
+
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,65 +14,107 @@ from ..frames import label
 from ..gaps import codes_by_column
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column, Table
-from . import codes, order, rows, subjects, values
 from .advice import Advice, AdviceKind
+from .codes import advise_on_codes
+from .order import advise_on_time
+from .rows import advise_on_counts, advise_on_duplicates
 from .sample import Sample, size_for
+from .subjects import advise_on_subjects
+from .values import advise_on_gaps, advise_on_kinds, advise_on_skew
 
 
 def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
-    """Ranks are advised only for the `untransformed` columns. Each advice's options include those that it adds to."""
-    options, reports = table.options, {report.name: report for report in table.reports}
+    """Return the advice on a table, the most serious first.
+
+    Ranks are advised only for the columns that `untransformed` names. Where the user has set `kinds` or
+    `missing_values`, the advised mapping includes theirs, so that it can replace it.
+    """
+    reports = {report.name: report for report in table.reports}
     read = [column for column in table.as_read if column.kind != "precomputed"]
-    own = [column for column in read if reports[column.name].role == "variable"]
-    if len(used := [column for column in own if reports[column.name].used]) < 2:
+    variables = [column for column in read if reports[column.name].role == "variable"]
+    used = [column for column in variables if reports[column.name].used]
+    if len(used) < 2:
         return []
     sample = Sample(used, slice(size_for(len(used))))
-    typed = {label(name): kind for name, kind in (options.kinds or {}).items()}
-    coded = codes.codes(sample)
-    spoilt = coded.options["missing_values"] if coded else {}
-    if coded and options.missing_values:
-        known = codes_by_column(options.missing_values, reports)
-        merged = {name: [*known.get(name, ()), *spoilt.get(name, ())] for name in reports}
-        coded = replace(coded, options={"missing_values": {name: codes for name, codes in merged.items() if codes}})
-    if (retyped := values.kinds([column for column in used if column.name not in typed])) is not None:
-        retyped = replace(retyped, options={"kinds": typed | retyped.options["kinds"]})
-    if (of_rows := _on_rows(table, sample, own, read)) and of_rows.kind is AdviceKind.COUNTS:
-        return [of_rows]  # the rest would be about the counts
-    every = [
-        coded,
-        of_rows,
-        values.gaps(table, used) if options.missing == "drop" else None,
-        values.skew(
-            sample, [c for c in used if c.name in untransformed and c.name not in spoilt and c.kind == "numeric"]
-        ),
-        retyped,
+
+    on_rows = _on_rows(table, sample, variables, read)
+    if on_rows is not None and on_rows.kind is AdviceKind.COUNTS:
+        return [on_rows]  # Any other advice would be about the counts, and not about what they count.
+
+    # A code such as −99 is an outlier too, but ranks are not the remedy for it.
+    on_codes = advise_on_codes(sample)
+    with_codes = on_codes.options["missing_values"] if on_codes else {}
+    numeric = [column for column in used if column.kind == "numeric"]
+    rankable = [column for column in numeric if column.name in untransformed and column.name not in with_codes]
+
+    pieces = [
+        _with_users_codes(on_codes, table) if on_codes else None,
+        on_rows,
+        advise_on_gaps(table, used) if table.options.missing == "drop" else None,
+        advise_on_skew(sample, rankable),
+        _on_kinds(table, used),
     ]
-    return [advice for advice in every if advice is not None]
+    return [advice for advice in pieces if advice is not None]
 
 
-def _on_rows(table: Table, sample: Sample, own: list[Column], read: list[Column]) -> Advice | None:
-    """One cause is named, since each of them also looks like the later ones."""
-    options, used = table.options, sample.columns
-    if options.counts is not None or options.time is not None or options.subject is not None:
+def _with_users_codes(advice: Advice, table: Table) -> Advice:
+    """Return advice on `missing_values` whose options also keep the codes that the user has already passed."""
+    if not table.options.missing_values:
+        return advice
+    names = [report.name for report in table.reports]
+    passed = codes_by_column(table.options.missing_values, dict.fromkeys(names))
+    advised = advice.options["missing_values"]
+    merged = {}
+    for name in names:
+        codes = [*passed.get(name, ()), *advised.get(name, ())]
+        if codes:
+            merged[name] = codes
+    return replace(advice, options={"missing_values": merged})
+
+
+def _on_kinds(table: Table, used: Sequence[Column]) -> Advice | None:
+    """Return any advice on the kinds of the columns that the user has not typed. Its options keep the user's kinds."""
+    passed = {label(name): kind for name, kind in (table.options.kinds or {}).items()}
+    advice = advise_on_kinds([column for column in used if column.name not in passed])
+    if advice is None:
         return None
-    with_given = sample
+    return replace(advice, options={"kinds": passed | advice.options["kinds"]})
+
+
+def _on_rows(table: Table, sample: Sample, variables: list[Column], read: list[Column]) -> Advice | None:
+    """Return any advice which says that the rows are not single, independent observations.
+
+    Only the first cause that is seen is named, since each also looks like the later ones. `sample` has the variables
+    in use. `variables` adds those that were left out, such as identifiers, and `read` adds the covariates to those.
+    """
+    options = table.options
+    if options.counts is not None or options.time is not None or options.subject is not None:
+        return None  # The user has already said what the rows are.
+    rows = slice(sample.n_rows)
+    with_covariates = sample
     if table.given:
-        with_given = Sample([*used, *(column for column in read if column not in own)], slice(sample.n_rows))
-    keys = Sample([*with_given.columns, *table.excluded], slice(sample.n_rows)) if table.excluded else with_given
+        covariates = [column for column in read if column not in variables]
+        with_covariates = Sample([*sample.columns, *covariates], rows)
+    sort_keys = with_covariates
+    if table.excluded:
+        sort_keys = Sample([*with_covariates.columns, *table.excluded], rows)
     return (
-        rows.counts(with_given)
-        or rows.duplicates(sample, read)
-        or subjects.subjects(used, own)
-        or _if_long_enough(order.series(sample, keys), table)
+        advise_on_counts(with_covariates)
+        or advise_on_duplicates(sample, read)
+        or advise_on_subjects(sample.columns, variables)
+        or _on_time(table, sample, sort_keys)
     )
 
 
-def _if_long_enough(advice: Advice | None, table: Table) -> Advice | None:
-    """Gaps can leave a series too short to allow for time."""
+def _on_time(table: Table, sample: Sample, sort_keys: Sample) -> Advice | None:
+    """Return any advice on time. It has no options if gaps leave the series so short that they would be refused."""
+    advice = advise_on_time(sample, sort_keys)
     if advice is None:
         return None
-    labels = (column.values for column in table.as_read if column.name == advice.options.get("subject"))
-    count = len(np.unique(next(labels, [0])))
-    if count >= PANEL_SUBJECTS or table.n_samples // count >= FEWEST_TIMES:
+    n_series = 1
+    for column in table.as_read:
+        if column.name == advice.options.get("subject"):
+            n_series = len(np.unique(column.values))
+    if n_series >= PANEL_SUBJECTS or table.n_samples // n_series >= FEWEST_TIMES:
         return advice
     return Advice(f"{advice.text} The complete rows are too few to allow for that.", {}, advice.kind)
