@@ -15,11 +15,25 @@ _CELLS = 50_000
 _FEWEST_ROWS = 500
 #: The least value of a denominator. It keeps a constant column from being divided by zero.
 TINY = 1e-9
+#: The seed is fixed, so that a table always gets the same advice.
+_SEED = 0
 
 
 def size_for(n_columns: int) -> int:
     """Return the most rows that a sample of so many columns should have."""
     return int(np.clip(_CELLS // n_columns, _FEWEST_ROWS, MOST_ADVISED))
+
+
+def _renumbered_at_random(codes: Floats, n_levels: int) -> Floats:
+    """Return the codes of a nominal column after a seeded permutation of its levels. NaN stays NaN.
+
+    Levels are numbered as they first appear, so their codes rise down the table, which would look like a trend.
+    """
+    permutation = np.random.default_rng(_SEED).permutation(n_levels)
+    present = ~np.isnan(codes)
+    renumbered = codes.copy()
+    renumbered[present] = permutation[codes[present].astype(int)]
+    return renumbered
 
 
 class Sample:
@@ -37,12 +51,12 @@ class Sample:
     def ranks(self) -> Floats:
         """Return each column's mid-ranks, scaled to mean 0 and variance 1, with shape (columns, rows).
 
-        A missing value gets 0, and so does every value of a constant column.
+        A missing value gets 0, and so does every value of a constant column. Nominal levels get a random order.
         """
         values = self.values.copy()
         for k, column in enumerate(self.columns):
             if column.kind == "nominal":
-                values[k] = np.sin(values[k] * 12.9898 + 1) * 43758.5453 % 1
+                values[k] = _renumbered_at_random(values[k], len(column.levels))
         # 2·rank − 1 is a whole number, whose mean is the number of values. So the centring has no rounding error.
         doubled = np.rint(2 * self.n_rows * mid_ranks(values))
         present = ~np.isnan(values)
