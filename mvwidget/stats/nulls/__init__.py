@@ -1,1 +1,1 @@
-"""How rows may be rearranged, and a statistic's distribution when they are."""
+"""Null hypotheses: how each allows the rows to be rearranged, and a statistic's distribution when they are."""
