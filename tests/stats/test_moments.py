@@ -46,6 +46,18 @@ def means_of(data):
 
 def test_there_are_2_7_23_and_79_classes_of_patterns():
     assert np.bincount(patterns.tables().n_edges).tolist() == [1, 2, 7, 23, 79]
+    assert len(patterns.tables().size) == patterns.N_CLASSES
+
+
+def test_margins_follow_a_list_of_members_that_was_changed_in_place():
+    table = prepare(mixed(0, 30, 4, ("binary", "skewed"))[0], screen=False)
+    null, members = Shuffles(Members(table)), [(0,), (1,), (2,)]
+    finish(null.margins(members))
+    for change in (members.reverse, lambda: members.append((0, 3)), members.pop):
+        change()
+        cached, fresh = finish(null.margins(members)), finish(Shuffles(Members(table)).margins(members))
+        assert cached.pattern_means == pytest.approx(fresh.pattern_means)
+        assert cached.rarer_counts.tolist() == fresh.rarer_counts.tolist()
 
 
 @pytest.mark.parametrize(("order", "n"), [(2, 4), (2, 5), (2, 7), (2, 8), (3, 4), (3, 5)])

@@ -14,7 +14,7 @@ from ..._types import Floats, Ints
 from ..distances.members import Member, Members
 from ..kernels.invariants import invariants
 from .hypergeometric import rarer_count
-from .patterns import pattern_means
+from .patterns import N_CLASSES, pattern_means
 
 
 class Margins(NamedTuple):
@@ -31,18 +31,20 @@ class MarginCache:
 
     def __init__(self, members: Members) -> None:
         self._members = members
-        # All are kept in one pair of arrays, since a long batch asks for the same thousands of members many times.
-        self._known: Margins | None = None
+        self._known = Margins(np.empty((0, N_CLASSES)), np.empty(0, np.int64))
+        #: The row of `_known` that holds each member's margins. The keys are in the order of the rows.
         self._row_of: dict[Member, int] = {}
 
     def of(self, members: Sequence[Member]) -> Steps[Margins]:
-        """Return the margins of these members, in their order."""
-        new = [member for member in members if member not in self._row_of]
+        """Return the margins of these members, in their order. The arrays may be shared, so only read them."""
+        # A search of the pairs of thousands of variables asks for all of them many times, so that case copies nothing.
+        if list(members) == list(self._row_of):
+            return self._known
+        new = [member for member in dict.fromkeys(members) if member not in self._row_of]
         if new:
-            yield from self._add(list(dict.fromkeys(new)))
-        assert self._known is not None
-        rows = np.array([self._row_of[member] for member in members])
-        return Margins(self._known.pattern_means.take(rows, axis=0), self._known.rarer_counts.take(rows))
+            yield from self._add(new)
+        rows = [self._row_of[member] for member in members]
+        return Margins(self._known.pattern_means[rows], self._known.rarer_counts[rows])
 
     def _add(self, new: list[Member]) -> Steps[None]:
         """Compute the margins of these members, and append them to those that are known."""
@@ -50,9 +52,12 @@ class MarginCache:
         free_sums = yield from invariants(centred)
         means = pattern_means(free_sums, self._members.n_samples)
         rarer_counts = np.array([rarer_count(self._members.metric(member)) for member in new], np.int64)
-        if self._known is not None:
-            means = np.vstack([self._known.pattern_means, means])
-            rarer_counts = np.concatenate([self._known.rarer_counts, rarer_counts])
-        self._known = Margins(means, rarer_counts)
-        first_row = len(means) - len(new)
-        self._row_of.update((member, row) for row, member in enumerate(new, first_row))
+        # While this generator was paused, another may have added some of the same members.
+        is_new = [member not in self._row_of for member in new]
+        row_of = dict(self._row_of)
+        for member in new:
+            row_of.setdefault(member, len(row_of))
+        all_means = np.vstack([self._known.pattern_means, means[is_new]])
+        all_counts = np.concatenate([self._known.rarer_counts, rarer_counts[is_new]])
+        # Both change together, so that an interrupt leaves the cache sound.
+        self._known, self._row_of = Margins(all_means, all_counts), row_of
