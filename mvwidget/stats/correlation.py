@@ -1,8 +1,18 @@
-"""Multicorrelations: multivariance with each matrix divided by one of its norms."""
+"""Distance multicorrelation (Böttcher 2020): multivariance with each matrix divided by one of its norms.
+
+Let 𝒜ᵢ be the doubly centred N × N matrix of the distances between the rows of variable i. The squared multicorrelation
+of m variables is the mean entry of the entrywise product of their 𝒜ᵢ/‖𝒜ᵢ‖, where ‖𝒜‖ = (mean |𝒜|^m)^(1/m) is the norm
+of order m. That gives ℛ², and the same without the absolute value gives Mcor². The bias-corrected versions take the
+U-centred matrices of Székely and Rizzo (2014), leave out their diagonals, and divide sums by N(N − 3) in place of N².
+
+A variable's levels are its distinct values. A `Centred` has a row and a column for each level, and its `metric` has
+the number of rows of each level in `counts`, and the level of each row in `codes`. `Steps[X]` is a generator that
+yields its progress and returns an X.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 from scipy.special import logsumexp
@@ -21,6 +31,32 @@ from .totals import SubsetSum
 
 KINDS = ("joint", "total", "total_lower", "total_upper")
 
+#: Pairs take the closed forms of their norms only from this many rows on, since fewer are quick in any case.
+_LEAST_CLOSED_ROWS = 100
+#: That route lists all the pairs, and is taken for at most this many variables.
+_MOST_CLOSED_VARIABLES = 2000
+#: Beside a far outlier, U-centring leaves so little of a matrix that the closed form loses digits. It must leave more
+#: than this share of the norm, unless there are more than so many rows.
+_LEAST_U_SHARE = 0.01
+_ALWAYS_CLOSED_ROWS = 20_000
+#: An entry of a normalized matrix, or a sum as a share of the sizes of its terms, is rounding error below this.
+_ROUNDING = 1e-12
+
+
+class _Term(NamedTuple):
+    """Some of the subsets over which a multicorrelation is averaged, which are all scaled by norms of one order."""
+
+    #: The numbers of variables in those subsets.
+    sizes: range
+    norm_order: int
+
+
+class _Square(NamedTuple):
+    """A squared multicorrelation, as sign·exp(log), since a product of many matrices can overflow."""
+
+    sign: float
+    log: float
+
 
 def multicorrelation(
     data: Any,
@@ -31,7 +67,7 @@ def multicorrelation(
     scale: str = "root",
     **options: Unpack[DataOptions],
 ) -> float:
-    """Distance multicorrelation. For two variables it is distance correlation.
+    """Return the distance multicorrelation. For two variables it is distance correlation.
 
     Parameters
     ----------
@@ -60,92 +96,135 @@ def multicorrelation(
     if isinstance(kind, str):
         check_choice("kind, unless it is an order,", kind, KINDS)
     centred = centred_of(data, options)
-    n = len(centred)
-    # Each term: the sizes of its subsets, and the order of the norm that scales them.
-    if kind == "total":
-        terms = [(range(m, m + 1), m) for m in range(2, n + 1)]
-    elif kind in ("total_lower", "total_upper"):
-        terms = [(range(2, n + 1), n if kind == "total_lower" else 2)]
+    terms = _terms(kind, len(centred))
+    is_of_pairs = terms == [_Term(range(2, 3), norm_order=2)]
+    if is_of_pairs and _suits_closed_norms(centred, bias_corrected):
+        square = finish(_square_of_pairs(centred, bias_corrected), bar=True)
     else:
-        m = n if kind == "joint" else check_order(kind, n, "kind")
-        terms = [(range(m, m + 1), m)]
-    n_samples = len(centred[0].metric.codes)
-    if terms == [(range(2, 3), 2)] and _has_closed_norms(centred, bias_corrected):
-        square = finish(_of_pairs(centred, bias_corrected), bar=True)
-        sign, log = float(np.sign(square)), math.log(abs(square) or 1)
-    else:
-        check_size(sum(cost.of_multicorrelation(n_samples, n, q) for _, q in terms), n_samples)
-        if bias_corrected:
-            centred = [matrix.u_centred() for matrix in centred]
-        sign, log = finish(_squared(centred, terms, absolute=normalize, diagonal=not bias_corrected), bar=True)
-    if sign == 0 or (sign < 0 and not bias_corrected):
+        square = finish(_square(centred, terms, absolute=normalize, bias_corrected=bias_corrected), bar=True)
+    # Only a bias-corrected square is reported when it is negative.
+    if square.sign == 0 or (square.sign < 0 and not bias_corrected):
         return 0.0
-    return sign * from_log(log / 2 if scale == "root" else log)
+    return square.sign * from_log(square.log / 2 if scale == "root" else square.log)
 
 
-def _has_closed_norms(centred: Sequence[Centred], bias_corrected: bool) -> bool:
-    """Beside a far outlier, U-centring leaves so little that the closed form loses digits. Few rows need none."""
-    if len(centred) > 2000 or len(centred[0].metric.codes) < 100:
+def _terms(kind: str | int, n_variables: int) -> list[_Term]:
+    """Return the subsets that this kind of multicorrelation averages over, grouped by the order of their norms."""
+    all_sizes = range(2, n_variables + 1)
+    if kind == "total":
+        return [_Term(range(size, size + 1), norm_order=size) for size in all_sizes]
+    # A norm grows with its order, so one order for all the subsets gives a bound on the total.
+    if kind == "total_lower":
+        return [_Term(all_sizes, norm_order=n_variables)]
+    if kind == "total_upper":
+        return [_Term(all_sizes, norm_order=2)]
+    size = n_variables if kind == "joint" else check_order(kind, n_variables, "kind")
+    return [_Term(range(size, size + 1), norm_order=size)]
+
+
+def _suits_closed_norms(centred: Sequence[Centred], bias_corrected: bool) -> bool:
+    """Return whether `_square_of_pairs`, whose norms do not go through all the entries, is the route to take."""
+    n_samples = len(centred[0].metric.codes)
+    if len(centred) > _MOST_CLOSED_VARIABLES or n_samples < _LEAST_CLOSED_ROWS:
         return False
-    is_long = len(centred[0].metric.codes) > 20_000
-    return not bias_corrected or is_long or all(u_norm(matrix) > 0.01 * norm(matrix) for matrix in centred)
+    if not bias_corrected or n_samples > _ALWAYS_CLOSED_ROWS:
+        return True
+    return all(u_norm(matrix) > _LEAST_U_SHARE * norm(matrix) for matrix in centred)
 
 
-def _of_pairs(centred: Sequence[Centred], bias_corrected: bool) -> Steps[float]:
-    """The mean squared distance correlation, from the pairs' statistics and closed forms of the norms."""
-    n_samples, pairs = len(centred[0].metric.codes), combinations(len(centred), 2)
+def _square_of_pairs(centred: Sequence[Centred], bias_corrected: bool) -> Steps[_Square]:
+    """Return the mean squared distance correlation of all pairs, from their statistics and closed forms of the norms.
+
+    For a pair with the matrices 𝒜 and ℬ, it is Σ 𝒜∘ℬ/√(Σ 𝒜²·Σ ℬ²), with sums over all the entries.
+    """
+    n_samples = len(centred[0].metric.codes)
+    pairs = combinations(len(centred), 2)
     plan = cost.plan_scan([matrix.metric for matrix in centred], pairs)
     check_size(plan.work, n_samples)
-    sums = n_samples * (yield from scan(centred, pairs, plan.paths))[0]
+    # The scan gives Σ 𝒜∘ℬ/N, with a row for each arrangement of the data. Here there is only the observed one.
+    statistics = yield from scan(centred, pairs, plan.paths)
+    product_sums = n_samples * statistics[0]
     if bias_corrected:
+        # The sums for the U-centred matrices follow from those above, and from the products of the diagonals.
         diagonals = np.array([2 * matrix.offset[matrix.metric.codes] for matrix in centred])
-        sums = u_product(sums, (diagonals @ diagonals.T)[tuple(pairs.T)], n_samples)
-    norms = np.array([(u_norm if bias_corrected else norm)(matrix) or np.inf for matrix in centred])
-    return float(np.mean(sums / norms[pairs].prod(1)))
+        diagonal_sums = (diagonals @ diagonals.T)[pairs[:, 0], pairs[:, 1]]
+        product_sums = u_product(product_sums, diagonal_sums, n_samples)
+        norms = np.array([u_norm(matrix) for matrix in centred])
+    else:
+        norms = np.array([norm(matrix) for matrix in centred])
+    # A matrix of norm 0 has the correlation 0 with any other.
+    norms[norms == 0] = np.inf
+    mean = float(np.mean(product_sums / norms[pairs].prod(1)))
+    if mean == 0:
+        return _Square(0.0, -math.inf)
+    return _Square(float(np.sign(mean)), math.log(abs(mean)))
 
 
-def _squared(
-    centred: Sequence[Centred], terms: list[tuple[range, int]], *, absolute: bool, diagonal: bool
-) -> Steps[tuple[float, float]]:
+def _square(centred: Sequence[Centred], terms: list[_Term], *, absolute: bool, bias_corrected: bool) -> Steps[_Square]:
+    """Return the mean squared multicorrelation of all the subsets in `terms`. `absolute` gives ℛ², and not Mcor²."""
+    n_variables = len(centred)
     n_samples = len(centred[0].metric.codes)
-    n_entries = n_samples * (n_samples if diagonal else n_samples - 3)
+    check_size(sum(cost.of_multicorrelation(n_samples, n_variables, term.norm_order) for term in terms), n_samples)
+    diagonal = not bias_corrected
+    divisor = n_samples * n_samples
+    if bias_corrected:
+        centred = [matrix.u_centred() for matrix in centred]
+        divisor = n_samples * (n_samples - 3)
+
+    # Each term's sum over its subsets and their entries, divided by N. The first stands for 0, in case no other comes.
     signs, logs = [0.0], [0.0]
-    for done, (sizes, q) in enumerate(terms):
-        norms = np.empty(len(centred))
+    for done, term in enumerate(terms):
+        norms = np.empty(n_variables)
         for i, matrix in enumerate(centred):
-            norms[i] = yield from _norm(matrix, q, n_entries, absolute=absolute, diagonal=diagonal)
+            norms[i] = yield from _norm(matrix, term.norm_order, divisor, absolute=absolute, diagonal=diagonal)
         # The paper sets a matrix of norm 0 to 0, which removes every subset that holds it.
-        kept = [matrix for matrix, size in zip(centred, norms, strict=True) if size]
-        if len(kept) < sizes[0]:
+        kept = [matrix for matrix, its_norm in zip(centred, norms, strict=True) if its_norm > 0]
+        sizes = range(term.sizes[0], min(term.sizes[-1], len(kept)) + 1)
+        if not sizes:
             continue
-        subsets = SubsetSum(
-            [matrix.metric for matrix in kept],
-            range(sizes[0], min(sizes[-1], len(kept)) + 1),
-            log_weights=-np.log(norms[norms > 0]),
-            diagonal=diagonal,
-        )
-        (sign,), (log,) = yield from subtask(subsets.statistic(kept), done / len(terms), 1 / len(terms))
-        signs.append(sign)
-        logs.append(log + subsets.average.log_weight)
-    count = sum(math.comb(len(centred), size) for sizes, _ in terms for size in sizes)
+        # Weighing each matrix by 1/norm divides it by its norm. The total weight then turns the average into the sum.
+        metrics = [matrix.metric for matrix in kept]
+        subsets = SubsetSum(metrics, sizes, log_weights=-np.log(norms[norms > 0]), diagonal=diagonal)
+        average = yield from subtask(subsets.statistic(kept), done / len(terms), 1 / len(terms))
+        signs.append(average.sign[0])
+        logs.append(average.log[0] + subsets.average.log_weight)
+
+    n_subsets = 0
+    for term in terms:
+        n_subsets += sum(math.comb(n_variables, size) for size in term.sizes)
     log_sum, sign = logsumexp(logs, b=signs, return_sign=True)
-    return float(sign), float(log_sum) + math.log(n_samples / n_entries) - math.log(count)
+    return _Square(float(sign), float(log_sum) + math.log(n_samples / divisor) - math.log(n_subsets))
 
 
-def _norm(matrix: Centred, q: int, n_entries: int, *, absolute: bool, diagonal: bool) -> Steps[float]:
-    """(Σ 𝒜^q / n_entries)^(1/q), or 0 where that is rounding error or not positive."""
-    counts, levels = matrix.metric.counts, np.arange(matrix.metric.n_levels)
-    peaks, sums = [], []
-    for rows in strips(len(levels)):
-        weights: Floats = counts[rows, None] * counts
+def _norm(matrix: Centred, order: int, divisor: int, *, absolute: bool, diagonal: bool) -> Steps[float]:
+    """Return (Σ 𝒜^order / divisor)^(1/order), or 0 if the sum is rounding error or is not positive.
+
+    The sum is over all pairs of rows, and takes a row with itself only with `diagonal`. With `absolute`, it is of
+    |𝒜|^order. The matrix is read a strip of levels at a time, and each strip is measured in units of its peak, which is
+    its largest absolute entry, so that high powers do not overflow.
+    """
+    counts = matrix.metric.counts
+    levels = np.arange(matrix.metric.n_levels)
+    keeps_signs = order % 2 == 1 and not absolute
+    peaks, absolute_sums, power_sums = [], [], []
+    for strip in strips(len(levels)):
+        # An entry between two levels stands for this many pairs of rows.
+        n_pairs: Floats = counts[strip, None] * counts
         if not diagonal:
-            weights[levels[rows] - rows.start, levels[rows]] -= counts[rows]
-        entries = np.where(weights > 0, matrix.strip(rows), 0)
-        peaks.append(np.abs(entries).max())
-        sizes = weights * np.abs(entries / (peaks[-1] or 1)) ** q
-        sums.append([sizes.sum(), np.sum(sizes * np.sign(entries)) if q % 2 and not absolute else sizes.sum()])
-        yield Progress(rows.stop / len(levels))
-    if (peak := max(peaks)) < 1e-12:
+            n_pairs[levels[strip] - strip.start, levels[strip]] -= counts[strip]
+        entries = np.where(n_pairs > 0, matrix.strip(strip), 0)
+        strip_peak = np.abs(entries).max()
+        absolute_powers = n_pairs * np.abs(entries / (strip_peak or 1)) ** order
+        absolute_sum = absolute_powers.sum()
+        peaks.append(strip_peak)
+        absolute_sums.append(absolute_sum)
+        power_sums.append(np.sum(absolute_powers * np.sign(entries)) if keeps_signs else absolute_sum)
+        yield Progress(strip.stop / len(levels))
+    peak = max(peaks)
+    if peak < _ROUNDING:
         return 0.0
-    size, signed = (np.array(peaks) / peak) ** q @ np.array(sums)
-    return float(peak * (signed / n_entries) ** (1 / q)) if signed > 1e-12 * size else 0.0
+    to_common_unit = (np.array(peaks) / peak) ** order
+    power_sum = np.dot(to_common_unit, power_sums)
+    if power_sum <= _ROUNDING * np.dot(to_common_unit, absolute_sums):
+        return 0.0
+    return float(peak * (power_sum / divisor) ** (1 / order))

@@ -1,4 +1,12 @@
-"""Multivariance, total multivariance and m-multivariance."""
+"""The public measures of dependence: multivariance, total multivariance and m-multivariance (Böttcher 2020).
+
+Let Aᵢ be the doubly centred N × N matrix of the distances between the rows of variable i. The squared multivariance M²
+of some variables is the mean entry of the entrywise product of their Aᵢ. Its normalized form 𝓜² first divides each Aᵢ
+by the mean distance. The other measures join those of many subsets of the variables: the raw ones by a sum, and the
+normalized ones by a mean. With many variables these can overflow, so they are computed as logarithms.
+
+The functions that read and check the arguments also serve `multicorrelation` and `independence_test`.
+"""
 
 import math
 import sys
@@ -35,22 +43,34 @@ class DataOptions(TypedDict, total=False):
 
 
 def members_of(data: Any, options: DataOptions, *, exact: bool = True, **roles: Any) -> Members:
-    """All of the data's variables; none is left out. They are one tuple, so "pairwise" is "drop"."""
-    for name in options.keys() - DataOptions.__annotations__.keys():
-        known = ", ".join(DataOptions.__annotations__)
-        raise TypeError(f"Unknown option {name!r}. Besides those in the signature, the options are {known}.")
-    read = ReadOptions.among({**options, **roles})
-    table = prepare(data, replace(read, missing="drop") if read.missing == "pairwise" else read, screen=False)
-    if table.has_gaps:  # in a study, which hands on the table of its searches
+    """Read the data, and return the table with its choice of distances. No variable is screened out.
+
+    `roles` holds any of the options `given`, `time`, `subject` and `counts`. Unless `exact`, a very long table is
+    binned. An unknown key in `options` raises a TypeError.
+    """
+    for name in options:
+        if name not in DataOptions.__annotations__:
+            known = ", ".join(DataOptions.__annotations__)
+            raise TypeError(f"Unknown option {name!r}. Besides those in the signature, the options are {known}.")
+    read_options = ReadOptions.among({**options, **roles})
+    if read_options.missing == "pairwise":
+        # A measure takes all the variables at once, so it can use only the rows that are complete in all.
+        read_options = replace(read_options, missing="drop")
+    table = prepare(data, read_options, screen=False)
+    if table.has_gaps:
+        # A power study hands on the table that it prepared for its searches, which may have kept its gaps.
         table = table.take(table.complete_rows(range(len(table.variables))))
     seed = root_seed(options.get("rng"))
     return Members(table, psi=options.get("psi"), transform=options.get("transform"), exact=exact, seed=seed)
 
 
 def centred_of(data: Any, options: DataOptions) -> list[Centred]:
+    """Read the data, and return the normalized, doubly centred distance matrix of each variable.
+
+    The notes on how the data were read become warnings, since a measure is a float and has no place for them.
+    """
     members = members_of(data, options)
     for note in members.table.notes:
-        # A float has no place for notes.
         warn(note)
     metrics = finish(members.metrics(members.singles), bar=True)
     check_size(sum(map(cost.of_centring, metrics)), members.n_samples)
@@ -58,11 +78,13 @@ def centred_of(data: Any, options: DataOptions) -> list[Centred]:
 
 
 def check_size(work: float, n_samples: int) -> None:
+    """Raise a ValueError if a measure would take too long. `work` is its estimated cost, in about nanoseconds."""
     remedy = "Take a sample of the rows, round the values, or use mv.detect, which bins long tables."
     check_cost(f"This measure of {n_samples:,} rows", remedy, work=work)
 
 
 def check_order(m: object, n_variables: int, name: str = "m") -> int:
+    """Return the size of subsets that the argument `name` asks for. Raise an error unless it is 2 to `n_variables`."""
     order = check_count(name, m, 2)
     if order > n_variables:
         raise ValueError(f"{name} is {order}, but there are {n_variables} variables. Choose from 2 to {n_variables}.")
@@ -70,16 +92,17 @@ def check_order(m: object, n_variables: int, name: str = "m") -> int:
 
 
 def from_log(log: float) -> float:
-    """exp, with a warning in place of a silent overflow or underflow."""
-    if log > math.log(sys.float_info.max) or -math.inf < log < math.log(sys.float_info.min):
-        value = math.inf if log > 0 else math.exp(log)
+    """Return exp(log), with a warning in place of a silent overflow or underflow."""
+    overflows = log > math.log(sys.float_info.max)
+    underflows = -math.inf < log < math.log(sys.float_info.min)
+    value = math.inf if overflows else math.exp(log)
+    if overflows or underflows:
         warn(
             f"The value is about 1e{log / math.log(10):+.0f}, outside the floating-point range, "
             f"so it is reported as {value:g}. A normalized measure or its root may be in range.",
             RuntimeWarning,
         )
-        return value
-    return math.exp(log)
+    return value
 
 
 def _measure(
@@ -92,35 +115,49 @@ def _measure(
     total: bool,
     lam: float = 1,
 ) -> float:
+    """Return any of the four public measures, which differ in the subsets of the variables that they join.
+
+    The largest subsets have `m` variables, or all of them if `m` is None. With `total`, the smaller subsets down to
+    pairs count too, and a subset weighs `lam` times as much for each variable that it lacks.
+    """
     check_flag("normalize", normalize)
     check_choice("scale", scale, SCALES)
     centred = centred_of(data, options)
     n_samples = len(centred[0].metric.codes)
     largest = len(centred) if m is None else check_order(m, len(centred))
-    if not normalize and (m is not None or lam == 1) and (total or largest < len(centred)):
-        # A constant adds nothing to a raw sum, and has no unit to be weighed by.
+    smallest = 2 if total else largest
+    is_sum = total or largest < len(centred)
+    if is_sum and not normalize and lam == 1:
+        # A constant adds nothing to a raw sum, and has no mean distance to be weighed by. With another λ it has to
+        # stay, since the weights depend on the number of variables.
         centred = [matrix for matrix in centred if matrix.metric.n_levels > 1]
-        if len(centred) < (2 if total else largest):
+        if len(centred) < smallest:
             return 0.0
         largest = min(largest, len(centred))
-    subsets = SubsetSum(
-        [matrix.metric for matrix in centred],
-        range(2 if total else largest, largest + 1),
-        lam=lam,
-        log_weights=None if normalize else np.array([matrix.log_scale for matrix in centred]),
-    )
+    # The matrices are normalized. A raw measure undoes that, by weighing each with its mean distance.
+    log_weights = None if normalize else np.array([matrix.log_scale for matrix in centred])
+    metrics = [matrix.metric for matrix in centred]
+    subsets = SubsetSum(metrics, range(smallest, largest + 1), lam=lam, log_weights=log_weights)
     check_size(subsets.work, n_samples)
-    (sign,), (log,) = finish(subsets.statistic(centred), bar=True)
-    if sign <= 0:
+    # This is N times the weighted mean over the subsets, in arrays of length 1.
+    statistic = finish(subsets.statistic(centred), bar=True)
+    if statistic.sign[0] <= 0:
         return 0.0
-    log += (0 if normalize else subsets.average.log_weight) - (0 if scale == "statistic" else math.log(n_samples))
-    return from_log(log / 2 if scale == "root" else log)
+    log = float(statistic.log[0])
+    if not normalize:
+        # The total weight turns the mean into the sum.
+        log += subsets.average.log_weight
+    if scale != "statistic":
+        log -= math.log(n_samples)
+    if scale == "root":
+        log /= 2
+    return from_log(log)
 
 
 def multivariance(
     data: Any, *, normalize: bool = True, scale: str = "statistic", **options: Unpack[DataOptions]
 ) -> float:
-    """Distance multivariance: the joint dependence of all the variables, beyond that of their subsets.
+    """Return the distance multivariance: the joint dependence of all the variables, beyond that of their subsets.
 
     Parameters
     ----------
@@ -150,18 +187,19 @@ def total_multivariance(
     scale: str = "statistic",
     **options: Unpack[DataOptions],
 ) -> float:
-    """The squared multivariances of all subsets together, which is 0 only under independence.
+    """Return the squared multivariances of all subsets together, which is 0 only under independence.
 
     A subset of m of the n variables has weight `lam`^(n−m), so a large `lam` favours pairs.
     Normalized, it is their weighted mean; raw, their sum. See `multivariance` for the rest.
     """
-    return _measure(data, options, normalize, scale, m=None, total=True, lam=check_number("lam", lam, 0, ends="[)"))
+    lam = check_number("lam", lam, 0, ends="[)")
+    return _measure(data, options, normalize, scale, m=None, total=True, lam=lam)
 
 
 def m_multivariance(
     data: Any, *, m: int = 2, normalize: bool = True, scale: str = "statistic", **options: Unpack[DataOptions]
 ) -> float:
-    """The squared multivariances of all subsets of `m` variables together.
+    """Return the squared multivariances of all subsets of `m` variables together.
 
     Normalized, it is their mean; raw, their sum. See `multivariance` for the rest.
     """
@@ -171,5 +209,8 @@ def m_multivariance(
 def total_m_multivariance(
     data: Any, *, m: int = 2, normalize: bool = True, scale: str = "statistic", **options: Unpack[DataOptions]
 ) -> float:
-    """Like `m_multivariance`, over all subsets of 2 to `m` variables."""
+    """Return the squared multivariances of all subsets of 2 to `m` variables together.
+
+    Normalized, it is their mean; raw, their sum. See `multivariance` for the rest.
+    """
     return _measure(data, options, normalize, scale, m=check_count("m", m, 2), total=True)
