@@ -1,4 +1,8 @@
-"""Adjustment of p-values for multiple testing."""
+"""Adjustment of p-values for multiple testing. An adjusted p-value is compared with α itself.
+
+Holm's and Bonferroni's methods bound the chance of any false finding. That of Benjamini and Hochberg, "bh", bounds the
+expected share of false ones among the findings.
+"""
 
 import numpy as np
 import scipy
@@ -9,15 +13,30 @@ ADJUSTMENTS = ("holm", "bonferroni", "bh", "none")
 
 
 def adjusted(pvalues: Floats, method: str) -> Floats:
-    count = len(pvalues)
-    if method in ("none", "bonferroni"):
-        return np.minimum(pvalues * (count if method == "bonferroni" else 1), 1)
+    """Return a new vector of the p-values, in the same order, adjusted by one of `ADJUSTMENTS`."""
+    if method == "none":
+        return np.minimum(pvalues, 1)
+    if method == "bonferroni":
+        return np.minimum(pvalues * len(pvalues), 1)
     if method == "bh":
         return np.asarray(scipy.stats.false_discovery_control(pvalues))
-    # Holm: the k-th smallest is multiplied by the number that are not smaller, and none falls below an earlier one.
-    small = np.flatnonzero(pvalues < 2 / max(count, 1))
-    if 2 * len(small) > count:  # otherwise the next one is at least 1 already
-        small = np.arange(count)
-    order, result = small[np.argsort(pvalues[small])], np.ones(count)
-    result[order] = np.minimum(np.maximum.accumulate(pvalues[order] * (count - np.arange(len(order)))), 1)
+    return _holm(pvalues)
+
+
+def _holm(pvalues: Floats) -> Floats:
+    """Return the p-values adjusted by Holm's method.
+
+    Of n p-values, the smallest is multiplied by n, the next by n − 1, and so on. Each is then raised to the largest
+    before it, and cut to 1.
+    """
+    count = len(pvalues)
+    # Usually only the p-values below 2/n need sorting. If they are at most half of all, the next is multiplied by at
+    # least n/2, so that it and all the rest become 1.
+    to_sort = np.flatnonzero(pvalues < 2 / max(count, 1))
+    if 2 * len(to_sort) > count:
+        to_sort = np.arange(count)
+    ascending = to_sort[np.argsort(pvalues[to_sort])]
+    multipliers = count - np.arange(len(ascending))
+    result = np.ones(count)
+    result[ascending] = np.minimum(np.maximum.accumulate(pvalues[ascending] * multipliers), 1)
     return result

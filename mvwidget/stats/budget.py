@@ -1,28 +1,49 @@
-"""Limits on a request. Work is in the units of `kernels.cost`, each about a nanosecond."""
+"""Limits on the time and the memory that a request may take.
 
-#: What a search may spend when no `max_order` is given.
+Time is estimated beforehand as work, in the units of `kernels.cost`, each of which is about a nanosecond. Work is
+counted and never timed, so that a result does not depend on the machine. A search that reaches a budget stops early
+and says so, while a request that is past a limit is refused.
+"""
+
+#: The work that a search may spend when no `max_order` is given, which is about 5 s.
 BUDGET = 5e9
-#: What the Direct structure may spend on top of that, on explaining its pairs.
+#: What `structure="direct"` may spend on top of that, on finding the variables that explain its pairs.
 DIRECT_BUDGET = 4 * BUDGET
+#: The limits: the number of tuples that a search tests, the work (about half an hour), and the memory.
 MOST_TUPLES = 10_000_000
 MOST_WORK = 1.8e12
 MOST_BYTES = 4e9
 
+_WORK_PER_SECOND = 1e9
+_BYTES_PER_GB = 1e9
+#: The units for long durations, from the longest down.
+_SECONDS_IN = {"years": 3.15e7, "days": 86400, "hours": 3600, "minutes": 60}
+
 
 def duration(work: float) -> str:
-    seconds = work / 1e9
+    """Return the time that this work takes in words, such as "roughly 3 minutes".
+
+    The unit is the longest of which there are at least two.
+    """
+    seconds = work / _WORK_PER_SECOND
     if seconds < 1:
         return "under a second"
-    for unit, length in (("years", 3.15e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"roughly {seconds / length:,.0f} {unit}"
-    return "about a second" if seconds < 1.5 else f"roughly {seconds:.0f} seconds"
+    if seconds < 1.5:
+        return "about a second"
+    for unit, unit_seconds in _SECONDS_IN.items():
+        if seconds >= 2 * unit_seconds:
+            return f"roughly {seconds / unit_seconds:,.0f} {unit}"
+    return f"roughly {seconds:.0f} seconds"
 
 
 def check_cost(what: str, remedy: str, *, work: float = 0, memory: float = 0) -> None:
+    """Raise a ValueError if the work, or the memory in bytes, is past its limit.
+
+    The message begins with `what`, such as "This test", and ends with the sentence `remedy`.
+    """
     if memory > MOST_BYTES:
-        raise ValueError(
-            f"{what} would need {memory / 1e9:,.0f} GB, past the limit of {MOST_BYTES / 1e9:g} GB. {remedy}"
-        )
+        needed = memory / _BYTES_PER_GB
+        limit = MOST_BYTES / _BYTES_PER_GB
+        raise ValueError(f"{what} would need {needed:,.0f} GB, past the limit of {limit:g} GB. {remedy}")
     if work > MOST_WORK:
         raise ValueError(f"{what} would take {duration(work)}, past the limit of about half an hour. {remedy}")

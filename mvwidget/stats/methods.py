@@ -1,4 +1,8 @@
-"""The ways to a p-value, for the search and the global tests. Other code asks a row what it can do."""
+"""The table of the values that the `method` option can take, in `detect` and in `independence_test`.
+
+Each `Method` says how a statistic becomes a p-value, and where that is allowed. Other code reads these fields, and
+does not branch on a method's name.
+"""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -9,6 +13,8 @@ from .nulls.hypothesis import Draw
 
 
 class Route(Enum):
+    """A way from a statistic to its p-value. Several methods can share one."""
+
     MOMENTS = "a tail from the moments under the null hypothesis"
     RESAMPLING = "the share of drawn statistics that reach the observed one"
     LIMIT = "the paper's χ²₁ bound"
@@ -16,19 +22,25 @@ class Route(Enum):
 
 @dataclass(frozen=True)
 class Method:
+    """One value of the `method` option."""
+
     name: str
     route: Route
-    #: For `Route.RESAMPLING`.
+    #: How its data sets are drawn, if its route is `Route.RESAMPLING`.
     draw: Draw | None = None
-    #: Whether `detect` has it. `independence_test` has all.
+    #: Whether `detect` offers it. `independence_test` offers every method.
     in_search: bool = True
     #: The largest α for which it holds.
     most_alpha: float = 1.0
-    #: Whether it compares the statistic with C·N^(1−β), in place of the p-value with α.
+    #: Whether it is the consistent estimator, which compares the statistic on N rows with C·N^(1−β), in place of the
+    #: p-value with α.
     uses_c: bool = False
 
     def check_flips(self, option: str) -> None:
-        """Refuse if it cannot work with sign flips, which this option needs."""
+        """Raise a ValueError if the method draws new rows, and so cannot work with sign flips.
+
+        `option` names the user's option, such as "given", under which a test flips signs and does not shuffle rows.
+        """
         if self.draw not in (None, Draw.REARRANGE):
             raise ValueError(
                 f"{option} is tested by sign flips, so method={self.name!r}, which draws new rows, cannot apply. "
@@ -36,6 +48,7 @@ class Method:
             )
 
     def check_alpha(self, alpha: object) -> float:
+        """Return the user's α as a float. Raise an error unless it is in (0, 1), and the method holds for it."""
         value = check_number("alpha", alpha, 0, 1)
         if value > self.most_alpha:
             raise ValueError(
@@ -58,6 +71,7 @@ METHODS = {
         Method("consistent", Route.LIMIT, uses_c=True),
     )
 }
+#: The names of the methods that `detect` offers.
 SEARCH_METHODS = tuple(name for name, method in METHODS.items() if method.in_search)
-#: Lets a global test choose between `MOMENTS` and `PERMUTATION`.
+#: This value is not a method of its own. It lets `independence_test` choose between `MOMENTS` and `PERMUTATION`.
 AUTO = "auto"
