@@ -1,4 +1,10 @@
-"""One pandas column as a typed `Column`."""
+"""One column of the input as a typed `Column`, whose values are floats with NaN for a missing one.
+
+A column has one of four kinds. Numbers, dates and durations are "numeric". Labels are "ordinal" if they have an order
+and "nominal" if not; their values are then codes, which are positions in a tuple of levels. A "precomputed" column is a
+matrix of distances between the rows. A kind that the user has not set follows from the dtype, or from what
+the text spells.
+"""
 
 import datetime as dt
 from dataclasses import replace
@@ -12,7 +18,7 @@ from pandas.api import types
 
 from .._notes import Note, NoteKind
 from .._text import counted
-from .._types import Floats
+from .._types import Bools, Floats
 from .io.cells import are_codes, interpret
 from .io.numbers import AmbiguousCells
 from .scales import scale_order
@@ -20,86 +26,134 @@ from .table import Column, Kind
 
 #: Text with no more distinct values than this, and repeats, is taken for labels even if they look like numbers.
 FEW_LABELS = 12
+#: What `pandas.api.types.infer_dtype` calls Python objects that are to become floats.
 _NUMBERS = {"floating", "integer-na", "mixed-integer-float", "decimal"}
+#: A note on the order of labels shows no more than this many.
+_MOST_SHOWN = 8
+#: A 64-bit float holds every integer up to this one exactly.
+_LARGEST_EXACT = 2**53
+#: A distance matrix may miss symmetry, and zero on its diagonal, by these shares of its largest entry.
+_SYMMETRY_TOLERANCE = 1e-9
+_DIAGONAL_TOLERANCE = 1e-7
 
 
 class Unusable(ValueError):
-    """The column holds values between which there is no distance."""
+    """The column holds values between which there is no distance. The message follows the column's name."""
 
 
 def to_column(name: str, values: Any, kind: Kind | None, notes: list[Note]) -> Column:
-    """Convert `values`, as `kind` if one is given. Anything done to them is added to `notes`."""
+    """Convert `values`, as `kind` if one is given. Anything done to them is added to `notes`.
+
+    They are a pandas series, an array of 64-bit floats, or a distance matrix. Raise `Unusable` for values such as
+    lists, and ValueError for text that cannot be numeric although `kind` says so.
+    """
     if kind == "precomputed":
         return Column(name, kind, _distance_matrix(name, values))
     if isinstance(values, np.ndarray) and kind in (None, "numeric"):
         return _from_floats(name, values, notes)
-    series = _plain(pd.Series(values))
+    series = _with_true_dtype(pd.Series(values))
     if kind == "nominal":
         return _nominal(name, series)
     if isinstance(series.dtype, pd.CategoricalDtype):
-        if kind == "numeric":
-            series = _plain(series.astype(object))
-        elif series.cat.ordered:
-            return _coded(name, "ordinal", series.cat.codes.to_numpy(), series.cat.categories)
-        elif kind == "ordinal":
-            return _ordered(name, series.cat.codes.to_numpy(), series.cat.categories, notes)
-        else:
-            return _nominal(name, series)
-    texts = series
+        if kind != "numeric":
+            return _from_categorical(name, series, kind, notes)
+        series = _with_true_dtype(series.astype(object))
     if types.is_string_dtype(series.dtype):
-        series = _from_text(name, series, kind, notes)
+        return _from_text(name, series, kind, notes)
+    return _from_typed(name, series, kind, notes)
+
+
+def _from_categorical(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[Note]) -> Column:
+    """Return a categorical as ordinal if it is ordered or `kind` says so, and otherwise as nominal."""
+    if series.cat.ordered:
+        return _coded(name, "ordinal", series.cat.codes.to_numpy(), series.cat.categories)
+    if kind == "ordinal":
+        return _with_guessed_order(name, series.cat.codes.to_numpy(), series.cat.categories, notes)
+    return _nominal(name, series)
+
+
+def _from_text(name: str, texts: "pd.Series[Any]", kind: Kind | None, notes: list[Note]) -> Column:
+    """Return text as the numbers, dates or durations that it spells, or else as labels. `kind` is not "nominal"."""
+    parsed = _parsed(name, texts, kind, notes)
+    if not types.is_string_dtype(parsed.dtype):
+        column = _from_typed(name, parsed, kind, notes)
+        if kind is None and are_codes([str(text).strip() for text in texts.dropna().unique()]):
+            return replace(column, is_code=True)
+        return column
+    if kind == "numeric":
+        example = next((text for text in texts.dropna() if pd.isna(pd.to_numeric(text, errors="coerce"))), "")
+        raise ValueError(
+            f"Column '{name}' cannot be numeric: it holds text such as {example!r}. "
+            "Make it 'nominal' or 'ordinal', or convert it to numbers."
+        )
+    if kind == "ordinal":
+        codes, labels = pd.factorize(texts.map(str, na_action="ignore"), sort=True)
+        return _with_guessed_order(name, codes, labels, notes)
+    return _nominal(name, texts)
+
+
+def _from_typed(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[Note]) -> Column:
+    """Return numbers, dates or durations as numeric, and truth values as nominal, unless `kind` says otherwise."""
     if types.is_bool_dtype(series.dtype) and kind is None:
         return _nominal(name, series)
-    if types.is_string_dtype(series.dtype):
-        if kind == "numeric":
-            example = next((v for v in series.dropna() if pd.isna(pd.to_numeric(v, errors="coerce"))), "")
-            raise ValueError(
-                f"Column '{name}' cannot be numeric: it holds text such as {example!r}. "
-                "Make it 'nominal' or 'ordinal', or convert it to numbers."
-            )
-        if kind is None:
-            return _nominal(name, series)
-        return _ordered(name, *pd.factorize(series.map(str, na_action="ignore"), sort=True), notes)
     column = _numeric(name, series, notes)
     if kind == "ordinal":
-        return _coded(name, kind, *pd.factorize(series.mask(column.missing), sort=True))
-    is_code = (
-        series is not texts and kind is None and are_codes([str(text).strip() for text in texts.dropna().unique()])
-    )
-    return replace(column, is_code=is_code)
+        codes, levels = pd.factorize(series.mask(column.missing), sort=True)
+        return _coded(name, "ordinal", codes, levels)
+    return column
 
 
-def _ordered(name: str, codes: Any, labels: Any, notes: list[Note]) -> Column:
-    """Labels that are to be ordinal, though nothing declares their order."""
-    listed, how = [str(label) for label in labels], "as its categories are listed"
-    if listed == sorted(listed):
+def _with_guessed_order(name: str, codes: Any, labels: Any, notes: list[Note]) -> Column:
+    """Return labels as ordinal although nothing declares their order, and note the order that they get.
+
+    They keep the order in which they are listed. If that is merely alphabetical, the order of a rating scale wins.
+    """
+    levels = [str(label) for label in labels]
+    how = "as its categories are listed"
+    if levels == sorted(levels):
         how = "alphabetically"
-        if (order := scale_order(listed)) is not None:
-            codes, listed = np.append(np.argsort(order), -1)[codes], [listed[k] for k in order]
+        order = scale_order(levels)
+        if order is not None:
             how = "as a rating scale"
-    shown = " < ".join(listed[:8]) + (" < …" if len(listed) > 8 else "")
+            new_codes = np.argsort(order)
+            codes = np.where(codes < 0, -1, new_codes[codes])
+            levels = [levels[k] for k in order]
+    shown = " < ".join(levels[:_MOST_SHOWN])
+    if len(levels) > _MOST_SHOWN:
+        shown += " < …"
     notes.append(Note(NoteKind.ORDER, f"is ordered {how} ({shown}); an ordered categorical sets another order"))
-    return _coded(name, "ordinal", codes, listed)
+    return _coded(name, "ordinal", codes, levels)
 
 
-def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
-    """The same values under the dtype that they really have."""
+def _with_true_dtype(series: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Return the same values as numbers, truth values, dates, durations, a categorical or text, whichever they are.
+
+    This undoes other ways to store them, such as sparse arrays, Arrow arrays and Python objects.
+    """
     dtype = series.dtype
     if isinstance(dtype, pd.SparseDtype):
-        return _plain(pd.Series(np.asarray(series)))
+        return _with_true_dtype(pd.Series(np.asarray(series)))
     if isinstance(dtype, pd.PeriodDtype):
         return pd.Series(pd.PeriodIndex(series).to_timestamp())
     if isinstance(dtype, pd.IntervalDtype):
         return series.astype(pd.CategoricalDtype(ordered=True))
     if isinstance(dtype, pd.ArrowDtype):
         converted = series.array.__arrow_array__().to_pandas(integer_object_nulls=True)
-        return _plain(converted)
+        return _with_true_dtype(converted)
     if types.is_complex_dtype(dtype):
         raise Unusable("holds complex numbers; pass the real and imaginary parts as a group")
-    if dtype.kind == "S":
+    if dtype.kind == "S":  # bytes
         return series.astype(object)
-    if not types.is_object_dtype(dtype):
-        return series
+    if types.is_object_dtype(dtype):
+        return _from_objects(series)
+    return series
+
+
+def _from_objects(series: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Return Python objects under the dtype that fits them all. Text and mixtures stay as they are.
+
+    A time of day becomes the duration since midnight.
+    """
     present = series.dropna()
     found = types.infer_dtype(present)
     if found == "boolean":
@@ -111,18 +165,19 @@ def _plain(series: "pd.Series[Any]") -> "pd.Series[Any]":
     if found in ("datetime", "datetime64", "date"):
         try:
             return pd.to_datetime(series, utc=True)
-        except pd.errors.OutOfBoundsDatetime:  # before pandas 3, for years that nanoseconds cannot hold
+        except pd.errors.OutOfBoundsDatetime:  # Before pandas 3, this is raised for years that nanoseconds cannot hold.
             return pd.Series(np.array([None if pd.isna(day) else _in_utc(day) for day in series], "M8[us]"))
     if found in ("timedelta", "timedelta64"):
         return pd.to_timedelta(series)
     if found == "time":
-        return pd.to_timedelta(series.map(lambda t: dt.time.isoformat(t.replace(tzinfo=None)), "ignore"))
+        return pd.to_timedelta(series.map(lambda time: time.replace(tzinfo=None).isoformat(), na_action="ignore"))
     if found != "string" and not all(types.is_hashable(value) for value in present):
         raise Unusable("holds lists or other containers; give each part its own column")
     return series
 
 
 def _in_utc(day: Any) -> Any:
+    """Return a moment that has a time zone as the same moment in UTC, without one. Any other stays as it is."""
     return day.astimezone(dt.UTC).replace(tzinfo=None) if getattr(day, "tzinfo", None) else day
 
 
@@ -131,6 +186,7 @@ def _is_number(value: object) -> bool:
 
 
 def _integers(series: "pd.Series[Any]", low: int, high: int) -> "pd.Series[Any]":
+    """Return Python integers from `low` to `high` as nullable 64-bit ones, or else as their distances from `low`."""
     if low >= -(2**63) and high < 2**63:
         return series.astype("Int64")
     if low >= 0 and high < 2**64:
@@ -138,7 +194,8 @@ def _integers(series: "pd.Series[Any]", low: int, high: int) -> "pd.Series[Any]"
     return pd.Series([np.nan if pd.isna(value) else float(value - low) for value in series])
 
 
-def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[Note]) -> "pd.Series[Any]":
+def _parsed(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[Note]) -> "pd.Series[Any]":
+    """Return text as the numbers, dates or durations that it spells, or return the same series if it is labels."""
     if kind is None and series.nunique() <= min(FEW_LABELS, series.count() / 2):
         return series
     remarks: list[Note] = []
@@ -149,6 +206,7 @@ def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: li
             raise
         raise Unusable(f"is text that can be read in two ways ({error.cause}); convert it first") from None
     if types.is_string_dtype(parsed.dtype):
+        # The other remarks are about a reading that is not used.
         notes += [remark for remark in remarks if remark.kind is NoteKind.TAKEN_FOR_LABELS]
         return series
     read_as = "numbers" if parsed.dtype.kind in "iuf" else "dates or times"
@@ -157,48 +215,73 @@ def _from_text(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: li
 
 
 def _nominal(name: str, series: "pd.Series[Any]") -> Column:
-    # Codes follow first appearance, so neither the labels nor their order can affect a result.
+    """Return the values as nominal labels. An infinite number counts as missing.
+
+    Codes follow first appearance, so neither the labels nor their order can affect a result.
+    """
     if series.dtype.kind == "f":
         series = series.mask(np.isinf(series.to_numpy(float, na_value=np.nan)))
-    return _coded(name, "nominal", *pd.factorize(series))
+    codes, levels = pd.factorize(series)
+    return _coded(name, "nominal", codes, levels)
 
 
 def _coded(name: str, kind: Kind, codes: Any, levels: Any) -> Column:
+    """Return a column of labels, given each row's position among the levels, or −1 for a missing value."""
     return Column(name, kind, np.where(codes < 0, np.nan, codes), tuple(str(level) for level in levels))
 
 
 def _numeric(name: str, series: "pd.Series[Any]", notes: list[Note]) -> Column:
-    missing = series.isna().to_numpy()
-    if series.dtype.kind in "mM":
-        if isinstance(series.dtype, pd.DatetimeTZDtype):
-            series = series.dt.tz_convert(None)
-        ticks = series.to_numpy()
-        per_day = np.timedelta64(1, "D") / np.timedelta64(1, np.datetime_data(ticks.dtype)[0])  # type: ignore[call-overload]
-        column = _from_integers(name, ticks.view(np.int64), missing)
-        days = column.values / per_day
-        return replace(column, values=days, offset=column.offset / per_day, is_date=ticks.dtype.kind == "M")
-    if series.dtype.kind in "iu":
+    """Return numbers, truth values, dates or durations as a numeric column."""
+    if series.dtype.kind in "mM":  # durations and dates
+        return _in_days(name, series)
+    if series.dtype.kind in "iu":  # signed and unsigned integers
         integers = series.to_numpy(np.uint64 if series.dtype.kind == "u" else np.int64, na_value=0)
-        return _from_integers(name, integers, missing)
+        return _from_integers(name, integers, series.isna().to_numpy())
     return _from_floats(name, series.to_numpy(np.float64, na_value=np.nan), notes)
 
 
+def _in_days(name: str, series: "pd.Series[Any]") -> Column:
+    """Return durations as numbers of days, and dates as days since the start of 1970 in UTC."""
+    if isinstance(series.dtype, pd.DatetimeTZDtype):
+        series = series.dt.tz_convert(None)
+    ticks = series.to_numpy()
+    unit, _ = np.datetime_data(ticks.dtype)
+    ticks_per_day = np.timedelta64(1, "D") / np.timedelta64(1, unit)  # type: ignore[call-overload]
+    column = _from_integers(name, ticks.view(np.int64), series.isna().to_numpy())
+    return replace(
+        column,
+        values=column.values / ticks_per_day,
+        offset=column.offset / ticks_per_day,
+        is_date=ticks.dtype.kind == "M",
+    )
+
+
 def _from_floats(name: str, values: Floats, notes: list[Note]) -> Column:
-    if infinite := int(np.isinf(values).sum()):
-        notes.append(Note(NoteKind.MISSING, f"has {counted(infinite, 'infinite value')}, treated as missing"))
-        values = np.where(np.isinf(values), np.nan, values)
+    """Return floats as a numeric column. Infinite ones become missing, with a note."""
+    is_infinite = np.isinf(values)
+    if is_infinite.any():
+        text = f"has {counted(int(is_infinite.sum()), 'infinite value')}, treated as missing"
+        notes.append(Note(NoteKind.MISSING, text))
+        values = np.where(is_infinite, np.nan, values)
     return Column(name, "numeric", values)
 
 
-def _from_integers(name: str, integers: Any, missing: Any) -> Column:
-    present, offset = integers[~missing], 0
-    if len(present) and max(-int(present.min()), int(present.max())) > 2**53:
+def _from_integers(name: str, integers: Any, missing: Bools) -> Column:
+    """Return 64-bit integers as a numeric column.
+
+    If floats cannot hold them exactly, the smallest becomes the column's offset, so that close values stay apart.
+    """
+    present = integers[~missing]
+    offset = 0
+    if len(present) and max(-int(present.min()), int(present.max())) > _LARGEST_EXACT:
         offset = present.min()
-        integers = (integers - offset).view(np.uint64)  # wraps to the true difference
+        # The subtraction can overflow, but its bits are the true difference when they are read as unsigned.
+        integers = (integers - offset).view(np.uint64)
     return Column(name, "numeric", np.where(missing, np.nan, integers), offset=float(offset))
 
 
 def _distance_matrix(name: str, values: Any) -> Floats:
+    """Check a precomputed distance matrix, and return a copy that is exactly symmetric and zero on its diagonal."""
     try:
         matrix = np.array(values, dtype=np.float64)
     except (TypeError, ValueError):
@@ -210,9 +293,9 @@ def _distance_matrix(name: str, values: Any) -> Floats:
         problem = "holds NaN or infinity"
     elif (matrix < 0).any():
         problem = "holds a negative distance"
-    elif matrix.size and np.abs(matrix - matrix.T).max() > 1e-9 * matrix.max():
+    elif matrix.size and np.abs(matrix - matrix.T).max() > _SYMMETRY_TOLERANCE * matrix.max():
         problem = "is not symmetric"
-    elif matrix.size and np.diag(matrix).max() > 1e-7 * matrix.max():
+    elif matrix.size and np.diag(matrix).max() > _DIAGONAL_TOLERANCE * matrix.max():
         problem = "is not zero on its diagonal"
     if problem:
         raise ValueError(
@@ -220,4 +303,4 @@ def _distance_matrix(name: str, values: Any) -> Floats:
             "non-negative and with a zero diagonal, in a mapping of names to arrays."
         )
     np.fill_diagonal(matrix, 0)
-    return matrix / 2 + matrix.T / 2
+    return matrix / 2 + matrix.T / 2  # Halving first keeps huge distances from overflowing.

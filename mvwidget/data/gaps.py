@@ -1,4 +1,9 @@
-"""Missing values: codes that stand for them, and the rows and columns that they cost."""
+"""Missing values, or gaps: the codes that stand for them, and the rows and columns that they cost.
+
+A code is a value such as −99 that the user declares to be missing, in the option `missing_values`. The option `missing`
+then says what becomes of an incomplete row: "drop" it, "raise" an error, or keep it for the tuples of variables in
+which it is complete ("pairwise").
+"""
 
 import datetime as dt
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -11,16 +16,18 @@ import pandas as pd
 
 from .._notes import Note, NoteKind
 from .._text import counted, listing
-from .._types import Bools, Ints
+from .._types import Ints
 from .columns import to_column
 from .options import MissingValues
 from .roles import check_name
-from .table import MIN_ROWS, Column, ColumnReport, Kind, Table, Variable
+from .table import MIN_ROWS, Column, ColumnReport, Kind, Table, Variable, whole_days
 
-TOO_SPARSE = "has so many gaps that keeping it would lose over half of the rows"
+_TOO_SPARSE = "has so many gaps that keeping it would lose over half of the rows"
+_EPOCH = dt.date(1970, 1, 1)
 
 
 def codes_by_column(missing_values: MissingValues, names: Collection[str]) -> dict[str, Sequence[Any]]:
+    """Return the option `missing_values` as a mapping from names of columns to codes. A plain list applies to all."""
     if isinstance(missing_values, Mapping):
         return {check_name("missing_values", name, names): codes for name, codes in missing_values.items()}
     return dict.fromkeys(names, missing_values or ())
@@ -29,120 +36,161 @@ def codes_by_column(missing_values: MissingValues, names: Collection[str]) -> di
 def without_codes(
     name: str, values: Any, kind: Kind | None, codes: Sequence[Any], notes: list[Note]
 ) -> tuple[Column, int]:
-    """`to_column`, with these values as missing; and how many cells had one."""
+    """Convert a column as `to_column` does, with its codes made missing. Return it, and how many cells had a code.
+
+    Codes are removed twice. A word such as "refused" must go before the conversion, since it may be all that keeps the
+    column from being numeric. A date, or a number in text such as "-99.00", shows only after it.
+    """
     if not codes or kind == "precomputed":
         return to_column(name, values, kind, notes), 0
-    numbers, days = _meanings(codes)
-    # Words go before the column is typed, since they may be all that keeps it from being numbers.
-    series, early = pd.Series(values), 0
-    if series.dtype.kind in "OSUT":
-        words = {*map(str, codes), *(f"{number:.15g}" for number in numbers), *map(str, numbers)}
-        distinct = [value for value in _distinct(series) if str(value).strip() in words]
-        early, values = int((spelled := series.isin(distinct)).sum()), series.mask(spelled)
-    elif series.dtype.kind in "iuf":
-        is_float = series.dtype.kind == "f"
-        # In the column's own precision, in which -99.9 need not be Python's.
-        coded = series.isin(pd.Series(numbers, dtype=series.dtype if is_float else float).dropna())
-        early, values = int(coded.sum()), (series if is_float else series.convert_dtypes()).mask(coded)
+    numbers, days = _numbers_and_days(codes)
+    values, n_coded = _masked(values, codes, numbers)
     column = to_column(name, values, kind, notes)
     if column.kind != "numeric":
-        return column, early
-    whole = column.values + column.offset
-    late = np.isin(np.floor(whole + 1e-8), days) if column.is_date else np.isin(whole, numbers)
-    return replace(column, values=np.where(late, np.nan, column.values)), early + int(late.sum())
+        return column, n_coded
+    true_values = column.values + column.offset
+    is_code = np.isin(whole_days(true_values), days) if column.is_date else np.isin(true_values, numbers)
+    return replace(column, values=np.where(is_code, np.nan, column.values)), n_coded + int(is_code.sum())
 
 
-def _distinct(series: "pd.Series[Any]") -> Iterable[Any]:
+def _masked(values: Any, codes: Sequence[Any], numbers: list[float]) -> tuple[Any, int]:
+    """Return unconverted text or numbers with the codes made missing, and how many cells had one.
+
+    `numbers` are those of the codes that are numbers. Values of any other type are returned as they are.
+    """
+    series = pd.Series(values)
+    if series.dtype.kind in "OSUT":  # objects, bytes or text
+        spellings = {str(code) for code in codes}
+        for number in numbers:
+            spellings |= {f"{number:.15g}", str(number)}  # "-99" and "-99.0"
+        is_code = series.isin([value for value in _distinct(series) if str(value).strip() in spellings])
+    elif series.dtype.kind == "f":
+        # The codes are compared in the column's own precision, in which -99.9 need not be Python's.
+        is_code = series.isin(pd.Series(numbers, dtype=series.dtype).dropna())
+    elif series.dtype.kind in "iu":
+        is_code = series.isin(pd.Series(numbers, dtype=float).dropna())
+        series = series.convert_dtypes()  # Nullable integers keep all their digits beside a gap.
+    else:
+        return values, 0
+    return series.mask(is_code), int(is_code.sum())
+
+
+def _distinct(series: "pd.Series[Any]") -> list[Any]:
+    """Return the distinct values, or none if they cannot be hashed. A column of lists is left out later anyway."""
     try:
         return list(series.dropna().unique())
-    except TypeError:  # lists, for which the column is left out
-        return ()
+    except TypeError:
+        return []
 
 
-def _meanings(codes: Iterable[Any]) -> tuple[list[float], list[int]]:
-    """Those that are numbers, and those that are dates, as days since 1970."""
+def _numbers_and_days(codes: Iterable[Any]) -> tuple[list[float], list[int]]:
+    """Return the codes that are numbers, and those that are dates as days since 1970. Other codes are skipped."""
     numbers, days = [], []
     for code in codes:
         try:
             numbers.append(float(str(code)))
         except ValueError:
             with suppress(ValueError):
-                days.append((dt.date.fromisoformat(str(code)[:10]) - dt.date(1970, 1, 1)).days)
+                date = dt.date.fromisoformat(str(code)[: len("YYYY-MM-DD")])
+                days.append((date - _EPOCH).days)
     return numbers, days
 
 
 def usable_rows(
     variables: Sequence[Variable], reports: Mapping[str, ColumnReport], missing: str, screen: bool, notes: list[Note]
 ) -> Ints:
-    """The rows to keep. With `screen`, variables that would cost most rows are left out of their reports instead."""
-    n_rows, gaps = len(variables[0].missing), {variable.name: variable.missing for variable in variables}
+    """Return the positions of the rows to keep under the option `missing`, and add notes on what was done.
 
-    def causes(names: Collection[str]) -> str:
-        hit = [reports[c.name] for v in variables if v.name in names for c in v.columns if reports[c.name].n_missing]
-        hit.sort(key=lambda report: -report.n_missing)
-        return listing((f"'{report.name}' ({report.n_missing:,})" for report in hit), quote=False)
-
-    if not any(gap.any() for gap in gaps.values()):
+    `variables` includes the covariates, the time and the subject, whose reports have other roles. With `screen`, a
+    variable whose gaps would cost most rows is marked in its reports as left out, and costs none.
+    """
+    n_rows = len(variables[0].missing)
+    if not any(variable.missing.any() for variable in variables):
         return np.arange(n_rows)
     if missing == "raise":
         raise ValueError(
-            f"Missing or infinite values in {causes(gaps)}. "
+            f"Missing or infinite values in {_columns_with_gaps(variables, reports)}. "
             "Fill them, or pass missing='drop' to drop the incomplete rows."
         )
-    # Every test needs the covariates, the time and the subject.
-    needed = {v.name for v in variables if reports[v.columns[0].name].role != "variable"}
+
+    # Every test needs the covariates, the time and the subject, so only the gaps of tested variables can be spared.
+    tested = [variable for variable in variables if reports[variable.columns[0].name].role == "variable"]
+    spared: set[Variable] = set()
     if missing == "pairwise":
-        if spared := causes(gaps.keys() - needed):
-            notes.append(
-                Note(
-                    NoteKind.MISSING,
-                    f"Each tuple is tested on its own complete rows, since values are missing in {spared}.",
-                )
-            )
-    else:
-        given_up = _too_sparse(gaps, needed) if screen else []
-        for column in (c for variable in variables if variable.name in given_up for c in variable.columns):
-            reports[column.name].leave_out(TOO_SPARSE, NoteKind.TOO_SPARSE)
-        needed = gaps.keys() - given_up
-    rows = np.flatnonzero(~np.any([np.zeros(n_rows, bool), *(gaps[name] for name in needed)], axis=0))
+        spared = set(tested)
+        causes = _columns_with_gaps(tested, reports)
+        if causes:
+            text = f"Each tuple is tested on its own complete rows, since values are missing in {causes}."
+            notes.append(Note(NoteKind.MISSING, text))
+    elif screen:
+        spared = _too_sparse(tested, variables)
+        for variable in spared:
+            for column in variable.columns:
+                reports[column.name].leave_out(_TOO_SPARSE, NoteKind.TOO_SPARSE)
+
+    required = [variable for variable in variables if variable not in spared]
+    is_complete = np.ones(n_rows, bool)
+    for variable in required:
+        is_complete &= ~variable.missing
+    rows = np.flatnonzero(is_complete)
+    causes = _columns_with_gaps(required, reports)
     if len(rows) < MIN_ROWS:
-        raise ValueError(
+        message = (
             f"Too few rows: {len(rows)} of {n_rows:,} are complete, and {MIN_ROWS} are needed. "
-            f"Fill or exclude the columns with missing values: {causes(needed)}."
-            + " missing='pairwise' tests each tuple on its own rows."
-            * (screen and missing == "drop")
+            f"Fill or exclude the columns with missing values: {causes}."
         )
+        if screen and missing == "drop":
+            message += " missing='pairwise' tests each tuple on its own rows."
+        raise ValueError(message)
     if len(rows) < n_rows:
-        notes.append(
-            Note(
-                NoteKind.SKIPPED,
-                f"Dropped {n_rows - len(rows):,} of {counted(n_rows, 'row')} for missing values in {causes(needed)}.",
-            )
-        )
+        text = f"Dropped {n_rows - len(rows):,} of {counted(n_rows, 'row')} for missing values in {causes}."
+        notes.append(Note(NoteKind.SKIPPED, text))
     return rows
 
 
-def _too_sparse(missing: dict[str, Bools], kept: Collection[str]) -> list[str]:
-    """The variables to give up, worst first, so that at least half of the rows are complete."""
-    gaps = np.sum(list(missing.values()), axis=0)
-    given_up = []
-    for name in sorted((name for name in missing if name not in kept), key=lambda name: -missing[name].sum())[:-2]:
-        if 2 * np.count_nonzero(gaps) <= len(gaps):
+def _columns_with_gaps(variables: Iterable[Variable], reports: Mapping[str, ColumnReport]) -> str:
+    """List the variables' columns that have gaps, the worst first, as in "'b' (12) and 'a' (3)"; or return ""."""
+    found = []
+    for variable in variables:
+        found += [reports[column.name] for column in variable.columns if reports[column.name].n_missing]
+    found.sort(key=lambda report: -report.n_missing)
+    return listing((f"'{report.name}' ({report.n_missing:,})" for report in found), quote=False)
+
+
+def _too_sparse(tested: Sequence[Variable], variables: Sequence[Variable]) -> set[Variable]:
+    """Return the tested variables to give up so that at least half of the rows are complete in all other `variables`.
+
+    Those with the most gaps go first. The best two always stay, since dependence needs two.
+    """
+    gaps_per_row = np.sum([variable.missing for variable in variables], axis=0)
+    worst_first = sorted(tested, key=lambda variable: -variable.missing.sum())
+    given_up = set()
+    for variable in worst_first[:-2]:
+        if np.count_nonzero(gaps_per_row) <= len(gaps_per_row) / 2:
             break
-        gaps -= missing[name]
-        given_up.append(name)
+        gaps_per_row -= variable.missing
+        given_up.add(variable)
     return given_up
 
 
 def filled(table: Table) -> Table:
-    """With each gap filled by another of its column's values. It can guide a search, but is never tested."""
+    """Return the table with each gap filled by a seeded random draw from the other values of its column.
+
+    Such a table can guide a search, but is never tested.
+    """
     rng = np.random.default_rng(0)
+    variables = []
+    for variable in table.variables:
+        columns = tuple(_filled_column(column, rng) for column in variable.columns)
+        variables.append(Variable(variable.name, columns))
+    return replace(table, variables=tuple(variables))
 
-    def fill(column: Column) -> Column:
-        if not (missing := column.missing).any():
-            return column
-        values = column.values.copy()
-        values[missing] = 0 if missing.all() else rng.choice(values[~missing], missing.sum())
-        return replace(column, values=values)
 
-    return replace(table, variables=tuple(Variable(v.name, tuple(map(fill, v.columns))) for v in table.variables))
+def _filled_column(column: Column, rng: np.random.Generator) -> Column:
+    """Return the column with its gaps filled by draws from its other values, or by 0 if it has none."""
+    missing = column.missing
+    if not missing.any():
+        return column
+    values = column.values.copy()
+    values[missing] = 0 if missing.all() else rng.choice(values[~missing], missing.sum())
+    return replace(column, values=values)

@@ -1,4 +1,8 @@
-"""What the options make of each column: a variable, a part of a vector, a covariate, or a fact about the rows."""
+"""What the options make of each column: a variable, a part of a vector, a covariate, or a fact about the rows.
+
+A column's role is "variable" unless an option names it: "given" for a covariate, "time", "subject" or "counts". A
+vector is one variable of several columns. The option `groups` forms vectors, and so does a two-dimensional array.
+"""
 
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -9,10 +13,18 @@ from .frames import Source, label
 from .options import Groups, ReadOptions
 from .table import ColumnReport
 
-_PARTICIPLES = {"given": "given", "exclude": "excluded"}
+#: What an error calls a column that each option names.
+_CALLED = {
+    "given": "given",
+    "exclude": "excluded",
+    "time": "the time",
+    "subject": "the subject",
+    "counts": "the counts",
+}
 
 
 def check_name(option: str, name: object, known: Collection[str]) -> str:
+    """Return a column's name as text, or raise ValueError, blaming `option`, if it is not among the known ones."""
     if label(name) not in known:
         raise ValueError(
             f"{option} names the unknown column '{label(name)}'.{suggestion(name, known)} "
@@ -22,47 +34,82 @@ def check_name(option: str, name: object, known: Collection[str]) -> str:
 
 
 def reports_for(source: Source, options: ReadOptions) -> dict[str, ColumnReport]:
-    """A report for each column, in the order of the table, with its group and its role."""
-    layout = _layout(source, options.groups)
+    """Return a new report for each column, in order, with its group, its role and whether it is used."""
     reports = {name: ColumnReport(name) for name in source.columns}
-    for name, parts in layout.items():
-        for part in parts:
-            reports[part].group = name if parts != [name] else ""
-    named = {option: _named(option, getattr(options, option), source, layout) for option in ("given", "exclude")}
-    for role in ("time", "subject", "counts"):
-        if (name := getattr(options, role)) is not None and name is not True:
-            named[role] = {check_name(role, name, source.columns)}
-    taken: dict[str, str] = {}
-    for option, name in ((option, name) for option, names in named.items() for name in sorted(names)):
-        if taken.setdefault(name, option) != option:
-            first, second = (_PARTICIPLES.get(role, f"the {role}") for role in (taken[name], option))
-            raise ValueError(f"Column '{name}' is both {first} and {second}. Name it in one of the two.")
-        reports[name].used, reports[name].role = (False, "variable") if option == "exclude" else (True, option)
+    variables = _columns_by_variable(source, options.groups)
+    for variable, columns in variables.items():
+        if columns != [variable]:
+            for name in columns:
+                reports[name].group = variable
+
+    for name, option in _option_by_column(source, options, variables).items():
+        if option == "exclude":
+            reports[name].used = False
+        else:
+            reports[name].role = option
     return reports
 
 
-def _layout(source: Source, groups: Groups | None) -> dict[str, list[str]]:
-    """Each variable's columns, in the order of the table."""
-    owner: dict[str, str] = {}
-    for group, members in (groups or {}).items():
-        if isinstance(members, str) or not isinstance(members, Collection) or not len(members):
-            raise TypeError(f"Group '{group}' must be a list of one or more column names, not {members!r}.")
-        for member in members:
-            name = check_name(f"Group '{group}'", member, {**source.columns, **source.vectors})
-            for part in source.vectors.get(name, [name]):
-                if part in owner:
-                    raise ValueError(f"Column '{part}' is in '{owner[part]}' and again in '{group}'. List it once.")
-                owner[part] = label(group)
-    owner = {part: name for name, parts in source.vectors.items() for part in parts} | owner
-    for group in set(owner.values()) & (source.columns.keys() - owner.keys()):
-        raise ValueError(f"Group '{group}' has the name of a column outside it. Give it another name.")
-    layout: dict[str, list[str]] = {}
+def _columns_by_variable(source: Source, groups: Groups | None) -> dict[str, list[str]]:
+    """Map each variable's name to the names of its columns, both in the order of the table."""
+    vector_of: dict[str, str] = {}
+    for vector, columns in source.vectors.items():
+        vector_of |= dict.fromkeys(columns, vector)
+    vector_of |= _group_by_column(source, groups or {})
+
+    for vector in vector_of.values():
+        if vector in source.columns and vector not in vector_of:
+            raise ValueError(f"Group '{vector}' has the name of a column outside it. Give it another name.")
+    variables: dict[str, list[str]] = {}
     for name in source.columns:
-        layout.setdefault(owner.get(name, name), []).append(name)
-    return layout
+        variables.setdefault(vector_of.get(name, name), []).append(name)
+    return variables
 
 
-def _named(option: str, names: Iterable[Any] | None, source: Source, layout: dict[str, list[str]]) -> set[str]:
-    """The columns that an option names, by themselves or by their groups."""
-    known = [check_name(option, name, {**source.columns, **layout}) for name in names or ()]
-    return {part for name in known for part in ([name] if name in source.columns else layout[name])}
+def _group_by_column(source: Source, groups: Groups) -> dict[str, str]:
+    """Check the option `groups`, and map each column in it to its group. A vector's name stands for all its columns."""
+    known = source.columns | source.vectors
+    group_of: dict[str, str] = {}
+    for group, listed in groups.items():
+        if isinstance(listed, str) or not isinstance(listed, Collection) or not len(listed):
+            raise TypeError(f"Group '{group}' must be a list of one or more column names, not {listed!r}.")
+        for entry in listed:
+            name = check_name(f"Group '{group}'", entry, known)
+            for part in source.vectors.get(name, [name]):
+                if part in group_of:
+                    raise ValueError(f"Column '{part}' is in '{group_of[part]}' and again in '{group}'. List it once.")
+                group_of[part] = label(group)
+    return group_of
+
+
+def _option_by_column(source: Source, options: ReadOptions, variables: dict[str, list[str]]) -> dict[str, str]:
+    """Map each column that is excluded or given a role to the option that names it. Two options may not name one."""
+    named = {
+        "given": _columns_named("given", options.given or (), source, variables),
+        "exclude": _columns_named("exclude", options.exclude or (), source, variables),
+    }
+    for option, value in (("time", options.time), ("subject", options.subject), ("counts", options.counts)):
+        if value is not None and value is not True:  # `time=True` names no column.
+            named[option] = {check_name(option, value, source.columns)}
+
+    option_of: dict[str, str] = {}
+    for option, names in named.items():
+        for name in sorted(names):
+            if name in option_of:
+                first, second = _CALLED[option_of[name]], _CALLED[option]
+                raise ValueError(f"Column '{name}' is both {first} and {second}. Name it in one of the two.")
+            option_of[name] = option
+    return option_of
+
+
+def _columns_named(option: str, listed: Iterable[Any], source: Source, variables: dict[str, list[str]]) -> set[str]:
+    """Return the columns that an option lists, by their own names or by those of their vectors."""
+    known = source.columns | variables
+    columns = set()
+    for entry in listed:
+        name = check_name(option, entry, known)
+        if name in source.columns:
+            columns.add(name)
+        else:
+            columns.update(variables[name])
+    return columns

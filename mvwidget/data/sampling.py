@@ -1,6 +1,11 @@
-"""Rows that belong to subjects, or follow each other in time."""
+"""Rows that belong to subjects, or follow each other in time.
 
-from dataclasses import replace
+The options `subject` and `time` say that the rows are not independent. This module sorts such rows, checks that there
+are enough of them, and describes them in a `Sampling`. The tests then compare units that are independent: whole
+subjects, or stretches of a long series. A panel is a table that has both subjects and times.
+"""
+
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,94 +14,107 @@ from .._notes import Note, NoteKind
 from .._text import counted
 from .._types import Ints
 from .columns import to_column
-from .table import Column, Sampling
+from .table import Column, Sampling, numbered
 
-#: With fewer, a request is refused; with fewer than the second, there is a note.
-FEWEST_SUBJECTS, FEW_SUBJECTS = 5, 15
-FEWEST_TIMES, FEW_TIMES = 20, 50
-#: A panel's subjects are compared with each other if there are so many, and their series are shorter than this.
-PANEL_SUBJECTS, LONG_SERIES = 12, 100
+#: With fewer subjects or times than these, a request is refused.
+FEWEST_SUBJECTS = 5
+FEWEST_TIMES = 20
+#: With fewer than these, a note warns that the tests are weak.
+FEW_SUBJECTS = 15
+FEW_TIMES = 50
+#: A panel's subjects are compared with each other if there are so many, and their series are on average not long.
+PANEL_SUBJECTS = 12
+LONG_SERIES = 100
 
 
 def as_time(column: Column, values: Any, notes: list[Note]) -> Column:
-    """The column with an order. A few repeated dates or numbers as text have been taken for labels."""
+    """Return the column in a form that has an order, so that it can be the time, or raise ValueError.
+
+    `values` are the cells from which it was made. Text with a few repeated dates or numbers has been taken for nominal
+    labels, so it is converted again, as numeric.
+    """
+    if column.kind in ("numeric", "ordinal"):
+        return column
     if column.kind == "nominal":
-        try:
-            column = to_column(column.name, values, "numeric", notes)
-        except ValueError:
-            column = replace(column, kind="precomputed")
-    if column.kind == "precomputed":
-        raise ValueError(
-            f"Column '{column.name}' cannot be the time: its values have no order. Convert it to dates, numbers "
-            "or an ordered categorical, or sort the rows and pass time=True."
-        )
-    return column
+        with suppress(ValueError):
+            return to_column(column.name, values, "numeric", notes)
+    raise ValueError(
+        f"Column '{column.name}' cannot be the time: its values have no order. Convert it to dates, numbers "
+        "or an ordered categorical, or sort the rows and pass time=True."
+    )
 
 
-def arranged(time: Column | bool, subject: Column | None, n_rows: int, notes: list[Note]) -> tuple[Ints, Sampling]:
-    """The order in which to take the rows, and their sampling in that order. `time=True` keeps theirs."""
-    order: Ints = np.arange(n_rows)
-    subjects = None if subject is None else np.unique(subject.values, return_inverse=True)[1]
-    if time is False:
-        assert subject is not None
-        _check_subjects(subject.name, len(np.unique(subject.values)), notes)
-        return order, Sampling(subjects, by_subject=True)
-    times = order if time is True else np.unique(time.values, return_inverse=True)[1]
-    own = np.zeros(n_rows, int) if subjects is None else subjects
-    order = np.lexsort((times, own))
-    times, own = times[order], own[order]
-    if time is True:
-        times = np.arange(n_rows) - own.searchsorted(own)
+def by_subject(subject: Column, notes: list[Note]) -> Sampling:
+    """Return the sampling of rows that belong to subjects and have no order in time."""
+    subjects = numbered(subject.values)
+    _check_subjects(subject.name, int(subjects.max()) + 1, notes)
+    return Sampling(subjects, by_subject=True)
+
+
+def in_time(time: Column | None, subject: Column | None, n_rows: int, notes: list[Note]) -> tuple[Ints, Sampling]:
+    """Return the order that sorts the rows by subject and then by time, and their sampling once they are so sorted.
+
+    Without a column of times, each subject's rows are taken to be in order already. Without a column of subjects, the
+    rows are one series.
+    """
+    subjects = np.zeros(n_rows, int) if subject is None else numbered(subject.values)
+    times = np.arange(n_rows) if time is None else numbered(time.values)
+    order = np.lexsort((times, subjects))
+    subjects = subjects[order]
+    if time is None:
+        first_row_of_subject = subjects.searchsorted(subjects)
+        times = np.arange(n_rows) - first_row_of_subject
     else:
-        _describe(time.name, times, own, is_moved=bool((np.diff(order) < 0).any()), notes=notes)
-    count = int(own[-1]) + 1
-    if by_subject := count >= PANEL_SUBJECTS and n_rows / count < LONG_SERIES:
-        assert subject is not None
-        _check_subjects(subject.name, count, notes)
-    else:
-        _check_times(min(int(times.max()) + 1, n_rows // count), notes)
-    return order, Sampling(None if subjects is None else own, times, by_subject)
+        times = times[order]
+        notes += _notes_on_order(time.name, order, times, subjects)
+
+    n_subjects = int(subjects[-1]) + 1
+    if subject is not None and n_subjects >= PANEL_SUBJECTS and n_rows / n_subjects < LONG_SERIES:
+        _check_subjects(subject.name, n_subjects, notes)
+        return order, Sampling(subjects, times, by_subject=True)
+    n_distinct_times = int(times.max()) + 1
+    _check_times(min(n_distinct_times, n_rows // n_subjects), notes)
+    return order, Sampling(None if subject is None else subjects, times)
 
 
-def _describe(name: str, times: Ints, subjects: Ints, *, is_moved: bool, notes: list[Note]) -> None:
-    within = " within each subject" * bool(subjects[-1])
-    if is_moved:
+def _notes_on_order(name: str, order: Ints, times: Ints, subjects: Ints) -> list[Note]:
+    """Return a note if sorting by the time `name` moved any row, and another if a subject has a time twice.
+
+    `times` and `subjects` are already sorted by `order`.
+    """
+    notes = []
+    within = " within each subject" if subjects[-1] > 0 else ""
+    if (np.diff(order) < 0).any():
         notes.append(Note(NoteKind.ORDER, f"The rows were sorted by '{name}'{within}."))
-    if repeats := int(np.count_nonzero((np.diff(times) == 0) & (np.diff(subjects) == 0))):
-        notes.append(
-            Note(
-                NoteKind.ORDER,
-                f"{counted(repeats, 'row')} had the '{name}' of another{within}; such rows keep "
-                "their order in the table. "
-                "If they are of different series, name the column that tells those apart in subject.",
-            )
+    n_repeats = int(np.count_nonzero((np.diff(times) == 0) & (np.diff(subjects) == 0)))
+    if n_repeats:
+        text = (
+            f"{counted(n_repeats, 'row')} had the '{name}' of another{within}; such rows keep their order in the "
+            "table. If they are of different series, name the column that tells those apart in subject."
         )
+        notes.append(Note(NoteKind.ORDER, text))
+    return notes
 
 
 def _check_subjects(name: str, count: int, notes: list[Note]) -> None:
+    """Raise ValueError if the column `name` has too few subjects to compare, and add a note if it has barely enough."""
     if count < FEWEST_SUBJECTS:
         raise ValueError(
             f"Too few subjects: '{name}' has {count}, and {FEWEST_SUBJECTS} are needed to compare them. "
             f"To look for dependence within each, pass given={name!r} instead."
         )
     if count < FEW_SUBJECTS:
-        notes.append(
-            Note(
-                NoteKind.CAUTION,
-                f"With only {count} subjects in '{name}', the tests have little power and their p-values are rough.",
-            )
-        )
+        text = f"With only {count} subjects in '{name}', the tests have little power and their p-values are rough."
+        notes.append(Note(NoteKind.CAUTION, text))
 
 
 def _check_times(count: int, notes: list[Note]) -> None:
+    """Raise ValueError if a series of so many times is too short, and add a note if it is barely long enough."""
     if count < FEWEST_TIMES:
         raise ValueError(
             f"Too few times: there are {count}, and a series needs {FEWEST_TIMES}. Leave time out, hold it fixed "
             f"with given, or name a subject if there are {PANEL_SUBJECTS} or more short series."
         )
     if count < FEW_TIMES:
-        notes.append(
-            Note(
-                NoteKind.CAUTION, f"With only {count} times, the tests have little power and their p-values are rough."
-            )
-        )
+        text = f"With only {count} times, the tests have little power and their p-values are rough."
+        notes.append(Note(NoteKind.CAUTION, text))

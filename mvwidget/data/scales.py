@@ -1,43 +1,83 @@
-"""The order of the words of common rating scales."""
+"""The order of the words of common English rating scales, such as "never", "sometimes" and "always".
+
+A scale is a list of steps from the lowest to the highest. A step is a string of its synonyms, with a bar between them.
+"""
 
 import re
 from collections.abc import Sequence
 
-
-def _around(low: str, middle: str, high: str) -> str:
-    """A scale with two poles, whose words can be stressed or softened."""
-    strong, slight = ("extremely completely totally", "strongly very"), ("moderately fairly", "somewhat slightly")
-    lower, upper = (
-        ["|".join(f"{w} {pole}" for w in words.split()) for words in (*strong, *slight)] for pole in (low, high)
-    )
-    return ", ".join([*lower[:2], low, *lower[2:], middle, *upper[:1:-1], high, *upper[1::-1]])
+#: More labels than this are not looked up. The longest scale has so many steps.
+_MOST_STEPS = 11
 
 
-#: Steps from the lowest, with a bar between the words for one step.
+def _bipolar(low: str, middle: str, high: str) -> list[str]:
+    """Return the eleven steps of a scale between two poles, such as "disagree" and "agree"."""
+    return [*reversed(_degrees_of(low)), middle, *_degrees_of(high)]
+
+
+def _degrees_of(pole: str) -> list[str]:
+    """Return the five steps on one side of a bipolar scale, from the weakest to the strongest."""
+    return [
+        f"somewhat {pole}|slightly {pole}",
+        f"moderately {pole}|fairly {pole}",
+        pole,
+        f"strongly {pole}|very {pole}",
+        f"extremely {pole}|completely {pole}|totally {pole}",
+    ]
+
+
 _SCALES = [
-    _around("disagree", "neutral|undecided|neither|neither agree nor disagree|neither disagree nor agree", "agree"),
-    _around("dissatisfied", "neutral|neither|neither satisfied nor dissatisfied", "satisfied"),
-    _around("unlikely", "neutral|neither|neither likely nor unlikely", "likely"),
-    _around("unimportant", "neutral|neither|moderately", "important"),
-    _around("low", "medium|middle|mid|med|moderate|average|normal", "high"),
-    "never, almost never|very rarely, rarely|seldom, occasionally, sometimes, often|frequently, "
-    "very often|usually|most of the time, almost always, always",
-    "never, yearly, monthly, weekly, daily",
-    "terrible|very bad|very poor, bad|poor, fair|average|ok|okay, good, very good, excellent",
-    "not at all, slightly|a little, somewhat, moderately, very|quite a bit|a lot, extremely|very much",
-    "none|absent, mild|slight, moderate, severe, very severe",
-    "very small, small, medium, large|big, very large",
-    "much worse, worse, same|the same|about the same|no change, better, much better",
+    _bipolar("disagree", "neutral|undecided|neither|neither agree nor disagree|neither disagree nor agree", "agree"),
+    _bipolar("dissatisfied", "neutral|neither|neither satisfied nor dissatisfied", "satisfied"),
+    _bipolar("unlikely", "neutral|neither|neither likely nor unlikely", "likely"),
+    _bipolar("unimportant", "neutral|neither|moderately", "important"),
+    _bipolar("low", "medium|middle|mid|med|moderate|average|normal", "high"),
+    [
+        "never",
+        "almost never|very rarely",
+        "rarely|seldom",
+        "occasionally",
+        "sometimes",
+        "often|frequently",
+        "very often|usually|most of the time",
+        "almost always",
+        "always",
+    ],
+    ["never", "yearly", "monthly", "weekly", "daily"],
+    ["terrible|very bad|very poor", "bad|poor", "fair|average|ok|okay", "good", "very good", "excellent"],
+    ["not at all", "slightly|a little", "somewhat", "moderately", "very|quite a bit|a lot", "extremely|very much"],
+    ["none|absent", "mild|slight", "moderate", "severe", "very severe"],
+    ["very small", "small", "medium", "large|big", "very large"],
+    ["much worse", "worse", "same|the same|about the same|no change", "better", "much better"],
 ]
-_STEPS = [
-    {word: step for step, words in enumerate(scale.split(", ")) for word in words.split("|")} for scale in _SCALES
-]
+
+
+def _step_by_phrase(scale: Sequence[str]) -> dict[str, int]:
+    """Map each phrase of a scale to the number of its step."""
+    steps: dict[str, int] = {}
+    for step, synonyms in enumerate(scale):
+        steps |= dict.fromkeys(synonyms.split("|"), step)
+    return steps
+
+
+_STEPS = [_step_by_phrase(scale) for scale in _SCALES]
 
 
 def scale_order(labels: Sequence[str]) -> list[int] | None:
-    """The labels' positions from the lowest to the highest, if they are distinct steps of one scale."""
-    words = [re.sub(r"[\W_]+", " ", label).strip().lower() for label in labels] if 2 <= len(labels) <= 11 else [""]
-    for steps in _STEPS:
-        if all(word in steps for word in words) and len({steps[word] for word in words}) == len(words):
-            return sorted(range(len(words)), key=lambda k: steps[words[k]])
+    """Return the labels' positions from the lowest to the highest, or None unless they are distinct steps of one scale.
+
+    Case and punctuation are ignored.
+
+    >>> scale_order(["Agree", "Strongly_disagree", "Neutral"])
+    [1, 2, 0]
+    """
+    if not 2 <= len(labels) <= _MOST_STEPS:
+        return None
+    phrases = [re.sub(r"[\W_]+", " ", label).strip().lower() for label in labels]
+    for step_of in _STEPS:
+        if not all(phrase in step_of for phrase in phrases):
+            continue
+        steps = [step_of[phrase] for phrase in phrases]
+        if len(set(steps)) == len(steps):
+            return [steps.index(step) for step in sorted(steps)]
     return None
