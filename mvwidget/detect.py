@@ -53,8 +53,9 @@ def detect(
     data
         A data frame, an array, a mapping of names to arrays, or a file's path. It is not changed.
     structure
-        "clustered" merges dependent variables and goes on with the clusters. "full" tests every
-        tuple that contains no finding. "direct" is "full" less the pairs that a few other variables explain.
+        "clustered" merges dependent variables into clusters, and then tests the clusters against each other.
+        "full" tests every tuple that contains no finding. "direct" is "full" without the pairs that a few
+        other variables explain.
     given
         Covariates: columns that are held fixed in every test, and are not tested themselves.
     target
@@ -72,16 +73,17 @@ def detect(
     alpha
         The significance level.
     min_strength
-        From 0 to 1. A significant tuple that is weaker is no finding and merges nothing, but no tuple
-        that contains it is tested.
+        The least strength of a finding, from 0 to 1. A significant tuple that is weaker is no finding and
+        merges nothing, but no tuple that contains it is tested.
     max_order
         The largest tuples to test. None goes as far as a budget of a few seconds' work allows.
     adjust
-        For multiple tests within a batch: "holm", "bonferroni", "bh" (Benjamini-Hochberg) or "none".
+        The adjustment for multiple tests: "holm", "bonferroni", "bh" (Benjamini-Hochberg) or "none". It
+        applies within each batch, which is the tuples of one size that are tested together.
     scope
         "batch" gives each batch the whole of α. "search" shares α among all batches.
     n_resamples
-        For "permutation" and "bootstrap". None takes 999 to 9,999, by the number of pairs.
+        The number of resamples for "permutation" and "bootstrap". None takes 999 to 9,999, by the number of pairs.
     groups
         Random vectors, as `{"name": [columns]}`.
     kinds
@@ -108,14 +110,29 @@ def detect(
     rng
         A seed or `numpy.random.Generator`, for resampling and the copula transform.
 
+    Returns
+    -------
+    Structure
+        The findings and every test, with methods that give tables, plots and files of them.
+
+    References
+    ----------
+    Böttcher, B. (2020). Dependence and dependence structures: estimation and visualization using the unifying
+    concept of distance multivariance. Open Statistics 1(1). doi:10.1515/stat-2020-0001
+
     Examples
     --------
     >>> import mvwidget as mv
     >>> [f.variables for f in mv.detect(mv.examples.quine(), structure="full", alpha=0.015).findings]
     [('Eth', 'Days'), ('Age', 'Lrn'), ('Sex', 'Age', 'Days')]
     """
-    options = dict(locals())
-    settings, measure, seed = SearchOptions.among(options), MeasureOptions.among(options), root_seed(rng)
-    analysis = Analysis(prepare(data, ReadOptions.among(options)), measure, seed)
+    # Each group of options picks its own from the arguments, by name, and checks them.
+    arguments = dict(locals())
+    settings = SearchOptions.among(arguments)
+    measure = MeasureOptions.among(arguments)
+    seed = root_seed(rng)
+    table = prepare(data, ReadOptions.among(arguments))
+    analysis = Analysis(table, measure, seed)
     finish(check_size(analysis, settings), bar=True)
-    return Structure(finish(search(analysis, settings), bar=True))
+    record = finish(search(analysis, settings), bar=True)
+    return Structure(record)

@@ -1,4 +1,8 @@
-"""The result of a search: a public face over its record. Figures and files are imported on use, as they load slowly."""
+"""The result of a search, as users see it.
+
+`Structure` wraps a record, the frozen account of all that one search tested, and hands each request on to a view of
+it. The modules for figures and files are imported on use, as they load slowly.
+"""
 
 import copy
 import math
@@ -42,10 +46,16 @@ class Structure:
     """
 
     def __init__(self, record: Record) -> None:
-        self._record, settings = record, record.settings
-        self.variables, self.n_samples = record.names, record.n_samples
-        self.structure, self.method, self.alpha = settings.structure, record.method, settings.alpha
-        self.n_tests, self.order_reached, self.complete = record.n_tests, record.order_reached, record.complete
+        settings = record.settings
+        self._record = record
+        self.variables = record.names
+        self.n_samples = record.n_samples
+        self.structure = settings.structure
+        self.method = record.method
+        self.alpha = settings.alpha
+        self.n_tests = record.n_tests
+        self.order_reached = record.order_reached
+        self.complete = record.complete
         self.alpha_range = (0.0, 1.0) if settings.how.uses_c else record.dial_range
         self.c_range = record.dial_range if settings.how.uses_c else (0.0, math.inf)
 
@@ -77,70 +87,77 @@ class Structure:
         return self._record.error_probability
 
     def to_frame(self) -> pd.DataFrame:
-        """The findings, one to a row."""
+        """Return the findings as a data frame, one to a row."""
         return tables.findings(self._record)
 
     def tests(self) -> pd.DataFrame:
-        """Every test, one to a row."""
+        """Return every test as a data frame, one to a row, whether or not it was significant."""
         return tables.tests(self._record)
 
     def strengths(self) -> pd.DataFrame:
-        """Every pair's strength, significant or not, as variables × variables, with related variables side by side."""
+        """Return every pair's strength, significant or not, as a square frame with related variables side by side."""
         return matrix.frame(self._record)
 
     def explained(self) -> pd.DataFrame:
-        """The pairs that the Direct structure removed, each with the variables `given` which it went.
+        """Return the pairs that the Direct structure removed. The column `given` has the variables that explain each.
 
         `strength` is the pair's own. `partial_strength` and `pvalue` are those with the others held fixed.
         """
         return tables.explained(self._record)
 
     def summary(self) -> str:
-        """A few plain sentences: the strongest relations, what a correlation would miss, and what was lost."""
+        """Return a few plain sentences: the strongest relations, what a correlation would miss, and what was lost."""
         return " ".join(sentence.text for sentence in summary.sentences(self._record))
 
     def near_misses(self, finding: Any = None) -> list[Finding]:
-        """Tuples that were not found but would be if tested alone, the closest first.
+        """Return the tuples that were not found but would be if tested alone, the closest first.
 
-        Given a finding, only those of lower order inside it that may explain it.
+        Given a finding, return only those of lower order inside it, which may explain it.
         """
         record = self._record
         within = None if finding is None else record.locate(finding)
         return [record.finding(miss) for miss in robustness.near_misses(record, within)]
 
     def alpha_path(self, *, low: float | None = None, high: float | None = None) -> list["Structure"]:
-        """Every structure from `low` (0.0001) to `high` (0.2), by rising α.
+        """Return every structure that some α from `low` (0.0001) to `high` (0.2) gives, by rising α.
 
         For the consistent estimator it is by rising C, from 0.1 to 10.
         """
         settings = self._record.settings
         start, stop = settings.dial_range
-        start = start if low is None else settings.at(check_number("low", low, 0)).dial
-        stop = stop if high is None else settings.at(check_number("high", high, 0)).dial
+        # Going through the settings refuses a value that the method does not allow.
+        if low is not None:
+            start = settings.at(check_number("low", low, 0)).dial
+        if high is not None:
+            stop = settings.at(check_number("high", high, 0)).dial
         if start > stop:
             raise ValueError(f"low is {start:g} and high is {stop:g}. Give a low that is at most high.")
-        return list(map(Structure, finish(robustness.path(self._record, start, stop), bar=True)))
+        records = finish(robustness.path(self._record, start, stop), bar=True)
+        return [Structure(record) for record in records]
 
     def stability(
         self, *, n_subsamples: int = robustness.N_SUBSAMPLES, fraction: float = robustness.FRACTION, rng: Seed = None
     ) -> pd.DataFrame:
-        """`to_frame()` with each finding's `stability`: the share of subsamples in which it recurs.
+        """Return `to_frame()` with each finding's `stability`: the share of subsamples in which it recurs.
 
         Each subsample is `fraction` of the rows, drawn without replacement.
         """
-        count, fraction = check_count("n_subsamples", n_subsamples, 1), check_number("fraction", fraction, 0, 1)
+        count = check_count("n_subsamples", n_subsamples, 1)
+        fraction = check_number("fraction", fraction, 0, 1)
         shares = finish(robustness.stability(self._record, generator(rng), count, fraction), bar=True)
         return tables.findings(self._record, stability=shares)
 
     def to_igraph(self) -> "igraph.Graph":
-        """The paper's graph: a vertex for each variable and each finding. See the `kind` attribute."""
+        """Return the graph, with a vertex for each variable and each finding. The `kind` attribute tells which."""
         from .views.graph import to_igraph
 
         return to_igraph(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, labels: str = "order", layout: str = "force") -> "Axes":
-        """Draw the graph. `labels` is "order", "strength", "statistic" or "pvalue", and
-        `layout` is "force" or "circles"."""
+        """Draw the graph.
+
+        `labels` is "order", "strength", "statistic" or "pvalue", and `layout` is "force" or "circles".
+        """
         from .plots.graph import plot_graph
 
         return plot_graph(self._record, ax, labels=labels, layout=layout)
@@ -184,5 +201,5 @@ class Structure:
 
 
 def record_of(structure: Structure) -> Record:
-    """For the widgets, which are handed a `Structure`. It is no method, so that users do not see it."""
+    """Return the record behind a structure, for the widgets. This is no method, so that users do not see it."""
     return structure._record  # noqa: SLF001

@@ -1,10 +1,18 @@
-"""One table, the choice of distance on it, and everything computed from the two."""
+"""One table, the choice of distance on it, and the caches of everything that is computed from the two.
+
+All searches of a table share one `Analysis`, so that a change of α or of method repeats little work.
+
+A member is a variable or a cluster of variables. A null hypothesis (`Null`) computes statistics and their null
+distributions, and a `Tester` turns those into p-values. The table's adjustments are the options `given`, `time` and
+`subject`. With any of them the rows may not be shuffled, and the tests flip signs instead. Gaps are missing values that
+were kept, so that each tuple is tested on its own complete rows.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,26 +38,47 @@ from .batches import BatchCache
 from .kinds import FindingKind
 from .options import MeasureOptions, SearchOptions
 
+#: By default a test gets a thousand resamples for each so many pairs of variables. With k pairs, the smallest p-value,
+#: 1/(1 + resamples), is then at most 0.01/k, which is still significant after the adjustment for k tests.
+_PAIRS_PER_THOUSAND = 10
+#: The default stops growing at this many thousands.
+_MOST_THOUSANDS = 10
+
+
+class _Hypothesis(NamedTuple):
+    """A null hypothesis, and the observed statistics that all of its testers share."""
+
+    null: Null
+    statistics: TupleCache
+
 
 class Analysis:
-    """If the table has gaps, `members`, `covariates` and `null` are those of a stand-in that has them filled.
+    """The owner of a table's distances, null hypotheses and testers. Each is built when first needed, and then kept.
 
-    They tell costs and kinds. The testers, and `complete_for`, use only what is there.
+    If the table has gaps, then `members`, `covariates` and `null` are those of a stand-in that has the gaps filled.
+    They serve to estimate costs and to tell the kinds of variables. The testers and `complete_for` use only observed
+    values.
     """
 
     def __init__(
         self, table: Table, measure: MeasureOptions | None = None, seed: int = 0, bins: bool | None = None
     ) -> None:
-        self.table, self.measure, self.seed, self._bins = table, measure or MeasureOptions(), seed, bins
+        """Set up empty caches. `bins` says whether to bin the variables; with None, the table's size decides."""
+        self.table = table
+        self.measure = measure or MeasureOptions()
+        self.seed = seed
+        self._bins = bins
         #: The results that views keep here by name, through `Questions.remembered`.
         self.remembered: dict[str, Any] = {}
-        #: Each null hypothesis with its cached statistics, by target. None stands for independence.
-        self._nulls: dict[str | None, tuple[Null, TupleCache]] = {}
+        #: The null hypotheses, by target. None stands for independence.
+        self._nulls: dict[str | None, _Hypothesis] = {}
+        #: The testers, by their route to a p-value, their resamples and their target.
         self._testers: dict[tuple[Route, Draws | None, str | None], tuple[Tester, BatchCache]] = {}
         # Building the null hypothesis refuses a wrong psi or transform, and rows too few for the covariates.
         self.null_for(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the inputs alone, and none of the caches."""
         return Analysis, (self.table, self.measure, self.seed, self._bins)
 
     def clear(self) -> None:
@@ -84,18 +113,22 @@ class Analysis:
 
     @cached_property
     def advice(self) -> tuple[Advice, ...]:
-        """What the table calls for, whatever is searched."""
-        members, names = self.members, self.table.names
-        # Sign flips work on ranks anyway.
-        plain = zip(names, members.psis, members.transforms, strict=True) if not self.table.adjustments else ()
-        found = advice_on(self.table, {name for name, psi, transform in plain if psi == power() and transform is None})
-        chosen = {name: transform for name, transform in zip(names, members.transforms, strict=True) if transform}
-        return tuple(
-            replace(one, options={"transform": chosen | one.options["transform"]})
-            if one.kind is AdviceKind.TRANSFORM
-            else one
-            for one in found
-        )
+        """The advice that the table calls for, whatever is searched."""
+        names, psis, transforms = self.table.names, self.members.psis, self.members.transforms
+        # Only a variable with the plain distance may be advised a transform. Sign flips work on ranks anyway.
+        plain = set()
+        if not self.table.adjustments:
+            for name, psi, transform in zip(names, psis, transforms, strict=True):
+                if psi == power() and transform is None:
+                    plain.add(name)
+        chosen = {name: transform for name, transform in zip(names, transforms, strict=True) if transform}
+        found = []
+        for advice in advice_on(self.table, plain):
+            if advice.kind is AdviceKind.TRANSFORM:
+                # Following the advice replaces the whole option, so it has to repeat the user's own transforms.
+                advice = replace(advice, options={"transform": chosen | advice.options["transform"]})
+            found.append(advice)
+        return tuple(found)
 
     @cached_property
     def covariates(self) -> Covariates:
@@ -108,18 +141,19 @@ class Analysis:
         return PartialTests(self.table, self.members.psis, self.covariates)
 
     def check(self, settings: SearchOptions) -> None:
-        """Refuse a combination that is not supported."""
-        direct = "structure='direct'" if settings.structure == "direct" else ""
-        for option in filter(None, [*self.table.adjustments, "target" * (settings.target is not None), direct]):
-            if self.measure.tester is not None:
+        """Raise a ValueError if the options cannot be combined, or if the target is not a usable variable."""
+        need_flips = list(self.table.adjustments)
+        if settings.target is not None:
+            need_flips.append("target")
+        for option in need_flips:
+            self._refuse_user_tester(option)
+            settings.how.check_flips(option)
+        if settings.structure == "direct":
+            option = "structure='direct'"
+            self._refuse_user_tester(option)
+            if settings.how.uses_c:
                 raise ValueError(
-                    f"A tester cannot hold variables fixed or flip signs, which {option} needs. Leave one out."
-                )
-            if option != direct:
-                settings.how.check_flips(option)
-            elif settings.how.uses_c:
-                raise ValueError(
-                    f"{direct} removes pairs by α, which method={settings.method!r} has not. Choose another method."
+                    f"{option} removes pairs by α, which method={settings.method!r} has not. Choose another method."
                 )
         if settings.target is not None:
             self._index_of_target(settings.target)
@@ -129,22 +163,48 @@ class Analysis:
                     "Leave one of the two out; a focus shows a variable's partners."
                 )
 
+    def _refuse_user_tester(self, option: str) -> None:
+        """Raise a ValueError if the user gave a test of their own, which cannot serve the named option."""
+        if self.measure.tester is not None:
+            raise ValueError(
+                f"A tester cannot hold variables fixed or flip signs, which {option} needs. Leave one out."
+            )
+
     def _index_of_target(self, name: str) -> int:
-        for report in (report for report in self.table.reports if report.name == name and name not in self.table.names):
-            why = f"is in the group '{report.group}'" if report.used else "is excluded"
-            why = {"variable": why, "given": "is given"}.get(report.role, f"is the {report.role}")
-            raise ValueError(f"'{name}' cannot be the target: it {report.why_left_out or why}.")
+        """Return the target's position among the variables, or raise a ValueError that says why it cannot be one."""
+        if name not in self.table.names:
+            self._refuse_column_as_target(name)
         index = self.table.names.index(check_name("target", name, self.table.names))
         if self.table.variables[index].kind in ("vector", "precomputed"):
             raise ValueError(f"'{name}' cannot be the target, which must be a single column. Choose one.")
         return index
 
+    def _refuse_column_as_target(self, name: str) -> None:
+        """Raise a ValueError that says what became of the column of this name, if the user's data had one."""
+        for report in self.table.reports:
+            if report.name != name:
+                continue
+            if report.why_left_out:
+                why = report.why_left_out
+            elif report.role == "given":
+                why = "is given"
+            elif report.role != "variable":
+                why = f"is the {report.role}"
+            elif report.used:
+                why = f"is in the group '{report.group}'"
+            else:
+                why = "is excluded"
+            raise ValueError(f"'{name}' cannot be the target: it {why}.")
+
     def null_for(self, target: str | None) -> Null:
         """Return the null hypothesis of independence or, given a target, that of no interaction on it."""
+        return self._hypothesis(target).null
+
+    def _hypothesis(self, target: str | None) -> _Hypothesis:
+        """Return the null hypothesis with its cache of statistics, building both on first use."""
         if target not in self._nulls:
-            self._nulls[target] = self._new_null(target), TupleCache()
-        null, _ = self._nulls[target]
-        return null
+            self._nulls[target] = _Hypothesis(self._new_null(target), TupleCache())
+        return self._nulls[target]
 
     def _new_null(self, target: str | None) -> Null:
         """Build the null hypothesis that `null_for` keeps."""
@@ -164,55 +224,88 @@ class Analysis:
         return tester
 
     def on_rows(self, rows: Ints, variables: Sequence[int] | None = None, bins: bool | None = None) -> "Analysis":
-        # By position, since a part of the table does not know the columns that were left out.
-        kept, members = range(len(self.table.variables)) if variables is None else variables, self.members
-        measure = replace(
-            self.measure, psi=[members.psis[i] for i in kept], transform=[members.transforms[i] for i in kept]
-        )
+        """Return a new analysis of some rows, with the same distances. It has the given variables, or else all."""
+        kept = range(len(self.table.variables)) if variables is None else variables
+        # These go by position, since a part of the table does not know the names of the columns that were left out.
+        psis = [self.members.psis[i] for i in kept]
+        transforms = [self.members.transforms[i] for i in kept]
+        measure = replace(self.measure, psi=psis, transform=transforms)
         return Analysis(self.table.take(rows, variables), measure, self.seed, bins)
 
     def complete_for(self, needed: Sequence[int], variables: Sequence[int] | None = None) -> "Analysis | None":
-        """Of some variables or all, on the rows that have all the needed ones. None if those are too few."""
+        """Return a new analysis of the rows in which no `needed` variable has a gap, or None if those are too few.
+
+        It has the given `variables`, or else all.
+        """
         try:
             rows = self.table.complete_rows(needed)
-            return self.on_rows(rows, variables, self.members.bins) if len(rows) >= MIN_ROWS else None
-        except NoRoom:
+            if len(rows) < MIN_ROWS:
+                return None
+            return self.on_rows(rows, variables, self.members.bins)
+        except NoRoom:  # The rows are too few to fit the covariates.
             return None
 
-    def _alone(self, settings: SearchOptions, target: str | None, used: list[int]) -> tuple[Tester, list[int]] | None:
-        variables = self.table.variables
-        if target is not None:  # its other partners are held fixed, where that costs no rows
-            used = sorted({*used, *(i for i, variable in enumerate(variables) if not variable.missing.any())})
-        if (part := self.complete_for(used, used)) is None:
+    def _complete_rows_tester(
+        self, settings: SearchOptions, target: str | None, used: list[int]
+    ) -> tuple[Tester, list[int]] | None:
+        """Return a tester on the complete rows of the `used` variables, and the positions of the variables it has.
+
+        Return None if those rows are too few, or if the target is constant in them.
+        """
+        if target is not None:
+            # The test of an interaction holds the target's other partners fixed, where that costs no rows.
+            without_gaps = [i for i, variable in enumerate(self.table.variables) if not variable.missing.any()]
+            used = sorted({*used, *without_gaps})
+        part = self.complete_for(used, used)
+        if part is None:
             return None
-        if target is not None and not np.ptp(part.table.variables[part.table.names.index(target)].columns[0].values):
-            return None
-        return part.tester(settings, target)[0], used
+        if target is not None:
+            outcome = part.table.variables[part.table.names.index(target)]
+            if np.ptp(outcome.columns[0].values) == 0:
+                return None
+        tester, _ = part.tester(settings, target)
+        return tester, used
 
     def draws(self, settings: SearchOptions) -> Draws | None:
-        """As many as asked, or else enough for one pair to stand out, whatever α is."""
+        """Return how the tests resample, or None if the method does not.
+
+        Unless the user set the number of resamples, it is enough for one pair to stand out. It does not depend on α.
+        """
         if settings.how.draw is None:
             return None
-        enough = min(10, math.ceil(math.comb(len(self.table.variables), 2) / 10)) * 1000 - 1
-        return Draws(settings.how.draw, settings.n_resamples or enough, self.seed)
+        n_pairs = math.comb(len(self.table.variables), 2)
+        thousands = min(_MOST_THOUSANDS, math.ceil(n_pairs / _PAIRS_PER_THOUSAND))
+        return Draws(settings.how.draw, settings.n_resamples or thousands * 1000 - 1, self.seed)
 
     def tester(self, settings: SearchOptions, target: str | None = None) -> tuple[Tester, BatchCache]:
-        route, draws, _ = key = settings.how.route, self.draws(settings), target
-        shared = self.null_for(target), self._nulls[target][1]
+        """Return the tester for the chosen method, and the cache of the batches that it has tested.
+
+        It tests for independence or, given a target, for interactions on that.
+        """
+        key = (settings.how.route, self.draws(settings), target)
         if key not in self._testers:
-            tester: Tester
-            if self.measure.tester is not None:
-                if settings.method != SearchOptions.method:
-                    raise ValueError(
-                        f"A tester gives its own p-values, so method={settings.method!r} cannot apply. Leave one out."
-                    )
-                tester = UserTester(*shared, self.measure.tester)
-            elif draws is not None:
-                tester = ResamplingTester(*shared, draws)
-            else:
-                tester = {Route.MOMENTS: MomentsTester, Route.LIMIT: LimitTester}[route](*shared)
-            if self.table.has_gaps:
-                own = replace(settings, n_resamples=draws.size if draws else None)
-                tester = PairwiseTester(self.table, tester, partial(self._alone, own, target))
-            self._testers[key] = tester, BatchCache()
+            self._testers[key] = self._new_tester(settings, target), BatchCache()
         return self._testers[key]
+
+    def _new_tester(self, settings: SearchOptions, target: str | None) -> Tester:
+        """Build the tester that `tester` keeps."""
+        null, statistics = self._hypothesis(target)
+        draws = self.draws(settings)
+        tester: Tester
+        if self.measure.tester is not None:
+            default_method = SearchOptions.method
+            if settings.method != default_method:
+                raise ValueError(
+                    f"A tester gives its own p-values, so method={settings.method!r} cannot apply. Leave one out."
+                )
+            tester = UserTester(null, statistics, self.measure.tester)
+        elif draws is not None:
+            tester = ResamplingTester(null, statistics, draws)
+        else:
+            tester_class = {Route.MOMENTS: MomentsTester, Route.LIMIT: LimitTester}[settings.how.route]
+            tester = tester_class(null, statistics)
+        if not self.table.has_gaps:
+            return tester
+        # A part of the table has fewer pairs, and would choose fewer resamples if the number were left open.
+        for_parts = replace(settings, n_resamples=draws.size if draws else None)
+        return PairwiseTester(self.table, tester, partial(self._complete_rows_tester, for_parts, target))

@@ -1,4 +1,12 @@
-"""The tuples of one order, tested together, and a memory of the batches seen so far."""
+"""The tuples of one order that are tested together, which is called a batch, and a cache of the latest batches.
+
+A member is a variable or a cluster, given as its variables' positions in the table. The order of a tuple is the number
+of its members. `tuples` is an array of shape (tuples, order) that holds positions in `members`, and a "row" of a batch
+is one of its tuples. P-values are adjusted for multiple tests within a batch.
+
+`Candidates` holds what does not depend on α, and is cached. A `Batch` adds the decisions at one α. Work is an estimated
+cost, in units of about a nanosecond.
+"""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -19,24 +27,32 @@ from .finding import Parts, key
 from .kinds import DEPENDENCE, FindingKind
 
 #: How many tuples the remembered batches may hold between them.
-_REMEMBERED = 1_500_000
+_MOST_REMEMBERED_TUPLES = 1_500_000
+#: This many batches are remembered however large they are.
+_FEWEST_REMEMBERED_BATCHES = 8
+#: Each batch counts as this many further tuples, so that the number of small batches is bounded too.
+_BATCH_OVERHEAD = 200
 
 
 @dataclass(eq=False)
 class Candidates:
-    """What is known of a batch whatever α is. It is filled in as far as it was affordable."""
+    """What is known of a batch whatever α is. The search fills in the fields as far as it can afford to."""
 
     members: tuple[Member, ...]
     order: int
+    #: The number of tuples.
     count: int
+    #: It is None if there are none, or too many to list.
     tuples: Ints | None = None
     work: float | None = None
     outcomes: Outcomes | None = None
     effects: Effects | None = None
+    #: The number of the table's rows in each test, or one number for all tests.
     n_samples: Ints | int = 0
     _adjusted: dict[str, Floats] = field(default_factory=dict)
 
     def adjusted(self, method: str) -> Floats:
+        """Return the p-values adjusted by a method such as "holm". The tuples must have been tested."""
         assert self.outcomes is not None
         if method not in self._adjusted:
             self._adjusted[method] = adjusted(self.outcomes.pvalue, method)
@@ -44,53 +60,64 @@ class Candidates:
 
 
 class BatchCache:
-    """The latest batches, so that moving α repeats no work for those that stay the same."""
+    """The batches that were used last, so that moving α repeats no work for those that stay the same."""
 
     def __init__(self) -> None:
         self._batches: OrderedDict[Hashable, Candidates] = OrderedDict()
-        self._held = 0
+        self._total_size = 0
 
     def get(self, key: Hashable, make: Callable[[], Candidates]) -> Candidates:
+        """Return the batch under this key. If there is none, call `make`, and drop the least recently used for room."""
         if key not in self._batches:
-            self._batches[key] = batch = make()
-            self._held += self._size(batch)
-            while self._held > _REMEMBERED and len(self._batches) > 8:
-                self._held -= self._size(self._batches.popitem(last=False)[1])
+            batch = make()
+            self._batches[key] = batch
+            self._total_size += self._size(batch)
+            while self._total_size > _MOST_REMEMBERED_TUPLES and len(self._batches) > _FEWEST_REMEMBERED_BATCHES:
+                _, oldest = self._batches.popitem(last=False)
+                self._total_size -= self._size(oldest)
         self._batches.move_to_end(key)
         return self._batches[key]
 
     @staticmethod
     def _size(batch: Candidates) -> int:
-        return 200 + (0 if batch.tuples is None else batch.count)
+        """Return the room that a batch takes, in tuples."""
+        n_listed = 0 if batch.tuples is None else batch.count
+        return _BATCH_OVERHEAD + n_listed
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """A tested batch at one α. `share` is the part of α that it was given.
+    """A tested batch, with the decisions at one α.
 
-    Its arrays are read-only, since it shares them with the caches and with the batches of other searches.
+    Its arrays have an entry for each tuple. They are read-only, since it shares them with the caches and with the
+    batches of other searches.
     """
 
     members: tuple[Member, ...]
     tuples: Ints
+    #: The statistics and the raw p-values.
     outcomes: Outcomes
+    #: The strengths and the directions.
     effects: Effects
+    #: The adjusted p-values.
     adjusted: Floats
     significant: Bools
-    #: Significant, and at least as strong as asked.
+    #: Whether a tuple is significant, at least as strong as asked, and not removed by the Direct structure.
     is_finding: Bools
-    #: The rows of each test, or of all.
+    #: The number of the table's rows in each test, or one number for all tests.
     n_samples: Ints | int
     #: How many of the table's rows its null hypothesis can use, if gaps are left aside.
     n_usable_rows: int
     kind: FindingKind = DEPENDENCE
-    #: For the pairs of the Direct structure.
+    #: It is False for each pair that the Direct structure keeps without having shown it to be direct.
     settled: Bools | bool = True
+    #: The part of α that this batch was given. It is 1 unless α is shared over the whole search.
     share: float = 1.0
     #: The cost of its tests, had nothing been cached.
     work: float = 0.0
 
     def __post_init__(self) -> None:
+        """Make the arrays read-only."""
         own = (self.tuples, self.adjusted, self.significant, self.is_finding, self.n_samples, self.settled)
         for value in (*own, *self.outcomes, *self.effects):
             if isinstance(value, np.ndarray):
@@ -129,28 +156,40 @@ class Batch:
         return MappingProxyType(columns)
 
     def parts(self, row: int) -> Parts:
+        """Return the members of the tuple in one row."""
         return tuple([self.members[i] for i in self.tuples[row].tolist()])
 
     def within(self, members: Sequence[int], among: Bools) -> Ints:
-        """The rows, among some, whose members are all of these."""
+        """Return the rows that the mask `among` selects, and whose tuples hold only the members at these positions."""
         rows = np.flatnonzero(among)
         return rows[np.isin(self.tuples[rows], members).all(1)]
 
     def threshold(self, alpha: float, adjust: str) -> float:
-        """The raw p-value that parts this batch's significant tuples from the rest."""
-        count, found = len(self), int(self.significant.sum())
-        divisor = {"holm": max(count - found, 1), "bonferroni": count, "bh": count / max(found, 1), "none": 1}
-        return alpha * self.share / divisor[adjust]
+        """Return the raw p-value that separates this batch's significant tuples from the rest.
+
+        With m tests of which k are significant, it is α/(m − k) for Holm, α/m for Bonferroni, and α·k/m for
+        Benjamini and Hochberg. Here α is the batch's own share, and m − k and k are taken to be at least 1.
+        """
+        n_tests = len(self)
+        n_significant = int(self.significant.sum())
+        divisors = {
+            "holm": max(n_tests - n_significant, 1),
+            "bonferroni": n_tests,
+            "bh": n_tests / max(n_significant, 1),
+            "none": 1,
+        }
+        return alpha * self.share / divisors[adjust]
 
 
 class Test(NamedTuple):
-    """One row of a batch."""
+    """The test of one tuple, as a row of its batch."""
 
     batch: Batch
     row: int
 
     @property
     def parts(self) -> Parts:
+        """The members of the tuple."""
         return self.batch.parts(self.row)
 
     @property
@@ -167,4 +206,5 @@ class Test(NamedTuple):
 
     @property
     def key(self) -> str:
+        """A name for this test that is the same in every search of the table."""
         return key(self.parts, self.batch.kind)

@@ -1,7 +1,12 @@
-"""One tested tuple. Its fields are the columns of every table of results."""
+"""One tested tuple as users see it, and the ways to name one. Its fields are the columns of every table of results.
+
+A tuple is a set of members that is tested for dependence, and a member is a variable or a cluster of variables. Inside
+the package a member is its variables' positions in the table. A `Finding` has their names instead.
+"""
 
 import string
 from dataclasses import dataclass, fields
+from itertools import chain
 from typing import Any, TypeAlias
 
 from ..stats.distances.members import Member
@@ -9,6 +14,10 @@ from .kinds import DEPENDENCE, KINDS, FindingKind
 
 #: A tuple's members, ascending.
 Parts: TypeAlias = tuple[Member, ...]
+
+#: A cluster of up to this many variables is named in full. Of a larger one, only the first few are named.
+_MOST_NAMED_IN_FULL = 5
+_FIRST_FEW = 3
 
 
 @dataclass(frozen=True)
@@ -41,17 +50,34 @@ class Finding:
 
 
 #: The fields but for the names. `Batch.columns` has an array for each, and frames, graphs and files list them all.
-COLUMNS = tuple(field.name for field in fields(Finding))[2:]
+COLUMNS = tuple(field.name for field in fields(Finding) if field.name not in ("variables", "parts"))
 
 
 def title(parts: tuple[tuple[str, ...], ...]) -> str:
+    """Return a tuple's title, such as "(a, b) × c", given the names in each of its members."""
     return " × ".join(part_name(part) for part in parts)
 
 
 def part_name(part: tuple[str, ...]) -> str:
-    if len(part) > 5:
-        return f"({', '.join(part[:3])} and {len(part) - 3} more)"
-    return part[0] if len(part) == 1 else f"({', '.join(part)})"
+    """Return a member's name, given those of its variables: "a", "(a, b)" or "(a, b, c and 4 more)"."""
+    if len(part) == 1:
+        return part[0]
+    if len(part) > _MOST_NAMED_IN_FULL:
+        return f"({', '.join(part[:_FIRST_FEW])} and {len(part) - _FIRST_FEW} more)"
+    return f"({', '.join(part)})"
+
+
+def variables_in(parts: Parts) -> list[int]:
+    """Return the positions of all the variables in a tuple's members, ascending."""
+    return sorted(chain.from_iterable(parts))
+
+
+def member_of_variable(parts: Parts) -> dict[int, int]:
+    """Return a mapping from each variable of a tuple to the position, in `parts`, of the member that holds it."""
+    positions: dict[int, int] = {}
+    for position, member in enumerate(parts):
+        positions.update(dict.fromkeys(member, position))
+    return positions
 
 
 def key(parts: Parts, kind: FindingKind = DEPENDENCE) -> str:
@@ -78,10 +104,17 @@ def kind_of(selection: Any) -> FindingKind | None:
 
 
 def as_names(selection: Any) -> frozenset[frozenset[str]]:
-    """A finding, its parts, or plain names, in a form in which order does not matter."""
+    """Return the names in each member of a selection, as sets, so that their order does not matter.
+
+    A selection is a `Finding`, its `parts`, or plain names such as ("a", "b"), each of which is then a member.
+    """
     parts = selection.parts if isinstance(selection, Finding) else selection
     if not isinstance(parts, list | tuple):
         raise TypeError(
             f"Name a finding by itself, its parts or its variables, like ('Age', 'Lrn'), not {selection!r}."
         )
-    return frozenset(frozenset(map(str, part if isinstance(part, list | tuple) else [part])) for part in parts)
+    members = []
+    for part in parts:
+        names = part if isinstance(part, list | tuple) else [part]
+        members.append(frozenset(map(str, names)))
+    return frozenset(members)

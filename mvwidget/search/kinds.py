@@ -108,6 +108,7 @@ class FindingKind:
 
 
 def _named(name: str) -> FindingKind:
+    """Return the kind of this name. Unpickling calls this."""
     return KINDS[name]
 
 
@@ -123,10 +124,12 @@ DEPENDENCE = FindingKind(
 
 
 def _interaction_title(names: Sequence[str], target: str | None) -> str:
+    """Return a title such as "a × b, on y"."""
     return f"{' × '.join(names)}, on {target}"
 
 
 def _interaction_statement(names: Sequence[str], target: str | None) -> str:
+    """Return the sentence for two variables, of which the first is said to modify the effect of the second."""
     modifier, cause = names
     return f"The effect of {cause} on {target} differs by {modifier}"
 

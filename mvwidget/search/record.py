@@ -1,4 +1,12 @@
-"""All that one search found and did. Views, plots and exports take this, and nothing else."""
+"""The record: all that one search found and did. Views, plots and exports take this, and nothing else.
+
+A member is a variable or a cluster, given as its variables' positions in the table, and `parts` are the members of one
+tuple. A batch is the tuples of one order that were tested together, and a `Test` is one row of a batch. A finding is
+a test that is significant and strong enough. The dial is α, or C for the consistent estimator. The Direct structure
+removes each dependent pair that a few other variables explain. Work is an estimated cost, at about a nanosecond a unit.
+
+A selection is how a user names a tuple: by a `Finding`, by the names in its parts, or by plain names of variables.
+"""
 
 import math
 from collections.abc import Iterable
@@ -19,15 +27,20 @@ from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
 from ..stats.partial import Partial
 from .batches import Batch, Test
 from .direct import Skeleton
-from .finding import COLUMNS, Finding, Parts, as_names, kind_of
+from .finding import COLUMNS, Finding, Parts, as_names, kind_of, variables_in
 from .kinds import FindingKind
 from .options import SearchOptions
 from .questions import Questions, analysis_of
 
+#: With more dependent pairs than this for each variable, the user is advised to try the Direct structure.
+_MANY_PAIRS_PER_VARIABLE = 2
+#: A chance is capped at this, since the logarithm of 1 − chance must exist.
+_ALMOST_CERTAIN = 1 - 1e-16
+
 
 @dataclass(frozen=True)
 class Untested:
-    """The batch at which a search stopped."""
+    """The batch before which a search stopped: its order, its number of tuples, and what it would have cost."""
 
     order: int
     count: int
@@ -54,23 +67,27 @@ class Record:
     #: The kinds of finding that the search looks for, whether or not it has come to them yet.
     kinds: tuple[FindingKind, ...]
     batches: tuple[Batch, ...]
+    #: It is None if nothing was left to test.
     untested: Untested | None
-    #: False if the budget ended the search.
+    #: It is False if the work budget ended the search.
     complete: bool
     #: The dials from the first up to, but not including, the second make the same decisions.
     dial_range: tuple[float, float]
+    #: The members whose values were binned to save time.
     binned: Binned
+    #: The variables for which the χ²₁ limit is a poor guide, if the method rests on it.
     doubts: Doubts
-    #: 0 if nothing was resampled.
+    #: It is 0 if nothing was resampled.
     n_resamples: int
     #: All pairs of variables, before the Direct structure removed any.
     marginal: Batch
+    #: What the Direct structure did with the pairs. It is None for the other structures.
     skeleton: Skeleton | None
     #: The variables of which the covariates leave nothing.
     fixed: tuple[str, ...]
     #: What its batches were counted to cost, had nothing been cached.
     work: float
-    #: False for a search that is still going on.
+    #: It is False for a search that is still going on.
     finished: bool = True
 
     @cached_property
@@ -95,31 +112,39 @@ class Record:
 
     @property
     def order_reached(self) -> int:
+        """The highest order that the search for the structure tested."""
         return max(batch.order for batch in self.searched)
 
     def consistent_critical(self, test: Test | None = None) -> float:
-        """Of one test, or of one that has all the rows."""
+        """Return the consistent estimator's critical value C·N^(1−β), where N counts a test's rows, or else all."""
         n_samples = self.n_samples if test is None else test.batch.columns["n_samples"].item(test.row)
         return consistent_critical(n_samples, self.settings.c, self.settings.beta)
 
     @property
     def error_probability(self) -> float:
-        """1 − Π(1 − chance) over the batches, or over the tests where these are not adjusted."""
+        """The approximate chance of any false finding, if all the variables are independent.
+
+        It is 1 − Π(1 − chance). Each adjusted batch has one chance, its share of α. With no adjustment each test has
+        that chance, and with the consistent estimator each has the χ²₁ tail at the critical value.
+        """
         settings = self.settings
         if settings.how.uses_c:
-            chances = [(float(chi2_tail(self.consistent_critical())), self.n_tests)]
+            log_no_error = _log_of_never(float(chi2_tail(self.consistent_critical())), self.n_tests)
         else:
-            chances = [(settings.alpha * b.share, len(b) if settings.adjust == "none" else 1) for b in self.batches]
-        return -math.expm1(sum(count * math.log1p(-min(chance, 1 - 1e-16)) for chance, count in chances))
+            log_no_error = sum(
+                _log_of_never(settings.alpha * batch.share, len(batch) if settings.adjust == "none" else 1)
+                for batch in self.batches
+            )
+        return -math.expm1(log_no_error)
 
     @property
     def pairs(self) -> Batch:
-        """Every search begins with all pairs of variables."""
+        """The batch of all pairs of variables, with which every search begins."""
         return self.batches[0]
 
     @property
     def searched(self) -> tuple[Batch, ...]:
-        """The batches of the structure itself."""
+        """The batches of the structure itself, without those of further kinds of finding, such as interactions."""
         return tuple(batch for batch in self.batches if batch.kind.is_structural)
 
     def batches_of(self, kind: FindingKind) -> list[Batch]:
@@ -128,21 +153,30 @@ class Record:
 
     @property
     def given(self) -> tuple[str, ...]:
+        """The names of the covariates, which every test holds fixed."""
         return tuple(variable.name for variable in self.table.given)
 
     @property
     def advice(self) -> tuple[Advice, ...]:
-        """The most serious first."""
-        settings, n_pairs, n, on_table = self.settings, len(self.pairs.found), len(self.names), self.questions.advice()
+        """The advice on the table, the most serious first, and then any advice to try the Direct structure."""
+        settings = self.settings
+        on_table = self.questions.advice()
         if settings.target is not None:
             on_table = tuple(_without_target(one) if "time" in one.options else one for one in on_table)
-        if n_pairs <= 2 * n or settings.structure == "direct" or self.is_custom or settings.how.uses_c:
+        n_pairs = len(self.pairs.found)
+        n_variables = len(self.names)
+        can_turn_direct = not (settings.structure == "direct" or self.is_custom or settings.how.uses_c)
+        if not can_turn_direct or n_pairs <= _MANY_PAIRS_PER_VARIABLE * n_variables:
             return on_table
-        text = f"{n_pairs:,} pairs of these {n:,} variables are dependent. Many may be so only through other variables."
+        text = (
+            f"{n_pairs:,} pairs of these {n_variables:,} variables are dependent. "
+            "Many may be so only through other variables."
+        )
         return (*on_table, Advice(text, {"structure": "direct"}, AdviceKind.DIRECT, "Show direct links"))
 
     @property
     def rows_look_dependent(self) -> bool:
+        """Whether any advice says that the rows depend on each other, which the tests do not allow for."""
         return any(advice.kind in ON_ROWS for advice in self.questions.advice())
 
     def complete_for(self, variables: Iterable[int]) -> "Record | None":
@@ -159,29 +193,51 @@ class Record:
         return replace(self, table=analysis_of(questions).table, questions=questions)
 
     def explanation(self, test: Test) -> Partial | None:
-        """Of a pair that the Direct structure removed."""
-        return self.skeleton.explained.get(test.row) if self.skeleton and test.batch is self.pairs else None
+        """Return the conditional test by which the Direct structure removed this pair, or None if it did not."""
+        if self.skeleton is None or test.batch is not self.pairs:
+            return None
+        return self.skeleton.explained.get(test.row)
 
     def held_for(self, test: Test) -> tuple[str, ...]:
-        """What Direct held fixed for the strength and direction of a pair that stays, if that changed them."""
-        partial = self.skeleton.weakened.get(test.row) if self.skeleton and test.batch is self.pairs else None
-        return tuple(self.names[i] for i in partial.given) if partial else ()
+        """Return the names of the variables that the Direct structure held fixed for a pair that it keeps.
+
+        There are none unless holding them fixed clearly lowered the pair's strength, or changed its direction.
+        """
+        if self.skeleton is None or test.batch is not self.pairs:
+            return ()
+        partial = self.skeleton.weakened.get(test.row)
+        return () if partial is None else self.names_of(partial.given)
+
+    def names_of(self, variables: Iterable[int]) -> tuple[str, ...]:
+        """Return the names of the variables at these positions."""
+        names = self.names
+        return tuple([names[i] for i in variables])
 
     @cached_property
     def found(self) -> tuple[Test, ...]:
-        return tuple([Test(batch, row) for batch in self.batches for row in batch.found.tolist()])
+        """The tests that are findings, in the order in which they were made."""
+        tests = []
+        for batch in self.batches:
+            tests += [Test(batch, row) for row in batch.found.tolist()]
+        return tuple(tests)
 
     @property
     def rounds(self) -> list[list[Parts]]:
         """The findings of each batch of the structure that had any. The lists are new each time."""
-        return [[batch.parts(row) for row in batch.found.tolist()] for batch in self.searched if len(batch.found)]
+        rounds = []
+        for batch in self.searched:
+            if len(batch.found):
+                rounds.append([batch.parts(row) for row in batch.found.tolist()])
+        return rounds
 
     def finding(self, test: Test) -> Finding:
-        names, parts = self.names, test.parts
+        """Return a test as users see it, with names and plain numbers. It need not be significant."""
+        parts = test.parts
+        columns = test.batch.columns
         return Finding(
-            variables=tuple([names[i] for i in sorted(sum(parts, ()))]),
-            parts=tuple([tuple([names[i] for i in part]) for part in parts]),
-            **{name: test.batch.columns[name].item(test.row) for name in COLUMNS},
+            variables=self.names_of(variables_in(parts)),
+            parts=tuple([self.names_of(part) for part in parts]),
+            **{name: columns[name].item(test.row) for name in COLUMNS},
         )
 
     def test_of(self, parts: Parts, kind: FindingKind | None = None) -> Test | None:
@@ -205,43 +261,62 @@ class Record:
         return test
 
     def parts_named(self, selection: Any) -> Parts | None:
-        """The positions of a finding's or a tuple's members, if all the names are variables."""
-        wanted, position = as_names(selection), {name: i for i, name in enumerate(self.names)}
-        if not frozenset().union(*wanted) <= position.keys():
-            return None
-        return tuple(sorted(tuple(sorted(position[name] for name in part)) for part in wanted))
+        """Return the members that a selection names, as positions, or None if any name is not that of a variable."""
+        position = {name: i for i, name in enumerate(self.names)}
+        members = []
+        for names in as_names(selection):
+            if not names <= position.keys():
+                return None
+            members.append(tuple(sorted(position[name] for name in names)))
+        return tuple(sorted(members))
 
     def parts_of(self, selection: Any) -> Parts:
-        """The tuple that a finding, its parts or its variables name, tested or not."""
+        """Return the tuple that a selection names, tested or not. Raise a ValueError if it names no possible tuple.
+
+        Plain names also stand for a finding on clusters that has just those variables, if there is one.
+        """
         parts = self.parts_named(selection)
         if parts is None:
             unknown = min(frozenset().union(*as_names(selection)) - set(self.names))
             raise ValueError(
                 f"{selection!r} was not tested: {unknown!r} is no variable.{suggestion(unknown, self.names)}"
             )
-        if len(parts) < 2 or not all(parts) or len(set(sum(parts, ()))) < len(sum(parts, ())):
+        variables = variables_in(parts)
+        members_overlap = len(set(variables)) < len(variables)
+        if len(parts) < 2 or () in parts or members_overlap:
             raise ValueError(f"{selection!r} was not tested: a tuple has two or more members, which share no variable.")
-        if not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection):
-            # Plain names also stand for a finding on clusters.
-            later = (batch.parts(row) for batch in self.batches[1:] for row in batch.found.tolist())
-            return next((found for found in later if sorted(sum(found, ())) == list(sum(parts, ()))), parts)
+        is_plain_names = not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection)
+        if is_plain_names:
+            for batch in self.batches[1:]:
+                for row in batch.found.tolist():
+                    if variables_in(batch.parts(row)) == variables:
+                        return batch.parts(row)
         return parts
 
     def locate(self, selection: Any) -> Test:
-        if (test := self.test_of(self.parts_of(selection), kind_of(selection))) is None:
+        """Return this search's test of a selection, or raise a ValueError if it has none."""
+        test = self.test_of(self.parts_of(selection), kind_of(selection))
+        if test is None:
             raise ValueError(
                 f"{selection!r} was not tested in this search. Choose one of `findings`, or a row of `tests()`."
             )
         return test
 
     def has(self, test: Test) -> bool:
-        """Whether it is one of the search's own tests."""
+        """Return whether a test is one of the search's own, and not one that was made alone afterwards."""
         return test.batch in self.batches
 
     def index_of(self, option: str, name: object) -> int:
+        """Return the position of a named variable. If there is none, raise an error that mentions the option."""
         return self.names.index(check_name(option, name, self.names))
 
 
+def _log_of_never(chance: float, n_trials: int) -> float:
+    """Return the logarithm of the probability that an event of this chance occurs in none of the independent trials."""
+    return n_trials * math.log1p(-min(chance, _ALMOST_CERTAIN))
+
+
 def _without_target(advice: Advice) -> Advice:
+    """Return advice to allow for time with the target unset too, since the two options cannot be combined."""
     text = f"{advice.text} Allowing for time gives up the target."
     return replace(advice, text=text, options=advice.options | {"target": None})

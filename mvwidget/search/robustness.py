@@ -1,99 +1,161 @@
-"""How firm a structure is: over α, against near misses, and under subsampling."""
+"""How firm the findings of a search are: as α moves, against near misses, and under subsampling.
+
+A record is the frozen result of a search, and a batch is its tests of one order, whose p-values are adjusted together.
+A member is a variable or a cluster. The dial is α, or C for the consistent estimator. A near miss is a tuple that was
+not significant after the adjustment, but would be if tested alone. One that lies inside a finding matters, since a
+dependent subset can make the whole tuple significant.
+
+`Steps[X]` is a generator that yields its progress and returns an X.
+"""
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from .._steps import Progress, Steps, subtask
-from .._types import Floats
+from .._types import Bools, Floats, Ints
 from ..data.table import MIN_ROWS
-from .batches import Test
+from .batches import Batch, Test
+from .finding import Parts, member_of_variable
 from .questions import analysis_of
 from .record import Record
 from .searches import search, search_again
 
-N_SUBSAMPLES, FRACTION = 50, 0.8
+#: The defaults of `stability`: the number of subsamples, and the share of the rows in each.
+N_SUBSAMPLES = 50
+FRACTION = 0.8
+
+_USUAL_ALPHA = 0.05
+#: A firm finding has an adjusted p-value of at most this, a tenth of the usual α.
 FIRM = 0.005
+#: For the consistent estimator, a firm finding's statistic is more than this many times the critical value.
+_FIRM_FACTOR = 2
+#: A pair is well explained if holding other variables fixed divides its strength by more than this.
+_WELL_EXPLAINED_FACTOR = 3
 
 
 def path(record: Record, low: float, high: float) -> Steps[list[Record]]:
-    """Return each structure of the record's table as the dial, α or C, goes from `low` to `high`."""
-    records, dial = [], low
+    """Return each structure of the record's table as the dial goes from `low` to `high`.
+
+    Each search tells the dial at which its decisions first change, and the next search is run there.
+    """
+    records = []
+    dial = low
     while dial <= high:
         done = float(np.log(dial / low) / np.log(high / low)) if high > low else 0.0
         steps = search_again(record, record.settings.at(dial))
-        records.append((yield from subtask(steps, done, 0, "Following α")))
-        if records[-1].dial_range[1] <= dial:  # the largest α that the method allows
+        latest = yield from subtask(steps, done, 0, "Following α")
+        records.append(latest)
+        _, next_change = latest.dial_range
+        if next_change <= dial:  # This is the largest α that the method allows.
             break
-        dial = records[-1].dial_range[1]
+        dial = next_change
     return records
 
 
 def nearest_unknown(known: Iterable[tuple[float, float]], dial: float, low: float, high: float) -> float | None:
-    """Of the dials from `low` to `high` that lie in none of the known stretches, the nearest to this one."""
-    starts, stops = zip(*sorted([(low, low), *known, (high, high)]), strict=True)
-    gaps = [(start, stop) for start, stop in zip(stops, starts[1:], strict=False) if stop > start]
-    dials = [min(max(dial, start), math.nextafter(stop, 0)) for start, stop in gaps]
-    return min(dials, key=lambda other: abs(math.log(other / dial)), default=None)
+    """Return the value from `low` to `high` that is nearest to `dial`, on a log scale, and in no known interval.
+
+    Each known interval includes its start and not its stop. Return None if they leave no gap.
+    """
+    # Two empty intervals mark the ends, so that every gap lies between two neighbours.
+    intervals = sorted([(low, low), *known, (high, high)])
+    nearest_in_gaps = []
+    for (_, gap_start), (gap_stop, _) in pairwise(intervals):
+        if gap_stop > gap_start:
+            last_in_gap = math.nextafter(gap_stop, 0)
+            nearest_in_gaps.append(min(max(dial, gap_start), last_in_gap))
+    return min(nearest_in_gaps, key=lambda other: abs(math.log(other / dial)), default=None)
 
 
 def near_misses(record: Record, within: Test | None = None) -> list[Test]:
-    alpha, batches, parts = record.settings.alpha, record.batches, None
+    """Return the near misses of a search, with the smallest p-value first.
+
+    Given a test `within`, return only those that may explain it: the earlier tests of lower order that link some of
+    its members.
+    """
+    alpha = record.settings.alpha
+    batches = record.batches
     if within is not None:
-        if not within.batch.kind.is_structural:  # its test allows for whatever the smaller sets do
+        if not within.batch.kind.is_structural:  # Its test allows for whatever the smaller sets do.
             return []
-        parts = within.parts
-        batches = tuple(batch for batch in batches[: batches.index(within.batch)] if batch.order < len(parts))
-        # Adjusted for the tuple's own proper subsets only, and never stricter than the usual α.
-        alpha = max(alpha, 0.05) / max(2 ** len(parts) - len(parts) - 2, 1)
+        order = within.batch.order
+        earlier = batches[: batches.index(within.batch)]
+        batches = tuple(batch for batch in earlier if batch.order < order)
+        # Adjust only for the tuple's own proper subsets of two or more, and never start below the usual α.
+        n_subsets = 2**order - order - 2
+        alpha = max(alpha, _USUAL_ALPHA) / max(n_subsets, 1)
     misses = []
     for batch in batches:
         rows = np.flatnonzero((batch.outcomes.pvalue <= alpha) & ~batch.significant)
-        if parts is not None:
-            owner = {variable: k for k, member in enumerate(parts) for variable in member}
-            home = np.array([owner.get(member[0], -1) for member in batch.members])[batch.tuples[rows]]
-            rows = rows[(home.min(1, initial=0) >= 0) & (home != home[:, :1]).any(1)]
+        if within is not None:
+            rows = rows[_links_members(batch, rows, within.parts)]
         misses += [Test(batch, row) for row in rows.tolist()]
     return sorted(misses, key=lambda miss: miss.batch.outcomes.pvalue[miss.row])
 
 
+def _links_members(batch: Batch, rows: Ints, parts: Parts) -> Bools:
+    """Return, for some rows of an earlier batch, whether each tuple lies inside `parts` and spans two or more."""
+    outside = -1
+    part_of_variable = member_of_variable(parts)
+    # Clusters only grow, so the first variable of an earlier member tells where all of it lies.
+    part_of_member = np.array([part_of_variable.get(member[0], outside) for member in batch.members])
+    places = part_of_member[batch.tuples[rows]]
+    is_inside = (places != outside).all(1)
+    spans_several = (places != places[:, :1]).any(1)
+    return np.asarray(is_inside & spans_several)
+
+
 def is_firm(record: Record, test: Test) -> bool:
-    """Whether a finding would stand at a tenth of the usual α, and no near miss inside may explain it."""
-    settings, finding = record.settings, record.finding(test)
-    if settings.how.uses_c:
-        clear = finding.statistic > 2 * record.consistent_critical(test)
+    """Return whether a finding is clearly significant, is settled, and has no near miss inside that may explain it.
+
+    A finding is unsettled if it is a pair that the Direct structure keeps without having shown it to be direct.
+    """
+    finding = record.finding(test)
+    if record.settings.how.uses_c:
+        is_clear = finding.statistic > _FIRM_FACTOR * record.consistent_critical(test)
     else:
         # A resampled p-value that is a bound is as small as it can be.
-        clear = finding.adjusted_pvalue <= FIRM or (finding.is_bound and record.n_resamples > 0)
-    return clear and finding.settled and (test.batch is record.pairs or not near_misses(record, test))
+        is_clear = finding.adjusted_pvalue <= FIRM or (finding.is_bound and record.n_resamples > 0)
+    if not (is_clear and finding.settled):
+        return False
+    return test.batch is record.pairs or not near_misses(record, test)
 
 
 def is_well_explained(record: Record, test: Test) -> bool:
-    """Whether an explained pair lost most of its strength, and not only its significance."""
+    """Return whether a pair that the Direct structure removed lost most of its strength, and not only significance.
+
+    A fall below the user's minimum strength also counts.
+    """
     partial = record.explanation(test)
-    return partial is not None and partial.strength < max(test.strength / 3, record.settings.min_strength)
+    if partial is None:
+        return False
+    return partial.strength < max(test.strength / _WELL_EXPLAINED_FACTOR, record.settings.min_strength)
 
 
 def stability(
     record: Record, rng: np.random.Generator, count: int = N_SUBSAMPLES, fraction: float = FRACTION
 ) -> Steps[Floats]:
-    """For each finding, the share of subsamples in which it recurs."""
-    wanted = [test.key for test in record.found]
+    """Search `count` random subsamples of the rows, and return for each finding the share in which it recurs."""
+    label = "Searching subsamples"
+    keys = [test.key for test in record.found]
+    # The subsamples need not be searched past the highest order that had a finding.
     depth = max((batch.order for batch in record.searched if len(batch.found)), default=2)
-    recurs = np.zeros(len(wanted))
+    n_recurrences = np.zeros(len(keys))
     analysis = analysis_of(record.questions)
     for done in range(count):
-        if len(rows := analysis.null.subsample(fraction, rng)) < MIN_ROWS:
+        rows = analysis.null.subsample(fraction, rng)
+        if len(rows) < MIN_ROWS:
             raise ValueError(
                 f"A subsample would have {len(rows)} rows, and {MIN_ROWS} are needed. Raise fraction, or use more rows."
             )
-        if not wanted:
+        if not keys:
             break
         steps = search(analysis.on_rows(rows), record.settings, depth=depth)
-        found = {
-            test.key for test in (yield from subtask(steps, done / count, 1 / count, "Searching subsamples")).found
-        }
-        recurs += [key in found for key in wanted]
-        yield Progress((done + 1) / count, "Searching subsamples")
-    return recurs / count
+        repeated = yield from subtask(steps, done / count, 1 / count, label)
+        found_again = {test.key for test in repeated.found}
+        n_recurrences += [key in found_again for key in keys]
+        yield Progress((done + 1) / count, label)
+    return n_recurrences / count

@@ -1,4 +1,18 @@
-"""The full, the clustered and the direct search. They know tuples and p-values, and nothing of multivariance."""
+"""The searches for a dependence structure. They know tuples and p-values, and nothing of multivariance.
+
+A member is a variable or a cluster of variables, and the order of a tuple is the number of its members. A batch is the
+tuples of one order that are tested, and adjusted, together. A finding is a tuple that is significant and at least as
+strong as the user asked. The first two searches are those of Böttcher (2020), doi:10.1515/stat-2020-0001.
+
+- Full: for m = 2, 3, …, test each m-tuple of variables that contains no significant tuple.
+- Clustered: test the m-tuples of the current clusters that were not tested before. After a finding, merge its members
+  and start again at m = 2. Otherwise go on to m + 1.
+- Direct: as Full, but remove the pairs that a few other variables explain.
+
+Given a target, a batch of interactions on it follows. Without `max_order`, a search stops before the batch that would
+pass its budget of work. Work is an estimated cost, in units of about a nanosecond. The dial is α, or C for the
+consistent estimator. `Steps[X]` is a generator that yields its progress and returns an X.
+"""
 
 import hashlib
 import math
@@ -8,13 +22,14 @@ import numpy as np
 
 from .._steps import Progress, Steps, subtask
 from .._text import counted
-from .._types import Ints
+from .._types import Floats, Ints
 from ..stats import budget
 from ..stats.distances.members import Member
 from ..stats.kernels import cost
 from ..stats.kernels.tuples import avoiding, combinations, extensions
 from ..stats.methods import Route
 from ..stats.nulls import chi2
+from ..stats.testers import Tester
 from .analysis import Analysis
 from .batches import Batch, Candidates
 from .clusters import merged, regrouped
@@ -26,6 +41,9 @@ from .record import Record, Untested
 from .size import REMEDY, estimate, too_many
 from .targets import interactions
 
+#: If α is shared over the whole search, the interactions on a target get this part of it, and the structure the rest.
+_TARGET_SHARE = 0.5
+
 
 def search(
     analysis: Analysis,
@@ -34,9 +52,10 @@ def search(
     depth: int | None = None,
     on_batch: Callable[[Record], None] | None = None,
 ) -> Steps[Record]:
-    """`depth` ends the search as `max_order` would, but changes no batch's share of α.
+    """Search a table for its dependence structure, and return the record of all that was tested.
 
-    `on_batch` is told what is known before each later batch that has to be computed.
+    `depth` ends the search as `max_order` would, but changes no batch's share of α. `on_batch` is called with the
+    unfinished record before each batch after the first, unless that batch is cached.
     """
     return _Search(analysis, settings, depth or settings.max_order, on_batch).run()
 
@@ -47,43 +66,67 @@ def search_again(record: Record, settings: SearchOptions) -> Steps[Record]:
 
 
 class _Search:
-    """One run."""
+    """The state of one search while it runs."""
 
     def __init__(
         self, analysis: Analysis, settings: SearchOptions, depth: int | None, on_batch: Callable[[Record], None] | None
     ) -> None:
+        self.analysis = analysis
+        self.settings = settings
+        #: The highest order to test. With None, the budget decides.
+        self.depth = depth
         self.on_batch = on_batch
-        self.analysis, self.settings, self.depth = analysis, settings, depth
         self.tester, self.cache = analysis.tester(settings)
+        # With fewer than three variables, none can interact.
+        self.target = settings.target if len(analysis.table.variables) > 2 else None
+
+        # These become the fields of the record, which describes them.
         self.batches: list[Batch] = []
         self.untested: Untested | None = None
-        self.complete, self.doubts = True, chi2.Doubts()
-        self.low, self.high = 0.0, settings.most_dial
+        self.complete = True
+        self.doubts = chi2.Doubts()
+        self.dial_range = (0.0, settings.most_dial)
         self.marginal: Batch | None = None
         self.skeleton: Skeleton | None = None
-        self._spent = self._work = 0.0
-        # With fewer than three variables, none can interact.
-        self._target = settings.target if len(analysis.table.variables) > 2 else None
-        self._paid: set[Member] = set()
+        self.work = 0.0
+
+        #: The part of the work that counts against the budget.
+        self.charged = 0.0
+        #: The members whose preparation has been counted already.
+        self.prepared: set[Member] = set()
 
     def run(self) -> Steps[Record]:
+        """Run the search that the settings ask for, then look for interactions on any target, and return the record."""
         members = self.analysis.members
+        variables = tuple(members.singles)
         if self.settings.how.route is Route.LIMIT:
-            self.doubts = chi2.doubts(members.table.names, (yield from members.centred(members.singles)))
-        yield from (self._clustered if self.settings.structure == "clustered" else self._full)(tuple(members.singles))
-        if self._target is not None:
-            yield from self._interactions(tuple(members.singles), self._target)
+            matrices = yield from members.centred(members.singles)
+            self.doubts = chi2.doubts(members.table.names, matrices)
+        if self.settings.structure == "clustered":
+            yield from self._clustered(variables)
+        else:
+            yield from self._full(variables)
+        if self.target is not None:
+            yield from self._interactions(variables, self.target)
         return self._record(finished=True)
 
     def _kinds(self) -> tuple[FindingKind, ...]:
         """Return the kinds of finding that this search looks for."""
         kinds = [DEPENDENCE]
-        if self._target is not None:
+        if self.target is not None:
             kinds.append(INTERACTION)
         return tuple(kinds)
 
     def _record(self, *, finished: bool) -> Record:
-        members, draws = self.analysis.members, self.analysis.draws(self.settings)
+        """Return the record of what has been tested so far, which must include the pairs."""
+        members = self.analysis.members
+        draws = self.analysis.draws(self.settings)
+        uses_flips = bool(members.table.adjustments)
+        # Sign flips use all ranks, whatever was binned to count their cost.
+        possibly_binned: list[Member] = []
+        if not uses_flips:
+            for batch in self.batches:
+                possibly_binned += batch.members
         return Record(
             table=self.analysis.table,
             questions=Questions(self.analysis),
@@ -98,176 +141,230 @@ class _Search:
             batches=tuple(self.batches),
             untested=self.untested,
             complete=self.complete,
-            dial_range=(self.low, self.high),
-            # Sign flips use all ranks, whatever was binned to count their cost.
-            binned=members.binned(m for batch in self.batches for m in batch.members if not members.table.adjustments),
+            dial_range=self.dial_range,
+            binned=members.binned(possibly_binned),
             doubts=self.doubts,
             marginal=self.marginal or self.batches[0],
             skeleton=self.skeleton,
-            fixed=self.analysis.covariates.fixed() if members.table.adjustments else (),
-            work=self._work,
+            fixed=self.analysis.covariates.fixed() if uses_flips else (),
+            work=self.work,
             finished=finished,
             n_resamples=draws.size if draws else 0,
         )
 
-    def _full(self, members: tuple[Member, ...]) -> Steps[None]:
-        barred: list[Ints] = []
-        for order in range(2, len(members) + 1):
-            candidates = self._extending(self.batches[-1], barred) if barred else self._all_new(members, order)
-            if not candidates.count or (batch := (yield from self._test(candidates))) is None:
+    def _report_so_far(self) -> None:
+        """Hand the unfinished record to `on_batch`, if there is a listener and anything to tell."""
+        if self.on_batch and self.batches:
+            self.on_batch(self._record(finished=False))
+
+    def _full(self, variables: tuple[Member, ...]) -> Steps[None]:
+        """Test, order by order, the tuples that contain no significant one. For Direct, also prune the pairs."""
+        dependent: list[Ints] = []
+        for order in range(2, len(variables) + 1):
+            if dependent:
+                candidates = self._extensions_of(self.batches[-1], dependent)
+            else:
+                candidates = self._new_tuples(variables, order)
+            if not candidates.count:
+                return
+            batch = yield from self._test(candidates)
+            if batch is None:
                 return
             if order == 2 and self.settings.structure == "direct":
                 yield from self._prune(batch)
             if batch.significant.any():
-                barred.append(batch.tuples[batch.significant])
+                dependent.append(batch.tuples[batch.significant])
 
     def _prune(self, pairs: Batch) -> Steps[None]:
-        if self.on_batch and not self.analysis.partial_tests.is_begun:
-            self.on_batch(self._record(finished=False))
+        """Replace the batch of pairs by one in which those that other variables explain are no findings."""
+        if not self.analysis.partial_tests.is_begun:
+            self._report_so_far()
         steps = pruned(self.analysis.partial_tests, self.settings, pairs, exact=self.analysis.measure.exact)
-        self.batches[0], self.skeleton = yield from steps
-        self.marginal, (low, high) = pairs, self.skeleton.alpha_range
-        self.low, self.high = max(self.low, low), min(self.high, high)
+        direct_pairs, skeleton = yield from steps
+        self.batches[0] = direct_pairs
+        self.marginal = pairs
+        self.skeleton = skeleton
+        self._narrow_dial_range(*skeleton.alpha_range)
 
-    def _interactions(self, members: tuple[Member, ...], target: str) -> Steps[None]:
+    def _interactions(self, variables: tuple[Member, ...], target: str) -> Steps[None]:
+        """Test pairs of the other variables for an interaction on the target, and add that batch."""
         tester, cache = self.analysis.tester(self.settings, target)
-        strengths, index = (self.marginal or self.batches[0]).effects.strength, self.analysis.table.names.index(target)
-        listed = yield from interactions(tester, members, index, strengths, exact=self.analysis.measure.exact)
+        pairs = self.marginal or self.batches[0]
+        index = self.analysis.table.names.index(target)
+        exact = self.analysis.measure.exact
+        listed = yield from interactions(tester, variables, index, pairs.effects.strength, exact=exact)
         candidates = cache.get(target, lambda: listed)
-        if self.on_batch and candidates.effects is None:
-            self.on_batch(self._record(finished=False))
-        yield from self._compute(candidates, f"Testing {counted(candidates.count, 'interaction')}", target)
-        self.batches.append(self._decide(candidates, 0.5, INTERACTION))
+        if candidates.effects is None:
+            self._report_so_far()
+        yield from _fill_in(candidates, tester, f"Testing {counted(candidates.count, 'interaction')}")
+        self.batches.append(self._decide(candidates, _TARGET_SHARE, INTERACTION))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
+        """Test the tuples of the current members by rising order. After each finding, merge, and return to pairs."""
+        # For each order, these are the members that there were when it last had its turn.
         tested: dict[int, frozenset[Member]] = {}
         order = 2
         while order <= len(members):
-            candidates = self._all_new(
-                members, order, tested.get(order, frozenset()) & set(members), self._weak(members)
-            )
+            unchanged = tested.get(order, frozenset()) & set(members)
+            candidates = self._new_tuples(members, order, unchanged, self._weakly_dependent(members))
             tested[order] = frozenset(members)
             order += 1
-            if candidates.count:
-                if (batch := (yield from self._test(candidates))) is None:
-                    return
-                if len(batch.found):
-                    members, order = merged(members, batch.tuples[batch.found]), 2
+            if not candidates.count:
+                continue
+            batch = yield from self._test(candidates)
+            if batch is None:
+                return
+            if len(batch.found):
+                members = merged(members, batch.tuples[batch.found])
+                order = 2
 
-    def _weak(self, members: tuple[Member, ...]) -> list[Ints]:
-        """The sets of members that are known to be dependent, though too weakly to be merged."""
-        batches = (batch for batch in self.batches if np.count_nonzero(batch.significant) > len(batch.found))
-        return [
-            sets for b in batches for sets in regrouped(b.tuples[b.significant & ~b.is_finding], b.members, members)
-        ]
+    def _weakly_dependent(self, members: tuple[Member, ...]) -> list[Ints]:
+        """Return the sets of current members that are known to be dependent, though too weakly to be merged.
 
-    def _most(self, order: int) -> int:
-        """The most tuples worth listing: a batch with more would not be tested."""
-        if order == 2 or (self.depth or 0) >= order:
+        Each array has shape (sets, size), and holds positions in `members`.
+        """
+        sets: list[Ints] = []
+        for batch in self.batches:
+            if np.count_nonzero(batch.significant) > len(batch.found):
+                too_weak = batch.tuples[batch.significant & ~batch.is_finding]
+                sets += regrouped(too_weak, batch.members, members)
+        return sets
+
+    def _most_tuples(self, order: int) -> int:
+        """Return the most tuples of this order that are worth listing, since a batch with more would not be tested."""
+        is_asked_for = order == 2 or (self.depth is not None and order <= self.depth)
+        if is_asked_for:
             return budget.MOST_TUPLES
         return int(budget.BUDGET / cost.TUPLE_CHARGE)
 
-    def _all_new(
+    def _new_tuples(
         self, members: tuple[Member, ...], order: int, old: frozenset[Member] = frozenset(), barred: Sequence[Ints] = ()
     ) -> Candidates:
-        """All tuples of this order, but for those whose members are all `old` and those that contain a barred set."""
-        old = old if len(old) >= order else frozenset()
-        most = min(self._most(order), math.comb(len(members), order))  # so that max_order is seldom in the key
+        """Return all tuples of this order, except those whose members are all `old` and those with a `barred` subset.
+
+        Each array in `barred` has shape (sets, size). Tuples that are too many to list are only counted.
+        """
+        if len(old) < order:
+            old = frozenset()
+        n_all = math.comb(len(members), order)
+        # The cap at all tuples keeps the cache's key the same for most values of max_order.
+        most = min(self._most_tuples(order), n_all)
 
         def make() -> Candidates:
-            count = math.comb(len(members), order) - math.comb(len(old), order)
+            count = n_all - math.comb(len(old), order)
             if barred:
                 count, tuples = avoiding(len(members), order, barred, most)
             else:
                 tuples = combinations(len(members), order) if 0 < count <= most else None
-            if tuples is not None and old:
-                tuples = tuples[~np.array([member in old for member in members])[tuples].all(1)]
-            return Candidates(members, order, count if tuples is None else len(tuples), tuples)
+            if tuples is None:
+                return Candidates(members, order, count)
+            if old:
+                is_old = np.array([member in old for member in members])
+                tuples = tuples[~is_old[tuples].all(1)]
+            return Candidates(members, order, len(tuples), tuples)
 
         return self.cache.get((members, order, old, most, _digest(barred)), make)
 
-    def _extending(self, last: Batch, barred: Sequence[Ints]) -> Candidates:
-        """The tuples of the next order that contain no significant one."""
-        order, most = last.order + 1, self._most(last.order + 1)
+    def _extensions_of(self, last: Batch, barred: Sequence[Ints]) -> Candidates:
+        """Return the tuples of the next order with no `barred` subset, by adding a member to the last batch's."""
+        order = last.order + 1
+        most = self._most_tuples(order)
 
         def make() -> Candidates:
-            clean = last.tuples[~last.significant]
-            return Candidates(last.members, order, *extensions(clean, len(last.members), barred, most))
+            independent = last.tuples[~last.significant]
+            count, tuples = extensions(independent, len(last.members), barred, most)
+            return Candidates(last.members, order, count, tuples)
 
         return self.cache.get((last.members, order, frozenset(), most, _digest(barred)), make)
 
     def _test(self, candidates: Candidates) -> Steps[Batch | None]:
-        """Test a batch, or note that the search stops before it."""
-        members, order, tuples = candidates.members, candidates.order, candidates.tuples
-        label = f"Testing {counted(candidates.count, 'tuple')} of order {order}"
-        if self.on_batch and self.batches and candidates.effects is None:
-            self.on_batch(self._record(finished=False))
-        yield Progress(0, label)
-        if candidates.work is None:
-            counting = (
-                self.tester.work(members, tuples)
-                if tuples is not None
-                else estimate(self.tester, members, order, candidates.count)
-            )
-            candidates.work = yield from subtask(counting, 0, 0, label)
-        getting_ready = sum(self.tester.member_work(m) for m in members if m not in self._paid)
-        work = getting_ready + candidates.work
-        charge = getting_ready + self.tester.charge(candidates.work, members, candidates.count, order)
-        over_budget = self.depth is None and bool(self.batches) and self._spent + charge > budget.BUDGET
-        if over_budget or order > (self.depth or order):
-            self.untested, self.complete = Untested(order, candidates.count, work), not over_budget
-            return None
-        if tuples is None:
-            raise ValueError(too_many(candidates.count, order))
-        budget.check_cost(label, REMEDY, work=work)
-        self._spent, self._work = self._spent + charge, self._work + work
-        self._paid.update(members)
-        yield from self._compute(candidates, label)
-        # Shares 1/2, 1/6, 1/12, … add up to 1. A batch that must be the last takes the rest. Interactions have half.
-        k = len(self.batches) + 1
-        share = (1 / k if self._must_be_last(candidates) else 1 / (k * (k + 1))) / (1 if self._target is None else 2)
-        self.batches.append(self._decide(candidates, share, DEPENDENCE))
-        return self.batches[-1]
+        """Test a batch, add it to the search, and return it. If the search stops before it, note that and return None.
 
-    def _compute(self, candidates: Candidates, label: str, target: str | None = None) -> Steps[None]:
-        members, tuples, tester = candidates.members, candidates.tuples, self.analysis.tester(self.settings, target)[0]
-        assert tuples is not None
-        if candidates.outcomes is None:
-            candidates.outcomes = yield from subtask(tester.test(members, tuples), label=label)
-            yield Progress(1, label)
+        Raise a ValueError if a batch that the user asked for is past the hard limits on tuples or work.
+        """
+        members, order, count = candidates.members, candidates.order, candidates.count
+        label = f"Testing {counted(count, 'tuple')} of order {order}"
         if candidates.effects is None:
-            candidates.n_samples = tester.n_samples(members, tuples)
-            candidates.effects = yield from subtask(tester.effects(members, tuples, candidates.outcomes), 1, 0, label)
+            self._report_so_far()
+        yield Progress(0, label)
+
+        if candidates.work is None:
+            candidates.work = yield from subtask(self._work_of(candidates), 0, 0, label)
+        preparing = sum(self.tester.member_work(member) for member in members if member not in self.prepared)
+        work = preparing + candidates.work
+        charge = preparing + self.tester.charge(candidates.work, members, count, order)
+
+        # The budget never stops the first batch, nor a search whose depth was given.
+        is_over_budget = self.depth is None and bool(self.batches) and self.charged + charge > budget.BUDGET
+        is_too_deep = self.depth is not None and order > self.depth
+        if is_over_budget or is_too_deep:
+            self.untested = Untested(order, count, work)
+            self.complete = not is_over_budget
+            return None
+        if candidates.tuples is None:
+            raise ValueError(too_many(count, order))
+        budget.check_cost(label, REMEDY, work=work)
+
+        self.charged += charge
+        self.work += work
+        self.prepared.update(members)
+        yield from _fill_in(candidates, self.tester, label)
+        batch = self._decide(candidates, self._share_of_alpha(candidates), DEPENDENCE)
+        self.batches.append(batch)
+        return batch
+
+    def _work_of(self, candidates: Candidates) -> Steps[float]:
+        """Return the work of testing a batch. It is estimated from a sample if the tuples were too many to list."""
+        if candidates.tuples is None:
+            return estimate(self.tester, candidates.members, candidates.order, candidates.count)
+        return self.tester.work(candidates.members, candidates.tuples)
+
+    def _share_of_alpha(self, candidates: Candidates) -> float:
+        """Return the next batch's part of α, for use if α is shared over the whole search.
+
+        Batch k gets 1/(k(k + 1)), since 1/2, 1/6, 1/12, … add up to 1. One that must be the last gets the rest, 1/k.
+        """
+        k = len(self.batches) + 1
+        share = 1 / k if self._must_be_last(candidates) else 1 / (k * (k + 1))
+        if self.target is not None:
+            share *= 1 - _TARGET_SHARE
+        return share
 
     def _must_be_last(self, candidates: Candidates) -> bool:
+        """Return whether no batch of the structure can follow this one, whatever it finds."""
         # A finding sends the clustered search back to pairs, so there max_order does not end it.
         at_max_order = self.settings.structure != "clustered" and candidates.order == self.settings.max_order
         return at_max_order or candidates.order == len(candidates.members)
 
     def _decide(self, candidates: Candidates, share: float, kind: FindingKind) -> Batch:
-        """`share` is its part of α, if that is shared over the search."""
+        """Return the tested candidates as a batch, with the decisions at this dial, and narrow the dial's range.
+
+        `share` is the batch's part of α. It applies only if α is shared over the whole search.
+        """
         assert candidates.outcomes is not None
         assert candidates.effects is not None
         assert candidates.tuples is not None
         settings, outcomes = self.settings, candidates.outcomes
-        share = share if settings.scope == "search" and not settings.how.uses_c else 1.0
+        if settings.scope != "search" or settings.how.uses_c:
+            share = 1.0
         if settings.how.uses_c:
-            unit = np.maximum(candidates.n_samples, 1) ** (1 - settings.beta)
-            pvalues, thresholds = outcomes.pvalue, outcomes.statistic / unit
-            significant = thresholds > settings.c
-            reached = ~significant
+            # A statistic is significant if it passes C·N^(1−β), so its decision turns at C = statistic/N^(1−β).
+            turning_points = outcomes.statistic / np.maximum(candidates.n_samples, 1) ** (1 - settings.beta)
+            significant = turning_points > settings.c
+            adjusted = outcomes.pvalue
         else:
-            pvalues = candidates.adjusted(settings.adjust)
-            thresholds = pvalues = pvalues if share == 1 else np.minimum(pvalues / share, 1)
-            significant = reached = thresholds <= settings.alpha
-        self.low = max(self.low, float(thresholds[reached].max(initial=0)))
-        self.high = min(self.high, float(thresholds[~reached].min(initial=math.inf)))
+            adjusted = candidates.adjusted(settings.adjust)
+            if share != 1:
+                adjusted = np.minimum(adjusted / share, 1)
+            turning_points = adjusted
+            significant = adjusted <= settings.alpha
+        self._keep_between(turning_points)
         return Batch(
             members=candidates.members,
             tuples=candidates.tuples,
             outcomes=outcomes,
             effects=candidates.effects,
-            adjusted=pvalues,
+            adjusted=adjusted,
             significant=significant,
             is_finding=significant & (candidates.effects.strength >= settings.min_strength),
             n_samples=candidates.n_samples,
@@ -277,6 +374,31 @@ class _Search:
             work=candidates.work or 0.0,
         )
 
+    def _keep_between(self, turning_points: Floats) -> None:
+        """Narrow the dial's range to the nearest values, on either side of the dial, at which a decision turns."""
+        is_passed = turning_points <= self.settings.dial
+        below = turning_points[is_passed].max(initial=0)
+        above = turning_points[~is_passed].min(initial=math.inf)
+        self._narrow_dial_range(float(below), float(above))
+
+    def _narrow_dial_range(self, low: float, high: float) -> None:
+        """Intersect the range of dials that give the same decisions with the range from `low` to `high`."""
+        known_low, known_high = self.dial_range
+        self.dial_range = (max(known_low, low), min(known_high, high))
+
+
+def _fill_in(candidates: Candidates, tester: Tester, label: str) -> Steps[None]:
+    """Compute and store the candidates' p-values and strengths, unless an earlier search did. `label` names the job."""
+    members, tuples = candidates.members, candidates.tuples
+    assert tuples is not None
+    if candidates.outcomes is None:
+        candidates.outcomes = yield from subtask(tester.test(members, tuples), label=label)
+        yield Progress(1, label)
+    if candidates.effects is None:
+        candidates.n_samples = tester.n_samples(members, tuples)
+        candidates.effects = yield from subtask(tester.effects(members, tuples, candidates.outcomes), 1, 0, label)
+
 
 def _digest(barred: Sequence[Ints]) -> tuple[tuple[int, bytes], ...]:
+    """Return a short, hashable stand-in for arrays of barred sets, to go into the key of a cached batch."""
     return tuple((sets.shape[1], hashlib.sha1(sets.tobytes(), usedforsecurity=False).digest()) for sets in barred)

@@ -1,4 +1,8 @@
-"""The cost of a search before it is run, and the refusal of one that is too large."""
+"""The cost of a search before it is run, and the refusal of one that is too large.
+
+A member is a variable or a cluster, and the order of a tuple is the number of its members. Work is an estimated cost,
+in units of about a nanosecond. `Steps[X]` is a generator that yields its progress and returns an X.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,8 +19,14 @@ from .options import SearchOptions
 
 REMEDY = "Lower max_order, use fewer rows, variables or resamples, or allow binning with exact=False."
 
+#: `estimate` counts the work of at most this many tuples, and scales it up.
+_MOST_SAMPLED_TUPLES = 5000
+#: If tuples × rows² × data sets is at most this, then even the slowest way to compute it stays within the limit.
+_SURELY_AFFORDABLE = 1e11
+
 
 def too_many(count: int, order: int) -> str:
+    """Return the error message for a search with more tuples than the limit allows."""
     return (
         f"A search to order {order} can take {counted(count, 'tuple')}, past the limit of "
         f"{budget.MOST_TUPLES:,}. Lower max_order, leave it at None to stop within the budget, or use fewer variables."
@@ -24,28 +34,39 @@ def too_many(count: int, order: int) -> str:
 
 
 def estimate(tester: Tester, members: Sequence[Member], order: int, count: int) -> Steps[float]:
-    """The work of `count` tuples, judged from those of a few evenly spaced members."""
-    size = order
-    while size < len(members) and math.comb(size + 1, order) <= 5000:
-        size += 1
-    tuples = combinations(size, order)
-    work = yield from tester.work([members[k * len(members) // size] for k in range(size)], tuples)
+    """Return the work of `count` tuples of one order, judged from all the tuples of a few evenly spaced members."""
+    n_sampled = order
+    while n_sampled < len(members) and math.comb(n_sampled + 1, order) <= _MOST_SAMPLED_TUPLES:
+        n_sampled += 1
+    sampled = [members[k * len(members) // n_sampled] for k in range(n_sampled)]
+    tuples = combinations(n_sampled, order)
+    work = yield from tester.work(sampled, tuples)
     return work * count / len(tuples)
 
 
 def check_size(analysis: Analysis, settings: SearchOptions) -> Steps[None]:
-    """Refuse a request past the limits before any of its work is done."""
+    """Raise a ValueError, before any test is run, if the options clash or the search needs too much time or memory.
+
+    Without `max_order` only the pairs are counted, since the search then stops by itself within its budget.
+    """
     analysis.check(settings)
-    singles, n_samples, tester = analysis.members.singles, analysis.table.n_samples, analysis.tester(settings)[0]
-    top = min(settings.max_order or 2, n := len(singles))
-    if (count := cost.n_tuples_up_to(n, top)) > budget.MOST_TUPLES:
-        raise ValueError(too_many(count, top))
-    what = f"A search of {n_samples:,} rows and {n:,} variables to order {top}"
-    budget.check_cost(what, REMEDY, memory=cost.memory_of(n_samples, n, count, top))
-    # Even the dearest path cannot make a small request pass the limit.
+    tester, _ = analysis.tester(settings)
+    variables = analysis.members.singles
+    n_variables = len(variables)
+    n_samples = analysis.table.n_samples
+    top_order = min(settings.max_order or 2, n_variables)
+    n_tuples = cost.n_tuples_up_to(n_variables, top_order)
+    if n_tuples > budget.MOST_TUPLES:
+        raise ValueError(too_many(n_tuples, top_order))
+
+    what = f"A search of {n_samples:,} rows and {n_variables:,} variables to order {top_order}"
+    budget.check_cost(what, REMEDY, memory=cost.memory_of(n_samples, n_variables, n_tuples, top_order))
+
     draws = analysis.draws(settings)
-    if count * n_samples**2 * (1 + (draws.size if draws else 0)) > 1e11:
-        work = 0.0
-        for order in range(2, top + 1):
-            work += yield from estimate(tester, singles, order, math.comb(n, order))
-        budget.check_cost(what, REMEDY, work=work + sum(map(tester.member_work, singles)))
+    n_data_sets = 1 + (draws.size if draws else 0)
+    if n_tuples * n_samples**2 * n_data_sets <= _SURELY_AFFORDABLE:
+        return
+    work = 0.0
+    for order in range(2, top_order + 1):
+        work += yield from estimate(tester, variables, order, math.comb(n_variables, order))
+    budget.check_cost(what, REMEDY, work=work + sum(map(tester.member_work, variables)))
