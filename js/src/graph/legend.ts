@@ -1,7 +1,7 @@
 import { button, counted, html, svg } from "../dom";
 import { DIRECTION_WORDS } from "../matrix/cells";
 import type { Pen, Scene, Shape } from "../types";
-import type { GraphActions, GraphState } from "./view";
+import type { GraphActions, GraphState } from "./state";
 
 const VERDICTS = { hit: "hit", miss: "missed", false: "false finding" };
 

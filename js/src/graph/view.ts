@@ -3,7 +3,6 @@
 import { drag } from "d3-drag";
 import { select } from "d3-selection";
 import { ARROWS, attributes, button, div, fill, handled, html, isPress, refill, svg } from "../dom";
-import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { Point, Scene, SceneFinding, SceneNode } from "../types";
 import { camera } from "./camera";
 import { hiddenLines } from "./focus";
@@ -11,20 +10,7 @@ import { centre, hullPath, type Nodes } from "./geometry";
 import { FADE, layer } from "./layer";
 import { legend, verdicts } from "./legend";
 import { drawFinding, drawHull, drawLines, drawNode, fitText } from "./marks";
-
-export interface GraphState extends MatrixState {
-  scene: Scene | null;
-  moved: Record<string, Point>;
-  order: number;
-  all: boolean;
-}
-
-export interface GraphActions extends Partial<MatrixActions> {
-  move?: (moved: Record<string, Point>) => void;
-  filter?: (order: number) => void;
-  showAll?: (all: boolean) => void;
-  arrange?: () => void;
-}
+import type { GraphActions, GraphState } from "./state";
 
 export function graphView(actions: GraphActions) {
   let state: GraphState = { scene: null, matrix: null, focused: null, selected: null, moved: {}, order: 0, all: false };
