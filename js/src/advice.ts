@@ -1,6 +1,6 @@
 /** Advice that can change the answer, one piece at a time, with a button that applies it and one that undoes it. */
 
-import { button, type Child, div, html, refill } from "./dom";
+import { button, type Child, div, fill, html } from "./dom";
 import type { Kernel } from "./kernel";
 
 /** `onChange` is told the advice that is not on show, so that none is lost. */
@@ -33,7 +33,7 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
       first?.action && button(first.action, apply, values),
     ];
     const back = button("Undo", () => kernel.ask({ do: "undo" }), { "data-focus": "advice" });
-    refill(
+    fill(
       el,
       undo && !dismissed.has("undo") && row("applied", "undo", undo, back),
       first && row("offer", idOf(first), first.text, ...offer),
@@ -44,7 +44,7 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
   let drawn = "";
   kernel.watch(["_summary", "_menus", "_activity"], () => {
     const { stale, partial } = kernel.get("_activity");
-    // A button that is replaced between press and release would lose the click.
+    // The activity changes with every slice of work, and most of those changes leave the banner as it is.
     const now = JSON.stringify([kernel.get("_summary")?.advice, kernel.get("_menus").undo, stale && !partial]);
     if (now !== drawn) draw();
     drawn = now;

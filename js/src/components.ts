@@ -34,9 +34,11 @@ export function livePicture(kernel: Kernel, actions?: MatrixActions): HTMLElemen
         }
       : {},
   );
+  let mounted: HTMLElement | undefined;
   kernel.watch([...CHOICE, "_shows", "_scene", "_moved", "_order", "_show_all"], () => {
     const shown = kernel.get("_shows") === "matrix" ? matrix : graph;
-    if (el.firstChild !== shown.el) fill(el, shown.el);
+    if (mounted !== shown.el) fill(el, shown.el);
+    mounted = shown.el;
     shown.update({
       ...choice(kernel),
       scene: kernel.get("_scene"),

@@ -13,13 +13,42 @@ export function attributes(element: Element, values: Attributes): void {
   }
 }
 
+/** Leave out the children that stand for nothing, so that callers can write `condition && child`. */
+function present(children: Child[]): (Node | string)[] {
+  return children.filter((child): child is Node | string => Boolean(child));
+}
+
+/** The milliseconds after which a postponed `fill` tries again. */
+const RETRY_DELAY = 50;
+/** The timer of each element whose `fill` is postponed. */
+const postponed = new WeakMap<Element, number>();
+
+/**
+ * Replace an element's children, without losing a click or the keyboard's focus.
+ *
+ * A control that is replaced between press and release loses its click. So while a button or a table row inside is
+ * pressed, the change waits, and a later call supersedes it. The focus goes back to the new control that has the same
+ * `data-focus` attribute as the old one.
+ */
 export function fill(element: Element, ...children: Child[]): void {
-  element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
+  clearTimeout(postponed.get(element));
+  if (element.querySelector("button:active, tr:active")) {
+    const timer = window.setTimeout(() => fill(element, ...children), RETRY_DELAY);
+    postponed.set(element, timer);
+    return;
+  }
+  const active = focused(element);
+  const focusName = active && element.contains(active) ? active.getAttribute("data-focus") : null;
+  element.replaceChildren(...present(children));
+  if (focusName === null) return;
+  for (const control of element.querySelectorAll<HTMLElement>("[data-focus]")) {
+    if (control.dataset.focus === focusName) control.focus({ preventScroll: true });
+  }
 }
 
 function made<E extends Element>(element: E, values: Attributes, children: Child[]): E {
   attributes(element, values);
-  fill(element, ...children);
+  element.append(...present(children));
   return element;
 }
 
@@ -60,27 +89,6 @@ export function menu(label: string, onChange: (value: string) => void) {
 
 export function focused(element: Element): Element | null {
   return (element.getRootNode() as Partial<DocumentOrShadowRoot>).activeElement ?? null;
-}
-
-const postponed = new WeakMap<Element, number>();
-
-/** Refill an element, and give the focus back to the control with the same `data-focus`. */
-export function refill(element: Element, ...children: Child[]): void {
-  // A control that is replaced between press and release loses its click.
-  clearTimeout(postponed.get(element));
-  if (element.querySelector("button:active, tr:active")) {
-    postponed.set(
-      element,
-      window.setTimeout(() => refill(element, ...children), 50),
-    );
-    return;
-  }
-  const active = focused(element);
-  const name = active && element.contains(active) ? active.getAttribute("data-focus") : null;
-  fill(element, ...children);
-  for (const control of name === null ? [] : element.querySelectorAll<HTMLElement>("[data-focus]")) {
-    if (control.dataset.focus === name) control.focus({ preventScroll: true });
-  }
 }
 
 export const ARROWS: Record<string, [x: number, y: number]> = {

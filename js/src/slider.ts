@@ -75,6 +75,7 @@ export function slider(onChange: (dial: number) => void) {
       style: `left:${share(segment.low)}%;width:${width}%`,
       title,
       "aria-label": title,
+      "data-focus": segment.low,
       "data-digits": String(segment.count).length,
     });
   }

@@ -2,7 +2,7 @@
 
 import { drag } from "d3-drag";
 import { select } from "d3-selection";
-import { ARROWS, attributes, button, div, fill, handled, html, isPress, refill, svg } from "../dom";
+import { ARROWS, attributes, button, div, fill, handled, html, isPress, svg } from "../dom";
 import type { Point, Scene, SceneFinding, SceneNode } from "../types";
 import { camera } from "./camera";
 import { hiddenLines } from "./focus";
@@ -160,7 +160,7 @@ export function graphView(actions: GraphActions) {
     state = next;
     draw(fade);
     if (!scene) return;
-    refill(key, ...(actions.select ? legend(scene, state, actions) : verdicts(scene)));
+    fill(key, ...(actions.select ? legend(scene, state, actions) : verdicts(scene)));
     fill(
       empty,
       ...(scene.empty.length

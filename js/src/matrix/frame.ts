@@ -71,5 +71,10 @@ export function frame(cells: HTMLElement, onName: (name: string) => void) {
     for (const label of el.querySelectorAll(".mvw-lit")) label.classList.remove("mvw-lit");
     for (const pair of places) for (const side of [0, 1]) names[pair[side] ?? -1]?.[side]?.classList.add("mvw-lit");
   }
-  return { el, name, size, light };
+
+  /** Say whether the latest names are in the frame. `fill` holds them back while an old one is pressed. */
+  function hasNames(): boolean {
+    return names[0]?.every((label) => label.parentElement !== null) ?? true;
+  }
+  return { el, name, hasNames, size, light };
 }

@@ -1,6 +1,6 @@
 /** The matrix: every pair as a cell. Data in, an element out; it knows no model. */
 
-import { ARROWS, attributes, button, div, fill, handled, html, isPress, refill } from "../dom";
+import { ARROWS, attributes, button, div, fill, handled, html, isPress } from "../dom";
 import type { Matrix, Point } from "../types";
 import { cellAt, described, keyOf, namesOf, placesOf } from "./cells";
 import { frame } from "./frame";
@@ -43,6 +43,11 @@ export function matrixView(actions: MatrixActions, counts = true) {
 
   function resize(): void {
     if (!state.matrix || !el.clientWidth) return;
+    if (!names.hasNames()) {
+      // The names cannot be measured until they are in the frame.
+      requestAnimationFrame(resize);
+      return;
+    }
     zoom.hidden = !names.size(zoomed);
     zoom.textContent = zoomed ? "Fit" : "Name every column";
   }
@@ -127,7 +132,7 @@ export function matrixView(actions: MatrixActions, counts = true) {
       ...(own < 0 ? [] : [outline("row", place(own, 0)), outline("column", place(0, own))]),
       ...(a === undefined || b === undefined ? [] : [outline("cell", place(a, b)), outline("cell", place(b, a))]),
     );
-    refill(list, ...beyond(matrix, selected, actions.select));
+    fill(list, ...beyond(matrix, selected, actions.select));
     point(cursor);
   }
   return { el, update };

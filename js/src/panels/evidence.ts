@@ -1,4 +1,4 @@
-import { button, div, fill, html, menu, refill } from "../dom";
+import { button, div, fill, html, menu } from "../dom";
 import type { Evidence, Exhibit } from "../types";
 import { chart } from "./chart";
 
@@ -50,7 +50,7 @@ export function evidencePanel(actions: EvidenceActions = {}) {
       split?.together ? together(split.together) : null,
     );
     const share = html("b", {}, `${Math.round(100 * (stability ?? 0))}%`);
-    refill(
+    fill(
       firmness,
       stability !== null &&
         html("span", { role: "status" }, "Recurs in ", share, " of 50 subsamples of 80% of the rows."),

@@ -1,6 +1,6 @@
 /** One variable's partners, the strongest first. */
 
-import { button, counted, div, html, refill } from "../dom";
+import { button, counted, div, fill, html } from "../dom";
 import { type Cell, DIRECTION_WORDS, described, explanation, keyOf, partners } from "../matrix/cells";
 import { beyond } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
@@ -48,7 +48,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
     target: Target = { name: null, isOffered: false, remark: "" },
   ): void {
     if (!matrix || focused === null) {
-      refill(el);
+      fill(el);
       return;
     }
     const isTarget = target.name === focused;
@@ -60,7 +60,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
     const ours = plots?.focused === focused ? plots : null;
     const shown = cells.length > MOST_LISTED ? `, of which these are the ${MOST_LISTED} strongest` : "";
     const axes = Object.keys(ours?.charts ?? {}).length ? " In each plot it goes upwards." : "";
-    refill(
+    fill(
       el,
       div(
         "focus-head",

@@ -1,6 +1,6 @@
 /** A few sentences, each of which selects its finding. */
 
-import { button, div, html, refill } from "../dom";
+import { button, div, fill, html } from "../dom";
 import type { Summary, Thumbnails } from "../types";
 import { thumbnail } from "./chart";
 
@@ -25,7 +25,7 @@ export function summaryPanel(onSelect: (key: string) => void) {
       said.topic !== sentences[i - 1]?.topic && html("h4", {}, said.topic),
       sentence(said),
     ]);
-    refill(el, ...parts, sentences.some(({ key }) => key !== null) && hint);
+    fill(el, ...parts, sentences.some(({ key }) => key !== null) && hint);
   }
   return { el, update };
 }

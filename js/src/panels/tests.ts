@@ -1,6 +1,6 @@
 /** The dependogram and the table of tests. The kernel sends only the rows in view. */
 
-import { button, counted, div, html, menu, refill } from "../dom";
+import { button, counted, div, fill, html, menu } from "../dom";
 import type { Query, TestRow, Tests } from "../types";
 
 export const FIRST_QUERY: Query = { sort: "strength", descending: true, page: 0, variable: "", order: 0 };
@@ -103,7 +103,7 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
 
   function update(tests: Tests | null, query: Query | null, selected: string | null): void {
     if (!tests || !query) {
-      refill(content, div("muted", "Working out the critical values…"));
+      fill(content, div("muted", "Working out the critical values…"));
       return;
     }
     asked = query;
@@ -111,9 +111,9 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
     const orders = tests.orders.map((size): [string, string] => [String(size), `Order ${size}`]);
     variable.update([["", "All variables"], ...names], tests.variables.includes(query.variable) ? query.variable : "");
     order.update([["0", "All orders"], ...orders], String(query.order));
-    if (!tests.total) refill(content, div("muted", "No test matches."));
+    if (!tests.total) fill(content, div("muted", "No test matches."));
     else
-      refill(
+      fill(
         content,
         table(tests, query, selected),
         tests.total > tests.pageSize && pager(tests, query),

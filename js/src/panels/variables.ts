@@ -1,4 +1,4 @@
-import { div, html, menu, refill } from "../dom";
+import { div, fill, html, menu } from "../dom";
 import type { Column, ColumnEdit } from "../types";
 
 const KINDS = { numeric: "numeric", ordinal: "ordinal", nominal: "nominal" };
@@ -51,7 +51,7 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
 
   function update(next: Column[]): void {
     columns = next;
-    refill(
+    fill(
       el,
       div(
         "muted",
