@@ -2,13 +2,35 @@
 
 import { button, type Child, div, fill, html } from "./dom";
 import type { Kernel } from "./kernel";
+import type { Summary } from "./types";
 
-/** `onChange` is told the advice that is not on show, so that none is lost. */
+type Advice = Summary["advice"][number];
+
+/** The id under which the row with the Undo button is dismissed. */
+const UNDO = "undo";
+
+/** Return the text without its numbers. Those change with the sliders, and that is no new advice. */
+function idOf({ text }: Advice): string {
+  return text.replace(/\d[\d,]*/g, "");
+}
+
+/**
+ * Make the banner. It shows the last advice that was applied, and the most serious that has not been dismissed.
+ *
+ * `onChange` is given the texts of all other advice, so that they can be listed elsewhere.
+ */
 export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => void): HTMLElement {
   const el = html("div", { class: "mvw-advice", role: "region", "aria-label": "Advice" });
   const dismissed = new Set<string>();
 
-  function row(kind: string, id: string, text: string, ...buttons: Child[]): HTMLElement {
+  /** Say whether the advice on show is for inputs that have since changed. */
+  function isOutOfDate(): boolean {
+    const { stale, partial } = kernel.get("_activity");
+    return stale && !partial;
+  }
+
+  /** Make a row of the banner, with a last button that dismisses it by its id. */
+  function row(kind: "applied" | "offer", id: string, text: string, ...buttons: Child[]): HTMLElement {
     const dismiss = () => {
       dismissed.add(id);
       draw();
@@ -17,37 +39,41 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
     return div(kind, html("span", {}, text), div("choices", ...buttons, close));
   }
 
+  /** Make the row that offers a piece of advice, which is the first of `count`. */
+  function offerRow(advice: Advice, count: number): HTMLElement {
+    const apply = () => {
+      dismissed.delete(UNDO);
+      kernel.ask({ do: "advice", text: advice.text });
+    };
+    return row(
+      "offer",
+      idOf(advice),
+      advice.text,
+      count > 1 && div("muted", `1 of ${count}`),
+      advice.action && button(advice.action, apply, { "data-focus": "advice", disabled: isOutOfDate() }),
+    );
+  }
+
+  function undoRow(text: string): HTMLElement {
+    const undo = button("Undo", () => kernel.ask({ do: "undo" }), { "data-focus": "advice" });
+    return row("applied", UNDO, text, undo);
+  }
+
   function draw(): void {
     const all = kernel.get("_summary")?.advice ?? [];
-    const [{ undo }, { stale, partial }] = [kernel.get("_menus"), kernel.get("_activity")];
-    // Numbers in a text change with the sliders, and that is no new advice.
-    const idOf = ({ text }: { text: string }) => text.replace(/\d[\d,]*/g, "");
-    const [first, ...rest] = all.filter((advice) => !dismissed.has(idOf(advice)));
-    const apply = () => {
-      dismissed.delete("undo");
-      kernel.ask({ do: "advice", text: first?.text ?? "" });
-    };
-    const values = { "data-focus": "advice", disabled: stale && !partial };
-    const offer = [
-      rest.length > 0 && div("muted", `1 of ${rest.length + 1}`),
-      first?.action && button(first.action, apply, values),
-    ];
-    const back = button("Undo", () => kernel.ask({ do: "undo" }), { "data-focus": "advice" });
-    fill(
-      el,
-      undo && !dismissed.has("undo") && row("applied", "undo", undo, back),
-      first && row("offer", idOf(first), first.text, ...offer),
-    );
-    onChange(all.filter((advice) => advice !== first).map(({ text }) => text));
+    const remaining = all.filter((advice) => !dismissed.has(idOf(advice)));
+    const offered = remaining[0];
+    const { undo } = kernel.get("_menus");
+    fill(el, undo && !dismissed.has(UNDO) && undoRow(undo), offered && offerRow(offered, remaining.length));
+    onChange(all.filter((advice) => advice !== offered).map(({ text }) => text));
   }
 
   let drawn = "";
   kernel.watch(["_summary", "_menus", "_activity"], () => {
-    const { stale, partial } = kernel.get("_activity");
     // The activity changes with every slice of work, and most of those changes leave the banner as it is.
-    const now = JSON.stringify([kernel.get("_summary")?.advice, kernel.get("_menus").undo, stale && !partial]);
-    if (now !== drawn) draw();
-    drawn = now;
+    const signature = JSON.stringify([kernel.get("_summary")?.advice, kernel.get("_menus").undo, isOutOfDate()]);
+    if (signature !== drawn) draw();
+    drawn = signature;
   });
   return el;
 }

@@ -1,11 +1,19 @@
-/** Building elements. Strings always become text nodes, so a name is never read as markup. */
+/** Helpers that build elements and handle keys. Strings always become text nodes, so a name is never read as markup. */
 
 type Attributes = Record<string, string | number | boolean | null | undefined>;
+/** A child that is null, false, undefined or "" is left out. */
 export type Child = Node | string | null | false | undefined;
 
+/** Return an attribute's text, or null if the attribute should be absent. `true` gives an empty attribute. */
+function attributeText(value: Attributes[string]): string | null {
+  if (value === false || value === null || value === undefined) return null;
+  return value === true ? "" : String(value);
+}
+
+/** Set the given attributes of an element, and remove those whose value is false, null or undefined. */
 export function attributes(element: Element, values: Attributes): void {
   for (const [name, value] of Object.entries(values)) {
-    const text = value === false || value === null || value === undefined ? null : value === true ? "" : String(value);
+    const text = attributeText(value);
     // Even setting the same value makes the browser work out the styles again.
     if (text === element.getAttribute(name)) continue;
     if (text === null) element.removeAttribute(name);
@@ -46,51 +54,69 @@ export function fill(element: Element, ...children: Child[]): void {
   }
 }
 
-function made<E extends Element>(element: E, values: Attributes, children: Child[]): E {
+/** Give a new element its attributes and children, and return it. */
+function setUp<E extends Element>(element: E, values: Attributes, children: Child[]): E {
   attributes(element, values);
   element.append(...present(children));
   return element;
 }
 
 export function html<K extends keyof HTMLElementTagNameMap>(tag: K, values: Attributes = {}, ...children: Child[]) {
-  return made(document.createElement(tag), values, children);
+  return setUp(document.createElement(tag), values, children);
 }
 
 export function svg<K extends keyof SVGElementTagNameMap>(tag: K, values: Attributes = {}, ...children: Child[]) {
-  return made(document.createElementNS("http://www.w3.org/2000/svg", tag), values, children);
+  return setUp(document.createElementNS("http://www.w3.org/2000/svg", tag), values, children);
 }
 
+/** Make a `div` of the class `mvw-<name>`. */
 export function div(name: string, ...children: Child[]): HTMLDivElement {
   return html("div", { class: `mvw-${name}` }, ...children);
 }
 
+/** Make a button. A `class` among the attributes replaces the usual one. */
 export function button(content: Child, onClick: () => void, values: Attributes = {}): HTMLButtonElement {
   const element = html("button", { type: "button", class: "mvw-button", ...values }, content);
   element.addEventListener("click", onClick);
   return element;
 }
 
+/** The text of each choice in a menu, by its value. */
 export type Choices = Record<string, string>;
 
+/**
+ * Make a drop-down menu. Its `update` sets the choices and the chosen value, which is added if it is not among them.
+ *
+ * Choices whose values are numbers must come as pairs of value and text, since an object would reorder them.
+ */
 export function menu(label: string, onChange: (value: string) => void) {
   const el = html("select", { class: "mvw-input", "aria-label": label });
   el.addEventListener("change", () => onChange(el.value));
   let listed = "";
   function update(choices: Choices | [string, string][], value: string): void {
     const entries = Array.isArray(choices) ? choices : Object.entries(choices);
-    const all = entries.some(([name]) => name === value) ? entries : [...entries, [value, value]];
+    const isListed = entries.some(([name]) => name === value);
+    const all = isListed ? entries : [...entries, [value, value]];
+    const signature = JSON.stringify(all);
     // Replacing the options would close a list that is open.
-    if (listed !== JSON.stringify(all)) fill(el, ...all.map(([name, text]) => html("option", { value: name }, text)));
-    listed = JSON.stringify(all);
+    if (listed !== signature) fill(el, ...all.map(([name, text]) => html("option", { value: name }, text)));
+    listed = signature;
     el.value = value;
   }
   return { el, update };
 }
 
+/** Return what has the keyboard's focus in the element's document or shadow root. */
 export function focused(element: Element): Element | null {
   return (element.getRootNode() as Partial<DocumentOrShadowRoot>).activeElement ?? null;
 }
 
+/** Return the value, or the nearer bound if it lies outside them. */
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
+}
+
+/** The step that each arrow key makes on the screen, where y runs downwards. */
 export const ARROWS: Record<string, [x: number, y: number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -98,17 +124,18 @@ export const ARROWS: Record<string, [x: number, y: number]> = {
   ArrowDown: [0, 1],
 };
 
-/** Enter or Space, but not the keys that run a cell. */
+/** Say whether a key presses a control: Enter or Space do, but Shift+Enter and Ctrl+Enter run the notebook's cell. */
 export function isPress({ key, shiftKey, ctrlKey }: KeyboardEvent): boolean {
   return (key === "Enter" && !shiftKey && !ctrlKey) || key === " ";
 }
 
+/** Keep an event from the browser and from the notebook around the widget. */
 export function handled(event: Event): void {
   event.preventDefault();
   event.stopPropagation();
 }
 
-/** Notebooks take keys such as Enter and the arrows for themselves. Keep those that a control uses. */
+/** Keep a key from the notebook if the focused control uses it. Notebooks take Enter and the arrows for themselves. */
 function keepKey(event: KeyboardEvent): void {
   const target = event.target as Element;
   const plain = !(event.ctrlKey || event.metaKey || event.altKey || (event.shiftKey && event.key === "Enter"));
@@ -119,6 +146,7 @@ function keepKey(event: KeyboardEvent): void {
   if (plain && (typing || pressing || choosing || scrolling)) event.stopPropagation();
 }
 
+/** Make a widget's outermost element, inside which MathJax and JupyterLab's shortcuts are turned off. */
 export function root(kind: string, ...children: Child[]): HTMLDivElement {
   const classes = `mvw mvw-is-${kind} tex2jax_ignore mathjax_ignore`;
   const element = html("div", { class: classes, "data-lm-suppress-shortcuts": "true" }, ...children);
@@ -126,10 +154,12 @@ export function root(kind: string, ...children: Child[]): HTMLDivElement {
   return element;
 }
 
+/** Return a random name that tells this widget's things from those of others on the page. */
 export function unique(): string {
   return `mvw${Math.random().toString(36).slice(2)}`;
 }
 
+/** Return a count with its noun, such as "1 note" or "1,200 notes". */
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

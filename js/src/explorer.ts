@@ -1,5 +1,7 @@
+/** The explorer: a toolbar, the picture with its panels beside it, and a status line, all wired to the kernel. */
+
 import { adviceBanner } from "./advice";
-import { choosing, liveEvidence, livePicture, liveSummary, liveTests } from "./components";
+import { liveEvidence, livePicture, liveSummary, liveTests, selectionActions } from "./components";
 import { button, div, fill, html, menu, root } from "./dom";
 import type { Kernel } from "./kernel";
 import type { MatrixActions } from "./matrix/view";
@@ -13,6 +15,9 @@ import { alerts, deeper, progress, statusLine } from "./status";
 import { strengthSlider } from "./strength";
 import { pictureToggle, structureToggle } from "./toggle";
 
+const MOST_PLACEHOLDER_NAMES = 200;
+
+/** Make the controls of the search. The dial is the slider that sets α or, for the consistent estimator, C. */
 function toolbar(kernel: Kernel): HTMLElement {
   const structure = structureToggle((value) => kernel.set("structure", value));
   const picture = pictureToggle((value) => kernel.set("picture", value));
@@ -43,26 +48,27 @@ function toolbar(kernel: Kernel): HTMLElement {
   return div("toolbar", div("search", structure.el, method.el), sliders, div("menus", picture.el, options(kernel)));
 }
 
-/** Until the first pairs are known, the variables stand where the picture will be. */
-function waiting(kernel: Kernel): HTMLElement {
+/** List the variables' names where the picture will be, until the first pairs are known. */
+function placeholder(kernel: Kernel): HTMLElement {
   const el = div("waiting");
   kernel.watch(["_columns", "_summary"], () => {
     const names = kernel.get("_summary") ? [] : (kernel.get("_columns") ?? []).filter(({ used }) => used);
-    fill(el, ...names.slice(0, 200).map(({ name }) => html("span", {}, name)));
+    fill(el, ...names.slice(0, MOST_PLACEHOLDER_NAMES).map(({ name }) => html("span", {}, name)));
   });
   return el;
 }
 
+/** Make the picture and the tabbed panels beside it. */
 function body(kernel: Kernel): HTMLElement {
-  const plain = choosing(kernel);
+  const selection = selectionActions(kernel);
   // What is clicked in the picture or the summary opens the panel that tells of it.
   const actions: MatrixActions = {
     select(key) {
-      plain.select(key);
+      selection.select(key);
       if (key !== null) side.open("Evidence");
     },
     focus(name) {
-      plain.focus(name);
+      selection.focus(name);
       side.open("Summary");
     },
   };
@@ -78,17 +84,18 @@ function body(kernel: Kernel): HTMLElement {
     // The tests are worked out only once someone looks at them.
     if (name === "Tests" && !kernel.get("_query")) kernel.set("_query", FIRST_QUERY);
   });
-  return div("body", div("stage", livePicture(kernel, actions), waiting(kernel), progress(kernel)), side.el);
+  return div("body", div("stage", livePicture(kernel, actions), placeholder(kernel), progress(kernel)), side.el);
 }
 
+/** Make the explorer. With no data, or after "← Examples", the start page stands in place of its main parts. */
 export function explorer(kernel: Kernel): HTMLElement {
   const status = statusLine();
-  let folded: string[] = [];
+  let otherAdvice: string[] = [];
   const advice = adviceBanner(kernel, (others) => {
-    folded = others;
-    status.update(kernel.get("_summary"), folded);
+    otherAdvice = others;
+    status.update(kernel.get("_summary"), otherAdvice);
   });
-  kernel.watch(["_summary"], () => status.update(kernel.get("_summary"), folded));
+  kernel.watch(["_summary"], () => status.update(kernel.get("_summary"), otherAdvice));
   let browsing = false;
   const browse = (wanted: boolean) => {
     browsing = wanted;
@@ -97,12 +104,15 @@ export function explorer(kernel: Kernel): HTMLElement {
   const welcome = start(kernel, () => browse(false));
   const back = button("← Examples", () => browse(true), { title: "Choose another example or file" });
   status.el.firstElementChild?.after(deeper(kernel), back);
-  const main = [toolbar(kernel), body(kernel), div("foot", status.el), advice] as const;
+  const top = toolbar(kernel);
+  const middle = body(kernel);
+  const foot = div("foot", status.el);
   function show(): void {
-    welcome.hidden = Boolean(kernel.get("_columns")) && !browsing;
+    const isExploring = Boolean(kernel.get("_columns")) && !browsing;
+    welcome.hidden = isExploring;
     back.hidden = !kernel.get("_menus").gallery;
-    for (const part of main) part.hidden = !welcome.hidden;
+    for (const part of [top, middle, foot, advice]) part.hidden = !isExploring;
   }
   kernel.watch(["_columns", "_menus"], show);
-  return root("explorer", main[0], alerts(kernel), advice, welcome, main[1], main[2]);
+  return root("explorer", top, alerts(kernel), advice, welcome, middle, foot);
 }

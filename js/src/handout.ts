@@ -1,36 +1,42 @@
-/** The exported report: the same controls, pictures and panels, over structures that were worked out beforehand. */
+/**
+ * The exported report: the explorer's controls, pictures and panels, with no Python behind them.
+ *
+ * The dial is α, or C for the consistent estimator. Python has searched beforehand along the dial's range. Each result
+ * is a stage, which holds over one segment of that range, and the stages of one structure are its path.
+ */
 
-import { div, fill, html, root } from "./dom";
+import { clamp, div, fill, html, root } from "./dom";
 import { graphView } from "./graph/view";
 import { cellAt, described, namesOf, placesOf } from "./matrix/cells";
 import { type MatrixActions, matrixView } from "./matrix/view";
 import { evidencePanel } from "./panels/evidence";
 import { focusPanel } from "./panels/focus";
 import { summaryPanel } from "./panels/summary";
-import { inside, slider } from "./slider";
+import { dialInside } from "./ribbon";
+import { slider } from "./slider";
+
 import { structureToggle } from "./toggle";
 import type { About, Handout, Point, Stage } from "./types";
 
-/** The stage at a dial or, where the slider has gaps, the nearest. */
+/** Return the stage whose segment holds the dial or, where the path has a gap, the nearest on a logarithmic scale. */
 function stageAt(path: Stage[], dial: number): Stage {
-  const away = ({ segment: { low, high } }: Stage) => Math.max(Math.log(low / dial), Math.log(dial / high), 0);
-  return path.reduce((best, stage) => (away(stage) <= away(best) ? stage : best));
+  const distance = ({ segment: { low, high } }: Stage) => Math.max(Math.log(low / dial), Math.log(dial / high), 0);
+  return path.reduce((best, stage) => (distance(stage) <= distance(best) ? stage : best));
 }
 
-/** Of a pair that the report does not tell of, the matrix knows this much. */
+/**
+ * Describe a pair from its cell, for pairs that have no stored description. Return undefined if the key is no pair's.
+ */
 function fromMatrix({ matrix }: Stage, key: string | null): About | undefined {
   const [row, column] = placesOf(matrix, key);
   if (row === undefined || column === undefined) return undefined;
   const cell = cellAt(matrix, row, column);
   const title = namesOf(matrix, row, column).join(" × ");
-  return {
-    title,
-    verdict: cell ? (cell.explained ? "explained" : "") : "no finding",
-    facts: cell ? [described(matrix, cell)] : [],
-    warning: "",
-  };
+  if (!cell) return { title, verdict: "no finding", facts: [], warning: "" };
+  return { title, verdict: cell.explained ? "explained" : "", facts: [described(matrix, cell)], warning: "" };
 }
 
+/** Make a table whose headings are the first row. */
 function table([head = [], ...rows]: string[][]): HTMLElement {
   const line = (tag: "th" | "td", cells: string[]) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
   const parts = [html("thead", {}, line("th", head)), html("tbody", {}, ...rows.map((row) => line("td", row)))];
@@ -41,6 +47,7 @@ function section(title: string, ...content: Node[]): HTMLElement {
   return html("section", { "aria-label": title }, html("h2", {}, title), ...content);
 }
 
+/** Draw the report into an element, and draw it again whenever the reader changes something. */
 export function handout(el: HTMLElement, data: Handout): void {
   const state = {
     structure: data.structure,
@@ -59,26 +66,54 @@ export function handout(el: HTMLElement, data: Handout): void {
     focus: (focused) => change({ focused, selected: null }),
   };
   const structure = structureToggle((value) => change({ structure: value }), Object.keys(data.paths));
-  const dial = slider((value) => change({ dial: Math.min(Math.max(value, data.low), data.high) }));
+  const dial = slider((value) => change({ dial: clamp(value, data.low, data.high) }));
   const graph = graphView({ ...actions, move: (moved) => change({ moved }), filter: (order) => change({ order }) });
   const hasGraph = Boolean(data.paths[state.structure]?.some(({ scene }) => scene));
-  const [summary, matrix] = [summaryPanel(actions.select), matrixView(actions, !hasGraph)];
-  const [evidence, focus] = [evidencePanel(), focusPanel(actions)];
-  const [status, findings, notes] = [html("p", { class: "mvw-status", role: "status" }), div("findings"), html("ul")];
+  const summary = summaryPanel(actions.select);
+  const matrix = matrixView(actions, !hasGraph);
+  const evidence = evidencePanel();
+  const focus = focusPanel(actions);
+  const status = html("p", { class: "mvw-status", role: "status" });
+  const findings = div("findings");
+  const notes = html("ul");
 
   const advice = html("ul");
   const advised = section("Advice", advice);
 
   const plotsOf = (name: string | null) => data.thumbnails.find(({ focused }) => focused === name) ?? null;
 
+  /** Show the evidence for the selected tuple or, if nothing is selected, for the one that the stage opens with. */
+  function drawEvidence(stage: Stage): void {
+    const selectedKey = state.selected ?? "";
+    const selected = stage.abouts[selectedKey] ?? fromMatrix(stage, state.selected);
+    const key = selected ? selectedKey : stage.opening;
+    const about = selected ?? stage.abouts[key];
+    const exhibits = data.exhibits[key] ?? [];
+    evidence.update(about ? { ...about, key, exhibits, stability: null, splitters: [], split: null } : null);
+    evidence.el.hidden = state.focused !== null && !selected;
+    side.toggleAttribute("data-chosen", state.focused !== null || Boolean(selected));
+  }
+
+  /** Write the status line, the table of findings, the advice and the notes. */
+  function drawText(stage: Stage): void {
+    status.textContent = stage.summary.status.join(" · ");
+    const listed = stage.table.length - 1; // The first row has the headings.
+    const found = stage.segment.count;
+    const remark = listed < found && div("muted", `The ${listed} strongest of ${found.toLocaleString("en")}.`);
+    fill(findings, listed ? table(stage.table) : "None.", remark);
+    advised.hidden = !stage.summary.advice.length;
+    fill(advice, ...stage.summary.advice.map(({ text }) => html("li", {}, text)));
+    fill(notes, ...stage.summary.notes.map((note) => html("li", {}, note)));
+  }
+
   function draw(): void {
     const path = data.paths[state.structure] ?? [];
     const stage = stageAt(path, state.dial);
-    const { scene, abouts, segment } = stage;
-    if (state.dial < segment.low || state.dial > segment.high) state.dial = inside(segment);
+    const { scene, segment } = stage;
+    // The controls must agree with the stage: the dial leaves a gap, and a filter on an absent order is dropped.
+    if (state.dial < segment.low || state.dial > segment.high) state.dial = dialInside(segment);
     if (!scene?.legend.some(({ order }) => order === state.order)) state.order = 0;
-    const chosen = abouts[state.selected ?? ""] ?? fromMatrix(stage, state.selected);
-    const [key, about] = chosen ? [state.selected ?? "", chosen] : [stage.opening, abouts[stage.opening]];
+
     const shown = { ...state, scene, matrix: stage.matrix, all: false };
     const ribbon = { low: data.low, high: data.high, segments: path.map(({ segment }) => segment) };
     structure.update(state.structure);
@@ -87,18 +122,8 @@ export function handout(el: HTMLElement, data: Handout): void {
     graph.update(shown);
     matrix.update(shown);
     focus.update(shown, plotsOf(state.focused));
-    const more = { key, stability: null, splitters: [], split: null, exhibits: data.exhibits[key] ?? [] };
-    evidence.update(about ? { ...about, ...more } : null);
-    evidence.el.hidden = state.focused !== null && !chosen;
-    side.toggleAttribute("data-chosen", state.focused !== null || Boolean(chosen));
-    status.textContent = stage.summary.status.join(" · ");
-    const listed = stage.table.length - 1;
-    const cut =
-      listed < segment.count && div("muted", `The ${listed} strongest of ${segment.count.toLocaleString("en")}.`);
-    fill(findings, listed ? table(stage.table) : "None.", cut);
-    advised.hidden = !stage.summary.advice.length;
-    fill(advice, ...stage.summary.advice.map(({ text }) => html("li", {}, text)));
-    fill(notes, ...stage.summary.notes.map((note) => html("li", {}, note)));
+    drawEvidence(stage);
+    drawText(stage);
   }
 
   const text = div(

@@ -2,12 +2,17 @@
 
 import { attributes, focused, html } from "./dom";
 
-/** `problemWith` says what to type instead, or returns "". */
+/**
+ * Make the box. It takes "0.05", "0,05" and "5%" alike.
+ *
+ * `problemWith` says what to type instead of a value, or returns "". Only values with no problem reach `onChange`.
+ */
 export function numberBox(problemWith: (value: number) => string, onChange: (value: number) => void) {
   const el = html("input", { type: "text", class: "mvw-input mvw-number", inputmode: "decimal", size: 6 });
   const problem = html("div", { class: "mvw-problem", role: "alert" });
   let shown = "";
 
+  /** Show a problem beside the box, or clear it with "". */
   function complain(text: string): void {
     problem.textContent = text;
     if (text) el.parentElement?.append(problem);
@@ -22,10 +27,14 @@ export function numberBox(problemWith: (value: number) => string, onChange: (val
     if (!problem.textContent) onChange(value);
   });
 
-  /** What is being typed stays, unless the value has changed. */
+  /**
+   * Show a value, under a name for screen readers. Text that is being typed or was refused stays, until they change.
+   */
   function update(value: number, name: string): void {
     attributes(el, { "aria-label": name });
-    if (shown !== `${name} ${value}` || (focused(el) !== el && !problem.textContent)) {
+    const hasChanged = shown !== `${name} ${value}`;
+    const isBeingEdited = focused(el) === el || Boolean(problem.textContent);
+    if (hasChanged || !isBeingEdited) {
       el.value = String(Number(value.toPrecision(6)));
       complain("");
     }

@@ -3,58 +3,96 @@
 import { attributes, button, type Choices, div, handled, html, menu } from "./dom";
 import type { Kernel } from "./kernel";
 
-const SETTINGS: ["adjust" | "scope" | "labels" | "graph_layout", string, Choices][] = [
-  ["adjust", "Adjustment", { holm: "Holm", bonferroni: "Bonferroni", bh: "Benjamini-Hochberg", none: "None" }],
-  ["scope", "Spend α on", { batch: "Each batch", search: "The whole search" }],
-  ["labels", "Labels", { order: "Order", strength: "Strength", statistic: "Statistic", pvalue: "Adjusted p-value" }],
-  ["graph_layout", "Layout", { force: "Automatic", circles: "Two circles" }],
+/** A trait that is set from a menu of fixed choices. */
+interface Setting {
+  trait: "adjust" | "scope" | "labels" | "graph_layout";
+  label: string;
+  choices: Choices;
+}
+
+/** These say how α is spent, so they are disabled for a method that has none. */
+const ALPHA_SETTINGS: Setting[] = [
+  {
+    trait: "adjust",
+    label: "Adjustment",
+    choices: { holm: "Holm", bonferroni: "Bonferroni", bh: "Benjamini-Hochberg", none: "None" },
+  },
+  { trait: "scope", label: "Spend α on", choices: { batch: "Each batch", search: "The whole search" } },
 ];
+const GRAPH_SETTINGS: Setting[] = [
+  {
+    trait: "labels",
+    label: "Labels",
+    choices: { order: "Order", strength: "Strength", statistic: "Statistic", pvalue: "Adjusted p-value" },
+  },
+  { trait: "graph_layout", label: "Layout", choices: { force: "Automatic", circles: "Two circles" } },
+];
+/** The menu offers orders, which are numbers of variables tested together, up to this one. */
+const HIGHEST_OFFERED_ORDER = 12;
+const MOST_CODE_ROWS = 8;
 const FORMATS = { svg: "SVG", png: "PNG", graphml: "GraphML", csv: "CSV", html: "HTML handout" };
 
-/** Whether the method has a constant C in place of α. */
+/** Say whether the chosen method has a constant C in place of α. */
 export function usesC(kernel: Kernel): boolean {
   return kernel.get("_menus").methods.some(({ name, usesC }) => usesC && name === kernel.get("method"));
 }
 
-function row(label: string, onChange: (value: string) => void) {
+/** Make a menu, and a `row` that holds it with its label. */
+function labelledMenu(label: string, onChange: (value: string) => void) {
   const control = menu(label, onChange);
   return { ...control, row: html("label", { class: "mvw-option" }, html("span", {}, label), control.el) };
 }
 
-function settings(kernel: Kernel): HTMLElement[] {
-  const plain = SETTINGS.map(([trait, label, choices]) => {
-    const control = row(label, (value) => kernel.set(trait, value));
-    kernel.watch([trait, "method"], () => {
-      control.update(choices, kernel.get(trait));
-      control.el.disabled = usesC(kernel) && (trait === "adjust" || trait === "scope");
-    });
-    return control.row;
+function settingRow(kernel: Kernel, setting: Setting): HTMLElement {
+  const { trait, label, choices } = setting;
+  const control = labelledMenu(label, (value) => kernel.set(trait, value));
+  kernel.watch([trait, "method"], () => {
+    control.update(choices, kernel.get(trait));
+    control.el.disabled = usesC(kernel) && ALPHA_SETTINGS.includes(setting);
   });
-  const psi = row("Distance ψ", (name) => kernel.ask({ do: "psi", name }));
+  return control.row;
+}
+
+/** Make the menu of ψ, the function that turns a difference between two values into a distance. */
+function psiRow(kernel: Kernel): HTMLElement {
+  const control = labelledMenu("Distance ψ", (name) => kernel.ask({ do: "psi", name }));
   kernel.watch(["_menus"], () => {
-    const { psis, psi: chosen } = kernel.get("_menus");
-    psi.update(Object.fromEntries(psis.map((name) => [name, name])), chosen);
+    const { psis, psi } = kernel.get("_menus");
+    control.update(Object.fromEntries(psis.map((name) => [name, name])), psi);
   });
-  const order = row("Highest order", (value) => kernel.set("max_order", value ? Number(value) : null));
+  return control.row;
+}
+
+/** Make the menu of the highest order to search. Its empty value leaves that to the search's budget of work. */
+function orderRow(kernel: Kernel): HTMLElement {
+  const control = labelledMenu("Highest order", (value) => kernel.set("max_order", value ? Number(value) : null));
   kernel.watch(["max_order", "_columns"], () => {
-    const most = Math.min(kernel.get("_columns")?.filter((column) => column.used).length ?? 2, 12);
-    const orders = Array.from({ length: most - 1 }, (_, i): [string, string] => [String(i + 2), String(i + 2)]);
-    order.update([["", "Within the budget"], ...orders], String(kernel.get("max_order") ?? ""));
+    const usedColumns = kernel.get("_columns")?.filter((column) => column.used).length ?? 2;
+    const choices: [string, string][] = [["", "Within the budget"]];
+    for (let order = 2; order <= Math.min(usedColumns, HIGHEST_OFFERED_ORDER); order++) {
+      choices.push([String(order), String(order)]);
+    }
+    control.update(choices, String(kernel.get("max_order") ?? ""));
   });
+  return control.row;
+}
+
+function settings(kernel: Kernel): HTMLElement[] {
   return [
     html("h4", {}, "Tests"),
-    ...plain.slice(0, 2),
-    psi.row,
-    order.row,
+    ...ALPHA_SETTINGS.map((setting) => settingRow(kernel, setting)),
+    psiRow(kernel),
+    orderRow(kernel),
     html("h4", {}, "Graph"),
-    ...plain.slice(2),
+    ...GRAPH_SETTINGS.map((setting) => settingRow(kernel, setting)),
   ];
 }
 
+/** Make a button for each format of file, and one that copies Python code which makes this explorer again. */
 function exporting(kernel: Kernel): HTMLElement[] {
   const withData = html("input", { type: "checkbox" });
   const code = html("textarea", { class: "mvw-input mvw-code", readonly: true, hidden: true, "aria-label": "Code" });
-  const said = html("div", { class: "mvw-muted", role: "status" });
+  const message = html("div", { class: "mvw-muted", role: "status" });
   const files = Object.entries(FORMATS).map(([format, text]) =>
     button(text, () => kernel.ask({ do: "export", format, includeData: withData.checked })),
   );
@@ -62,25 +100,26 @@ function exporting(kernel: Kernel): HTMLElement[] {
     const source = await kernel.ask({ do: "code" });
     if (typeof source !== "string") return;
     code.value = source;
-    code.rows = Math.min(code.value.split("\n").length, 8);
+    code.rows = Math.min(code.value.split("\n").length, MOST_CODE_ROWS);
     code.hidden = false;
     try {
       await navigator.clipboard.writeText(code.value);
-      said.textContent = "Copied.";
+      message.textContent = "Copied.";
     } catch {
       code.select();
-      said.textContent = "Press Ctrl+C or ⌘C to copy.";
+      message.textContent = "Press Ctrl+C or ⌘C to copy.";
     }
   });
   return [
     html("h4", {}, "Export"),
     div("buttons", ...files, copy),
     html("label", { class: "mvw-check" }, withData, "Put plots of the rows in the handout"),
-    said,
+    message,
     code,
   ];
 }
 
+/** Make the "⋯" button and its panel, which closes on Escape and on a click or key elsewhere. */
 export function options(kernel: Kernel): HTMLElement {
   const content = [...settings(kernel), ...exporting(kernel)];
   const panel = html("div", { class: "mvw-popover", role: "group", "aria-label": "Options", hidden: true }, ...content);
@@ -91,15 +130,15 @@ export function options(kernel: Kernel): HTMLElement {
   });
   const el = div("options", opener, panel);
 
-  function outside(event: Event): void {
+  function closeIfOutside(event: Event): void {
     if (!event.composedPath().includes(el)) open(false);
   }
   function open(wanted: boolean): void {
     panel.hidden = !wanted;
     attributes(opener, { "aria-expanded": String(wanted) });
     for (const type of ["pointerdown", "keyup"]) {
-      if (wanted) document.addEventListener(type, outside, true);
-      else document.removeEventListener(type, outside, true);
+      if (wanted) document.addEventListener(type, closeIfOutside, true);
+      else document.removeEventListener(type, closeIfOutside, true);
     }
   }
   el.addEventListener("keydown", (event) => {

@@ -10,24 +10,26 @@ const CONTACT = {
   lost: "Disconnected from the kernel. This is the last result; run the cell again to go on exploring.",
 };
 
+/** Make the status line and the folded list of notes. `update` lists the given advice ahead of the summary's notes. */
 export function statusLine() {
   const line = html("div", { class: "mvw-status", role: "status" });
-  const summary = html("summary");
+  const heading = html("summary");
   const list = html("ul");
-  const notes = html("details", { class: "mvw-notes" }, summary, list);
+  const notes = html("details", { class: "mvw-notes" }, heading, list);
   const el = div("footer", line, notes);
-  function update(said: Summary | null, advice: string[]): void {
-    el.hidden = !said;
-    line.textContent = said?.status.join(" · ") ?? "";
-    const all = [...advice, ...(said?.notes ?? [])];
-    const [first, ...rest] = all;
+  function update(summary: Summary | null, advice: string[]): void {
+    el.hidden = !summary;
+    line.textContent = summary?.status.join(" · ") ?? "";
+    const all = [...advice, ...(summary?.notes ?? [])];
+    const first = all[0];
     notes.hidden = !first;
-    fill(summary, html("b", {}, counted(rest.length + 1, "note")), html("span", {}, first));
+    fill(heading, html("b", {}, counted(all.length, "note")), html("span", {}, first));
     fill(list, ...all.map((note) => html("li", {}, note)));
   }
   return { el, update };
 }
 
+/** Make the banners for an error and for a kernel that does not answer. Each is empty while all is well. */
 export function alerts(kernel: Kernel): HTMLElement {
   const error = html("div", { class: "mvw-banner mvw-error", role: "alert" });
   const contact = html("div", { class: "mvw-banner mvw-contact", role: "alert" });
@@ -41,7 +43,9 @@ export function alerts(kernel: Kernel): HTMLElement {
   return div("alerts", contact, error);
 }
 
-/** Lies over the graph, so that its coming and going moves nothing. */
+/**
+ * Make the progress bar, with Stop and Resume. It lies over the picture, so that its coming and going moves nothing.
+ */
 export function progress(kernel: Kernel): HTMLElement {
   const label = html("span");
   const meter = html("progress", { max: 1, "aria-label": "Progress" });
@@ -54,16 +58,21 @@ export function progress(kernel: Kernel): HTMLElement {
     meter.hidden = stop.hidden = !busy;
     resume.hidden = busy || Boolean(error);
     meter.value = fraction;
-    const old = partial
-      ? " This is what was found so far."
-      : kernel.get("_summary")
-        ? " This picture is out of date."
-        : "";
-    label.textContent = busy ? `${doing || "Working"}…` : `${error ? "The search failed." : "Stopped."}${old}`;
+    if (busy) {
+      label.textContent = `${doing || "Working"}…`;
+      return;
+    }
+    let text = error ? "The search failed." : "Stopped.";
+    if (partial) text += " This is what was found so far.";
+    else if (kernel.get("_summary")) text += " This picture is out of date.";
+    label.textContent = text;
   });
   return el;
 }
 
+/**
+ * Make the button that takes the search to a higher order, with what that would cost. The kernel says when to offer it.
+ */
 export function deeper(kernel: Kernel): HTMLElement {
   const cost = html("span");
   const go = button("Search deeper", () => kernel.set("max_order", kernel.get("_deeper")?.order ?? null));

@@ -1,9 +1,10 @@
-/** The slider for the minimum strength. */
+/** The slider for the least strength, from 0 to 1, that a significant tuple must have to count as a finding. */
 
-import { attributes, div, handled, html } from "./dom";
+import { attributes, clamp, div, handled, html } from "./dom";
 import { numberBox } from "./numberBox";
 
 const NAME = "Minimum strength";
+/** How far each key moves the slider. Home and End reach its ends from anywhere. */
 const STEPS: Record<string, number> = {
   ArrowRight: 0.05,
   ArrowUp: 0.05,
@@ -15,6 +16,7 @@ const STEPS: Record<string, number> = {
   End: 1,
 };
 
+/** Make the slider and its box. `onChange` is given each value that the user asks for, and `update` shows one. */
 export function strengthSlider(onChange: (value: number) => void) {
   const range = html("input", { type: "range", class: "mvw-range", min: 0, max: 1, step: 0.01, "aria-label": NAME });
   const box = numberBox(
@@ -26,7 +28,8 @@ export function strengthSlider(onChange: (value: number) => void) {
     const step = STEPS[event.key];
     if (step === undefined) return;
     handled(event);
-    onChange(Math.min(Math.max(Math.round(100 * (range.valueAsNumber + step)) / 100, 0), 1));
+    const inHundredths = Math.round(100 * (range.valueAsNumber + step));
+    onChange(clamp(inHundredths / 100, 0, 1));
   });
   function update(value: number): void {
     range.value = String(value);

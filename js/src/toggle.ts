@@ -1,8 +1,11 @@
+/** The toolbar's switches: between the structures that a search can look for, and between the two pictures. */
+
 import { html, unique } from "./dom";
 import type { PictureName, StructureName } from "./types";
 
 type Positions<V> = [value: V, text: string, title: string][];
 
+/** Make a group of radio buttons, one for each position. Its `update` checks the one with a value, or none. */
 function toggle<V extends string>(name: string, positions: Positions<V>, onChange: (value: V) => void) {
   const group = unique();
   const el = html("div", { class: "mvw-toggle", role: "radiogroup", "aria-label": name });
@@ -28,6 +31,7 @@ const PICTURES: Positions<PictureName> = [
   ["matrix", "Matrix", "Every pair as a cell"],
 ];
 
+/** Make the switch between the structures that are `offered`, which by default are all. */
 export function structureToggle(onChange: (value: StructureName) => void, offered?: string[]) {
   return toggle(
     "Structure",

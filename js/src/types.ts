@@ -1,4 +1,11 @@
-/** What Python sends. tests/widgets/test_payloads.py checks real payloads against these types. */
+/**
+ * What Python sends, and what it can be asked. tests/widgets/test_payloads.py checks real payloads against these types.
+ *
+ * - A finding is a tuple of variables that were found to depend on each other, and its order is their number.
+ * - A key is a string that names a tested tuple, such as "2|5" for the variables at those positions in the table.
+ * - A strength runs from 0 to 1.
+ * - The dial is what the significance slider sets: α, or C for the consistent estimator.
+ */
 
 export type Point = [x: number, y: number];
 export type StructureName = "clustered" | "full" | "direct";
@@ -6,9 +13,11 @@ export type StructureName = "clustered" | "full" | "direct";
 export type Shape = "diamond" | "circle";
 export type Role = "variable" | "target" | "given" | "time" | "subject" | "counts";
 export type PictureName = "graph" | "matrix";
+/** Whether a pair falls, has no direction, or rises. */
 export type Direction = -1 | 0 | 1;
 export type Pen = [width: number, opacity: number];
 
+/** A node of the graph, with its centre at `x` and `y`, and the width `w` and height `h`. */
 export interface SceneNode {
   id: string;
   kind: "variable" | "finding" | "cluster";
@@ -22,6 +31,7 @@ export interface SceneNode {
   h: number;
 }
 
+/** A finding as the graph draws it. */
 export interface SceneFinding {
   key: string;
   title: string;
@@ -33,10 +43,14 @@ export interface SceneFinding {
   /** Its dependency node; null for a plain edge between its two ends. */
   node: string | null;
   ends: string[];
+  /** How far an edge's control point lies to one side, in lengths of the edge. */
   bend: number;
   label: string;
+  /** Where an edge's label lies along it, from 0 to 1; null if it has none. */
   labelAt: number | null;
+  /** Whether a smaller tuple inside it was nearly significant, and may explain it. */
   flagged: boolean;
+  /** How it compares with the truth, in the playground. */
   verdict: "" | "hit" | "miss" | "false";
   pen: Pen;
   direction: Direction;
@@ -49,16 +63,19 @@ export interface SceneFinding {
   settled: boolean;
 }
 
+/** The outline of a cluster, at the distance `pad` around the nodes with these ids. */
 export interface Hull {
   id: string;
   pad: number;
   nodes: string[];
 }
 
+/** The whole graph, laid out. */
 export interface Scene {
   box: [x: number, y: number, width: number, height: number];
   nodes: SceneNode[];
   findings: SceneFinding[];
+  /** The ids of the nodes at the ends of each line that joins a cluster's node to one of its parts. */
   ties: [string, string][];
   hulls: Hull[];
   legend: { order: number; colour: string; ink: string }[];
@@ -69,9 +86,11 @@ export interface Scene {
   /** Of pairs that fall, have no direction, and rise. */
   colours: string[];
   hidden: number;
+  /** The lines of text to show if nothing was found. */
   empty: string[];
 }
 
+/** Every pair of variables, in an order that puts related ones together. */
 export interface Matrix {
   /** Each row's variable, as its position in the table. */
   variables: number[];
@@ -91,6 +110,7 @@ export interface Matrix {
   remarks: Record<string, string>;
   /** Of closely related variables: the first place, and one past the last. */
   blocks: [number, number][];
+  /** The findings that are no pair, and so have no cell. `unlisted` counts the weaker ones that are left out. */
   beyond: {
     key: string;
     title: string;
@@ -115,6 +135,7 @@ export interface Summary {
   advice: { text: string; action: string }[];
 }
 
+/** Small plots of pairs: for the partners of the `focused` variable or, with null, for the summary. */
 export interface Thumbnails {
   focused: string | null;
   /** By the pair's key. */
@@ -144,12 +165,14 @@ export interface Chart {
   rules: [x0: number, y0: number, x1: number, y1: number][];
 }
 
+/** A row of charts with a caption. */
 export interface Exhibit {
   caption: string;
   charts: Chart[];
   wide: boolean;
 }
 
+/** The words about one tested tuple. */
 export interface About {
   title: string;
   /** Why it is no finding, or "". */
@@ -158,6 +181,7 @@ export interface About {
   warning: string;
 }
 
+/** A pair, shown again within the values of the third variable `by`. */
 export interface Split {
   by: string;
   text: string;
@@ -168,7 +192,9 @@ export interface Split {
 
 export interface Evidence extends About {
   key: string;
+  /** The share of subsamples in which it is found again, once that has been checked. */
   stability: number | null;
+  /** The variables that it can be split by. */
   splitters: string[];
   split: Split | null;
   exhibits: Exhibit[];
@@ -187,6 +213,7 @@ export interface TestRow {
   significant: boolean;
 }
 
+/** The answer to a `Query`: one page of `rows` from the index `start`, and the bars of the dependogram. */
 export interface Tests {
   variables: string[];
   orders: number[];
@@ -218,12 +245,14 @@ export interface Column {
 
 export type ColumnEdit = { used: boolean } | { kind: string } | { group: string } | { role: string };
 
+/** A range of the dial over which the findings stay the same, and their number. */
 export interface Segment {
   low: number;
   high: number;
   count: number;
 }
 
+/** The slider's whole range, and those of its segments that are known so far. */
 export interface Ribbon {
   low: number;
   high: number;
@@ -237,6 +266,7 @@ export interface Activity {
   busy: boolean;
   label: string;
   fraction: number;
+  /** Whether the inputs have changed since the last search that ended. */
   stale: boolean;
   /** What is drawn is the start of the search under way. */
   partial: boolean;
@@ -247,6 +277,7 @@ export interface Menus {
   takesTarget: boolean;
   psi: string;
   psis: string[];
+  /** Whether the user's own tester stands in for the method. */
   custom: boolean;
   /** The data were chosen in the widget. */
   gallery: boolean;
@@ -256,6 +287,7 @@ export interface Menus {
   examples: { name: string; about: string }[];
 }
 
+/** The traits of every widget. Those that begin with an underscore are not for users. */
 export interface ViewTraits {
   _component: "explorer" | "graph" | "matrix" | "dependogram" | "evidence" | "picture";
   labels: string;
@@ -278,6 +310,7 @@ export interface ViewTraits {
   _applied: Partial<Traits>;
 }
 
+/** The explorer's traits. */
 export interface Traits extends ViewTraits {
   structure: StructureName;
   method: string;
@@ -307,6 +340,7 @@ export type Request =
   | { do: "export"; format: string; includeData: boolean }
   | { do: "upload"; name: string; size: number; start: number };
 
+/** What the exported report shows over one segment of the dial. */
 export interface Stage {
   segment: Segment;
   scene: Scene | null;
@@ -314,9 +348,11 @@ export interface Stage {
   summary: Summary;
   table: string[][];
   abouts: Record<string, About>;
+  /** The key of the tuple whose evidence is shown while none is selected. */
   opening: string;
 }
 
+/** The exported report. `paths` has each structure's stages, along the dial from `low` to `high`. */
 export interface Handout {
   title: string;
   method: string;

@@ -1,62 +1,98 @@
-/** Which part of the scene is in view: fitting it, zooming and panning. */
+/** Which part of the graph's scene is in view: fitting it, zooming and panning. Lengths are in the scene's units. */
 
 import { select } from "d3-selection";
 import { zoom, zoomIdentity } from "d3-zoom";
-import { attributes, button } from "../dom";
+import { attributes, button, clamp } from "../dom";
 import type { Scene } from "../types";
 
 type Box = Scene["box"];
 
-function union(a: Box, b: Box): Box {
-  const [x, y] = [Math.min(a[0], b[0]), Math.min(a[1], b[1])];
-  return [x, y, Math.max(a[0] + a[2], b[0] + b[2]) - x, Math.max(a[1] + a[3], b[1] + b[3]) - y];
+const ZOOM_RANGE: [least: number, most: number] = [0.5, 12];
+/** The factor by which the + and − buttons zoom. */
+const ZOOM_STEP = 1.4;
+/** How far the wheel zooms, in powers of two: for each pixel or line that it scrolls, and at most in one event. */
+const WHEEL = { perPixel: 0.01, perLine: 0.05, most: 0.3 };
+/** Room around a fitted scene, for what other significance levels may add. */
+const SLACK = 20;
+/** The least size of the view, which keeps a small graph from growing huge. */
+const LEAST_VIEW = { width: 330, height: 290 };
+
+/** Return the smallest box that holds both. */
+function union([ax, ay, aWidth, aHeight]: Box, [bx, by, bWidth, bHeight]: Box): Box {
+  const left = Math.min(ax, bx);
+  const top = Math.min(ay, by);
+  const right = Math.max(ax + aWidth, bx + bWidth);
+  const bottom = Math.max(ay + aHeight, by + bHeight);
+  return [left, top, right - left, bottom - top];
 }
 
+/** Accept the wheel with Ctrl or ⌘, and a drag with the main button. A plain wheel or a finger scrolls the page. */
+function movesCamera(event: MouseEvent): boolean {
+  if (event.type === "wheel") return event.ctrlKey || event.metaKey;
+  return event.type === "mousedown" && !event.button;
+}
+
+function wheelZoom({ deltaY, deltaMode }: WheelEvent): number {
+  const rate = deltaMode === WheelEvent.DOM_DELTA_PIXEL ? WHEEL.perPixel : WHEEL.perLine;
+  return -clamp(deltaY * rate, -WHEEL.most, WHEEL.most);
+}
+
+/** Say whether two scenes have their variables in the same places, but for one that the user may have dragged. */
+function haveSameLayout(before: Scene, after: Scene): boolean {
+  const placesIn = ({ nodes }: Scene) =>
+    nodes.filter((node) => node.kind === "variable").map(({ name, x, y }) => `${name} ${x} ${y}`);
+  const oldPlaces = placesIn(before);
+  const newPlaces = placesIn(after);
+  const moved = newPlaces.filter((place, i) => place !== oldPlaces[i]);
+  return oldPlaces.length === newPlaces.length && moved.length <= 1;
+}
+
+/**
+ * Make a camera, and its buttons. The `viewBox` of `canvas` frames the scene, and the user's zooming and panning
+ * transform `world`, the group inside it that holds everything drawn.
+ */
 export function camera(canvas: SVGSVGElement, world: SVGGElement) {
   const zooming = zoom<SVGSVGElement, unknown>()
-    .scaleExtent([0.5, 12])
-    // A plain wheel or finger scrolls the page.
-    .filter((event) =>
-      event.type === "wheel" ? event.ctrlKey || event.metaKey : event.type === "mousedown" && !event.button,
-    )
-    .wheelDelta((event) => -Math.max(-0.3, Math.min(0.3, event.deltaY * (event.deltaMode ? 0.05 : 0.01))))
+    .scaleExtent(ZOOM_RANGE)
+    .filter(movesCamera)
+    .wheelDelta(wheelZoom)
     .on("zoom", ({ transform }) => attributes(world, { transform: transform.toString() }));
   const surface = select(canvas).call(zooming);
   let view: Box | undefined;
-  let last: Scene | undefined;
+  let latestScene: Scene | undefined;
 
+  /** Frame a box, and tell the style sheet its shape. */
   function show(box: Box): void {
     view = box;
+    const [, , width, height] = box;
     attributes(canvas, { viewBox: box.join(" ") });
-    canvas.parentElement?.style.setProperty("--mvw-aspect", String(box[2] / box[3]));
-    canvas.parentElement?.style.setProperty("--mvw-natural", `${Math.round(box[3])}px`);
+    canvas.parentElement?.style.setProperty("--mvw-aspect", String(width / height));
+    canvas.parentElement?.style.setProperty("--mvw-natural", `${Math.round(height)}px`);
   }
 
-  function fit(scene = last): void {
-    if (!scene) return;
-    const [x, y, w, h] = scene.box;
-    // Slack for what other levels may add, and a floor that keeps a small graph from growing huge.
-    const [width, height] = [Math.max(w + 20, 330), Math.max(h + 20, 290)];
-    show([x + (w - width) / 2, y + (h - height) / 2, width, height]);
+  /** Centre the whole scene in the view, and undo any zooming and panning. */
+  function fit(): void {
+    if (!latestScene) return;
+    const [x, y, sceneWidth, sceneHeight] = latestScene.box;
+    const width = Math.max(sceneWidth + SLACK, LEAST_VIEW.width);
+    const height = Math.max(sceneHeight + SLACK, LEAST_VIEW.height);
+    show([x + (sceneWidth - width) / 2, y + (sceneHeight - height) / 2, width, height]);
     surface.call(zooming.transform, zoomIdentity);
   }
 
-  /** While the variables keep their places, so does the view. It only ever widens. */
+  /** Take a new scene. While the variables keep their places the view only ever widens; a new layout is fitted. */
   function follow(scene: Scene): void {
-    const places = (of?: Scene) =>
-      (of?.nodes ?? []).filter((n) => n.kind === "variable").map((n) => `${n.name} ${n.x} ${n.y}`);
-    const [before, now] = [places(last), places(scene)];
-    const same = before.length === now.length && now.filter((place, i) => place !== before[i]).length <= 1;
-    last = scene;
-    if (same && view) show(union(view, scene.box));
+    const keepsLayout = latestScene !== undefined && haveSameLayout(latestScene, scene);
+    latestScene = scene;
+    if (keepsLayout && view) show(union(view, scene.box));
     else fit();
   }
 
   const named = (name: string) => ({ "aria-label": name, title: name });
   const buttons = [
-    button("+", () => surface.call(zooming.scaleBy, 1.4), named("Zoom in")),
-    button("−", () => surface.call(zooming.scaleBy, 1 / 1.4), named("Zoom out")),
-    button("Fit", () => fit(), named("Fit to view")),
+    button("+", () => surface.call(zooming.scaleBy, ZOOM_STEP), named("Zoom in")),
+    button("−", () => surface.call(zooming.scaleBy, 1 / ZOOM_STEP), named("Zoom out")),
+    button("Fit", fit, named("Fit to view")),
   ];
   return { follow, buttons };
 }

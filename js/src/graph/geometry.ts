@@ -1,81 +1,109 @@
-/** Paths between nodes. */
+/**
+ * The SVG paths between and around the graph's nodes.
+ *
+ * A finding is a set of dependent variables. It is drawn either as a plain edge between two ends, or as a node of its
+ * own with a spoke to each end. A hull is the shaded outline around a cluster of variables.
+ */
 
 import { polygonContains, polygonHull } from "d3-polygon";
 import type { Hull, Point, SceneFinding, SceneNode } from "../types";
 
+/** The nodes by their ids. */
 export type Nodes = Map<string, SceneNode>;
+
+const LARGEST_CORNER_RADIUS = 18;
+/** The number of points that stand for a node's rounded outline. */
+const RIM_POINTS = 32;
 
 export function centre(nodes: Nodes, id: string | undefined): Point {
   const node = nodes.get(id ?? "");
   return [node?.x ?? 0, node?.y ?? 0];
 }
 
-/** A plain edge is a quadratic curve, whose control point lies `bend` lengths to one side. */
-function curve(nodes: Nodes, finding: SceneFinding): [Point, Point, Point] {
-  const [a, b] = [centre(nodes, finding.ends[0]), centre(nodes, finding.ends[1])];
-  return [a, [(a[0] + b[0]) / 2 + finding.bend * (a[1] - b[1]), (a[1] + b[1]) / 2 + finding.bend * (b[0] - a[0])], b];
+/** Return a plain edge as a quadratic Bézier curve. Its control point lies `bend` lengths to one side of the middle. */
+function curve(nodes: Nodes, { ends, bend }: SceneFinding): { start: Point; control: Point; end: Point } {
+  const [x0, y0] = centre(nodes, ends[0]);
+  const [x1, y1] = centre(nodes, ends[1]);
+  const control: Point = [(x0 + x1) / 2 + bend * (y0 - y1), (y0 + y1) / 2 + bend * (x1 - x0)];
+  return { start: [x0, y0], control, end: [x1, y1] };
 }
 
+/** Return the path of a finding's spokes or edge. A point in a template prints as "x,y". */
 export function strokes(nodes: Nodes, finding: SceneFinding): string {
   const { node, ends } = finding;
   if (node) return ends.map((end) => `M${centre(nodes, node)}L${centre(nodes, end)}`).join("");
-  const [a, control, b] = curve(nodes, finding);
-  return `M${a}Q${control} ${b}`;
+  const { start, control, end } = curve(nodes, finding);
+  return `M${start}Q${control} ${end}`;
 }
 
-/** Where a finding's label goes. */
+/** Return where a finding's label goes: on its node, or at the parameter `labelAt` along its edge. */
 export function anchor(nodes: Nodes, finding: SceneFinding): Point {
   if (finding.node) return centre(nodes, finding.node);
-  const [a, control, b] = curve(nodes, finding);
+  const { start, control, end } = curve(nodes, finding);
   const t = finding.labelAt ?? 0.5;
-  const mix = (i: 0 | 1) => (1 - t) ** 2 * a[i] + 2 * t * (1 - t) * control[i] + t ** 2 * b[i];
-  return [mix(0), mix(1)];
+  const along = (axis: 0 | 1) => (1 - t) ** 2 * start[axis] + 2 * t * (1 - t) * control[axis] + t ** 2 * end[axis];
+  return [along(0), along(1)];
 }
 
+/** Return the radius of the corners of a variable's box. */
 export function radius(node: SceneNode): number {
-  return Math.min(18, node.h / 2);
+  return Math.min(LARGEST_CORNER_RADIUS, node.h / 2);
 }
 
+/** Return the convex polygon that goes around the nodes' rounded boxes at the distance `pad`. */
 function outline(nodes: SceneNode[], pad: number): Point[] {
-  const rim = nodes.flatMap((node) =>
-    Array.from({ length: 32 }, (_, k): Point => {
-      const [x, y] = [Math.cos(((k + 0.5) * Math.PI) / 16), Math.sin(((k + 0.5) * Math.PI) / 16)];
-      const r = radius(node);
-      return [
-        node.x + Math.sign(x) * (node.w / 2 - r) + (r + pad) * x,
-        node.y + Math.sign(y) * (node.h / 2 - r) + (r + pad) * y,
-      ];
-    }),
-  );
+  const rim: Point[] = [];
+  for (const node of nodes) {
+    const r = radius(node);
+    for (let k = 0; k < RIM_POINTS; k++) {
+      // Each quarter of a circle is moved out to its corner of the box. The half step keeps points off the axes.
+      const angle = ((k + 0.5) * 2 * Math.PI) / RIM_POINTS;
+      const cos = Math.cos(angle);
+      const sin = Math.sin(angle);
+      rim.push([
+        node.x + Math.sign(cos) * (node.w / 2 - r) + (r + pad) * cos,
+        node.y + Math.sign(sin) * (node.h / 2 - r) + (r + pad) * sin,
+      ]);
+    }
+  }
   return polygonHull(rim) ?? [];
 }
 
-/** The pairs of a minimum spanning tree. */
-function neighbours(nodes: SceneNode[]): SceneNode[][] {
+/** Return the pairs of nodes that a minimum spanning tree joins, by Prim's algorithm. */
+function spanningTree(nodes: SceneNode[]): SceneNode[][] {
   const [first, ...rest] = nodes;
   if (!first) return [];
-  const apart = (a: SceneNode, b: SceneNode) => Math.hypot(a.x - b.x, a.y - b.y);
+  const distance = (a: SceneNode, b: SceneNode) => Math.hypot(a.x - b.x, a.y - b.y);
+  // Each node that is not yet in the tree, with the nearest one that is.
   const waiting = rest.map((node) => ({ node, nearest: first }));
   const pairs: SceneNode[][] = [];
   while (waiting.length) {
-    const next = waiting.reduce((a, b) => (apart(a.node, a.nearest) <= apart(b.node, b.nearest) ? a : b));
+    const next = waiting.reduce((a, b) => (distance(a.node, a.nearest) <= distance(b.node, b.nearest) ? a : b));
     waiting.splice(waiting.indexOf(next), 1);
     pairs.push([next.node, next.nearest]);
     for (const other of waiting) {
-      if (apart(other.node, next.node) < apart(other.node, other.nearest)) other.nearest = next.node;
+      if (distance(other.node, next.node) < distance(other.node, other.nearest)) other.nearest = next.node;
     }
   }
   return pairs;
 }
 
-/** The convex hull or, if that would take in an outsider, a band from member to nearest member. */
+function polygonPath(polygon: Point[]): string {
+  const corners = polygon.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`);
+  return `M${corners.join("L")}Z`;
+}
+
+/** Return a hull's path: the convex outline or, if that would take in another variable, bands between its nodes. */
 export function hullPath(nodes: Nodes, hull: Hull): string {
   const members = hull.nodes.flatMap((id) => nodes.get(id) ?? []);
-  const convex = outline(members, hull.pad);
   const outsiders = [...nodes.values()].filter((node) => node.kind === "variable" && !members.includes(node));
-  const clean = !outsiders.some(({ x, y }) => polygonContains(convex, [x, y]));
-  const shapes = clean ? [convex] : neighbours(members).map((pair) => outline(pair, hull.pad));
+  const holdsOutsider = (polygon: Point[]) => outsiders.some(({ x, y }) => polygonContains(polygon, [x, y]));
+  const convex = outline(members, hull.pad);
+  if (!holdsOutsider(convex)) return polygonPath(convex);
+
+  const shapes = spanningTree(members).map((pair) => outline(pair, hull.pad));
+  // The area between the members' centres is filled too, if no outsider is in it.
   const core = polygonHull(members.map(({ x, y }): Point => [x, y]));
-  if (!clean && core && !outsiders.some(({ x, y }) => polygonContains(core, [x, y]))) shapes.push(core);
-  return shapes.map((shape) => `M${shape.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join("L")}Z`).join("");
+  if (core && !holdsOutsider(core)) shapes.push(core);
+  return shapes.map(polygonPath).join("");
 }

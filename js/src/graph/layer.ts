@@ -1,16 +1,24 @@
-/** SVG groups by key, which fade in and out. One that leaves at once stops counting as drawn. */
+/** A layer of the graph: one SVG group for each datum, kept from one drawing to the next, which fades in and out. */
 
 import { select } from "d3-selection";
 import { attributes, svg } from "../dom";
 
-/** In milliseconds, as in graph.css. */
+/** The milliseconds that a fade takes. graph.css has the same figure. */
 export const FADE = 220;
 
+/**
+ * Make a layer whose groups have the class `mvw-<name>`.
+ *
+ * `key` tells which data are the same from one drawing to the next, and `entered` is called once for each new group.
+ * The layer's `all` returns the d3 selection of its groups.
+ */
 export function layer<D>(name: string, key: (datum: D) => string, entered: (element: SVGGElement) => void = () => {}) {
   const el = svg("g");
   const all = () => select(el).selectAll<SVGGElement, D>(`.mvw-${name}`);
 
+  /** Add and remove groups to match the data, and then call `draw` on each. */
   function join(data: D[], fade: boolean, draw: (element: SVGGElement, datum: D) => void): void {
+    /** Fade a group out. It loses its class and attributes at once, so that it no longer counts as drawn. */
     function leave(this: SVGGElement): void {
       this.classList.replace(`mvw-${name}`, `mvw-${name}-leaving`);
       this.classList.add("mvw-vanishes");

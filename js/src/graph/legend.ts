@@ -1,9 +1,19 @@
-import { button, counted, html, svg } from "../dom";
-import { DIRECTION_WORDS } from "../matrix/cells";
+/**
+ * The graph's legend, which explains only the marks that the scene has.
+ *
+ * A finding is a set of dependent variables, and its order is their number. Pairs are lines, and higher orders are
+ * nodes. Each sample of a mark is drawn around the origin, with the classes that graph.css styles.
+ */
+
+import { button, type Child, counted, html, svg } from "../dom";
+import { DIRECTIONS, directionWord, forDirection } from "../matrix/cells";
 import type { Pen, Scene, Shape } from "../types";
 import type { GraphActions, GraphState } from "./state";
 
+/** The words for how a finding compares with the truth, which is known in the playground. */
 const VERDICTS = { hit: "hit", miss: "missed", false: "false finding" };
+
+const DIRECTION_PEN: Pen = [2.5, 0.9];
 
 /** Each draws the small form of a finding's node, in a colour. */
 const SHAPES: Record<Shape, (fill: string) => SVGElement> = {
@@ -11,24 +21,29 @@ const SHAPES: Record<Shape, (fill: string) => SVGElement> = {
   circle: (fill) => svg("circle", { r: 7, fill }),
 };
 
+/** Put marks in a small picture of their own. */
 function swatch(...marks: SVGElement[]): SVGElement {
   return svg("svg", { viewBox: "-11 -9 22 18", width: 22, height: 18, "aria-hidden": "true" }, ...marks);
 }
 
+/** Make an entry of the legend, with `title` as its tooltip. */
 function entry(mark: SVGElement, text: string, title?: string): HTMLElement {
   return html("span", { class: "mvw-entry", title }, mark, text);
 }
 
+/** Draw a sample of a pair's line. */
 function line(colour: string | undefined, [width, opacity]: Pen, falling = false): SVGElement {
   const style = `--mvw-order:${colour};--mvw-width:${width}px;--mvw-opacity:${opacity}`;
   return swatch(svg("g", { style, "data-falling": falling }, svg("path", { class: "mvw-stroke", d: "M-9,0H9" })));
 }
 
-function scale({ pens }: Scene): HTMLElement {
+/** Make the entry that shows the lines for strengths of 0.1, 0.5 and 0.9. */
+function strengthScale({ pens }: Scene): HTMLElement {
   const steps = [1, 5, 9].flatMap((tenths) => [line("currentColor", pens[tenths] ?? [1, 1]), `0.${tenths}`]);
   return html("span", { class: "mvw-entry" }, "strength", ...steps);
 }
 
+/** Make the playground's legend, which counts the hits, the misses and the false findings. */
 export function verdicts(scene: Scene): HTMLElement[] {
   return Object.entries(VERDICTS).flatMap(([verdict, text]) => {
     const count = scene.findings.filter((finding) => finding.verdict === verdict).length;
@@ -41,42 +56,58 @@ export function verdicts(scene: Scene): HTMLElement[] {
   });
 }
 
-export function legend(scene: Scene, state: GraphState, actions: GraphActions): (HTMLElement | false)[] {
-  const orders = scene.legend
-    .filter(({ order }) => order > 2 || scene.legend.length > 1)
-    .map(({ order, colour }) => {
-      const mark =
-        order > 2 ? SHAPES.diamond(colour) : svg("path", { d: "M-9,0H9", stroke: "currentColor", "stroke-width": 1.5 });
-      const alone = state.order === order;
-      const chip = button(swatch(mark), () => actions.filter?.(alone ? 0 : order), {
-        class: "mvw-entry mvw-chip",
-        title: alone ? "Show all orders" : "Show this order alone",
-        "aria-pressed": String(alone),
-        "data-focus": order,
-      });
-      chip.append(`order ${order}`);
-      return chip;
+/** Make an entry for each direction that a drawn pair has: rising, falling, and none. */
+function directionEntries(scene: Scene): HTMLElement[] {
+  const pairs = scene.findings.filter(({ order }) => order === 2);
+  const drawn = DIRECTIONS.filter((direction) => pairs.some((pair) => pair.direction === direction));
+  return drawn.map((direction) => {
+    const mark = line(forDirection(scene.colours, direction), DIRECTION_PEN, direction < 0);
+    return entry(mark, directionWord(direction));
+  });
+}
+
+/** Make a button for each order, which shows that order alone. A graph of pairs only has none. */
+function orderButtons(scene: Scene, state: GraphState, actions: GraphActions): HTMLElement[] {
+  const orders = scene.legend.filter(({ order }) => order > 2 || scene.legend.length > 1);
+  return orders.map(({ order, colour }) => {
+    const mark =
+      order > 2 ? SHAPES.diamond(colour) : svg("path", { d: "M-9,0H9", stroke: "currentColor", "stroke-width": 1.5 });
+    const isAlone = state.order === order;
+    const chip = button(swatch(mark), () => actions.filter?.(isAlone ? 0 : order), {
+      class: "mvw-entry mvw-chip",
+      title: isAlone ? "Show all orders" : "Show this order alone",
+      "aria-pressed": String(isAlone),
+      "data-focus": order,
     });
+    chip.append(`order ${order}`);
+    return chip;
+  });
+}
+
+/** Make the button that switches between the strongest findings and more of them, if there is such a choice. */
+function moreButton(scene: Scene, { all }: GraphState, { showAll }: GraphActions): Child {
+  if (!showAll || (scene.hidden === 0 && !all)) return null;
+  return button(all ? "Show the strongest" : "Show more", () => showAll(!all), { "data-focus": "all" });
+}
+
+/** Make the entries and buttons of the legend. */
+export function legend(scene: Scene, state: GraphState, actions: GraphActions): Child[] {
   const cluster = swatch(svg("rect", { class: "mvw-hull", x: -10, y: -7, width: 20, height: 14, rx: 7 }));
   const flag = swatch(svg("g", { class: "mvw-flag" }, svg("circle", { r: 6 }), svg("text", {}, "!")));
-  const ways = [1, -1, 0].filter((way) => scene.findings.some((f) => f.order === 2 && f.direction === way));
   const dotted = svg(
     "g",
     { "data-unsettled": true, style: "--mvw-order:currentColor;--mvw-width:2px" },
     svg("path", { class: "mvw-stroke", d: "M-9,0H9" }),
   );
-  const { showAll } = actions;
   return [
-    ...ways.map((way) => entry(line(scene.colours[way + 1], [2.5, 0.9], way < 0), DIRECTION_WORDS[way + 1] ?? "")),
-    ...orders,
+    ...directionEntries(scene),
+    ...orderButtons(scene, state, actions),
     ...scene.kinds.map(({ label, hint, shape, colour }) => entry(swatch(SHAPES[shape](colour)), label, hint)),
     scene.findings.some((f) => !f.settled) && entry(swatch(dotted), "unsettled", "Other variables may explain it"),
-    scene.findings.length > 0 && scale(scene),
+    scene.findings.length > 0 && strengthScale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),
     scene.findings.some((f) => f.flagged) && entry(flag, "near miss inside", "A lower-order near miss may explain it"),
     scene.hidden > 0 && html("span", { class: "mvw-hidden-count" }, `${counted(scene.hidden, "finding")} hidden`),
-    showAll !== undefined &&
-      (scene.hidden > 0 || state.all) &&
-      button(state.all ? "Show the strongest" : "Show more", () => showAll(!state.all), { "data-focus": "all" }),
+    moreButton(scene, state, actions),
   ];
 }

@@ -1,57 +1,80 @@
-/** The SVG of each node and finding. */
+/**
+ * The SVG of each node and finding. Each `draw…` function brings one group up to date, and is called on every drawing.
+ *
+ * A finding is a set of dependent variables: an edge for a plain pair, and otherwise a node with spokes. A flagged
+ * finding contains a smaller set that was nearly significant, and that may explain it.
+ */
 
 import { attributes, fill, svg } from "../dom";
 import type { SceneFinding, SceneNode, Shape } from "../types";
 import { anchor, type Nodes, radius, strokes } from "./geometry";
 
-const LINE = 18;
+const LINE_HEIGHT = 18;
+/** The room that a name leaves free in its box, on both sides together. */
+const TEXT_MARGIN = 8;
+/** The radius of the invisible circle that takes clicks and the focus, on a finding's node and on an edge. */
+const HANDLE_RADIUS = { node: 21, edge: 7 };
+/** The size of the badge that counts hidden findings. Its width is `padding`, and `digitWidth` for each digit. */
+const BADGE = { height: 15, padding: 16, digitWidth: 7, inset: 8 };
 
+/** Draw a node's box around the origin, with corners of radius `rx`. */
 function box(node: SceneNode, rx: number): SVGElement {
   return svg("rect", { x: -node.w / 2, y: -node.h / 2, width: node.w, height: node.h, rx });
 }
 
-/** Refill only on a change, which keeps a tooltip open and a click whole across a redraw. */
-function once(element: SVGElement, signature: string, content: () => (SVGElement | false)[]): void {
+/** The signature of what each group was last filled with. */
+const drawn = new WeakMap<SVGElement, string>();
+
+/** Fill a group only if its signature has changed, which keeps a tooltip open and a click whole across a redraw. */
+function fillIfChanged(element: SVGElement, signature: string, content: () => (SVGElement | false)[]): void {
   if (drawn.get(element) === signature) return;
   drawn.set(element, signature);
   fill(element, ...content());
 }
-const drawn = new WeakMap<SVGElement, string>();
 
+/** Draw the outline of a cluster, given its path. */
 export function drawHull(element: SVGGElement, d: string): void {
-  once(element, d, () => [svg("path", { d })]);
+  fillIfChanged(element, d, () => [svg("path", { d })]);
 }
 
+/** Draw the count of a variable's hidden findings, such as "+3", on the top right corner of its box. */
 function badge({ hidden, w, h }: SceneNode): SVGElement {
-  const [text, width] = [`+${hidden}`, 16 + 7 * String(hidden).length];
-  const plate = svg("rect", { x: -width / 2, y: -7.5, width, height: 15, rx: 7.5 });
-  return svg("g", { class: "mvw-more", transform: `translate(${w / 2 - 8},${-h / 2})` }, plate, svg("text", {}, text));
+  const { height } = BADGE;
+  const width = BADGE.padding + BADGE.digitWidth * String(hidden).length;
+  const plate = svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: height / 2 });
+  const transform = `translate(${w / 2 - BADGE.inset},${-h / 2})`;
+  return svg("g", { class: "mvw-more", transform }, plate, svg("text", {}, `+${hidden}`));
 }
 
+/** Return what a screen reader says of a node. */
+function spokenName({ kind, name, hidden }: SceneNode): string {
+  if (kind !== "variable") return "Cluster";
+  return hidden ? `Variable ${name}, with ${hidden} more findings` : `Variable ${name}`;
+}
+
+/** Draw the node of a variable or of a cluster. */
 export function drawNode(element: SVGGElement, node: SceneNode): void {
   const variable = node.kind === "variable";
   attributes(element, {
     transform: `translate(${node.x},${node.y})`,
     role: variable ? "button" : "img",
-    "aria-label": variable
-      ? `Variable ${node.name}${node.hidden ? `, with ${node.hidden} more findings` : ""}`
-      : "Cluster",
+    "aria-label": spokenName(node),
     "data-variable": variable && node.name,
   });
   element.classList.toggle(`mvw-${node.kind}`, true);
-  once(element, JSON.stringify([node.name, node.w, node.hidden]), () => [
+  fillIfChanged(element, JSON.stringify([node.name, node.w, node.hidden]), () => [
     svg("title", {}, variable ? node.name : "A cluster, tested as one random vector"),
     box(node, variable ? radius(node) : 3),
-    ...node.lines.map((line, i) => svg("text", { y: LINE * (i - (node.lines.length - 1) / 2) }, line)),
+    ...node.lines.map((line, i) => svg("text", { y: LINE_HEIGHT * (i - (node.lines.length - 1) / 2) }, line)),
     node.hidden > 0 && badge(node),
   ]);
 }
 
-/** Widths are estimated in Python. Squeeze any name that this browser's font makes wider. */
+/** Squeeze any name that is wider in this browser's font than Python estimated. */
 export function fitText(element: SVGGElement, node: SceneNode): void {
   for (const text of element.querySelectorAll<SVGTextElement>(":scope > text:not([textLength])")) {
-    if (text.getComputedTextLength() > node.w - 8)
-      attributes(text, { textLength: node.w - 8, lengthAdjust: "spacingAndGlyphs" });
+    if (text.getComputedTextLength() > node.w - TEXT_MARGIN)
+      attributes(text, { textLength: node.w - TEXT_MARGIN, lengthAdjust: "spacingAndGlyphs" });
   }
 }
 
@@ -61,7 +84,10 @@ const SHAPES: Record<Shape, (half: number) => SVGElement> = {
   circle: (half) => svg("circle", { class: "mvw-disc", r: 0.8 * half }),
 };
 
-function tag(nodes: Nodes, finding: SceneFinding): (SVGElement | false)[] {
+/**
+ * Draw a finding's label. On a node it is a value in a box or, with no `label`, the order inside the finding's shape.
+ */
+function labelMarks(nodes: Nodes, finding: SceneFinding): (SVGElement | false)[] {
   const node = nodes.get(finding.node ?? "");
   if (!node) return [finding.labelAt !== null && svg("text", { class: "mvw-edge-label" }, finding.label)];
   const half = node.w / 2;
@@ -74,30 +100,34 @@ function tag(nodes: Nodes, finding: SceneFinding): (SVGElement | false)[] {
   ];
 }
 
+/** Return a finding's tooltip, which is also what a screen reader says. */
 function described(finding: SceneFinding): string {
   return `${finding.title}: ${finding.detail}${finding.flagged ? ". A near miss inside it may explain it" : ""}`;
 }
 
+/** Give the style sheet a finding's colours, its pen, and what decides its dashes. */
 function paint(element: SVGGElement, finding: SceneFinding): void {
+  const [width, opacity] = finding.pen;
   attributes(element, {
-    style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${finding.pen[0]}px;--mvw-opacity:${finding.pen[1]}`,
+    style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${width}px;--mvw-opacity:${opacity}`,
     "data-falling": finding.direction < 0,
     "data-unsettled": !finding.settled,
     "data-verdict": finding.verdict || null,
   });
 }
 
-/** A finding's lines lie in a layer under all the labels. */
+/** Draw a finding's lines, over a wider and invisible copy that takes the pointer. They lie under all the labels. */
 export function drawLines(element: SVGGElement, nodes: Nodes, finding: SceneFinding): void {
   const d = strokes(nodes, finding);
   paint(element, finding);
-  once(element, d + described(finding), () => [
+  fillIfChanged(element, d + described(finding), () => [
     svg("title", {}, described(finding)),
     svg("path", { class: "mvw-reach", d }),
     svg("path", { class: "mvw-stroke", d }),
   ]);
 }
 
+/** Draw the part of a finding that is a button: its node, or the place of the label on its edge. */
 export function drawFinding(element: SVGGElement, nodes: Nodes, finding: SceneFinding): void {
   paint(element, finding);
   attributes(element, {
@@ -108,9 +138,9 @@ export function drawFinding(element: SVGGElement, nodes: Nodes, finding: SceneFi
     "data-order": finding.order,
     "data-kind": finding.kind,
   });
-  once(element, JSON.stringify([described(finding), finding.label, finding.labelAt, finding.node]), () => [
+  fillIfChanged(element, JSON.stringify([described(finding), finding.label, finding.labelAt, finding.node]), () => [
     svg("title", {}, described(finding)),
-    svg("circle", { class: "mvw-handle", r: finding.node ? 21 : 7 }),
-    ...tag(nodes, finding),
+    svg("circle", { class: "mvw-handle", r: finding.node ? HANDLE_RADIUS.node : HANDLE_RADIUS.edge }),
+    ...labelMarks(nodes, finding),
   ]);
 }

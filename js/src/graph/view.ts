@@ -1,4 +1,9 @@
-/** The graph: a scene in, an element out. It knows no model. */
+/**
+ * The graph: a scene in, an element out. It knows no model.
+ *
+ * Python lays the scene out. This file draws it in layers, and handles the pointer and the keys. A finding is a set of
+ * dependent variables, and is selected by its key. A variable is focused by its name.
+ */
 
 import { drag } from "d3-drag";
 import { select } from "d3-selection";
@@ -12,81 +17,121 @@ import { legend, verdicts } from "./legend";
 import { drawFinding, drawHull, drawLines, drawNode, fitText } from "./marks";
 import type { GraphActions, GraphState } from "./state";
 
+/** What a group in one of the layers draws. */
+type Datum = SceneFinding | SceneNode;
+
+/** A press that moves no more pixels than this is a click, and not a drag. */
+const CLICK_DISTANCE = 3;
+/** How far Shift and an arrow key move a node. */
+const NUDGE = 12;
+
+function isNode(datum: Datum): datum is SceneNode {
+  return "id" in datum;
+}
+
+function datumOf(element: Element): Datum {
+  return select<Element, Datum>(element).datum();
+}
+
+/** Return the id of the node that draws a datum, or null for a plain edge. */
+function nodeOf(datum: Datum): string | null {
+  return isNode(datum) ? datum.id : datum.node;
+}
+
+/** Return the ids of all the nodes that take part in a finding. */
+function participants({ covers, ends }: SceneFinding): string[] {
+  return [...covers, ...ends];
+}
+
+/** Return the findings of one order, or all for order 0. A finding whose node stands for a cluster in use stays too. */
+function findingsOfOrder(scene: Scene, order: number): SceneFinding[] {
+  const hasOrder = (finding: SceneFinding) => order === 0 || finding.order === order;
+  const ends = scene.findings.filter(hasOrder).flatMap((finding) => [finding.node, ...finding.ends]);
+  const needed = new Set([...ends, ...scene.ties.flat()]);
+  return scene.findings.filter((finding) => hasOrder(finding) || (finding.node && needed.has(finding.node)));
+}
+
+/** Make the graph. Its `update` draws a state, and whatever the user does is reported to `actions`. */
 export function graphView(actions: GraphActions) {
   let state: GraphState = { scene: null, matrix: null, focused: null, selected: null, moved: {}, order: 0, all: false };
   let nodes: Nodes = new Map();
   let shown: SceneFinding[] = [];
-  let lastScene = Number.NEGATIVE_INFINITY;
-  let held: Record<string, Point> = {};
-  let pointed: SceneFinding | SceneNode | null = null;
+  let lastSceneTime = Number.NEGATIVE_INFINITY;
+  /** The place of the node that is being dragged. It is reported only when the node is dropped. */
+  let dragged: Record<string, Point> = {};
+  /** What is under the pointer, or has the keyboard's focus. */
+  let pointed: Datum | null = null;
 
-  const datumOf = (element: Element) => select<Element, SceneFinding | SceneNode>(element).datum();
-  const nodeOf = (datum: SceneFinding | SceneNode) => ("id" in datum ? datum.id : datum.node);
-
-  const dragging = drag<SVGGElement, SceneFinding | SceneNode>()
+  const dragging = drag<SVGGElement, Datum>()
     .filter((event, datum) => Boolean(actions.move) && !event.button && nodeOf(datum) !== null)
-    .clickDistance(3)
+    .clickDistance(CLICK_DISTANCE)
     .subject((_, datum) => nodes.get(nodeOf(datum) ?? "") as SceneNode)
     .on("drag", ({ subject, x, y }) => {
-      held = { [subject.id]: [Math.round(x), Math.round(y)] };
+      dragged = { [subject.id]: [Math.round(x), Math.round(y)] };
       draw();
     })
     .on("end", () => {
-      const dropped = held;
-      held = {};
+      const dropped = dragged;
+      dragged = {};
       if (Object.keys(dropped).length) actions.move?.({ ...state.moved, ...dropped });
     });
 
-  function interactive(element: SVGGElement): void {
-    const point = (at: boolean) => () => {
-      pointed = at ? datumOf(element) : null;
+  /** Let a new group be dragged, pointed at, clicked, and worked by keys. */
+  function makeInteractive(element: SVGGElement): void {
+    function setPointed(isPointed: boolean): void {
+      pointed = isPointed ? datumOf(element) : null;
       emphasize();
-    };
-    select<SVGGElement, SceneFinding | SceneNode>(element).call(dragging);
-    element.addEventListener("pointerenter", point(true));
-    element.addEventListener("pointerleave", point(false));
-    element.addEventListener("focus", () => point(element.matches(":focus-visible"))());
-    element.addEventListener("blur", point(false));
+    }
+    select<SVGGElement, Datum>(element).call(dragging);
+    element.addEventListener("pointerenter", () => setPointed(true));
+    element.addEventListener("pointerleave", () => setPointed(false));
+    element.addEventListener("focus", () => setPointed(element.matches(":focus-visible")));
+    element.addEventListener("blur", () => setPointed(false));
     element.addEventListener("click", () => choose(datumOf(element)));
     element.addEventListener("keydown", (event) => onKey(event, element));
   }
 
   const hulls = layer<Scene["hulls"][number]>("hull", (hull) => hull.id);
   const ties = svg("path", { class: "mvw-ties" });
-  const lines = layer<SceneFinding>("lines", (finding) => finding.key, interactive);
-  const findings = layer<SceneFinding>("finding", (finding) => finding.key, interactive);
-  const variables = layer<SceneNode>("node", (node) => node.id, interactive);
+  const lines = layer<SceneFinding>("lines", (finding) => finding.key, makeInteractive);
+  const findings = layer<SceneFinding>("finding", (finding) => finding.key, makeInteractive);
+  const variables = layer<SceneNode>("node", (node) => node.id, makeInteractive);
   const world = svg("g", {}, hulls.el, ties, lines.el, findings.el, variables.el);
   const label = "Dependence graph. Arrow keys go through it, Enter selects, Shift and an arrow moves a node.";
   const canvas = svg("svg", { class: "mvw-canvas", role: "group", "aria-label": label }, world);
   const view = camera(canvas, world);
   const empty = div("empty");
-  const key = div("legend");
+  const legendBox = div("legend");
   const tidy = actions.arrange && button("Tidy", actions.arrange, { title: "Lay the graph out again" });
   const tools = actions.select && div("tools", ...view.buttons, tidy);
-  const el = div("graph", div("viewport", canvas), empty, div("under", key, tools));
+  const el = div("graph", div("viewport", canvas), empty, div("under", legendBox, tools));
   canvas.addEventListener("click", (event) => {
     if (event.target !== canvas) return;
     actions.select?.(null);
     if (state.focused !== null) actions.focus?.(null);
   });
 
-  function choose(datum: SceneFinding | SceneNode): void {
-    if ("key" in datum) actions.select?.(datum.key === state.selected ? null : datum.key);
+  /** Select a finding or focus a variable. Choosing it a second time undoes that. */
+  function choose(datum: Datum): void {
+    if (!isNode(datum)) actions.select?.(datum.key === state.selected ? null : datum.key);
     else if (datum.kind === "variable") actions.focus?.(datum.name === state.focused ? null : datum.name);
   }
 
-  const stops = () => [...findings.all().nodes(), ...variables.all().nodes()];
+  const keyboardStops = () => [...findings.all().nodes(), ...variables.all().nodes()];
 
+  /** Move a node with Shift and an arrow, go to the next stop with an arrow, choose with Enter, or undo with Escape. */
   function onKey(event: KeyboardEvent, element: SVGGElement): void {
-    const [arrow, datum] = [ARROWS[event.key], datumOf(element)];
+    const arrow = ARROWS[event.key];
+    const [dx, dy] = arrow ?? [0, 0];
+    const datum = datumOf(element);
     const id = nodeOf(datum);
     if (arrow && event.shiftKey && id) {
       const [x, y] = centre(nodes, id);
-      actions.move?.({ ...state.moved, [id]: [x + 12 * arrow[0], y + 12 * arrow[1]] });
+      actions.move?.({ ...state.moved, [id]: [x + NUDGE * dx, y + NUDGE * dy] });
     } else if (arrow) {
-      const all = stops();
-      const next = all.at((all.indexOf(element) + arrow[0] + arrow[1]) % all.length);
+      // Right and down go forwards, left and up go back, and both wrap around.
+      const all = keyboardStops();
+      const next = all.at((all.indexOf(element) + dx + dy) % all.length);
       oneTabStop(next);
       next?.focus();
     } else if (isPress(event)) choose(datum);
@@ -96,45 +141,51 @@ export function graphView(actions: GraphActions) {
     handled(event);
   }
 
+  /** Let the Tab key stop only once in the graph: at the wanted group, or else the focused one, or else the first. */
   function oneTabStop(wanted?: SVGGElement): void {
-    const all = stops();
+    const all = keyboardStops();
     const stop = wanted ?? all.find((element) => element.matches(":focus")) ?? all[0];
     for (const element of all) attributes(element, { tabindex: element === stop ? 0 : -1 });
   }
 
-  /** Bring out the selection, and all that the focused or pointed-at thing takes part in. */
+  /** Return the drawn findings that a node takes part in or, given a finding, that one if it is still drawn. */
+  function findingsOf(datum: Datum): SceneFinding[] {
+    if (isNode(datum)) return shown.filter((finding) => participants(finding).includes(datum.id));
+    return shown.filter((finding) => finding.key === datum.key);
+  }
+
+  /** Mark the selection, and dim all that has no part in the focused variable or else in what is pointed at. */
   function emphasize(): void {
-    const own = [...nodes.values()].find((node) => node.kind === "variable" && node.name === state.focused);
-    const target = own ?? pointed;
-    const involved = shown.filter(
-      (f) => target && ("id" in target ? [...f.covers, ...f.ends].includes(target.id) : f.key === target.key),
-    );
-    const active = target && ("id" in target || involved.length > 0);
-    const keys = new Set(involved.map((finding) => finding.key));
-    const lit = new Set([target && nodeOf(target), ...involved.flatMap((f) => [...f.covers, ...f.ends])]);
-    for (const group of [lines.all(), findings.all()]) {
-      group.classed("mvw-dim", (f) => Boolean(active) && !keys.has(f.key) && !(f.node && lit.has(f.node)));
-      group.classed("mvw-selected", (finding) => finding.key === state.selected);
+    const focusedNode = [...nodes.values()].find((node) => node.kind === "variable" && node.name === state.focused);
+    const subject = focusedNode ?? pointed;
+    const involved = subject ? findingsOf(subject) : [];
+    const dimsOthers = subject !== null && (isNode(subject) || involved.length > 0);
+    const litKeys = new Set(involved.map((finding) => finding.key));
+    const litNodes = new Set([subject && nodeOf(subject), ...involved.flatMap(participants)]);
+    const isLit = ({ key, node }: SceneFinding) => litKeys.has(key) || (node !== null && litNodes.has(node));
+
+    for (const groups of [lines.all(), findings.all()]) {
+      groups.classed("mvw-dim", (finding) => dimsOthers && !isLit(finding));
+      groups.classed("mvw-selected", (finding) => finding.key === state.selected);
     }
     findings.all().each(function ({ key }) {
       attributes(this, { "aria-pressed": String(key === state.selected) });
     });
-    variables.all().classed("mvw-dim", (node) => Boolean(active) && !lit.has(node.id));
-    variables.all().attr("aria-pressed", (node) => (node.kind === "variable" ? String(node === own) : null));
+    variables.all().classed("mvw-dim", (node) => dimsOthers && !litNodes.has(node.id));
+    variables.all().attr("aria-pressed", (node) => (node.kind === "variable" ? String(node === focusedNode) : null));
   }
 
+  /** Bring every layer up to the state, with the nodes where the user has put them. */
   function draw(fade = true): void {
     const { scene, order } = state;
     el.classList.toggle("mvw-blank", !scene);
     if (!scene) return;
-    shown = scene.findings.filter((finding) => !order || finding.order === order);
-    const needed = new Set([...shown.flatMap((f) => [f.node, ...f.ends]), ...scene.ties.flat()]);
-    // A finding that stands for a cluster stays, whatever order is shown.
-    shown = scene.findings.filter((finding) => shown.includes(finding) || (finding.node && needed.has(finding.node)));
+    shown = findingsOfOrder(scene, order);
     if (state.matrix) shown.push(...hiddenLines(scene, state.matrix, state.focused));
     nodes = new Map(
       scene.nodes.map((node) => {
-        const [x, y] = held[node.id] ?? state.moved[node.id] ?? [node.x, node.y];
+        const [x, y] = dragged[node.id] ?? state.moved[node.id] ?? [node.x, node.y];
+        // The badges that count hidden findings go while a variable is focused.
         return [node.id, { ...node, x, y, hidden: state.focused === null ? node.hidden : 0 }];
       }),
     );
@@ -153,22 +204,20 @@ export function graphView(actions: GraphActions) {
 
   function update(next: GraphState): void {
     const { scene } = next;
-    const fresh = scene !== state.scene;
+    const isNewScene = scene !== state.scene;
     // During a drag of the slider, each fade would be overtaken by the next and only slow it down.
-    const fade = !fresh || performance.now() - lastScene > FADE;
-    if (fresh) lastScene = performance.now();
+    const fade = !isNewScene || performance.now() - lastSceneTime > FADE;
+    if (isNewScene) lastSceneTime = performance.now();
     state = next;
     draw(fade);
     if (!scene) return;
-    fill(key, ...(actions.select ? legend(scene, state, actions) : verdicts(scene)));
-    fill(
-      empty,
-      ...(scene.empty.length
-        ? [html("b", {}, "No dependencies found"), ...scene.empty.map((line) => div("muted", line))]
-        : []),
-    );
-    if (!fresh) return;
+    fill(legendBox, ...(actions.select ? legend(scene, state, actions) : verdicts(scene)));
+    const reasons = scene.empty.map((line) => div("muted", line));
+    fill(empty, reasons.length > 0 && html("b", {}, "No dependencies found"), ...reasons);
+    if (!isNewScene) return;
     view.follow(scene);
+    // Text can be measured only once it is on the page.
+
     requestAnimationFrame(() =>
       variables.all().each(function (node) {
         fitText(this, node);

@@ -1,4 +1,13 @@
-/** Reading the packed matrix. Rows and columns are places in the matrix's own order. */
+/**
+ * Reading the matrix of pairs, which Python sends packed.
+ *
+ * A place is a row or column of the matrix, whose order puts related variables together. A position is a variable's
+ * number in the user's table. A pair's key is its two positions, the lower first, as in "2|5".
+ *
+ * `matrix.cells` is base64. It has a code of 9 bits for each cell below the diagonal, row by row, with the highest bit
+ * first. A code is 101·kind + the strength in hundredths. Kind 0 is a blank; 1, 2 and 3 are findings that fall, have no
+ * direction, and rise; and 4 is a pair that other variables explain.
+ */
 
 import type { Direction, Matrix } from "../types";
 
@@ -7,40 +16,75 @@ export interface Cell {
   column: number;
   strength: number;
   direction: Direction;
-  /** By other variables, so that it is no finding. */
+  /** Whether other variables explain the pair, so that it is no finding. */
   explained: boolean;
 }
 
-export const EXPLAINED = 4;
+const CODE_BITS = 9;
+/** Each kind has a code for each strength from 0 to 100 hundredths. */
+export const CODES_PER_KIND = 101;
+export const BLANK = 0;
+const UNDIRECTED_KIND = 2;
+export const EXPLAINED_KIND = 4;
 
-export const DIRECTION_WORDS = ["falling", "no direction", "rising"];
+/** The directions in the order of the legends: rising, falling, and none. */
+export const DIRECTIONS: Direction[] = [1, -1, 0];
 
-const unpacked = new WeakMap<Matrix, string>();
-
-/** 101·kind + the strength in hundredths, as views/matrix.py packs it. Kind 0 is blank; 1 to 3 are directions. */
-export function code(matrix: Matrix, row: number, column: number): number {
-  if (row === column) return 0;
-  const [low, high] = row > column ? [column, row] : [row, column];
-  if (!unpacked.has(matrix)) unpacked.set(matrix, atob(matrix.cells));
-  const [bytes, bit] = [unpacked.get(matrix) ?? "", 9 * ((high * (high - 1)) / 2 + low)];
-  return (((bytes.charCodeAt(bit >> 3) << 8) | bytes.charCodeAt((bit >> 3) + 1)) >> (7 - (bit & 7))) & 511;
+/** Pick a direction's entry from a list that has those for falling, no direction and rising. */
+export function forDirection(entries: string[], direction: Direction): string {
+  return entries[direction + 1] ?? "";
 }
 
+const DIRECTION_WORDS = ["falling", "no direction", "rising"];
+
+export function directionWord(direction: Direction): string {
+  return forDirection(DIRECTION_WORDS, direction);
+}
+
+const decoded = new WeakMap<Matrix, string>();
+
+/** Return the packed cells as a string with one character for each byte. Each matrix is decoded only once. */
+function bytesOf(matrix: Matrix): string {
+  let bytes = decoded.get(matrix);
+  if (bytes === undefined) {
+    bytes = atob(matrix.cells);
+    decoded.set(matrix, bytes);
+  }
+  return bytes;
+}
+
+/** Return a cell's code. The matrix is symmetric, and its diagonal is blank. */
+export function code(matrix: Matrix, row: number, column: number): number {
+  if (row === column) return BLANK;
+  const high = Math.max(row, column);
+  const cellsBefore = (high * (high - 1)) / 2 + Math.min(row, column);
+  const firstBit = CODE_BITS * cellsBefore;
+  // Wherever a code begins in a byte, it ends in the next.
+  const bytes = bytesOf(matrix);
+  const firstByte = firstBit >> 3;
+  const twoBytes = (bytes.charCodeAt(firstByte) << 8) | bytes.charCodeAt(firstByte + 1);
+  const bitsAfter = 16 - CODE_BITS - (firstBit % 8);
+  return (twoBytes >> bitsAfter) & ((1 << CODE_BITS) - 1);
+}
+
+/** Return what a cell shows, or null if it is blank. */
 export function cellAt(matrix: Matrix, row: number, column: number): Cell | null {
   const packed = code(matrix, row, column);
-  const kind = Math.floor(packed / 101);
-  const direction = (kind === EXPLAINED ? 0 : kind - 2) as Direction;
-  return packed ? { row, column, strength: (packed % 101) / 100, direction, explained: kind === EXPLAINED } : null;
+  if (packed === BLANK) return null;
+  const kind = Math.floor(packed / CODES_PER_KIND);
+  const explained = kind === EXPLAINED_KIND;
+  const direction = (explained ? 0 : kind - UNDIRECTED_KIND) as Direction;
+  return { row, column, strength: (packed % CODES_PER_KIND) / 100, direction, explained };
 }
 
-/** A variable's findings, the strongest first, and then its explained pairs. Each one's `column` is the partner. */
+/** List a variable's findings, the strongest first, and then its explained pairs. Each `column` is the partner. */
 export function partners(matrix: Matrix, name: string | null): Cell[] {
   const row = name === null ? -1 : matrix.names.indexOf(name);
   const cells = row < 0 ? [] : matrix.names.flatMap((_, column) => cellAt(matrix, row, column) ?? []);
   return cells.sort((a, b) => Number(a.explained) - Number(b.explained) || b.strength - a.strength);
 }
 
-/** A pair's two places, in the order of the table. */
+/** Return a pair's two places, beginning with the variable that comes first in the table. */
 export function inTableOrder({ variables }: Matrix, row: number, column: number): [number, number] {
   return (variables[row] ?? 0) < (variables[column] ?? 0) ? [row, column] : [column, row];
 }
@@ -55,7 +99,7 @@ export function namesOf(matrix: Matrix, row: number, column: number): string[] {
   return inTableOrder(matrix, row, column).map((place) => matrix.names[place] ?? "");
 }
 
-/** The places of a pair of variables, if the key is one. */
+/** Return the two places of the pair that a key names, or [] if it names anything else. */
 export function placesOf({ variables }: Matrix, key: string | null): number[] {
   const places = (key ?? "").split("|").map((part) => (/^\d+$/.test(part) ? variables.indexOf(Number(part)) : -1));
   return places.length === 2 && !places.includes(-1) ? places : [];
@@ -65,12 +109,17 @@ export function explanation(matrix: Matrix, { row, column }: Cell): string {
   return `explained by ${matrix.explained.by[keyOf(matrix, row, column)] ?? "other variables"}`;
 }
 
+/** Put a cell in words, such as "strength 0.42, rising". */
 export function described(matrix: Matrix, cell: Cell): string {
-  const more = cell.explained ? explanation(matrix, cell) : cell.direction ? DIRECTION_WORDS[cell.direction + 1] : "";
+  const parts = [`strength ${cell.strength.toFixed(2)}`];
+  if (cell.explained) parts.push(explanation(matrix, cell));
+  else if (cell.direction !== 0) parts.push(directionWord(cell.direction));
   const remark = matrix.remarks[keyOf(matrix, cell.row, cell.column)];
-  return [`strength ${cell.strength.toFixed(2)}`, more, remark].filter(Boolean).join(", ");
+  if (remark) parts.push(remark);
+  return parts.join(", ");
 }
 
+/** Return the opacity of a cell with this strength. */
 export function shade({ shades }: Matrix, strength: number): number {
   return shades[Math.round(100 * strength)] ?? 1;
 }

@@ -1,80 +1,118 @@
-/** The names around the cells, and the size of a cell. */
+/** The frame of the matrix: the names of its rows and columns, and the size of a cell. Lengths are in pixels. */
 
 import { attributes, button, div, fill } from "../dom";
 import type { Matrix } from "../types";
 
-/** In pixels: the least pitch at which names can be read, and the largest cell. */
-const [READABLE, WIDEST, TALLEST] = [12, 52, 38];
+/** The distance from one name to the next at which names can be read, and the least that is put up with. */
+const READABLE_PITCH = 12;
+const LEAST_PITCH = READABLE_PITCH - 1;
+const ZOOMED_PITCH = READABLE_PITCH + 1;
+const LARGEST_CELL = { width: 52, height: 38 };
 /** Up to this many variables, rows stay tall enough for every name. */
 const MOST_NAMED = 110;
+/** The part of the frame's width that goes to neither names nor cells. */
+const MARGIN = 26;
+/** An upright name may be this much wider than its cell, since its button has padding. */
+const NAME_PADDING = 8;
+/** Slanted names need cells of `leastWidth`. They reach right and up by these shares of their length. */
+const SLANT = { leastWidth: 20, right: 0.5, up: 0.78 };
+/** The least size of a cell that shows its number, that has grid lines, and that is not styled as tiny. */
+const LEAST_CELL = { forNumbers: 25, forLines: 9, notTiny: 2 };
 
+interface ColumnLayout {
+  /** How the columns' names are written. */
+  names: "upright" | "slanted" | "turned";
+  cellWidth: number;
+  /** The room that the names need above the cells, and to their right. */
+  top: number;
+  right: number;
+}
+
+/** Fit `n` columns into `room`. Their names are upright if the longest fits, or else slanted, or else turned. */
+function columnLayout(n: number, room: number, longestName: number): ColumnLayout {
+  const cellWidth = Math.min(room / n, LARGEST_CELL.width);
+  if (longestName - NAME_PADDING <= cellWidth) return { names: "upright", cellWidth, top: 20, right: 0 };
+
+  const right = SLANT.right * longestName;
+  const slantedWidth = Math.min((room - right) / n, LARGEST_CELL.width);
+  if (slantedWidth >= SLANT.leastWidth) {
+    return { names: "slanted", cellWidth: slantedWidth, top: SLANT.up * longestName + 12, right };
+  }
+  return { names: "turned", cellWidth, top: longestName + 4, right: 0 };
+}
+
+/** Say whether a name is left out, so that the rest can be read at this pitch. */
+function isThinnedOut(place: number, pitch: number): boolean {
+  const stride = Math.ceil(LEAST_PITCH / pitch);
+  return place % stride > 0;
+}
+
+/** Make the frame around the element that holds the cells. `onName` is given each name that is clicked. */
 export function frame(cells: HTMLElement, onName: (name: string) => void) {
-  const [rows, columns] = [div("row-names"), div("column-names")];
-  const grid = div("matrix-grid", div("corner"), columns, rows, cells);
-  const el = div("matrix-scroll", grid);
-  let names: HTMLElement[][] = [];
-  let named = "";
+  const rows = div("row-names");
+  const columns = div("column-names");
+  const el = div("matrix-scroll", div("matrix-grid", div("corner"), columns, rows, cells));
+  let labels: { row: HTMLElement; column: HTMLElement }[] = [];
+  let drawn = "";
 
-  function name(matrix: Matrix): void {
-    if (named === JSON.stringify(matrix.names)) return;
-    named = JSON.stringify(matrix.names);
-    names = matrix.names.map((full, place) =>
-      [rows, columns].map((side) =>
-        button(matrix.short[place], () => onName(full), {
-          class: "mvw-matrix-name",
-          style: `--mvw-place:${place}`,
-          title: full,
-          tabindex: -1,
-          "aria-hidden": side === columns && "true",
-          "data-name": side === rows && full,
-        }),
-      ),
-    );
-    fill(rows, ...names.map(([row]) => row));
-    fill(columns, ...names.map(([, column]) => column));
+  /** Make a button for each row and column, unless the names are those already there. */
+  function setNames(matrix: Matrix): void {
+    const signature = JSON.stringify(matrix.names);
+    if (signature === drawn) return;
+    drawn = signature;
+    labels = matrix.names.map((name, place) => {
+      const shared = { class: "mvw-matrix-name", style: `--mvw-place:${place}`, title: name, tabindex: -1 };
+      return {
+        row: button(matrix.short[place], () => onName(name), { ...shared, "data-name": name }),
+        column: button(matrix.short[place], () => onName(name), { ...shared, "aria-hidden": "true" }),
+      };
+    });
+    fill(rows, ...labels.map(({ row }) => row));
+    fill(columns, ...labels.map(({ column }) => column));
   }
 
-  /** Fit the width or, if `zoomed`, scroll. Returns whether the columns have no room for their names when fitted. */
+  /** Say whether the latest names of the rows are in the frame. `fill` holds them back while an old one is pressed. */
+  function hasNames(): boolean {
+    return labels.every(({ row }) => row.parentElement === rows);
+  }
+
+  /**
+   * Size the cells to fit the frame's width, and return whether the columns are then too narrow for all their names.
+   * If they are and `zoomed` is true, they are widened and the frame scrolls.
+   */
   function size(zoomed: boolean): boolean {
-    const n = names.length;
-    for (const label of names.flat()) label.hidden = false;
-    const longest = Math.max(0, ...names.map(([row]) => row?.offsetWidth ?? 0));
-    const room = el.clientWidth - longest - 26;
-    const fitted = Math.min(room / n, WIDEST);
-    const upright = longest - 8 <= fitted;
-    const slanted = !upright && (room - 0.5 * longest) / n >= 20;
-    const natural = slanted ? Math.min((room - 0.5 * longest) / n, WIDEST) : fitted;
-    const crowded = natural < READABLE - 1;
-    const width = zoomed && crowded ? READABLE + 1 : natural;
-    const height = Math.min(n <= MOST_NAMED ? Math.max(width, READABLE) : width, TALLEST);
-    const every = (pitch: number) => Math.ceil((READABLE - 1) / pitch);
-    names.forEach(([row, column], place) => {
-      if (row) row.hidden = place % every(height) > 0;
-      if (column) column.hidden = place % every(width) > 0;
+    const n = labels.length;
+    for (const { row } of labels) row.hidden = false; // A hidden name has no width to measure.
+    const longestName = Math.max(0, ...labels.map(({ row }) => row.offsetWidth));
+    const layout = columnLayout(n, el.clientWidth - longestName - MARGIN, longestName);
+    const isCrowded = layout.cellWidth < LEAST_PITCH;
+    const width = zoomed && isCrowded ? ZOOMED_PITCH : layout.cellWidth;
+    const wantedHeight = n <= MOST_NAMED ? Math.max(width, READABLE_PITCH) : width;
+    const height = Math.min(wantedHeight, LARGEST_CELL.height);
+    labels.forEach(({ row, column }, place) => {
+      row.hidden = isThinnedOut(place, height);
+      column.hidden = isThinnedOut(place, width);
     });
-    const top = upright ? 20 : slanted ? 0.78 * longest + 12 : longest + 4;
-    const lengths = { "cell-w": width, "cell-h": height, left: longest, top, right: slanted ? 0.5 * longest : 0 };
-    const style = Object.entries(lengths).map(([key, value]) => `--mvw-${key}:${value}px`);
+    const lengths = { "cell-w": width, "cell-h": height, left: longestName, top: layout.top, right: layout.right };
+    const style = Object.entries(lengths).map(([name, length]) => `--mvw-${name}:${length}px`);
     attributes(el, {
       style: `${style.join(";")};--mvw-n:${n}`,
-      "data-names": upright ? "upright" : slanted ? "slanted" : "turned",
-      "data-numbers": width >= 25,
-      "data-lines": Math.min(width, height) >= 9,
-      "data-tiny": width < 2,
-      "data-zoomed": zoomed && crowded,
+      "data-names": layout.names,
+      "data-numbers": width >= LEAST_CELL.forNumbers,
+      "data-lines": Math.min(width, height) >= LEAST_CELL.forLines,
+      "data-tiny": width < LEAST_CELL.notTiny,
+      "data-zoomed": zoomed && isCrowded,
     });
-    return crowded;
+    return isCrowded;
   }
 
-  /** Bring out the names of a row and a column, also where names are thinned out. */
-  function light(places: (number | undefined)[][]): void {
+  /** Bring out the names of each [row, column], also where names are thinned out. Places that do not exist are skipped. */
+  function highlight(places: number[][]): void {
     for (const label of el.querySelectorAll(".mvw-lit")) label.classList.remove("mvw-lit");
-    for (const pair of places) for (const side of [0, 1]) names[pair[side] ?? -1]?.[side]?.classList.add("mvw-lit");
+    for (const [row = -1, column = -1] of places) {
+      labels[row]?.row.classList.add("mvw-lit");
+      labels[column]?.column.classList.add("mvw-lit");
+    }
   }
-
-  /** Say whether the latest names are in the frame. `fill` holds them back while an old one is pressed. */
-  function hasNames(): boolean {
-    return names[0]?.every((label) => label.parentElement !== null) ?? true;
-  }
-  return { el, name, hasNames, size, light };
+  return { el, setNames, hasNames, size, highlight };
 }

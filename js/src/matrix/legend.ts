@@ -1,26 +1,40 @@
+/** What stands under the matrix: the legend of its colours, and the findings that are no pair and so have no cell. */
+
 import { button, type Child, counted, div, html } from "../dom";
 import type { Matrix } from "../types";
-import { DIRECTION_WORDS, shade } from "./cells";
+import { DIRECTIONS, directionWord, forDirection, shade } from "./cells";
 
+/** Make an entry whose patch has the given CSS. */
 function entry(style: string, text: string): HTMLElement {
   return html("span", { class: "mvw-entry" }, html("span", { class: "mvw-patch", style }), text);
 }
 
+/** Return the CSS of a colour at an opacity from 0 to 1. */
+function faded(colour: string, opacity: number): string {
+  return `color-mix(in srgb,${colour} ${100 * opacity}%,transparent)`;
+}
+
+/** Make the legend: a ramp of strengths for each direction, and a patch for each other kind of cell. */
 export function legend(matrix: Matrix): Child[] {
-  const { colour, shade: faint, by } = matrix.explained;
-  const ramp = (colour = "") =>
-    `background:linear-gradient(90deg,color-mix(in srgb,${colour} ${100 * shade(matrix, 0)}%,transparent),${colour})`;
+  const { explained } = matrix;
+  const ramps = DIRECTIONS.map((direction) => {
+    const colour = forDirection(matrix.colours, direction);
+    const style = `background:linear-gradient(90deg,${faded(colour, shade(matrix, 0))},${colour})`;
+    return entry(style, directionWord(direction));
+  });
   return [
     html("span", { class: "mvw-entry" }, `strength 0 to ${matrix.top}:`),
-    ...[2, 0, 1].map((kind) => entry(ramp(matrix.colours[kind]), DIRECTION_WORDS[kind] ?? "")),
-    Object.keys(by).length > 0 &&
-      entry(`width:12px;background:color-mix(in srgb,${colour} ${100 * faint}%,transparent)`, "explained"),
+    ...ramps,
+    Object.keys(explained.by).length > 0 &&
+      entry(`width:12px;background:${faded(explained.colour, explained.shade)}`, "explained"),
     entry("width:12px", "no finding"),
     matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "closely related"),
   ];
 }
 
-/** The findings that have no cell. */
+/**
+ * List the findings that go beyond pairs, under a heading, as buttons that select them. Return [] if there are none.
+ */
 export function beyond(matrix: Matrix, selected: string | null, onSelect: (key: string) => void): Child[] {
   const items = matrix.beyond.map(({ key, title, strength, colour }) => {
     const item = button(title, () => onSelect(key), {

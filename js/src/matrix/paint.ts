@@ -1,70 +1,107 @@
-/** The cells: a pixel each on a canvas and, in a matrix that is not huge, an element for each finding. */
+/**
+ * The cells of the matrix. Each is one pixel of a canvas, which the style sheet stretches. Unless the matrix is huge,
+ * each cell that is not blank also has an element on top.
+ *
+ * A cell's code, which cells.ts reads, stands for its kind and its strength, and so decides its colour.
+ */
 
-import { attributes, html } from "../dom";
+import { attributes, fill, html } from "../dom";
 import type { Matrix } from "../types";
-import { type Cell, cellAt, code, EXPLAINED, keyOf, namesOf, shade } from "./cells";
+import { BLANK, type Cell, CODES_PER_KIND, cellAt, code, EXPLAINED_KIND, keyOf, namesOf, shade } from "./cells";
 
+/** The most variables at which cells have elements, and at which those show their strength as a number. */
 const MOST_WITH_ELEMENTS = 100;
-export const MOST_NUMBERED = 24;
+const MOST_NUMBERED = 24;
+/** A cell that is more opaque than this is marked as deep, for the style sheet to colour its number. */
+const DEEP_SHADE = 0.72;
 
+/** Return the red, green and blue of a colour that is written "#rrggbb". */
+function channels(colour: string): number[] {
+  return [1, 3, 5].map((start) => Number.parseInt(colour.slice(start, start + 2), 16));
+}
+
+/** Return the pixel for each code, with its four bytes of RGBA as one number. Blanks are transparent. */
+function palette(matrix: Matrix): Uint32Array {
+  const colours = [...matrix.colours, matrix.explained.colour];
+  const bytes = new Uint8ClampedArray(4 * CODES_PER_KIND * (colours.length + 1));
+  colours.forEach((colour, index) => {
+    const kind = index + 1; // Kind 0 is the blank.
+    const rgb = channels(colour);
+    for (let hundredths = 0; hundredths < CODES_PER_KIND; hundredths++) {
+      const opacity = kind === EXPLAINED_KIND ? matrix.explained.shade : shade(matrix, hundredths / 100);
+      bytes.set([...rgb, 255 * opacity], 4 * (CODES_PER_KIND * kind + hundredths));
+    }
+  });
+  return new Uint32Array(bytes.buffer);
+}
+
+/** Paint the matrix on a canvas, at one pixel for each cell. */
 export function paint(canvas: HTMLCanvasElement, matrix: Matrix): void {
   const n = matrix.names.length;
-  const kinds = [...matrix.colours, matrix.explained.colour];
-  const palette = new Uint8ClampedArray(4 * 101 * (kinds.length + 1));
-  kinds.forEach((colour, i) => {
-    const rgb = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
-    const opacity = (s: number) => (i + 1 === EXPLAINED ? matrix.explained.shade : shade(matrix, s / 100));
-    for (let s = 0; s <= 100; s++) palette.set([...rgb, 255 * opacity(s)], 4 * (101 * (i + 1) + s));
-  });
+  const pixelOfCode = palette(matrix);
   const image = new ImageData(n, n);
-  const [pixels, colours] = [new Uint32Array(image.data.buffer), new Uint32Array(palette.buffer)];
+  const pixels = new Uint32Array(image.data.buffer);
   for (let row = 0; row < n; row++) {
-    for (let column = 0; column < row; column++)
-      pixels[row * n + column] = pixels[column * n + row] = colours[code(matrix, row, column)] ?? 0;
+    for (let column = 0; column < row; column++) {
+      const pixel = pixelOfCode[code(matrix, row, column)] ?? 0;
+      pixels[row * n + column] = pixel;
+      pixels[column * n + row] = pixel;
+    }
   }
   attributes(canvas, { width: n, height: n });
   canvas.getContext("2d")?.putImageData(image, 0, 0);
 }
 
+/** Return the CSS that puts an element on a cell. */
 export function place(row: number, column: number): string {
   return `--mvw-row:${row};--mvw-column:${column}`;
 }
 
-function number({ strength, direction }: Cell): string {
-  return `${direction < 0 ? "−" : ""}${strength < 1 ? strength.toFixed(2).slice(1) : "1"}`;
+/** Write a cell's strength with no leading zero, and with a minus if the pair falls: ".42", "−.07" or "1". */
+function shortNumber({ strength, direction }: Cell): string {
+  const digits = strength < 1 ? strength.toFixed(2).slice(1) : "1";
+  return direction < 0 ? `−${digits}` : digits;
 }
 
-/** Only the cells that changed are touched, so that a slider stays quick. `counts` marks each as a drawn finding. */
-export function cellElements(counts: boolean) {
+/**
+ * Make the layer of elements over the canvas. Its `update` touches only the cells that changed, so that a slider stays
+ * quick. With `marksFindings`, each finding's element has the attribute `data-finding`, as those of the graph have.
+ */
+export function cellElements(marksFindings: boolean) {
   const el = html("div", { class: "mvw-cell-marks", "aria-hidden": "true" });
+  /** What is drawn for each cell below the diagonal, at the index row · n + column. */
   let known: { code: number; elements: HTMLElement[] }[] = [];
-  let order = "";
+  let drawnLayout = "";
 
+  /** Make a cell's element below the diagonal and, if numbers are shown, its mirror image. */
   function elementsOf(matrix: Matrix, cell: Cell): HTMLElement[] {
     const { row, column } = cell;
     const numbered = matrix.names.length <= MOST_NUMBERED;
     const look = {
       "data-explained": cell.explained,
-      "data-deep": !cell.explained && shade(matrix, cell.strength) > 0.72,
+      "data-deep": !cell.explained && shade(matrix, cell.strength) > DEEP_SHADE,
     };
-    const one = (style: string) => html("span", { style, ...look }, numbered && number(cell));
-    const below = one(place(row, column));
-    const finding = counts && !cell.explained && JSON.stringify(namesOf(matrix, row, column));
+    const elementAt = (style: string) => html("span", { style, ...look }, numbered && shortNumber(cell));
+    const below = elementAt(place(row, column));
+    const finding = marksFindings && !cell.explained && JSON.stringify(namesOf(matrix, row, column));
     attributes(below, { "data-finding": finding, "data-key": keyOf(matrix, row, column) });
-    return numbered ? [below, one(place(column, row))] : [below];
+    return numbered ? [below, elementAt(place(column, row))] : [below];
   }
 
   function update(matrix: Matrix): void {
     const n = matrix.names.length;
-    if (order !== JSON.stringify([matrix.names, matrix.variables, matrix.top])) {
-      order = JSON.stringify([matrix.names, matrix.variables, matrix.top]);
+    const layout = JSON.stringify([matrix.names, matrix.variables, matrix.top]);
+    if (layout !== drawnLayout) {
+      drawnLayout = layout;
       known = [];
-      el.replaceChildren();
+      fill(el);
     }
-    for (let row = 0; row < (n <= MOST_WITH_ELEMENTS ? n : 0); row++) {
+    if (n > MOST_WITH_ELEMENTS) return;
+    for (let row = 0; row < n; row++) {
       for (let column = 0; column < row; column++) {
-        const [now, before] = [code(matrix, row, column), known[row * n + column]];
-        if (now === (before?.code ?? 0)) continue;
+        const now = code(matrix, row, column);
+        const before = known[row * n + column];
+        if (now === (before?.code ?? BLANK)) continue;
         for (const element of before?.elements ?? []) element.remove();
         const cell = cellAt(matrix, row, column);
         const elements = cell ? elementsOf(matrix, cell) : [];

@@ -1,7 +1,11 @@
-/** The matrix: every pair as a cell. Data in, an element out; it knows no model. */
+/**
+ * The matrix: every pair of variables as a cell. Data go in and an element comes out; it knows no model.
+ *
+ * A cell selects its pair, by the pair's key. A name, or a cell on the diagonal, focuses its variable.
+ */
 
-import { ARROWS, attributes, button, div, fill, handled, html, isPress } from "../dom";
-import type { Matrix, Point } from "../types";
+import { ARROWS, attributes, button, clamp, div, fill, handled, html, isPress } from "../dom";
+import type { Matrix } from "../types";
 import { cellAt, described, keyOf, namesOf, placesOf } from "./cells";
 import { frame } from "./frame";
 import { beyond, legend } from "./legend";
@@ -20,27 +24,60 @@ export interface MatrixActions {
 
 const LABEL = "Matrix of strengths. Arrow keys go through it. Enter selects a pair or, on the diagonal, a variable.";
 
-/** `counts` is false where a graph beside it has the same findings. */
-export function matrixView(actions: MatrixActions, counts = true) {
+/** The number of cells that an arrow key moves with Shift. */
+const LONG_STEP = 10;
+
+type Cursor = [row: number, column: number];
+
+/** Return the heading and the text of a cell's tooltip. */
+function tooltip(matrix: Matrix, [row, column]: Cursor): { heading: string; text: string } {
+  if (row === column) return { heading: matrix.names[row] ?? "", text: "show its partners" };
+  const cell = cellAt(matrix, row, column);
+  return { heading: namesOf(matrix, row, column).join(" × "), text: cell ? described(matrix, cell) : "no finding" };
+}
+
+/** Outline the blocks of related variables, the focused variable's row and column, and the selected pair's cells. */
+function outlinesOf(matrix: Matrix, { selected, focused }: MatrixState): HTMLElement[] {
+  const outline = (kind: string, style: string) => html("div", { class: `mvw-outline-${kind}`, style });
+  const all = matrix.blocks.map(([start, stop]) =>
+    outline("block", `${place(start, start)};--mvw-size:${stop - start}`),
+  );
+  const focusedPlace = matrix.names.indexOf(focused ?? "");
+  if (focusedPlace >= 0) all.push(outline("row", place(focusedPlace, 0)), outline("column", place(0, focusedPlace)));
+  const [a, b] = placesOf(matrix, selected);
+  if (a !== undefined && b !== undefined) all.push(outline("cell", place(a, b)), outline("cell", place(b, a)));
+  return all;
+}
+
+/**
+ * Make the matrix. Its `update` draws a state, and whatever the user does is reported to `actions`.
+ *
+ * `marksFindings` is false where a graph beside it has the same findings, so that the page marks each only once.
+ */
+export function matrixView(actions: MatrixActions, marksFindings = true) {
   let state: MatrixState = { matrix: null, selected: null, focused: null };
-  let cursor: Point | null = null;
+  let cursor: Cursor | null = null;
   let zoomed = false;
 
   const canvas = html("canvas");
-  const marks = cellElements(counts);
-  const [outlines, pointer] = [div("outlines"), div("pointer")];
+  const marks = cellElements(marksFindings);
+  const outlines = div("outlines");
+  const pointer = div("pointer");
   const tip = html("div", { class: "mvw-tip", role: "status" });
   const layers = [canvas, marks.el, outlines, pointer, tip];
   const cells = html("div", { class: "mvw-cells", tabindex: 0, role: "application", "aria-label": LABEL }, ...layers);
   const focus = (name: string) => actions.focus(name === state.focused ? null : name);
   const names = frame(cells, focus);
-  const [key, list, note] = [div("legend"), div("beyond"), div("matrix-note")];
+  const legendBox = div("legend");
+  const list = div("beyond");
+  const note = div("matrix-note");
   const zoom = button("Name every column", () => {
     zoomed = !zoomed;
     resize();
   });
-  const el = div("matrix", names.el, note, div("under", key, div("tools", zoom)), list);
+  const el = div("matrix", names.el, note, div("under", legendBox, div("tools", zoom)), list);
 
+  /** Fit the cells to the width, and offer the zoom only if the columns are too narrow for their names. */
   function resize(): void {
     if (!state.matrix || !el.clientWidth) return;
     if (!names.hasNames()) {
@@ -57,51 +94,63 @@ export function matrixView(actions: MatrixActions, counts = true) {
     width = el.clientWidth;
   }).observe(el);
 
-  function point(at: Point | null): void {
+  /** Put the cursor and its tooltip on a cell, or take them away with null, and highlight the names concerned. */
+  function moveCursor(to: Cursor | null): void {
     const { matrix, selected, focused } = state;
-    cursor = matrix && at?.every((place) => place < matrix.names.length) ? at : null;
+    const isInside = matrix && to?.every((place) => place < matrix.names.length);
+    cursor = isInside ? to : null;
     pointer.hidden = tip.hidden = !cursor;
     if (!matrix) return;
-    const own = matrix.names.indexOf(focused ?? "");
-    names.light([cursor ?? placesOf(matrix, selected).sort((a, b) => b - a), [own, own]]);
+    const focusedPlace = matrix.names.indexOf(focused ?? "");
+    const selectedBelowDiagonal = placesOf(matrix, selected).sort((a, b) => b - a);
+    names.highlight([cursor ?? selectedBelowDiagonal, [focusedPlace, focusedPlace]]);
     if (!cursor) return;
+
     const [row, column] = cursor;
-    const [cell, n] = [cellAt(matrix, row, column), matrix.names.length];
-    const said = row === column ? "show its partners" : cell ? described(matrix, cell) : "no finding";
-    fill(tip, html("b", {}, row === column ? matrix.names[row] : namesOf(matrix, row, column).join(" × ")), " ", said);
+    const { heading, text } = tooltip(matrix, cursor);
+    fill(tip, html("b", {}, heading), " ", text);
     attributes(pointer, { style: place(row, column) });
-    attributes(tip, {
-      style: `${place(row, column)};translate:${(-100 * column) / n}% ${row < n / 2 ? "0" : "-100%"}`,
-    });
-    tip.classList.toggle("mvw-below", row < n / 2);
+    // The tooltip opens towards the middle, so that it stays inside the matrix.
+    const n = matrix.names.length;
+    const opensBelow = row < n / 2;
+    attributes(tip, { style: `${place(row, column)};translate:${(-100 * column) / n}% ${opensBelow ? "0" : "-100%"}` });
+    tip.classList.toggle("mvw-below", opensBelow);
   }
 
+  /** Select the pair at the cursor or, on the diagonal, focus the variable. Doing so again undoes it. */
   function choose(): void {
     if (!cursor || !state.matrix) return;
-    const key = keyOf(state.matrix, ...cursor);
-    if (cursor[0] === cursor[1]) focus(state.matrix.names[cursor[0]] ?? "");
+    const [row, column] = cursor;
+    const key = keyOf(state.matrix, row, column);
+    if (row === column) focus(state.matrix.names[row] ?? "");
     else actions.select(key === state.selected ? null : key);
   }
 
-  function under({ clientX, clientY }: MouseEvent): Point {
-    const [box, n] = [cells.getBoundingClientRect(), state.matrix?.names.length ?? 1];
-    const at = (share: number) => Math.min(Math.max(Math.floor(share * n), 0), n - 1);
-    return [at((clientY - box.top) / box.height), at((clientX - box.left) / box.width)];
+  function cellUnder({ clientX, clientY }: MouseEvent): Cursor {
+    const box = cells.getBoundingClientRect();
+    const n = state.matrix?.names.length ?? 1;
+    const placeAt = (share: number) => clamp(Math.floor(share * n), 0, n - 1);
+    return [placeAt((clientY - box.top) / box.height), placeAt((clientX - box.left) / box.width)];
   }
 
-  cells.addEventListener("pointermove", (event) => point(under(event)));
-  cells.addEventListener("pointerleave", () => point(null));
-  cells.addEventListener("blur", () => point(null));
-  cells.addEventListener("focus", () => cells.matches(":focus-visible") && point(cursor ?? [0, 0]));
+  cells.addEventListener("pointermove", (event) => moveCursor(cellUnder(event)));
+  cells.addEventListener("pointerleave", () => moveCursor(null));
+  cells.addEventListener("blur", () => moveCursor(null));
+  cells.addEventListener("focus", () => {
+    if (cells.matches(":focus-visible")) moveCursor(cursor ?? [0, 0]);
+  });
   cells.addEventListener("click", (event) => {
-    point(under(event));
+    moveCursor(cellUnder(event));
     choose();
   });
   cells.addEventListener("keydown", (event) => {
-    const [arrow, [row, column], n] = [ARROWS[event.key], cursor ?? [0, 0], state.matrix?.names.length ?? 1];
-    const moved = (from: number, by: number) => Math.min(Math.max(from + by * (event.shiftKey ? 10 : 1), 0), n - 1);
+    const arrow = ARROWS[event.key];
     if (arrow) {
-      point([moved(row, arrow[1]), moved(column, arrow[0])]);
+      const [dx, dy] = arrow;
+      const [row, column] = cursor ?? [0, 0];
+      const step = event.shiftKey ? LONG_STEP : 1;
+      const last = (state.matrix?.names.length ?? 1) - 1;
+      moveCursor([clamp(row + step * dy, 0, last), clamp(column + step * dx, 0, last)]);
       pointer.scrollIntoView({ block: "nearest", inline: "nearest" });
     } else if (isPress(event)) choose();
     else if (event.key === "Escape" && state.selected) actions.select(null);
@@ -111,7 +160,7 @@ export function matrixView(actions: MatrixActions, counts = true) {
   });
 
   function update(next: MatrixState): void {
-    const { matrix, selected, focused } = next;
+    const { matrix, selected } = next;
     const before = state.matrix;
     state = next;
     el.classList.toggle("mvw-blank", !matrix);
@@ -119,21 +168,14 @@ export function matrixView(actions: MatrixActions, counts = true) {
     if (matrix !== before) {
       paint(canvas, matrix);
       marks.update(matrix);
-      fill(key, ...legend(matrix));
+      fill(legendBox, ...legend(matrix));
       note.textContent = matrix.note;
-      names.name(matrix);
+      names.setNames(matrix);
       if (JSON.stringify(before?.names) !== JSON.stringify(matrix.names)) resize();
     }
-    const [[a, b], own] = [placesOf(matrix, selected), matrix.names.indexOf(focused ?? "")];
-    const outline = (kind: string, style: string) => html("div", { class: `mvw-outline-${kind}`, style });
-    fill(
-      outlines,
-      ...matrix.blocks.map(([start, stop]) => outline("block", `${place(start, start)};--mvw-size:${stop - start}`)),
-      ...(own < 0 ? [] : [outline("row", place(own, 0)), outline("column", place(0, own))]),
-      ...(a === undefined || b === undefined ? [] : [outline("cell", place(a, b)), outline("cell", place(b, a))]),
-    );
+    fill(outlines, ...outlinesOf(matrix, state));
     fill(list, ...beyond(matrix, selected, actions.select));
-    point(cursor);
+    moveCursor(cursor);
   }
   return { el, update };
 }

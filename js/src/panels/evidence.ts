@@ -1,4 +1,11 @@
-import { button, div, fill, html, menu } from "../dom";
+/**
+ * The Evidence panel: the facts and the plots behind one tested tuple of variables.
+ *
+ * An exhibit is a row of charts with a caption. A split shows a pair again within the values of a third variable. A
+ * finding's stability is the share of subsamples in which it is found again.
+ */
+
+import { button, type Child, div, fill, html, menu } from "../dom";
 import type { Evidence, Exhibit } from "../types";
 import { chart } from "./chart";
 
@@ -8,57 +15,71 @@ export interface EvidenceActions {
   select?: (key: string) => void;
 }
 
+const MOST_CHARTS_IN_A_ROW = 3;
+
+/** Draw an exhibit. Charts that are too many for one row stand in two columns. */
 function figure({ caption, charts, wide }: Exhibit): HTMLElement {
-  const columns = charts.length > 3 ? 2 : charts.length;
+  const columns = charts.length > MOST_CHARTS_IN_A_ROW ? 2 : charts.length;
   const row = html("div", { class: "mvw-charts", style: `--mvw-columns:${columns}`, "data-wide": wide });
   fill(row, ...charts.map((data) => chart(data, columns)));
   return html("figure", {}, html("figcaption", {}, caption), row);
 }
 
+function heading({ title, verdict, facts, warning }: Evidence): Child[] {
+  return [
+    html("h3", {}, title, verdict && html("span", { class: "mvw-badge" }, verdict)),
+    div("facts", ...facts.map((fact) => html("span", {}, fact))),
+    warning !== "" && div("warning", warning),
+  ];
+}
+
+/** Say what a split shows, with a link to the test of all three variables if there is one. */
+function splitRemark({ split }: Evidence, actions: EvidenceActions): Child[] {
+  if (!split) return [];
+  const { text, together } = split;
+  const link = together && button("See all three together", () => actions.select?.(together), { class: "mvw-link" });
+  return [html("span", { role: "status" }, text, " "), link];
+}
+
+/** State the stability if it is known. Otherwise offer to check it, unless a verdict says that this is no finding. */
+function stabilityLine({ stability, verdict }: Evidence, actions: EvidenceActions): Child {
+  if (stability !== null) {
+    const share = html("b", {}, `${Math.round(100 * stability)}%`);
+    return html("span", { role: "status" }, "Recurs in ", share, " of 50 subsamples of 80% of the rows.");
+  }
+  if (verdict || !actions.stability) return null;
+  return button("Check stability", actions.stability, { "data-focus": "stability" });
+}
+
+/** Make the panel. The menu of splits and the check of stability are offered only if their actions are given. */
 export function evidencePanel(actions: EvidenceActions = {}) {
-  const [head, figures, firmness, held] = [div("evidence-head"), div("figures"), div("stability"), div("held")];
-  const splitBy = menu("Split by", (name) => actions.split?.(name));
-  const splitter = html("label", { class: "mvw-split" }, "Split by", splitBy.el);
-  const el = div("evidence", head, div("evidence-tools", splitter, firmness), held, figures);
+  const head = div("evidence-head");
+  const stability = div("stability");
+  const remark = div("held");
+  const figures = div("figures");
+  const splitMenu = menu("Split by", (name) => actions.split?.(name));
+  const splitControl = html("label", { class: "mvw-split" }, "Split by", splitMenu.el);
+  const el = div("evidence", head, div("evidence-tools", splitControl, stability), remark, figures);
   let drawn = "";
 
   function update(evidence: Evidence | null): void {
-    const exhibits = [...(evidence?.split ? [evidence.split.exhibit] : []), ...(evidence?.exhibits ?? [])];
+    const exhibits = [...(evidence?.exhibits ?? [])];
+    if (evidence?.split) exhibits.unshift(evidence.split.exhibit);
     const signature = JSON.stringify(exhibits);
     if (signature !== drawn) fill(figures, ...exhibits.map(figure));
     drawn = signature;
-    splitter.hidden = !evidence?.splitters.length || !actions.split;
+    splitControl.hidden = !evidence?.splitters.length || !actions.split;
     if (!evidence) {
       fill(head, div("muted", "The evidence for a finding appears here."));
-      fill(firmness);
-      fill(held);
+      fill(stability);
+      fill(remark);
       return;
     }
-    const { title, verdict, facts, warning, stability, splitters, split } = evidence;
-    fill(
-      head,
-      html("h3", {}, title, verdict && html("span", { class: "mvw-badge" }, verdict)),
-      div("facts", ...facts.map((fact) => html("span", {}, fact))),
-      warning !== "" && div("warning", warning),
-    );
-    splitBy.update([["", "nothing"], ...splitters.map((name): [string, string] => [name, name])], split?.by ?? "");
-    const together = (key: string) =>
-      button("See all three together", () => actions.select?.(key), { class: "mvw-link" });
-    fill(
-      held,
-      split && html("span", { role: "status" }, split.text, " "),
-      split?.together ? together(split.together) : null,
-    );
-    const share = html("b", {}, `${Math.round(100 * (stability ?? 0))}%`);
-    fill(
-      firmness,
-      stability !== null &&
-        html("span", { role: "status" }, "Recurs in ", share, " of 50 subsamples of 80% of the rows."),
-      stability === null &&
-        !verdict &&
-        actions.stability &&
-        button("Check stability", actions.stability, { "data-focus": "stability" }),
-    );
+    fill(head, ...heading(evidence));
+    const splitters = evidence.splitters.map((name): [string, string] => [name, name]);
+    splitMenu.update([["", "nothing"], ...splitters], evidence.split?.by ?? "");
+    fill(remark, ...splitRemark(evidence, actions));
+    fill(stability, stabilityLine(evidence, actions));
   }
   return { el, update };
 }

@@ -1,7 +1,10 @@
-/** One variable's partners, the strongest first. */
+/**
+ * The panel for a focused variable. It lists the variable's partners, which are those that it forms a dependent pair
+ * with, the strongest first. They are read from the matrix.
+ */
 
 import { button, counted, div, fill, html } from "../dom";
-import { type Cell, DIRECTION_WORDS, described, explanation, keyOf, partners } from "../matrix/cells";
+import { type Cell, described, directionWord, explanation, forDirection, keyOf, partners } from "../matrix/cells";
 import { beyond } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { Matrix, Thumbnails } from "../types";
@@ -9,6 +12,7 @@ import { thumbnail } from "./chart";
 
 const MOST_LISTED = 100;
 
+/** The search's target: the variable whose interactions are tested too. */
 interface Target {
   name: string | null;
   /** False where the options allow none. */
@@ -17,25 +21,44 @@ interface Target {
   remark: string;
 }
 
-/** Without `setTarget` there is no button for it. */
+/** Say how many partners there are, and how to read the list. */
+function countLine(cells: Cell[], plots: Thumbnails | null): string {
+  if (!cells.length) return "No pair with it was found.";
+  const explained = cells.filter((cell) => cell.explained).length;
+  let text = counted(cells.length - explained, "partner");
+  if (explained) text += `, and ${explained} explained`;
+  if (cells.length > MOST_LISTED) text += `, of which these are the ${MOST_LISTED} strongest`;
+  const hasPlots = Object.keys(plots?.charts ?? {}).length > 0;
+  return hasPlots ? `${text}. In each plot it goes upwards.` : `${text}.`;
+}
+
+/** Return the matrix with only those findings beyond pairs that contain the named variable. */
+function narrowedTo(matrix: Matrix, name: string): Matrix {
+  const position = matrix.variables[matrix.names.indexOf(name)] ?? -1;
+  return { ...matrix, beyond: matrix.beyond.filter(({ variables }) => variables.includes(position)), unlisted: 0 };
+}
+
+/** Make the panel, which is empty while no variable is focused. With `setTarget`, a button makes it the target. */
 export function focusPanel(actions: MatrixActions, setTarget?: (name: string | null) => void) {
   const el = div("focus");
 
+  /** Make a partner's row, which selects the pair: its name, a bar for the strength, and a plot or an explanation. */
   function partner(matrix: Matrix, cell: Cell, selected: string | null, plots: Thumbnails | null): HTMLElement {
-    const [key, name] = [keyOf(matrix, cell.row, cell.column), matrix.names[cell.column]];
+    const key = keyOf(matrix, cell.row, cell.column);
+    const name = matrix.names[cell.column];
     const row = button(html("span", { class: "mvw-name" }, name), () => actions.select(key), {
       class: "mvw-partner",
-      style: `--mvw-order:${cell.explained ? matrix.explained.colour : matrix.colours[cell.direction + 1]}`,
+      style: `--mvw-order:${cell.explained ? matrix.explained.colour : forDirection(matrix.colours, cell.direction)}`,
       "aria-label": `${name}: ${described(matrix, cell)}`,
       "data-explained": cell.explained,
       "aria-pressed": String(key === selected),
       "data-focus": key,
     });
     const length = html("span", { class: "mvw-length", style: `width:${100 * cell.strength}%` });
-    const way = cell.direction ? ` ${DIRECTION_WORDS[cell.direction + 1]}` : "";
+    const direction = cell.direction ? ` ${directionWord(cell.direction)}` : "";
     row.append(
       html("span", { class: "mvw-track" }, length),
-      html("span", { class: "mvw-amount" }, html("b", {}, cell.strength.toFixed(2)), way),
+      html("span", { class: "mvw-amount" }, html("b", {}, cell.strength.toFixed(2)), direction),
       cell.explained ? html("span", { class: "mvw-remark" }, explanation(matrix, cell)) : thumbnail(plots?.charts[key]),
     );
     if (matrix.remarks[key]) row.append(html("span", { class: "mvw-remark" }, matrix.remarks[key]));
@@ -53,13 +76,8 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
     }
     const isTarget = target.name === focused;
     const cells = partners(matrix, focused);
-    const explained = cells.filter((cell) => cell.explained).length;
-    const count = counted(cells.length - explained, "partner") + (explained ? `, and ${explained} explained` : "");
-    const own = matrix.variables[matrix.names.indexOf(focused)] ?? -1;
-    const larger = { ...matrix, beyond: matrix.beyond.filter(({ variables }) => variables.includes(own)), unlisted: 0 };
-    const ours = plots?.focused === focused ? plots : null;
-    const shown = cells.length > MOST_LISTED ? `, of which these are the ${MOST_LISTED} strongest` : "";
-    const axes = Object.keys(ours?.charts ?? {}).length ? " In each plot it goes upwards." : "";
+    // The plots come later than the focus, so they may still be those of another variable.
+    const ownPlots = plots?.focused === focused ? plots : null;
     fill(
       el,
       div(
@@ -73,10 +91,10 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
           }),
         button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
       ),
-      div("muted", cells.length ? `${count}${shown}.${axes}` : "No pair with it was found."),
-      div("beyond", ...beyond(larger, selected, actions.select)),
+      div("muted", countLine(cells, ownPlots)),
+      div("beyond", ...beyond(narrowedTo(matrix, focused), selected, actions.select)),
       isTarget && target.remark !== "" && div("muted", target.remark),
-      ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ours)),
+      ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ownPlots)),
     );
   }
   return { el, update };

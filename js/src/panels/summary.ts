@@ -1,14 +1,16 @@
-/** A few sentences, each of which selects its finding. */
+/** The Summary panel: a few sentences under their topics. One that tells of a finding selects it when clicked. */
 
 import { button, div, fill, html } from "../dom";
 import type { Summary, Thumbnails } from "../types";
 import { thumbnail } from "./chart";
 
+/** Make the panel. Its `update` takes the sentences, the key of the selected finding, and small plots by key. */
 export function summaryPanel(onSelect: (key: string) => void) {
   const el = div("summary");
   const hint = div("hint", "Click a sentence for evidence, or a name for partners.");
   function update(summary: Summary | null, selected: string | null, plots: Thumbnails | null): void {
     const sentences = summary?.sentences ?? [];
+    // Plots that were made for a focused variable belong to another panel.
     const charts = plots?.focused === null ? plots.charts : {};
     function sentence({ topic, text, key }: Summary["sentences"][number]): HTMLElement {
       if (key === null) return div("sentence", text);
@@ -21,10 +23,13 @@ export function summaryPanel(onSelect: (key: string) => void) {
       line.append(thumbnail(charts[key]));
       return line;
     }
-    const parts = sentences.flatMap((said, i) => [
-      said.topic !== sentences[i - 1]?.topic && html("h4", {}, said.topic),
-      sentence(said),
-    ]);
+    const parts: HTMLElement[] = [];
+    let topic: string | undefined;
+    for (const next of sentences) {
+      if (next.topic !== topic) parts.push(html("h4", {}, next.topic));
+      topic = next.topic;
+      parts.push(sentence(next));
+    }
     fill(el, ...parts, sentences.some(({ key }) => key !== null) && hint);
   }
   return { el, update };

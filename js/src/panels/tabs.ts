@@ -1,5 +1,8 @@
+/** The tabs beside the picture, with a button that widens their panel. */
+
 import { attributes, button, div, focused, handled, html } from "../dom";
 
+/** Make a tab for each content, by name, and open the first. `onOpen` is given the name of each tab that opens. */
 export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: string) => void) {
   const entries = Object.entries(contents).map(([name, content], index) => ({
     name,
@@ -23,10 +26,10 @@ export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: strin
   }
 
   list.addEventListener("keydown", (event) => {
-    const step = { ArrowLeft: entries.length - 1, ArrowRight: 1 }[event.key];
-    if (!step) return;
+    if (event.key !== "ArrowLeft" && event.key !== "ArrowRight") return;
     handled(event);
-    open((current + step) % entries.length);
+    const step = event.key === "ArrowLeft" ? -1 : 1;
+    open((current + step + entries.length) % entries.length);
     entries[current]?.tab.focus();
   });
   const widen = button(
@@ -41,7 +44,7 @@ export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: strin
   const el = div("side", div("tab-bar", list, widen), ...entries.map(({ panel }) => panel));
   open(0);
 
-  /** If the keyboard was in the panel that closes, it goes on in the one that opens. */
+  /** Open a tab and scroll to its top. If the keyboard's focus was in the panel that closes, it moves to this one. */
   function openNamed(name: string): void {
     const hadFocus = entries[current]?.panel.contains(focused(el));
     open(entries.findIndex((entry) => entry.name === name));

@@ -1,6 +1,10 @@
-/** The dependogram and the table of tests. The kernel sends only the rows in view. */
+/**
+ * The Tests panel: a table of every tested tuple of variables, and the dependogram, a bar chart of their statistics.
+ *
+ * A query says how the tests are filtered, sorted and paged. The kernel answers it with only the rows in view.
+ */
 
-import { button, counted, div, fill, html, menu } from "../dom";
+import { button, clamp, counted, div, fill, html, menu } from "../dom";
 import type { Query, TestRow, Tests } from "../types";
 
 export const FIRST_QUERY: Query = { sort: "strength", descending: true, page: 0, variable: "", order: 0 };
@@ -11,10 +15,22 @@ const COLUMNS: [Query["sort"], string][] = [
   ["adjusted_pvalue", "Adjusted"],
 ];
 
+/** The dependogram's axis is at most this many times its longest bar. A far critical value would flatten them all. */
+const MOST_AXIS_RATIO = 4;
+/** The axis goes on a little past its last mark. */
+const AXIS_HEADROOM = 1.03;
+/** This keeps the axis from having no length. */
+const TINY = 1e-300;
+
+/** Write a statistic with two decimals, or none from 100 on, or with an exponent from 100,000 on. */
 function statistic(value: number): string {
-  return Math.abs(value) < 1e5 ? value.toFixed(Math.abs(value) < 100 ? 2 : 0) : value.toExponential(1);
+  const size = Math.abs(value);
+  if (size < 100) return value.toFixed(2);
+  if (size < 1e5) return value.toFixed(0);
+  return value.toExponential(1);
 }
 
+/** Make the panel. `onSelect` is given the key of a clicked test, and `onQuery` each new query. */
 export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Query) => void) {
   let asked = FIRST_QUERY;
   const variable = menu("Tests of", (name) => onQuery({ ...asked, variable: name, page: 0 }));
@@ -22,7 +38,8 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
   const content = div("tests");
   const el = div("tests-panel", div("filters", variable.el, order.el), content);
 
-  function selector(row: TestRow, place: string, selected: string | null): HTMLButtonElement {
+  /** Make the button that selects a test, as a bar of the dependogram or in a row of the table. */
+  function selector(row: TestRow, place: "bar" | "row", selected: string | null): HTMLButtonElement {
     return button(html("span", { class: "mvw-name" }, row.title), () => onSelect(row.key), {
       class: `mvw-${place}`,
       title: row.title,
@@ -33,11 +50,12 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
     });
   }
 
+  /** Draw a bar for each test's statistic, with a mark at its critical value, under a heading for each order. */
   function dependogram({ bars, total }: Tests, selected: string | null): HTMLElement {
-    const longest = Math.max(1e-300, ...bars.map((bar) => bar.statistic));
-    // A critical value far beyond every bar would flatten them all.
-    const top = 1.03 * Math.min(4 * longest, Math.max(longest, ...bars.map((bar) => bar.critical ?? 0)));
-    const share = (value: number) => `${Math.min(100, Math.max(0, (100 * value) / top))}%`;
+    const longest = Math.max(TINY, ...bars.map((bar) => bar.statistic));
+    const farthest = Math.max(longest, ...bars.map((bar) => bar.critical ?? 0));
+    const axisEnd = AXIS_HEADROOM * Math.min(MOST_AXIS_RATIO * longest, farthest);
+    const share = (value: number) => `${clamp((100 * value) / axisEnd, 0, 100)}%`;
     const rows = bars.flatMap((bar, i) => {
       const row = selector(bar, "bar", selected);
       const critical = bar.critical === null ? "" : `, critical value ${statistic(bar.critical)}`;
@@ -58,6 +76,9 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
     return html("figure", { "aria-label": "Dependogram" }, html("figcaption", {}, caption), ...rows);
   }
 
+  /**
+   * Make one page of the table. A heading sorts by its column, with the strongest evidence first, and then reverses.
+   */
   function table(tests: Tests, query: Query, selected: string | null): HTMLElement {
     const heads = COLUMNS.map(([sort, text]) => {
       const current = sort === query.sort;
@@ -86,17 +107,18 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
     return html("table", { class: "mvw-table", "aria-label": "All tests" }, head, html("tbody", {}, ...rows));
   }
 
+  /** Make the buttons for the previous and the next page, with the range of rows between them. */
   function pager({ start, rows, total, pageSize }: Tests, query: Query): HTMLElement {
     const turn = (text: string, step: number, possible: boolean) =>
       button(text, () => onQuery({ ...query, page: start / pageSize + step }), {
         disabled: !possible,
         "data-focus": text,
       });
-    const where = `${(start + 1).toLocaleString("en")}–${(start + rows.length).toLocaleString("en")} of ${total.toLocaleString("en")}`;
+    const [first, last, all] = [start + 1, start + rows.length, total].map((count) => count.toLocaleString("en"));
     return div(
       "pager",
       turn("Previous", -1, start > 0),
-      div("muted", where),
+      div("muted", `${first}–${last} of ${all}`),
       turn("Next", 1, start + rows.length < total),
     );
   }

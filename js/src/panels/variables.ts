@@ -1,3 +1,5 @@
+/** The Variables panel: for each column of the table, whether it is used, its role, its kind and its group. */
+
 import { div, fill, html, menu } from "../dom";
 import type { Column, ColumnEdit } from "../types";
 
@@ -8,16 +10,18 @@ const ROLES = ["variable", "target", "given", "time", "subject", "counts", "left
   role,
 ]);
 
+/** Make the panel. `onEdit` sends a change of one column to the kernel, and resolves when that has answered. */
 export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promise<unknown>) {
   const el = div("variables");
   let columns: Column[] = [];
 
-  /** Drawn again after each answer, which also puts back a control whose change was refused. */
+  /** Send a change, and draw again after the answer. That puts back a control whose change was refused. */
   async function edit(column: Column, change: ColumnEdit): Promise<void> {
     await onEdit(column.name, change);
     update(columns);
   }
 
+  /** Make a column's controls, with any remarks on it. */
   function row(column: Column): HTMLElement {
     const { name } = column;
     const named = (what: string) => ({ "aria-label": `${what} ${name}`, "data-focus": `${what} ${name}` });
@@ -37,7 +41,8 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
       ...named("Group of"),
     });
     group.addEventListener("change", () => edit(column, { group: group.value }));
-    const remarks = [...(column.missing ? [`${column.missing.toLocaleString("en")} missing.`] : []), ...column.notes];
+    const remarks = [...column.notes];
+    if (column.missing) remarks.unshift(`${column.missing.toLocaleString("en")} missing.`);
     return html(
       "div",
       { class: "mvw-column", "data-used": column.used },
