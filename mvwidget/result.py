@@ -19,7 +19,7 @@ from .data.advice.advice import Advice
 from .search import robustness
 from .search.finding import Finding
 from .search.record import Record
-from .views import matrix, reprs, summary, tables, words
+from .views import matrix, notes, reprs, summary, tables
 
 if TYPE_CHECKING:
     import igraph
@@ -71,7 +71,7 @@ class Structure:
     @property
     def notes(self) -> list[str]:
         """The text of any advice; then what was done to the data, and what to keep in mind."""
-        return [*(advice.text for advice in self._record.advice), *words.notes(self._record)]
+        return [*(advice.text for advice in self._record.advice), *notes.notes(self._record)]
 
     @property
     def advice(self) -> list[Advice]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..search.record import Record
 from . import words
+from .notes import notes
 from .palette import DIRECTION_WORDS
 from .ranking import strongest
 
@@ -26,7 +27,7 @@ def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
 def _remarks(record: Record) -> list[str]:
     more = [f"… and {record.n_found - _SHOWN:,} weaker ones; see to_frame()."] if record.n_found > _SHOWN else []
     nothing = [] if record.n_found else words.nothing_found(record)
-    return [*nothing, *more, *(f"Note: {note}" for note in words.notes(record))]
+    return [*nothing, *more, *(f"Note: {note}" for note in notes(record))]
 
 
 def _advice(record: Record) -> list[str]:

@@ -13,6 +13,7 @@ from ..search.record import Record
 from ..search.robustness import is_firm, is_well_explained, near_misses
 from ..stats.nulls.covariates import fixed_notes
 from . import words
+from .notes import notes
 from .ranking import actors, ranked, strongest
 
 #: From this strength on, it is worth saying that a correlation misses a pair.
@@ -240,6 +241,6 @@ def payload(record: Record) -> dict[str, Any]:
         "sentences": [{"topic": s.topic, "text": s.text, "key": s.test and s.test.key} for s in sentences(record)],
         "targetRemark": " ".join(filter(None, absences)),
         "status": words.status(record),
-        "notes": words.notes(record),
+        "notes": notes(record),
         "advice": [{"text": one.text, "action": one.action} for one in record.advice],
     }
