@@ -1,11 +1,17 @@
-"""What is said of one tuple, above its charts."""
+"""The words of the evidence panel, which shows one tuple: its numbers, any warning, and its split by a third variable.
+
+A record is the frozen result of one search. A tuple's `parts` are its members, each a variable or a cluster, given as
+positions in the table. A batch is the tuples of one order that were tested together. The panel can also show a tuple
+that the search did not test, which is then tested alone. The Direct structure removes each dependent pair that a few
+other variables explain. An exhibit is a chart of the rows, with its caption.
+"""
 
 from typing import Any
 
 from .._steps import Steps
 from .._text import counted, listing
 from ..search.batches import Test
-from ..search.finding import key
+from ..search.finding import key, member_of_variable, variables_in
 from ..search.questions import MOST_ROWS
 from ..search.record import Record
 from ..search.robustness import is_well_explained, near_misses
@@ -15,13 +21,13 @@ from .ranking import featured
 
 
 def opening(record: Record) -> Test:
-    """What the panel shows until something is selected."""
+    """Return the test that the panel shows until something is selected: the summary's first, or else a notable one."""
     return summary.lead(record) or featured(record.batches)
 
 
 def about(record: Record, test: Test) -> dict[str, Any]:
-    """The shape is `About` in js/src/types.ts."""
-    finding, tested = record.finding(test), record.has(test)
+    """Return the title, verdict, facts and warning for one test. The shape is `About` in js/src/types.ts."""
+    finding = record.finding(test)
     own_words = test.batch.kind.words
     facts = [
         words.strength(finding),
@@ -30,92 +36,137 @@ def about(record: Record, test: Test) -> dict[str, Any]:
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
-    facts += [counted(finding.n_samples, "row")] * record.table.has_gaps
-    if tested and not record.settings.how.uses_c:
+    if record.table.has_gaps:
+        facts.append(counted(finding.n_samples, "row"))
+    if record.has(test) and not record.settings.how.uses_c:
         facts.append(f"adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)}")
     title = words.title_of(record, finding)
     return {"title": title, "verdict": _verdict(record, test), "facts": facts, "warning": _warning(record, test)}
 
 
 def _verdict(record: Record, test: Test) -> str:
+    """Return, in a word or two, why a test is no finding, or "" if it is one."""
     if test.is_finding:
         return ""
-    if record.explanation(test):
+    if record.explanation(test) is not None:
         return "explained"
-    return "too weak" if test.significant else "not significant" if record.has(test) else "not searched"
+    if test.significant:
+        return "too weak"
+    return "not significant" if record.has(test) else "not searched"
 
 
 def _warning(record: Record, test: Test) -> str:
+    """Return what a reader should know before relying on a test, or "" if there is nothing."""
     if not record.has(test):
         return f"{_why_untested(record, test)} Its p-value is that of a test on its own."
-    if partial := record.explanation(test):
-        them = "it" if len(partial.given) == 1 else "them"
-        return (
+    explanation = record.explanation(test)
+    if explanation is not None:
+        them = "it" if len(explanation.given) == 1 else "them"
+        text = (
             f"Explained by {words.explainers(record, test)}: with {them} held fixed, the strength is "
-            f"{partial.strength:.2f} (p {words.stated(partial.pvalue, is_bound=False)})."
-        ) + ("" if is_well_explained(record, test) else " Much of it is left, so the rows may be too few to show it.")
+            f"{explanation.strength:.2f} (p {words.stated(explanation.pvalue, is_bound=False)})."
+        )
+        if not is_well_explained(record, test):
+            text += " Much of it is left, so the rows may be too few to show it."
+        return text
     if not record.finding(test).settled:
         return "It is not settled whether this pair is direct: other variables may explain it."
-    misses = [record.finding(miss) for miss in near_misses(record, test)] if test.is_finding else []
-    named = listing((f"{miss} (p {words.stated(miss.pvalue, miss.is_bound)})" for miss in misses), quote=False, limit=3)
+    return _near_miss_warning(record, test) if test.is_finding else ""
+
+
+def _near_miss_warning(record: Record, test: Test) -> str:
+    """Return a sentence on the smaller tuples inside a finding that were nearly significant, or "" if none was."""
+    misses = [record.finding(miss) for miss in near_misses(record, test)]
+    if not misses:
+        return ""
+    described = [f"{miss} (p {words.stated(miss.pvalue, miss.is_bound)})" for miss in misses]
     was = "was a near miss" if len(misses) == 1 else "were near misses"
-    return f"{named} {was} and may explain this finding." if misses else ""
+    return f"{listing(described, quote=False, limit=3)} {was} and may explain this finding."
 
 
 def _why_untested(record: Record, test: Test) -> str:
+    """Return a sentence that says why the search did not test this tuple."""
     parts = test.parts
-    home = {variable: k for k, member in enumerate(parts) for variable in member}
-    for batch in record.searched:
-        inside = [k for k, member in enumerate(batch.members) if home.keys() >= set(member)]
-        rows = batch.within(inside, batch.significant)
-        for inner in (Test(batch, row) for row in rows[batch.effects.strength[rows].argsort()[::-1]].tolist()):
-            if len({home[variable] for member in inner.parts for variable in member}) > 1:
-                return f"The search skipped it, since it holds {record.finding(inner)}, which is dependent already."
+    inner = _dependent_subset(record, test)
+    if inner is not None:
+        return f"The search skipped it, since it holds {record.finding(inner)}, which is dependent already."
     if not record.finished:
         return "The search has not come to it yet."
-    if not any(set(parts) <= set(batch.members) for batch in record.searched if batch.order >= len(parts)):
-        if len(parts) > record.order_reached and record.untested:
+    had_its_members = any(set(parts) <= set(batch.members) for batch in record.searched if batch.order >= len(parts))
+    if not had_its_members:
+        if len(parts) > record.order_reached and record.untested is not None:
             return f"The search stopped before order {len(parts)}."
         if record.settings.structure == "clustered":
             return "At that point its variables were merged into other clusters."
-    return "This search tests variables, not clusters." if len(home) > len(parts) else "The search stopped before it."
+    if any(len(member) > 1 for member in parts):
+        return "This search tests variables, not clusters."
+    return "The search stopped before it."
+
+
+def _dependent_subset(record: Record, test: Test) -> Test | None:
+    """Return a significant test that lies inside this tuple and links two or more of its members, or None.
+
+    It is the strongest such test in the earliest batch that has one.
+    """
+    part_of = member_of_variable(test.parts)
+    for batch in record.searched:
+        inside = [position for position, member in enumerate(batch.members) if set(member) <= part_of.keys()]
+        rows = batch.within(inside, batch.significant)
+        strongest_first = rows[batch.effects.strength[rows].argsort()[::-1]]
+        for row in strongest_first.tolist():
+            linked = {part_of[variable] for variable in variables_in(batch.parts(row))}
+            if len(linked) > 1:
+                return Test(batch, row)
+    return None
 
 
 def splitters(record: Record, test: Test) -> list[str]:
-    """The variables by which it can be split: any other column, if it is a pair of columns."""
+    """Return the names by which a test's chart can be split: all other single columns, if it is a pair of columns."""
     if len(test.parts) > 2 or not all(exhibits.is_plain(record, part) for part in test.parts):
         return []
-    names = enumerate((*record.names, *record.given))
-    return [name for i, name in names if (i,) not in test.parts and exhibits.is_plain(record, (i,))]
+    # The covariates take the positions after the variables.
+    names = (*record.names, *record.given)
+    return [name for i, name in enumerate(names) if (i,) not in test.parts and exhibits.is_plain(record, (i,))]
 
 
 def first_split(record: Record, test: Test) -> str | None:
-    """A pair opens split by what explains it or, failing that, by what was held fixed."""
-    partial, offered = record.explanation(test), splitters(record, test)
-    wanted = (*(record.names[i] for i in (partial.given if partial else ())), *record.held_for(test), *record.given)
-    return next((name for name in wanted if name in offered), None)
+    """Return the name by which a pair is split at first, or None: what explains it, or else what was held fixed."""
+    explanation = record.explanation(test)
+    explaining = () if explanation is None else record.names_of(explanation.given)
+    offered = splitters(record, test)
+    for name in (*explaining, *record.held_for(test), *record.given):
+        if name in offered:
+            return name
+    return None
 
 
 def split(record: Record, test: Test, by: str, up: str | None = None) -> Steps[dict[str, Any]]:
-    """The shape is `Split` in js/src/types.ts."""
+    """Return a pair's chart split by a third variable, and a sentence on the pair's strength with that held fixed.
+
+    `up` names the variable to put on the vertical axis. In the result, "together" is the key of the test of all three
+    variables, which a covariate cannot have. The shape is `Split` in js/src/types.ts.
+    """
     index = (*record.names, *record.given).index(by)
     exhibit = yield from exhibits.of_split(record, test.parts, index, up)
     if by in record.given:
         return {"by": by, "text": f"{by} is held fixed in every test.", "together": None, "exhibit": exhibit}
-    sampled = f", on {MOST_ROWS:,} rows drawn at random" * (record.n_samples > MOST_ROWS)
+    together = key(tuple(sorted([*test.parts, (index,)])))
+    return {"by": by, "text": _effect_of_holding(record, test, index), "together": together, "exhibit": exhibit}
+
+
+def _effect_of_holding(record: Record, test: Test, index: int) -> str:
+    """Return a sentence on what holding the variable at `index` fixed does to a pair, or "" if the warning says it."""
+    by = record.names[index]
     if record.held_for(test) == (by,):
-        text = f"Without {by} held fixed, the strength is {record.marginal.effects.strength[test.row]:.2f}."
-    elif (explained := record.explanation(test)) and explained.given == (index,):
-        text = ""  # the warning has said it
-    elif (held := record.questions.held_fixed(test.parts, index)) is None:
-        text = f"There are too few rows to hold {by} fixed."
-    else:
-        way = f", {DIRECTION_WORDS[held.direction]}" if held.direction else ""
-        pvalue = words.stated(held.pvalue, is_bound=False)
-        text = f"With {by} held fixed, the strength is {held.strength:.2f}{way} (p {pvalue}{sampled})."
-    return {
-        "by": by,
-        "text": text,
-        "together": key(tuple(sorted([*test.parts, (index,)]))),
-        "exhibit": exhibit,
-    }
+        # The pair's own strength is already that with this variable held fixed.
+        return f"Without {by} held fixed, the strength is {record.marginal.effects.strength[test.row]:.2f}."
+    explanation = record.explanation(test)
+    if explanation is not None and explanation.given == (index,):
+        return ""
+    held = record.questions.held_fixed(test.parts, index)
+    if held is None:
+        return f"There are too few rows to hold {by} fixed."
+    direction = f", {DIRECTION_WORDS[held.direction]}" if held.direction else ""
+    pvalue = words.stated(held.pvalue, is_bound=False)
+    sampled = f", on {MOST_ROWS:,} rows drawn at random" if record.n_samples > MOST_ROWS else ""
+    return f"With {by} held fixed, the strength is {held.strength:.2f}{direction} (p {pvalue}{sampled})."

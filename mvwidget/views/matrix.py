@@ -1,4 +1,9 @@
-"""Every pair's strength as a matrix, with related variables side by side."""
+"""Every pair's strength as a matrix, with related variables side by side.
+
+A record is the frozen result of one search. A finding is a tuple that is significant and strong enough, and a strength
+runs from 0 to 1. The Direct structure removes each dependent pair that a few other variables explain:
+`record.marginal` has the pairs before that, and `record.pairs` after it. Otherwise the two are the same.
+"""
 
 import base64
 import math
@@ -10,6 +15,7 @@ import pandas as pd
 from .._text import abbreviated
 from .._types import Floats, Ints
 from ..search.batches import Test
+from ..search.finding import variables_in
 from ..search.kinds import KINDS
 from ..search.record import Record
 from . import words
@@ -19,81 +25,141 @@ from .seriation import seriation
 
 #: The most variables in a picture, which keeps a message to the browser under 1 MB.
 MOST_SHOWN = 1000
-_MOST_LISTED, _MOST_EXPLAINED = 60, 3000
+#: The most findings that are listed beside the matrix because they have no cell.
+_MOST_LISTED = 60
+#: The most pairs for which the browser is sent words on what was held fixed.
+_MOST_WITH_WORDS = 3000
+#: The length to which names are shortened.
+_NAME_LENGTH = 24
 
-#: What a cell shows. js/src/matrix/cells.ts has the same numbers.
+#: A graph is taken to be unreadable with more variables than this.
+_MOST_IN_GRAPH = 150
+#: So it is with more dependent pairs for each variable than this.
+_MOST_PAIRS_PER_VARIABLE = 3
+#: So it is, too, if this share of all pairs is dependent, and they are at least this many.
+_NEARLY_ALL = 0.9
+_FEWEST_IN_TANGLE = 15
+
+#: The colour scale reaches at least this strength.
+_LOWEST_TOP = 0.5
+#: A block is framed only if more than this share of its cells is filled. Otherwise it would only frame chance.
+_LEAST_FILLED = 0.3
+
+#: What a cell shows. js/src/matrix/cells.ts has the same numbers. A finding's is UNDIRECTED plus its direction.
 BLANK, FALLING, UNDIRECTED, RISING, EXPLAINED = range(5)
+#: The browser gets strengths in hundredths, from 0 to 100.
+_N_STRENGTHS = 101
+#: Five kinds of cell with 101 strengths each make 505 codes, which fit in this many bits.
+_BITS_PER_CELL = 9
 
 
 def _square(record: Record, values: Any, diagonal: float = 0) -> Any:
-    square = np.full((len(record.names),) * 2, diagonal, values.dtype)
-    a, b = record.pairs.tuples.T
-    square[a, b] = square[b, a] = values
+    """Return a symmetric variables × variables array, given a value for each of the record's pairs."""
+    n = len(record.names)
+    square = np.full((n, n), diagonal, values.dtype)
+    first, second = record.pairs.tuples.T
+    square[first, second] = values
+    square[second, first] = values
     return square
 
 
 def frame(record: Record) -> pd.DataFrame:
-    leaves = seriation(record).order
-    names = [record.names[i] for i in leaves]
-    return pd.DataFrame(_square(record, record.marginal.effects.strength, 1)[np.ix_(leaves, leaves)], names, names)
+    """Return every pair's own strength, significant or not, as a square frame with 1 on its diagonal."""
+    order = seriation(record).order
+    names = [record.names[i] for i in order]
+    strengths = _square(record, record.marginal.effects.strength, diagonal=1)
+    return pd.DataFrame(strengths[np.ix_(order, order)], index=names, columns=names)
 
 
 def suits(record: Record) -> bool:
-    """Whether the table is too dense or too wide for a readable graph."""
-    n, found = len(record.names), len(record.pairs.found)
-    is_dense = found > 3 * n or found >= max(0.9 * len(record.pairs), 15)
-    return n > 150 or (is_dense and record.settings.structure != "direct")
+    """Return whether the matrix suits this result better than the graph: it is too wide, or dense and not Direct."""
+    n_variables = len(record.names)
+    if n_variables > _MOST_IN_GRAPH:
+        return True
+    if record.settings.structure == "direct":
+        return False
+    n_found = len(record.pairs.found)
+    has_many_each = n_found > _MOST_PAIRS_PER_VARIABLE * n_variables
+    has_nearly_all = n_found >= max(_NEARLY_ALL * len(record.pairs), _FEWEST_IN_TANGLE)
+    return has_many_each or has_nearly_all
 
 
 class Cells(NamedTuple):
-    #: The variables, in the order shown.
+    """The picture of the matrix. Its square arrays have a row and a column for each variable that is shown."""
+
+    #: The variables' positions in the table, in the order shown.
     variables: Ints
+    #: It is 0 in a blank cell.
     strength: Floats
+    #: Each is one of BLANK, FALLING, UNDIRECTED, RISING and EXPLAINED.
     kind: Ints
     #: The strength that gets the full colour. No slider changes it.
     top: float
+    #: The blocks of related variables to frame, each as its first place and one past its last.
     blocks: list[tuple[int, int]]
+    #: It says that some variables are not shown, or is "".
     note: str
 
 
 def cells(record: Record) -> Cells:
-    pairs, shown, note = record.pairs, seriation(record).order, ""
-    explained, alone = record.marginal.is_finding & ~pairs.is_finding, record.marginal.effects.strength
-    strength = _square(record, pairs.effects.strength * pairs.is_finding + alone * explained)
-    kinds = (UNDIRECTED + pairs.effects.direction) * pairs.is_finding + EXPLAINED * explained
-    kind = _square(record, kinds.astype(np.int16))
+    """Return the picture of the matrix, in which a pair has a filled cell if it is a finding or was explained."""
+    pairs, marginal = record.pairs, record.marginal
+    is_explained = marginal.is_finding & ~pairs.is_finding
+    cases = [pairs.is_finding, is_explained]
+    pair_strengths = np.select(cases, [pairs.effects.strength, marginal.effects.strength], default=0.0)
+    pair_kinds = np.select(cases, [UNDIRECTED + pairs.effects.direction, EXPLAINED], default=BLANK)
+    strength = _square(record, pair_strengths)
+    kind = _square(record, pair_kinds.astype(np.int16))
+
+    shown, all_blocks = seriation(record)
+    note = ""
     if len(shown) > MOST_SHOWN:
         note = f"The {MOST_SHOWN:,} of {len(shown):,} variables with the strongest relations; strengths() has all."
-        shown = shown[np.isin(shown, np.argsort(-strength.max(1), kind="stable")[:MOST_SHOWN])]
-    top = max(math.ceil(10 * alone.max()) / 10, 0.5)
-    # A block with hardly a finding in it would only frame chance.
+        most_related = np.argsort(-strength.max(1), kind="stable")[:MOST_SHOWN]
+        shown = shown[np.isin(shown, most_related)]
+    strength = strength[np.ix_(shown, shown)]
     kind = kind[np.ix_(shown, shown)]
-    blocks = [(a, b) for a, b in seriation(record).blocks if (kind[a:b, a:b] != BLANK).mean() > 0.3]
-    return Cells(shown, strength[np.ix_(shown, shown)], kind, top, blocks, note)
+
+    # The scale ends at the largest strength, rounded up to a tenth.
+    top = max(math.ceil(10 * marginal.effects.strength.max()) / 10, _LOWEST_TOP)
+    blocks = []
+    for start, stop in all_blocks:
+        is_filled = kind[start:stop, start:stop] != BLANK
+        if is_filled.mean() > _LEAST_FILLED:
+            blocks.append((start, stop))
+    return Cells(shown, strength, kind, top, blocks, note)
 
 
 def packed(shown: Cells) -> str:
-    """The lower triangle by rows, in base 64: nine bits a pair, for 101·kind + the strength in hundredths."""
-    codes = (101 * shown.kind + np.rint(100 * shown.strength))[np.tri(len(shown.kind), k=-1, dtype=bool)]
-    bits = np.unpackbits(codes.astype(">u2").view(np.uint8)).reshape(-1, 16)[:, -9:]
+    """Return the cells below the diagonal, row by row, as base-64 text.
+
+    Each cell takes nine bits, with the highest first. They hold 101·kind + the strength in hundredths.
+    """
+    codes = _N_STRENGTHS * shown.kind + np.rint(100 * shown.strength)
+    below_diagonal = codes[np.tri(len(codes), k=-1, dtype=bool)]
+    # Write each code as a big-endian number of 16 bits, and keep the lowest of those.
+    as_bytes = below_diagonal.astype(">u2").view(np.uint8)
+    bits = np.unpackbits(as_bytes).reshape(-1, 16)[:, -_BITS_PER_CELL:]
     return base64.b64encode(np.packbits(bits).tobytes()).decode()
 
 
 def beyond_pairs(record: Record, count: int = _MOST_LISTED) -> list[dict[str, Any]]:
-    """The strongest findings that have no cell."""
-    return [
-        {
-            "key": test.key,
-            "title": words.title_of(record, finding),
-            "strength": round(finding.strength, 2),
-            "order": finding.order,
-            "kind": finding.kind,
-            "colour": colour_of(finding.order, 0, test.batch.kind),
-            "variables": sorted(sum(test.parts, ())),
-        }
-        for test in strongest(record.batches[1:], count)
-        for finding in [record.finding(test)]
-    ]
+    """Return an entry for each of the strongest findings that have no cell, since they are no pair of variables."""
+    entries = []
+    for test in strongest(record.batches[1:], count):
+        finding = record.finding(test)
+        entries.append(
+            {
+                "key": test.key,
+                "title": words.title_of(record, finding),
+                "strength": round(finding.strength, 2),
+                "order": finding.order,
+                "kind": finding.kind,
+                "colour": colour_of(finding.order, 0, test.batch.kind),
+                "variables": variables_in(test.parts),
+            }
+        )
+    return entries
 
 
 def _beyond_heading(beyond: list[dict[str, Any]]) -> str:
@@ -104,23 +170,33 @@ def _beyond_heading(beyond: list[dict[str, Any]]) -> str:
 
 
 def _explainers(record: Record) -> dict[str, str]:
-    """By the pair's key, for the strongest explained pairs."""
-    rows = sorted(record.skeleton.explained if record.skeleton else (), key=record.marginal.effects.strength.item)
-    tests = (Test(record.pairs, row) for row in rows[-_MOST_EXPLAINED:])
+    """Return the names of the variables that explain each of the strongest removed pairs, by the pair's key."""
+    if record.skeleton is None:
+        return {}
+    strengths = record.marginal.effects.strength
+    weakest_first = sorted(record.skeleton.explained, key=lambda row: strengths[row])
+    tests = [Test(record.pairs, row) for row in weakest_first[-_MOST_WITH_WORDS:]]
     return {test.key: words.explainers(record, test) for test in tests}
 
 
 def _remarks(record: Record) -> dict[str, str]:
-    """By the pair's key, for the strongest pairs of the Direct structure that have one."""
-    tests = strongest(record.batches[:1], _MOST_EXPLAINED) if record.skeleton else ()
-    return {test.key: remark for test in tests if (remark := words.remark(record, test))}
+    """Return any remark, such as "given a", on each of the strongest pairs that Direct keeps, by the pair's key."""
+    if record.skeleton is None:
+        return {}
+    remarks = {}
+    for test in strongest([record.pairs], _MOST_WITH_WORDS):
+        remark = words.remark(record, test)
+        if remark:
+            remarks[test.key] = remark
+    return remarks
 
 
 def payload(record: Record) -> dict[str, Any]:
-    """The shape is `Matrix` in js/src/types.ts."""
-    shown, beyond = cells(record), beyond_pairs(record)
+    """Return all that the browser needs to draw the matrix. The shape is `Matrix` in js/src/types.ts."""
+    shown = cells(record)
+    beyond = beyond_pairs(record)
     names = [record.names[i] for i in shown.variables]
-    short = abbreviated(names, 24)
+    short = abbreviated(names, _NAME_LENGTH)
     return {
         "variables": shown.variables.tolist(),
         "names": names,
@@ -132,7 +208,7 @@ def payload(record: Record) -> dict[str, Any]:
         "remarks": _remarks(record),
         "blocks": shown.blocks,
         "top": shown.top,
-        "shades": shade(np.arange(101) / 100, shown.top).round(2).tolist(),
+        "shades": shade(np.arange(_N_STRENGTHS) / 100, shown.top).round(2).tolist(),
         "beyond": beyond,
         "beyondHeading": _beyond_heading(beyond),
         "unlisted": record.n_found - len(record.pairs.found) - len(beyond),

@@ -1,11 +1,15 @@
-"""The notes on a search."""
+"""The notes on a search: what was done to the data, what the search left out, and where its p-values are rough.
+
+A record is the frozen result of one search. A tuple is a set of variables or clusters that was tested, its order is its
+size, and a batch is the tuples of one order that were tested together. The Direct structure removes each dependent pair
+that a few other variables explain.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from .._text import counted
-from ..search.batches import Test
 from ..search.kinds import Coverage
 from ..search.record import Record
 from ..stats.budget import MOST_TUPLES
@@ -15,13 +19,17 @@ from ..stats.nulls.covariates import fixed_notes
 from ..stats.nulls.resampling import too_few_note
 from .words import cost
 
+#: A note counts the tests that had fewer complete rows than this.
 _FEW_ROWS = 20
+#: A note tells of p-values that are only bounds if they are at least this share of all, or if a finding has one.
+_NOTABLE_SHARE_OF_BOUNDS = 0.05
 
 
 def notes(record: Record) -> list[str]:
+    """Return all the notes, with those on the data first."""
     return [
         *record.table.notes,
-        *(f"For the strengths alone: {note}" if record.is_custom else note for note in record.binned.notes()),
+        *_binning_notes(record),
         *_budget_note(record),
         *record.doubts.notes(record.method),
         *_resampling_note(record),
@@ -33,10 +41,59 @@ def notes(record: Record) -> list[str]:
     ]
 
 
+def _binning_notes(record: Record) -> Iterator[str]:
+    """Yield the notes on binned variables. A tester of the user's own gets no bins, so they change only strengths."""
+    for note in record.binned.notes():
+        yield f"For the strengths alone: {note}" if record.is_custom else note
+
+
+def _budget_note(record: Record) -> Iterator[str]:
+    """Yield a note if the work budget ended the search, with the cost of the next batch and the way to go on."""
+    if record.untested is None or record.complete:
+        return
+    # A clustered search can stop at a lower order than it has reached, since it returns to pairs after each finding.
+    max_order = max(record.untested.order, record.order_reached)
+    if n_tuples_up_to(len(record.names), max_order) <= MOST_TUPLES:
+        remedy = f"max_order={max_order} goes on."
+    else:
+        remedy = "going on needs fewer variables."
+    yield (
+        f"The search stopped at its work budget, with order {record.order_reached} reached. Next would be order "
+        f"{record.untested.order} ({cost(record.untested)}); {remedy}"
+    )
+
+
+def _resampling_note(record: Record) -> Iterator[str]:
+    """Yield a note if the resamples are too few for the smallest p-value that any batch requires."""
+    if not record.n_resamples:
+        return
+    alpha, adjust = record.settings.alpha, record.settings.adjust
+    strictest = min(record.batches, key=lambda batch: batch.threshold(alpha, adjust))
+    what = f"a lone finding among the {counted(len(strictest), 'tuple')} of order {strictest.order}"
+    yield from too_few_note(record.n_resamples, strictest.threshold(alpha, adjust), what)
+
+
+def _bound_note(record: Record) -> Iterator[str]:
+    """Yield a note if the default method gave only an upper bound for many p-values, or for that of a finding."""
+    if record.method != MOMENTS.name:
+        return
+    n_bounds = sum(int(np.count_nonzero(batch.outcomes.is_bound)) for batch in record.batches)
+    are_many = n_bounds >= _NOTABLE_SHARE_OF_BOUNDS * record.n_tests
+    finding_has_one = any(batch.outcomes.is_bound[batch.found].any() for batch in record.batches)
+    if are_many or finding_has_one:
+        yield (
+            f"The p-value is only an upper bound (marked ≤) in {n_bounds:,} of {counted(record.n_tests, 'test')}, "
+            "as happens at high orders and with rare or extreme values. Such tests can miss dependence; "
+            "method='permutation' is sharper."
+        )
+
+
 def _pairwise_note(record: Record) -> Iterator[str]:
+    """Yield a note if each tuple was tested on its own complete rows, and some had very few."""
     if not record.table.has_gaps:
         return
-    if count := sum(int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS)) for batch in record.batches):
+    count = sum(int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS)) for batch in record.batches)
+    if count:
         yield (
             f"{counted(count, 'tuple')} had fewer than {_FEW_ROWS} complete rows, which is too few to show much. "
             "Where no test was possible, the p-value is 1."
@@ -44,20 +101,24 @@ def _pairwise_note(record: Record) -> Iterator[str]:
 
 
 def _direct_notes(record: Record) -> Iterator[str]:
+    """Yield the notes on the pairs that the Direct structure keeps without having shown them to be direct.
+
+    A pair is unsettled either because the rows cannot decide, or because the budget ended before it was tried.
+    """
     if record.skeleton is None:
         return
-    untried = record.skeleton.n_untried
-    if (
-        kept := sum(not record.finding(Test(record.pairs, row)).settled for row in record.pairs.found.tolist())
-        - untried
-    ):
+    pairs = record.pairs
+    n_unsettled = int(np.count_nonzero(~pairs.columns["settled"][pairs.found]))
+    n_untried = record.skeleton.n_untried
+    n_undecided = n_unsettled - n_untried
+    if n_undecided:
         yield (
-            f"The rows cannot settle {counted(kept, 'pair')}, drawn dotted. Other variables may explain such a pair, "
-            "but without it two dependent variables would have no path between them."
+            f"The rows cannot settle {counted(n_undecided, 'pair')}, drawn dotted. Other variables may explain such a "
+            "pair, but without it two dependent variables would have no path between them."
         )
-    if untried:
+    if n_untried:
         yield (
-            f"The search for explanations stopped at its work budget, so {counted(untried, 'pair')}, drawn dotted, "
+            f"The search for explanations stopped at its work budget, so {counted(n_untried, 'pair')}, drawn dotted, "
             "may not be direct; exact=True goes on."
         )
 
@@ -68,36 +129,3 @@ def _coverage_notes(record: Record) -> Iterator[str]:
         if batch.kind.words is not None:
             coverage = Coverage(record.table, record.settings.target, len(batch), batch.n_usable_rows)
             yield from batch.kind.words.notes(coverage)
-
-
-def _budget_note(record: Record) -> list[str]:
-    if record.untested is None or record.complete:
-        return []
-    deeper = max(record.untested.order, record.order_reached)
-    allowed = n_tuples_up_to(len(record.names), deeper) <= MOST_TUPLES
-    return [
-        f"The search stopped at its work budget, with order {record.order_reached} reached. Next would be order "
-        f"{record.untested.order} ({cost(record.untested)}); "
-        + (f"max_order={deeper} goes on." if allowed else "going on needs fewer variables.")
-    ]
-
-
-def _resampling_note(record: Record) -> list[str]:
-    if not record.n_resamples:
-        return []
-    alpha, adjust = record.settings.alpha, record.settings.adjust
-    hardest = min(record.batches, key=lambda batch: batch.threshold(alpha, adjust))
-    what = f"a lone finding among the {counted(len(hardest), 'tuple')} of order {hardest.order}"
-    return too_few_note(record.n_resamples, hardest.threshold(alpha, adjust), what)
-
-
-def _bound_note(record: Record) -> list[str]:
-    bounds = sum(int(np.count_nonzero(batch.outcomes.is_bound)) for batch in record.batches)
-    matters = bounds >= 0.05 * record.n_tests or any(b.outcomes.is_bound[b.found].any() for b in record.batches)
-    if record.method != MOMENTS.name or not matters:
-        return []
-    return [
-        f"The p-value is only an upper bound (marked ≤) in {bounds:,} of {counted(record.n_tests, 'test')}, "
-        "as happens at high orders and with rare or extreme values. Such tests can miss dependence; "
-        "method='permutation' is sharper."
-    ]

@@ -1,4 +1,8 @@
-"""The words of a report that no panel has: its title, and the paragraph on the method."""
+"""The words of the HTML report that no panel has: its title, and the paragraph on the method.
+
+A record is the frozen result of one search, with its table and its settings. The table's adjustments are those of the
+options `given`, `time` and `subject` that are in force. With any of them, the tests flip signs and do not permute rows.
+"""
 
 from collections.abc import Iterator
 
@@ -7,6 +11,7 @@ from .._version import __version__
 from ..data.frames import label
 from ..search.record import Record
 from ..stats.methods import Route
+from . import words
 
 CITATION = (
     "Böttcher, B. (2020). Dependence and dependence structures: estimation and visualization using the unifying "
@@ -16,51 +21,64 @@ _ADJUSTMENTS = {"holm": "Holm's", "bonferroni": "Bonferroni's", "bh": "Benjamini
 
 
 def title(record: Record) -> str:
+    """Return the report's title."""
     return f"Dependence among {counted(len(record.names), 'variable')}"
 
 
 def method(record: Record) -> str:
-    """True at every position of the slider and the toggle."""
-    settings = record.settings
+    """Return the paragraph on the method.
+
+    The report's reader can move α, and switch between the clustered and the full structure. So it names neither.
+    """
     test = "a custom test" if record.is_custom else "distance multivariance"
     sentences = [
         f"Pairs and larger sets of variables were tested for independence with {test}, "
-        f"on {counted(record.n_samples, 'row')}{_sampling(record)}.",
-        "Each set was tested on its own complete rows." * record.table.has_gaps,
-        _pvalues(record),
-        *_beyond_the_paper(record),
+        f"on {counted(record.n_samples, 'row')}{_sampling(record)}."
     ]
-    if transformed := [name for name, how in zip(record.names, record.transforms, strict=True) if how]:
-        how = listing(sorted(set(filter(None, record.transforms))), quote=False)
-        sentences.append(f"The {how} transform was applied to {listing(transformed, quote=False)}.")
-    if record.has_chosen_psi:
-        sentences.append(f"Distances were those of {listing(sorted(set(map(repr, record.psis))), quote=False)}.")
+    if record.table.has_gaps:
+        sentences.append("Each set was tested on its own complete rows.")
+    sentences.append(_pvalues(record))
+    sentences += _beyond_the_paper(record)
+    sentences += _distances(record)
     sentences.append(
         "Strength runs from 0 to 1. It is the bias-corrected distance correlation of a pair, and the multicorrelation "
         "of a larger set, less what chance gives."
     )
-    if settings.min_strength:
-        sentences.append(f"Findings weaker than {settings.min_strength:g} are left out.")
+    if record.settings.min_strength:
+        sentences.append(f"Findings weaker than {record.settings.min_strength:g} are left out.")
     sentences.append("A missing finding is no proof of independence, and no finding shows a cause.")
     sentences.append(f"Computed with mvwidget {__version__}.")
-    return " ".join(filter(None, sentences))
+    return " ".join(sentences)
+
+
+def _distances(record: Record) -> Iterator[str]:
+    """Yield a sentence on any transforms, and one on the distances if the user chose them."""
+    transform_of = {name: how for name, how in zip(record.names, record.transforms, strict=True) if how}
+    if transform_of:
+        transforms = listing(sorted(set(transform_of.values())), quote=False)
+        yield f"The {transforms} transform was applied to {listing(transform_of, quote=False)}."
+    if record.has_chosen_psi:
+        distances = sorted({repr(psi) for psi in record.psis})
+        yield f"Distances were those of {listing(distances, quote=False)}."
 
 
 def _sampling(record: Record) -> str:
+    """Return the words that follow "on 200 rows", and say how the rows may depend on each other."""
     table = record.table
-    if not {"time", "subject"} & set(table.adjustments):
+    if "time" not in table.adjustments and "subject" not in table.adjustments:
         return " that are taken to be independent"
-    subjects, time = table.sampling.subjects, table.options.time
-    of = (
-        ""
-        if subjects is None
-        else f" of {counted(int(subjects.max()) + 1, 'subject')} ({label(table.options.subject)})"
-    )
-    order = "the table" if time is True else label(time)
-    return of + ("" if time is None else f" in the order of {order}, beyond what each variable's own past predicts")
+    text = ""
+    if table.sampling.subjects is not None:
+        text += f" of {words.subjects(record)} ({label(table.options.subject)})"
+    time = table.options.time
+    if time is not None:
+        order = "the table" if time is True else label(time)
+        text += f" in the order of {order}, beyond what each variable's own past predicts"
+    return text
 
 
 def _beyond_the_paper(record: Record) -> Iterator[str]:
+    """Yield a sentence on each part of the method that the cited paper lacks, and then one that says so."""
     if record.given:
         yield f"Held fixed by regression: {listing(record.given, quote=False)}."
     target = record.settings.target
@@ -78,17 +96,30 @@ def _beyond_the_paper(record: Record) -> Iterator[str]:
 
 
 def _pvalues(record: Record) -> str:
+    """Return a sentence on the source and the adjustment of the p-values, or on the rule that replaces them."""
     settings = record.settings
     if settings.how.uses_c:
         return f"A set is a finding when its statistic passes C·N^{1 - settings.beta:g}."
-    flips = bool(record.table.adjustments)
-    source = {
-        Route.MOMENTS: f"the exact moments of the statistic under {'sign flips' if flips else 'permutation'}",
-        Route.RESAMPLING: f"{record.n_resamples:,} {'sign flips' if flips else f'{settings.method} resamples'}",
+    if settings.adjust == "none":
+        adjusted = "not adjusted"
+    else:
+        adjusted = f"adjusted by {_ADJUSTMENTS[settings.adjust]} method among the sets of one size"
+        if settings.scope == "search":
+            adjusted += ", with α shared over the whole search"
+    if record.is_custom:
+        return f"The p-values are {adjusted}."
+    return f"The p-values come from {_source_of_pvalues(record)}, and are {adjusted}."
+
+
+def _source_of_pvalues(record: Record) -> str:
+    """Return the words that follow "The p-values come from"."""
+    settings = record.settings
+    uses_flips = bool(record.table.adjustments)
+    null = "sign flips" if uses_flips else "permutation"
+    draws = "sign flips" if uses_flips else f"{settings.method} resamples"
+    sources = {
+        Route.MOMENTS: f"the exact moments of the statistic under {null}",
+        Route.RESAMPLING: f"{record.n_resamples:,} {draws}",
         Route.LIMIT: "the χ²₁ bound",
-    }[settings.how.route]
-    scope = "among the sets of one size" + (", with α shared over the whole search" * (settings.scope == "search"))
-    adjusted = (
-        "not adjusted" if settings.adjust == "none" else f"adjusted by {_ADJUSTMENTS[settings.adjust]} method {scope}"
-    )
-    return f"The p-values {'' if record.is_custom else f'come from {source}, and '}are {adjusted}."
+    }
+    return sources[settings.how.route]

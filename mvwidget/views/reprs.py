@@ -1,7 +1,10 @@
-"""A record as text and as HTML, for a console or a notebook."""
+"""The result of a search as text for a console, and as HTML for a notebook.
+
+Both have a heading, a status line, any advice, a table of the strongest findings, and then remarks. A record is the
+frozen result of one search.
+"""
 
 from html import escape
-from typing import Any
 
 from ..search.record import Record
 from . import words
@@ -9,54 +12,93 @@ from .notes import notes
 from .palette import DIRECTION_WORDS
 from .ranking import strongest
 
+#: The table lists at most this many findings.
 _SHOWN = 25
+#: Advice spells out the options to pass if they fit in this many characters.
+_LONGEST_OPTIONS = 60
+_ADVICE_STYLE = "border-left:3px solid #e0a800;padding-left:.5em;margin:.3em 0"
 
 
 def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
-    """A heading, and the strongest findings."""
+    """Return the table as rows of text: the column headings, and then the `count` strongest findings."""
     rows = [["finding", "strength", "direction", "order", "statistic", "p", "adjusted p"]]
     for test in strongest(record.batches, count):
-        f = record.finding(test)
-        pvalues = (words.bare(p, f.is_bound) for p in (f.pvalue, f.adjusted_pvalue))
-        title, way = words.title_of(record, f), DIRECTION_WORDS[f.direction] if f.direction else ""
-        title += f" ({remark})" if (remark := words.remark(record, test)) else ""
-        rows.append([title, f"{f.strength:.2f}", way, str(f.order), f"{f.statistic:.2f}", *pvalues])
+        finding = record.finding(test)
+        title = words.title_of(record, finding)
+        remark = words.remark(record, test)
+        if remark:
+            title += f" ({remark})"
+        rows.append(
+            [
+                title,
+                f"{finding.strength:.2f}",
+                DIRECTION_WORDS[finding.direction] if finding.direction else "",
+                str(finding.order),
+                f"{finding.statistic:.2f}",
+                words.bare(finding.pvalue, finding.is_bound),
+                words.bare(finding.adjusted_pvalue, finding.is_bound),
+            ]
+        )
     return rows
 
 
 def _remarks(record: Record) -> list[str]:
-    more = [f"… and {record.n_found - _SHOWN:,} weaker ones; see to_frame()."] if record.n_found > _SHOWN else []
-    nothing = [] if record.n_found else words.nothing_found(record)
-    return [*nothing, *more, *(f"Note: {note}" for note in notes(record))]
+    """Return the lines under the table: that nothing was found, or that more was found than is shown, and the notes."""
+    lines = []
+    if not record.n_found:
+        lines += words.nothing_found(record)
+    if record.n_found > _SHOWN:
+        lines.append(f"… and {record.n_found - _SHOWN:,} weaker ones; see to_frame().")
+    lines += [f"Note: {note}" for note in notes(record)]
+    return lines
 
 
 def _advice(record: Record) -> list[str]:
-    def remedy(options: dict[str, Any], place: int) -> str:
-        passed = ", ".join(f"{name}={value!r}" for name, value in options.items())
-        return f" Pass {passed if len(passed) <= 60 else f'**result.advice[{place}].options'}." * bool(options)
-
-    return [f"Advice: {advice.text}{remedy(advice.options, k)}" for k, advice in enumerate(record.advice)]
+    """Return a line for each piece of advice, with the arguments of `detect` that follow it, if there are any."""
+    lines = []
+    for position, advice in enumerate(record.advice):
+        line = f"Advice: {advice.text}"
+        if advice.options:
+            arguments = ", ".join(f"{name}={value!r}" for name, value in advice.options.items())
+            if len(arguments) > _LONGEST_OPTIONS:
+                arguments = f"**result.advice[{position}].options"
+            line += f" Pass {arguments}."
+        lines.append(line)
+    return lines
 
 
 def text(record: Record) -> str:
-    rows = cells(record) if record.n_found else []
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+    """Return the result as plain text."""
+    table = _aligned(cells(record)) if record.n_found else []
     return "\n".join([words.heading(record), words.status_line(record), *_advice(record), *table, *_remarks(record)])
 
 
-def html(record: Record) -> str:
-    def line(tag: str, row: list[str]) -> str:
-        first, *rest = map(escape, row)
-        numbers = "".join(f"<{tag}>{cell}</{tag}>" for cell in rest)
-        return f'<tr><{tag} style="text-align:left">{first}</{tag}>{numbers}</tr>'
+def _aligned(rows: list[list[str]]) -> list[str]:
+    """Return a table as indented lines, with its first column aligned to the left and the others to the right."""
+    first_width, *other_widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for first, *others in rows:
+        padded = [cell.rjust(width) for cell, width in zip(others, other_widths, strict=True)]
+        lines.append("  " + "  ".join([first.ljust(first_width), *padded]))
+    return lines
 
-    head, *body = cells(record)
-    table = f"<table><thead>{line('th', head)}</thead><tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
-    remarks = "".join(f'<div style="opacity:.75">{escape(remark)}</div>' for remark in _remarks(record))
-    top = f"<div><b>{escape(words.heading(record))}</b></div><div>{escape(words.status_line(record))}</div>"
-    style = "border-left:3px solid #e0a800;padding-left:.5em;margin:.3em 0"
-    top += "".join(f'<div style="{style}">{escape(advice)}</div>' for advice in _advice(record))
+
+def html(record: Record) -> str:
+    """Return the result as one HTML element, in which all text is escaped."""
+    pieces = [f"<div><b>{escape(words.heading(record))}</b></div>", f"<div>{escape(words.status_line(record))}</div>"]
+    pieces += [f'<div style="{_ADVICE_STYLE}">{escape(advice)}</div>' for advice in _advice(record)]
+    headings, *rows = cells(record)
+    if rows:
+        body = "".join(_html_row("td", row) for row in rows)
+        pieces.append(f"<table><thead>{_html_row('th', headings)}</thead><tbody>{body}</tbody></table>")
+    pieces += [f'<div style="opacity:.75">{escape(remark)}</div>' for remark in _remarks(record)]
     # Notebooks typeset whatever stands between two dollar signs in one piece of text.
-    content = f"{top}{table if body else ''}{remarks}".replace("$", "<span>$</span>")
+    content = "".join(pieces).replace("$", "<span>$</span>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
+
+def _html_row(tag: str, row: list[str]) -> str:
+    """Return a table row whose cells have this tag, with the first aligned to the left."""
+    first, *others = map(escape, row)
+    numbers = "".join(f"<{tag}>{cell}</{tag}>" for cell in others)
+    return f'<tr><{tag} style="text-align:left">{first}</{tag}>{numbers}</tr>'

@@ -1,4 +1,13 @@
-"""A record in a few plain sentences: what is strongest, what a correlation misses, what is firm, and what was lost."""
+"""A search in a few plain sentences: what is strongest, what a correlation misses, what is firm, and what was lost.
+
+A record is the frozen result of one search. It holds batches, each of which is the tests of one order, and the first
+has all pairs of variables. A finding is a test that is significant and strong enough, and its strength, from 0 to 1,
+is the number in brackets. A finding is firm if it is clearly significant and nothing casts doubt on it, and otherwise
+fragile. One such doubt is a near miss: a smaller tuple inside it that fell just short of significance.
+
+The Direct structure removes each dependent pair that a few other variables explain. A target is an outcome that the
+user named.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -6,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._text import counted, listing
+from .._types import Ints
 from ..search.batches import Test
 from ..search.finding import part_name
 from ..search.kinds import FindingKind
@@ -16,83 +26,132 @@ from . import words
 from .notes import notes
 from .ranking import actors, ranked, strongest
 
-#: From this strength on, it is worth saying that a correlation misses a pair.
+#: From this strength on, it is worth telling of a pair that a correlation misses, or of a pair of clusters.
 _NOTABLE = 0.2
-_CONSIDERED = 40
+
+#: The sentences are chosen from this many of the strongest pairs, of the later findings, of the target's partners,
+#: and of the pairs that neither rise nor fall.
+_PAIRS_CONSIDERED = 40
+_LATER_CONSIDERED = 10
+_PARTNERS_CONSIDERED = 10
+_UNDIRECTED_CONSIDERED = 5
+#: The summary tells of this many pairs, and of this many findings on each further topic.
+_PAIRS_TOLD = 3
+_OTHERS_TOLD = 2
+
+#: A correlation misses a pair if its absolute value is under this share of the pair's strength.
+_MISSED_SHARE = 0.5
+#: A longer table is thinned for a correlation, to between this many rows and twice as many.
+_CORRELATION_ROWS = 50_000
 
 
 class Sentence(NamedTuple):
+    """One statement of the summary, under a topic such as "Strongest", with the test that it is about, if any."""
+
     topic: str
     text: str
     test: Test | None = None
 
 
 def sentences(record: Record) -> list[Sentence]:
-    top = strongest(record.batches[:1], _CONSIDERED)
-    # What the user asked for by an option comes first.
+    """Return the summary: any caution, what the user asked for, the main findings, and what was explained or lost."""
+    caution = []
+    if record.rows_look_dependent and record.n_found:
+        caution.append(Sentence("Caution", "The rows do not look independent, so any of this may be false."))
     asked_for = list(_target(record))
     for kind in record.kinds:
         asked_for += _of_kind(record, kind)
-    top = [test for test in top if test not in {sentence.test for sentence in asked_for}]
-    firm = [test for test in top if is_firm(record, test)]
-    # That a large cluster depends on something a little is no news.
-    larger = (
-        test
-        for test in strongest(record.searched[1:], 10)
-        if test.batch.order > 2 or test.strength >= _NOTABLE or not top
-    )
-    beyond = sorted(((is_firm(record, test), test) for test in larger), key=lambda judged: not judged[0])
-    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, firm[:3])}
-    # One of the strongest that a correlation misses is told once, in its place.
-    said = [
-        missed.pop(t)._replace(topic="Strongest")
-        if t in missed
-        else Sentence("Strongest", _relation(record, t) + ".", t)
-        for t in firm[:3]
-    ]
-    said += missed.values()
-    said += [_joint(record, test, stands) for stands, test in beyond[:2] if stands]
+    told = {sentence.test for sentence in asked_for if sentence.test is not None}
+    losses = [Sentence("Left out", text) for text in _losses(record)]
+    return [*caution, *asked_for, *_main_findings(record, told), *_explained(record), *losses]
+
+
+def _main_findings(record: Record, told: set[Test]) -> list[Sentence]:
+    """Return the sentences on the strongest findings, with the firm before the fragile. Pairs in `told` are skipped."""
+    pairs = [test for test in strongest([record.pairs], _PAIRS_CONSIDERED) if test not in told]
+    firm_pairs = [test for test in pairs if is_firm(record, test)]
+    # Fragile pairs fill the places that the firm ones leave, but one that is among the very strongest is always told.
+    n_places = max(1, _PAIRS_TOLD - len(firm_pairs))
+    fragile_pairs = [test for test in pairs[:_PAIRS_TOLD] if test not in firm_pairs][:n_places]
+    firm_later, fragile_later = _later_findings(record, has_pairs=bool(pairs))
+
+    said = _on_firm_pairs(record, firm_pairs[:_PAIRS_TOLD])
+    said += [_joint(record, test, firm=True) for test in firm_later]
     if not record.n_found:
         said.append(Sentence("Nothing found", " ".join(["No dependencies were found.", *words.nothing_found(record)])))
-    elif not said and not any(sentence.test for sentence in asked_for):
+    elif not said and not told:
         said.append(Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
-    fragile = [test for test in top[:3] if test not in firm][: max(1, 3 - len(firm))]
-    said += [Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test) for test in fragile]
-    said += [_joint(record, test, stands) for stands, test in beyond[:2] if not stands]
-    caution = [Sentence("Caution", "The rows do not look independent, so any of this may be false.")]
-    return [
-        *caution * (record.rows_look_dependent and record.n_found > 0),
-        *asked_for,
-        *said,
-        *_explained(record),
-        *(Sentence("Left out", text) for text in _losses(record)),
-    ]
+    for test in fragile_pairs:
+        said.append(Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test))
+    said += [_joint(record, test, firm=False) for test in fragile_later]
+    return said
+
+
+def _later_findings(record: Record, *, has_pairs: bool) -> tuple[list[Test], list[Test]]:
+    """Choose the few findings beyond pairs of variables to tell of, and return the firm ones and the fragile ones.
+
+    A fragile one is chosen only where the firm ones leave a place. `has_pairs` says whether there are pairs to tell of.
+    """
+    firm = []
+    fragile = []
+    for test in strongest(record.searched[1:], _LATER_CONSIDERED):
+        # That a large cluster depends on something a little is no news.
+        if has_pairs and test.batch.order == 2 and test.strength < _NOTABLE:
+            continue
+        if is_firm(record, test):
+            firm.append(test)
+        else:
+            fragile.append(test)
+    firm = firm[:_OTHERS_TOLD]
+    return firm, fragile[: _OTHERS_TOLD - len(firm)]
+
+
+def _on_firm_pairs(record: Record, pairs: list[Test]) -> list[Sentence]:
+    """Return a sentence for each of these pairs, and then any on other pairs that a correlation would miss."""
+    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, pairs)}
+    said = []
+    for test in pairs:
+        # One of the strongest that a correlation misses is told once, in its place.
+        text = missed.pop(test).text if test in missed else f"{_relation(record, test)}."
+        said.append(Sentence("Strongest", text, test))
+    return [*said, *missed.values()]
 
 
 def _target(record: Record) -> Iterator[Sentence]:
-    """Yield sentences on the target's partners, the firm ones first."""
-    if (target := record.settings.target) is None:
+    """Yield sentences on the target's partners: the firm ones first, and then fragile ones if those are few."""
+    target = record.settings.target
+    if target is None:
         return
-    index, pairs = record.names.index(target), record.pairs
-    own = ranked([pairs], "strength", True, 10, lambda _: pairs.found[(pairs.tuples[pairs.found] == index).any(1)])
-    firm = [test for test in own if is_firm(record, test)][:3]
-    for test in firm:
-        yield Sentence("Target", _relation(record, test) + ".", test)
+    pairs = record.pairs
+    has_target = (pairs.tuples[pairs.found] == record.names.index(target)).any(1)
+    partners = _strongest_pairs(record, pairs.found[has_target], _PARTNERS_CONSIDERED)
+    firm = [test for test in partners if is_firm(record, test)]
+    for test in firm[:_PAIRS_TOLD]:
+        yield Sentence("Target", f"{_relation(record, test)}.", test)
     if not firm:
-        link = "firm " * bool(own) + "direct " * (record.skeleton is not None) + "link"
+        link = "link" if record.skeleton is None else "direct link"
+        if partners:
+            link = f"firm {link}"
         yield Sentence("Target", f"{target} has no {link} to any one variable.")
-    for test in [test for test in own if test not in firm][: 2 - min(len(firm), 2)]:
+    fragile = [test for test in partners if test not in firm]
+    n_places = max(_OTHERS_TOLD - len(firm), 0)
+    for test in fragile[:n_places]:
         yield Sentence("Target", f"{_relation(record, test)}, but {_doubt(record, test)}.", test)
 
 
+def _strongest_pairs(record: Record, rows: Ints, count: int) -> list[Test]:
+    """Return the `count` strongest tests among these rows of the batch of pairs."""
+    return ranked([record.pairs], "strength", descending=True, count=count, among=lambda _: rows)
+
+
 def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
-    """Yield the two strongest findings of a kind that has words of its own, or a sentence that there are none."""
+    """Yield the strongest findings of a further kind, such as interactions, or a sentence that there are none."""
     if kind.words is None:
         return
     absence = _absence(record, kind)
     if absence:
         yield Sentence(kind.words.topic, absence)
-    for test in strongest(record.batches_of(kind), 2):
+    for test in strongest(record.batches_of(kind), _OTHERS_TOLD):
         names = [record.names[i] for i in actors(record, test)]
         statement = kind.words.statement(names, record.settings.target)
         doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"
@@ -111,20 +170,29 @@ def _absence(record: Record, kind: FindingKind) -> str:
 
 
 def _explained(record: Record) -> Iterator[Sentence]:
-    rows = np.array(sorted(record.skeleton.explained if record.skeleton else ()), int)
-    top = ranked([record.pairs], "strength", True, _CONSIDERED, lambda _: rows)
-    for test in [test for test in top if is_well_explained(record, test)][:2]:
+    """Yield sentences on the strongest pairs that Direct explained well, and a warning if most were not.
+
+    A pair is well explained if it lost most of its strength, and not only its significance.
+    """
+    if record.skeleton is None:
+        return
+    rows = np.array(sorted(record.skeleton.explained), int)
+    considered = _strongest_pairs(record, rows, _PAIRS_CONSIDERED)
+    well_explained = [test for test in considered if is_well_explained(record, test)]
+    for test in well_explained[:_OTHERS_TOLD]:
         text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}"
         yield Sentence("Explained", f"{text}{_proviso(record, test)}.", test)
-    doubted = [Test(record.pairs, row) for row in rows.tolist()]
-    doubted = [test for test in doubted if not is_well_explained(record, test)]
-    if len(doubted) > len(rows) / 2:
-        test = max(doubted, key=lambda test: test.strength)
+
+    removed = [Test(record.pairs, row) for row in rows.tolist()]
+    doubtful = [test for test in removed if not is_well_explained(record, test)]
+    if len(doubtful) > len(removed) / 2:
+        example = max(doubtful, key=lambda test: test.strength)
         text = (
-            f"{len(doubted):,} of {counted(len(rows), 'explained pair')} kept a third of the strength or more, such as "
-            f"{record.finding(test)} ({test.strength:.2f}). The rows may be too few to show that they are direct."
+            f"{len(doubtful):,} of {counted(len(removed), 'explained pair')} kept a third of the strength or more, "
+            f"such as {record.finding(example)} ({example.strength:.2f}). "
+            "The rows may be too few to show that they are direct."
         )
-        yield Sentence("Explained", text, test)
+        yield Sentence("Explained", text, example)
 
 
 def _proviso(record: Record, test: Test) -> str:
@@ -147,71 +215,94 @@ def _proviso(record: Record, test: Test) -> str:
 
 
 def lead(record: Record) -> Test | None:
-    """The finding that the summary begins with."""
+    """Return the first test that the summary tells of, or None if it tells of none."""
     return next((sentence.test for sentence in sentences(record) if sentence.test), None)
 
 
 def _relation(record: Record, test: Test) -> str:
+    """Return a clause on a pair of variables, such as "a and b rise together, given c (0.42)"."""
     finding = record.finding(test)
     a, b = finding.variables
-    said = {1: f"{a} and {b} rise together", -1: f"{b} falls as {a} rises", 0: f"{a} and {b} depend on each other"}
-    held = "".join(f", {condition}" for condition in words.conditions(record, test))
-    return f"{said[finding.direction]}{held} ({finding.strength:.2f})"
+    if finding.direction > 0:
+        relation = f"{a} and {b} rise together"
+    elif finding.direction < 0:
+        relation = f"{b} falls as {a} rises"
+    else:
+        relation = f"{a} and {b} depend on each other"
+    clause = ", ".join([relation, *words.conditions(record, test)])
+    return f"{clause} ({finding.strength:.2f})"
 
 
-def _missed_by_correlation(record: Record, said: list[Test]) -> Iterator[Sentence]:
-    if words.conditions(record):  # a plain correlation answers another question
+def _missed_by_correlation(record: Record, told: list[Test]) -> Iterator[Sentence]:
+    """Yield up to two sentences on firm pairs that a correlation matrix would miss.
+
+    One is on two ordered variables whose relation neither rises nor falls. The other is on a pair with a variable
+    whose values have no order. `told` has the pairs that the summary tells of anyway.
+    """
+    if words.conditions(record):  # With anything held fixed, a plain correlation answers another question.
         return
+    topic = "Hidden from a correlation"
     pairs = record.pairs
     rows = np.flatnonzero(pairs.is_finding & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
     rows = rows[np.argsort(-pairs.effects.strength[rows])]
-    ordered = np.array(record.is_ordered)
-    both = ordered[pairs.tuples[rows]].all(1)
-    for test in (Test(pairs, row) for row in rows[both][:5].tolist()):
-        if (
-            is_firm(record, test)
-            and not record.held_for(test)
-            and abs(r := _pearson(record, test)) < 0.5 * test.strength
-        ):
-            text = f"{_relation(record, test)} without rising or falling: their correlation is {r:z.2f}."
-            yield Sentence("Hidden from a correlation", text.replace(" is -", " is −"), test)
+    is_ordered = np.array(record.is_ordered)
+    both_ordered = is_ordered[pairs.tuples[rows]].all(1)
+
+    for row in rows[both_ordered][:_UNDIRECTED_CONSIDERED].tolist():
+        test = Test(pairs, row)
+        if not is_firm(record, test) or record.held_for(test):
+            continue
+        correlation = _pearson(record, test)
+        if abs(correlation) < _MISSED_SHARE * test.strength:
+            text = f"{_relation(record, test)} without rising or falling: their correlation is {correlation:z.2f}."
+            yield Sentence(topic, text.replace(" is -", " is −"), test)
             break
-    # Only where a correlation matrix would have been drawn, and no label has been named yet.
-    if ordered.sum() >= 2 and both.size > both.sum() and all(ordered[pairs.tuples[test.row]].all() for test in said):
-        test = Test(pairs, int(rows[~both][0]))
+
+    # The second is worth saying only if there could be a correlation matrix, and no such variable was told of yet.
+    with_unordered = rows[~both_ordered]
+    told_only_ordered = all(is_ordered[pairs.tuples[test.row]].all() for test in told)
+    if len(with_unordered) and is_ordered.sum() >= 2 and told_only_ordered:
+        test = Test(pairs, int(with_unordered[0]))
         if is_firm(record, test):
-            labels = next(record.names[i] for (i,) in test.parts if not ordered[i])
-            text = f"{_relation(record, test)}. A correlation matrix leaves out {labels}, whose values have no order."
-            yield Sentence("Hidden from a correlation", text, test)
+            name = next(record.names[i] for (i,) in test.parts if not is_ordered[i])
+            text = f"{_relation(record, test)}. A correlation matrix leaves out {name}, whose values have no order."
+            yield Sentence(topic, text, test)
 
 
 def _pearson(record: Record, test: Test) -> float:
-    step = max(1, record.n_samples // 50_000)
+    """Return Pearson's correlation of a pair of variables on their complete rows, or 0 if either is constant there.
+
+    With no complete row it returns 1, so that the pair is not said to be missed by a correlation.
+    """
+    step = max(1, record.n_samples // _CORRELATION_ROWS)
     values = np.array([record.table.variables[member[0]].columns[0].values[::step] for member in test.parts])
     values = values[:, ~np.isnan(values).any(0)]
     if not values.size:
         return 1.0
-    values /= np.abs(values).max(1, keepdims=True).clip(1e-300)
+    # Scale each variable to at most 1, so that its squares cannot overflow. The floor guards against all zeros.
+    values /= np.abs(values).max(1, keepdims=True).clip(min=1e-300)
     x, y = values - values.mean(1, keepdims=True)
-    return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))
+    norms = np.sqrt((x @ x) * (y @ y))
+    return float(x @ y / norms) if norms else 0.0
 
 
-def _joint(record: Record, test: Test, firm: bool) -> Sentence:
+def _joint(record: Record, test: Test, *, firm: bool) -> Sentence:
+    """Return the sentence on a finding of three or more members, or on a pair that includes a cluster."""
     finding = record.finding(test)
     names = listing(map(part_name, finding.parts), quote=False, limit=8)
-    smaller = "no two of them were" if finding.order == 3 else "no fewer of them were"
-    text = (
-        f"{names} depend on each other ({finding.strength:.2f}), as wholes"
-        if finding.order == 2
-        else f"{names} are dependent together ({finding.strength:.2f}), though {smaller} found to be"
-    )
-    return Sentence(
-        "Beyond pairs", f"{text}. " + ("It is firm." if firm else f"It is fragile: {_doubt(record, test)}."), test
-    )
+    if finding.order == 2:
+        text = f"{names} depend on each other ({finding.strength:.2f}), as wholes."
+    else:
+        subsets = "no two of them" if finding.order == 3 else "no fewer of them"
+        text = f"{names} are dependent together ({finding.strength:.2f}), though {subsets} were found to be."
+    verdict = "It is firm." if firm else f"It is fragile: {_doubt(record, test)}."
+    return Sentence("Beyond pairs", f"{text} {verdict}", test)
 
 
 def _doubt(record: Record, test: Test) -> str:
-    if misses := near_misses(record, test):
+    """Return a clause that says why a fragile finding is not firm."""
+    misses = near_misses(record, test)
+    if misses:
         return f"{record.finding(misses[0])} was a near miss, and may explain it"
     finding = record.finding(test)
     if not finding.settled:
@@ -222,11 +313,17 @@ def _doubt(record: Record, test: Test) -> str:
 
 
 def _losses(record: Record) -> Iterator[str]:
+    """Yield a sentence on each thing that was not searched.
+
+    These are dropped rows, unused columns, variables that the covariates determine, and orders past the budget.
+    """
     table = record.table
     if table.n_dropped:
-        rows = counted(table.n_dropped + table.n_samples, "row")
-        yield f"{table.n_dropped:,} of {rows} {'was' if table.n_dropped == 1 else 'were'} dropped."
-    if unused := [report.name for report in table.reports if report.why_left_out]:
+        all_rows = counted(table.n_dropped + table.n_samples, "row")
+        was = "was" if table.n_dropped == 1 else "were"
+        yield f"{table.n_dropped:,} of {all_rows} {was} dropped."
+    unused = [report.name for report in table.reports if report.why_left_out]
+    if unused:
         was = "was" if len(unused) == 1 else "were"
         yield f"{listing(unused, quote=False, limit=4)} {was} left out; the notes say why."
     yield from fixed_notes(record.fixed, in_time="time" in table.adjustments)
@@ -235,10 +332,13 @@ def _losses(record: Record) -> Iterator[str]:
 
 
 def payload(record: Record) -> dict[str, Any]:
-    """The shape is `Summary` in js/src/types.ts."""
+    """Return the sentences, status, notes and advice for the browser. The shape is `Summary` in js/src/types.ts."""
     absences = [_absence(record, kind) for kind in record.kinds if kind.is_on_target]
+    entries = []
+    for topic, text, test in sentences(record):
+        entries.append({"topic": topic, "text": text, "key": None if test is None else test.key})
     return {
-        "sentences": [{"topic": s.topic, "text": s.text, "key": s.test and s.test.key} for s in sentences(record)],
+        "sentences": entries,
         "targetRemark": " ".join(filter(None, absences)),
         "status": words.status(record),
         "notes": notes(record),

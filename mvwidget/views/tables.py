@@ -1,4 +1,8 @@
-"""A record as data frames."""
+"""The results of a search as data frames.
+
+A record is the frozen result of one search. It holds batches, each of which is the tests of one order, with a row for
+each tuple. A tuple's members are variables or clusters, given as positions in the table.
+"""
 
 from typing import Any
 
@@ -7,53 +11,67 @@ import pandas as pd
 
 from .._types import Ints
 from ..search.batches import Batch
-from ..search.finding import COLUMNS
+from ..search.finding import COLUMNS, variables_in
 from ..search.record import Record
 
 
 def findings(record: Record, **extra: Any) -> pd.DataFrame:
-    return _with(pd.concat([_rows(record, batch, batch.found) for batch in record.batches], ignore_index=True), extra)
+    """Return a row for each finding, in the order found. Each keyword adds a column, with a value for each finding."""
+    frames = [_frame_of(record, batch, batch.found) for batch in record.batches]
+    return _with_columns(pd.concat(frames, ignore_index=True), extra)
 
 
 def tests(record: Record) -> pd.DataFrame:
-    frame = pd.concat([_rows(record, batch, np.arange(len(batch))) for batch in record.batches], ignore_index=True)
-    numbers = np.repeat(np.arange(len(record.batches)) + 1, list(map(len, record.batches)))
-    return _with(frame, {"significant": np.concatenate([b.significant for b in record.batches]), "batch": numbers})
+    """Return a row for each test, with whether it was significant and the number of its batch, counted from 1."""
+    batches = record.batches
+    frames = [_frame_of(record, batch, np.arange(len(batch))) for batch in batches]
+    extra = {
+        "significant": np.concatenate([batch.significant for batch in batches]),
+        "batch": np.repeat(np.arange(len(batches)) + 1, [len(batch) for batch in batches]),
+    }
+    return _with_columns(pd.concat(frames, ignore_index=True), extra)
 
 
-def _with(frame: pd.DataFrame, extra: dict[str, Any]) -> pd.DataFrame:
-    """A frame's own columns keep their released place, after `is_bound`."""
-    for place, (name, values) in enumerate(extra.items(), list(frame.columns).index("is_bound") + 1):
+def _with_columns(frame: pd.DataFrame, extra: dict[str, Any]) -> pd.DataFrame:
+    """Insert columns into the frame, and return it. They follow `is_bound`, where released versions have them."""
+    first_place = list(frame.columns).index("is_bound") + 1
+    for place, (name, values) in enumerate(extra.items(), first_place):
         frame.insert(place, name, values)
     return frame
 
 
-def _rows(record: Record, batch: Batch, chosen: Ints) -> pd.DataFrame:
-    named = [tuple(record.names[i] for i in member) for member in batch.members]
-    tuples = batch.tuples[chosen].tolist()
-    flat = (sorted(i for k in row for i in batch.members[k]) for row in tuples)
+def _frame_of(record: Record, batch: Batch, rows: Ints) -> pd.DataFrame:
+    """Return some rows of a batch as a frame, with a column for each field of `Finding`."""
+    member_names = [record.names_of(member) for member in batch.members]
+    variables = []
+    parts = []
+    for positions in batch.tuples[rows].tolist():
+        members = tuple([batch.members[k] for k in positions])
+        variables.append(record.names_of(variables_in(members)))
+        parts.append(tuple([member_names[k] for k in positions]))
     return pd.DataFrame(
         {
-            "variables": pd.Series([tuple([record.names[i] for i in row]) for row in flat], dtype=object),
-            "parts": pd.Series([tuple([named[k] for k in row]) for row in tuples], dtype=object),
-            **{name: batch.columns[name][chosen] for name in COLUMNS},
+            "variables": pd.Series(variables, dtype=object),
+            "parts": pd.Series(parts, dtype=object),
+            **{name: batch.columns[name][rows] for name in COLUMNS},
         }
     )
 
 
 def explained(record: Record) -> pd.DataFrame:
-    """The strongest first."""
-    pairs, tests = record.marginal, record.skeleton.explained if record.skeleton else {}
-    rows = [
-        (
-            tuple(record.names[i] for i in pairs.tuples[row]),
-            tuple(record.names[i] for i in test.given),
-            pairs.effects.strength[row],
-            test.strength,
-            test.pvalue,
-        )
-        for row, test in tests.items()
-    ]
-    frame = pd.DataFrame(rows, columns=["variables", "given", "strength", "partial_strength", "pvalue"])
-    frame = frame.astype(dict.fromkeys(frame.columns[2:], float))
+    """Return a row for each pair that the Direct structure removed, the strongest first.
+
+    `strength` is the pair's own. `partial_strength` and `pvalue` are those with the variables in `given` held fixed.
+    """
+    pairs = record.marginal
+    explanations = {} if record.skeleton is None else record.skeleton.explained
+    rows = []
+    for row, explanation in explanations.items():
+        variables = record.names_of(pairs.tuples[row])
+        given = record.names_of(explanation.given)
+        rows.append((variables, given, pairs.effects.strength[row], explanation.strength, explanation.pvalue))
+    numeric = ["strength", "partial_strength", "pvalue"]
+    frame = pd.DataFrame(rows, columns=["variables", "given", *numeric])
+    # A frame with no rows would otherwise have columns of objects.
+    frame = frame.astype(dict.fromkeys(numeric, float))
     return frame.sort_values("strength", ascending=False, kind="stable", ignore_index=True)

@@ -1,6 +1,12 @@
-"""A record in words."""
+"""The short phrases that describe a search and its tests: headings, the status line, titles and p-values.
 
-from collections.abc import Iterator, Sequence
+A record is the frozen result of one search. A test is of one tuple of variables or clusters, and a finding is a test
+that is significant and strong enough. The Direct structure removes each dependent pair that a few other variables
+explain. A kind of finding other than plain dependence, such as an interaction, brings its own `words`.
+"""
+
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -14,43 +20,75 @@ from ..stats.kernels.cost import time_of
 from .palette import DIRECTION_WORDS
 from .ranking import featured, ranked
 
+#: If nothing is found in a series of at most this many times, the user is told that the test has little power.
 _FEW_TIMES = 200
+
+#: A shortened title divides its room among the finding's variables, but among no more than this many.
+_MOST_NAMES_IN_TITLE = 5
+#: However little room that leaves, a name keeps this many characters.
+_SHORTEST_NAME = 12
 
 
 def cost(untested: Untested) -> str:
+    """Return the size of an untested batch and the time that it would take, as in "120 tuples, about a second"."""
     return f"{counted(untested.count, 'tuple')}, {duration(time_of(untested.work, untested.count))}"
 
 
 def counts(record: Record) -> list[str]:
-    """The part of the status that stays the same while the structure does."""
-    reach = " so far" if not record.finished else f" up to order {record.order_reached}" if record.untested else ""
-    return [
-        counted(record.n_found, "dependency", "dependencies") if record.n_found else "No dependencies",
-        *([f"{counted(len(record.skeleton.explained), 'pair')} explained"] if record.skeleton else []),
-        *conditions(record),
-        _rows(record) + (", binned" if record.binned.members else ""),
-        counted(record.n_tests, "test") + reach,
-    ]
+    """Return the phrases of the status that stay the same while the structure does: its findings, rows and tests."""
+    phrases = [counted(record.n_found, "dependency", "dependencies") if record.n_found else "No dependencies"]
+    if record.skeleton is not None:
+        phrases.append(f"{counted(len(record.skeleton.explained), 'pair')} explained")
+    phrases += conditions(record)
+
+    rows = _rows(record)
+    if record.binned.members:
+        rows += ", binned"
+    tests = counted(record.n_tests, "test")
+    if not record.finished:
+        tests += " so far"
+    elif record.untested is not None:
+        tests += f" up to order {record.order_reached}"
+    return [*phrases, rows, tests]
 
 
 def _rows(record: Record) -> str:
-    table, fewest, most = record.table, np.min(record.pairs.n_samples), np.max(record.pairs.n_samples)
+    """Return the number of rows in words, as a range if it differs from pair to pair, and with that of any subjects."""
+    fewest = np.min(record.pairs.n_samples)
+    most = np.max(record.pairs.n_samples)
     rows = counted(int(most), "row") if fewest == most else f"{fewest:,} to {most:,} rows a pair"
-    subjects = table.sampling.subjects
-    return rows if subjects is None else f"{rows} of {counted(int(subjects.max()) + 1, 'subject')}"
+    if record.table.sampling.subjects is not None:
+        rows += f" of {subjects(record)}"
+    return rows
+
+
+def subjects(record: Record) -> str:
+    """Return the number of subjects in words, as in "40 subjects". The table must have subjects."""
+    numbers = record.table.sampling.subjects
+    assert numbers is not None
+    # They are numbered from 0, with none skipped.
+    return counted(int(numbers.max()) + 1, "subject")
 
 
 def conditions(record: Record, test: Test | None = None) -> list[str]:
-    """What makes all findings, or this one, another than plain dependence."""
-    held = (*(record.held_for(test) if test else ()), *record.given)
-    given = [f"given {listing(held, quote=False, limit=3)}"] * bool(held)
-    return given + ["beyond their pasts"] * ("time" in record.table.adjustments)
+    """Return the phrases, such as "given a", that say what was held fixed in all tests, or in one test."""
+    held = record.given
+    if test is not None:
+        held = record.held_for(test) + held
+    phrases = []
+    if held:
+        phrases.append(f"given {listing(held, quote=False, limit=3)}")
+    if "time" in record.table.adjustments:
+        phrases.append("beyond their pasts")
+    return phrases
 
 
 def explainers(record: Record, test: Test) -> str:
-    """The variables that explain a pair which the Direct structure removed; otherwise ""."""
-    partial = record.explanation(test)
-    return listing((record.names[i] for i in partial.given), quote=False) if partial else ""
+    """Return a list, in words, of the variables that explain a pair which Direct removed, or "" for any other test."""
+    explanation = record.explanation(test)
+    if explanation is None:
+        return ""
+    return listing(record.names_of(explanation.given), quote=False)
 
 
 def title_of(record: Record, finding: Finding) -> str:
@@ -70,76 +108,105 @@ def remark(record: Record, test: Test) -> str:
         return test.batch.kind.words.label
     if not test.batch.columns["settled"][test.row]:
         return "unsettled"
-    return f"given {listing(held, quote=False)}" if (held := record.held_for(test)) else ""
+    held = record.held_for(test)
+    return f"given {listing(held, quote=False)}" if held else ""
 
 
 def status(record: Record) -> list[str]:
-    chance = "unknown for this method on these data" if record.doubts.uneven else percent(record.error_probability)
-    chance = "unknown, since the rows look dependent" if record.rows_look_dependent else chance
+    """Return the phrases of the status line: the counts, and the chance of any false finding if it can be known."""
+    if record.rows_look_dependent:
+        chance = "unknown, since the rows look dependent"
+    elif record.doubts.uneven:
+        chance = "unknown for this method on these data"
+    else:
+        chance = percent(record.error_probability)
     return [*counts(record), f"chance of any false finding {chance}"]
 
 
 def status_line(record: Record) -> str:
+    """Return the status as one line."""
     return " · ".join(status(record))
 
 
 def heading(record: Record) -> str:
+    """Return a heading with the main settings, such as "Full dependence structure (moments, α = 0.05)"."""
     settings = record.settings
-    dial = f"{'C' if settings.how.uses_c else 'α'} = {settings.dial:g}"
-    least = f", strength ≥ {settings.min_strength:g}" if settings.min_strength else ""
-    least += "" if settings.target is None else f", target {settings.target}"
-    return f"{settings.structure.capitalize()} dependence structure ({record.method}, {dial}{least})"
+    symbol = "C" if settings.how.uses_c else "α"
+    details = [record.method, f"{symbol} = {settings.dial:g}"]
+    if settings.min_strength:
+        details.append(f"strength ≥ {settings.min_strength:g}")
+    if settings.target is not None:
+        details.append(f"target {settings.target}")
+    return f"{settings.structure.capitalize()} dependence structure ({', '.join(details)})"
 
 
 def figure_title(record: Record) -> str:
+    """Return two lines for a figure: the heading, and the counts."""
     return f"{heading(record)}\n{' · '.join(counts(record))}"
 
 
 def bare(value: float, is_bound: bool) -> str:
-    """A p-value, with a sign only if it is not "="."""
+    """Return a p-value for a table's cell: "0.03", "≤ 0.03" if it is only an upper bound, or "< 1e-300"."""
     text = probability(value)
     return f"≤ {text}" if is_bound and not text.startswith("<") else text
 
 
 def stated(value: float, is_bound: bool) -> str:
-    """A p-value with its relation sign."""
+    """Return a p-value as it follows "p" in a sentence: "= 0.03", "≤ 0.03" or "< 1e-300"."""
     text = bare(value, is_bound)
     return f"= {text}" if text[0].isdigit() else text
 
 
 def strength(finding: Finding) -> str:
-    return f"strength {finding.strength:.2f}" + (f", {DIRECTION_WORDS[finding.direction]}" if finding.direction else "")
+    """Return a finding's strength, with its direction if it has one, as in "strength 0.42, rising"."""
+    text = f"strength {finding.strength:.2f}"
+    if finding.direction:
+        text += f", {DIRECTION_WORDS[finding.direction]}"
+    return text
 
 
 def nothing_found(record: Record) -> list[str]:
+    """Return the sentences for a search with no finding: why or where it found none, and which tuple came closest."""
     if any(batch.significant.any() for batch in record.batches):
-        near = record.finding(ranked(record.batches, "strength", True, 1)[0])
+        closest = record.finding(ranked(record.batches, "strength", descending=True, count=1)[0])
         return [
             f"None reaches the minimum strength of {record.settings.min_strength:g}.",
-            f"Closest: {near}, {strength(near)}.",
+            f"Closest: {closest}, {strength(closest)}.",
         ]
-    near = record.finding(featured(record.batches))
+    closest = record.finding(featured(record.batches))
     orders = "pairs" if record.order_reached == 2 else f"orders 2 to {record.order_reached}"
-    return [
+    sentences = [
         f"Searched {counted(record.n_tests, 'tuple')} of {len(record.names)} variables, {orders}.",
-        f"Closest: {near}, adjusted p {stated(near.adjusted_pvalue, near.is_bound)}.",
-        *_few_stretches(record),
+        f"Closest: {closest}, adjusted p {stated(closest.adjusted_pvalue, closest.is_bound)}.",
     ]
+    if _is_short_series(record):
+        sentences.append(
+            "Allowing for time costs much power in a series this short, so even a strong pair can be missed."
+        )
+    return sentences
 
 
-def _few_stretches(record: Record) -> Iterator[str]:
+def _is_short_series(record: Record) -> bool:
+    """Return whether the tests compare stretches of time, and not whole subjects, and the times are few."""
     sampling = record.table.sampling
-    if sampling.times is not None and not sampling.by_subject and sampling.times.max() < _FEW_TIMES:
-        yield "Allowing for time costs much power in a series this short, so even a strong pair can be missed."
+    if sampling.times is None or sampling.by_subject:
+        return False
+    return bool(sampling.times.max() < _FEW_TIMES)
 
 
 def titles(record: Record, findings: Sequence[Finding], most: int) -> list[str]:
-    """Each in about `most` characters, with names that can still be told apart."""
-    sizes = {min(len(finding.variables), 5) for finding in findings}
-    short = {size: abbreviated(record.names, max(12, most // size - 3)) for size in sizes}
+    """Return each finding's title in about `most` characters, with names that can still be told apart."""
 
-    def cut(finding: Finding) -> str:
-        names = short[min(len(finding.variables), 5)]
-        return title(tuple(tuple(names[name] for name in part) for part in finding.parts))
+    @cache
+    def short_names(n_names: int) -> dict[str, str]:
+        room = most // n_names - len(" × ")
+        return abbreviated(record.names, max(_SHORTEST_NAME, room))
 
-    return [str(finding) if len(str(finding)) <= most else cut(finding) for finding in findings]
+    def shortened(finding: Finding) -> str:
+        short = short_names(min(len(finding.variables), _MOST_NAMES_IN_TITLE))
+        parts = []
+        for part in finding.parts:
+            parts.append(tuple(short[name] for name in part))
+        return title(tuple(parts))
+
+    return [str(finding) if len(str(finding)) <= most else shortened(finding) for finding in findings]
