@@ -1,4 +1,4 @@
-"""Python source that makes an explorer again."""
+"""Python source that makes the explorer widget again, with the options and the selection that it has now."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +11,7 @@ from ..search.options import DEFAULTS
 from ..stats.distances.psi import Psi
 from ..views.scene import GraphOptions
 
+#: The default of each option of `explore`: those of `detect`, and the widget's own.
 _DEFAULTS = DEFAULTS | {
     "labels": GraphOptions.labels,
     "graph_layout": GraphOptions.layout,
@@ -20,26 +21,35 @@ _DEFAULTS = DEFAULTS | {
 
 
 def literal(value: Any) -> str:
-    """Names appear only through `repr`, so no name can become code."""
+    """Return Python source for an option's value.
+
+    Text appears only through `repr`, so no column's name can become code. A function appears as its name, which the
+    user must define. Any iterable that is no mapping or tuple becomes a list, and any other object becomes its text.
+    """
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{literal(key)}: {literal(item)}" for key, item in value.items()) + "}"
+        entries = [f"{literal(key)}: {literal(item)}" for key, item in value.items()]
+        return "{" + ", ".join(entries) + "}"
     if isinstance(value, tuple):
-        return f"({', '.join(map(literal, value))}{',' * (len(value) == 1)})"
+        items = ", ".join(map(literal, value))
+        return f"({items},)" if len(value) == 1 else f"({items})"
     if isinstance(value, Psi | str | int | float | None):
         return repr(value)
     if callable(value):
         name = getattr(value, "__name__", "")
         return name if name.isidentifier() else "your_function"
-    return f"[{', '.join(map(literal, value))}]" if hasattr(value, "__iter__") else repr(str(value))
+    if hasattr(value, "__iter__"):
+        return f"[{', '.join(map(literal, value))}]"
+    return repr(str(value))
 
 
 def _selecting(finding: Finding, target: str | None) -> str:
-    """Return an expression that selects the finding.
+    """Return an expression that selects the finding in the widget `w`. Mostly it is the names in the finding's members.
 
-    Plain names that could have tests of several kinds stand first for the kind that is not part of the structure.
-    So a finding of the structure with such names is looked up among the findings.
+    The same variables can have two kinds of test, for dependence and for an interaction on the target, say. Names alone
+    then stand first for the kind that is not part of the structure. So a finding of the structure with such names is
+    looked up among the findings.
     """
     has_target = target in finding.variables
     is_ambiguous = any(kind.could_have(finding.order, has_target=has_target) for kind in KINDS.values())
@@ -49,13 +59,28 @@ def _selecting(finding: Finding, target: str | None) -> str:
 
 
 def as_code(data: str, options: Mapping[str, Any], selection: Any, focused: str | None) -> str:
-    """`data` is an expression. Options at their defaults are left out."""
-    changed = [
-        f"    {name}={literal(value)},"
-        for name, value in options.items()
-        if literal(value) not in (literal(_DEFAULTS[name]), "{}", "[]")
-    ]
-    call = ["w = mv.explore(", f"    {data},", *changed, ")"] if changed else [f"w = mv.explore({data})"]
-    chosen = [] if selection is None else [f"w.selection = {_selecting(selection, options['target'])}"]
-    chosen += [] if focused == options["target"] else [f"w.focused = {literal(focused)}"]
-    return "\n".join(["import mvwidget as mv", "", *call, *chosen, "w"])
+    """Return a notebook cell that opens an explorer with these options, leaving out those at their defaults.
+
+    `data` is an expression for the table, `selection` is the selected finding or None, and `focused` is the name of
+    the variable in focus or None.
+    """
+    arguments = []
+    for name, value in options.items():
+        source = literal(value)
+        is_default = source == literal(_DEFAULTS[name])
+        is_empty = source in ("{}", "[]")
+        if not is_default and not is_empty:
+            arguments.append(f"    {name}={source},")
+
+    lines = ["import mvwidget as mv", ""]
+    if arguments:
+        lines += ["w = mv.explore(", f"    {data},", *arguments, ")"]
+    else:
+        lines.append(f"w = mv.explore({data})")
+    if selection is not None:
+        lines.append(f"w.selection = {_selecting(selection, options['target'])}")
+    # A new explorer is focused on its target, if it has one.
+    if focused != options["target"]:
+        lines.append(f"w.focused = {literal(focused)}")
+    lines.append("w")
+    return "\n".join(lines)

@@ -1,4 +1,8 @@
-"""A structure in each file format."""
+"""The result of a search in each file format: a picture, a graph, a table of findings, or an HTML report.
+
+A record is the frozen result of one search. `look` holds the graph's display options, and `drawing` the positions that
+a widget has given its nodes. The report is called the handout.
+"""
 
 import csv
 import io
@@ -22,6 +26,9 @@ from .handout import handout
 
 FORMATS = ("svg", "png", "pdf", "graphml", "csv", "html")
 
+#: The resolution of a picture, in dots per inch.
+_DPI = 200
+
 
 def save(
     record: Record,
@@ -32,50 +39,63 @@ def save(
     drawing: Drawing | None = None,
     as_matrix: bool = False,
 ) -> None:
+    """Write a file in the format that the path's ending names. The other arguments are those of `exported`."""
     file = Path(path).expanduser()
-    check_choice("The file's ending", file.suffix.lower(), [f".{form}" for form in FORMATS])
+    ending = file.suffix.lower()
+    check_choice("The file's ending", ending, [f".{form}" for form in FORMATS])
     check_flag("include_data", include_data)
-    file.write_bytes(
-        finish(
-            exported(record, file.suffix.lower()[1:], include_data, look or GraphOptions(), drawing, as_matrix),
-            bar=True,
-        )
-    )
+    steps = exported(record, ending.removeprefix("."), include_data, look or GraphOptions(), drawing, as_matrix)
+    file.write_bytes(finish(steps, bar=True))
 
 
 def exported(
     record: Record, form: str, include_data: bool, look: GraphOptions, drawing: Drawing | None, as_matrix: bool
 ) -> Steps[bytes]:
+    """Return the content of a file in one of `FORMATS`. This is a generator, which yields its progress first.
+
+    `include_data` lets the handout hold plots of the rows. With `as_matrix`, a picture shows the matrix of strengths
+    in place of the graph.
+    """
     yield Progress(0, "Exporting")
     if form == "html":
-        return (yield from handout(record, include_data, look, drawing)).encode()
+        page = yield from handout(record, include_data, look, drawing)
+        return page.encode()
     if form == "csv":
         return _csv(record)
     if form == "graphml":
         return _graphml(record)
     if as_matrix:
-        return rendered(lambda: plot_matrix(record, None, managed=False).figure, form, 200)
-    return rendered(lambda: figure_of(scene_of(record, look, drawing), words.figure_title(record)), form, 200)
+        return rendered(lambda: plot_matrix(record, None, managed=False).figure, form, _DPI)
+    return rendered(lambda: figure_of(scene_of(record, look, drawing), words.figure_title(record)), form, _DPI)
 
 
 def _inert(cell: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads it."""
-    return f"'{cell}" if cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r") else cell
+    """Return the text with an apostrophe in front if a spreadsheet might otherwise run it as a formula."""
+    looks_like_formula = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
+    return f"'{cell}" if looks_like_formula else cell
 
 
 def _csv(record: Record) -> bytes:
+    """Return a CSV file with a row for each finding."""
     file = io.StringIO()
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(["finding", *COLUMNS])
-    for f in map(record.finding, record.found):
-        parts = " × ".join(part[0] if len(part) == 1 else f"({', '.join(part)})" for part in f.parts)
-        writer.writerow([_inert(parts), *(getattr(f, name) for name in COLUMNS)])
-    return file.getvalue().encode("utf-8-sig")  # the mark tells Excel that this is UTF-8
+    for test in record.found:
+        finding = record.finding(test)
+        # Unlike a finding's title, this names every variable of a large cluster.
+        members = [part[0] if len(part) == 1 else f"({', '.join(part)})" for part in finding.parts]
+        values = [getattr(finding, name) for name in COLUMNS]
+        writer.writerow([_inert(" × ".join(members)), *values])
+    # The byte order mark tells Excel that this is UTF-8.
+    return file.getvalue().encode("utf-8-sig")
 
 
 def _graphml(record: Record) -> bytes:
+    """Return the graph as a GraphML file, with a stand-in for each character of a name that XML cannot hold."""
     graph = to_igraph(record)
-    graph.vs["name"] = graph.vs["label"] = [printable(name) for name in graph.vs["name"]]
+    names = [printable(name) for name in graph.vs["name"]]
+    graph.vs["name"] = names
+    graph.vs["label"] = names
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "graph.graphml"
         graph.write_graphml(str(file))

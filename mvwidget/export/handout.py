@@ -1,4 +1,13 @@
-"""A report in one HTML file, whose slider and toggle work from precomputed structures."""
+"""The handout: a report in one HTML file, whose controls work with no Python behind them.
+
+Its reader can move the significance slider, and switch between the clustered and the full structure. So the file holds
+the result for each structure at each stretch of the slider, and one such result is called a stage.
+
+A record is the frozen result of one search. The dial is what the slider sets: α, or C for the consistent estimator.
+A record's `dial_range` is the stretch over which it stays the same. `look` holds the graph's display options, and
+`drawing` the positions of its nodes. An exhibit is a chart of the rows. `Steps[X]` is a generator that yields its
+progress and returns an X.
+"""
 
 import base64
 import copy
@@ -8,6 +17,7 @@ from html import escape
 from typing import Any
 
 from .._steps import Progress, Steps, subtask
+from ..search.batches import Test
 from ..search.options import STRUCTURES, SearchOptions
 from ..search.record import Record
 from ..search.robustness import nearest_unknown
@@ -43,67 +53,139 @@ handout(document.querySelector("main"), JSON.parse(document.querySelector("scrip
 </html>
 """
 
-
-_MOST_STAGES, _MOST_CELLS, _MOST_FINDINGS = 60, 2e6, 50
+#: The stages of one structure are limited in number, in the cells of their matrices together, and in their work.
+_MOST_STAGES = 60
+_MOST_CELLS = 2e6
+_MOST_WORK = 3 * BUDGET
+#: After the chosen dial, the stages at these values come first: 0.0001 to 10, and then 0.0005 to 50.
+_ROUND_DIALS = [*(10.0**power for power in range(-4, 2)), *(5 * 10.0**power for power in range(-4, 2))]
+#: The table of a stage lists this many findings.
+_MOST_FINDINGS = 50
+#: The most small plots for each variable in focus, and for none in focus.
+_MOST_THUMBNAILS = 6
 #: With more variables there is no readable graph, and plots of each would swell the file.
 _MOST_VARIABLES = 150
 
 
 def _stages(record: Record, settings: SearchOptions, low: float, high: float) -> Steps[list[Record]]:
-    """The structures along the slider. If there are too many, those at the dial and at round values come first."""
+    """Search the record's table at dials from `low` to `high`, and return the different results, by rising dial.
+
+    There may be more than the limits allow. So the chosen dial is searched first, then round values, and then the
+    remaining stretches, the nearest to the chosen dial first.
+    """
     stages: list[Record] = []
-    work: dict[int, float] = {}
-    wanted = [settings.dial, *(value * 10.0**power for value in (1, 5) for power in range(-4, 2))]
+    # Stages share the outcomes of the batches of tests that they have in common, so each is counted once.
+    work_by_batch: dict[int, float] = {}
+    preferred = [dial for dial in (settings.dial, *_ROUND_DIALS) if low <= dial <= high]
     most = min(_MOST_STAGES, max(1, _MOST_CELLS // len(record.names) ** 2))
-    while len(stages) < most and sum(work.values()) < 3 * BUDGET:
-        known = [(max(stage.dial_range[0], low), min(stage.dial_range[1], high)) for stage in stages]
-        wanted = [dial for dial in wanted if low <= dial <= high and not any(a <= dial < b for a, b in known)]
-        if (dial := wanted.pop(0) if wanted else nearest_unknown(known, settings.dial, low, high)) is None:
+    while len(stages) < most and sum(work_by_batch.values()) < _MOST_WORK:
+        known = [_clipped(stage.dial_range, low, high) for stage in stages]
+        preferred = [dial for dial in preferred if not _is_covered(dial, known)]
+        dial = preferred.pop(0) if preferred else nearest_unknown(known, settings.dial, low, high)
+        if dial is None:
             break
         stage = yield from subtask(search_again(record, settings.at(dial)), len(stages) / most, 0, "Following α")
-        stages += [stage] * all(stage.dial_range != other.dial_range for other in stages)
-        work |= {id(batch.outcomes): batch.work for batch in stage.batches}
+        if all(stage.dial_range != other.dial_range for other in stages):
+            stages.append(stage)
+        for batch in stage.batches:
+            work_by_batch[id(batch.outcomes)] = batch.work
     return sorted(stages, key=lambda stage: stage.dial_range)
 
 
+def _clipped(stretch: tuple[float, float], low: float, high: float) -> tuple[float, float]:
+    """Return the part of a stretch that lies between `low` and `high`."""
+    start, stop = stretch
+    return max(start, low), min(stop, high)
+
+
+def _is_covered(dial: float, stretches: list[tuple[float, float]]) -> bool:
+    """Return whether the dial lies in any of the stretches, each of which includes its start and not its stop."""
+    return any(start <= dial < stop for start, stop in stretches)
+
+
+def _has_graph(record: Record) -> bool:
+    """Return whether the variables are few enough for the handout to have a graph."""
+    return len(record.names) <= _MOST_VARIABLES
+
+
+def _selectable_tests(stage: Record, opening: Test) -> dict[str, Test]:
+    """Return, by key, the tests that a reader can select: `opening`, and those in the summary, table and graph."""
+    tests = [opening]
+    tests += [sentence.test for sentence in summary.sentences(stage) if sentence.test is not None]
+    tests += strongest(stage.batches, _MOST_FINDINGS)
+    if _has_graph(stage):
+        tests += drawn(stage)
+    return {test.key: test for test in tests}
+
+
+def _exhibits_of(stage: Record, test: Test) -> Steps[list[Any]]:
+    """Return the charts of one test. If the widget would open it split by a third variable, that chart is first."""
+    charts = []
+    by = evidence.first_split(stage, test)
+    if by is not None:
+        split = yield from evidence.split(stage, test, by)
+        charts.append(split["exhibit"])
+    charts += yield from exhibits.of_test(stage, test)
+    return charts
+
+
+def _thumbnails(record: Record) -> Steps[list[dict[str, Any]]]:
+    """Return the small plots for no variable in focus and then, if there is a graph, for each variable."""
+    focuses: list[str | None] = [None]
+    if _has_graph(record):
+        focuses += record.names
+    plots = []
+    for focused in focuses:
+        plots.append((yield from thumbnails.plots(record, focused, _MOST_THUMBNAILS)))
+    return plots
+
+
 def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[dict[str, Any]]:
-    """The shape is `Handout` in js/src/types.ts."""
-    settings, look, narrow = record.settings, replace(look, order=0), len(record.names) <= _MOST_VARIABLES
+    """Return all that the handout shows, with charts of the rows only if `include_data`.
+
+    The shape is `Handout` in js/src/types.ts.
+    """
+    settings = record.settings
+    look = replace(look, order=0)  # Show the findings of all orders.
+    # Laying out the stages changes the drawing, and the widget's own must stay as it is.
     drawing = copy.deepcopy(drawing) or Drawing(record.names, look.layout)
-    if narrow:
-        scene_of(record, look, drawing)  # the layout follows the structure that was exported
-    low, high = min(settings.dial_range[0], settings.dial), max(settings.dial_range[1], settings.dial)
+    if _has_graph(record):
+        # Laying out this record first makes the layout follow the structure that was exported.
+        scene_of(record, look, drawing)
+    # The slider is widened if the chosen dial lies beyond its usual ends.
+    usual_low, usual_high = settings.dial_range
+    low = min(usual_low, settings.dial)
+    high = max(usual_high, settings.dial)
     # Direct costs a search of its own at each stage, so only a result that has it offers it.
-    paths: dict[str, list[dict[str, Any]]] = {
-        name: [] for name in STRUCTURES if name != "direct" or settings.structure == name
-    }
-    pictures: dict[str, Any] = {}
-    for structure, path in paths.items():
-        for stage in (yield from _stages(record, replace(settings, structure=structure), low, high)):
-            first, said = evidence.opening(stage), (sentence.test for sentence in summary.sentences(stage))
-            listed = strongest(stage.batches, _MOST_FINDINGS)
-            tests = {t.key: t for t in (first, *filter(None, said), *listed, *(drawn(stage) if narrow else ()))}
-            for name, test in tests.items() if include_data else ():
-                if name not in pictures:
-                    by = evidence.first_split(stage, test)
-                    split = [] if by is None else [(yield from evidence.split(stage, test, by))["exhibit"]]
-                    pictures[name] = split + (yield from exhibits.of_test(stage, test))
-            path.append(
+    structures = [name for name in STRUCTURES if name != "direct" or settings.structure == "direct"]
+
+    paths: dict[str, list[dict[str, Any]]] = {structure: [] for structure in structures}
+    # All stages share the charts of a test, which are kept by its key.
+    charts: dict[str, list[Any]] = {}
+    for structure in structures:
+        stages = yield from _stages(record, replace(settings, structure=structure), low, high)
+        for stage in stages:
+            opening = evidence.opening(stage)
+            tests = _selectable_tests(stage, opening)
+            for key, test in tests.items():
+                if include_data and key not in charts:
+                    charts[key] = yield from _exhibits_of(stage, test)
+            paths[structure].append(
                 {
                     "segment": panels.segment(stage, low, high),
-                    "scene": scene_of(stage, look, drawing) if narrow else None,
+                    "scene": scene_of(stage, look, drawing) if _has_graph(stage) else None,
                     "matrix": matrix.payload(stage),
                     # The chance of a false finding changes within a stage, so it is left out.
                     "summary": summary.payload(stage) | {"status": words.counts(stage)},
                     "table": reprs.cells(stage, _MOST_FINDINGS),
-                    "abouts": {name: evidence.about(stage, test) for name, test in tests.items()},
-                    "opening": first.key,
+                    "abouts": {key: evidence.about(stage, test) for key, test in tests.items()},
+                    "opening": opening.key,
                 }
             )
             yield Progress(1, "Drawing the handout")
-    small = []
-    for focused in (None, *(record.names if narrow else ())) if include_data else ():
-        small.append((yield from thumbnails.plots(record, focused, 6)))
+    small_plots = []
+    if include_data:
+        small_plots = yield from _thumbnails(record)
     return {
         "title": report.title(record),
         "structure": settings.structure,
@@ -114,12 +196,13 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
         "low": low,
         "high": high,
         "paths": paths,
-        "exhibits": pictures,
-        "thumbnails": small,
+        "exhibits": charts,
+        "thumbnails": small_plots,
     }
 
 
 def handout(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[str]:
+    """Return the handout's HTML, which holds its own script, style and data, and loads nothing from elsewhere."""
     content = yield from payload(record, include_data, look, drawing)
     return _PAGE.format(
         title=escape(report.title(record)),
