@@ -64,7 +64,7 @@ class Record:
     #: The seed of all that was drawn at random.
     seed: int
     settings: SearchOptions
-    #: The kinds of finding that the search looks for, whether or not it has come to them yet.
+    #: The kinds of finding that the user asked for, whether or not any test of them has been made.
     kinds: tuple[FindingKind, ...]
     batches: tuple[Batch, ...]
     #: It is None if nothing was left to test.

@@ -111,9 +111,9 @@ class _Search:
         return self._record(finished=True)
 
     def _kinds(self) -> tuple[FindingKind, ...]:
-        """Return the kinds of finding that this search looks for."""
+        """Return the kinds of finding that the user asked for, even if the variables are too few to test one."""
         kinds = [DEPENDENCE]
-        if self.target is not None:
+        if self.settings.target is not None:
             kinds.append(INTERACTION)
         return tuple(kinds)
 
