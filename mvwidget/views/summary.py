@@ -254,8 +254,9 @@ def _missed_by_correlation(record: Record, told: list[Test]) -> Iterator[Sentenc
             continue
         correlation = _pearson(record, test)
         if abs(correlation) < _MISSED_SHARE * test.strength:
-            text = f"{_relation(record, test)} without rising or falling: their correlation is {correlation:z.2f}."
-            yield Sentence(topic, text.replace(" is -", " is −"), test)
+            number = f"{correlation:z.2f}".replace("-", "−")
+            text = f"{_relation(record, test)} without rising or falling: their correlation is {number}."
+            yield Sentence(topic, text, test)
             break
 
     # The second is worth saying only if there could be a correlation matrix, and no such variable was told of yet.

@@ -27,6 +27,11 @@ def test_the_summary_tells_what_a_correlation_misses():
     assert text.count("x and square") == 1
 
 
+def test_the_summary_keeps_a_hyphen_in_a_name_beside_a_correlation():
+    x = np.linspace(-1, 1, 200)
+    assert "x is -1 to 1 and square depend" in mv.detect({"x is -1 to 1": x, "square": x * x}).summary()
+
+
 def test_the_summary_says_how_firm_a_joint_finding_is():
     assert mv.detect(mv.examples.coins(100, rng=0), alpha=0.001).summary().endswith("found to be. It is firm.")
     assert "It is fragile: Age × Days was a near miss" in mv.detect(QUINE, structure="full", alpha=0.015).summary()
