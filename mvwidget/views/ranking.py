@@ -117,12 +117,13 @@ def bars(record: Record, count: int, among: RowChooser | None = None) -> Steps[l
 
 
 def featured(batches: Sequence[Batch]) -> Test:
-    """Return the most significant test of the highest order that has a finding or, with no finding, of any order."""
+    """Return the most significant finding of the highest order or, if nothing was found, the most significant test."""
     with_findings = [batch for batch in batches if len(batch.found)]
-    if with_findings:
-        top_order = max(batch.order for batch in with_findings)
-        batches = [batch for batch in with_findings if batch.order == top_order]
-    return ranked(batches, "adjusted_pvalue", descending=False, count=1)[0]
+    if not with_findings:
+        return ranked(batches, "adjusted_pvalue", descending=False, count=1)[0]
+    top_order = max(batch.order for batch in with_findings)
+    highest = [batch for batch in with_findings if batch.order == top_order]
+    return ranked(highest, "adjusted_pvalue", descending=False, count=1, among=lambda batch: batch.found)[0]
 
 
 def actors(record: Record, test: Test) -> list[int]:

@@ -5,7 +5,7 @@ import pytest
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.result import record_of
-from mvwidget.views import evidence, exhibits, panels, summary, thumbnails
+from mvwidget.views import evidence, exhibits, panels, ranking, summary, thumbnails
 
 QUINE, PENGUINS = mv.examples.quine(), mv.examples.penguins()
 
@@ -102,3 +102,11 @@ def test_a_focus_has_a_plot_for_each_of_its_strongest_partners():
     strongest = result.strengths().sex.drop("sex").nlargest(3).index
     keys = [f"{result.variables.index(name)}|6" for name in strongest]
     assert list(finish(thumbnails.plots(record_of(result), "sex", 3))["charts"]) == keys
+
+
+def test_the_default_evidence_is_a_finding_even_if_an_explained_pair_has_a_smaller_p_value():
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(300, 1)) + 0.3 * rng.normal(size=(300, 6))
+    record = record_of(mv.detect(data, structure="direct", max_order=2))
+    assert not ranking.ranked(record.batches, "adjusted_pvalue", descending=False, count=1)[0].is_finding
+    assert ranking.featured(record.batches).is_finding
