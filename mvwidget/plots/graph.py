@@ -7,25 +7,22 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, FancyBboxPatch, Patch, PathPatch, Polygon
-from matplotlib.path import Path
+from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon
 from matplotlib.text import Text
-from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import ConvexHull
-from scipy.spatial.distance import cdist
 
 from .._text import counted
 from .._types import Floats
 from ..search.record import Record
 from ..views import words
 from ..views.drawing import Scene
-from ..views.layout import FONT
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS
 from ..views.placement import along
 from ..views.scene import GraphOptions, scene_of
+from ..views.text_sizes import FONT
+from .hulls import HULL, draw_hull
 from .style import INK, MUTED, axes_or_new, literal
 
-_HULL, _FLAG = "#71849c", "#f0c419"
+_FLAG = "#f0c419"
 #: The matplotlib marker that stands in the legend for each shape of a `kinds.Mark`.
 _MARKERS = {"diamond": "D", "circle": "o"}
 #: A falling line is dashed, so that colour is not all that tells it apart.
@@ -90,7 +87,7 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
         )
 
     for hull in scene["hulls"]:
-        _draw_hull(ax, [nodes[name] for name in hull["nodes"]], hull["pad"], scene)
+        draw_hull(ax, [nodes[name] for name in hull["nodes"]], hull["pad"], scene)
     for first, second in scene["ties"]:
         line([at[first], at[second]], 1.2, color=MUTED, linestyle=":")
     for finding in scene["findings"]:
@@ -138,7 +135,7 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
                 corner = at[name] + np.array([node["w"] / 2 - 8, -node["h"] / 2])
                 text(corner, f"+{node['hidden']}", 0.65 * FONT, color=INK, bbox=plate)
         elif node["kind"] == "cluster":
-            box(node, 3, facecolor=_HULL, edgecolor="white")
+            box(node, 3, facecolor=HULL, edgecolor="white")
 
     left, top, width, height = scene["box"]
     ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal", xticks=[], yticks=[])
@@ -173,33 +170,7 @@ def _legend(scene: Scene) -> list[Artist]:
         *(mark(DIRECTION_WORDS[way], DIRECTIONS[way], linestyle=_DASHES[way < 0]) for way in ways),
         *(mark(f"order {e['order']}", e["colour"], marker="D") for e in scene["legend"] if e["order"] > 2),
         *(mark(f"strength 0.{tenths}", MUTED, linewidth=0.8 * w, alpha=a) for tenths, (w, a) in pens.items()),
-        *([Patch(color=_HULL, alpha=0.2, label="cluster")] if scene["hulls"] else []),
+        *([Patch(color=HULL, alpha=0.2, label="cluster")] if scene["hulls"] else []),
         *(mark(kind["label"], kind["colour"], marker=_MARKERS[kind["shape"]]) for kind in scene["kinds"]),
         *(entry for entry, is_drawn in special if is_drawn),
     ]
-
-
-def _outline(nodes: list[dict[str, Any]], pad: float) -> Floats:
-    turns = np.linspace(0, 2 * np.pi, 32, endpoint=False)
-    circle = np.column_stack([np.cos(turns), np.sin(turns)])
-    rims = []
-    for node in nodes:
-        half = np.array([node["w"], node["h"]]) / 2
-        radius = min(18, half.min())
-        rims.append([node["x"], node["y"]] + np.sign(circle.round(9)) * (half - radius) + (radius + pad) * circle)
-    points = np.vstack(rims)
-    return np.asarray(points[ConvexHull(points).vertices])
-
-
-def _draw_hull(ax: Axes, members: list[dict[str, Any]], pad: float, scene: Scene) -> None:
-    """The convex hull or, if that would take in an outsider, a band from member to nearest member."""
-    own, shapes = {node["id"] for node in members}, [_outline(members, pad)]
-    outsiders = [(n["x"], n["y"]) for n in scene["nodes"] if n["kind"] == "variable" and n["id"] not in own]
-    if outsiders and Path(shapes[0]).contains_points(outsiders).any():
-        points = [(node["x"], node["y"]) for node in members]
-        tree = minimum_spanning_tree(cdist(points, points)).nonzero()
-        shapes = [_outline([members[i], members[k]], pad) for i, k in zip(*tree, strict=True)] or shapes
-        core = _outline([node | {"w": 0, "h": 0} for node in members], 0.1)
-        shapes += [] if Path(core).contains_points(outsiders).any() else [core]
-    path = Path.make_compound_path(*(Path(np.vstack([shape, shape[:1]]), closed=True) for shape in shapes))
-    ax.add_patch(PathPatch(path, facecolor=_HULL, alpha=0.13, linewidth=0, zorder=0))

@@ -13,9 +13,10 @@ from .._types import Floats
 from ..search.finding import Parts, key
 from ..search.kinds import DEPENDENCE, KINDS, FindingKind
 from .graph import Graph, finding_id, variable_id
-from .layout import arrange, node_size, text_width, wrapped
+from .layout import arrange
 from .palette import DIRECTIONS, colour, colour_of, pen
 from .placement import Board, along
+from .text_sizes import node_size, text_width, wrapped
 
 Scene: TypeAlias = dict[str, Any]
 #: Among more variables, no bend finds a free way.

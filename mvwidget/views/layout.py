@@ -1,8 +1,6 @@
 """Where the variables go. Positions and sizes are in pixels, for text of `FONT` pixels."""
 
 import math
-import textwrap
-import unicodedata
 
 import igraph
 import numpy as np
@@ -10,49 +8,10 @@ import scipy
 
 from .._types import Floats, Ints
 from .graph import Graph, variable_id
+from .packing import packed
 
-FONT = 15
-LINE = 18
 LAYOUTS = ("force", "circles")
-_ASPECT = 1.4
 _EDGE = 96
-
-
-def text_width(text: str) -> float:
-    """A generous estimate that holds for the common sans-serif fonts."""
-
-    def em(character: str) -> float:
-        if unicodedata.combining(character):
-            return 0
-        if unicodedata.east_asian_width(character) in "WF" or character in "MWmw@%":
-            return 1.0
-        return (
-            0.35
-            if character in "iljtfI.,:;'|!() "
-            else 0.72
-            if character.isupper() or not character.isascii()
-            else 0.62
-        )
-
-    return FONT * sum(map(em, text))
-
-
-def wrapped(name: str) -> list[str]:
-    name = " ".join(name.split())
-    n_lines = math.ceil(text_width(name) / 165)
-    if n_lines <= 1:
-        return [name]
-    # The narrowest wrap that needs no more lines, so that they come out even.
-    least = max(
-        math.ceil(len(name) / n_lines),
-        max((len(word) for word in name.split() if text_width(word) < 165), default=0),
-    )
-    return next(lines for width in range(least, len(name) + 1) if len(lines := textwrap.wrap(name, width)) <= n_lines)
-
-
-def node_size(lines: list[str]) -> tuple[float, float]:
-    height = LINE * len(lines) + 18
-    return max(max(map(text_width, lines)) + 18, height), height
 
 
 def arrange(graph: Graph, sizes: Floats, layout: str) -> tuple[dict[str, Floats], bool]:
@@ -73,7 +32,7 @@ def arrange(graph: Graph, sizes: Floats, layout: str) -> tuple[dict[str, Floats]
         pieces = [_circle(network, sizes, n, 85 + 7 * min(n, 12))]
     else:
         pieces = [_component(part, sizes, n) for part in components]
-    places = {ids[i]: position for i, position in _packed(pieces, sizes).items()}
+    places = {ids[i]: position for i, position in packed(pieces, sizes).items()}
     return {node: place for node, place in places.items() if len(graph.ties.get(node, ())) < 3}, is_round
 
 
@@ -206,47 +165,3 @@ def _short_chords(affinity: Floats) -> Ints:
             break
         order[[i, j]] = order[[j, i]]
     return order
-
-
-def _packed(pieces: list[dict[int, Floats]], sizes: Floats) -> dict[int, Floats]:
-    """Components side by side on shelves, the tallest first, in about the shape of a slide."""
-    boxes = []
-    for piece in pieces:
-        points, half = np.array(list(piece.values())), sizes[list(piece)] / 2
-        low, high = (points - half).min(0), (points + half).max(0)
-        boxes.append(((low + high) / 2, high - low + (12 if len(piece) == 1 else 42)))
-    order = sorted(
-        range(len(pieces)),
-        key=lambda k: (len(pieces[k]) == 1, -round(boxes[k][1][1] / 30) * (len(pieces[k]) > 1)),
-    )
-
-    def shelved(width: float) -> list[list[int]]:
-        shelves: list[list[int]] = [[]]
-        used = 0.0
-        for k in order:
-            if used and used + boxes[k][1][0] > width:
-                shelves.append([])
-                used = 0.0
-            shelves[-1].append(k)
-            used += boxes[k][1][0]
-        return shelves
-
-    def extent(shelf: list[int]) -> tuple[float, float]:
-        return sum(boxes[k][1][0] for k in shelf), max(boxes[k][1][1] for k in shelf)
-
-    def room(shelves: list[list[int]]) -> float:
-        widths, heights = zip(*map(extent, shelves), strict=True)
-        return float(max(max(widths), _ASPECT * sum(heights)))
-
-    ideal = math.sqrt(_ASPECT * sum(size.prod() for _, size in boxes))
-    positions: dict[int, Floats] = {}
-    top = 0.0
-    for shelf in min((shelved(ideal * factor) for factor in np.linspace(0.7, 1.6, 19)), key=room):
-        width, height = extent(shelf)
-        left = -width / 2
-        for k in shelf:
-            middle, size = boxes[k]
-            positions |= {i: point - middle + [left + size[0] / 2, top + height / 2] for i, point in pieces[k].items()}
-            left += size[0]
-        top += height
-    return positions
