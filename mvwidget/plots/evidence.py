@@ -1,11 +1,15 @@
-"""The evidence view in matplotlib."""
+"""The evidence for one tuple in matplotlib: what is said of its test, above the pictures of its rows.
+
+An exhibit is a row of charts with a caption. A chart is plain geometry on the unit square. Their shapes are `Exhibit`
+and `Chart` in js/src/types.ts.
+"""
 
 import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Rectangle
 
 from .._steps import finish
@@ -15,102 +19,184 @@ from ..search.finding import kind_of
 from ..search.record import Record
 from ..views import evidence, exhibits
 from ..views.charts import Chart
+from ..views.exhibits import Exhibit
 from ..views.ranking import featured
-from .style import ACCENT, INK, MARK, literal, new_figure, open_frame
+from .style import (
+    CELL_FONT,
+    DATA_COLOUR,
+    LABEL_FONT,
+    LEGEND_AT_RIGHT,
+    RULE_COLOUR,
+    TEXT_COLOUR,
+    TITLE_FONT,
+    WHITE_BACKING,
+    literal,
+    new_figure,
+    open_frame,
+)
+
+#: The figure's width, the height of its heading, and the height of each row of exhibits, in inches.
+_WIDTH, _HEADING_HEIGHT, _ROW_HEIGHT = 8, 0.9, 2.7
+#: About how many characters fit across the figure: of the heading's sentences, of its facts, and of a caption.
+_HEADING_CHARACTERS, _FACT_CHARACTERS, _CAPTION_CHARACTERS = 85, 95, 105
+#: About how many fit across all the charts of one row, and up the side of a chart.
+_ROW_CHARACTERS, _UPRIGHT_CHARACTERS = 90, 26
+#: A chart's title and label are never wrapped to fewer characters than this.
+_LEAST_CHARACTERS = 12
+#: As shares of an axis: the gap that two ticks need, and the height that a cell needs for its text.
+_LEAST_TICK_GAP, _LEAST_TEXT_HEIGHT = 0.06, 0.08
+#: The angle in degrees of tick labels that would otherwise overlap.
+_SLANT = 35
+#: A cell's opacity at shade 0, and what it gains by shade 1.
+_LEAST_OPACITY, _OPACITY_GAIN = 0.2, 0.7
+_POINT_STYLE: dict[str, Any] = {"s": 11, "alpha": 0.55, "linewidths": 0}
+_LINE_WIDTH = 2
+#: The positions of the whole and of the short text among a tick's texts.
+_WHOLE, _SHORT = 0, 1
 
 
 def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool = True) -> Figure:
-    test = (
-        featured(record.batches)
-        if finding is None
-        else finish(record.examined(record.parts_of(finding), kind_of(finding)), bar=True)
-    )
-    up = record.settings.target
-    about, shown = evidence.about(record, test), finish(exhibits.of_test(record, test, up=up), bar=True)
+    """Draw the evidence for a finding or any other tuple, or with None for the search's featured test.
+
+    `by` names a third column by which to split a pair. Without it, a pair is split by what explains it or was held
+    fixed, if anything. The figure belongs to pyplot if it is `managed`.
+    """
+    if finding is None:
+        test = featured(record.batches)
+    else:
+        test = finish(record.examined(record.parts_of(finding), kind_of(finding)), bar=True)
+    target = record.settings.target
+    about = evidence.about(record, test)
+    shown = finish(exhibits.of_test(record, test, up=target), bar=True)
     remarks = [about["warning"]]
-    if (by := evidence.first_split(record, test) if by is None else by) is not None:
-        if (name := check_name("by", by, (*record.names, *record.given))) not in evidence.splitters(record, test):
+
+    if by is None:
+        by = evidence.first_split(record, test)
+    if by is not None:
+        name = check_name("by", by, (*record.names, *record.given))
+        if name not in evidence.splitters(record, test):
             raise ValueError(
                 f"{about['title']} cannot be split by '{name}'. Split a pair of columns by a third column."
             )
-        split = finish(evidence.split(record, test, name, up))
-        shown, remarks = [split["exhibit"], *shown], [*remarks, split["text"]]
-    if not (shown := [exhibit for exhibit in shown if exhibit["charts"]]):
+        split = finish(evidence.split(record, test, name, target))
+        shown = [split["exhibit"], *shown]
+        remarks.append(split["text"])
+
+    shown = [exhibit for exhibit in shown if exhibit["charts"]]
+    if not shown:
         raise ValueError(f"Too few rows have all of {about['title']} to draw it. Choose another tuple.")
-    # The last two exhibits have one chart each, and share a row.
-    rows = [[exhibit] for exhibit in shown[:-2]] + [shown[-2:]] if not record.is_custom else [[e] for e in shown]
-    figure = new_figure(8, 0.9 + 2.7 * len(rows), managed=managed)
-    lines = [
-        *textwrap.wrap(about["title"] + (f" ({about['verdict']})" if about["verdict"] else ""), 85),
-        *textwrap.wrap(", ".join(dict.fromkeys([*about["facts"], counted(record.finding(test).n_samples, "row")])), 95),
-        *(line for remark in remarks for line in textwrap.wrap(remark, 85)),
-    ]
-    figure.suptitle("\n".join(lines), fontsize=11, **literal())
+    rows = _in_rows(shown, ends_with_null=not record.is_custom)
+    figure = new_figure(_WIDTH, _HEADING_HEIGHT + _ROW_HEIGHT * len(rows), managed=managed)
+    figure.suptitle(_heading(about, record.finding(test).n_samples, remarks), fontsize=TITLE_FONT, **literal())
     grid = figure.add_gridspec(len(rows), 2)
-    for k, pair in enumerate(rows):
-        for side, exhibit in enumerate(pair):
-            panel = figure.add_subfigure(grid[k, side] if len(pair) == 2 else grid[k, :])
-            panel.suptitle(textwrap.fill(exhibit["caption"], 105 // len(pair)), fontsize=9, **literal())
-            charts = exhibit["charts"]
-            for ax, chart in zip(panel.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
-                draw_chart(ax, chart, 90 // len(pair) // len(charts))
-                if chart["cells"] and chart is not charts[0] and _levels(chart) == _levels(charts[0]):
-                    ax.set_yticks([])
+    for k, row in enumerate(rows):
+        for side, exhibit in enumerate(row):
+            panel = figure.add_subfigure(grid[k, side] if len(row) == 2 else grid[k, :])
+            _draw_exhibit(panel, exhibit, len(row))
     return figure
 
 
-def _levels(chart: Chart) -> tuple[str, list[str]]:
-    """What the upright axis says."""
-    return chart["y"]["label"], [tick["texts"][0] for tick in chart["y"]["ticks"]]
+def _in_rows(shown: list[Exhibit], *, ends_with_null: bool) -> list[list[Exhibit]]:
+    """Give each exhibit a row, except that the null distribution's histogram shares that of the exhibit before it."""
+    if not ends_with_null:
+        return [[exhibit] for exhibit in shown]
+    rows = [[exhibit] for exhibit in shown[:-2]]
+    rows.append(shown[-2:])
+    return rows
 
 
-def _thinned(ticks: list[dict[str, Any]], cut: int) -> tuple[list[float], list[str]]:
-    """Those that do not crowd the one before, with the `cut`-th of their texts."""
-    kept = ticks[:1]
-    for tick in ticks:
-        kept += [tick] if abs(tick["at"] - kept[-1]["at"]) > 0.06 else []
-    return [tick["at"] for tick in kept], [tick["texts"][cut] for tick in kept]
+def _heading(about: dict[str, Any], n_samples: int, remarks: list[str]) -> str:
+    """Return the wrapped text above the charts: the tuple and its verdict, the facts of its test, and any remarks."""
+    title = about["title"]
+    if about["verdict"]:
+        title += f" ({about['verdict']})"
+    facts = dict.fromkeys([*about["facts"], counted(n_samples, "row")])  # the facts may have the rows already
+    lines = textwrap.wrap(title, _HEADING_CHARACTERS) + textwrap.wrap(", ".join(facts), _FACT_CHARACTERS)
+    for remark in remarks:
+        lines += textwrap.wrap(remark, _HEADING_CHARACTERS)
+    return "\n".join(lines)
+
+
+def _draw_exhibit(panel: SubFigure, exhibit: Exhibit, n_across: int) -> None:
+    """Draw an exhibit's charts side by side under its caption. `n_across` exhibits share the figure's width."""
+    panel.suptitle(textwrap.fill(exhibit["caption"], _CAPTION_CHARACTERS // n_across), fontsize=LABEL_FONT, **literal())
+    charts = exhibit["charts"]
+    (row_of_axes,) = panel.subplots(1, len(charts), squeeze=False)
+    for ax, chart in zip(row_of_axes, charts, strict=True):
+        draw_chart(ax, chart, _ROW_CHARACTERS // n_across // len(charts))
+        # Mosaics that have the same levels upwards name them only once.
+        if chart["cells"] and chart is not charts[0] and _upright_texts(chart) == _upright_texts(charts[0]):
+            ax.set_yticks([])
+
+
+def _upright_texts(chart: Chart) -> tuple[str, list[str]]:
+    """Return the label of a chart's upright axis, and the texts of its ticks."""
+    return chart["y"]["label"], [tick["texts"][_WHOLE] for tick in chart["y"]["ticks"]]
 
 
 def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
-    """`characters` is about how many fit across the axes."""
-    for left, bottom, right, top, shade in chart["cells"]:
-        ax.add_patch(
-            Rectangle(
-                (left, bottom),
-                right - left,
-                top - bottom,
-                facecolor=(ACCENT, 0.2 + 0.7 * shade),
-                edgecolor="white",
-            )
-        )
-    for name in chart["names"]:
-        (left, bottom, right, top), text = name["box"], f"{name['name']} {name['share']}".strip()
-        if top - bottom > 0.08 and characters * (right - left) > len(text):
-            plate = {"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.15"}
-            middle = (left + right) / 2, (bottom + top) / 2
-            ax.text(*middle, text, ha="center", va="center", fontsize=8, color=INK, bbox=plate, **literal())
-    for series in chart["series"]:
-        x, y = np.reshape(series["points"], (-1, 2)).T
-        ax.scatter(x, y, s=11, color=series["colour"], alpha=0.55, linewidths=0)
-        ax.plot(*np.transpose(series["line"]), color=series["colour"], linewidth=2, label=" ")
-    if chart["series"]:
-        legend = ax.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
-        for entry, series in zip(legend.get_texts(), chart["series"], strict=True):
-            entry.set(text=series["name"], **literal())
+    """Draw one chart. `characters` is about how many fit across the axes."""
+    _draw_cells(ax, chart, characters)
+    _draw_series(ax, chart["series"])
     if chart["points"]:
         x, y = np.transpose(chart["points"])
-        ax.scatter(x, y, s=11, color=ACCENT, alpha=0.55, linewidths=0)
+        ax.scatter(x, y, color=DATA_COLOUR, **_POINT_STYLE)
     for x0, y0, x1, y1 in chart["rules"]:
-        ax.plot([x0, x1], [y0, y1], color=MARK, linewidth=2, clip_on=False)
+        ax.plot([x0, x1], [y0, y1], color=RULE_COLOUR, linewidth=_LINE_WIDTH, clip_on=False)
     ax.set(xlim=(0, 1), ylim=(0, 1))
-    across, names = _thinned(chart["x"]["ticks"], 1)
-    lengths = np.array([len(name) for name in names])
-    crowded = ((lengths[1:] + lengths[:-1]) / 2 > characters * np.abs(np.diff(across))).any()
-    slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
-    ax.set_xticks(across, names, **slant, **literal())
-    ax.set_yticks(*_thinned(chart["y"]["ticks"], 1), **literal())
-    ax.set_xlabel(textwrap.fill(chart["x"]["label"], max(characters, 12)), fontsize=9, **literal())
-    ax.set_ylabel(textwrap.fill(chart["y"]["label"], 26), fontsize=9, **literal())
-    ax.set_title(textwrap.fill(chart["title"], max(characters, 12)), fontsize=9, **literal())
+    _label_axes(ax, chart, characters)
     open_frame(ax)
+
+
+def _draw_cells(ax: Axes, chart: Chart, characters: int) -> None:
+    """Draw the rectangles of a mosaic or a histogram, and write in those that have a text and room for it."""
+    for left, bottom, right, top, shade in chart["cells"]:
+        colour = (DATA_COLOUR, _LEAST_OPACITY + _OPACITY_GAIN * shade)
+        ax.add_patch(Rectangle((left, bottom), right - left, top - bottom, facecolor=colour, edgecolor="white"))
+    for name in chart["names"]:
+        left, bottom, right, top = name["box"]
+        text = f"{name['name']} {name['share']}".strip()
+        if top - bottom > _LEAST_TEXT_HEIGHT and characters * (right - left) > len(text):
+            x, y = (left + right) / 2, (bottom + top) / 2
+            style = {"fontsize": CELL_FONT, "color": TEXT_COLOUR, "bbox": WHITE_BACKING, **literal()}
+            ax.text(x, y, text, ha="center", va="center", **style)
+
+
+def _draw_series(ax: Axes, all_series: list[dict[str, Any]]) -> None:
+    """Draw each series' points and line in its own colour, with a legend."""
+    if not all_series:
+        return
+    for series in all_series:
+        x, y = np.reshape(series["points"], (-1, 2)).T
+        ax.scatter(x, y, color=series["colour"], **_POINT_STYLE)
+        ax.plot(*np.transpose(series["line"]), color=series["colour"], linewidth=_LINE_WIDTH, label=" ")
+    # The names are filled in afterwards, since matplotlib leaves out a label that begins with an underscore.
+    legend = ax.legend(**LEGEND_AT_RIGHT)
+    for entry, series in zip(legend.get_texts(), all_series, strict=True):
+        entry.set(text=series["name"], **literal())
+
+
+def _label_axes(ax: Axes, chart: Chart, characters: int) -> None:
+    """Write a chart's ticks, labels and title. Ticks along x are slanted if two of them would overlap."""
+    positions, texts = _thinned(chart["x"]["ticks"])
+    lengths = np.array([len(text) for text in texts])
+    needed_room = (lengths[1:] + lengths[:-1]) / 2
+    is_crowded = (needed_room > characters * np.abs(np.diff(positions))).any()
+    slant: dict[str, Any] = {"rotation": _SLANT, "ha": "right"} if is_crowded else {}
+    ax.set_xticks(positions, texts, **slant, **literal())
+    ax.set_yticks(*_thinned(chart["y"]["ticks"]), **literal())
+    width = max(characters, _LEAST_CHARACTERS)
+    ax.set_xlabel(textwrap.fill(chart["x"]["label"], width), fontsize=LABEL_FONT, **literal())
+    ax.set_ylabel(textwrap.fill(chart["y"]["label"], _UPRIGHT_CHARACTERS), fontsize=LABEL_FONT, **literal())
+    ax.set_title(textwrap.fill(chart["title"], width), fontsize=LABEL_FONT, **literal())
+
+
+def _thinned(ticks: list[dict[str, Any]]) -> tuple[list[float], list[str]]:
+    """Return the positions and the short texts of the ticks, leaving out any that crowds the last one kept."""
+    positions: list[float] = []
+    texts = []
+    for tick in ticks:
+        if not positions or abs(tick["at"] - positions[-1]) > _LEAST_TICK_GAP:
+            positions.append(tick["at"])
+            texts.append(tick["texts"][_SHORT])
+    return positions, texts

@@ -1,4 +1,10 @@
-"""The dependence graph in matplotlib."""
+"""The dependence graph in matplotlib.
+
+It draws a scene, which is the graph with all its geometry; the shape is `Scene` in js/src/types.ts. A scene's lengths
+are pixels with y downwards, and they serve here as data coordinates. A finding, a tuple that was found dependent, is
+either a plain edge or a node with a spoke to each member. A cluster has a hull around it, and may have a node with
+dotted ties to its members.
+"""
 
 from typing import Any
 
@@ -14,163 +20,240 @@ from .._text import counted
 from .._types import Floats
 from ..search.record import Record
 from ..views import words
-from ..views.drawing import Scene
+from ..views.drawing import LABEL_SCALE, Scene
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS
 from ..views.placement import along
 from ..views.scene import GraphOptions, scene_of
 from ..views.text_sizes import FONT
-from .hulls import HULL, draw_hull
-from .style import INK, MUTED, axes_or_new, literal
+from .hulls import CORNER_RADIUS, HULL_COLOUR, draw_hull
+from .style import LABEL_FONT, MUTED, TEXT_COLOUR, TITLE_FONT, WHITE_BACKING, axes_or_new, literal
 
-_FLAG = "#f0c419"
+#: A scene is drawn at so many pixels an inch, unless that would exceed this width or height in inches.
+_PIXELS_PER_INCH, _MOST_WIDTH, _MOST_HEIGHT = 80, 12, 9
+#: The figure's least width in inches, the most that the graph's height may be over that width, and the inches added
+#: for the title and the legend.
+_LEAST_WIDTH, _MOST_TALLNESS, _EXTRA_HEIGHT = 6.5, 1.2, 2
+_POINTS_PER_INCH = 72
+
+#: Sizes of fonts in the scene's pixels: for a variable's name, a finding's label, and a badge on a node's corner.
+_NAME_SIZE, _LABEL_SIZE, _BADGE_SIZE = 0.96 * FONT, LABEL_SCALE * FONT, 0.65 * FONT
+#: The radius of the corners of a labelled finding's box and of a cluster's box, and the width of a tie.
+_FINDING_RADIUS, _CLUSTER_RADIUS, _TIE_WIDTH = 5, 3, 1.2
+#: The radius of a round finding, as a share of its node's width.
+_CIRCLE_SHARE = 0.4
+#: An edge is traced with so many points.
+_CURVE_POINTS = 30
+#: Nodes lie over the lines, and texts over the nodes. The artist that sizes them must be drawn before them all.
+_SCALER_LAYER, _NODE_LAYER, _TEXT_LAYER = -10, 4, 5
+
+#: The badge of a finding that holds a near miss, and how far up and right it sits, as a share of the node's size.
+_FLAG_COLOUR, _FLAG_OFFSET = "#f0c419", 0.42
+_FLAG_BACKING = {"boxstyle": "circle,pad=0.15", "facecolor": _FLAG_COLOUR, "linewidth": 0}
+#: The badge that counts a variable's hidden findings, and how many pixels it sits in from the top right corner.
+_COUNT_BACKING, _COUNT_INSET = {"boxstyle": "round,pad=0.2", "facecolor": "#e9ecf0", "linewidth": 0}, 8
+#: A falling line is dashed, so that colour is not all that tells it apart.
+_LINE_STYLES = {1: "-", 0: "-", -1: (0, (3, 1))}
+
 #: The matplotlib marker that stands in the legend for each shape of a `kinds.Mark`.
 _MARKERS = {"diamond": "D", "circle": "o"}
-#: A falling line is dashed, so that colour is not all that tells it apart.
-_DASHES = {False: "-", True: (0, (3, 1))}
+#: The strengths that the legend shows, in tenths, and its points of width for each of the scene's pixels.
+_LEGEND_TENTHS, _LEGEND_PEN_SCALE = (1, 5, 9), 0.8
+_LEGEND_COLUMNS, _LEGEND_LINE_WIDTH, _LEGEND_HULL_OPACITY = 4, 2.5, 0.2
+#: How far the legend moves down for the note on hidden findings, as a share of the axes' height.
+_NOTE_HEIGHT = 0.06
 
 
 class _Scaler(Artist):
-    """Keeps text and strokes in proportion to the nodes, whatever size the axes are given."""
+    """An invisible artist that keeps texts and lines in proportion to the nodes, whatever size the axes are given.
+
+    Matplotlib sizes them in points, so they are resized each time that the figure is drawn.
+    """
 
     def __init__(self, ax: Axes) -> None:
         super().__init__()
         self._ax = ax
+        #: Each text with its font size, and each line with its width, in the scene's pixels.
         self.sized: list[tuple[Text | Line2D, float]] = []
-        self.set_zorder(-10)
+        self.set_zorder(_SCALER_LAYER)
         self.set_in_layout(False)
 
     def draw(self, renderer: RendererBase) -> None:
+        """Resize the texts and the lines to the present scale of the axes."""
         left, right = self._ax.transData.transform([(0, 0), (1, 0)])[:, 0]
-        points = abs(right - left) * 72 / self._ax.figure.dpi
+        points_per_pixel = abs(right - left) * _POINTS_PER_INCH / self._ax.figure.dpi
         for artist, size in self.sized:
             if isinstance(artist, Text):
-                artist.set_fontsize(max(size * points, 1))
+                artist.set_fontsize(max(size * points_per_pixel, 1))
             else:
-                artist.set_linewidth(size * points)
+                artist.set_linewidth(size * points_per_pixel)
+
+
+class _Canvas:
+    """Axes on which lines, texts and boxes are drawn with their sizes in the scene's pixels."""
+
+    def __init__(self, ax: Axes) -> None:
+        self.ax = ax
+        self._scaler = _Scaler(ax)
+        ax.add_artist(self._scaler)
+
+    def line(self, points: Any, width: float, **style: Any) -> None:
+        """Draw a line through points of shape (points, 2)."""
+        (line,) = self.ax.plot(*np.transpose(points), solid_capstyle="round", **style)
+        self._scaler.sized.append((line, width))
+
+    def text(self, point: Floats, content: str, size: float, **style: Any) -> None:
+        """Write a text, centred on a point."""
+        x, y = point
+        text = self.ax.text(x, y, content, ha="center", va="center_baseline", zorder=_TEXT_LAYER, **literal(), **style)
+        text.set_in_layout(False)
+        self._scaler.sized.append((text, size))
+
+    def box(self, node: dict[str, Any], radius: float, **style: Any) -> None:
+        """Draw a node's box, with corners of some radius."""
+        corner = node["x"] - node["w"] / 2, node["y"] - node["h"] / 2
+        shape = f"round,pad=0,rounding_size={radius}"
+        self.ax.add_patch(FancyBboxPatch(corner, node["w"], node["h"], shape, zorder=_NODE_LAYER, **style))
 
 
 def _figure_size(scene: Scene) -> tuple[float, float]:
-    width, height = scene["box"][2:]
-    inches = min(1 / 80, 12 / width, 9 / height)
+    """Return the width and the height of a figure for a scene, in inches."""
+    _, _, width, height = scene["box"]
+    inches_per_pixel = min(1 / _PIXELS_PER_INCH, _MOST_WIDTH / width, _MOST_HEIGHT / height)
+    figure_width = max(width * inches_per_pixel, _LEAST_WIDTH)
     # Taller than needed, since the layout engine clips the title of axes that their aspect shrinks sideways.
-    return max(width * inches, 6.5), max(width * inches, 6.5) * min(height / width, 1.2) + 2
+    return figure_width, figure_width * min(height / width, _MOST_TALLNESS) + _EXTRA_HEIGHT
 
 
 def plot_graph(record: Record, ax: Axes | None, *, labels: str, layout: str) -> Axes:
+    """Draw the graph of a search's result, on the user's axes or in a new figure of pyplot's."""
     scene = scene_of(record, GraphOptions(labels, layout))
     return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.figure_title(record))
 
 
 def figure_of(scene: Scene, title: str) -> Any:
-    """Made without pyplot."""
+    """Return a figure of a scene. It is made without pyplot, so that no notebook displays it."""
     return draw(scene, axes_or_new(None, *_figure_size(scene), managed=False), title).figure
 
 
 def draw(scene: Scene, ax: Axes, title: str) -> Axes:
-    scaler = _Scaler(ax)
-    ax.add_artist(scaler)
+    """Draw a scene on some axes, with its title above and its notes and legend below."""
+    canvas = _Canvas(ax)
     nodes = {node["id"]: node for node in scene["nodes"]}
-    at = {name: np.array([node["x"], node["y"]]) for name, node in nodes.items()}
-
-    def line(points: Any, width: float, **style: Any) -> None:
-        scaler.sized.append((ax.plot(*np.transpose(points), solid_capstyle="round", **style)[0], width))
-
-    def text(point: Floats, content: str, size: float, **style: Any) -> None:
-        artist = ax.text(point[0], point[1], content, ha="center", va="center_baseline", zorder=5, **literal(), **style)
-        artist.set_in_layout(False)
-        scaler.sized.append((artist, size))
-
-    def box(node: dict[str, Any], radius: float, **style: Any) -> None:
-        corner = node["x"] - node["w"] / 2, node["y"] - node["h"] / 2
-        ax.add_patch(
-            FancyBboxPatch(corner, node["w"], node["h"], f"round,pad=0,rounding_size={radius}", zorder=4, **style)
-        )
-
     for hull in scene["hulls"]:
-        draw_hull(ax, [nodes[name] for name in hull["nodes"]], hull["pad"], scene)
-    for first, second in scene["ties"]:
-        line([at[first], at[second]], 1.2, color=MUTED, linestyle=":")
+        draw_hull(ax, [nodes[node_id] for node_id in hull["nodes"]], hull["pad"], scene)
+    for tie in scene["ties"]:
+        canvas.line([_centre(nodes[node_id]) for node_id in tie], _TIE_WIDTH, color=MUTED, linestyle=":")
     for finding in scene["findings"]:
-        colour, ends, (stroke, opacity) = finding["colour"], [at[end] for end in finding["ends"]], finding["pen"]
+        ends = [_centre(nodes[node_id]) for node_id in finding["ends"]]
         if finding["node"] is None:
-            curve = along(ends[0], ends[1], finding["bend"], np.linspace(0, 1, 30))
-            dashes = _DASHES[finding["direction"] < 0] if finding["settled"] else ":"
-            line(curve, stroke, color=colour, alpha=opacity, linestyle=dashes)
-            if finding["labelAt"] is not None:
-                middle = along(ends[0], ends[1], finding["bend"], np.array([finding["labelAt"]]))[0]
-                text(
-                    middle,
-                    finding["label"],
-                    0.8 * FONT,
-                    color=INK,
-                    bbox={"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.15"},
-                )
-            continue
-        node, middle = nodes[finding["node"]], at[finding["node"]]
-        for end in ends:
-            line([middle, end], stroke, color=colour, alpha=opacity)
-        if finding["flagged"]:
-            flag = {"boxstyle": "circle,pad=0.15", "facecolor": _FLAG, "linewidth": 0}
-            text(middle + np.array([node["w"], -node["h"]]) * 0.42, "!", 0.65 * FONT, color=INK, bbox=flag)
-        if finding["label"]:
-            box(node, 5, facecolor=colour, edgecolor="white")
-        elif finding["shape"] == "circle":
-            ax.add_patch(Circle((node["x"], node["y"]), 0.4 * node["w"], facecolor=colour, edgecolor="white", zorder=4))
+            _draw_edge(canvas, finding, *ends)
         else:
-            corners = middle + node["w"] / 2 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
-            ax.add_patch(Polygon(corners, facecolor=colour, edgecolor="white", zorder=4))
-        text(
-            middle,
-            node["lines"][0],
-            0.8 * FONT,
-            color=finding["ink"],
-            fontweight="normal" if finding["label"] else "bold",
-        )
-    for name, node in nodes.items():
+            _draw_finding_node(canvas, finding, nodes[finding["node"]], ends)
+    for node in scene["nodes"]:
         if node["kind"] == "variable":
-            box(node, 18, facecolor="white", edgecolor=INK, linewidth=1)
-            text(at[name], "\n".join(node["lines"]), 0.96 * FONT, color=INK)
-            if node["hidden"]:
-                plate = {"boxstyle": "round,pad=0.2", "facecolor": "#e9ecf0", "linewidth": 0}
-                corner = at[name] + np.array([node["w"] / 2 - 8, -node["h"] / 2])
-                text(corner, f"+{node['hidden']}", 0.65 * FONT, color=INK, bbox=plate)
+            _draw_variable(canvas, node)
         elif node["kind"] == "cluster":
-            box(node, 3, facecolor=HULL, edgecolor="white")
+            canvas.box(node, _CLUSTER_RADIUS, facecolor=HULL_COLOUR, edgecolor="white")
 
     left, top, width, height = scene["box"]
     ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal", xticks=[], yticks=[])
     ax.set_frame_on(False)
-    ax.set_title(title, fontsize=11, **literal())
-    hidden = (
-        [f"{counted(scene['hidden'], 'more finding')} not drawn; +n counts a variable's."] if scene["hidden"] else []
-    )
-    ax.set_xlabel(
-        "\n".join(["No dependencies found.", *scene["empty"]] if scene["empty"] else hidden),
-        fontsize=9,
-        color=MUTED,
-        **literal(),
-    )
-    if handles := _legend(scene):
-        below = (0.5, -0.06 if hidden else 0)
-        ax.legend(handles=handles, loc="upper center", bbox_to_anchor=below, ncols=4, frameon=False, fontsize=9)
+    ax.set_title(title, fontsize=TITLE_FONT, **literal())
+    ax.set_xlabel(_note(scene), fontsize=LABEL_FONT, color=MUTED, **literal())
+    handles = _legend(scene)
+    if handles:
+        ax.legend(
+            handles=handles,
+            loc="upper center",
+            bbox_to_anchor=(0.5, -_NOTE_HEIGHT if scene["hidden"] else 0),
+            ncols=_LEGEND_COLUMNS,
+            frameon=False,
+            fontsize=LABEL_FONT,
+        )
     return ax
 
 
-def _legend(scene: Scene) -> list[Artist]:
-    def mark(label: str, colour: str, linewidth: float = 2.5, **style: Any) -> Line2D:
-        return Line2D([], [], color=colour, label=label, linewidth=linewidth, **style)
+def _centre(node: dict[str, Any]) -> Floats:
+    return np.array([node["x"], node["y"]])
 
-    ways = sorted({f["direction"] for f in scene["findings"] if f["order"] == 2}, reverse=True)
-    pens = {tenths: scene["pens"][tenths] for tenths in ((1, 5, 9) if scene["findings"] else ())}
-    special = [
-        (mark("unsettled", MUTED, linestyle=":"), not all(f["settled"] for f in scene["findings"])),
-        (mark("near miss inside", _FLAG, marker="o", linewidth=0), any(f["flagged"] for f in scene["findings"])),
-    ]
-    return [
-        *(mark(DIRECTION_WORDS[way], DIRECTIONS[way], linestyle=_DASHES[way < 0]) for way in ways),
-        *(mark(f"order {e['order']}", e["colour"], marker="D") for e in scene["legend"] if e["order"] > 2),
-        *(mark(f"strength 0.{tenths}", MUTED, linewidth=0.8 * w, alpha=a) for tenths, (w, a) in pens.items()),
-        *([Patch(color=HULL, alpha=0.2, label="cluster")] if scene["hulls"] else []),
-        *(mark(kind["label"], kind["colour"], marker=_MARKERS[kind["shape"]]) for kind in scene["kinds"]),
-        *(entry for entry, is_drawn in special if is_drawn),
-    ]
+
+def _draw_edge(canvas: _Canvas, finding: dict[str, Any], start: Floats, end: Floats) -> None:
+    """Draw a pair as a curve, with its label if that has a place. It is dotted if others may yet explain it."""
+    width, opacity = finding["pen"]
+    curve = along(start, end, finding["bend"], np.linspace(0, 1, _CURVE_POINTS))
+    style = _LINE_STYLES[finding["direction"]] if finding["settled"] else ":"
+    canvas.line(curve, width, color=finding["colour"], alpha=opacity, linestyle=style)
+    if finding["labelAt"] is not None:
+        (point,) = along(start, end, finding["bend"], np.array([finding["labelAt"]]))
+        canvas.text(point, finding["label"], _LABEL_SIZE, color=TEXT_COLOUR, bbox=WHITE_BACKING)
+
+
+def _draw_finding_node(canvas: _Canvas, finding: dict[str, Any], node: dict[str, Any], ends: list[Floats]) -> None:
+    """Draw a finding's spokes and its node: a box if it has a label, or else the circle or diamond of its kind."""
+    centre, colour = _centre(node), finding["colour"]
+    width, opacity = finding["pen"]
+    for end in ends:
+        canvas.line([centre, end], width, color=colour, alpha=opacity)
+    if finding["flagged"]:
+        corner = centre + np.array([node["w"], -node["h"]]) * _FLAG_OFFSET
+        canvas.text(corner, "!", _BADGE_SIZE, color=TEXT_COLOUR, bbox=_FLAG_BACKING)
+    fill = {"facecolor": colour, "edgecolor": "white"}
+    if finding["label"]:
+        canvas.box(node, _FINDING_RADIUS, **fill)
+    elif finding["shape"] == "circle":
+        canvas.ax.add_patch(Circle((node["x"], node["y"]), _CIRCLE_SHARE * node["w"], zorder=_NODE_LAYER, **fill))
+    else:
+        corners = centre + node["w"] / 2 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+        canvas.ax.add_patch(Polygon(corners, zorder=_NODE_LAYER, **fill))
+    (text,) = node["lines"]
+    text_colour = finding["ink"]
+    canvas.text(centre, text, _LABEL_SIZE, color=text_colour, fontweight="normal" if finding["label"] else "bold")
+
+
+def _draw_variable(canvas: _Canvas, node: dict[str, Any]) -> None:
+    """Draw a variable's box and name, with a badge that counts its findings that are not drawn."""
+    canvas.box(node, CORNER_RADIUS, facecolor="white", edgecolor=TEXT_COLOUR, linewidth=1)
+    canvas.text(_centre(node), "\n".join(node["lines"]), _NAME_SIZE, color=TEXT_COLOUR)
+    if node["hidden"]:
+        corner = _centre(node) + np.array([node["w"] / 2 - _COUNT_INSET, -node["h"] / 2])
+        canvas.text(corner, f"+{node['hidden']}", _BADGE_SIZE, color=TEXT_COLOUR, bbox=_COUNT_BACKING)
+
+
+def _note(scene: Scene) -> str:
+    """Return the text below the graph: that nothing was found, or how many findings are not drawn, or nothing."""
+    if scene["empty"]:
+        return "\n".join(["No dependencies found.", *scene["empty"]])
+    if scene["hidden"]:
+        return f"{counted(scene['hidden'], 'more finding')} not drawn; +n counts a variable's."
+    return ""
+
+
+def _legend_line(label: str, colour: str, linewidth: float = _LEGEND_LINE_WIDTH, **style: Any) -> Line2D:
+    """Return a line that exists only to be an entry of the legend."""
+    return Line2D([], [], color=colour, label=label, linewidth=linewidth, **style)
+
+
+def _legend(scene: Scene) -> list[Artist]:
+    """Return an entry of the legend for each sort of mark that the scene has."""
+    findings = scene["findings"]
+    handles: list[Artist] = []
+    directions = {finding["direction"] for finding in findings if finding["order"] == 2}
+    for direction in sorted(directions, reverse=True):
+        style = _LINE_STYLES[direction]
+        handles.append(_legend_line(DIRECTION_WORDS[direction], DIRECTIONS[direction], linestyle=style))
+    for entry in scene["legend"]:
+        if entry["order"] > 2:
+            handles.append(_legend_line(f"order {entry['order']}", entry["colour"], marker=_MARKERS["diamond"]))
+    if findings:
+        for tenths in _LEGEND_TENTHS:
+            width, opacity = scene["pens"][tenths]
+            handles.append(_legend_line(f"strength 0.{tenths}", MUTED, _LEGEND_PEN_SCALE * width, alpha=opacity))
+    if scene["hulls"]:
+        handles.append(Patch(color=HULL_COLOUR, alpha=_LEGEND_HULL_OPACITY, label="cluster"))
+    for kind in scene["kinds"]:
+        handles.append(_legend_line(kind["label"], kind["colour"], marker=_MARKERS[kind["shape"]]))
+    if not all(finding["settled"] for finding in findings):
+        handles.append(_legend_line("unsettled", MUTED, linestyle=":"))
+    if any(finding["flagged"] for finding in findings):
+        handles.append(_legend_line("near miss inside", _FLAG_COLOUR, marker="o", linewidth=0))
+    return handles

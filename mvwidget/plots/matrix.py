@@ -1,5 +1,11 @@
-"""The matrix of strengths in matplotlib."""
+"""The matrix of strengths in matplotlib: a cell for each pair of variables.
 
+A pair that was found dependent is coloured by its direction, and is darker the stronger it is. A pair whose dependence
+other variables explain has a faint colour of its own, and the rest are blank. Blocks of closely related variables are
+framed. The cell in row i and column k is centred on the point (k, i), and is 1 wide.
+"""
+
+import math
 import textwrap
 from typing import cast
 
@@ -10,58 +16,129 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from .._text import abbreviated
+from .._types import Floats
 from ..search.record import Record
 from ..views import matrix, words
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, shade
-from .style import MUTED, axes_or_new, ink, literal
+from .style import CELL_FONT, LABEL_FONT, LEGEND_AT_RIGHT, MUTED, TITLE_FONT, axes_or_new, foreground, literal
 
+#: The side of a small matrix is a base plus so much for each variable, in inches.
+_BASE_SIDE, _ROOMY_CELL = 1.5, 0.45
+#: It stops growing at the usual side until its cells have shrunk to this, and then grows again up to the most.
+_USUAL_SIDE, _TIGHT_CELL, _MOST_SIDE = 6, 0.13, 13
+#: The inches that the figure adds for names, titles and the legend.
+_EXTRA_WIDTH, _EXTRA_HEIGHT = 3, 2
+#: The most variables whose cells show their strengths, and the most that are named on an axis.
 _MOST_NUMBERED, _MOST_NAMED = 16, 100
+#: The most characters of a name. Among more variables than this, names have the small font.
+_NAME_CHARACTERS, _MANY_VARIABLES, _SMALL_FONT = 28, 40, 7
+#: A cell of more opacity than this has its number in white.
+_DARK_OPACITY = 0.72
+_DIAGONAL_WIDTH, _DIAGONAL_OPACITY = 0.6, 0.5
+#: The weakest strength that the legend shows, and the width of its frame for a block.
+_WEAK_STRENGTH, _LEGEND_FRAME_WIDTH = 0.1, 1.5
+#: The remarks name so many of the findings that are not pairs, in lines of so many characters.
+_MOST_LISTED, _REMARK_CHARACTERS = 4, 80
+#: The kind of cell for each direction, in the order of the legend.
+_KINDS = {1: matrix.RISING, -1: matrix.FALLING, 0: matrix.UNDIRECTED}
 
 
 def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axes:
+    """Draw the matrix of a search's result. A new figure belongs to pyplot if it is `managed`."""
     cells = matrix.cells(record)
-    n, found = len(cells.variables), cells.kind != matrix.BLANK
-    inches = min(1.5 + 0.45 * n, max(6, 0.13 * n), 13)
-    ax = axes_or_new(ax, inches + 3, inches + 2, managed=managed)
+    n = len(cells.variables)
+    side = min(_BASE_SIDE + _ROOMY_CELL * n, max(_USUAL_SIDE, _TIGHT_CELL * n), _MOST_SIDE)
+    ax = axes_or_new(ax, side + _EXTRA_WIDTH, side + _EXTRA_HEIGHT, managed=managed)
     if not managed:  # it is cropped when it is saved, and laying out its names as well takes a second
         cast(Figure, ax.figure).set_layout_engine("none")
-    colours = np.array([to_rgb(MUTED), *(to_rgb(DIRECTIONS[way]) for way in (-1, 0, 1)), to_rgb(EXPLAINED_COLOUR)])
-    explained = cells.kind == matrix.EXPLAINED
-    shades = np.where(explained, EXPLAINED_SHADE, shade(cells.strength, cells.top) * found)
-    ax.imshow(np.dstack([colours[cells.kind], shades]), interpolation="nearest")
-    ax.plot([-0.5, n - 0.5], [-0.5, n - 0.5], color=MUTED, linewidth=0.6, alpha=0.5)
+
+    opacities = _opacities(cells)
+    ax.imshow(np.dstack([_colours(cells), opacities]), interpolation="nearest")
+    first_edge, last_edge = -0.5, n - 0.5
+    diagonal = [first_edge, last_edge]
+    ax.plot(diagonal, diagonal, color=MUTED, linewidth=_DIAGONAL_WIDTH, alpha=_DIAGONAL_OPACITY)
     for start, stop in cells.blocks:
-        ax.add_patch(Rectangle((start - 0.5, start - 0.5), stop - start, stop - start, fill=False, edgecolor=ink(ax)))
-    for row, column in np.argwhere(found) if n <= _MOST_NUMBERED else ():
-        strength, sign = cells.strength[row, column], "−" * int(cells.kind[row, column] == matrix.FALLING)
-        colour = "white" if shades[row, column] > 0.72 else MUTED if explained[row, column] else ink(ax)
-        ax.text(column, row, f"{sign}{strength:.2f}", ha="center", va="center", fontsize=8, color=colour, **literal())
-    short, named = abbreviated(record.names, 28), range(0, n, -(-n // _MOST_NAMED))
-    names, size = [short[record.names[cells.variables[k]]] for k in named], 9 if n <= 40 else 7
-    ax.set_xticks(named, names, rotation=90, fontsize=size, **literal())
-    ax.set_yticks(named, names, fontsize=size, **literal())
-    ax.set(xlim=(-0.5, n - 0.5), ylim=(n - 0.5, -0.5))
+        corner = (start - 0.5, start - 0.5)
+        ax.add_patch(Rectangle(corner, stop - start, stop - start, fill=False, edgecolor=foreground(ax)))
+    if n <= _MOST_NUMBERED:
+        _write_strengths(ax, cells, opacities)
+
+    _name_variables(ax, record, cells)
+    ax.set(xlim=(first_edge, last_edge), ylim=(last_edge, first_edge))
     ax.tick_params(length=0)
     ax.spines[:].set_color(MUTED)
-    ax.set_title(words.figure_title(record), fontsize=11, **literal())
-    ax.set_xlabel(_remarks(record, cells.note), fontsize=9, color=MUTED, **literal())
-    ways = [way for way in (1, -1, 0) if (cells.kind == matrix.UNDIRECTED + way).any()]
-    handles = [
-        *(Patch(color=DIRECTIONS[way], label=DIRECTION_WORDS[way]) for way in ways),
-        *(
-            Patch(facecolor=(DIRECTIONS[[*ways, 0][0]], shade(s, cells.top)), label=f"strength {s:g}")
-            for s in (0.1, cells.top / 2, cells.top)
-        ),
-        *([Patch(facecolor=(EXPLAINED_COLOUR, EXPLAINED_SHADE), label="explained")] if explained.any() else []),
-        Patch(fill=False, edgecolor=MUTED, label="no finding"),
-        *([Patch(fill=False, edgecolor=ink(ax), linewidth=1.5, label="closely related")] if cells.blocks else []),
-    ]
-    ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    ax.set_title(words.figure_title(record), fontsize=TITLE_FONT, **literal())
+    ax.set_xlabel(_remarks(record, cells.note), fontsize=LABEL_FONT, color=MUTED, **literal())
+    ax.legend(handles=_legend(ax, cells), **LEGEND_AT_RIGHT)
     return ax
 
 
+def _colours(cells: matrix.Cells) -> Floats:
+    """Return the red, green and blue of each cell, with shape (variables, variables, 3)."""
+    colours = np.full((*cells.kind.shape, 3), to_rgb(MUTED))
+    for direction, kind in _KINDS.items():
+        colours[cells.kind == kind] = to_rgb(DIRECTIONS[direction])
+    colours[cells.kind == matrix.EXPLAINED] = to_rgb(EXPLAINED_COLOUR)
+    return colours
+
+
+def _opacities(cells: matrix.Cells) -> Floats:
+    """Return the opacity of each cell, with shape (variables, variables)."""
+    opacities: Floats = shade(cells.strength, cells.top)
+    opacities[cells.kind == matrix.BLANK] = 0
+    opacities[cells.kind == matrix.EXPLAINED] = EXPLAINED_SHADE
+    return opacities
+
+
+def _write_strengths(ax: Axes, cells: matrix.Cells, opacities: Floats) -> None:
+    """Write its strength in each cell that is not blank, with a minus sign if the pair falls."""
+    for row, column in np.argwhere(cells.kind != matrix.BLANK):
+        kind = cells.kind[row, column]
+        sign = "−" if kind == matrix.FALLING else ""
+        if opacities[row, column] > _DARK_OPACITY:
+            colour = "white"
+        elif kind == matrix.EXPLAINED:
+            colour = MUTED
+        else:
+            colour = foreground(ax)
+        text = f"{sign}{cells.strength[row, column]:.2f}"
+        ax.text(column, row, text, ha="center", va="center", fontsize=CELL_FONT, color=colour, **literal())
+
+
+def _name_variables(ax: Axes, record: Record, cells: matrix.Cells) -> None:
+    """Name the rows and the columns: all of them or, if they are too many, some at equal steps."""
+    n = len(cells.variables)
+    short = abbreviated(record.names, _NAME_CHARACTERS)
+    positions = range(0, n, math.ceil(n / _MOST_NAMED))
+    names = [short[record.names[cells.variables[k]]] for k in positions]
+    size = LABEL_FONT if n <= _MANY_VARIABLES else _SMALL_FONT
+    ax.set_xticks(positions, names, rotation=90, fontsize=size, **literal())
+    ax.set_yticks(positions, names, fontsize=size, **literal())
+
+
+def _legend(ax: Axes, cells: matrix.Cells) -> list[Patch]:
+    """Return the legend's entries: the directions that occur, three strengths, and the other sorts of cell."""
+    directions = [direction for direction, kind in _KINDS.items() if (cells.kind == kind).any()]
+    handles = [Patch(color=DIRECTIONS[direction], label=DIRECTION_WORDS[direction]) for direction in directions]
+    colour = DIRECTIONS[directions[0] if directions else 0]
+    for strength in (_WEAK_STRENGTH, cells.top / 2, cells.top):
+        handles.append(Patch(facecolor=(colour, shade(strength, cells.top)), label=f"strength {strength:g}"))
+    if (cells.kind == matrix.EXPLAINED).any():
+        handles.append(Patch(facecolor=(EXPLAINED_COLOUR, EXPLAINED_SHADE), label="explained"))
+    handles.append(Patch(fill=False, edgecolor=MUTED, label="no finding"))
+    if cells.blocks:
+        frame = Patch(fill=False, edgecolor=foreground(ax), linewidth=_LEGEND_FRAME_WIDTH, label="closely related")
+        handles.append(frame)
+    return handles
+
+
 def _remarks(record: Record, note: str) -> str:
-    beyond = [f"{entry['title']} ({entry['strength']:.2f})" for entry in matrix.beyond_pairs(record, 4)]
-    if more := record.n_found - len(record.pairs.found) - len(beyond):
-        beyond.append(f"{more:,} more")
-    return textwrap.fill(" ".join([note, f"Beyond pairs: {'; '.join(beyond)}." if beyond else ""]).strip(), 80)
+    """Return the text below the matrix: its note, and the strongest of the findings that no cell can show."""
+    listed = [f"{entry['title']} ({entry['strength']:.2f})" for entry in matrix.beyond_pairs(record, _MOST_LISTED)]
+    n_unlisted = record.n_found - len(record.pairs.found) - len(listed)
+    if n_unlisted:
+        listed.append(f"{n_unlisted:,} more")
+    text = note
+    if listed:
+        text += f" Beyond pairs: {'; '.join(listed)}."
+    return textwrap.fill(text.strip(), _REMARK_CHARACTERS)

@@ -1,7 +1,11 @@
-"""Columns on an axis that runs from 0 to 1."""
+"""Columns of a table, put on the axis of a small chart.
+
+An axis runs from 0 to 1. A continuous axis holds each row's position on it. A categorical axis has levels, which are
+the distinct values of its column, and holds the number of each row's level.
+"""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -10,91 +14,154 @@ from .._text import abbreviated
 from .._types import Bools, Floats, Ints
 from ..data.table import Column
 
-#: Numbers with no more values than this are drawn as categories.
-_FEW = 6
+#: Continuous values run from MARGIN to MARGIN + SPAN, which keeps their points off the frame.
+MARGIN, SPAN = 0.04, 0.92
+#: Numbers with no more distinct values than this are drawn as categories.
+_MOST_NUMERIC_LEVELS = 6
+#: The most groups into which one variable splits a picture.
+_MOST_GROUPS = 6
+#: The characters in the short and the shortest text of a tick: for a level's name, and for a number or date.
+_LEVEL_CHARACTERS, _NUMBER_CHARACTERS = (12, 5), (20, 20)
+#: The most gaps between the ticks of a continuous axis.
+_TICK_INTERVALS = 3
+#: Ticks say only "min" and "max" if half the range is below this share of the values, or is outside these bounds.
+_LEAST_RELATIVE_RANGE = 1e-4
+_LEAST_RANGE, _MOST_RANGE = 1e-100, 1e100
+#: Numbers of a size between these are written with a suffix, as in "25k".
+_LEAST_SUFFIXED, _MOST_SUFFIXED = 1e4, 1e12
+_SUFFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+_SECONDS_PER_DAY = 86400
+
+
+class Tick(NamedTuple):
+    """A text at a position from 0 to 1."""
+
+    at: float
+    text: str
+
+
+class Group(NamedTuple):
+    """A named part of the table. `rows` has shape (rows,), and is true for those in it."""
+
+    name: str
+    rows: Bools
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Values on an axis. With `levels` they are level numbers; without, positions from 0 to 1."""
+    """One value for each row. With `levels` the values are level numbers; without, positions from 0 to 1."""
 
     label: str
     values: Floats
-    ticks: list[tuple[float, str]]
+    ticks: list[Tick]
     levels: tuple[str, ...] = ()
+    #: False if the order of the levels means nothing, so that a chart may change it.
     is_ordered: bool = True
 
     def take(self, rows: Bools | Ints) -> "Axis":
+        """Return the same axis with the values of only these rows."""
         return replace(self, values=self.values[rows])
 
     def in_order(self, order: Ints) -> "Axis":
-        """With its levels rearranged."""
+        """Return this axis with its levels rearranged, so that level `order[k]` comes k-th."""
         names = tuple(self.levels[k] for k in order)
-        return categorical(self.label, np.argsort(order)[self.values.astype(int)], names, is_ordered=False)
+        new_numbers = np.argsort(order)
+        return categorical(self.label, new_numbers[self.values.astype(int)], names, is_ordered=False)
 
     def described(self) -> dict[str, Any]:
-        """A tick has its text, and two shorter ones that still differ from those of the other ticks."""
-        texts = self.levels or [text for _, text in self.ticks]
-        cuts = [abbreviated(texts, most if self.levels else 20) for most in (12, 5)]
-        ticks = [{"at": round(float(at), 4), "texts": [text, *(cut[text] for cut in cuts)]} for at, text in self.ticks]
+        """Return the label and the ticks as an `Axis` of js/src/types.ts.
+
+        A tick has its whole text, and two shorter ones that still differ from those of the other ticks.
+        """
+        texts = self.levels or [tick.text for tick in self.ticks]
+        lengths = _LEVEL_CHARACTERS if self.levels else _NUMBER_CHARACTERS
+        short, shortest = (abbreviated(texts, length) for length in lengths)
+        ticks = [{"at": round(float(at), 4), "texts": [text, short[text], shortest[text]]} for at, text in self.ticks]
         return {"label": self.label, "ticks": ticks}
 
 
 def categorical(label: str, codes: Ints, names: tuple[str, ...], *, is_ordered: bool) -> Axis:
-    ticks = [((k + 0.5) / len(names), name) for k, name in enumerate(names)]
+    """Return an axis on which each name has an equal band. `codes` holds each row's index into `names`."""
+    ticks = [Tick((k + 0.5) / len(names), name) for k, name in enumerate(names)]
     return Axis(label, codes.astype(np.float64), ticks, names, is_ordered)
 
 
-def number(value: float) -> str:
-    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if 1e4 <= abs(value) < 1e12 and abs(value) >= size:
-            return f"{value / size:.6g}{suffix}".replace("-", "−")
-    return f"{value + 0.0:.6g}".replace("-", "−")
+def _number_text(value: float) -> str:
+    """Write a number in six digits at most, with a true minus sign, and with a suffix if it is large."""
+    text = f"{value + 0.0:.6g}"  # adding zero turns −0 into 0
+    if _LEAST_SUFFIXED <= abs(value) < _MOST_SUFFIXED:
+        for size, suffix in _SUFFIXES:
+            if abs(value) >= size:
+                text = f"{value / size:.6g}{suffix}"
+                break
+    return text.replace("-", "−")
 
 
 def continuous(label: str, values: Floats, offset: float = 0.0, *, is_date: bool = False) -> Axis:
+    """Return an axis that spans the values, with ticks at round numbers where those can be written.
+
+    `offset` is what was subtracted from the column's true values. Dates are in days since 1970.
+    """
     low, high = float(values.min()), float(values.max())
-    half = high / 2 - low / 2 or 0.5
+    # Halving first keeps the range of huge values from overflowing. Constant values are given a range of 1.
+    half_range = (high / 2 - low / 2) or 0.5
 
     def position(value: Any) -> Any:
-        return 0.04 + 0.92 * (value / 2 - low / 2) / half
+        return MARGIN + SPAN * (value / 2 - low / 2) / half_range
 
     if is_date:
-        unit = "D" if half > 1 else "m"
-        ticks = [
-            (position(v), str(np.datetime64(round((v + offset) * 86400), "s").astype(f"datetime64[{unit}]")))
-            for v in (low, high)
-        ]
-    elif offset or half < 1e-4 * abs(low) or not 1e-100 < half < 1e100:
-        ticks = [(position(low), "min"), (position(high), "max")]
+        unit = "D" if half_range > 1 else "m"  # days, or minutes for a range of two days or less
+        ticks = [Tick(position(value), _date_text(value + offset, unit)) for value in (low, high)]
+    elif offset or half_range < _LEAST_RELATIVE_RANGE * abs(low) or not _LEAST_RANGE < half_range < _MOST_RANGE:
+        ticks = [Tick(position(low), "min"), Tick(position(high), "max")]
     else:
-        round_values = np.asarray(MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2).tick_values(low, high))
-        ticks = [(position(v), number(v)) for v in round_values if 0 <= position(v) <= 1]
+        locator = MaxNLocator(_TICK_INTERVALS, steps=[1, 2, 5, 10], min_n_ticks=2)
+        round_values = np.asarray(locator.tick_values(low, high))
+        ticks = [Tick(position(value), _number_text(value)) for value in round_values if 0 <= position(value) <= 1]
     return Axis(label, position(values), ticks)
 
 
+def _date_text(days: float, unit: str) -> str:
+    """Write a number of days since 1970 as an ISO date, to the precision of a numpy time unit."""
+    moment = np.datetime64(round(days * _SECONDS_PER_DAY), "s")
+    return str(moment.astype(f"datetime64[{unit}]"))
+
+
 def of_column(column: Column, label: str) -> Axis:
+    """Return a column's axis: continuous for dates and for numbers with many values, and otherwise categorical.
+
+    Nominal levels are sorted by name.
+    """
     distinct, codes = np.unique(column.values, return_inverse=True)
-    if column.kind == "numeric" and (len(distinct) > _FEW or column.is_date or column.offset):
+    if column.kind == "numeric" and (len(distinct) > _MOST_NUMERIC_LEVELS or column.is_date or column.offset):
         return continuous(label, column.values, column.offset, is_date=column.is_date)
-    names = [column.levels[int(value)] if column.levels else number(value) for value in distinct]
+    names = [column.levels[int(value)] if column.levels else _number_text(value) for value in distinct]
     axis = categorical(label, codes, tuple(names), is_ordered=True)
     return axis.in_order(np.argsort(names)) if column.kind == "nominal" else axis
 
 
 def of_scores(label: str, scores: Floats) -> Axis:
-    rounded = scores.round(1) + 0.0
-    return of_column(Column(label, "numeric", rounded if len(np.unique(scores.round(6))) <= _FEW else scores), label)
+    """Return an axis for one computed number a row. A few distinct scores become levels, rounded to one decimal."""
+    n_distinct = len(np.unique(scores.round(6)))  # differences of rounding error do not count
+    if n_distinct <= _MOST_NUMERIC_LEVELS:
+        scores = scores.round(1) + 0.0  # adding zero turns −0 into 0
+    return of_column(Column(label, "numeric", scores), label)
 
 
-def groups(axis: Axis) -> list[tuple[str, Bools]]:
-    """Its levels, or the five commonest and the rest, or thirds."""
-    if 0 < len(axis.levels) <= 6:
-        named = [(name, axis.values == k) for k, name in enumerate(axis.levels)]
+def groups(axis: Axis) -> list[Group]:
+    """Split the rows by an axis into a few groups, none of them empty.
+
+    A few levels are a group each. Of many unordered levels, the commonest are a group each and the rest share one.
+    Anything else is cut into thirds.
+    """
+    if 0 < len(axis.levels) <= _MOST_GROUPS:
+        result = [Group(name, axis.values == k) for k, name in enumerate(axis.levels)]
     elif axis.levels and not axis.is_ordered:
-        common = np.sort(np.argsort(-np.bincount(axis.values.astype(int)), kind="stable")[:5])
-        named = [*((axis.levels[k], axis.values == k) for k in common), ("all others", ~np.isin(axis.values, common))]
+        counts = np.bincount(axis.values.astype(int))
+        commonest = np.sort(np.argsort(-counts, kind="stable")[: _MOST_GROUPS - 1])
+        result = [Group(axis.levels[k], axis.values == k) for k in commonest]
+        result.append(Group("all others", ~np.isin(axis.values, commonest)))
     else:
         third = np.searchsorted(np.quantile(axis.values, [1 / 3, 2 / 3]), axis.values)
-        named = [(name, third == k) for k, name in enumerate(("low", "middle", "high"))]
-    return [(name, rows) for name, rows in named if rows.any()]
+        result = [Group(name, third == k) for k, name in enumerate(("low", "middle", "high"))]
+    return [group for group in result if group.rows.any()]

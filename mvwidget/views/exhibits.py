@@ -1,9 +1,17 @@
-"""The rows behind a tuple, as rows of charts. The shape of each is `Exhibit` in js/src/types.ts."""
+"""The pictures that show the evidence for a test: its rows, and its statistic under the null hypothesis.
+
+An exhibit is a row of charts with a caption; its shape is `Exhibit` in js/src/types.ts. A test is of a tuple of
+members, here called `parts`. A member is a variable or a cluster of them, as positions in the table. One that is not a
+single column is drawn by its scores: one number a row, chosen to bring out the tuple's strongest pattern.
+
+Throughout, `up` names the variable that should go on the upright axis, if it is in the picture. A function that returns
+`Steps` is a generator, which yields its progress and returns its result.
+"""
 
 import math
 from dataclasses import replace
 from itertools import combinations
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -21,96 +29,169 @@ from .charts import MOST_POINTS, Chart
 from .ranking import actors
 
 Exhibit: TypeAlias = dict[str, Any]
-#: The work to spend on showing a null distribution.
+
+#: The most work to spend on showing a null distribution, at about a nanosecond a unit.
 _NULL_WORK = 4e8
+#: Its number of draws is the first of these that the work allows, or else the fewest.
+_DRAW_COUNTS, _FEWEST_DRAWS = (999, 499, 199, 99), 49
+#: The most characters of a variable's name on an axis.
+_LABEL_CHARACTERS = 28
+#: A name of more characters than this is not repeated in the title of each panel.
+_PANEL_NAME_CHARACTERS = 8
+#: A tuple of more members than this is shown only by its scores.
+_MOST_AXES = 3
+
+
+class _Members(NamedTuple):
+    """A tuple's members, ready to be drawn."""
+
+    #: An axis for each member, sorted so that the last should go upwards. A large tuple has none.
+    axes: list[Axis]
+    #: Their short names, in the tuple's own order.
+    names: list[str]
+    #: Their scores, with shape (members, sampled rows). Two single columns need none.
+    scores: Floats | None
 
 
 def _exhibit(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
+    """Return an exhibit, and say in its caption if a chart shows only a sample of the rows."""
     if any(chart["sampled"] for chart in row):
         caption += f" {max(map(charts.n_points, row))} rows, drawn at random."
     return {"caption": caption, "charts": row, "wide": wide}
 
 
 def _variable(record: Record, index: int) -> Variable:
-    """The covariates are numbered after the variables."""
+    """Return the variable at a position. The covariates are numbered after the variables."""
     table = record.table
-    return table.variables[index] if index < len(table.variables) else table.given[index - len(table.variables)]
+    if index < len(table.variables):
+        return table.variables[index]
+    return table.given[index - len(table.variables)]
 
 
 def is_plain(record: Record, member: tuple[int, ...]) -> bool:
-    """Whether it is one column, which can stand on an axis as it is."""
+    """Tell whether a member is one column, which can stand on an axis as it is."""
     return len(member) == 1 and _variable(record, member[0]).kind not in ("vector", "precomputed")
 
 
+def are_plain(record: Record, parts: Parts) -> bool:
+    """Tell whether every member of a tuple is one column."""
+    return all(is_plain(record, part) for part in parts)
+
+
 def axis_of(record: Record, index: int, rows: Ints | None = None) -> Axis:
+    """Return the axis of a variable or covariate of one column, on some rows or on all."""
     variable = _variable(record, index)
-    column, short = variable.columns[0], abbreviated((*record.names, *record.given), 28)
-    return axes.of_column(column if rows is None else column.take(rows), short[variable.name])
-
-
-def _axes(record: Record, parts: Parts, up: str | None) -> Steps[tuple[list[Axis], list[str], Floats]]:
-    """Each member on an axis and by name; and, but for a plain pair, the members' scores on a sample of rows."""
-    short, n_samples = abbreviated(record.names, 28), record.n_samples
-    names = [part_name(tuple(short[record.names[i]] for i in part)) for part in parts]
-    plain, scores = [is_plain(record, part) for part in parts], np.empty(0)
-    rows: Ints = np.sort(np.random.default_rng(0).choice(n_samples, min(n_samples, MOST_POINTS), replace=False))
-    if len(parts) > 2 or not all(plain):
-        scores = yield from record.questions.leading_scores(parts, rows)
-    result = []
-    for k, part in enumerate(parts if len(parts) <= 3 else ()):
-        result.append(
-            axis_of(record, part[0], None if all(plain) else rows) if plain[k] else axes.of_scores(names[k], scores[k])
-        )
-        yield Progress(0.5)
-    # The variable `up` goes upwards. Otherwise categories go across, and the one with the fewest splits the picture.
-    top = short.get(up) if up else None
-    return sorted(result, key=lambda axis: (axis.label == top, len(axis.levels) or math.inf)), names, scores
-
-
-def of_data(record: Record, parts: Parts, up: str | None = None) -> Steps[list[Exhibit]]:
-    shown, names, scores = yield from _axes(record, parts, up)
-    if not len(scores):
-        x, y = shown
-        return [_exhibit(f"{y.label} by {x.label}.{charts.key(x, y)}", [charts.pair(x, y)])]
-    result, sampled = [], f" {scores.shape[1]} rows, drawn at random." * (scores.shape[1] < record.n_samples)
-    if len(parts) == 3:
-        by_score = (
-            ""
-            if all(is_plain(record, part) for part in parts)
-            else f" A cluster or vector is shown by its score.{sampled}"
-        )
-        result.append(_exhibit(f"Each pair alone.{by_score}", [charts.pair(a, b) for a, b in combinations(shown, 2)]))
-        result.append(_facets(shown[1], shown[2], shown[0]))
-    last = max(range(len(parts)), key=lambda k: (len(np.unique(scores[k].round(9))), k))
-    others = np.delete(scores, last, axis=0).prod(0)
-    label = f"score of {names[1 - last]}" if len(parts) == 2 else "product of the other scores"
-    chart = charts.trend(axes.continuous(label, others), axes.continuous(f"score of {names[last]}", scores[last]))
-    text = "The strongest pattern. Each member is scored to bring it out, so a slight slope can be chance."
-    return [*result, _exhibit(text + sampled, [chart], wide=True)]
+    column = variable.columns[0]
+    if rows is not None:
+        column = column.take(rows)
+    short = abbreviated((*record.names, *record.given), _LABEL_CHARACTERS)
+    return axes.of_column(column, short[variable.name])
 
 
 def axis_as_tested(record: Record, index: int, rows: Ints | None = None) -> Axis:
-    """`axis_of` or, for a series, the ranks of what its past does not predict. Its levels can mislead either way."""
+    """Return a variable's axis or, for a continuous time series, an axis of the ranks of its innovations.
+
+    The innovations are what the series' own past does not predict. They are what is tested, and the raw values can
+    both feign and hide a dependence.
+    """
     axis = axis_of(record, index, rows)
     if "time" not in record.table.adjustments or axis.levels:
         return axis
     ranks = record.questions.innovation_ranks(index)
-    return replace(axes.continuous(axis.label, ranks if rows is None else ranks[rows]), ticks=[])
+    if rows is not None:
+        ranks = ranks[rows]
+    return replace(axes.continuous(axis.label, ranks), ticks=[])
+
+
+def _members(record: Record, parts: Parts, up: str | None) -> Steps[_Members]:
+    """Name a tuple's members, score them on a sample of the rows if that is needed, and put each on an axis."""
+    short = abbreviated(record.names, _LABEL_CHARACTERS)
+    names = [part_name(tuple(short[record.names[i]] for i in part)) for part in parts]
+    n_sampled = min(record.n_samples, MOST_POINTS)
+    sample: Ints = np.sort(np.random.default_rng(0).choice(record.n_samples, n_sampled, replace=False))
+    all_plain = are_plain(record, parts)
+    scores = None
+    if len(parts) > 2 or not all_plain:
+        scores = yield from record.questions.leading_scores(parts, sample)
+    if len(parts) > _MOST_AXES:
+        return _Members([], names, scores)
+
+    shown = []
+    for k, part in enumerate(parts):
+        if is_plain(record, part):
+            # A column that is drawn against scores must have the same rows as they.
+            shown.append(axis_of(record, part[0], None if all_plain else sample))
+        else:
+            assert scores is not None
+            shown.append(axes.of_scores(names[k], scores[k]))
+        yield Progress(0.5)
+    # `up` comes last. Before it come those with the fewest levels, which go across or split the picture.
+    upright_label = short.get(up) if up else None
+    shown.sort(key=lambda axis: (axis.label == upright_label, len(axis.levels) or math.inf))
+    return _Members(shown, names, scores)
+
+
+def of_data(record: Record, parts: Parts, up: str | None = None) -> Steps[list[Exhibit]]:
+    """Return the pictures of a tuple's rows.
+
+    Two columns get one chart. Any other tuple gets its strongest pattern, in scores. Before that, a triple gets each of
+    its pairs alone, and one pair split by the third member.
+    """
+    shown, names, scores = yield from _members(record, parts, up)
+    if scores is None:
+        x, y = shown
+        return [_exhibit(f"{y.label} by {x.label}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])]
+
+    n_sampled = scores.shape[1]
+    sample_note = f" {n_sampled} rows, drawn at random." if n_sampled < record.n_samples else ""
+    result = []
+    if len(parts) == 3:
+        caption = "Each pair alone."
+        if not are_plain(record, parts):
+            caption += f" A cluster or vector is shown by its score.{sample_note}"
+        result.append(_exhibit(caption, [charts.pair(x, y) for x, y in combinations(shown, 2)]))
+        third, x, y = shown
+        result.append(_facets(x, y, third))
+    caption = "The strongest pattern. Each member is scored to bring it out, so a slight slope can be chance."
+    result.append(_exhibit(caption + sample_note, [_strongest_pattern(names, scores)], wide=True))
+    return result
+
+
+def _strongest_pattern(names: list[str], scores: Floats) -> Chart:
+    """Draw one member's scores against the product of the others'. `scores` has shape (members, rows).
+
+    The member with the most distinct scores goes upwards, or the last of those that tie.
+    """
+    n_distinct = [len(np.unique(own.round(9))) for own in scores]  # differences of rounding error do not count
+    upright = max(range(len(names)), key=lambda k: (n_distinct[k], k))
+    product = np.delete(scores, upright, axis=0).prod(axis=0)
+    label = f"score of {names[1 - upright]}" if len(names) == 2 else "product of the other scores"
+    return charts.trend(axes.continuous(label, product), axes.continuous(f"score of {names[upright]}", scores[upright]))
 
 
 def _of_innovations(record: Record, parts: Parts) -> list[Exhibit]:
-    if "time" not in record.table.adjustments or len(parts) > 2 or not all(is_plain(record, p) for p in parts):
+    """Return the picture of what is tested for two time series, if one is continuous. Other tuples have none."""
+    if "time" not in record.table.adjustments or len(parts) > 2 or not are_plain(record, parts):
         return []
-    x, y = sorted((axis_as_tested(record, i) for (i,) in parts), key=lambda axis: not axis.levels)
+    x, y = (axis_as_tested(record, index) for (index,) in parts)
+    if x.levels and y.levels:
+        return []
+    if y.levels:  # categories go across
+        x, y = y, x
     caption = "What is tested: the ranks of the part of each that its own past does not predict."
-    return [] if y.levels else [_exhibit(caption, [charts.pair(x, y)])]
+    return [_exhibit(caption, [charts.pair(x, y)])]
 
 
 def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Steps[Exhibit]:
-    """A scatter plot is coloured by the third variable; any other picture is repeated for each of its groups."""
-    if (record := whole.complete_for([*sum(pair, ()), by])) is None:
+    """Return the picture of a pair split by the variable at position `by`, on the rows that have all three.
+
+    A scatter plot is coloured by that variable. Any other picture is repeated for each of its groups.
+    """
+    record = whole.complete_for([*sum(pair, ()), by])
+    if record is None:
         return _exhibit("Too few rows have all three.", [])
-    (x, y), _, _ = yield from _axes(record, pair, up)
+    members = yield from _members(record, pair, up)
+    x, y = members.axes
     third = axis_of(record, by)
     if x.levels or y.levels:
         return _facets(x, y, third)
@@ -119,42 +200,63 @@ def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Step
 
 
 def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
+    """Return a chart of y against x for each group of a third variable, all on the same axes."""
     # The caption names the axes once for all.
     across, upwards = replace(x, label=""), replace(y, label="")
-    prefix = f"{third.label}{' = ' if third.levels else ': '}" if len(third.label) <= 8 else ""
-    panels = [
-        charts.pair(across.take(rows), upwards.take(rows), prefix + name, in_place=True) for name, rows in groups(third)
-    ]
-    return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.key(x, y)}", panels)
+    if len(third.label) > _PANEL_NAME_CHARACTERS:
+        prefix = ""
+    elif third.levels:
+        prefix = f"{third.label} = "
+    else:
+        prefix = f"{third.label}: "
+    panels = []
+    for name, rows in groups(third):
+        panels.append(charts.pair(across.take(rows), upwards.take(rows), prefix + name, keep_order=True))
+    return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.reading_hint(x, y)}", panels)
 
 
 def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
-    """Return the pictures of a test's rows that its kind asks for. A vector has no profiles, and is shown by scores."""
-    if (record := whole.complete_for(sum(test.parts, ()))) is None:
+    """Return the pictures of a test's complete rows that its kind asks for, or none if those rows are too few.
+
+    A vector has no profiles, and is shown by scores.
+    """
+    record = whole.complete_for(sum(test.parts, ()))
+    if record is None:
         return []
-    if test.batch.kind.evidence is Evidence.PROFILES and all(is_plain(record, part) for part in test.parts):
+    if test.batch.kind.evidence is Evidence.PROFILES and are_plain(record, test.parts):
         return _of_profiles(record, test)
-    return _of_innovations(record, test.parts) + (yield from of_data(record, test.parts, up))
+    innovations = _of_innovations(record, test.parts)
+    raw = yield from of_data(record, test.parts, up)
+    return innovations + raw
 
 
 def _of_profiles(record: Record, test: Test) -> list[Exhibit]:
     """Return the target along one variable, first with a line and then with a panel for each group of the other."""
     target = record.settings.target
     assert target is not None
-    y, (x, lines) = axis_of(record, record.names.index(target)), (axis_of(record, i) for i in actors(record, test))
-    caption, chart = profiles.profiles(x, y, lines)
-    return [_exhibit(caption, [chart], wide=True), _facets(x, y, lines)]
+    y = axis_of(record, record.names.index(target))
+    x, other = (axis_of(record, index) for index in actors(record, test))
+    caption, chart = profiles.profiles(x, y, other)
+    return [_exhibit(caption, [chart], wide=True), _facets(x, y, other)]
 
 
 def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
-    if whole.is_custom or (record := whole.complete_for(sum(test.parts, ()))) is None:
+    """Return a histogram of the statistic under the null hypothesis. A custom tester or too few rows give none."""
+    if whole.is_custom:
         return []
-    each = yield from record.questions.work_per_draw(record.settings, test)
-    count = next((count for count in (999, 499, 199, 99) if count * each <= _NULL_WORK), 49)
-    statistics, noun = yield from record.questions.null_draws(record.settings, test, count)
-    caption = f"The statistic {test.batch.kind.hypothesis}, from {counted(count, noun)}"
+    record = whole.complete_for(sum(test.parts, ()))
+    if record is None:
+        return []
+    work_per_draw = yield from record.questions.work_per_draw(record.settings, test)
+    affordable = [count for count in _DRAW_COUNTS if count * work_per_draw <= _NULL_WORK]
+    n_draws = max(affordable, default=_FEWEST_DRAWS)
+    statistics, noun = yield from record.questions.null_draws(record.settings, test, n_draws)
+    caption = f"The statistic {test.batch.kind.hypothesis}, from {counted(n_draws, noun)}"
     return [_exhibit(caption, [charts.histogram(statistics, record.finding(test).statistic)], wide=True)]
 
 
 def of_test(record: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
-    return (yield from of_rows(record, test, up)) + (yield from of_null(record, test))
+    """Return all the pictures of a test: those of its rows, and then that of its null distribution."""
+    rows = yield from of_rows(record, test, up)
+    null = yield from of_null(record, test)
+    return rows + null

@@ -1,6 +1,16 @@
-"""Where the variables go. Positions and sizes are in pixels, for text of `FONT` pixels."""
+"""Where the variables of a graph go. Positions and sizes are in pixels, with y downwards.
+
+Beside its variables a graph has joining nodes: one for each finding of three or more members, with a spoke to each, and
+one for some clusters of variables, with a tie to each thing that the cluster was made of. Nodes are numbered with the
+variables first.
+
+A small or dense graph is put on a circle. In any other, each connected component is laid out on its own, on a circle if
+it is dense and otherwise by springs (Kamada and Kawai's method), and the components are then packed together. Whatever
+is drawn at random has a fixed seed, so the same graph gets the same layout.
+"""
 
 import math
+from typing import NamedTuple
 
 import igraph
 import numpy as np
@@ -11,157 +21,351 @@ from .graph import Graph, variable_id
 from .packing import packed
 
 LAYOUTS = ("force", "circles")
-_EDGE = 96
+
+#: The width and height that are kept free for a joining node.
+_JOINING_SIZE = 30.0
+#: A cluster's node with more ties than this gets no position here, and is fitted in later.
+_MOST_PLACED_TIES = 2
+
+# When to use a circle. On one no edge can cross a node, so a few variables suit every α and both structures.
+#: So many variables or fewer always go on a circle, and up to the second number do if they are dense.
+_ALWAYS_CIRCLE, _MOST_ON_CIRCLE = 7, 20
+#: A component is dense if it has more lines than this for each variable, not counting ties.
+_DENSE_LINES_PER_VARIABLE = 2.1
+
+# The wanted lengths of lines, in units of so many pixels.
+_UNIT_LENGTH = 96
+#: A cluster's own node sits among its members, and keeps what joins it at a distance.
+_TIE_LENGTH, _TO_CLUSTER_LENGTH = 0.8, 1.5
+#: A line between two members of one cluster, a spoke to a variable, and any other line.
+_WITHIN_CLUSTER_LENGTH, _SPOKE_LENGTH, _OTHER_LENGTH = 1.4, 0.8, 1.15
+#: A pair's line is stretched by a factor that falls with its strength, so a weak one is nearly twice as long.
+_WEAKEST_STRETCH, _STRETCH_PER_STRENGTH = 1.55, 0.7
+
+# Springs.
+#: Pairs of the most nodes and the random starts that so many get. A larger component gets one start.
+_STARTS_BY_SIZE = ((40, 12), (150, 3))
+#: A start has a standard deviation of √nodes over this.
+_START_SHRINKAGE = 3
+_ITERATIONS_PER_NODE, _MOST_ITERATIONS = 50, 10_000
+#: A later start must lower the stress by more than this to win, so that rounding does not choose among equals.
+_LEAST_STRESS_GAIN = 1e-6
+#: A shape has a long axis if its variance across that axis is below this share of the variance along it.
+_OBLONG_RATIO = 0.8
+#: A round shape of more nodes than this is turned to whichever of so many angles makes it lowest.
+_MOST_UPRIGHT_NODES, _N_TURNS = 8, 36
+
+# Evening out a crowded component.
+#: A component is crowded if it has more variables than this, and more lines than this for each node.
+_CROWDED_VARIABLES, _CROWDED_LINES_PER_NODE = 15, 1.4
+#: How far each node is moved to the radius that would spread the nodes evenly, from 0 to 1.
+_EVENNESS = 0.75
+#: The component then gets this multiple of the area of its nodes, each padded by so many pixels.
+_AREA_FACTOR, _AREA_PADDING = 2.1, 22
+#: Its width over its height.
+_CROWDED_ASPECT = 1.15
+
+# Bending a chain.
+#: A component is a chain if it is longer than so many pixels, and than this multiple of its height.
+_CHAIN_LENGTH, _CHAIN_ASPECT = 900, 3
+#: It is bent through this angle in radians, and scaled by these factors in x and y.
+_HORSESHOE_ANGLE, _HORSESHOE_WIDTH, _HORSESHOE_HEIGHT = 5.2, 1.2, 0.9
+#: A component whose median node is wider than this is stretched sideways.
+_USUAL_NODE_WIDTH = 50
+
+# Pushing nodes apart.
+#: The least gap between two nodes.
+_GAP = 14
+#: Nodes are first moved at random by up to this, so that two in one place have a direction in which to part.
+_NUDGE = 0.01
+#: In each round, both of two nodes move by this share of their overlap.
+_PUSH_SHARE, _MOST_ROUNDS = 0.4, 1000
+#: After every so many rounds that leave an overlap, the whole component grows by this factor.
+_ROUNDS_PER_GROWTH, _GROWTH = 5, 1.03
+
+# Circles.
+#: The least radius of a circle of all the variables is a base, and more for each variable up to a limit.
+_BASE_RADIUS, _RADIUS_PER_VARIABLE, _MOST_COUNTED_VARIABLES = 85, 7, 12
+#: The least radius of a circle that is one component among others.
+_COMPONENT_RADIUS = 40
+#: A circle is drawn wider than high by this factor, and by the second if it has three variables or fewer.
+_CIRCLE_ASPECT, _TRIANGLE_ASPECT = 1.25, 1.1
+#: The least sideways gap between variables on a circle. A circle of a middling number gets the wide one.
+_CIRCLE_GAP, _WIDE_CIRCLE_GAP, _MIDDLING_COUNTS = 16, 56, range(6, 13)
+#: To hold m joining nodes, the radius is at least √m times the first, and m times the second up to a limit on m.
+_RADIUS_PER_ROOT_JOINING, _RADIUS_PER_JOINING, _MOST_COUNTED_JOINING = 56, 9.5, 30
+#: Limits on the swaps that improve the order around a circle.
+_SWAPS_PER_VARIABLE, _MOST_SWAPS = 10, 300
+
+#: Keeps a divisor above zero, and rounding error from counting as a gain.
+_TINY = 1e-9
 
 
-def arrange(graph: Graph, sizes: Floats, layout: str) -> tuple[dict[str, Floats], bool]:
-    """Positions of all the variables and of any other node that is placed well, and whether it is one circle."""
-    n = graph.n_variables
-    ids = [*map(variable_id, range(n)), *graph.covers]
-    index, edges = {node: i for i, node in enumerate(ids)}, graph.edges()
-    network = igraph.Graph(len(ids), [(index[a], index[b]) for a, b in edges])
-    network.vs["index"] = range(len(ids))
-    network.es["length"] = [_length(graph, *edge) * _pull(strength) for edge, strength in edges.items()]
-    network.es["tie"] = [a in graph.ties for a, _ in edges]
-    sizes = np.vstack([sizes, np.full((len(graph.covers), 2), 30.0)])
+class Arrangement(NamedTuple):
+    """The positions of nodes, by their ids, and whether all the variables are on one circle."""
+
+    places: dict[str, Floats]
+    is_circle: bool
+
+
+def arrange(graph: Graph, sizes: Floats, layout: str) -> Arrangement:
+    """Place all the variables, and those joining nodes that springs place well.
+
+    `sizes` holds the variables' widths and heights, with shape (variables, 2). `layout` is one of `LAYOUTS`.
+    """
+    n_variables = graph.n_variables
+    ids = [*map(variable_id, range(n_variables)), *graph.covers]
+    sizes = np.vstack([sizes, np.full((len(graph.covers), 2), _JOINING_SIZE)])
+    network = _network(graph, ids)
     components = network.decompose()
-    large = [part for part in components if part.vcount() > 1]
-    # On a circle no edge can cross a node, so a few variables suit every α and both structures.
-    is_round = layout == "circles" or n <= 7 or (n <= 20 and len(large) <= 1 and all(_dense(part, n) for part in large))
-    if is_round:
-        pieces = [_circle(network, sizes, n, 85 + 7 * min(n, 12))]
+    is_circle = layout == "circles" or _suits_one_circle(components, n_variables)
+    if is_circle:
+        least_radius = _BASE_RADIUS + _RADIUS_PER_VARIABLE * min(n_variables, _MOST_COUNTED_VARIABLES)
+        pieces = [_circle(network, sizes, n_variables, least_radius)]
     else:
-        pieces = [_component(part, sizes, n) for part in components]
-    places = {ids[i]: position for i, position in packed(pieces, sizes).items()}
-    return {node: place for node, place in places.items() if len(graph.ties.get(node, ())) < 3}, is_round
+        pieces = [_component(component, sizes, n_variables) for component in components]
+    places = {}
+    for number, position in packed(pieces, sizes).items():
+        if len(graph.ties.get(ids[number], ())) <= _MOST_PLACED_TIES:
+            places[ids[number]] = position
+    return Arrangement(places, is_circle)
+
+
+def _network(graph: Graph, ids: list[str]) -> igraph.Graph:
+    """Return the graph for igraph. Each edge has its wanted `length`, and says whether it is a `tie`.
+
+    Each vertex has its `number` among `ids`, which it keeps when the network is taken apart into components.
+    """
+    number, edges = {node: i for i, node in enumerate(ids)}, graph.edges()
+    network = igraph.Graph(len(ids), [(number[start], number[end]) for start, end in edges])
+    network.vs["number"] = range(len(ids))
+    network.es["length"] = [_length(graph, start, end) * _stretch(strength) for (start, end), strength in edges.items()]
+    network.es["tie"] = [start in graph.ties for start, _ in edges]
+    return network
 
 
 def _length(graph: Graph, start: str, end: str) -> float:
-    # A cluster's own node sits among its members, and keeps what joins it at a distance.
+    """Return the wanted length of a line, by what it joins. A tie or a spoke starts at its joining node."""
     if start in graph.ties:
-        return 0.8
+        return _TIE_LENGTH
     if end in graph.ties:
-        return 1.5
-    if any(start in ends and end in ends for ends in graph.ties.values()):
-        return 1.4
-    return 0.8 if start in graph.covers and end not in graph.covers else 1.15
+        return _TO_CLUSTER_LENGTH
+    if any(start in members and end in members for members in graph.ties.values()):
+        return _WITHIN_CLUSTER_LENGTH
+    if start in graph.covers and end not in graph.covers:
+        return _SPOKE_LENGTH
+    return _OTHER_LENGTH
 
 
-def _pull(strength: float | None) -> float:
-    """A weak line is about twice as long as a strong one."""
-    return 1.0 if strength is None else 1.55 - 0.7 * strength
+def _stretch(strength: float | None) -> float:
+    """Return the factor on a line's length for its strength. Ties and spokes have no strength."""
+    return 1.0 if strength is None else _WEAKEST_STRETCH - _STRETCH_PER_STRENGTH * strength
 
 
-def _dense(network: igraph.Graph, n_variables: int) -> bool:
-    own = sum(i < n_variables for i in network.vs["index"])
-    return bool(own <= 20 and network.es["tie"].count(False) > 2.1 * own)
+def _count_variables(network: igraph.Graph, n_variables: int) -> int:
+    """Count the vertices that are variables. `n_variables` is their number in the whole graph."""
+    return sum(number < n_variables for number in network.vs["number"])
 
 
-def _component(network: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int, Floats]:
-    members = network.vs["index"]
-    if len(members) == 1:
-        return {members[0]: np.zeros(2)}
-    if _dense(network, n_variables):
-        return _circle(network, sizes, n_variables, 40)
-    points = _springs(network) * _EDGE
-    if len(members) > 15 and network.ecount() > 1.4 * len(members) and max(members[:16]) < n_variables:
-        return dict(zip(members, _separated(_compact(points, sizes[members]), sizes[members]), strict=True))
-    if (length := np.ptp(points[:, 0])) > max(900, 3 * np.ptp(points[:, 1])):
-        # A long chain would shrink to nothing, so it is bent into a horseshoe.
-        angle, radius = 5.2 * points[:, 0] / length, length / 5.2 - points[:, 1]
-        points = np.column_stack([1.2 * radius * np.sin(angle), -0.9 * radius * np.cos(angle)])
-    points[:, 0] *= 1 + max(np.median(sizes[members, 0]) - 50, 0) / _EDGE
-    return dict(zip(members, _separated(points, sizes[members]), strict=True))
+def _suits_one_circle(components: list[igraph.Graph], n_variables: int) -> bool:
+    """Tell whether the variables are very few, or few and with all their lines, if any, in one dense component."""
+    if n_variables <= _ALWAYS_CIRCLE:
+        return True
+    with_lines = [component for component in components if component.vcount() > 1]
+    if n_variables > _MOST_ON_CIRCLE or len(with_lines) > 1:
+        return False
+    return not with_lines or _is_small_and_dense(with_lines[0], n_variables)
 
 
-def _compact(points: Floats, sizes: Floats) -> Floats:
-    """Springs crowd a backbone's core and fling out its tails, which leaves names tiny. This evens out the density."""
-    points = (points - np.median(points, axis=0)) / np.maximum(points.std(0), 1e-9)
-    radius = np.maximum(np.linalg.norm(points, axis=1), 1e-9)
-    even = np.sqrt((np.argsort(np.argsort(radius)) + 0.5) / len(points))
-    points *= ((0.75 * even + 0.25 * radius / radius.max()) / radius)[:, None]
-    area = 2.1 * np.prod(sizes + 22, axis=1).sum()
-    return np.asarray(points * np.sqrt(area * np.array([1.15, 1 / 1.15])) / np.ptp(points, axis=0))
+def _is_small_and_dense(component: igraph.Graph, n_variables: int) -> bool:
+    """Tell whether a component has few enough variables for a circle, and too many lines for springs."""
+    n_own = _count_variables(component, n_variables)
+    n_lines: int = component.es["tie"].count(False)
+    return n_own <= _MOST_ON_CIRCLE and n_lines > _DENSE_LINES_PER_VARIABLE * n_own
 
 
-def _springs(network: igraph.Graph) -> Floats:
-    """The best of some Kamada-Kawai layouts, which use no random state once given a start."""
-    count, draw = network.vcount(), np.random.default_rng(0)
-    wanted = np.array(network.distances(weights="length"))
-    best, least = np.zeros((count, 2)), math.inf
-    for _ in range(12 if count <= 40 else 3 if count <= 150 else 1):
-        start = (draw.standard_normal((count, 2)) * math.sqrt(count) / 3).tolist()
-        points = np.array(
-            network.layout_kamada_kawai(seed=start, weights="length", maxiter=min(50 * count, 10_000)).coords
-        )
-        apart = np.linalg.norm(points[:, None] - points, axis=2)
-        ratio = apart[wanted > 0] / wanted[wanted > 0]
-        scale = ratio.sum() / (ratio @ ratio)
-        if (stress := float(np.sum((ratio * scale - 1) ** 2))) < least - 1e-6:
-            best, least = points * scale, stress
-    best -= best.mean(0)
-    values, axes = np.linalg.eigh(best.T @ best)
-    if values[0] < 0.8 * values[1]:
-        return np.asarray(best @ axes[:, ::-1])
-    # A round shape has no long axis; turn its outermost node to the top.
-    x, y = best[np.linalg.norm(best, axis=1).argmax()] / np.linalg.norm(best, axis=1).max()
-    if count > 8:
-        turns = np.linspace(0, np.pi, 36, endpoint=False)
-        flattest = turns[np.ptp(best @ [np.cos(turns), np.sin(turns)], axis=0).argmin()]
-        x, y = np.cos(flattest), np.sin(flattest)
-    return np.asarray(best @ np.array([[-y, -x], [x, -y]]))
+def _component(component: igraph.Graph, sizes: Floats, n_variables: int) -> dict[int, Floats]:
+    """Lay out one connected component, and return the positions by the nodes' numbers."""
+    numbers = component.vs["number"]
+    if len(numbers) == 1:
+        return {numbers[0]: np.zeros(2)}
+    if _is_small_and_dense(component, n_variables):
+        return _circle(component, sizes, n_variables, _COMPONENT_RADIUS)
+    own_sizes = sizes[numbers]
+    points = _turned_flat(_springs(component)) * _UNIT_LENGTH
+    has_many_variables = _count_variables(component, n_variables) > _CROWDED_VARIABLES
+    if has_many_variables and component.ecount() > _CROWDED_LINES_PER_NODE * len(numbers):
+        points = _evened_out(points, own_sizes)
+    else:
+        width, height = np.ptp(points, axis=0)
+        if width > max(_CHAIN_LENGTH, _CHAIN_ASPECT * height):
+            points = _horseshoe(points)
+        extra_width = max(np.median(own_sizes[:, 0]) - _USUAL_NODE_WIDTH, 0)
+        points[:, 0] *= 1 + extra_width / _UNIT_LENGTH
+    return dict(zip(numbers, _separated(points, own_sizes), strict=True))
+
+
+def _springs(component: igraph.Graph) -> Floats:
+    """Return the best of some Kamada–Kawai layouts, with shape (nodes, 2), in the units of the wanted lengths.
+
+    The best has the least stress, Σ (distance / wanted distance − 1)² over the pairs of nodes, where the wanted
+    distance is that of the shortest path. Given a start, igraph uses no random state of its own.
+    """
+    n_nodes, rng = component.vcount(), np.random.default_rng(0)
+    wanted = np.array(component.distances(weights="length"))
+    n_iterations = min(_ITERATIONS_PER_NODE * n_nodes, _MOST_ITERATIONS)
+    best, least_stress = np.zeros((n_nodes, 2)), math.inf
+    for _ in range(_n_starts(n_nodes)):
+        start = rng.standard_normal((n_nodes, 2)) * math.sqrt(n_nodes) / _START_SHRINKAGE
+        layout = component.layout_kamada_kawai(seed=start.tolist(), weights="length", maxiter=n_iterations)
+        points = np.array(layout.coords)
+        distances = np.linalg.norm(points[:, None] - points, axis=2)
+        ratios = distances[wanted > 0] / wanted[wanted > 0]
+        scale = ratios.sum() / (ratios @ ratios)  # the one that minimizes the stress
+        stress = float(np.sum((ratios * scale - 1) ** 2))
+        if stress < least_stress - _LEAST_STRESS_GAIN:
+            best, least_stress = points * scale, stress
+    return best
+
+
+def _n_starts(n_nodes: int) -> int:
+    """Return how many random starts the springs get. A large component gets fewer, since each costs more."""
+    for most_nodes, n_starts in _STARTS_BY_SIZE:
+        if n_nodes <= most_nodes:
+            return n_starts
+    return 1
+
+
+def _turned_flat(points: Floats) -> Floats:
+    """Centre points of shape (nodes, 2), and turn them so that their long axis is horizontal.
+
+    A round shape has no long axis. If it is small its outermost node goes to the top, and otherwise it is turned to be
+    as low as it can.
+    """
+    points = points - points.mean(axis=0)
+    (short_variance, long_variance), principal_axes = np.linalg.eigh(points.T @ points)
+    if short_variance < _OBLONG_RATIO * long_variance:
+        return np.asarray(points @ principal_axes[:, ::-1])
+    # (x, y) is the unit vector that is to point upwards.
+    if len(points) <= _MOST_UPRIGHT_NODES:
+        radii = np.linalg.norm(points, axis=1)
+        x, y = points[radii.argmax()] / radii.max()
+    else:
+        angles = np.linspace(0, np.pi, _N_TURNS, endpoint=False)
+        extents = np.ptp(points @ [np.cos(angles), np.sin(angles)], axis=0)
+        x, y = np.cos(angles[extents.argmin()]), np.sin(angles[extents.argmin()])
+    return np.asarray(points @ np.array([[-y, -x], [x, -y]]))
+
+
+def _evened_out(points: Floats, sizes: Floats) -> Floats:
+    """Move points along their radii towards an even density, and scale them to an area that suits the nodes' sizes.
+
+    Springs crowd a large graph's core and fling out its tails, which would leave its names tiny.
+    """
+    points = (points - np.median(points, axis=0)) / np.maximum(points.std(axis=0), _TINY)
+    radii = np.maximum(np.linalg.norm(points, axis=1), _TINY)
+    ranks = np.argsort(np.argsort(radii))
+    # In an evenly filled unit disc, a share q of the points lies within radius √q.
+    even_radii = np.sqrt((ranks + 0.5) / len(points))
+    new_radii = _EVENNESS * even_radii + (1 - _EVENNESS) * radii / radii.max()
+    points *= (new_radii / radii)[:, None]
+    area = _AREA_FACTOR * np.prod(sizes + _AREA_PADDING, axis=1).sum()
+    extent = np.sqrt(area * np.array([_CROWDED_ASPECT, 1 / _CROWDED_ASPECT]))
+    return np.asarray(points * extent / np.ptp(points, axis=0))
+
+
+def _horseshoe(points: Floats) -> Floats:
+    """Bend a long horizontal chain into an arc that is open below. Straight, it would shrink to nothing on a screen."""
+    along, across = points.T
+    length = np.ptp(along)
+    angles = _HORSESHOE_ANGLE * along / length
+    radii = length / _HORSESHOE_ANGLE - across
+    return np.column_stack([_HORSESHOE_WIDTH * radii * np.sin(angles), -_HORSESHOE_HEIGHT * radii * np.cos(angles)])
 
 
 def _separated(points: Floats, sizes: Floats) -> Floats:
-    """Push overlapping boxes apart."""
-    points = points + np.random.default_rng(0).uniform(-0.01, 0.01, points.shape)
-    for attempt in range(1000):
-        a, b = scipy.spatial.KDTree(points / (sizes.max(0) + 14)).query_pairs(1, p=np.inf, output_type="ndarray").T
-        gaps = points[a] - points[b]
-        overlap = (sizes[a] + sizes[b]) / 2 + 14 - np.abs(gaps)
-        if not (clash := (overlap > 0).all(1, keepdims=True)).any():
+    """Push overlapping nodes apart. Their centres and their sizes both have shape (nodes, 2)."""
+    points = points + np.random.default_rng(0).uniform(-_NUDGE, _NUDGE, points.shape)
+    reach = sizes.max(axis=0) + _GAP
+    for round_number in range(1, _MOST_ROUNDS + 1):
+        # Only nodes within the largest node's reach of each other, in both x and y, can overlap.
+        tree = scipy.spatial.KDTree(points / reach)
+        firsts, seconds = tree.query_pairs(1, p=np.inf, output_type="ndarray").T
+        offsets = points[firsts] - points[seconds]
+        overlaps = (sizes[firsts] + sizes[seconds]) / 2 + _GAP - np.abs(offsets)
+        collides = (overlaps > 0).all(axis=1, keepdims=True)
+        if not collides.any():
             break
-        push = clash * (overlap <= overlap[:, ::-1]) * np.sign(gaps) * (overlap + 1) * 0.4  # the easier way
-        np.add.at(points, np.r_[a, b], np.r_[push, -push])
-        if attempt % 5 == 4:
-            points *= 1.03
+        # A pair parts along x or y, whichever overlaps less. The extra pixel lets a small overlap end.
+        is_shorter_way = overlaps <= overlaps[:, ::-1]
+        pushes = np.where(collides & is_shorter_way, np.sign(offsets) * (overlaps + 1) * _PUSH_SHARE, 0)
+        np.add.at(points, firsts, pushes)
+        np.add.at(points, seconds, -pushes)
+        if round_number % _ROUNDS_PER_GROWTH == 0:
+            points *= _GROWTH
     return points
 
 
-def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least: float) -> dict[int, Floats]:
-    own = [k for k, i in enumerate(network.vs["index"]) if i < n_variables]
-    count = len(own)
+def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least_radius: float) -> dict[int, Floats]:
+    """Put a network's variables on a slightly wide circle, related ones together, and return positions by number.
+
+    The joining nodes get no positions, but room is left for them inside.
+    """
+    vertices = [vertex for vertex, number in enumerate(network.vs["number"]) if number < n_variables]
+    count = len(vertices)
     order: Ints = np.arange(count)
     if network.ecount():
-        near = np.array(network.distances(own, own, weights="length"))
-        order = _short_chords(np.where(near > 0, 1 / np.maximum(near, 1) ** 2, 0))
-    members = [network.vs[own[k]]["index"] for k in order]
-    angles = np.pi / 2 + 2 * np.pi * (np.arange(count) + (count % 2 == 0) / 2) / count
-    unit = -np.column_stack([np.cos(angles) * (1.25 if count > 3 else 1.1), np.sin(angles)])
-    gaps, needed = (
-        np.abs(unit[:, None] - unit),
-        (sizes[members][:, None] + sizes[members]) / 2 + [56 if 5 < count <= 12 else 16, 14],
+        # Affinity falls with the square of the shortest path's length, and is 0 where there is no path.
+        distances = np.array(network.distances(vertices, vertices, weights="length"))
+        order = _circular_order(np.where(distances > 0, 1 / np.maximum(distances, 1) ** 2, 0))
+    numbers = [network.vs[vertices[k]]["number"] for k in order]
+
+    # An odd count has its first variable at the top, and an even one is turned by half a step.
+    first_step = 0.5 if count % 2 == 0 else 0.0
+    angles = np.pi / 2 + 2 * np.pi * (np.arange(count) + first_step) / count
+    aspect = _CIRCLE_ASPECT if count > 3 else _TRIANGLE_ASPECT
+    unit_points = -np.column_stack([np.cos(angles) * aspect, np.sin(angles)])
+
+    n_joining = network.vcount() - count
+    radius = max(
+        least_radius,
+        _radius_without_overlap(unit_points, sizes[numbers]),
+        _RADIUS_PER_ROOT_JOINING * math.sqrt(n_joining),
+        _RADIUS_PER_JOINING * min(n_joining, _MOST_COUNTED_JOINING),
     )
-    others = ~np.eye(count, dtype=bool)
-    fitting = (needed[others] / np.maximum(gaps[others], 1e-9)).min(1).max()
-    # Leave room inside for the dependency nodes.
-    radius = max(fitting, least, 56 * math.sqrt(network.vcount() - count), 9.5 * min(network.vcount() - count, 30))
-    return dict(zip(members, unit * radius, strict=True))
+    return dict(zip(numbers, unit_points * radius, strict=True))
 
 
-def _short_chords(affinity: Floats) -> Ints:
-    """An order around the circle that keeps related variables together."""
+def _radius_without_overlap(unit_points: Floats, sizes: Floats) -> float:
+    """Return the least factor on some points, of shape (nodes, 2), at which every two nodes are clear in x or in y."""
+    count = len(unit_points)
+    sideways_gap = _WIDE_CIRCLE_GAP if count in _MIDDLING_COUNTS else _CIRCLE_GAP
+    needed = (sizes[:, None] + sizes) / 2 + [sideways_gap, _GAP]
+    apart = np.abs(unit_points[:, None] - unit_points)
+    is_pair = ~np.eye(count, dtype=bool)
+    factors = needed[is_pair] / np.maximum(apart[is_pair], _TINY)
+    return float(factors.min(axis=1).max())
+
+
+def _circular_order(affinity: Floats) -> Ints:
+    """Return an order around a circle that keeps related variables together, from their symmetric affinities.
+
+    It lowers Σ affinity × steps apart on the circle, by making the best swap of two variables for as long as one helps.
+    """
     count = len(affinity)
-    # Start with each component in one piece, then swap while that helps.
-    order = np.argsort((affinity + np.eye(count) > 0).argmax(1), kind="stable")
-    steps = np.abs(np.arange(count)[:, None] - np.arange(count))
-    chords = np.minimum(steps, count - steps)
-    for _ in range(min(10 * count, 300)):
-        ranked = affinity[np.ix_(order, order)]
-        cost = ranked @ chords
-        change = cost + cost.T - np.diag(cost) - np.diag(cost)[:, None] + 2 * ranked * chords
+    # Sorting by the first variable that each is connected to starts every component in one piece.
+    first_connected = (affinity + np.eye(count) > 0).argmax(axis=1)
+    order = np.argsort(first_connected, kind="stable")
+    one_way = np.abs(np.arange(count)[:, None] - np.arange(count))
+    steps_apart = np.minimum(one_way, count - one_way)
+    for _ in range(min(_SWAPS_PER_VARIABLE * count, _MOST_SWAPS)):
+        ordered = affinity[np.ix_(order, order)]
+        # cost[i, j] is what the variable at place i would cost at place j, if all the others stayed.
+        cost = ordered @ steps_apart
+        # change[i, j] is that of swapping i and j. Its last term restores their own distance, which a swap keeps.
+        change = cost + cost.T - np.diag(cost) - np.diag(cost)[:, None] + 2 * ordered * steps_apart
         i, j = np.unravel_index(change.argmin(), change.shape)
-        if change[i, j] > -1e-9:
+        if change[i, j] > -_TINY:
             break
         order[[i, j]] = order[[j, i]]
     return order

@@ -1,18 +1,59 @@
-"""Fitting dependency nodes, edges and labels around variables that stay where they are."""
+"""Fitting joining nodes, edges and labels around variables that stay where they are.
+
+A joining node stands for a finding or a cluster, and has a straight line, a spoke, to each of its members. Everything
+that takes room is a box, given by its centre and by its size (width, height). All lengths are in pixels.
+"""
 
 import numpy as np
 
-from .._types import Bools, Floats
+from .._types import Bools, Floats, Ints
 
-# A sunflower spiral: even spacing, ordered by distance from its middle.
-_TURNS = np.arange(1500)
-_SPIRAL = 8 * np.sqrt(_TURNS)[:, None] * np.column_stack([np.cos(2.39996 * _TURNS), np.sin(2.39996 * _TURNS)])
+# Places are tried along a sunflower spiral, whose points are evenly spaced and ordered by distance from its middle.
+_GOLDEN_ANGLE, _SPIRAL_SCALE, _SPIRAL_POINTS = 2.39996, 8, 1500
+#: The searches along it, until one finds room: a factor on the spiral's size, and how many of its points are tried.
+_SEARCHES = ((1, 200), (1, _SPIRAL_POINTS), (4, _SPIRAL_POINTS), (20, _SPIRAL_POINTS))
+#: So many of the nearest free points are checked for lying on a line, and so many of those left are compared.
+_MOST_CHECKED, _MOST_COMPARED = 200, 40
+#: So many of a node's spokes are looked at in that comparison.
+_MOST_SPOKES = 8
+#: A spoke that crosses a box, and two spokes that nearly coincide, are as bad as a move by so many pixels.
+_CROSSING_PENALTY, _COINCIDING_PENALTY = 60, 25
+#: Two spokes read as one if the cosine between them is above this, which is an angle of about 10°.
+_COINCIDING_COSINE = 0.985
+
+#: The room that a line must leave around a box, a joining node beside a line, and a label around itself.
+_BOX_CLEARANCE, _LINE_CLEARANCE, _LABEL_CLEARANCE = 3, 4, 1
+#: The bends that an edge tries, in this order. Here a positive one is towards the middle of the graph.
 _BENDS = (0.0, 0.2, -0.2, 0.4, -0.4, 0.65, -0.65)
+#: An edge is checked for crossings at so many points.
+_EDGE_POINTS = 32
+#: How far along its edge a label tries to sit, in this order.
+_LABEL_POSITIONS = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
+#: Keeps a divisor above zero.
+_TINY = 1e-9
+
+
+def _sunflower_spiral() -> Floats:
+    """Return the points of the spiral around the origin, with shape (points, 2)."""
+    numbers = np.arange(_SPIRAL_POINTS)
+    angles = _GOLDEN_ANGLE * numbers
+    return np.asarray(_SPIRAL_SCALE * np.sqrt(numbers)[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+
+_SPIRAL = _sunflower_spiral()
+
+
+def _perpendicular(start: Floats, end: Floats) -> Floats:
+    """Return the vector from start to end, turned by a right angle."""
+    return np.array([start[1] - end[1], end[0] - start[0]])
 
 
 def along(start: Floats, end: Floats, bend: float, at: Floats) -> Floats:
-    """Points on an edge: a quadratic curve whose control point lies `bend` lengths to one side."""
-    control = (start + end) / 2 + bend * np.array([start[1] - end[1], end[0] - start[0]])
+    """Return points on an edge, with shape (len(at), 2). `at` runs from 0 at the start to 1 at the end.
+
+    The edge is a quadratic Bézier curve, whose control point lies `bend` times its length to one side of its middle.
+    """
+    control = (start + end) / 2 + bend * _perpendicular(start, end)
     t = at[:, None]
     return np.asarray((1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end)
 
@@ -21,72 +62,116 @@ class Board:
     """The boxes placed so far, of which the first are the variables, and the lines to keep off."""
 
     def __init__(self, centres: Floats, sizes: Floats) -> None:
-        self._starts = self._steps = np.empty((0, 2))
-        self._centres, self._halves, self._n_variables = centres, sizes / 2, len(centres)
-        self._middle = (centres.min(0) + centres.max(0)) / 2
+        """Begin with the variables' boxes. Both arrays have shape (variables, 2)."""
+        self._centres, self._half_sizes = centres, sizes / 2
+        self._variables = slice(len(centres))
+        self._middle = (centres.min(axis=0) + centres.max(axis=0)) / 2
+        # Each line runs from its start to its start plus its vector.
+        self._line_starts, self._line_vectors = np.empty((0, 2)), np.empty((0, 2))
 
     def add(self, centre: Floats, size: Floats) -> None:
-        self._centres, self._halves = np.vstack([self._centres, centre]), np.vstack([self._halves, size / 2])
+        """Mark a box as taken."""
+        self._centres = np.vstack([self._centres, centre])
+        self._half_sizes = np.vstack([self._half_sizes, size / 2])
 
     def add_line(self, start: Floats, end: Floats) -> None:
-        self._starts, self._steps = np.vstack([self._starts, start]), np.vstack([self._steps, end - start])
+        """Add a straight line that later nodes should keep off."""
+        self._line_starts = np.vstack([self._line_starts, start])
+        self._line_vectors = np.vstack([self._line_vectors, end - start])
 
     def _inside(self, points: Floats, margin: Floats | float, boxes: slice = slice(None)) -> Bools:
-        gap = np.abs(points[..., None, :] - self._centres[boxes]) - self._halves[boxes] - margin
-        return (gap[..., 0] < 0) & (gap[..., 1] < 0)
+        """Tell which points lie in which boxes, each grown by a margin. Shape (..., 2) gives shape (..., boxes)."""
+        gaps = np.abs(points[..., None, :] - self._centres[boxes]) - self._half_sizes[boxes] - margin
+        return (gaps[..., 0] < 0) & (gaps[..., 1] < 0)
 
-    def is_free(self, points: Floats, size: Floats, gap: float = 5) -> Bools:
-        return np.asarray(~self._inside(points, size / 2 + gap).any(-1))
+    def is_free(self, points: Floats, size: Floats, gap: float) -> Bools:
+        """Tell for each point, of shape (..., 2), whether a box centred there would keep a gap from all the others."""
+        return np.asarray(~self._inside(points, size / 2 + gap).any(axis=-1))
 
     def is_on_line(self, points: Floats, size: Floats) -> Bools:
-        """Whether a node would sit on a line, and so seem to be joined by it."""
-        offsets = points[..., None, :] - self._starts
-        nearest = np.clip(np.vecdot(offsets, self._steps) / (np.vecdot(self._steps, self._steps) + 1e-9), 0, 1)
-        gaps = np.linalg.norm(offsets - nearest[..., None] * self._steps, axis=-1)
-        return np.asarray((gaps < size.min() / 2 + 4).any(-1))
+        """Tell for each point, of shape (..., 2), whether a node there would sit on a line, and seem joined by it."""
+        vectors = self._line_vectors
+        offsets = points[..., None, :] - self._line_starts
+        # How far along each line its nearest point lies, from 0 to 1.
+        nearest = np.clip(np.vecdot(offsets, vectors) / (np.vecdot(vectors, vectors) + _TINY), 0, 1)
+        distances = np.linalg.norm(offsets - nearest[..., None] * vectors, axis=-1)
+        return np.asarray((distances < size.min() / 2 + _LINE_CLEARANCE).any(axis=-1))
 
-    def spot(self, wanted: Floats, size: Floats, ends: Floats, gap: float) -> Floats:
-        """A free point near the wanted one and off the lines, from which the spokes to `ends` miss other nodes."""
-        for spread, count in ((1, 200), (1, 1500), (4, 1500), (20, 1500)):
-            points = wanted + spread * _SPIRAL[:count]
-            if len(free := points[self.is_free(points, size, gap)]):
-                break
-        else:
+    def best_place(self, wanted: Floats, size: Floats, ends: Floats, gap: float) -> Floats:
+        """Return a free point for a joining node near the wanted one, or the wanted one itself if none is free.
+
+        `ends` are where its spokes lead, with shape (spokes, 2). A point is preferred if it is off the lines, and if
+        its spokes miss other nodes and each other. The point is not marked as taken.
+        """
+        candidates = self._free_points_near(wanted, size, gap)
+        if not len(candidates):
             return wanted
-        if not (is_on := self.is_on_line(free[:200], size)).all():
-            free = free[:200][~is_on]
-        free = free[:40]
-        boxes = slice(None if len(self._starts) else self._n_variables)
-        others = ~self._inside(ends, 0, boxes).any(0)
-        spokes = ends[:8] - free[:, None]
-        offsets = self._centres[boxes][others] - free[:, None]
-        nearest = np.clip(spokes @ offsets.swapaxes(1, 2) / (np.sum(spokes**2, 2, keepdims=True) + 1e-9), 0, 1)
-        gaps = np.abs(nearest[..., None] * spokes[:, :, None] - offsets[:, None]) - self._halves[boxes][others]
-        crossings = np.count_nonzero((gaps[..., 0] < 3) & (gaps[..., 1] < 3), axis=(1, 2))
-        # Two spokes that nearly coincide read as one.
-        units = spokes / (np.linalg.norm(spokes, axis=2, keepdims=True) + 1e-9)
-        doubled = np.count_nonzero(np.triu(units @ units.swapaxes(1, 2) > 0.985, 1), axis=(1, 2))
-        return np.asarray(free[(np.linalg.norm(free - wanted, axis=1) + 60 * crossings + 25 * doubled).argmin()])
+        nearest = candidates[:_MOST_CHECKED]
+        off_lines = nearest[~self.is_on_line(nearest, size)]
+        if len(off_lines):
+            candidates = off_lines
+        candidates = candidates[:_MOST_COMPARED]
+        spokes = ends[:_MOST_SPOKES] - candidates[:, None]
+        costs = (
+            np.linalg.norm(candidates - wanted, axis=1)
+            + _CROSSING_PENALTY * self._count_crossings(candidates, spokes, ends)
+            + _COINCIDING_PENALTY * _count_coinciding(spokes)
+        )
+        return np.asarray(candidates[costs.argmin()])
+
+    def _free_points_near(self, wanted: Floats, size: Floats, gap: float) -> Floats:
+        """Return the free points of the first search that has any, the nearest first, with shape (points, 2)."""
+        for scale, n_points in _SEARCHES:
+            points = wanted + scale * _SPIRAL[:n_points]
+            free = points[self.is_free(points, size, gap)]
+            if len(free):
+                return free
+        return np.empty((0, 2))
+
+    def _count_crossings(self, candidates: Floats, spokes: Floats, ends: Floats) -> Ints:
+        """Count for each candidate point how often its spokes cross a box, other than those in which they end.
+
+        `spokes` holds the vectors from the candidates to the ends, with shape (candidates, spokes, 2).
+        """
+        # Only a sparse graph has lines on the board. In a crowded one, only the variables can be avoided.
+        boxes = slice(None) if len(self._line_starts) else self._variables
+        is_obstacle = ~self._inside(ends, 0, boxes).any(axis=0)
+        to_boxes = self._centres[boxes][is_obstacle] - candidates[:, None]
+        # How far along each spoke it is nearest to each box's centre, with shape (candidates, spokes, boxes).
+        squared_lengths = np.sum(spokes**2, axis=2, keepdims=True)
+        nearest = np.clip(spokes @ to_boxes.swapaxes(1, 2) / (squared_lengths + _TINY), 0, 1)
+        from_centres = np.abs(nearest[..., None] * spokes[:, :, None] - to_boxes[:, None])
+        gaps = from_centres - self._half_sizes[boxes][is_obstacle]
+        crosses = (gaps[..., 0] < _BOX_CLEARANCE) & (gaps[..., 1] < _BOX_CLEARANCE)
+        return np.asarray(np.count_nonzero(crosses, axis=(1, 2)))
 
     def bend(self, start: Floats, end: Floats) -> float:
-        """The least bend, inwards first, with which an edge passes under no other variable."""
-        variables = slice(self._n_variables)
-        others = ~self._inside(np.array([start, end]), 0, variables).any(0)
-        inward = 1 if np.array([start[1] - end[1], end[0] - start[0]]) @ (self._middle - start) >= 0 else -1
-        at, crossings = np.linspace(0, 1, 32), []
+        """Return the least bend, inwards first, with which an edge passes under the fewest other variables."""
+        is_obstacle = ~self._inside(np.array([start, end]), 0, self._variables).any(axis=0)
+        inward = 1 if _perpendicular(start, end) @ (self._middle - start) >= 0 else -1
+        at = np.linspace(0, 1, _EDGE_POINTS)
+        crossings = []
         for bend in _BENDS:
-            crossings.append(
-                np.count_nonzero(self._inside(along(start, end, inward * bend, at), 3, variables).any(0) & others)
-            )
-            if not crossings[-1]:
+            curve = along(start, end, inward * bend, at)
+            is_crossed = self._inside(curve, _BOX_CLEARANCE, self._variables).any(axis=0)
+            crossings.append(np.count_nonzero(is_crossed & is_obstacle))
+            if crossings[-1] == 0:
                 break
         return inward * _BENDS[int(np.argmin(crossings))]
 
-    def label_at(self, start: Floats, end: Floats, bend: float, size: Floats) -> float | None:
-        """How far along an edge its label fits, if anywhere."""
-        at = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82])
-        points = along(start, end, bend, at)
-        if not (free := self.is_free(points, size, 1)).any():
+    def place_label(self, start: Floats, end: Floats, bend: float, size: Floats) -> float | None:
+        """Take room for a label on an edge, and return how far along it is, from 0 to 1, or None if it fits nowhere."""
+        points = along(start, end, bend, np.array(_LABEL_POSITIONS))
+        is_free = self.is_free(points, size, _LABEL_CLEARANCE)
+        if not is_free.any():
             return None
-        self.add(points[free.argmax()], size)
-        return float(at[free.argmax()])
+        first_free = int(is_free.argmax())
+        self.add(points[first_free], size)
+        return _LABEL_POSITIONS[first_free]
+
+
+def _count_coinciding(spokes: Floats) -> Ints:
+    """Count for each candidate the pairs of its spokes that nearly coincide, from shape (candidates, spokes, 2)."""
+    directions = spokes / (np.linalg.norm(spokes, axis=2, keepdims=True) + _TINY)
+    cosines = directions @ directions.swapaxes(1, 2)
+    return np.asarray(np.count_nonzero(np.triu(cosines > _COINCIDING_COSINE, 1), axis=(1, 2)))

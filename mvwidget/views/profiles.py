@@ -1,64 +1,118 @@
-"""The picture of an interaction: the target's mean along one variable, with a line for each value of another."""
+"""An interaction plot: the target's mean along one variable, with a line for each group of another.
+
+Lines that are not parallel show that the effect of the one variable depends on the other. An axis with `levels` is
+categorical, and its values are level numbers. The values of any other axis are positions from 0 to 1.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from . import axes, charts
-from .axes import Axis
+from .axes import MARGIN, SPAN, Axis, Group, Tick
 from .charts import Chart
 
-_STEPS, _MOST_LEVELS, _FEWEST_ROWS = 5, 12, 3
+#: A continuous variable is cut into so many bins of about equal counts. The caption calls them fifths.
+_N_BINS = 5
+#: A variable with more levels than this has them merged into a few groups.
+_MOST_LEVELS = 12
+#: A mean of fewer rows than this is not drawn.
+_FEWEST_ROWS = 3
+
+
+class _Bins(NamedTuple):
+    """The horizontal axis, cut into the bins in which means are taken."""
+
+    axis: Axis
+    #: The number of each row's bin, with shape (rows,).
+    of_row: Ints
+    #: Each bin's position on the axis, with shape (bins,).
+    positions: Floats
 
 
 def profiles(x: Axis, target: Axis, other: Axis) -> tuple[str, Chart]:
-    """A caption and its chart."""
-    groups, (x, steps, places) = axes.groups(other), _steps(x)
-    what, values = _outcome(target, steps, groups)
-    means = {name: _means(values[rows], steps[rows], len(places)) for name, rows in groups}
+    """Return the caption and the chart of the target along `x`, with a line for each group of `other`.
+
+    A categorical target is shown by the share of the rows that have one of its levels.
+    """
+    groups = axes.groups(other)
+    bins = _binned(x)
+    label, values = _outcome(target, bins.of_row, groups)
     if target.levels:
-        ticks = [(0.04 + 0.92 * share, f"{share:.0%}") for share in (0, 0.5, 1)]
-        y, means = Axis(what, np.empty(0), ticks), {name: 0.04 + 0.92 * mean for name, mean in means.items()}
+        y = Axis(label, np.empty(0), [Tick(MARGIN + SPAN * share, f"{share:.0%}") for share in (0, 0.5, 1)])
     else:
-        y = replace(target, label=what)
-    lines = {name: np.c_[places, mean][np.isfinite(mean)] for name, mean in means.items()}
+        y = replace(target, label=label)
+
+    lines = {}
+    for name, rows in groups:
+        means = _means(values[rows], bins.of_row[rows], len(bins.positions))
+        heights = MARGIN + SPAN * means if target.levels else means
+        lines[name] = np.column_stack([bins.positions, heights])[np.isfinite(heights)]
+    lines = {name: points for name, points in lines.items() if len(points)}
+
+    in_bins = "" if x.levels else ", in fifths of its rows"
     caption = (
-        f"{what[0].upper()}{what[1:]} by {x.label}{'' if x.levels else ', in fifths of its rows'}, with a line "
+        f"{label[0].upper()}{label[1:]} by {x.label}{in_bins}, with a line "
         f"for each group of {other.label}. A point needs {_FEWEST_ROWS} rows."
     )
-    return caption, charts.lines(x, y, {name: line for name, line in lines.items() if len(line)})
+    return caption, charts.lines(bins.axis, y, lines)
 
 
-def _steps(x: Axis) -> tuple[Axis, Ints, Floats]:
-    """The axis, each row's step on it, and each step's place."""
+def _group_numbers(groups: list[Group]) -> Ints:
+    """Return the number of each row's group, with shape (rows,)."""
+    return np.asarray(np.argmax([group.rows for group in groups], axis=0))
+
+
+def _binned(x: Axis) -> _Bins:
+    """Cut an axis into bins: one for each level, or else at quantiles, with each bin at the mean of its rows."""
     if len(x.levels) > _MOST_LEVELS:
-        names, members = zip(*axes.groups(x), strict=True)
-        x = axes.categorical(x.label, np.argmax(members, axis=0), names, is_ordered=x.is_ordered)
+        groups = axes.groups(x)
+        names = tuple(group.name for group in groups)
+        x = axes.categorical(x.label, _group_numbers(groups), names, is_ordered=x.is_ordered)
     if x.levels:
-        return x, x.values.astype(int), np.array([at for at, _ in x.ticks])
-    edges = np.quantile(x.values, np.arange(1, _STEPS) / _STEPS)
-    steps = np.unique(np.searchsorted(edges, x.values), return_inverse=True)[1]
-    return x, steps, np.bincount(steps, x.values) / np.bincount(steps)
+        return _Bins(x, x.values.astype(int), np.array([tick.at for tick in x.ticks]))
+    edges = np.quantile(x.values, np.arange(1, _N_BINS) / _N_BINS)
+    # Ties can leave a bin empty, so those that have rows are numbered afresh.
+    _, of_row = np.unique(np.searchsorted(edges, x.values), return_inverse=True)
+    return _Bins(x, of_row, np.bincount(of_row, x.values) / np.bincount(of_row))
 
 
-def _means(values: Floats, steps: Ints, n_steps: int) -> Floats:
-    counts = np.bincount(steps, minlength=n_steps)
-    return np.where(counts >= _FEWEST_ROWS, np.bincount(steps, values, n_steps) / np.maximum(counts, 1), np.nan)
+def _means(values: Floats, bin_of_row: Ints, n_bins: int) -> Floats:
+    """Return the mean of the values in each bin, or NaN for a bin with too few rows."""
+    counts = np.bincount(bin_of_row, minlength=n_bins)
+    sums = np.bincount(bin_of_row, values, minlength=n_bins)
+    return np.where(counts >= _FEWEST_ROWS, sums / np.maximum(counts, 1), np.nan)
 
 
-def _outcome(target: Axis, steps: Ints, groups: list[tuple[str, Bools]]) -> tuple[str, Floats]:
-    """Numbers as they are. Of levels, the one whose share is furthest from a sum of two effects; of two, the last."""
+def _outcome(target: Axis, bin_of_row: Ints, groups: list[Group]) -> tuple[str, Floats]:
+    """Return the label of the upright axis, and for each row the value to be averaged.
+
+    That is a continuous target's own value, or else 1 or 0 for whether the row has one chosen level: the second of two,
+    or the one that shows the interaction best.
+    """
     if not target.levels:
         return f"mean {target.label}", target.values
-    lines = np.argmax([rows for _, rows in groups], axis=0)
-    counts = np.zeros((len(target.levels), steps.max() + 1, len(groups)))
-    np.add.at(counts, (target.values.astype(int), steps, lines), 1)
-    sizes = counts.sum(0)
-    step, line = np.nonzero(sizes)
-    weights = np.sqrt(sizes[step, line])[:, None]
-    design = np.c_[np.eye(len(sizes))[step], np.eye(len(groups))[line]] * weights
-    shares = counts[:, step, line].T / weights
-    misfit = ((shares - design @ np.linalg.lstsq(design, shares)[0]) ** 2).sum(0)
-    level = 1 if len(target.levels) == 2 else int(misfit.argmax())
+    level = 1 if len(target.levels) == 2 else _least_additive_level(target, bin_of_row, groups)
     return f"share with {target.label} = {target.levels[level]}", (target.values == level).astype(np.float64)
+
+
+def _least_additive_level(target: Axis, bin_of_row: Ints, groups: list[Group]) -> int:
+    """Return the target's level whose share is furthest from an effect of the bin plus an effect of the group.
+
+    A cell is one bin of one group. Each level's shares are fitted by least squares over the cells that have rows,
+    weighted by their sizes, and the largest residual sum of squares wins.
+    """
+    n_bins = bin_of_row.max() + 1
+    counts = np.zeros((len(target.levels), n_bins, len(groups)))
+    np.add.at(counts, (target.values.astype(int), bin_of_row, _group_numbers(groups)), 1)
+    sizes = counts.sum(axis=0)
+    cell_bins, cell_groups = np.nonzero(sizes)
+    root_sizes = np.sqrt(sizes[cell_bins, cell_groups])[:, None]
+    design = np.hstack([np.eye(n_bins)[cell_bins], np.eye(len(groups))[cell_groups]]) * root_sizes
+    # A share times √size is a count over √size. The shape is (cells, levels).
+    weighted_shares = counts[:, cell_bins, cell_groups].T / root_sizes
+    coefficients, *_ = np.linalg.lstsq(design, weighted_shares)
+    residuals = weighted_shares - design @ coefficients
+    return int((residuals**2).sum(axis=0).argmax())

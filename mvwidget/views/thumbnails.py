@@ -1,37 +1,67 @@
-"""Small plots for the overview: of the summary's pairs, or of one variable against its strongest partners."""
+"""Small plots for the overview: of the summary's pairs, or of one variable against its strongest partners.
+
+A record is the frozen result of a search. A tuple's `parts` are its members, each a variable or a cluster of them, as
+positions in the table. A member is plain if it is one column.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from .._steps import Progress, Steps
-from ..search.finding import key
+from ..search.finding import Parts, key
 from ..search.record import Record
 from . import charts, summary
 from .axes import groups
 from .backbone import by_strength
-from .exhibits import axis_as_tested, axis_of, is_plain
+from .charts import Chart
+from .exhibits import are_plain, axis_as_tested, axis_of, is_plain
 
+#: A thumbnail of a longer table is made from so many rows, drawn at random.
 _MOST_ROWS = 20_000
 
 
 def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[str, Any]]:
-    """The shape is `Thumbnails` in js/src/types.ts."""
+    """Return the summary's pairs as charts or, if a variable is `focused`, its `count` strongest dependent pairs.
+
+    Only pairs of plain members with enough complete rows are drawn. The shape is `Thumbnails` in js/src/types.ts.
+    """
     if focused is None:
         tuples = [sentence.test.parts for sentence in summary.sentences(record) if sentence.test]
     else:
-        index, rows = record.names.index(focused), by_strength(record.pairs)
-        own = rows[(record.pairs.tuples[rows] == index).any(1)][:count]
-        # The focused variable comes last, and so goes upwards.
-        tuples = [tuple(sorted(record.pairs.parts(row), key=(index,).__eq__)) for row in own.tolist()]
-    shown, first = {}, len(record.names)
+        tuples = _strongest_pairs_with(record, record.names.index(focused), count)
+    shown = {}
     for parts in tuples:
-        if len(parts) == 2 and all(is_plain(record, p) for p in parts) and (own := record.complete_for(sum(parts, ()))):
-            rows = np.random.default_rng(0).choice(own.n_samples, min(own.n_samples, _MOST_ROWS), replace=False)
-            # With covariates a pair can rise within each group, and fall over all.
-            within = groups(axis_of(own, first, rows)) if record.given and is_plain(record, (first,)) else []
-            x, y = (axis_as_tested(own, part[0], rows) for part in parts)
-            x, y = (y, x) if y.levels and not x.levels and not focused else (x, y)
-            shown[key(tuple(sorted(parts)))] = charts.thumbnail(x, y, within)
-            yield Progress(len(shown) / len(tuples))
+        if len(parts) != 2 or not are_plain(record, parts):
+            continue
+        complete = record.complete_for(sum(parts, ()))
+        if complete is None:
+            continue
+        shown[key(tuple(sorted(parts)))] = _thumbnail(complete, parts, may_swap=not focused)
+        yield Progress(len(shown) / len(tuples))
     return {"focused": focused, "charts": shown}
+
+
+def _strongest_pairs_with(record: Record, index: int, count: int) -> list[Parts]:
+    """Return a variable's strongest dependent pairs. It comes last in each, and so is drawn upwards."""
+    rows = by_strength(record.pairs)
+    has_variable = (record.pairs.tuples[rows] == index).any(axis=1)
+    pairs: list[Parts] = []
+    for row in rows[has_variable][:count].tolist():
+        first, second = record.pairs.parts(row)
+        pairs.append((second, first) if first == (index,) else (first, second))
+    return pairs
+
+
+def _thumbnail(record: Record, pair: Parts, *, may_swap: bool) -> Chart:
+    """Draw the second of a pair against the first. With `may_swap`, a lone categorical variable goes across."""
+    rows = np.random.default_rng(0).choice(record.n_samples, min(record.n_samples, _MOST_ROWS), replace=False)
+    # A pair can rise within each group of a covariate and yet fall over all, so the first covariate colours it.
+    first_covariate = len(record.names)
+    colour_groups = []
+    if record.given and is_plain(record, (first_covariate,)):
+        colour_groups = groups(axis_of(record, first_covariate, rows))
+    x, y = (axis_as_tested(record, index, rows) for (index,) in pair)
+    if may_swap and y.levels and not x.levels:
+        x, y = y, x
+    return charts.thumbnail(x, y, colour_groups)
