@@ -1,4 +1,8 @@
-"""Which variables in a table depend on each other, by distance multivariance."""
+"""Which variables in a table depend on each other, by distance multivariance.
+
+`detect` searches a table for its dependence structure, and `explore` does the same in a Jupyter widget.
+`independence_test` tests all the variables at once. `examples` has tables to try them on.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -44,17 +48,28 @@ __all__ = [
     "total_multivariance",
 ]
 
-# The widget and plotting libraries are slow to load, so they wait until they are used.
-_LAZY = {"Explorer": "explorer", "explore": "explorer", "playground": "playground"}
-_LAZY |= dict.fromkeys(("DependogramView", "EvidenceView", "GraphView", "MatrixView"), "components")
+#: The widget and plotting libraries are slow to load, so these names wait until they are used. Each is mapped to its
+#: module in `widgets`.
+_LAZY = {
+    "DependogramView": "components",
+    "EvidenceView": "components",
+    "Explorer": "explorer",
+    "GraphView": "components",
+    "MatrixView": "components",
+    "explore": "explorer",
+    "playground": "playground",
+}
 
+# A type checker that saw this function would accept any misspelt name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        """Import a widget when it is first asked for."""
         if name not in _LAZY:
             raise AttributeError(f"module 'mvwidget' has no attribute {name!r}")
         return getattr(import_module(f".widgets.{_LAZY[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:
+    """List the public names, including those that are not imported yet."""
     return __all__

@@ -1,4 +1,17 @@
-"""Long work as generators, so that it can be shown, paused and stopped without threads."""
+"""Long work as generators, so that it can be shown, paused and stopped without threads.
+
+A function that returns `Steps[T]` is a generator. It yields a `Progress` now and then, and returns its result, a T.
+Nothing is computed until someone drives it: `finish` runs it to the end, and a widget runs it a slice at a time.
+
+>>> def total(numbers: list[int]) -> Steps[int]:
+...     result = 0
+...     for done, number in enumerate(numbers, 1):
+...         result += number
+...         yield Progress(done / len(numbers), "Adding")
+...     return result
+>>> finish(total([1, 2, 3]))
+6
+"""
 
 import math
 import sys
@@ -12,10 +25,14 @@ T = TypeVar("T")
 
 #: Seconds of work after which a progress bar appears.
 BAR_DELAY = 2.0
-_bars = ContextVar("bars", default=True)
+#: Seconds between updates of the bar.
+_BAR_INTERVAL = 0.5
+_bars_allowed = ContextVar("bars_allowed", default=True)
 
 
 class Progress(NamedTuple):
+    """How much of the work is done, from 0 to 1, and what is being done now."""
+
     fraction: float
     label: str = ""
 
@@ -24,7 +41,10 @@ Steps: TypeAlias = Generator[Progress, None, T]
 
 
 def subtask(steps: Steps[T], start: float = 0.0, width: float = 1.0, label: str = "") -> Steps[T]:
-    """Report `steps` as the stretch from `start` to `start + width` of a larger job."""
+    """Run `steps` as the stretch from `start` to `start + width` of a larger job, and return their result.
+
+    Use it with `yield from`. A `label` replaces those that the steps report.
+    """
     while True:
         try:
             progress = next(steps)
@@ -36,29 +56,35 @@ def subtask(steps: Steps[T], start: float = 0.0, width: float = 1.0, label: str 
 
 @contextmanager
 def without_bars() -> Iterator[None]:
-    """For the parts of a job that has a bar of its own."""
-    token = _bars.set(False)
+    """Suppress progress bars within the block, for the parts of a job that has a bar of its own."""
+    token = _bars_allowed.set(False)
     try:
         yield
     finally:
-        _bars.reset(token)
+        _bars_allowed.reset(token)
 
 
 @contextmanager
 def meter(*, shown: bool = True) -> Iterator[Callable[[Progress], None]]:
-    """A function to report to. Work that turns out long shows a progress bar."""
-    due, bar = time.monotonic() + BAR_DELAY if shown and _bars.get() else math.inf, None
+    """Provide a function to report progress to. If `shown`, it draws a bar once the work has taken `BAR_DELAY`."""
+    bar = None
+    next_update = math.inf
+    if shown and _bars_allowed.get():
+        next_update = time.monotonic() + BAR_DELAY
 
     def report(progress: Progress) -> None:
-        nonlocal due, bar
-        if time.monotonic() > due:
+        nonlocal bar, next_update
+        if time.monotonic() <= next_update:
+            return
+        if bar is None:
             from tqdm import tqdm
 
             # A notebook paints the error stream red, and keeps the strip when the bar has gone.
             stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
-            bar = bar or tqdm(total=1.0, leave=False, file=stream, bar_format="{l_bar}{bar}|")
-            bar.n, due = min(progress.fraction, 1.0), time.monotonic() + 0.5
-            bar.set_description(progress.label)
+            bar = tqdm(total=1.0, leave=False, file=stream, bar_format="{l_bar}{bar}|")
+        bar.n = min(progress.fraction, 1.0)
+        bar.set_description(progress.label)  # This also redraws it.
+        next_update = time.monotonic() + _BAR_INTERVAL
 
     try:
         yield report
@@ -68,7 +94,7 @@ def meter(*, shown: bool = True) -> Iterator[Callable[[Progress], None]]:
 
 
 def finish(steps: Steps[T], *, bar: bool = False) -> T:
-    """Run to the end. With `bar`, work that turns out long shows a progress bar."""
+    """Run the steps to the end, and return their result. With `bar`, work that turns out long shows a progress bar."""
     with meter(shown=bar) as report:
         try:
             while True:

@@ -3,59 +3,101 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from itertools import pairwise, takewhile
+from itertools import pairwise
+from os.path import commonprefix
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+#: Names whose abbreviations are the same get this many more characters, until they differ.
+_EXTRA_ROOM = 4
+#: From here on, a count is shown only as a power of ten.
+_HUGE_COUNT = 10**15
 
 
 def printable(text: str) -> str:
-    """With � for each character that XML cannot hold."""
+    """Return the text with � for each character that XML cannot hold."""
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
 def abbreviated(names: Iterable[str], most: int) -> dict[str, str]:
-    """Each name in about `most` characters, and no two the same: what they share is cut first."""
+    """Map each name to a form of about `most` characters. No two are the same, since what names share is cut first.
+
+    >>> list(abbreviated(["temperature at noon", "temperature at night", "wind speed in knots"], 12).values())
+    ['tem…at night', 'tem… at noon', 'wind speed …']
+    """
     ordered = sorted(set(names))
-    shared = [0, *(sum(takewhile(bool, map(str.__eq__, *pair))) for pair in pairwise(ordered)), 0]
-    stems = {name: max(shared[k : k + 2]) for k, name in enumerate(ordered)}
-    rooms = dict.fromkeys(ordered, most)
+    # The name that shares the longest beginning with a name is one of its neighbours in sorted order.
+    n_shared = dict.fromkeys(ordered, 0)
+    for pair in pairwise(ordered):
+        length = len(commonprefix(pair))  # noqa: RUF071 (these are not paths)
+        for name in pair:
+            n_shared[name] = max(n_shared[name], length)
+
+    room = dict.fromkeys(ordered, most)
     while True:
-        short = {name: _cut(name, stems[name], room) for name, room in rooms.items()}
+        short = {name: _cut(name, n_shared[name], room[name]) for name in ordered}
         uses = Counter(short.values())
         if len(uses) == len(short):
             return short
-        rooms = {name: room + 4 * (uses[short[name]] > 1) for name, room in rooms.items()}
+        for name in ordered:
+            if uses[short[name]] > 1:
+                room[name] += _EXTRA_ROOM
 
 
-def _cut(name: str, stem: int, room: int) -> str:
-    """Keep the start, and what follows the first `stem` characters, which another name has too."""
+def _cut(name: str, n_shared: int, room: int) -> str:
+    """Return the name in at most `room` characters, given that another name begins with the same `n_shared`.
+
+    If those are few, the end is cut. Otherwise a short head is kept, and then the part in which the names differ.
+    """
     if len(name) <= room:
         return name
-    if stem < room // 2:
+    if n_shared < room // 2:
         return f"{name[: room - 1]}…"
-    head = room // 4
-    # From the start of the word in which they part, or earlier if the rest is short.
-    start = min(max(name.rfind(" ", 0, stem) + 1, stem - head), len(name) - (room - head - 1))
-    rest = name[start:]
-    return f"{name[:head]}…{rest if head + len(rest) < room else rest[: room - head - 2] + '…'}"
+    head_length = room // 4
+    tail_room = room - head_length - 1
+    # The tail starts with the word in which the names part, but not so early that their difference is cut off, and not
+    # so late that room is left over.
+    word_start = name.rfind(" ", 0, n_shared) + 1
+    start = max(word_start, n_shared - head_length)
+    start = min(start, len(name) - tail_room)
+    tail = name[start:]
+    if len(tail) > tail_room:
+        tail = f"{tail[: tail_room - 1]}…"
+    return f"{name[:head_length]}…{tail}"
 
 
 def listing(items: Iterable[object], *, last: str = "and", limit: int = 6, quote: bool = True) -> str:
+    """Return the items as a list in prose of at most `limit` entries, with the word `last` before the final one.
+
+    >>> listing("abcde", limit=3)
+    "'a', 'b' and 3 more"
+    """
     words = [f"'{item}'" if quote else str(item) for item in items]
     if len(words) > limit:
-        words = [*words[: limit - 1], f"{len(words) - limit + 1:,} more"]
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+        n_shown = limit - 1
+        words = [*words[:n_shown], f"{len(words) - n_shown:,} more"]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
-    if count >= 10**15:
-        return f"about 10^{len(str(count)) - 1} {plural or noun + 's'}"
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    """Return the count with its noun, as in "1 row" or "2,500 rows". The plural adds an s, unless one is passed."""
+    plural = plural or f"{noun}s"
+    if count >= _HUGE_COUNT:
+        return f"about 10^{len(str(count)) - 1} {plural}"
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def probability(value: float) -> str:
-    return "< 1e-300" if value < 1e-300 else f"{value:.2g}".replace("e-0", "e-")
+    """Return a probability to two significant digits, as in "0.034" or "1.2e-7", or a bound where floats run out."""
+    if value < 1e-300:
+        return "< 1e-300"
+    return f"{value:.2g}".replace("e-0", "e-")
 
 
 def percent(share: float) -> str:
-    return "under 0.01%" if share < 1e-4 else f"about {float(f'{100 * share:.2g}'):g}%"
+    """Return a share as a percentage to two significant digits, as in "about 4.9%", or a bound if it is tiny."""
+    if share < 1e-4:
+        return "under 0.01%"
+    rounded = float(f"{100 * share:.2g}")  # Formatting it again turns "1e+02" into "100".
+    return f"about {rounded:g}%"

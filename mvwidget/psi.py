@@ -1,4 +1,8 @@
-"""Distance functions ψ, for the `psi` argument."""
+"""Distance functions ψ, for the `psi` argument.
+
+Distance multivariance compares two values x and y of a variable by ψ(x − y). The default, `power()`, is the Euclidean
+distance.
+"""
 
 from .stats.distances.psi import Psi, bounded, log, minkowski, power
 
