@@ -1,4 +1,4 @@
-"""Real data."""
+"""Real tables, read from the CSV files beside this module. Each call returns a new data frame."""
 
 from importlib.resources import files
 from typing import Any
@@ -7,7 +7,7 @@ import pandas as pd
 
 
 def quine() -> pd.DataFrame:
-    """Quine's survey of absence from school in Walgett, New South Wales: 146 children.
+    """Return Quine's survey of absence from school in Walgett, New South Wales: 146 children.
 
     `Eth` is Aboriginal (A) or not (N), `Sex` is F or M, `Age` is the ordered form F0 to F3, `Lrn`
     is average (AL) or slow (SL) learner, and `Days` is the days absent in a school year.
@@ -20,7 +20,7 @@ def quine() -> pd.DataFrame:
 
 
 def penguins() -> pd.DataFrame:
-    """344 penguins of three species on three islands near Palmer Station, Antarctica, 2007 to 2009.
+    """Return 344 penguins of three species on three islands near Palmer Station, Antarctica, 2007 to 2009.
 
     Each has its `species`, `island`, `bill_length_mm`, `bill_depth_mm`, `flipper_length_mm`,
     `body_mass_g`, `sex` and `year`. Eleven rows have gaps.
@@ -32,7 +32,7 @@ def penguins() -> pd.DataFrame:
 
 
 def titanic() -> pd.DataFrame:
-    """The 2,201 people aboard the Titanic, counted by `Class`, `Sex`, `Age` and `Survived`.
+    """Return the 2,201 people aboard the Titanic, counted by `Class`, `Sex`, `Age` and `Survived`.
 
     It is a table of counts, in `Freq`. Pass `counts="Freq"` with it.
 
@@ -43,7 +43,7 @@ def titanic() -> pd.DataFrame:
 
 
 def admissions() -> pd.DataFrame:
-    """4,526 applicants to Berkeley's six largest departments in 1973, counted by `Admit`, `Gender` and `Dept`.
+    """Return 4,526 applicants to Berkeley's six largest departments in 1973, counted by `Admit`, `Gender` and `Dept`.
 
     It is a table of counts, in `Freq`, as `titanic` is.
 
@@ -53,6 +53,7 @@ def admissions() -> pd.DataFrame:
     return _read("admissions", ["Admit", "Gender", "Dept"])
 
 
-def _read(name: str, labels: list[str], **others: Any) -> pd.DataFrame:
+def _read(name: str, categorical: list[str], **other_dtypes: Any) -> pd.DataFrame:
+    """Read the named CSV file, with these columns as unordered categoricals and any others in the given dtypes."""
     with files(__package__).joinpath(f"{name}.csv").open() as file:
-        return pd.read_csv(file, dtype={**dict.fromkeys(labels, "category"), **others})
+        return pd.read_csv(file, dtype={**dict.fromkeys(categorical, "category"), **other_dtypes})
