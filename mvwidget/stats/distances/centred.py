@@ -69,10 +69,7 @@ class Centred:
 
     def strip(self, rows: slice, start: int = 0) -> Floats:
         """Return the block 𝒜[rows, start:] as a new array."""
-        return self.from_gaps(self.metric.strip(rows, start), rows, start)
-
-    def from_gaps(self, gaps: Floats, rows: slice, start: int = 0) -> Floats:
-        """Return the block 𝒜[rows, start:], for a caller that already has the same block of the metric's gaps."""
+        gaps = self.metric.strip(rows, start)
         return self._centre(gaps, self.offset[rows, None], self.offset[start:])
 
     def _centre(self, gaps: Floats, row_offsets: Floats, column_offsets: Floats) -> Floats:

@@ -1,4 +1,6 @@
-"""The twenty sums over a centred matrix A that fix its first four permutation moments.
+"""The twenty sums over a doubly centred distance matrix A that fix its first four permutation moments.
+
+They are called invariants because a shuffle of the rows leaves them as they are.
 
 Each belongs to a graph of `nulls.patterns.GRAPHS`: an edge "ab" is a factor A[a, b], and every letter
 runs freely over the rows. With d the diagonal of A, r_k the row sums of its k-th entrywise power,
@@ -15,7 +17,12 @@ runs freely over the rows. With d the diagonal of A, r_k the row sums of its k-t
      8  aa aa aa aa   Σ d⁴               18  ab ab bc cc   Σ r₂·(A·d)
      9  aa aa ab ab   Σ d²·r₂            19  ab bc cd da   Σ S∘S = tr A⁴
 
-Rows with one value are equal, so each sum runs over the levels, weighted by their counts w.
+A variable's distinct values are called its levels, and L is their number. Rows with one level are equal, so each sum
+runs over the levels, and every index is weighted by its level's count w. That includes the inner index of S and of A·d.
+
+Four sums (7, 14, 15 and 19) belong to graphs with a cycle, and need S. The others follow from sums along the rows of A.
+There are three ways to get them. If the distances are those of numbers on a line, running sums give all in O(L).
+Otherwise the matrix is stored and squared or, if it is too large for that, the cycles are approximated.
 """
 
 from collections.abc import Sequence
@@ -30,153 +37,269 @@ from ..distances.metric import strips
 from .regression import orthonormal
 from .semiseparable import Semiseparable, sums_after
 
-#: Past this many levels the matrix is not stored, and its cycles come from the leading spectrum.
+_N_INVARIANTS = 20
+#: Past this many levels the matrix is not stored, and its cycles come from its leading eigenvectors.
 DENSE_LEVELS = 2800
-SHORT_LINE, _AT_ONCE = 24, 2048
+#: A line with no more levels than this is stored and squared like any other small matrix.
+_SHORT_LINE = 24
+#: Lines are worked on together, up to about this many levels in all.
+_LINE_LEVELS_AT_ONCE = 2048
+#: A stored matrix is squared this many rows at a time.
+_SQUARED_ROWS = 256
+#: A matrix that is not stored is built this many rows at a time.
+_STREAMED_ROWS = 128
+#: Its powers are taken of so few rows at a time that they stay in the processor's cache.
+_POWERED_ROWS = 8
+#: The number of dimensions in which it is approximated.
 _RANK = 96
+#: What the approximation leaves of the trace is rounding error if it is below this for each level.
+_NEGLIGIBLE_TRACE = 1e-9
 
 
 class RowSums(NamedTuple):
-    """Sums along each row of A. d is its diagonal, and ∘ the entrywise product."""
+    """Weighted sums along each row of A, each with shape (..., L)."""
 
-    a2: Floats  # A∘A
-    a3: Floats
-    a4: Floats  # only their total is needed
+    a2: Floats  # r₂
+    a3: Floats  # r₃
+    a4: Floats  # r₄, or any vector with the same weighted total, since only that is needed
     a_d: Floats  # A·d
     a2_d: Floats  # (A∘A)·d
 
 
 class Cycles(NamedTuple):
-    """Sums over all entries, with S = A·A."""
+    """The four invariants that need S = A·A."""
 
-    triangle: Floats | float  # A∘S
-    looped: Floats | float  # d·A∘S
-    doubled: Floats | float  # A∘A∘S
-    square: Floats | float  # S∘S
+    triangle: Floats | float  # Σ A∘S
+    looped: Floats | float  # Σ d_j·(A∘S)_jk: a triangle with a loop at one corner
+    doubled: Floats | float  # Σ A∘A∘S: a triangle with one edge doubled
+    square: Floats | float  # Σ S∘S
 
 
 def invariants(centred: Sequence[Centred]) -> Steps[Floats]:
-    """The free sums over `patterns.GRAPHS`, in that order, with a row for each matrix."""
-    result, sizes = np.empty((len(centred), 20)), [matrix.metric.n_levels for matrix in centred]
-    waiting = sorted(range(len(centred)), key=sizes.__getitem__)
-    lines = [i for i in waiting if centred[i].metric.line is not None and sizes[i] > SHORT_LINE]
-    others = sorted(set(waiting) - set(lines))
+    """Return the invariants of each matrix, with shape (matrices, 20)."""
+    result = np.empty((len(centred), _N_INVARIANTS))
+    n_levels = [matrix.metric.n_levels for matrix in centred]
+    lines, others = [], []
+    for i, matrix in enumerate(centred):
+        if matrix.metric.line is not None and n_levels[i] > _SHORT_LINE:
+            lines.append(i)
+        else:
+            others.append(i)
+
     for done, i in enumerate(others):
-        w, d = centred[i].metric.counts, 2 * centred[i].offset
-        steps = (_dense if sizes[i] <= DENSE_LEVELS else _streamed)(centred[i], w, d)
-        result[i] = _assembled(w, d, *(yield from subtask(steps, done / len(centred), 1 / len(centred))))
+        w = centred[i].metric.counts
+        d = 2 * centred[i].offset
+        compute = _dense if n_levels[i] <= DENSE_LEVELS else _streamed
+        sums, cycles = yield from subtask(compute(centred[i], w, d), done / len(centred), 1 / len(centred))
+        result[i] = _assembled(w, d, sums, cycles)
+
+    lines.sort(key=lambda i: n_levels[i])
     while lines:
-        # Lines of like length go together, padded with levels that no row has.
-        longest = sizes[lines[-1]]
-        some = [i for i in lines[-max(1, _AT_ONCE // longest) :] if 2 * sizes[i] > longest]
-        w, u, v = np.zeros((3, len(some), longest))
-        for k, i in enumerate(some):
-            w[k, : sizes[i]], (u[k, : sizes[i]], v[k, : sizes[i]]) = centred[i].metric.counts, centred[i].line_terms
-        result[some] = _assembled(w, u + v, *_on_line(w, u, v)).T
-        del lines[-len(some) :]
+        # The longest line that is left goes together with some that are more than half as long.
+        longest = n_levels[lines[-1]]
+        most_lines = max(1, _LINE_LEVELS_AT_ONCE // longest)
+        together = [i for i in lines[-most_lines:] if 2 * n_levels[i] > longest]
+        result[together] = _of_lines([centred[i] for i in together], longest)
+        del lines[-len(together) :]
         yield Progress(1 - len(lines) / len(centred))
     return result
 
 
-def _assembled(w: Floats, d: Floats, rows: RowSums, cycles: Cycles) -> Floats:
-    wd, wdd, dot = w * d, w * d * d, np.vecdot
-    # A line for the graphs of one, two and three edges, and two for those of four.
-    return np.array([
-        wd.sum(-1),
-        wdd.sum(-1), dot(w, rows.a2),
-        dot(wdd, d), dot(wd, rows.a2), dot(wd, rows.a_d), dot(w, rows.a3), cycles.triangle,
-        dot(wdd, d * d), dot(wdd, rows.a2), dot(wd, rows.a2_d), dot(wdd, rows.a_d), dot(wd, rows.a3), dot(w, rows.a4),
-        cycles.looped, cycles.doubled, dot(w, rows.a2**2), dot(w, rows.a_d**2), dot(w, rows.a2 * rows.a_d),
-        cycles.square,
-    ])  # fmt: skip
+def _assembled(w: Floats, d: Floats, sums: RowSums, cycles: Cycles) -> Floats:
+    """Return the twenty invariants along the first axis, given the counts w and the diagonal d with shape (..., L)."""
+    wd = w * d
+    wdd = wd * d
+    return np.array(
+        [
+            wd.sum(-1),  # aa
+            wdd.sum(-1),  # aa aa
+            np.vecdot(w, sums.a2),  # ab ab
+            np.vecdot(wdd, d),  # aa aa aa
+            np.vecdot(wd, sums.a2),  # aa ab ab
+            np.vecdot(wd, sums.a_d),  # aa ab bb
+            np.vecdot(w, sums.a3),  # ab ab ab
+            cycles.triangle,  # ab bc ca
+            np.vecdot(wdd, d * d),  # aa aa aa aa
+            np.vecdot(wdd, sums.a2),  # aa aa ab ab
+            np.vecdot(wd, sums.a2_d),  # aa ab ab bb
+            np.vecdot(wdd, sums.a_d),  # aa aa ab bb
+            np.vecdot(wd, sums.a3),  # aa ab ab ab
+            np.vecdot(w, sums.a4),  # ab ab ab ab
+            cycles.looped,  # aa ab bc ca
+            cycles.doubled,  # ab ab bc ca
+            np.vecdot(w, sums.a2**2),  # ab ab bc bc
+            np.vecdot(w, sums.a_d**2),  # aa ab bc cc
+            np.vecdot(w, sums.a2 * sums.a_d),  # ab ab bc cc
+            cycles.square,  # ab bc cd da
+        ]
+    )
 
 
-def _row_sums(a: Floats, w: Floats, d: Floats) -> list[Floats]:
+def _row_sums(a: Floats, w: Floats, d: Floats) -> RowSums:
+    """Return the sums along some whole rows `a` of A."""
     a2 = a * a
     weighted = a2 * w
-    return [a2 @ w, np.vecdot(weighted, a), np.vecdot(weighted, a2), a @ (w * d), a2 @ (w * d)]
+    wd = w * d
+    return RowSums(a2=a2 @ w, a3=np.vecdot(weighted, a), a4=np.vecdot(weighted, a2), a_d=a @ wd, a2_d=a2 @ wd)
 
 
 def _dense(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
-    levels, root = np.arange(len(w)), np.sqrt(w)
-    weighted, sums = np.empty((len(w), len(w))), np.empty((5, len(w)))
-    for rows in strips(len(w)):
+    """Return the exact row sums and cycles, by storing the matrix and squaring it. That takes O(L³)."""
+    n_levels = len(w)
+    root_w = np.sqrt(w)
+    # With each column of A times √w, this matrix times its transpose is S.
+    weighted = np.empty((n_levels, n_levels))
+    sums = np.empty((len(RowSums._fields), n_levels))
+    for rows in strips(n_levels):
         a = matrix.strip(rows)
         sums[:, rows] = _row_sums(a, w, d)
-        np.multiply(a, root, out=weighted[rows])
-        yield Progress(rows.stop / len(w) / 2)
-    cycles = np.zeros(4)
-    for start in range(0, len(w), 256):
-        rows, rest = slice(start, start + 256), slice(start, None)
-        s = weighted[rows] @ weighted[rest].T
-        a = weighted[rows, rest] / root[rest]
-        # Entries right of the diagonal block stand for their mirror images too.
-        twice = w[rest] * np.where(levels[rest] < start + 256, 1, 2)
+        np.multiply(a, root_w, out=weighted[rows])
+        yield Progress(rows.stop / n_levels / 2)
+
+    triangle = looped = doubled = square = 0.0
+    for start in range(0, n_levels, _SQUARED_ROWS):
+        # Each strip begins at the diagonal. Entries right of the diagonal block stand for their mirror images too.
+        rows = slice(start, start + _SQUARED_ROWS)
+        cols = slice(start, None)
+        row_w = w[rows]
+        col_w = w[cols].copy()
+        col_w[_SQUARED_ROWS:] *= 2
+
+        s = weighted[rows] @ weighted[cols].T
+        a = weighted[rows, cols] / root_w[cols]
         a_s = a * s
-        looped = (w[rows] * d[rows]) @ a_s @ twice + w[rows] @ a_s @ (twice * d[rest])
-        cycles += [w[rows] @ a_s @ twice, looped / 2, w[rows] @ (a * a_s) @ twice, w[rows] @ (s * s) @ twice]
-        yield Progress(0.5 + start / len(w) / 2)
-    return RowSums(*sums), Cycles(*cycles)
+        a_s_by_column = row_w @ a_s
+        triangle += a_s_by_column @ col_w
+        # The loop is at the row of an entry and at the column of its mirror image, so the two are averaged.
+        looped += ((row_w * d[rows]) @ a_s @ col_w + a_s_by_column @ (col_w * d[cols])) / 2
+        doubled += row_w @ (a * a_s) @ col_w
+        square += row_w @ (s * s) @ col_w
+        yield Progress(0.5 + start / n_levels / 2)
+    return RowSums(*sums), Cycles(triangle, looped, doubled, square)
+
+
+def _of_lines(centred: Sequence[Centred], longest: int) -> Floats:
+    """Return the invariants of some matrices on lines of at most `longest` levels, with shape (matrices, 20)."""
+    # Shorter lines are padded with levels whose count is 0.
+    w, u, v = np.zeros((3, len(centred), longest))
+    for k, matrix in enumerate(centred):
+        own = slice(matrix.metric.n_levels)
+        w[k, own] = matrix.metric.counts
+        u[k, own], v[k, own] = matrix.line_terms
+    sums, cycles = _on_line(w, u, v)
+    return _assembled(w, u + v, sums, cycles).T
 
 
 def _on_line(w: Floats, u: Floats, v: Floats) -> tuple[RowSums, Cycles]:
-    """Exact in O(L): on a line A is semiseparable, and so are its square and entrywise products.
+    """Return the exact row sums and cycles in O(L), for matrices with A[j, k] = u_j + v_k where j ≤ k.
 
-    For j ≤ k, A[j, k] = u_j + v_k = l_jᵀh_k with l = (u, 1) and h = (1, v). Split at j and k, the sum
-    over the middle index gives S[j, k] = h_jᵀP_j·h_k + l_jᵀ(Q_k − Q_j)·h_k + l_jᵀR_k·l_k, where
-    P_j = Σ_{i ≤ j} w·l·lᵀ (`before`), Q_j = Σ_{i ≤ j} w·h·lᵀ (`between`) and R_k = Σ_{i > k} w·h·hᵀ (`beyond`).
+    The arguments have shape (matrices, L). Such an A is semiseparable: A[j, k] = l_jᵀh_k, with l = (u, 1) (`low`) and
+    h = (1, v) (`high`). So are its entrywise powers, and so is S. To see that, split the sum over the inner index of S
+    at j and at k:
+
+        S[j, k] = h_jᵀP_j·h_k + l_jᵀ(Q_k − Q_j)·h_k + l_jᵀR_k·l_k = (P_j·h_j − Q_jᵀl_j)ᵀh_k + l_jᵀ(Q_k·h_k + R_k·l_k),
+
+    with the 2 × 2 matrices P_j = Σ_{i ≤ j} w·l·lᵀ, Q_j = Σ_{i ≤ j} w·h·lᵀ and R_k = Σ_{i > k} w·h·hᵀ.
     """
-    d, one = u + v, np.ones_like(w)
-    low, high = np.array([u, one]), np.array([one, v])
-    before = np.cumsum(w * low[:, None] * low, -1)
-    between = np.cumsum(w * high[:, None] * low, -1)
-    beyond = sums_after(w * high[:, None] * high)
-    left = (high[:, None] * before - low[:, None] * between).sum(0)
-    right = (between * high + beyond * low).sum(1)
-    a, s = Semiseparable(low, high), Semiseparable(np.vstack([left, low]), np.vstack([high, right]))
+    one = np.ones_like(w)
+    low = np.array([u, one])
+    high = np.array([one, v])
+    a = Semiseparable(low, high)
+    # These are the binomial expansions of (u_j + v_k)² and (u_j + v_k)³.
     a2 = Semiseparable(np.array([u * u, 2 * u, one]), np.array([one, v, v * v]))
     a3 = Semiseparable(np.array([u * u * u, 3 * u * u, 3 * u, one]), np.array([one, v, v * v, v * v * v]))
-    triangles, dot = (a * s) @ w, np.vecdot
-    rows = RowSums(a2 @ w, a3 @ w, (a3 * a).halves(w), a @ (w * d), a2 @ (w * d))
-    return rows, Cycles(dot(w, triangles), dot(w * d, triangles), dot(w, (a2 * s).halves(w)), dot(w, (s * s).halves(w)))
+
+    p = np.cumsum(w * low[:, None] * low, -1)
+    q = np.cumsum(w * high[:, None] * low, -1)
+    r = sums_after(w * high[:, None] * high)
+    bracket_at_j = (high[:, None] * p - low[:, None] * q).sum(0)
+    bracket_at_k = (q * high + r * low).sum(1)
+    s = Semiseparable(np.vstack([bracket_at_j, low]), np.vstack([high, bracket_at_k]))
+
+    wd = w * (u + v)
+    sums = RowSums(a2=a2 @ w, a3=a3 @ w, a4=(a3 * a).folded_times(w), a_d=a @ wd, a2_d=a2 @ wd)
+    triangles_by_level = (a * s) @ w
+    cycles = Cycles(
+        triangle=np.vecdot(w, triangles_by_level),
+        looped=np.vecdot(wd, triangles_by_level),
+        doubled=np.vecdot(w, (a2 * s).folded_times(w)),
+        square=np.vecdot(w, (s * s).folded_times(w)),
+    )
+    return sums, cycles
 
 
 def _streamed(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles]]:
-    """The row sums exactly, and the cycles from a randomized eigendecomposition, in O(L) memory."""
-    root, sums, offset = np.sqrt(w)[:, None], np.empty((5, len(w))), matrix.offset
-    blocks = [slice(start, start + 128) for start in range(0, len(w), 128)]
+    """Return the exact row sums and approximate cycles, in three passes over the matrix and with O(L) memory.
 
-    def times(vectors: Floats, *, with_sums: bool = False) -> Steps[Floats]:
-        scaled, result = root * vectors, np.empty_like(vectors)
-        for rows in blocks:
-            gaps = matrix.metric.strip(rows)
-            if with_sums:
-                for k in range(0, len(gaps), 8):  # few enough rows for their powers to stay in the cache
-                    few = slice(rows.start + k, rows.start + k + 8)
-                    sums[:, few] = _row_sums(matrix.from_gaps(gaps[k : k + 8], few), w, d)
-            np.matmul(gaps, scaled, out=result[rows])
-            yield Progress(rows.start / len(w))
-        return root * (np.outer(offset, scaled.sum(0)) + offset @ scaled - result / matrix.mean)
-
-    probes = np.random.default_rng(0).standard_normal((len(w), min(_RANK, len(w))))
-    basis = yield from subtask(times(probes, with_sums=True), 0, 0.5)
-    for _ in range(2):  # once leaves it orthogonal only roughly
+    B = √w·A·√w has the eigenvalues of the N × N matrix. Its product with random vectors nearly spans its leading
+    eigenvectors. For an orthonormal basis Q of that span and the image Y = B·Q, the square B·B is about Y·Yᵀ. What this
+    misses on the diagonal is known exactly from the row sums, and is added back.
+    """
+    n_levels = len(w)
+    root_w = np.sqrt(w)[:, None]
+    probes = np.random.default_rng(0).standard_normal((n_levels, min(_RANK, n_levels)))
+    probed, sums = yield from subtask(_product_and_row_sums(matrix, root_w * probes, w, d), 0, 0.5)
+    basis = root_w * probed
+    for _ in range(2):  # One round leaves it only roughly orthogonal.
         basis = orthonormal(basis / (basis.std() or 1))
-    image = yield from subtask(times(np.ascontiguousarray(basis)), 0.5, 0.3)
-    scaled, doubled = root * image, 0.0
-    for block in blocks:
-        squares = np.square(matrix.strip(block, block.start))
-        squares[:, 128:] *= 2  # for their mirror images
-        doubled += float(np.vdot(scaled[block], squares @ scaled[block.start :]))
-        yield Progress(0.8 + 0.2 * block.start / len(w))
-    rows = RowSums(*sums)
-    # With B = √w·A·√w, B·B ≈ image·imageᵀ. What that misses of the diagonal is known exactly.
-    missed = np.maximum(rows.a2 - np.sum(image**2, 1) / w, 0)
+    image = root_w * (yield from subtask(_product(matrix, root_w * np.ascontiguousarray(basis)), 0.5, 0.3))
+    doubled = yield from subtask(_quadratic_forms_of_squares(matrix, root_w * image), 0.8, 0.2)
+
+    # The diagonal of S is r₂. The eigenvalues that the basis misses are taken to have one size, which is the sum of
+    # their squares over their sum.
+    missed_diagonal = np.maximum(sums.a2 - np.sum(image**2, 1) / w, 0)
+    missed_squares = float(w @ missed_diagonal)
     compressed = basis.T @ image
-    rest_trace = float(w @ d - np.trace(compressed))
-    typical = float(w @ missed) / rest_trace if rest_trace > 1e-9 * len(w) else 0.0
-    triangles = np.vecdot(image @ compressed, image) + w * missed * typical
-    square = np.sum((image.T @ image) ** 2) + float(w @ missed) * typical**2
-    return rows, Cycles(
-        float(triangles.sum()), float(d @ triangles), float(doubled + (w * w * d * d) @ missed), float(square)
+    missed_trace = float(w @ d - np.trace(compressed))
+    missed_eigenvalue = missed_squares / missed_trace if missed_trace > _NEGLIGIBLE_TRACE * n_levels else 0.0
+
+    diagonal_of_cube = np.vecdot(image @ compressed, image) + w * missed_diagonal * missed_eigenvalue
+    cycles = Cycles(
+        triangle=float(diagonal_of_cube.sum()),
+        looped=float(d @ diagonal_of_cube),
+        doubled=float(doubled + (w * w * d * d) @ missed_diagonal),
+        square=float(np.sum((image.T @ image) ** 2) + missed_squares * missed_eigenvalue**2),
     )
+    return sums, cycles
+
+
+def _product_and_row_sums(matrix: Centred, vectors: Floats, w: Floats, d: Floats) -> Steps[tuple[Floats, RowSums]]:
+    """Return the plain product of the L × L matrix with `vectors`, and its row sums, from one pass over it."""
+    product = np.empty_like(vectors)
+    sums = np.empty((len(RowSums._fields), len(w)))
+    for start in range(0, len(w), _STREAMED_ROWS):
+        rows = slice(start, start + _STREAMED_ROWS)
+        a = matrix.strip(rows)
+        np.matmul(a, vectors, out=product[rows])
+        sums_of_strip = sums[:, rows]
+        for first in range(0, len(a), _POWERED_ROWS):
+            few = slice(first, first + _POWERED_ROWS)
+            sums_of_strip[:, few] = _row_sums(a[few], w, d)
+        yield Progress(start / len(w))
+    return product, RowSums(*sums)
+
+
+def _product(matrix: Centred, vectors: Floats) -> Steps[Floats]:
+    """Return the plain product of the L × L matrix with `vectors`, and build only its upper triangle for that."""
+    product = np.zeros_like(vectors)
+    for start in range(0, len(vectors), _STREAMED_ROWS):
+        stop = start + _STREAMED_ROWS
+        a = matrix.strip(slice(start, stop), start)
+        product[start:stop] += a @ vectors[start:]
+        # Entries right of the diagonal block stand for their mirror images too.
+        product[stop:] += a[:, _STREAMED_ROWS:].T @ vectors[start:stop]
+        yield Progress(start / len(vectors))
+    return product
+
+
+def _quadratic_forms_of_squares(matrix: Centred, vectors: Floats) -> Steps[float]:
+    """Return the sum of xᵀ(A∘A)x over the columns x of `vectors`, for the L × L matrix A."""
+    total = 0.0
+    for start in range(0, len(vectors), _STREAMED_ROWS):
+        rows = slice(start, start + _STREAMED_ROWS)
+        squares = np.square(matrix.strip(rows, start))
+        # Entries right of the diagonal block stand for their mirror images too.
+        squares[:, _STREAMED_ROWS:] *= 2
+        total += float(np.vdot(vectors[rows], squares @ vectors[start:]))
+        yield Progress(start / len(vectors))
+    return total
