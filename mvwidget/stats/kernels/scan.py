@@ -110,7 +110,7 @@ def _by_tiles(centred: Sequence[Centred], codes: Sequence[Ints], tuples: Ints) -
         tuples, n_members, stack, (n_samples**2 + n_samples // edge * edge**2 + (n_samples % edge) ** 2) // 2
     )
     for tile in upper_tiles(n_samples, edge, width):
-        values = tiled.together(tile, scratch(n_members, stack, *tile.shape))
+        values = tiled.together(tile, scratch.array(n_members, stack, *tile.shape))
         if width > edge:
             values *= tile.weights ** (1 / tuples.shape[1])
         for _ in sums.add(values.reshape(n_members, stack, -1), 1 if width > edge else tile.weights[0]):

@@ -118,7 +118,7 @@ def average_sum(
     scratch = Scratch()
     total, power = np.zeros(stack), np.full(stack, -(2**40), np.int64)
     for tile in upper_tiles(n_samples, tile_edge(n_samples, 64), 512):
-        states = scratch(n_states + 1, stack, *tile.shape)
+        states = scratch.array(n_states + 1, stack, *tile.shape)
         values, exponents = yield from _tile_average(tiled, average, tile, states, wide)
         if not diagonal and tile.rows.start == tile.cols.start:
             np.einsum("bii->bi", values[..., : tile.shape[0]])[:] = 0
