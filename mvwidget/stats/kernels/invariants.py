@@ -169,11 +169,11 @@ def _dense(matrix: Centred, w: Floats, d: Floats) -> Steps[tuple[RowSums, Cycles
         a = weighted[rows, cols] / root_w[cols]
         a_s = a * s
         a_s_by_column = row_w @ a_s
-        triangle += a_s_by_column @ col_w
+        triangle += float(a_s_by_column @ col_w)
         # The loop is at the row of an entry and at the column of its mirror image, so the two are averaged.
-        looped += ((row_w * d[rows]) @ a_s @ col_w + a_s_by_column @ (col_w * d[cols])) / 2
-        doubled += row_w @ (a * a_s) @ col_w
-        square += row_w @ (s * s) @ col_w
+        looped += float((row_w * d[rows]) @ a_s @ col_w + a_s_by_column @ (col_w * d[cols])) / 2
+        doubled += float(row_w @ (a * a_s) @ col_w)
+        square += float(row_w @ (s * s) @ col_w)
         yield Progress(0.5 + start / n_levels / 2)
     return RowSums(*sums), Cycles(triangle, looped, doubled, square)
 

@@ -106,5 +106,5 @@ class Gram:
         if self._is_one_large_matrix and len(self._pairs) == math.comb(n_members, 2):
             # All pairs are wanted, and `squareform` lists the upper triangle in their order.
             return np.asarray(scipy.spatial.distance.squareform(self._totals[0], checks=False)[None])
-        first, second = self._pairs.T
-        return self._totals.reshape(n_arrangements, -1).take(first * np.intp(n_members) + second, axis=1)
+        flat_positions = self._pairs[:, 0] * np.intp(n_members) + self._pairs[:, 1]
+        return self._totals.reshape(n_arrangements, -1).take(flat_positions, axis=1)
