@@ -1,5 +1,12 @@
-"""Σ 𝒜∘ℬ for a pair of which one member lies on a line, or both do, without going over the N² entries."""
+"""The sum Σ 𝒜∘ℬ of the entrywise product of two centred distance matrices, without a pass over their N² entries.
 
+That is possible if one or both of the variables are "on a line", which means that their distances are the absolute
+differences |x_j − x_k| of numbers. 𝒜 and ℬ are normalized: the distances are divided by their mean. A variable's levels
+are its distinct values, which on a line ascend. An arrangement is one order of the rows, such as a shuffle, and `codes`
+gives each row's level in each arrangement, with shape (arrangements, N).
+"""
+
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,93 +17,145 @@ from ..._steps import Progress, Steps, subtask
 from ..._types import Floats, Ints
 from ..distances.centred import Centred
 
-#: Values in the arrays of one step.
-_AT_ONCE = 2**14
+#: Short samples are worked on side by side, up to about this many points in all.
+_POINTS_AT_ONCE = 2**14
+#: Groups of points are halved until they have at most 2⁴. The pairs within them are then summed directly.
+_SMALL_GROUP_BITS = 4
 
 
 def line_by_factor(line: Centred, codes: Ints, scores: Floats, signs: Floats) -> Floats:
-    """For ℬ = Σ sign·f·fᵀ, in O(N) for each f. `scores` has shape (factors, arrangements, rows).
+    """Return Σ 𝒜∘ℬ for each arrangement, where 𝒜 is on a line and ℬ = Σ sign·f·fᵀ. Each f takes O(N).
 
-    Each f sums to 0, so fᵀ𝒜f = −Σ f_j·f_k·|x_j − x_k| = 2·Σ over the gaps between levels of (the gap)·(Σ f below it)².
+    `scores` holds the vectors f, with shape (factors, arrangements, N). Each f sums to 0, so the centring of 𝒜 drops
+    out, and fᵀ𝒜f = −Σ f_j·f_k·|x_j − x_k|. That equals 2·Σ spacing·(the sum of f below it)², over the spacings between
+    neighbouring levels.
     """
     assert line.metric.line is not None
-    stack, size = len(codes), line.metric.n_levels
-    cells, gaps = (codes + size * np.arange(stack)[:, None]).ravel(), np.diff(line.metric.line) * (2 / line.mean)
-    total = np.zeros(stack)
-    for own, sign in zip(scores, signs, strict=True):
-        below = np.bincount(cells, own.ravel(), stack * size).reshape(stack, size)[:, :-1].cumsum(1)
-        total += sign * (np.square(below, out=below) @ gaps)
+    n_arrangements = len(codes)
+    n_levels = line.metric.n_levels
+    # Each arrangement gets its own range of cells, so that one `bincount` serves them all.
+    cells = (codes + n_levels * np.arange(n_arrangements)[:, None]).ravel()
+    doubled_spacings = np.diff(line.metric.line) * (2 / line.mean)
+    total = np.zeros(n_arrangements)
+    for f, sign in zip(scores, signs, strict=True):
+        by_level = np.bincount(cells, f.ravel(), n_arrangements * n_levels).reshape(n_arrangements, n_levels)
+        below = by_level[:, :-1].cumsum(1)
+        total += sign * (np.square(below, out=below) @ doubled_spacings)
     return total
 
 
 def line_by_line(centred: Sequence[Centred], codes: Sequence[Ints], pairs: Ints) -> Steps[Floats]:
-    """Of shape (arrangements, pairs), in O(N log N) each.
+    """Return Σ 𝒜∘ℬ for pairs of variables on lines, with shape (arrangements, pairs). Each takes O(N log N).
 
-    With distances a and b over their means, and row means ā and b̄, it is Σ a∘b − 2N·Σ ā·b̄ + N².
+    `pairs` holds positions in `centred` and `codes`. Let a and b be the two matrices of distances, each divided by its
+    mean, and ā and b̄ their row means. Then Σ 𝒜∘ℬ = Σ a∘b − 2N·Σ ā·b̄ + N².
     """
-    stack, n = codes[0].shape
-    orders = np.array([own.argsort(axis=1) for own in codes])
-    ranks = np.empty_like(orders)
-    np.put_along_axis(ranks, orders, np.arange(n), axis=2)
-    ascending, row_means = np.empty((2, len(centred), n))
+    n_arrangements, n = codes[0].shape
+    # These two have shape (variables, arrangements, N).
+    row_of_rank = np.array([own.argsort(axis=1) for own in codes])
+    rank_of_row = np.empty_like(row_of_rank)
+    np.put_along_axis(rank_of_row, row_of_rank, np.arange(n), axis=2)
+
+    # These two are listed by rank, and so are the same in every arrangement. The middle rank is at position 0.
+    positions, row_means = np.empty((2, len(centred), n))
     for i, matrix in enumerate(centred):
-        assert matrix.metric.line is not None
-        levels = np.repeat(np.arange(matrix.metric.n_levels), matrix.metric.counts.astype(np.intp))
-        ascending[i] = (matrix.metric.line[levels] - matrix.metric.line[levels[n // 2]]) / matrix.mean
-        row_means[i] = matrix.offset[levels] + 0.5
-    result, step = np.empty(len(pairs) * stack), max(1, _AT_ONCE // n)
-    for start in range(0, len(result), step):
-        pair, arrangement = np.divmod(np.arange(start, min(start + step, len(result))), stack)
-        a, b = pairs[pair].T
-        places = np.take_along_axis(ranks[b, arrangement], orders[a, arrangement], 1)
-        both = np.vecdot(row_means[a], np.take_along_axis(row_means[b], places, 1))
-        steps = _distance_products(ascending[a], np.take_along_axis(ascending[b], places, 1), places)
-        products = yield from subtask(steps, start / len(result), len(a) / len(result))
-        result[start : start + step] = 2 * products - 2 * n * both + float(n) ** 2
-    return result.reshape(len(pairs), stack).T
+        line = matrix.metric.line
+        assert line is not None
+        level_of_rank = np.repeat(np.arange(matrix.metric.n_levels), matrix.metric.counts.astype(np.intp))
+        positions[i] = (line[level_of_rank] - line[level_of_rank[n // 2]]) / matrix.mean
+        row_means[i] = matrix.offset[level_of_rank] + 0.5
+
+    # A sample is one pair in one arrangement, with its points sorted by the first variable.
+    n_sums = len(pairs) * n_arrangements
+    result = np.empty(n_sums)
+    step = max(1, _POINTS_AT_ONCE // n)
+    for start in range(0, n_sums, step):
+        samples = np.arange(start, min(start + step, n_sums))
+        pair, arrangement = np.divmod(samples, n_arrangements)
+        first, second = pairs[pair].T
+        y_ranks = np.take_along_axis(rank_of_row[second, arrangement], row_of_rank[first, arrangement], 1)
+        y = np.take_along_axis(positions[second], y_ranks, 1)
+        of_means = np.vecdot(row_means[first], np.take_along_axis(row_means[second], y_ranks, 1))
+        steps = _distance_products(positions[first], y, y_ranks)
+        above_diagonal = yield from subtask(steps, start / n_sums, len(samples) / n_sums)
+        result[start : start + step] = 2 * above_diagonal - 2 * n * of_means + float(n) ** 2
+    return result.reshape(len(pairs), n_arrangements).T
 
 
-def _inserted(rows: NDArray[Any], added: NDArray[Any]) -> NDArray[Any]:
-    """Flat, with `added` in the middle of each row."""
+def _distance_products(x: Floats, y: Floats, y_ranks: Ints) -> Steps[Floats]:
+    """Return Σ_{j<k} |x_j − x_k|·|y_j − y_k| for each of several samples of points. All have shape (samples, N).
+
+    In each sample x ascends, `y_ranks` is a permutation of 0 … N − 1, and both x and y are 0 at their middle rank.
+
+    This is a merge sort run backwards. A group of points is split into its lower and its upper half in y, each still
+    sorted by x, and the pairs across the halves are summed. Then each half is a group, until the groups are small.
+
+    All groups lie end to end in flat arrays, and group g belongs to sample g modulo the number of samples.
+    """
+    n_samples, n = x.shape
+    n_halvings = max(n.bit_length() - _SMALL_GROUP_BITS, 0)
+    group_size = math.ceil(n / 2**n_halvings) * 2**n_halvings
+
+    # Extra points at (0, 0) make every halving even. Each adds Σ |x|·|y|, which is taken out beforehand.
+    n_extra = group_size - n
+    middle = n // 2
+    total = -n_extra * np.vecdot(np.abs(x), np.abs(y))
+    y_ranks = np.where(y_ranks >= middle, y_ranks + n_extra, y_ranks)
+    y_ranks = _flat_with_middle(y_ranks, np.arange(middle, middle + n_extra)).astype(np.int32)
+    x = _flat_with_middle(x, np.zeros(n_extra))
+    y = _flat_with_middle(y, np.zeros(n_extra))
+
+    n_lower = len(x) // 2
+    lower, upper = slice(n_lower), slice(n_lower, None)
+    new_places = np.arange(n_lower)
+    running_sums = np.zeros(n_lower + 1)
+    for halving in range(n_halvings):
+        # The lower halves of all groups move to the front, and the upper halves follow in the same order.
+        group_size //= 2
+        is_upper = y_ranks >= group_size
+        old_places = np.concatenate([np.flatnonzero(~is_upper), np.flatnonzero(is_upper)])
+        x = x.take(old_places)
+        y = y.take(old_places)
+        y_ranks = y_ranks.take(old_places)
+        y_ranks[upper] -= group_size
+
+        # Across the halves, |y_j − y_k| is the upper y less the lower y. So the pairs add up to
+        # Σ_upper y·d − Σ_lower y·d, where d is the sum of a point's distances in x to the other half.
+        by_sample = (-1, n_samples, group_size)
+        for own, other, sign in ((lower, upper, -1), (upper, lower, 1)):
+            x[other].cumsum(out=running_sums[1:])
+            others_before = old_places[own] - new_places
+            half_d = _half_distance_sums(x[own], others_before, running_sums, group_size)
+            total += 2 * sign * np.einsum("gsp,gsp->s", half_d.reshape(by_sample), y[own].reshape(by_sample))
+        yield Progress((halving + 1) / n_halvings)
+
+    # With a column for each group, one pass pairs the j-th point of every group with all its later points.
+    x = np.ascontiguousarray(x.reshape(-1, group_size).T)
+    y = np.ascontiguousarray(y.reshape(-1, group_size).T)
+    for j in range(group_size - 1):
+        by_group = np.einsum("pg,pg->g", x[j + 1 :] - x[j], np.abs(y[j + 1 :] - y[j]))
+        total += by_group.reshape(-1, n_samples).sum(0)
+    return np.asarray(total)
+
+
+def _half_distance_sums(x: Floats, others_before: Ints, running_sums: Floats, size: int) -> Floats:
+    """Return half the sum of each point's distances to the other half of its group, with shape (groups, `size`).
+
+    `x` holds one half of every group, end to end. `running_sums` is 0 followed by the cumulative sums of the other
+    halves, and `others_before` counts the points of those that came before each point, in its own and earlier groups.
+
+    Let P be the running sums from the start of the other half, which has h points, c of them below x. The distances add
+    up to c·x − (P[c] − P[0]) + (P[h] − P[c]) − (h − c)·x. Half of that is x·(c − h/2) − P[c] + (P[0] + P[h])/2.
+    """
+    others_before = others_before.reshape(-1, size)
+    group_middles = np.arange(size / 2, len(x), size)[:, None]
+    result: Floats = (others_before - group_middles) * x.reshape(-1, size)
+    result -= running_sums.take(others_before)
+    result += (running_sums[:-1:size, None] + running_sums[size::size, None]) / 2
+    return result
+
+
+def _flat_with_middle(rows: NDArray[Any], added: NDArray[Any]) -> NDArray[Any]:
+    """Insert the values `added` into the middle of each row, and return the rows end to end."""
     middle = rows.shape[1] // 2
     return np.concatenate([rows[:, :middle], added[None].repeat(len(rows), 0), rows[:, middle:]], 1).ravel()
-
-
-def _distance_products(x: Floats, y: Floats, ranks: Ints) -> Steps[Floats]:
-    """Σ_{j<k} |x_j − x_k|·|y_j − y_k| for each row. x ascends, `ranks` are y's, and both are 0 at the middle rank.
-
-    This is a merge sort run backwards. A group of points is split into its lower and upper half in y, each still
-    sorted by x. The pairs across the halves give Σ_upper y·d − Σ_lower y·d, where d sums a point's distances in x to
-    the other half, which running sums of x give. Then each half is a group, until they are small enough to go over.
-    """
-    count, n = x.shape
-    depth = max(n.bit_length() - 4, 0)
-    size = -(-n >> depth) << depth
-    # Points at (0, 0) make the halves even. What they add is taken out first.
-    total, extra, middle = -(size - n) * np.vecdot(np.abs(x), np.abs(y)), size - n, n // 2
-    ranks = _inserted(ranks + extra * (ranks >= middle), np.arange(middle, middle + extra))
-    x, y = _inserted(x, np.zeros(extra)), _inserted(y, np.zeros(extra))
-    ranks, steps = ranks.astype(np.int32), np.arange(count * size // 2)
-    sums = np.zeros(len(steps) + 1)
-    for level in range(depth):
-        half = size >> (level + 1)
-        is_upper = ranks >= half
-        places = np.concatenate([np.flatnonzero(~is_upper), np.flatnonzero(is_upper)])
-        x, y, ranks = x.take(places), y.take(places), ranks.take(places)
-        ranks[len(steps) :] -= half
-        own_x, own_y, own_places = (values.reshape(2, -1) for values in (x, y, places))
-        for side, sign in ((0, -1), (1, 1)):
-            # With c of the other half's h points before it and running sums P, d = x·(2c − h) − 2P[c] + P[0] + P[h].
-            own_x[1 - side].cumsum(out=sums[1:])
-            before = own_places[side] - steps
-            d = (before.reshape(-1, half) - (steps[::half, None] + half / 2)) * own_x[side].reshape(-1, half)
-            d -= sums.take(before).reshape(-1, half)
-            d += (sums[:-1:half, None] + sums[half::half, None]) / 2
-            total += (
-                2 * sign * np.einsum("gch,gch->c", d.reshape(-1, count, half), own_y[side].reshape(-1, count, half))
-            )
-        yield Progress((level + 1) / depth)
-    x, y = (np.ascontiguousarray(values.reshape(-1, size >> depth).T) for values in (x, y))
-    for j in range(len(x) - 1):
-        total += np.einsum("ij,ij->j", x[j + 1 :] - x[j], np.abs(y[j + 1 :] - y[j])).reshape(-1, count).sum(0)
-    return np.asarray(total)
