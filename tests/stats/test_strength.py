@@ -12,7 +12,7 @@ import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.data.prepare import prepare
 from mvwidget.search.analysis import Analysis
-from mvwidget.stats.kernels.norms import Powers, norm_of_scores
+from mvwidget.stats.kernels.norms import EntrywiseNorms, norm_of_scores
 from tests import baseline
 from tests.marginals import MARGINALS, independent
 from tests.tables import found, mixed, quick, seeds
@@ -63,7 +63,8 @@ def test_a_norm_holds_where_one_value_outweighs_the_rest(seed, order, kind):
     matrix = baseline.centred(baseline.distances(column))
     members = Analysis(prepare({"x": column, "y": np.arange(500.0)}, screen=False)).members
     expected = np.mean(np.abs(matrix) ** order) ** (1 / order)
-    assert Powers(*finish(members.centred([(0,)])))[order] == pytest.approx(expected, rel=0.05)
+    (matrix,) = finish(members.centred([(0,)]))
+    assert EntrywiseNorms(matrix).of_order(order) == pytest.approx(expected, rel=0.05)
 
 
 @quick

@@ -1,11 +1,15 @@
 """How strong a dependence is, from 0 to 1, and whether a pair rises or falls.
 
-A pair has its bias-corrected distance correlation (Székely and Rizzo 2014). A tuple of order m has the
-paper's multicorrelation ℛ, less what chance gives:
+A member is a variable or a cluster, and its levels are its distinct values. A tuple is a set of members, and its order
+is their number. 𝒜ᵢ is member i's normalized, doubly centred distance matrix, and T = (1/N)·Σ_jk Π 𝒜ᵢ[j, k] is a tuple's
+test statistic.
 
-    strength² = (T − E T)/(N·Π‖𝒜ᵢ‖ₘ − E T),   where E T = 1 + (N − 1)·(−1/(N − 1))^m under shuffling.
+A pair's strength is its bias-corrected distance correlation (Székely and Rizzo 2014). That of a tuple of order m is the
+multicorrelation ℛ of Böttcher (2020), less what chance gives:
 
-Both follow from the statistic T and a few sums over each member.
+    strength² = (T − E T)/(N·Π‖𝒜ᵢ‖ₘ − E T),   where E T = 1 + (N − 1)·(−1/(N − 1))^m under shuffling,
+
+and ‖𝒜‖ₘ = (mean |𝒜|^m)^(1/m). Both follow from T and a few sums over each member.
 """
 
 import math
@@ -18,109 +22,178 @@ from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
 from ..distances.centred import Centred
 from ..distances.members import Member, Members
-from .norms import Powers, u_norm, u_product
+from .norms import EntrywiseNorms, u_norm, u_product
 from .regression import row_squares
 from .signs import tensor_product
 from .tuples import in_use
 
 #: Spearman's ρ gives a pair its direction if |ρ| is at least this share of the strength.
-_MOST = 0.5
+_MONOTONE_SHARE = 0.5
+#: If chance comes within this share of the largest possible statistic, the difference is rounding error.
+_NEGLIGIBLE_ROOM = 1e-9
+#: Pairs are worked on this many at a time, so that their arrays stay in the processor's cache.
+_PAIRS_AT_ONCE = 2**15
+#: A table is wide if it has more members than this, and no fewer members than rows.
+_MANY_MEMBERS = 500
+#: The rows of any other table are read in blocks of about this many values, but of no fewer rows than the second.
+_BLOCK_VALUES = 2**16
+_FEWEST_BLOCK_ROWS = 1024
 
 
 class Effects(NamedTuple):
+    """The effect sizes of some tuples, each with shape (tuples,)."""
+
+    #: From 0 to 1.
     strength: Floats
+    #: 1 for a pair that rises, −1 for one that falls, and otherwise 0.
     direction: Ints
 
 
 def direction_of(rho: Floats, strength: Floats) -> Ints:
-    return np.where((strength > 0) & (np.abs(rho) >= _MOST * strength), np.sign(rho), 0).astype(int)
+    """Return the sign of each correlation `rho` that accounts for enough of a positive strength, and otherwise 0."""
+    is_monotone = (strength > 0) & (np.abs(rho) >= _MONOTONE_SHARE * strength)
+    return np.where(is_monotone, np.sign(rho), 0).astype(int)
 
 
 def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Floats:
-    """The root of how far the statistic has gone from its mean under the null hypothesis towards its largest value."""
+    """Return the root of how far the statistic has gone from its null mean `chance` towards its largest value `most`.
+
+    The result is clipped to [0, 1]. It is 0 where chance leaves no room below the largest value.
+    """
     room = most - chance
-    return np.asarray(np.sqrt(np.clip((statistic - chance) / np.where(room > 1e-9 * most, room, np.inf), 0, 1)))
+    share = (statistic - chance) / np.where(room > _NEGLIGIBLE_ROOM * most, room, np.inf)
+    return np.asarray(np.sqrt(np.clip(share, 0, 1)))
 
 
 def of_scores(
     scores: Sequence[Floats], norms: Sequence[float], *, ordered: bool, within: tuple[float, float] | None = None
 ) -> tuple[float, int]:
-    """The strength and direction of a tuple whose matrices are F·Fᵀ, for these scores F, less their diagonals.
+    """Return the strength and direction of one tuple whose matrices are F·Fᵀ, without their diagonals.
 
-    `norms` are their `norm_of_scores`. `within` takes out more than the diagonal: it has the product's sum
-    over the entries within subjects, and their number a row.
+    `scores` holds each member's F, with shape (N, k), and `norms` its `norm_of_scores`. Only a pair whose members are
+    both `ordered` has a direction, which comes from the correlation of their first columns.
+
+    `within` leaves out all entries between rows of the same subject, and not only the diagonal. It holds the sum of the
+    matrices' entrywise product over those entries, and the mean number of them in a row.
     """
-    order, n = len(scores), len(scores[0])
-    total = scores[0].T @ tensor_product(scores[1:])
-    left_out, per_row = within or (np.prod([row_squares(own) for own in scores], axis=0).sum(), 1)
-    product, most = np.vdot(total, total) - left_out, (n - per_row) / (n - 1) * math.prod(norms)
+    n_samples = len(scores[0])
+    if within is None:
+        sum_left_out = np.prod([row_squares(own) for own in scores], axis=0).sum()
+        n_left_out_per_row = 1.0
+    else:
+        sum_left_out, n_left_out_per_row = within
+
+    # These are the sums over the rows for each choice of one column per member. Their squares add up to Σ_jk Π F·Fᵀ.
+    cross_sums = scores[0].T @ tensor_product(scores[1:])
+    product = np.vdot(cross_sums, cross_sums) - sum_left_out
+    most = (n_samples - n_left_out_per_row) / (n_samples - 1) * math.prod(norms)
     strength = math.sqrt(min(max(product / most, 0), 1)) if most > 0 else 0.0
-    if order > 2 or not ordered or not strength:
+    if len(scores) > 2 or not ordered or strength == 0:
         return strength, 0
-    rho = total[0, 0] / (np.linalg.norm(scores[0][:, 0]) * np.linalg.norm(scores[1][:, 0]) or 1)
-    return strength, int(np.sign(rho)) * (abs(rho) >= _MOST * strength)
+
+    first, second = scores
+    rho = cross_sums[0, 0] / (np.linalg.norm(first[:, 0]) * np.linalg.norm(second[:, 0]) or 1)
+    if abs(rho) < _MONOTONE_SHARE * strength:
+        return strength, 0
+    return strength, int(np.sign(rho))
 
 
 class Strengths:
+    """The effect sizes of the tuples of one table. Each member's norms are kept for later tuples."""
+
     def __init__(self, members: Members) -> None:
         self._members = members
-        self._powers: dict[Member, Powers] = {}
+        self._norms: dict[Member, EntrywiseNorms] = {}
 
     def of(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
-        n_samples, order = self._members.n_samples, tuples.shape[1]
-        if order == 2:
-            return (yield from self._of_pairs(*in_use(members, tuples), statistic))
-        for member, matrix in zip(members, (yield from self._members.centred(members)), strict=True):
-            if member not in self._powers:
-                self._powers[member] = Powers(matrix)
-        norms, most = (
-            np.array([self._powers[member][order] for member in members]),
-            np.full(len(tuples), n_samples * 1.0),
-        )
+        """Return the effects of tuples with these statistics. `tuples` holds positions in `members`, a row for each."""
+        if tuples.shape[1] == 2:
+            used, pairs = in_use(members, tuples)
+            return (yield from self._of_pairs(used, pairs, statistic))
+        return (yield from self._of_higher_order(members, tuples, statistic))
+
+    def _of_higher_order(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
+        """Return the multicorrelations beyond chance of tuples of three or more members, which have no direction."""
+        n_samples = self._members.n_samples
+        order = tuples.shape[1]
+        centred = yield from self._members.centred(members)
+        for member, matrix in zip(members, centred, strict=True):
+            if member not in self._norms:
+                self._norms[member] = EntrywiseNorms(matrix)
+        norms = np.array([self._norms[member].of_order(order) for member in members])
+
+        chance = 1 - (-1 / (n_samples - 1)) ** (order - 1)
+        most = np.full(len(tuples), float(n_samples))
+        # The product of very many norms can overflow. The strength is then 0.
         with np.errstate(over="ignore", invalid="ignore"):
             for column in tuples.T:
                 most *= norms.take(column)
-            strength = np.nan_to_num(beyond_chance(statistic, 1 - (-1 / (n_samples - 1)) ** (order - 1), most))
+            strength = np.nan_to_num(beyond_chance(statistic, chance, most))
         return Effects(strength, np.zeros(len(tuples), int))
 
     def _of_pairs(self, members: Sequence[Member], pairs: Ints, statistic: Floats) -> Steps[Effects]:
-        centred, n_samples = (yield from self._members.centred(members)), self._members.n_samples
-        values = [2 * matrix.offset for matrix in centred], [self._ranks(member) for member in members]
-        diagonals, rho = (
-            (yield from _sums_of_products(centred, values[0])),
-            (yield from _sums_of_products(centred, values[1])),
-        )
-        norms, effects = np.array(list(map(u_norm, centred))), Effects(np.empty(len(pairs)), np.empty(len(pairs), int))
-        for some in (slice(start, start + 2**15) for start in range(0, len(pairs), 2**15)):  # to stay in the cache
-            product = u_product(n_samples * statistic[some], diagonals(pairs[some]), n_samples)
-            effects.strength[some] = beyond_chance(product, 0, norms.take(pairs[some, 0]) * norms.take(pairs[some, 1]))
-            effects.direction[some] = direction_of(rho(pairs[some]), effects.strength[some])
-        return effects
+        """Return the bias-corrected distance correlations of pairs, and their directions by Spearman's ρ."""
+        n_samples = self._members.n_samples
+        centred = yield from self._members.centred(members)
+        diagonal_products = yield from _inner_products(centred, [2 * matrix.offset for matrix in centred])
+        spearman = yield from _inner_products(centred, [self._unit_ranks(member) for member in members])
+        norms = np.array([u_norm(matrix) for matrix in centred])
 
-    def _ranks(self, member: Member) -> Floats:
-        """Each level's centred rank, scaled so that Σ over rows of a product is Spearman's ρ; 0 with no order."""
+        strength = np.empty(len(pairs))
+        direction = np.empty(len(pairs), int)
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+            some = slice(start, start + _PAIRS_AT_ONCE)
+            first, second = pairs[some].T
+            product = u_product(n_samples * statistic[some], diagonal_products(first, second), n_samples)
+            # U-centring has already taken out what chance gives.
+            strength[some] = beyond_chance(product, 0, norms.take(first) * norms.take(second))
+            direction[some] = direction_of(spearman(first, second), strength[some])
+        return Effects(strength, direction)
+
+    def _unit_ranks(self, member: Member) -> Floats:
+        """Return each level's centred mid-rank, scaled so that the rows' ranks form a vector of length 1.
+
+        The inner product of two such vectors is Spearman's ρ. A member whose values have no order gets zeros.
+        """
         counts = self._members.metric(member).counts
         ranks = np.cumsum(counts) - (counts + self._members.n_samples) / 2
-        return np.asarray(self._members.orientation(member) * ranks / (np.sqrt(counts @ ranks**2) or 1))
+        length = np.sqrt(counts @ ranks**2) or 1
+        return np.asarray(self._members.orientation(member) * ranks / length)
 
 
-def _sums_of_products(centred: Sequence[Centred], values: Sequence[Floats]) -> Steps[Callable[[Ints], Floats]]:
-    """A function from pairs to Σ over rows of x_i·x_k, where `values` holds each member's x by level."""
-    n, n_samples = len(centred), len(centred[0].metric.codes)
-    is_wide = n > 500 and n >= n_samples
-    step = n_samples if is_wide else max(1024, 2**16 // n)
-    total, block = np.zeros((0 if is_wide else n,) * 2), np.empty((n, min(step, n_samples)))
-    for start in range(0, n_samples, step):
-        some = block[:, : n_samples - start]
-        for matrix, by_level, row in zip(centred, values, some, strict=True):
-            by_level.take(matrix.metric.codes[start : start + step], out=row, mode="clip")
-        total += 0 if is_wide else some @ some.T
+def _inner_products(centred: Sequence[Centred], values: Sequence[Floats]) -> Steps[Callable[[Ints, Ints], Floats]]:
+    """Return a function from two arrays of members, i and k with i < k, to the sums over the rows of x_i·x_k.
+
+    `values[i]` holds x_i at each level of member i.
+    """
+    n_members = len(centred)
+    n_samples = len(centred[0].metric.codes)
+    if n_members > _MANY_MEMBERS and n_members >= n_samples:
+        # The matrix of all inner products would be larger than the data, so only the rows that are asked for are made.
+        by_row = _read_rows(centred, values, 0, np.empty((n_members, n_samples)))
         yield Progress(1)
 
-    def of_pairs(pairs: Ints) -> Floats:
-        # Of a wide table, only the few rows of the product that these pairs lie in are made.
-        low, high = int(pairs[:, 0].min()), int(pairs[:, 0].max())
-        rows = block[low : high + 1] @ block[low:].T if is_wide else total[low : high + 1, low:]
-        return np.asarray(rows[pairs[:, 0] - low, pairs[:, 1] - low])
+        def of_wide_table(first: Ints, second: Ints) -> Floats:
+            low, high = int(first.min()), int(first.max())
+            products = by_row[low : high + 1] @ by_row[low:].T
+            return np.asarray(products[first - low, second - low])
 
-    return of_pairs
+        return of_wide_table
+
+    step = max(_FEWEST_BLOCK_ROWS, _BLOCK_VALUES // n_members)
+    memory = np.empty((n_members, min(step, n_samples)))
+    gram = np.zeros((n_members, n_members))
+    for start in range(0, n_samples, step):
+        block = _read_rows(centred, values, start, memory[:, : n_samples - start])
+        gram += block @ block.T
+        yield Progress(1)
+    return lambda first, second: gram[first, second]
+
+
+def _read_rows(centred: Sequence[Centred], values: Sequence[Floats], start: int, out: Floats) -> Floats:
+    """Fill `out`, of shape (members, rows), with each member's values in the rows from `start` on, and return it."""
+    rows = slice(start, start + out.shape[1])
+    for matrix, by_level, own in zip(centred, values, out, strict=True):
+        # No level is out of range. In any mode but the default, `take` writes to `out` without a temporary copy.
+        by_level.take(matrix.metric.codes[rows], out=own, mode="clip")
+    return out
