@@ -82,7 +82,7 @@ def test_the_distance_correlation_of_a_pair_equals_the_general_one(seed, bias_co
         options = {"bias_corrected": bias_corrected, "scale": "squared"}
         quickly = mv.multicorrelation({"a": a, "b": b}, **options)
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(correlation, "_has_closed_norms", lambda *_: False)
+            patch.setattr(correlation, "_suits_closed_norms", lambda *_: False)
             assert quickly == pytest.approx(mv.multicorrelation({"a": a, "b": b}, **options), rel=1e-9, abs=1e-12)
 
 
