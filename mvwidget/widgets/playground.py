@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
+from typing import NamedTuple
 
 import ipywidgets as ui
 import numpy as np
@@ -15,7 +16,7 @@ from .._steps import finish
 from .._text import counted
 from .._types import Seed
 from ..data.prepare import prepare
-from ..examples.truths import true_rounds
+from ..examples.truths import Round, true_rounds
 from ..result import Structure
 from ..search.analysis import Analysis
 from ..search.finding import Parts, title
@@ -50,6 +51,16 @@ class Tally:
     #: The sum of the searches' own chances of a false finding.
     expected: float = 0.0
     batches: int = 0
+
+
+class _Truth(NamedTuple):
+    """What a search that never errs would find in a sample."""
+
+    rounds: list[Round]
+    #: Why the truth is not what the example's name suggests, or "".
+    remark: str = ""
+    #: For the structure "direct": the number of dependent pairs that other variables explain.
+    n_indirect: int = 0
 
 
 class _Picture(View):
@@ -119,8 +130,8 @@ class Playground(ui.VBox):  # type: ignore[misc]
         """Draw new samples, add them to the `tally`, and show the last."""
         for _ in range(check_count("times", times, 1)):
             self._draw_sample()
-            found, true = self._search()
-        self._show(found, true)
+            found, truth = self._search()
+        self._show(found, truth)
 
     def _draw_sample(self) -> None:
         self._sample = _EXAMPLES[self.example.value][0](self.n_samples.value, rng=self._rng)
@@ -129,42 +140,48 @@ class Playground(ui.VBox):  # type: ignore[misc]
             self._rng.permuted(values, axis=0) if self.shuffle.value else values, columns=self._sample.columns
         )
 
-    def _search(self) -> tuple[list[list[Parts]], list[list[Parts]]]:
-        """The rounds that were found and the true ones, which it adds to the tally."""
+    def _search(self) -> tuple[list[Round], _Truth]:
+        """Search the sample and add the outcome to the tally. Return the findings, and the truth before any shuffle."""
         structure, alpha, shuffled = self.structure.value, self.alpha.value, self.shuffle.value
         orders = _EXAMPLES[self.example.value][1:]
         settings = SearchOptions(structure, alpha=alpha, max_order=orders[0 if structure == "clustered" else 1])
         record = finish(search(Analysis(prepare(self.data, screen=False)), settings))
         self.result = Structure(record)
-        true, remark = ([], "") if shuffled else self._true_rounds()
-        ours, truths = _flat(record.rounds), _flat(true)
-        n_indirect = len(_flat(true_rounds(self._sample, "full")) - truths) if structure == "direct" and true else 0
+        unshuffled_truth = self._work_out_truth()
+        truth = _Truth([]) if shuffled else unshuffled_truth
+        found, true = _flat(record.rounds), _flat(truth.rounds)
         self.tally.draws += 1
-        self.tally.exact += ours == truths
-        self.tally.with_false += bool(ours - truths)
-        self.tally.expected += 1 - (1 - self.result.error_probability) * (1 - alpha) ** n_indirect
+        if found == true:
+            self.tally.exact += 1
+        if found - true:
+            self.tally.with_false += 1
+        # A false finding comes from the search's own tests, or from an indirect pair that is not removed.
+        self.tally.expected += 1 - (1 - self.result.error_probability) * (1 - alpha) ** truth.n_indirect
         self.tally.batches += len(record.batches)
-        self._score.value = _score(self.tally, shuffled, n_indirect, remark)
-        return record.rounds, true
+        self._score.value = _score(self.tally, shuffled, truth.n_indirect, truth.remark)
+        return record.rounds, unshuffled_truth
 
-    def _true_rounds(self) -> tuple[list[list[Parts]], str]:
-        """And a remark, where they are not what the example's name suggests."""
+    def _work_out_truth(self) -> _Truth:
+        """Return the truth of the latest sample, before any shuffle, for the chosen structure."""
         if self.structure.value != "direct":
-            return true_rounds(self._sample, self.structure.value), ""
+            return _Truth(true_rounds(self._sample, self.structure.value))
         full = true_rounds(self._sample, "full")
         try:
             direct = true_rounds(self._sample, "direct")
         except ValueError:
-            return full, "Copies can explain each other, so the truth shown is Full's."
+            return _Truth(full, "Copies can explain each other, so the truth shown is Full's.")
         if self.noise.value and direct != full:
-            return full, "A noisy reading of a variable explains a link only in part, so all pairs are truly direct."
-        return direct, ""
+            remark = "A noisy reading of a variable explains a link only in part, so all pairs are truly direct."
+            return _Truth(full, remark)
+        n_indirect = len(_flat(full) - _flat(direct)) if direct else 0
+        return _Truth(direct, n_indirect=n_indirect)
 
-    def _show(self, found: list[list[Parts]], true: list[list[Parts]]) -> None:
+    def _show(self, found: list[Round], unshuffled_truth: _Truth) -> None:
         names, clustered = self.result.variables, self.structure.value == "clustered"
+        true = [] if self.shuffle.value else unshuffled_truth.rounds
         ours, truths = _flat(found), _flat(true)
 
-        def scene(rounds: list[list[Parts]], others: set[Parts], otherwise: str) -> Scene:
+        def scene(rounds: list[Round], others: set[Parts], otherwise: str) -> Scene:
             verdicts = {parts: "hit" if parts in others else otherwise for parts in _flat(rounds)}
             captions = {
                 parts: Caption(title(tuple(tuple(names[i] for i in part) for part in parts)), verdict, verdict=verdict)
@@ -174,7 +191,7 @@ class Playground(ui.VBox):  # type: ignore[misc]
 
         if self._drawn_for != (self.example.value, self.structure.value):
             self._drawing, self._drawn_for = Drawing(names), (self.example.value, self.structure.value)
-            scene(self._true_rounds()[0], set(), "")  # both graphs take the truth's layout
+            scene(unshuffled_truth.rounds, set(), "")  # both graphs take the truth's layout
         self._truth.show(scene(true, ours, "miss"))
         self._detected.show(scene(found, truths, "false"))
         self._matrix.value = _correlations(self.data)
@@ -197,7 +214,7 @@ def _trimmings(widget: ui.Widget) -> list[ui.Widget]:
     return [getattr(widget, name) for name in ("layout", "style") if widget.trait_has_value(name)]
 
 
-def _flat(rounds: list[list[Parts]]) -> set[Parts]:
+def _flat(rounds: list[Round]) -> set[Parts]:
     return {parts for findings in rounds for parts in findings}
 
 
