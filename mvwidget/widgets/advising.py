@@ -1,4 +1,8 @@
-"""Advice that was applied in the widget, and the way back."""
+"""Advice that was applied in the explorer, and the way to undo it.
+
+A piece of advice proposes values for some options of `detect`. `Inputs` are the explorer's data and options. They never
+change in place, so applying and undoing both return new ones.
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -8,47 +12,58 @@ from .inputs import Inputs
 
 
 class _Step(NamedTuple):
+    """One application of advice."""
+
     advice: Advice
+    #: The earlier values of the options that it set.
     before: Mapping[str, Any]
     after: Inputs
 
+    def holds_in(self, inputs: Inputs) -> bool:
+        """Say whether the inputs have the same data, and still have the values that this step set."""
+        if inputs.source is not self.after.source:
+            return False
+        return all(inputs.options[name] == self.after.options[name] for name in self.before)
+
 
 class Applied:
+    """The history of applied advice, which is undone from the latest backwards."""
+
     def __init__(self) -> None:
         self._steps: list[_Step] = []
 
     def apply(self, advice: Advice, inputs: Inputs) -> Inputs:
-        """Raises if its options clash with the others."""
+        """Return the inputs with the advice's options, and remember the step. Raise if those clash with the others."""
         after = inputs.changed(**advice.options)
-        after.settings()
-        self._steps = [
-            *self._standing(inputs),
-            _Step(advice, {name: inputs.options[name] for name in advice.options}, after),
-        ]
+        after.settings()  # This is the check for a clash.
+        before = {name: inputs.options[name] for name in advice.options}
+        self._steps = [*self._undoable(inputs), _Step(advice, before, after)]
         return after
 
     def undo(self, inputs: Inputs) -> Inputs:
-        if not (steps := self._standing(inputs)):
+        """Return the inputs with the latest step taken back, or as they are if there is none to take back."""
+        steps = self._undoable(inputs)
+        if not steps:
             return inputs
-        before, self._steps = inputs.changed(**steps[-1].before), steps[:-1]
-        return before
+        restored = inputs.changed(**steps[-1].before)
+        self._steps = steps[:-1]
+        return restored
 
     def latest(self, inputs: Inputs) -> str:
-        """What can be undone, in words; or ""."""
-        if not (steps := self._standing(inputs)):
+        """Describe the step that `undo` would take back, or return "" if there is none."""
+        steps = self._undoable(inputs)
+        if not steps:
             return ""
-        options, action = steps[-1].advice.options, steps[-1].advice.action
-        plain = ", ".join(
-            f"{name}={value!r}" if not isinstance(value, Mapping) else name for name, value in options.items()
-        )
-        return f"Applied: {action[0].lower()}{action[1:]} ({plain})."
+        advice = steps[-1].advice
+        options = [
+            name if isinstance(value, Mapping) else f"{name}={value!r}" for name, value in advice.options.items()
+        ]
+        action = advice.action[0].lower() + advice.action[1:]
+        return f"Applied: {action} ({', '.join(options)})."
 
-    def _standing(self, inputs: Inputs) -> list[_Step]:
-        """Up to the last step whose options have not been changed since."""
+    def _undoable(self, inputs: Inputs) -> list[_Step]:
+        """Return the history up to the last step that still holds. The user has overridden any later ones."""
         steps = list(self._steps)
-        while steps and not (
-            steps[-1].after.source is inputs.source
-            and all(inputs.options[name] == steps[-1].after.options[name] for name in steps[-1].before)
-        ):
+        while steps and not steps[-1].holds_in(inputs):
             steps.pop()
         return steps

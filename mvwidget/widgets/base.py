@@ -1,4 +1,9 @@
-"""The adapter between a screen and anywidget, which all the widgets share."""
+"""The adapter between a screen and anywidget, which all the widgets share.
+
+A `Controller` owns the state, and a `Screen` is what one widget shows of it. The widget itself holds nothing. An
+assignment to a shared trait (see traits.py) goes to the screen, and after each change the controller has every widget
+refresh its traits. A payload is a trait that only carries plain data for the browser to draw.
+"""
 
 import base64
 from collections.abc import Iterator
@@ -21,6 +26,8 @@ from .screen import Screen
 
 
 class View(anywidget.AnyWidget):
+    """A widget that shows one screen. `_component` tells the browser which kind to build."""
+
     # As text: given a path, anywidget watches the file and so keeps closed widgets alive.
     _esm, _css = SCRIPT, STYLE
     _component = t.Unicode().tag(sync=True)
@@ -61,8 +68,9 @@ class View(anywidget.AnyWidget):
         self.on_msg(self._on_message)
 
     def _refresh(self) -> None:
-        """Bring the traits up to the screen. An observer that fails keeps no other from being told."""
-        screen, payloads = self.screen, {}
+        """Bring the traits up to date with the screen. An observer that fails keeps no other from being told."""
+        screen = self.screen
+        payloads: dict[str, Any] = {}
         with self.hold_sync():
             with screen.controller.reporting():
                 payloads = screen.payloads()
@@ -75,18 +83,23 @@ class View(anywidget.AnyWidget):
             self._activity = screen.activity()
 
     def _catch_up(self) -> None:
-        """No browser may be there to ask for the panels, as when a notebook is run from a script."""
+        """Refresh, and work briefly on the slow panels, since a notebook run by a script has no browser to ask."""
         self._refresh()
         self.screen.controller.work(PANE_PATIENCE, [Job.PANE])
 
     @contextmanager
     def hold_trait_notifications(self) -> Iterator[None]:
-        """Assignments inside are checked together at the end, and are then all made or all refused."""
+        """Collect the assignments made inside, and at the end make all of them or refuse all of them.
+
+        Every assignment to a shared trait passes through here, as do the browser's changes.
+        """
         screen = self.screen
         with screen.source.lock, self.hold_sync():
             if screen.held is not None:
+                # An outer call is collecting already, and will apply these changes with its own.
                 yield
                 return
+            # ipywidgets keeps the browser's values in `_property_lock` while it assigns them.
             from_browser = bool(self._property_lock)
             with screen.source.changing():
                 changes: dict[str, Any] = {}
@@ -98,25 +111,31 @@ class View(anywidget.AnyWidget):
                     screen.held = None
                 screen.apply(changes, from_browser=from_browser)
                 # As with any trait, an error in one of its own observers reaches whoever assigned it.
-                for name in [name for name in changes if name in self._shared]:
-                    self._shared[name].announce(self)
+                for name in changes:
+                    if name in self._shared:
+                        self._shared[name].announce(self)
             if not from_browser:
                 self._catch_up()
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
+        """Take the traits that the browser has changed. An error is shown in the widget, and is not raised."""
         with self.screen.source.lock:
             with self.screen.controller.reporting(refusals=True):
                 super().set_state(sync_data)
             # A control whose value was not taken goes back, and any error is shown.
-            self.send_state(
-                [name for name in sync_data.keys() & self._shared if getattr(self, name) != sync_data[name]]
-            )
+            refused = [name for name in sync_data.keys() & self._shared if getattr(self, name) != sync_data[name]]
+            self.send_state(refused)
             if self.screen.controller.error is not None:
                 self._refresh()
 
     def _on_message(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        """Every request is answered, which is how the browser knows that a kernel is there."""
-        answer, controller = None, self.screen.controller
+        """Carry out a request from the browser. Each is answered, which is how the browser knows that a kernel is
+        there.
+
+        "tick" asks for a slice of pending work, and "resync" for all the traits again. The screen handles the rest.
+        """
+        controller = self.screen.controller
+        answer = None
         with controller.changing(), controller.reporting(refusals=True):
             if message["do"] == "tick":
                 controller.tick()
@@ -129,18 +148,21 @@ class View(anywidget.AnyWidget):
         self.send({"ticket": message.get("ticket"), "answer": answer})
 
     def _picture(self, record: Record) -> bytes:
+        """Return a PNG of what the widget shows."""
         if self.screen.shows == "matrix":
-            return rendered(lambda: plot_matrix(record, None, managed=False).figure, "png", 80, quiet=True)
-        return rendered(lambda: figure_of(self._scene, words.figure_title(record)), "png", 100, quiet=True)
+            return rendered(lambda: plot_matrix(record, None, managed=False).figure, "png", dpi=80, quiet=True)
+        return rendered(lambda: figure_of(self._scene, words.figure_title(record)), "png", dpi=100, quiet=True)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        """With a picture and a summary, for GitHub, PDF and notebooks opened without a kernel."""
+        """Add a picture and a summary to the display, for GitHub, PDF and notebooks opened without a kernel."""
         bundle: Any = super()._repr_mimebundle_(**kwargs)
+        by_mime_type = bundle[0]
         with self.screen.source.lock:
-            if (record := self.screen.controller.state.record) is not None:
-                bundle[0]["text/plain"] = reprs.text(record)
+            record = self.screen.controller.state.record
+            if record is not None:
+                by_mime_type["text/plain"] = reprs.text(record)
                 try:
-                    bundle[0]["image/png"] = base64.b64encode(self._picture(record)).decode()
+                    by_mime_type["image/png"] = base64.b64encode(self._picture(record)).decode()
                 except Exception:
                     log.exception("The widget is shown without its static picture.")
         return bundle

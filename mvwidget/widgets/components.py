@@ -13,15 +13,20 @@ from .screen import Screen
 
 
 class Component(View):
+    """A widget with one picture or panel, which each subclass names in `_draws`."""
+
     _draws = ""
 
     def __init__(self, source: Structure | View | None = None, **traits: Any) -> None:
         """Show a result of `detect`, or follow an explorer's `result` and share its `selection`."""
-        for name in traits.keys() - {"labels", "graph_layout", "layout"}:
-            raise TypeError(f"Unknown option {name!r}. A component takes labels, graph_layout and layout.")
+        unknown = traits.keys() - {"labels", "graph_layout", "layout"}
+        if unknown:
+            raise TypeError(f"Unknown option {unknown.pop()!r}. A component takes labels, graph_layout and layout.")
+        # `layout` is for ipywidgets, and the other options are the screen's own.
         own = {name: traits.pop(name) for name in traits.keys() - {"layout"}}
         own["_query"] = FIRST_QUERY if self._draws == "dependogram" else None
-        screen = Screen(source.screen.controller if isinstance(source, View) else Controller(), [self._draws], own)
+        controller = source.screen.controller if isinstance(source, View) else Controller()
+        screen = Screen(controller, [self._draws], own)
         if not isinstance(source, View):
             screen.apply({"result": source}, from_browser=False)
         super().__init__(screen, _component=self._draws, **traits)
@@ -46,7 +51,7 @@ class DependogramView(Component):
 
     def _picture(self, record: Record) -> bytes:
         return rendered(
-            lambda: dependogram.plot_dependogram(record, None, BARS, managed=False).figure, "png", 100, quiet=True
+            lambda: dependogram.plot_dependogram(record, None, BARS, managed=False).figure, "png", dpi=100, quiet=True
         )
 
 
@@ -56,4 +61,6 @@ class EvidenceView(Component):
     _draws = "evidence"
 
     def _picture(self, record: Record) -> bytes:
-        return rendered(lambda: evidence.plot_evidence(record, self.selection, managed=False), "png", 80, quiet=True)
+        return rendered(
+            lambda: evidence.plot_evidence(record, self.selection, managed=False), "png", dpi=80, quiet=True
+        )

@@ -1,4 +1,9 @@
-"""The one owner of an explorer's inputs, result, selection and jobs. Linked views share it, and its lock."""
+"""The one owner of an explorer's inputs, result, selection and jobs. Linked views share it, and its lock.
+
+The inputs are the data and the options. A search of them makes a record, of which `Structure` is the public face. A
+search is a generator (`Steps`) that runs as a job, a slice at a time, so what is drawn can lag behind the inputs. The
+dial is α or C, and the ribbon shows the ranges of the dial over which the findings stay the same.
+"""
 
 import logging
 import threading
@@ -13,6 +18,7 @@ from IPython.core.getipython import get_ipython
 from .._steps import Steps, finish
 from ..result import Structure, record_of
 from ..search import robustness
+from ..search.analysis import Analysis
 from ..search.batches import Test
 from ..search.finding import Finding, Parts, kind_of
 from ..search.kinds import FindingKind
@@ -25,60 +31,80 @@ from .jobs import FOREGROUND, Job, Jobs
 from .ribbon import Ribbon
 
 log = logging.getLogger("mvwidget")
-#: Seconds of work between two looks at the browser's messages.
-SLICE, BACKGROUND_SLICE = 0.08, 0.02
+#: Seconds of work between two looks at the browser's messages: while the user waits, and while they do not.
+SLICE = 0.08
+BACKGROUND_SLICE = 0.02
 #: Seconds that a cell waits for a search, and then for the panels, before leaving the rest to the widget.
-PATIENCE, PANE_PATIENCE = 6.0, 0.5
-#: In front of a user, it waits only so long if the pairs are known and can be drawn.
+PATIENCE = 6.0
+PANE_PATIENCE = 0.5
+#: Seconds after which a cell that a user is watching stops waiting, as soon as the pairs are known and can be drawn.
 GLANCE = 0.3
+#: Ribbons are kept for this many earlier settings.
 _MOST_RIBBONS = 32
+#: One ribbon serves every position of the dial, so it is filed under its settings with the dial at this one.
+_FILING_DIAL = 0.05
 
 
 @dataclass(frozen=True)
 class State:
+    """All that the widgets show at one moment. It is replaced as a whole, so a change that fails is easily undone."""
+
     #: None where results are only shown.
     inputs: Inputs | None = None
     result: Structure | None = None
     #: The inputs that `result` is for.
     answered: Inputs | None = None
-    #: What is drawn: the result's record, or that of a search under way. And the inputs that it is for.
+    #: What is drawn: the result's record, or that of a search under way.
     record: Record | None = None
+    #: The inputs that `record` is for.
     drawn_for: Inputs | None = None
+    #: The selected test, and the same as users see it.
     selected: Test | None = None
     selection: Finding | None = None
+    #: The name of the variable whose partners are shown.
     focused: str | None = None
+    #: The share of subsamples in which each finding recurs, by its key. It is empty until that is checked.
     stability: Mapping[str, float] = field(default_factory=dict)
     ribbon: Ribbon | None = None
 
     def selecting(self, test: Test | None) -> "State":
-        return replace(self, selected=test, selection=self.record.finding(test) if self.record and test else None)
+        """Return this state with another test selected, or with none."""
+        selection = self.record.finding(test) if self.record and test else None
+        return replace(self, selected=test, selection=selection)
 
     @property
     def partial(self) -> bool:
-        """Whether what is drawn is right for the inputs as far as it goes, though the search has not ended."""
+        """Say whether what is drawn is right for the inputs as far as it goes, though the search has not ended."""
         return self.stale and self.drawn_for is self.inputs
 
     @property
     def stale(self) -> bool:
+        """Say whether there are data whose search with the current options has not ended."""
         return self.inputs is not None and self.inputs.analysis is not None and self.inputs is not self.answered
 
 
 class Controller:
-    """Change it only inside `changing`. Its listeners read `state`, `error` and `jobs`."""
+    """The state and the jobs that change it. Change it only inside `changing`.
+
+    Its listeners are called after each change, and read `state`, `error` and `jobs`.
+    """
 
     def __init__(self, inputs: Inputs | None = None, lock: "threading.RLock | None" = None) -> None:
         # JupyterLab may deliver the browser's messages on a thread beside the cells'.
         self.lock = lock or threading.RLock()
-        self.state, self.jobs = State(inputs), Jobs(self._job_failed)
+        self.state = State(inputs)
+        self.jobs = Jobs(self._job_failed)
         self.error: Exception | None = None
         self.listeners: list[Callable[[], None]] = []
+        #: How many calls of `changing` are open, one inside the other.
         self._depth = 0
-        self._wanted: State | None = None
+        #: While a search is under way, the state from before it, whose selection is to be carried over.
+        self._before_search: State | None = None
         self._ribbons: dict[SearchOptions, Ribbon] = {}
 
     @contextmanager
     def changing(self) -> Iterator[None]:
-        """One change at a time. The listeners are told when it is whole."""
+        """Hold the lock during a change, and tell the listeners when the outermost change has ended."""
         with self.lock:
             self._depth += 1
             try:
@@ -86,10 +112,11 @@ class Controller:
             finally:
                 self._depth -= 1
                 if not self._depth:
-                    self._tell()
+                    self._tell_listeners()
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
+        """Put the state back and cancel the new search, if the block raises after it has changed the inputs."""
         before = self.state
         try:
             yield
@@ -99,19 +126,24 @@ class Controller:
                 self.jobs.cancel(Job.SEARCH, Job.RIBBON)
             raise
 
-    def _tell(self) -> None:
-        error = self.error
+    def _tell_listeners(self) -> None:
+        error_before = self.error
+        self._call_listeners()
+        if self.error is not error_before:
+            # A listener has failed, and those that came before it have not shown its error yet.
+            self._call_listeners()
+
+    def _call_listeners(self) -> None:
         for listener in list(self.listeners):
-            with self.reporting():
-                listener()
-        # Those who came before a listener that failed have not shown it yet.
-        for listener in list(self.listeners) if self.error is not error else ():
             with self.reporting():
                 listener()
 
     @contextmanager
     def reporting(self, *, refusals: bool = False) -> Iterator[None]:
-        """Where no cell could show an exception, log it and show it in the widgets."""
+        """Catch an exception that no cell could show, log it, and keep it as `error` for the widgets to show.
+
+        With `refusals`, bad input is to be expected in the block, and is logged as information only.
+        """
         try:
             yield
         except Exception as error:
@@ -129,30 +161,35 @@ class Controller:
         return self.state.inputs
 
     def commit(self, inputs: Inputs, seconds: float) -> None:
-        """Take new inputs, and search for as long as the caller can wait."""
+        """Take new inputs, and search them for up to `seconds`. The browser's ticks do the rest."""
         if inputs is not self.inputs:
             self.state = replace(self.state, inputs=inputs)
             self.resume(seconds)
 
     def resume(self, seconds: float) -> None:
+        """Clear any error and, if the result is out of date, start the search and run it for up to `seconds`."""
         self.error = None
-        if self.state.stale:
-            self.jobs.cancel(Job.STABILITY)
-            self.jobs.start(Job.SEARCH, self._searching(self.inputs))
-            self.jobs.advance(min(seconds, GLANCE), [Job.SEARCH])
-            if seconds > GLANCE:
-                self.jobs.advance(seconds - GLANCE, [Job.SEARCH], until=lambda: self.state.partial and _is_watched())
+        if not self.state.stale:
+            return
+        self.jobs.cancel(Job.STABILITY)
+        self.jobs.start(Job.SEARCH, self._searching(self.inputs))
+        self.jobs.advance(min(seconds, GLANCE), [Job.SEARCH])
+        if seconds > GLANCE:
+            self.jobs.advance(seconds - GLANCE, [Job.SEARCH], until=lambda: self.state.partial and _is_watched())
 
     def stop(self) -> None:
+        """Cancel every job but those of the panels."""
         self.jobs.cancel(*FOREGROUND, Job.RIBBON)
 
     def tick(self) -> None:
-        seconds, kinds = (
-            (SLICE, (Job.PANE, *FOREGROUND)) if self.jobs.busy else (BACKGROUND_SLICE, (Job.PANE, Job.RIBBON))
-        )
-        self.jobs.advance(seconds, kinds)
+        """Do one slice of work. The ribbon gets its turn only when the user is waiting for nothing."""
+        if self.jobs.busy:
+            self.jobs.advance(SLICE, (Job.PANE, *FOREGROUND))
+        else:
+            self.jobs.advance(BACKGROUND_SLICE, (Job.PANE, Job.RIBBON))
 
     def work(self, seconds: float, kinds: Collection[Job]) -> None:
+        """Run the jobs of some kinds for up to `seconds`, and then tell the listeners."""
         with self.changing():
             self.jobs.advance(seconds, kinds)
 
@@ -171,65 +208,87 @@ class Controller:
                     raise
 
     def _searching(self, inputs: Inputs) -> Steps[None]:
-        analysis, settings = inputs.analysis, inputs.settings()
+        """Search the inputs, and draw each batch of tests as it ends. Then take the result, and start on its ribbon."""
+        settings = inputs.settings()
+        analysis = inputs.analysis
         assert analysis is not None
-        # One ribbon serves every position of the dial, so it is filed under a fixed one.
-        ribbons = dict([item for item in self._ribbons.items() if item[1].analysis is analysis][-_MOST_RIBBONS:])
-        if (filed := settings.at(0.05)) not in ribbons:
+        ribbons = self._recent_ribbons(analysis)
+        filed_under = settings.at(_FILING_DIAL)
+        if filed_under not in ribbons:
             yield from check_size(analysis, settings)
-            ribbons[filed] = Ribbon(analysis, settings)
+            ribbons[filed_under] = Ribbon(analysis, settings)
         record = yield from search(analysis, settings, on_batch=lambda so_far: self._draw(so_far, inputs))
-        (ribbon := ribbons[filed]).focus(record)
+
+        ribbon = ribbons[filed_under]
+        ribbon.focus(record)
         if ribbon is not self.state.ribbon or Job.RIBBON not in self.jobs:
             self.jobs.start(Job.RIBBON, ribbon.fill())
         self._draw(record, inputs)
-        self._ribbons, self.state = (
-            ribbons,
-            replace(self.state, result=Structure(record), answered=inputs, ribbon=ribbon),
-        )
+        self._ribbons = ribbons
+        self.state = replace(self.state, result=Structure(record), answered=inputs, ribbon=ribbon)
+
+    def _recent_ribbons(self, analysis: Analysis) -> dict[SearchOptions, Ribbon]:
+        """Return the latest ribbons of this analysis, in a new dict."""
+        items = [(settings, ribbon) for settings, ribbon in self._ribbons.items() if ribbon.analysis is analysis]
+        return dict(items[-_MOST_RIBBONS:])
 
     def show(self, result: Structure | None) -> None:
+        """Show a result that was found elsewhere, or nothing."""
         self._draw(None if result is None else record_of(result), None)
         self.state = replace(self.state, result=result)
 
     def _draw(self, record: Record | None, inputs: Inputs | None) -> None:
-        before, selected = self.state, None
-        if record is not None and record.finished:
-            selected, self._wanted = _followed(self._wanted or before, record), None
-        elif record is not None:
-            # Its tuple may come in a later batch, so the selection is remembered until the search ends.
-            self._wanted = self._wanted or before
-            selected = _followed(self._wanted, record)
-        focused = before.focused if record and before.focused in record.names else None
-        if record and record.settings.target not in (None, before.record and before.record.settings.target):
-            focused = record.settings.target
+        """Make a record the one that is drawn, and carry the selection and the focus over to it."""
+        before = self.state
+        selected = None
+        focused = None
+        if record is not None:
+            origin = self._before_search or before
+            selected = _carried_selection(origin, record)
+            # The selected tuple may come in a later batch, so it is remembered until the search ends.
+            self._before_search = None if record.finished else origin
+            focused = _carried_focus(before, record)
         self.jobs.cancel(Job.STABILITY)
         self.state = replace(before, record=record, drawn_for=inputs, focused=focused, stability={}).selecting(selected)
 
-    def _shown(self) -> Record:
+    def _drawn_record(self) -> Record:
         if self.state.record is None:
             raise ValueError("There is no result to select from. Give the widget data first.")
         return self.state.record
 
     def select(self, selection: Any) -> None:
-        """By name, in the result for the current inputs."""
-        if selection is not None:
-            self.settle()
-        self.click(None if selection is None else self._shown().parts_of(selection), kind_of(selection))
+        """Select a tuple by its names or as a `Finding`, once the search has ended. None clears the selection."""
+        if selection is None:
+            self.click(None)
+            return
+        self.settle()
+        self.click(self._drawn_record().parts_of(selection), kind_of(selection))
 
     def click(self, parts: Parts | None, kind: FindingKind | None = None) -> None:
-        """By position, in what is shown, without waiting for any search under way."""
-        fits = parts is not None and max(map(max, parts)) < len(self._shown().names)  # a click can be late for new data
-        self._wanted = None
-        self.state = self.state.selecting(finish(self._shown().examined(parts, kind)) if parts and fits else None)
+        """Select a tuple by its variables' positions in what is drawn, without waiting for any search under way."""
+        test = None
+        if parts is not None:
+            record = self._drawn_record()
+            last_position = max(max(member) for member in parts)
+            # A click can arrive after the data have been replaced by a narrower table.
+            if last_position < len(record.names):
+                test = finish(record.examined(parts, kind))
+        self._before_search = None
+        self.state = self.state.selecting(test)
 
     def focus(self, name: Any) -> None:
-        if name is not None and not (self.state.record and name in self.state.record.names):
-            self.settle()
-        focused = None if name is None else self._shown().names[self._shown().index_of("focused", name)]
+        """Focus the named variable, or none. A name that is not drawn is looked up once the search has ended."""
+        focused = None
+        if name is not None:
+            if self.state.record is None or name not in self.state.record.names:
+                self.settle()
+            record = self._drawn_record()
+            focused = record.names[record.index_of("focused", name)]
         self.state = replace(self.state, focused=focused)
 
     def check_stability(self) -> None:
+        """Start the job that finds how often each drawn finding recurs in subsamples of the rows."""
+
         def subsampling(record: Record) -> Steps[None]:
             shares = yield from robustness.stability(record, np.random.default_rng(record.seed))
             stability = dict(zip((test.key for test in record.found), shares.tolist(), strict=True))
@@ -247,32 +306,52 @@ class Controller:
                 inputs.analysis.clear()
 
 
-def _followed(before: State, record: Record) -> Test | None:
-    """The selection follows its tuple, unless that was a finding or a test of the search and no longer is."""
-    if not (before.record and before.selected and (parts := record.parts_named(before.selection))):
+def _carried_selection(before: State, record: Record) -> Test | None:
+    """Return the new record's test of the tuple that was selected before, or None if the selection lapses.
+
+    It lapses if the tuple was a finding and no longer is, or was tested by the search and no longer is. A tuple that
+    the user had tested alone is tested again.
+    """
+    if before.record is None or before.selected is None:
         return None
-    test = (
-        record.test_of(parts, before.selected.batch.kind)
-        if before.record.has(before.selected)
-        else finish(record.examined(parts))
-    )
-    return None if test and before.selected.is_finding and not test.is_finding else test
+    parts = record.parts_named(before.selection)
+    if not parts:
+        return None
+    if before.record.has(before.selected):
+        test = record.test_of(parts, before.selected.batch.kind)
+    else:
+        test = finish(record.examined(parts))
+    if test is not None and before.selected.is_finding and not test.is_finding:
+        return None
+    return test
+
+
+def _carried_focus(before: State, record: Record) -> str | None:
+    """Return the variable to focus in a new record: its target if that is new, or else the one focused before."""
+    target = record.settings.target
+    old_target = before.record.settings.target if before.record else None
+    if target is not None and target != old_target:
+        return target
+    return before.focused if before.focused in record.names else None
 
 
 def _is_watched() -> bool:
-    """Whether the cell was run from a notebook's page, which can go on with the work. A script's cannot take input."""
+    """Say whether the cell was run from a notebook's page, whose browser can go on with the work.
+
+    The sign of that is that the cell may ask for input, which it may not when a script runs the notebook.
+    """
     kernel = getattr(get_ipython(), "kernel", None)
-    return (
-        kernel is not None
-        and hasattr(kernel, "get_parent")
-        and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
-    )
+    if kernel is None or not hasattr(kernel, "get_parent"):
+        return False
+    return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 
 def is_refusal(error: Exception) -> bool:
-    """Whether it is of a kind with which the package answers bad input."""
+    """Say whether an exception is of a kind with which the package answers bad input."""
     return isinstance(error, ValueError | TypeError | ImportError | OSError)
 
 
 def _log(error: Exception, refusals: bool) -> None:
-    log.log(logging.INFO if refusals and is_refusal(error) else logging.ERROR, "%s", error, exc_info=error)
+    """Log an exception as an error or, if it is a refusal and `refusals` are expected, as information."""
+    level = logging.INFO if refusals and is_refusal(error) else logging.ERROR
+    log.log(level, "%s", error, exc_info=error)

@@ -1,4 +1,8 @@
-"""The explorer: a live search with its controls and panels."""
+"""The explorer: a live search with its controls and panels.
+
+This file declares the widget's traits and its public methods. The traits hold no values of their own: they read from
+and write to the screen, whose controller owns the data, the options and the search.
+"""
 
 import os
 from typing import Any
@@ -65,15 +69,19 @@ class Explorer(View):
 
     def __init__(self, data: Any = None, **options: Any) -> None:
         known = [*DEFAULTS, "rng", "labels", "graph_layout", "picture", "layout"]
-        for name in options.keys() - set(known):
-            raise TypeError(f"Unknown option {name!r}.{suggestion(name, known)} See help(mv.detect) for the options.")
+        for name in options:
+            if name not in known:
+                hint = suggestion(name, known)
+                raise TypeError(f"Unknown option {name!r}.{hint} See help(mv.detect) for the options.")
         # Everything is checked before the widget exists, so that bad input leaves nothing behind.
         inputs = Inputs(seed=root_seed(options.pop("rng", None)))
-        inputs = inputs.changed(**{name: options.pop(name) for name in DEFAULTS if name in options})
-        settings, controller = inputs.settings(), Controller(inputs)
-        screen = ExplorerScreen(
-            controller, {name: options.pop(name) for name in options.keys() - {"layout"}}, self.send
-        )
+        detect_options = {name: options.pop(name) for name in DEFAULTS if name in options}
+        inputs = inputs.changed(**detect_options)
+        settings = inputs.settings()
+        controller = Controller(inputs)
+        # `layout` is for ipywidgets, and the other remaining options are the screen's own.
+        screen_options = {name: options.pop(name) for name in options.keys() - {"layout"}}
+        screen = ExplorerScreen(controller, screen_options, self.send)
         if data is not None:
             inputs = inputs.with_data(data, expression_for(data))
             assert inputs.analysis is not None
@@ -96,11 +104,15 @@ class Explorer(View):
             self.screen.held["data"] = data, expression
 
     def save(self, path: str | os.PathLike[str], *, include_data: bool = False) -> None:
-        """As `Structure.save`, with the nodes where they are on the screen. With `picture="matrix"`, it saves that."""
+        """Save as `Structure.save` does, with the nodes where they are on the screen.
+
+        With `picture="matrix"`, the matrix is saved in place of the graph.
+        """
         screen = self.screen
         with screen.source.lock:
             screen.controller.settle()
-            if (record := screen.controller.state.record) is None:
+            record = screen.controller.state.record
+            if record is None:
                 raise ValueError("There is nothing to save. Give the widget data first.")
             save(
                 record,
@@ -112,7 +124,7 @@ class Explorer(View):
             )
 
     def to_code(self) -> str:
-        """Python source that makes this explorer again."""
+        """Return Python source that makes this explorer again."""
         return self.screen.code()
 
     def close(self) -> None:
@@ -124,7 +136,7 @@ class Explorer(View):
 
 
 def explore(data: Any = None, **options: Any) -> Explorer:
-    """The live dependence graph of a table. With no data, it offers examples and a place to drop a file.
+    """Show the live dependence graph of a table. With no data, it offers examples and a place to drop a file.
 
     It takes the arguments of `detect`, and also `picture` ("graph", "matrix", or "auto" for the one
     that suits the table), `labels` ("order", "strength", "statistic" or "pvalue") and `graph_layout`

@@ -1,9 +1,12 @@
-"""Work in slices. The browser asks for each slice, so the kernel hears a stop or a new value between two."""
+"""Work in slices. The browser asks for each slice, so the kernel hears a stop or a new value between two.
+
+A job is a generator (`Steps`) that yields its `Progress` after each small step. No threads are involved.
+"""
 
 import time
 from collections.abc import Callable, Collection
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._steps import Progress, Steps, without_bars
 
@@ -22,46 +25,80 @@ class Job(IntEnum):
 FOREGROUND = (Job.SEARCH, Job.EXPORT, Job.STABILITY)
 
 
+class _Key(NamedTuple):
+    """What tells one job from another. Each pane owns its job, and the other kinds have the owner None."""
+
+    kind: Job
+    owner: object
+
+
 class Jobs:
+    """The unfinished jobs. One that raises is dropped, and its exception goes to `on_error`."""
+
     def __init__(self, on_error: Callable[[Job, Exception], None]) -> None:
-        self._running: dict[tuple[Job, object], Steps[Any]] = {}
-        self._progress, self._on_error = Progress(0), on_error
+        self._running: dict[_Key, Steps[Any]] = {}
+        self._on_error = on_error
+        #: The latest progress of a job in the foreground.
+        self._progress = Progress(0)
 
     def __contains__(self, kind: Job) -> bool:
-        return any(kind == running for running, _ in self._running)
+        return any(key.kind == kind for key in self._running)
 
     @property
     def busy(self) -> bool:
+        """Say whether the user is waiting for a job."""
         return any(kind in self for kind in FOREGROUND)
 
     def start(self, kind: Job, steps: Steps[Any], owner: object = None) -> None:
-        """Replaces the owner's job of that kind, so a late answer can never follow a newer one."""
-        self._running[kind, owner] = steps
+        """Queue a job in place of the owner's last of that kind, so that a late answer can never follow a newer one."""
+        self._running[_Key(kind, owner)] = steps
 
     def cancel(self, *kinds: Job, owner: object = None) -> None:
+        """Drop the owner's jobs of these kinds, if it has any."""
         for kind in kinds:
-            self._running.pop((kind, owner), None)
+            self._running.pop(_Key(kind, owner), None)
 
-    def advance(self, seconds: float, kinds: Collection[Job], until: Callable[[], bool] = bool) -> None:
+    def advance(self, seconds: float, kinds: Collection[Job], until: Callable[[], bool] = lambda: False) -> None:
+        """Run the jobs of some kinds, the most urgent first, until they end, `until` is true or `seconds` have passed.
+
+        The time is checked after each step, so even 0 seconds allow one.
+        """
         deadline = time.monotonic() + seconds
         with without_bars():
-            while not until() and (keys := [key for key in self._running if key[0] in kinds]):
-                key = min(keys, key=lambda key: key[0])
-                try:
-                    # To the back of the queue, so that jobs of one kind take turns.
-                    self._running[key] = self._running.pop(key)
-                    progress = next(self._running[key])
-                    self._progress = progress if key[0] in FOREGROUND else self._progress
-                except BaseException as end:
-                    self._running.pop(key, None)
-                    self._progress = Progress(0) if key[0] in FOREGROUND else self._progress
-                    if not isinstance(end, Exception):
-                        raise
-                    if not isinstance(end, StopIteration):
-                        self._on_error(key[0], end)
+            while not until():
+                waiting = [key for key in self._running if key.kind in kinds]
+                if not waiting:
+                    return
+                self._step(min(waiting, key=lambda key: key.kind))
                 if time.monotonic() > deadline:
                     return
 
+    def _step(self, key: _Key) -> None:
+        """Run one step of a job, and drop the job if it ends, fails or is interrupted."""
+        # The job goes to the back of the queue, so that jobs of one kind take turns.
+        steps = self._running.pop(key)
+        self._running[key] = steps
+        try:
+            progress = next(steps)
+        except StopIteration:
+            self._drop(key)
+        except Exception as error:
+            self._drop(key)
+            self._on_error(key.kind, error)
+        except BaseException:
+            self._drop(key)
+            raise
+        else:
+            if key.kind in FOREGROUND:
+                self._progress = progress
+
+    def _drop(self, key: _Key) -> None:
+        self._running.pop(key, None)
+        if key.kind in FOREGROUND:
+            self._progress = Progress(0)
+
     def state(self) -> dict[str, Any]:
-        label, fraction = (self._progress.label, round(min(self._progress.fraction, 1), 3)) if self.busy else ("", 0)
-        return {"pending": bool(self._running), "busy": self.busy, "label": label, "fraction": fraction}
+        """Return what the browser needs to ask for more slices, and to draw the progress bar."""
+        progress = self._progress if self.busy else Progress(0)
+        fraction = round(min(progress.fraction, 1), 3)
+        return {"pending": bool(self._running), "busy": self.busy, "label": progress.label, "fraction": fraction}

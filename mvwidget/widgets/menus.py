@@ -1,4 +1,4 @@
-"""What the explorer offers to choose from."""
+"""What the explorer offers to choose from: distances, methods and example data."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ from .. import examples
 from ..stats.distances import psi
 from ..stats.methods import METHODS, SEARCH_METHODS
 
-#: The menu of ψ.
+#: The menu of ψ, the function that turns a difference between two values into a distance.
 PSIS = {
     "Euclidean": psi.power(1),
     "Power ½": psi.power(0.5),
@@ -20,8 +20,9 @@ PSIS = {
 
 class Example(NamedTuple):
     about: str
+    #: The name of the function in `mv.examples` that returns it.
     function: str
-    #: For a generator.
+    #: The rows to draw from a generator of samples, or 0 for a real data set.
     n_samples: int = 0
 
 
@@ -40,20 +41,24 @@ EXAMPLES = {
 
 
 def example(name: str) -> tuple[Any, str, dict[str, Any]]:
-    """An example's data, the expression for them, and the options that they need."""
-    _, function, n_samples = EXAMPLES[name]
-    make: Callable[..., Any] = getattr(examples, function)
-    if n_samples:
-        return make(n_samples, rng=1), f"mv.examples.{function}({n_samples}, rng=1)", {}
-    return (table := make()), f"mv.examples.{function}()", {"counts": "Freq", "time": None} if "Freq" in table else {}
+    """Return an example's data, the Python source that makes them, and the options of `detect` that they need."""
+    entry = EXAMPLES[name]
+    make: Callable[..., Any] = getattr(examples, entry.function)
+    if entry.n_samples:
+        return make(entry.n_samples, rng=1), f"mv.examples.{entry.function}({entry.n_samples}, rng=1)", {}
+    table = make()
+    # In a table of frequencies, each row stands for "Freq" observations, which have no order in time.
+    options = {"counts": "Freq", "time": None} if "Freq" in table else {}
+    return table, f"mv.examples.{entry.function}()", options
 
 
 def payload(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the menus' entries for the browser, and which ψ and what kind of tester the options of `detect` choose."""
     chosen = options["psi"] or psi.power(1)
     return {
         "psi": next((name for name, offered in PSIS.items() if offered == chosen), "Your own"),
         "psis": list(PSIS),
         "custom": options["tester"] is not None,
         "methods": [{"name": name, "usesC": METHODS[name].uses_c} for name in SEARCH_METHODS],
-        "examples": [{"name": name, "about": about} for name, (about, *_) in EXAMPLES.items()],
+        "examples": [{"name": name, "about": entry.about} for name, entry in EXAMPLES.items()],
     }

@@ -1,7 +1,11 @@
-"""The parts of a screen. Each keeps a payload for the browser, and works it out again when its inputs change."""
+"""The parts of a screen. Each keeps a payload for the browser, and works it out again when its inputs change.
+
+A payload is plain data to draw, and a record is the outcome of a search. The screen calls each pane's `follow` after
+every change, with the current inputs, and sends on what that returns.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._steps import Steps
 from ..search.batches import Test
@@ -11,9 +15,12 @@ from ..views.drawing import Drawing, Scene
 from ..views.scene import GraphOptions, scene_of
 from .jobs import Job, Jobs
 
+#: The evidence pane keeps the plots of this many tests.
+_MOST_CACHED = 32
+
 
 class Pane:
-    """A payload that takes time, and so comes from a job. `view` takes a record and the other inputs."""
+    """A payload that takes time, and so comes from a job. `view` makes it from a record and the other inputs."""
 
     def __init__(self, view: Callable[..., Steps[Any]]) -> None:
         self.payload: Any = None
@@ -22,6 +29,7 @@ class Pane:
         self._jobs: Jobs | None = None
 
     def follow(self, jobs: Jobs, record: Record | None, *inputs: Any) -> Any:
+        """Return the latest payload. If the inputs have changed, start the job that will replace it."""
         if (record, *inputs) != self._inputs:
             self.cancel()
             self._inputs, self._jobs = (record, *inputs), jobs
@@ -44,66 +52,102 @@ class Pane:
 
 
 class InstantPane:
-    """A payload that is quick enough to come with the record itself."""
+    """A payload that is quick enough to be made at once, from the record alone."""
 
     def __init__(self, view: Callable[[Record], Any]) -> None:
         self._view = view
-        self._known: tuple[Record | None, Any] = None, None
+        self._record: Record | None = None
+        self._payload: Any = None
 
     def follow(self, record: Record | None) -> Any:
-        if record is not self._known[0]:
-            self._known = record, record and self._view(record)
-        return self._known[1]
+        """Return the record's payload, or None if there is no record."""
+        if record is not self._record:
+            self._payload = None if record is None else self._view(record)
+            self._record = record
+        return self._payload
 
 
 class EvidencePane(Pane):
+    """The facts and the exhibits, which are captioned rows of plots, for the selected test."""
+
     def __init__(self) -> None:
         super().__init__(self._gather)
-        self._source: object = None
-        self._known: dict[tuple[str, str | None], list[exhibits.Exhibit]] = {}
+        #: The exhibits by a test's key and the variable that is plotted upwards, the oldest first.
+        self._cache: dict[tuple[str, str | None], list[exhibits.Exhibit]] = {}
+        #: What the cached exhibits depend on besides: the analysed table and the target.
+        self._cached_for: object = None
 
     def _gather(
         self,
         record: Record,
         selected: Test | None,
         stability: Mapping[str, float],
-        by: str | None,
+        split_by: str | None,
         focused: str | None,
     ) -> Steps[Any]:
-        if (source := (record.questions, record.settings.target)) != self._source:
-            self._source, self._known = source, {}
+        """Make the payload for the selected test or, with none selected, for the one that the record opens with.
+
+        `split_by` names a third variable within whose values the pair is shown again. With "" there is no split, and
+        with None one is chosen. The `focused` variable is plotted upwards, if it is among those tested.
+        """
+        source = (record.questions, record.settings.target)
+        if source != self._cached_for:
+            self._cached_for = source
+            self._cache = {}
+        cache = self._cache
         test = selected or evidence.opening(record)
-        key, known = test.key, self._known
-        up = focused if focused in record.finding(test).variables else None
-        splitters, by = evidence.splitters(record, test), evidence.first_split(record, test) if by is None else by
+        upwards = focused if focused in record.finding(test).variables else None
+
+        splitters = evidence.splitters(record, test)
+        if split_by is None:
+            split_by = evidence.first_split(record, test)
         about = evidence.about(record, test) | {
-            "key": key,
-            "stability": stability.get(key),
+            "key": test.key,
+            "stability": stability.get(test.key),
             "splitters": splitters,
-            "split": (yield from evidence.split(record, test, by, up)) if by is not None and by in splitters else None,
+            "split": None,
         }
-        if (key, up) not in known:
-            shown = yield from exhibits.of_rows(record, test, up)
-            self.payload = about | {"exhibits": shown}  # the rows first, since the null distribution takes longer
-            known[key, up] = shown + (yield from exhibits.of_null(record, test))
-            if len(known) > 32:
-                known.pop(next(iter(known)))
-        return about | {"exhibits": known[key, up]}
+        if split_by is not None and split_by in splitters:
+            about["split"] = yield from evidence.split(record, test, split_by, upwards)
+
+        cache_key = (test.key, upwards)
+        if cache_key not in cache:
+            of_rows = yield from exhibits.of_rows(record, test, upwards)
+            # The plots of the rows are shown meanwhile, since the null distribution takes longer.
+            self.payload = about | {"exhibits": of_rows}
+            of_null = yield from exhibits.of_null(record, test)
+            cache[cache_key] = of_rows + of_null
+            if len(cache) > _MOST_CACHED:
+                oldest = next(iter(cache))
+                del cache[oldest]
+        return about | {"exhibits": cache[cache_key]}
+
+
+class _GraphInputs(NamedTuple):
+    record: Record
+    look: GraphOptions
+    #: Where the user has put nodes, by their ids.
+    moved: Mapping[str, Sequence[float]] | None
 
 
 class GraphPane:
-    """The graph is drawn at once, on a layout that outlives any one result."""
+    """The graph's scene, which is made at once. Its `drawing` keeps the nodes' places from one record to the next."""
 
     def __init__(self) -> None:
+        #: Setting it to None has the graph laid out again.
         self.drawing: Drawing | None = None
-        self._inputs: tuple[Any, ...] = ()
+        self._inputs: _GraphInputs | None = None
         self._scene: Scene | None = None
+        #: The record that the drawing was laid out for.
         self._laid_out: Record | None = None
 
     def keeps_layout(self, record: Record, look: GraphOptions) -> bool:
+        """Say whether `follow` would draw this record on the present layout."""
         if self.drawing is None or (self.drawing.names, self.drawing.layout) != (record.names, look.layout):
             return False
-        # A layout of the first batches gives way to that of the whole search, unless the user has moved a node.
+        if self._inputs is not None and self._inputs.moved:
+            return True
+        # Unless the user has moved a node, a layout of a search's first findings gives way when it finds more.
         first = self._laid_out
         is_outgrown = (
             first is not None
@@ -111,14 +155,18 @@ class GraphPane:
             and record.settings == first.settings
             and record.n_found != first.n_found
         )
-        return not is_outgrown or bool(self._inputs and self._inputs[2])
+        return not is_outgrown
 
     def follow(self, record: Record, look: GraphOptions, moved: Mapping[str, Sequence[float]] | None) -> Scene | None:
+        """Return the scene, which is made again only if its inputs have changed or the layout cannot be kept."""
         if self.drawing is None or not self.keeps_layout(record, look):
-            self.drawing, self._inputs, self._laid_out = Drawing(record.names, look.layout), (), record
-        if (record, look, moved) != self._inputs:
-            if moved and self._inputs and moved != self._inputs[2]:
+            self.drawing = Drawing(record.names, look.layout)
+            self._inputs = None
+            self._laid_out = record
+        inputs = _GraphInputs(record, look, moved)
+        if inputs != self._inputs:
+            if moved and self._inputs is not None and moved != self._inputs.moved:
                 self.drawing.move(moved)
-            self._inputs = record, look, moved
+            self._inputs = inputs
             self._scene = scene_of(record, look, self.drawing, moved)
         return self._scene

@@ -1,4 +1,9 @@
-"""What one widget shows of a controller, and what its changes mean. It is plain Python, and knows traits by name."""
+"""What one widget shows of a controller, and what its changes mean. It is plain Python, and knows traits by name.
+
+The controller owns what linked widgets share: the options, the selection, and the record, which is the outcome of a
+search. A screen adds the traits that are one widget's own. Its panes turn all of that into payloads, which are plain
+data for the browser to draw.
+"""
 
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
@@ -14,41 +19,57 @@ from .controller import PATIENCE, SLICE, Controller, is_refusal
 from .inputs import snapshot
 from .panes import EvidencePane, GraphPane, InstantPane, Pane
 
-#: The traits that are a screen's own, and not shared with linked ones.
+#: The traits that say how the graph looks, each with its field of `GraphOptions`.
 _LOOK = {"labels": "labels", "graph_layout": "layout", "_order": "order", "_show_all": "show_all"}
+#: The traits that are a screen's own, and not shared with linked ones, with their defaults.
 _OWN = {trait: GraphOptions.defaults()[name] for trait, name in _LOOK.items()} | {
     "picture": "auto",
     "_moved": None,
     "_query": None,
     "_split": None,
 }
-#: What a control shows when no kernel answers.
+#: The traits whose values are sent along with each picture, so that controls can show them when no kernel answers.
 _APPLIED = (*_LOOK, "picture", "focused", "_selected", "_query", "_split")
 
+#: A mark for "not yet set", where None is a possible value.
 _NOTHING = object()
 
 
 class Screen:
+    """One widget's view of a controller.
+
+    `draws` names its parts, such as "graph", "matrix", "summary" and "evidence", and `own` has the first values of any
+    of its own traits.
+    """
+
     def __init__(self, controller: Controller, draws: Collection[str], own: Mapping[str, Any]) -> None:
-        self.source, self.draws = controller, draws
+        #: The controller that this screen shares with any linked ones.
+        self.source = controller
+        self.draws = draws
         self.own: dict[str, Any] = _OWN | dict(own)
         _check(self.own)
         #: Changes that wait for the end of `hold_trait_notifications`.
         self.held: dict[str, Any] | None = None
-        self.graph, self._evidence, self._tests = GraphPane(), EvidencePane(), Pane(panels.tests)
-        self._thumbnails, self._summary, self._matrix = (
-            Pane(thumbnails.plots),
-            InstantPane(summary.payload),
-            InstantPane(matrix.payload),
-        )
-        # A linked view that is handed a result of its own shows that, until its explorer has a new one.
-        self._aside, self._left_at = Controller(lock=controller.lock), _NOTHING
+
+        self.graph = GraphPane()
+        self._matrix = InstantPane(matrix.payload)
+        self._summary = InstantPane(summary.payload)
+        self._thumbnails = Pane(thumbnails.plots)
+        self._evidence = EvidencePane()
+        self._tests = Pane(panels.tests)
+
+        # A linked view that is handed a result of its own shows that, by a private controller. It does so for as long
+        # as its explorer still has the result that it had at that moment.
+        self._private = Controller(lock=controller.lock)
+        self._result_when_detached: object = _NOTHING
+        #: The table that was drawn last, and the picture that suits it.
         self._data: object = _NOTHING
         self._opens_on = "graph"
 
     @property
     def controller(self) -> Controller:
-        return self._aside if self.source.state.result is self._left_at else self.source
+        """Return the controller to show: the shared one, unless this view has a result of its own."""
+        return self._private if self.source.state.result is self._result_when_detached else self.source
 
     @property
     def look(self) -> GraphOptions:
@@ -56,23 +77,28 @@ class Screen:
 
     @property
     def shows(self) -> str:
-        """Which picture: "graph" or "matrix"."""
+        """Return which picture is shown: "graph", "matrix", or "" if the screen has neither."""
         offered = [name for name in ("graph", "matrix") if name in self.draws]
+        if not offered:
+            return ""
         chosen = self._opens_on if self.own["picture"] == "auto" else self.own["picture"]
-        return chosen if chosen in offered else "".join(offered)
+        return chosen if chosen in offered else offered[0]
 
     def listen(self, listener: Callable[[], None]) -> None:
-        for controller in (self.source, self._aside):
+        """Have a function called after each change of either controller."""
+        for controller in (self.source, self._private):
             controller.listeners.append(listener)
 
     def close(self, listener: Callable[[], None]) -> None:
-        for controller in (self.source, self._aside):
+        """Remove the listener, cancel the panes' jobs, and free the cached evidence."""
+        for controller in (self.source, self._private):
             controller.listeners = [other for other in controller.listeners if other != listener]
         for pane in (self._evidence, self._tests, self._thumbnails):
             pane.cancel()
         self._evidence = EvidencePane()
 
     def value(self, name: str) -> Any:
+        """Return a trait's value: the screen's own, an option of `detect`, or a field of the controller's state."""
         if name in self.own:
             return self.own[name]
         if name in GROUPS:
@@ -85,36 +111,55 @@ class Screen:
 
     def apply(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
         """Make all of the changes, or raise and make none."""
-        own, controller = self.own | {name: changes[name] for name in changes.keys() & _OWN}, self.controller
+        own = self.own | {name: value for name, value in changes.items() if name in _OWN}
         _check(own)
-        with controller.all_or_nothing():
-            if (options := {name: changes[name] for name in changes.keys() & GROUPS}) or "data" in changes:
-                inputs = controller.inputs
-                inputs = (
-                    inputs.with_data(*changes["data"], **options) if "data" in changes else inputs.changed(**options)
-                )
-                # Controls change one at a time, so there a clash between two stays, with its error beside it.
-                if not from_browser:
-                    inputs.settings()
-                controller.commit(inputs, SLICE if from_browser else PATIENCE)
+        with self.controller.all_or_nothing():
+            self._change_inputs(changes, from_browser=from_browser)
             if "result" in changes:
                 self._show(changes["result"])
             if "selection" in changes:
                 self.controller.select(changes["selection"])
             if "_selected" in changes:
-                self.controller.click(*(from_key(changes["_selected"]) if changes["_selected"] else (None,)))
+                self._click(changes["_selected"])
             if "focused" in changes:
                 self.controller.focus(changes["focused"])
-        self.own = own | (
-            {"_split": None} if changes.keys() & {"selection", "_selected"} and "_split" not in changes else {}
-        )
+        # The variable that the evidence is split by was chosen for the earlier selection.
+        if ("selection" in changes or "_selected" in changes) and "_split" not in changes:
+            own["_split"] = None
+        self.own = own
+
+    def _change_inputs(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
+        """Hand any new data and options of `detect` to the controller, which starts to search them."""
+        options = {name: changes[name] for name in changes.keys() & GROUPS}
+        if "data" in changes:
+            data, expression = changes["data"]
+            inputs = self.controller.inputs.with_data(data, expression, **options)
+        elif options:
+            inputs = self.controller.inputs.changed(**options)
+        else:
+            return
+        if from_browser:
+            # Controls change one at a time, so a clash between two is let through, and shown as the search's error.
+            self.controller.commit(inputs, SLICE)
+        else:
+            inputs.settings()  # This raises if two options clash.
+            self.controller.commit(inputs, PATIENCE)
+
+    def _click(self, key: str | None) -> None:
+        """Select the test with the key that the browser has sent, or clear the selection."""
+        if key:
+            parts, kind = from_key(key)
+            self.controller.click(parts, kind)
+        else:
+            self.controller.click(None)
 
     def _show(self, result: Any) -> None:
+        """Show an assigned result. A view that follows an explorer leaves it for now, and does not change it."""
         if result is not None and not isinstance(result, Structure):
             raise TypeError(f"Pass a result of mv.detect or an explorer, not {type(result).__name__}.")
         if result is not self.controller.state.result:
             if self.source.state.inputs is not None:
-                self._left_at = self.source.state.result
+                self._result_when_detached = self.source.state.result
             self.controller.show(result)
 
     def request(self, message: Mapping[str, Any], buffers: list[memoryview]) -> Any:
@@ -123,22 +168,25 @@ class Screen:
             self.graph.drawing = None
 
     def payloads(self) -> dict[str, Any]:
-        """All that is drawn, by trait. Slow parts are started as jobs, and keep their last payload meanwhile."""
+        """Return all that is drawn, by trait. Slow parts are started as jobs, and keep their last payload meanwhile."""
         state, jobs = self.controller.state, self.controller.jobs
         shown: dict[str, Any] = {}
         if state.record and state.drawn_for and self._data is not state.drawn_for.source:
             # Each table opens on the picture that suits it, and no slider changes that.
             self._opens_on = "matrix" if matrix.suits(state.record) else "graph"
-            self._data, self.graph.drawing = state.drawn_for.source, None
+            self._data = state.drawn_for.source
+            self.graph.drawing = None
         if self.shows:
-            shown["_shows"], shown["_matrix"] = self.shows, self._matrix.follow(state.record)
+            shown["_shows"] = self.shows
+            shown["_matrix"] = self._matrix.follow(state.record)
             shown["_scene"] = self._scene(state.record) if state.record and self.shows == "graph" else None
         if "summary" in self.draws:
             shown["_summary"] = self._summary.follow(state.record)
             shown["_thumbnails"] = self._thumbnails.follow(jobs, state.record, state.focused)
         if "evidence" in self.draws:
-            about = state.selected, state.stability, self.own["_split"], state.focused
-            shown["_evidence"] = self._evidence.follow(jobs, state.record, *about)
+            shown["_evidence"] = self._evidence.follow(
+                jobs, state.record, state.selected, state.stability, self.own["_split"], state.focused
+            )
         if self.own["_query"]:
             shown["_tests"] = self._tests.follow(jobs, state.record, self.own["_query"])
         # With no kernel answering, the controls fall back on what the picture was drawn with.
@@ -146,6 +194,10 @@ class Screen:
         return shown | {"_applied": settings | {name: self.value(name) for name in _APPLIED}}
 
     def _scene(self, record: Record) -> Any:
+        """Return the graph's scene, after dropping any own traits that no longer apply.
+
+        A new layout forgets the nodes that the user moved, and a filter on an order with no findings is lifted.
+        """
         if not self.graph.keeps_layout(record, self.look):
             self.own["_moved"] = None
         if not any(batch.order == self.own["_order"] and len(batch.found) for batch in record.batches):
@@ -153,9 +205,15 @@ class Screen:
         return self.graph.follow(record, self.look, self.own["_moved"])
 
     def activity(self) -> dict[str, Any]:
-        controller, text = self.controller, ""
-        if (error := controller.error) is not None:
-            text = str(error) if is_refusal(error) else f"{type(error).__name__}: {error}"
+        """Return the payload that tells of the work under way, of whether the picture is out of date, and of any error."""
+        controller = self.controller
+        error = controller.error
+        if error is None:
+            text = ""
+        elif is_refusal(error):
+            text = str(error)
+        else:
+            text = f"{type(error).__name__}: {error}"
         return controller.jobs.state() | {
             "stale": controller.state.stale,
             "partial": controller.state.partial,
@@ -164,9 +222,11 @@ class Screen:
 
 
 def _check(own: Mapping[str, Any]) -> None:
+    """Raise if any of a screen's own options has a bad value."""
     _look(own)
     check_choice("picture", own["picture"], ("auto", "graph", "matrix"))
 
 
 def _look(own: Mapping[str, Any]) -> GraphOptions:
+    """Return the graph's options from a screen's own traits. Making them checks them."""
     return GraphOptions(**{name: own[trait] for trait, name in _LOOK.items()})

@@ -1,4 +1,8 @@
-"""Traits that hold no state of their own: reading one asks the screen, and assigning one proposes a change."""
+"""Traits that hold no state of their own: reading one asks the screen, and assigning one proposes a change.
+
+The screen is the plain Python object behind a widget. While the widget holds its notifications, proposed changes wait
+in the dict `screen.held`, and at the end they are all made or all refused.
+"""
 
 from typing import Any
 
@@ -9,17 +13,21 @@ from ..search.finding import Finding
 
 
 class Shared(t.TraitType[Any, Any]):
+    """A trait whose value lives in the screen. The classes below each join it to one of traitlets' types."""
+
     def get(self, obj: Any, cls: Any = None) -> Any:
+        """Return the value that waits to be applied, if there is one, and otherwise the screen's."""
         with obj.screen.source.lock:
             held = obj.screen.held or {}
             return held[self.name] if self.name in held else obj.screen.value(self.name)
 
     def set(self, obj: Any, value: Any) -> None:
+        """Propose a value. It is applied at once, unless the caller is holding notifications too."""
         with obj.hold_trait_notifications():
             obj.screen.held[self.name] = value
 
     def announce(self, obj: Any) -> None:
-        """If the value has changed since the last time, tell the browser and the observers."""
+        """Tell the browser and the observers the screen's value, if that has changed since the last time."""
         super().set(obj, obj.screen.value(self.name))
 
 
@@ -48,10 +56,12 @@ class Function(Shared, t.Callable):
 
 
 class Choice(Shared, t.Any):
-    """Of more than one type, such as a column's name, or a value for all variables or for each."""
+    """An option of more than one type, such as a column's name, or a value for all variables or for each."""
 
 
 class Names(Shared, t.Union):
+    """A list, tuple or set of columns' names, or None."""
+
     def __init__(self) -> None:
         super().__init__([t.List(), t.Tuple(), t.Set()], allow_none=True)
 
@@ -62,7 +72,7 @@ class Selection(Shared, t.Instance[Any]):
 
 
 class Result(Shared, t.Instance[Any]):
-    """Reading it finishes the search."""
+    """The `Structure` for the current options. Reading it finishes any search under way."""
 
     def __init__(self, *, read_only: bool) -> None:
         super().__init__(Structure, allow_none=True, read_only=read_only)
@@ -73,5 +83,5 @@ class Result(Shared, t.Instance[Any]):
 
 
 def payload(kind: Any = t.Dict) -> Any:
-    """Something for the browser to draw."""
+    """Declare an ordinary trait that carries data for the browser to draw, and is None until there are any."""
     return kind(default_value=None, allow_none=True).tag(sync=True)
