@@ -149,3 +149,15 @@ def test_a_linked_matrix_of_1000_columns_draws_and_selects(lab):
     eventually(lambda: lab.ask("w.selection and round(w.selection.strength, 6)"), 1)
     widget.get_by_role("button", name="Name every column").click()
     assert np.array(widget.locator("[data-name]").evaluate_all("all => all.map(e => !e.hidden)")).all()
+
+
+def test_a_click_on_the_ribbon_survives_a_new_ribbon_between_press_and_release(lab):
+    widget = lab.run("w = mv.explore(mv.examples.quine(), structure='full', alpha=0.015, rng=0)\nw")
+    expect(widget.locator(".mvw-stretch")).to_have_text(["1", "2", "3", "3"])
+    widget.locator(".mvw-stretch").nth(1).hover()
+    lab.page.mouse.down()
+    lab.ask("w.min_strength = 0.99\n0")
+    expect(widget.locator("[data-finding]")).to_have_count(0)
+    lab.page.mouse.up()
+    eventually(lambda: lab.ask("w.alpha < 0.015"), True, seconds=10)
+    expect(widget.locator(".mvw-stretch").first).to_have_text("0")
