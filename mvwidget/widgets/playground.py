@@ -139,7 +139,7 @@ class Playground(ui.VBox):  # type: ignore[misc]
         self._show(found, truth)
 
     def _draw_sample(self) -> None:
-        """Draw `_sample`, which knows its truth, and make `data` from it with noise and perhaps each column shuffled."""
+        """Draw `_sample`, which knows its truth, and make `data` from it by adding noise and perhaps shuffling."""
         self._sample = _EXAMPLES[self.example.value].generate(self.n_samples.value, rng=self._rng)
         values = self._sample.to_numpy(float) + self.noise.value * self._rng.standard_normal(self._sample.shape)
         if self.shuffle.value:

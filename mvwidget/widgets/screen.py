@@ -205,7 +205,7 @@ class Screen:
         return self.graph.follow(record, self.look, self.own["_moved"])
 
     def activity(self) -> dict[str, Any]:
-        """Return the payload that tells of the work under way, of whether the picture is out of date, and of any error."""
+        """Describe, for the browser, the work under way, whether the picture is out of date, and any error."""
         controller = self.controller
         error = controller.error
         if error is None:
