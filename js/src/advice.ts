@@ -2,17 +2,10 @@
 
 import { button, type Child, div, fill, html } from "./dom";
 import type { Kernel } from "./kernel";
-import type { Summary } from "./types";
+import type { Advice } from "./types";
 
-type Advice = Summary["advice"][number];
-
-/** The id under which the row with the Undo button is dismissed. */
+/** The id under which the row with the Undo button is dismissed. The id of a piece of advice is its kind. */
 const UNDO = "undo";
-
-/** Return the text without its numbers. Those change with the sliders, and that is no new advice. */
-function idOf({ text }: Advice): string {
-  return text.replace(/\d[\d,]*/g, "");
-}
 
 /**
  * Make the banner. It shows the last advice that was applied, and the most serious that has not been dismissed.
@@ -43,11 +36,11 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
   function offerRow(advice: Advice, count: number): HTMLElement {
     const apply = () => {
       dismissed.delete(UNDO);
-      kernel.ask({ do: "advice", text: advice.text });
+      kernel.ask({ do: "advice", kind: advice.kind });
     };
     return row(
       "offer",
-      idOf(advice),
+      advice.kind,
       advice.text,
       count > 1 && div("muted", `1 of ${count}`),
       advice.action && button(advice.action, apply, { "data-focus": "advice", disabled: isOutOfDate() }),
@@ -61,17 +54,28 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
 
   function draw(): void {
     const all = kernel.get("_summary")?.advice ?? [];
-    const remaining = all.filter((advice) => !dismissed.has(idOf(advice)));
+    const remaining = all.filter((advice) => !dismissed.has(advice.kind));
     const offered = remaining[0];
     const { undo } = kernel.get("_menus");
     fill(el, undo && !dismissed.has(UNDO) && undoRow(undo), offered && offerRow(offered, remaining.length));
     onChange(all.filter((advice) => advice !== offered).map(({ text }) => text));
   }
 
+  let knownColumns = "";
   let drawn = "";
-  kernel.watch(["_summary", "_menus", "_activity"], () => {
+  kernel.watch(["_summary", "_menus", "_activity", "_columns"], () => {
+    // Other columns mean another table, on which the user has dismissed nothing yet.
+    const columns = JSON.stringify(kernel.get("_columns")?.map(({ name }) => name) ?? []);
+    if (columns !== knownColumns) dismissed.clear();
+    knownColumns = columns;
+
     // The activity changes with every slice of work, and most of those changes leave the banner as it is.
-    const signature = JSON.stringify([kernel.get("_summary")?.advice, kernel.get("_menus").undo, isOutOfDate()]);
+    const signature = JSON.stringify([
+      columns,
+      kernel.get("_summary")?.advice,
+      kernel.get("_menus").undo,
+      isOutOfDate(),
+    ]);
     if (signature !== drawn) draw();
     drawn = signature;
   });

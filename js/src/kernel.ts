@@ -24,7 +24,7 @@ export class Kernel {
   contact: Contact = "live";
   onContact: () => void = () => {};
   private readonly name = unique();
-  /** For each unanswered request, by ticket and oldest first, the function that resolves its promise. */
+  /** The function that resolves the promise of each unanswered request, by ticket and oldest first. */
   private readonly waiting = new Map<string, (answer: unknown) => void>();
   private readonly watchers: (() => void)[] = [];
   private readonly cleanups: (() => void)[] = [];

@@ -81,9 +81,9 @@ export interface Scene {
   legend: { order: number; colour: string; ink: string }[];
   /** The legend's entries for the kinds of finding that are drawn and have a mark of their own. */
   kinds: { label: string; hint: string; shape: Shape; colour: string }[];
-  /** For strengths of 0, 0.1, … 1. */
+  /** The pens for the strengths 0, 0.1, … 1. */
   pens: Pen[];
-  /** Of pairs that fall, have no direction, and rise. */
+  /** The colours of pairs that fall, have no direction, and rise. */
   colours: string[];
   hidden: number;
   /** The lines of text to show if nothing was found. */
@@ -106,9 +106,9 @@ export interface Matrix {
   top: number;
   /** The look of an explained pair, and by each one's key, what explains it. */
   explained: { colour: string; shade: number; by: Record<string, string> };
-  /** By a direct pair's key: that it is unsettled, or what was held fixed for its strength. */
+  /** A remark for each direct pair's key: that it is unsettled, or what was held fixed for its strength. */
   remarks: Record<string, string>;
-  /** Of closely related variables: the first place, and one past the last. */
+  /** The blocks of closely related variables. Each is given by its first place, and the one past its last. */
   blocks: [number, number][];
   /** The findings that are no pair, and so have no cell. `unlisted` counts the weaker ones that are left out. */
   beyond: {
@@ -125,20 +125,29 @@ export interface Matrix {
   note: string;
 }
 
+/** A fault of the table that can change the answer. */
+export interface Advice {
+  /** Its `AdviceKind` in Python. A summary has at most one piece of each kind, so the kind identifies it. */
+  kind: string;
+  text: string;
+  /** The caption of the button that applies it, or "" if no option deals with it. */
+  action: string;
+}
+
 export interface Summary {
   sentences: { topic: string; text: string; key: string | null }[];
   /** What was looked for on the target and not found, or "". */
   targetRemark: string;
   status: string[];
   notes: string[];
-  /** The most serious first. With no `action`, no option deals with it. */
-  advice: { text: string; action: string }[];
+  /** The advice, the most serious first. */
+  advice: Advice[];
 }
 
 /** Small plots of pairs: for the partners of the `focused` variable or, with null, for the summary. */
 export interface Thumbnails {
   focused: string | null;
-  /** By the pair's key. */
+  /** The chart of each pair, under the pair's key. */
   charts: Record<string, Chart>;
 }
 
@@ -334,7 +343,7 @@ export interface Traits extends ViewTraits {
 
 export type Request =
   | { do: "tick" | "resync" | "stop" | "resume" | "stability" | "code" | "arrange" | "undo" }
-  | { do: "advice"; text: string }
+  | { do: "advice"; kind: string }
   | { do: "psi" | "example"; name: string }
   | { do: "column"; name: string; edit: ColumnEdit }
   | { do: "export"; format: string; includeData: boolean }

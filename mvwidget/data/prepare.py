@@ -1,4 +1,4 @@
-"""From whatever the user passed to a typed `Table`.
+"""Turn whatever the user passed into a typed `Table`.
 
 The steps are: split the input into named columns; give each its role; convert it to floats; leave out the columns that
 cannot be tested; drop incomplete rows; and sort the rest by subject and time. Whatever is done is told in a note.

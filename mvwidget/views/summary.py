@@ -343,5 +343,5 @@ def payload(record: Record) -> dict[str, Any]:
         "targetRemark": " ".join(filter(None, absences)),
         "status": words.status(record),
         "notes": notes(record),
-        "advice": [{"text": one.text, "action": one.action} for one in record.advice],
+        "advice": [{"kind": one.kind.value, "text": one.text, "action": one.action} for one in record.advice],
     }

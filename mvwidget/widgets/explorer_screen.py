@@ -70,7 +70,7 @@ class ExplorerScreen(Screen):
                 offered = controller.state.record.advice if controller.state.record else ()
                 # A click can arrive after its advice has gone, and then it does nothing.
                 for advice in offered:
-                    if advice.text == message["text"]:
+                    if advice.kind == message["kind"]:
                         controller.commit(self._applied.apply(advice, inputs), SLICE)
             case "undo":
                 controller.commit(self._applied.undo(inputs), SLICE)

@@ -42,6 +42,18 @@ def test_dismissed_advice_goes_to_the_notes_and_the_chance_stays_unknown(lab):
     expect(widget.locator(".mvw-status")).to_contain_text("chance of any false finding unknown")
 
 
+def test_dismissed_advice_stays_away_until_the_table_has_other_columns(lab):
+    walks = "pd.DataFrame(np.random.default_rng(0).normal(size=(200, 3)).cumsum(0), columns=list({!r}))"
+    widget = lab.run(f"w = mv.explore({walks.format('abc')})\nw")
+    banner = widget.get_by_role("region", name="Advice")
+    banner.get_by_role("button", name="Dismiss").click()
+    lab.ask("setattr(w, 'exclude', ['a'])")
+    expect(widget.locator(".mvw-notes")).to_contain_text("Neighbouring rows are alike in 'b' and 'c'")
+    expect(banner).to_be_empty()
+    lab.ask(f"setattr(w, 'data', {walks.format('xyz')})")
+    expect(banner).to_contain_text("Neighbouring rows are alike in 'x'")
+
+
 def test_the_handout_has_the_advice(page, tmp_path):
     mv.detect(real("lme4/sleepstudy")).save(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())

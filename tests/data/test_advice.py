@@ -50,7 +50,7 @@ def test_days_within_months_are_one_series():
 
 def test_advice_to_allow_for_time_gives_up_the_target_and_can_be_undone():
     widget = mv.explore(real("datasets/airquality"), target="Ozone")
-    request(widget, "advice", text=widget.result.advice[0].text)
+    request(widget, "advice", kind=widget.result.advice[0].kind.value)
     assert (widget.time, widget.target, settle(widget)._menus["takesTarget"]) == (True, None, False)
     assert "costs much power" in widget.result.summary()
     request(widget, "undo")
@@ -148,13 +148,24 @@ def test_a_repr_shows_advice_before_the_findings_and_as_text(rng):
 def test_the_widget_applies_advice_and_undoes_it_step_by_step(rng):
     widget = mv.explore(normal(300, rng).cumsum().mask(rng.random((300, 5)) < 0.05), max_order=2)
     for state in ((True, "drop"), (True, "pairwise")):
-        request(widget, "advice", text=widget.result.advice[0].text)
+        request(widget, "advice", kind=widget.result.advice[0].kind.value)
         assert (settle(widget).time, widget.missing) == state
     assert "time=True" in widget.to_code()
     for state in ((True, "drop"), (None, "drop"), (None, "drop")):
         request(widget, "undo")
         assert (settle(widget).time, widget.missing) == state
     assert widget._menus["undo"] == ""
+
+
+def test_the_widget_applies_the_advice_of_the_kind_asked_for_if_it_is_still_offered(rng):
+    widget = mv.explore(normal(300, rng).cumsum().mask(rng.random((300, 5)) < 0.05), max_order=2)
+    assert [advice["kind"] for advice in widget._summary["advice"]][:2] == ["time", "pairwise"]
+    for kind in ("counts", "pairwise", "pairwise"):
+        request(widget, "advice", kind=kind)
+        settle(widget)
+    assert (widget.time, widget.counts, widget.missing) == (None, None, "pairwise")
+    request(widget, "undo")
+    assert settle(widget).missing == "drop"
 
 
 def test_roles_are_set_in_the_variables_panel_and_leave_with_their_columns(rng):
