@@ -199,10 +199,17 @@ export interface Split {
   exhibit: Exhibit;
 }
 
+/** A finding recurs in this `share` of `nSubsamples` subsamples, each of which has this `fraction` of the rows. */
+export interface Stability {
+  share: number;
+  nSubsamples: number;
+  fraction: number;
+}
+
 export interface Evidence extends About {
   key: string;
-  /** The share of subsamples in which it is found again, once that has been checked. */
-  stability: number | null;
+  /** It is null until the user has had it checked. */
+  stability: Stability | null;
   /** The variables that it can be split by. */
   splitters: string[];
   split: Split | null;

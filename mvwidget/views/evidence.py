@@ -14,7 +14,7 @@ from ..search.batches import Test
 from ..search.finding import key, member_of_variable, variables_in
 from ..search.questions import MOST_ROWS
 from ..search.record import Record
-from ..search.robustness import is_well_explained, near_misses
+from ..search.robustness import FRACTION, N_SUBSAMPLES, is_well_explained, near_misses
 from . import exhibits, summary, words
 from .palette import DIRECTION_WORDS
 from .ranking import featured
@@ -118,6 +118,16 @@ def _dependent_subset(record: Record, test: Test) -> Test | None:
             if len(linked) > 1:
                 return Test(batch, row)
     return None
+
+
+def stability(share: float | None) -> dict[str, float] | None:
+    """Return the share of subsamples in which a finding recurs, with their default number and size.
+
+    Return None if the share is not known. The shape is `Stability` in js/src/types.ts.
+    """
+    if share is None:
+        return None
+    return {"share": share, "nSubsamples": N_SUBSAMPLES, "fraction": FRACTION}
 
 
 def splitters(record: Record, test: Test) -> list[str]:

@@ -103,7 +103,7 @@ class EvidencePane(Pane):
             split_by = evidence.first_split(record, test)
         about = evidence.about(record, test) | {
             "key": test.key,
-            "stability": stability.get(test.key),
+            "stability": evidence.stability(stability.get(test.key)),
             "splitters": splitters,
             "split": None,
         }

@@ -158,6 +158,7 @@ def test_evidence_near_misses_stability_and_the_selection(lab):
     panel.get_by_role("button", name="Check stability").click()
     expect(panel).to_contain_text(
         f"Recurs in {detect(structure='full', alpha=0.015).stability(rng=0).stability[0]:.0%}"
+        " of 50 subsamples of 80% of the rows."
     )
 
 

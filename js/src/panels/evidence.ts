@@ -41,11 +41,16 @@ function splitRemark({ split }: Evidence, actions: EvidenceActions): Child[] {
   return [html("span", { role: "status" }, text, " "), link];
 }
 
+function percent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}
+
 /** State the stability if it is known. Otherwise offer to check it, unless a verdict says that this is no finding. */
 function stabilityLine({ stability, verdict }: Evidence, actions: EvidenceActions): Child {
   if (stability !== null) {
-    const share = html("b", {}, `${Math.round(100 * stability)}%`);
-    return html("span", { role: "status" }, "Recurs in ", share, " of 50 subsamples of 80% of the rows.");
+    const share = html("b", {}, percent(stability.share));
+    const subsamples = ` of ${stability.nSubsamples} subsamples of ${percent(stability.fraction)} of the rows.`;
+    return html("span", { role: "status" }, "Recurs in ", share, subsamples);
   }
   if (verdict || !actions.stability) return null;
   return button("Check stability", actions.stability, { "data-focus": "stability" });
