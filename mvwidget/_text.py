@@ -11,6 +11,8 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]
 _EXTRA_ROOM = 4
 #: From here on, a count is shown only as a power of ten.
 _HUGE_COUNT = 10**15
+#: A smaller probability is written as a bound, since floats run out soon after.
+LEAST_PROBABILITY = 1e-300
 
 
 def printable(text: str) -> str:
@@ -90,8 +92,8 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 def probability(value: float) -> str:
     """Return a probability to two significant digits, as in "0.034" or "1.2e-7", or a bound where floats run out."""
-    if value < 1e-300:
-        return "< 1e-300"
+    if value < LEAST_PROBABILITY:
+        return f"< {LEAST_PROBABILITY:g}"
     return f"{value:.2g}".replace("e-0", "e-")
 
 

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from .._text import abbreviated, counted, listing, percent, probability
+from .._text import LEAST_PROBABILITY, abbreviated, counted, listing, percent, probability
 from ..search.batches import Test
 from ..search.finding import Finding, part_name, title
 from ..search.kinds import KINDS
@@ -148,13 +148,14 @@ def figure_title(record: Record) -> str:
 def bare(value: float, is_bound: bool) -> str:
     """Return a p-value for a table's cell: "0.03", "≤ 0.03" if it is only an upper bound, or "< 1e-300"."""
     text = probability(value)
-    return f"≤ {text}" if is_bound and not text.startswith("<") else text
+    return f"≤ {text}" if is_bound and value >= LEAST_PROBABILITY else text
 
 
 def stated(value: float, is_bound: bool) -> str:
     """Return a p-value as it follows "p" in a sentence: "= 0.03", "≤ 0.03" or "< 1e-300"."""
     text = bare(value, is_bound)
-    return f"= {text}" if text[0].isdigit() else text
+    has_relation = is_bound or value < LEAST_PROBABILITY
+    return text if has_relation else f"= {text}"
 
 
 def strength(finding: Finding) -> str:
