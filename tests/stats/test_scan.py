@@ -2,7 +2,7 @@ from itertools import combinations as listed
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import mvwidget as mv
@@ -76,14 +76,18 @@ def test_pairs_with_a_line_equal_the_definition_on_shuffled_rows(seed, n, path):
 
 @quick
 @given(seeds, st.booleans())
+@example(seed=14990, bias_corrected=True)
 def test_the_distance_correlation_of_a_pair_equals_the_general_one(seed, bias_corrected):
+    # The closed form gets the U-centred sums by subtraction, and as little as 1% of each norm may be left. That can
+    # magnify a rounding error of 1e-13 by 100², however near to 0 the correlation is.
+    tolerance = 1e-9 if bias_corrected else 1e-12
     columns = awkward(np.random.default_rng(seed), 300)
     for a, b in listed(columns, 2):
         options = {"bias_corrected": bias_corrected, "scale": "squared"}
         quickly = mv.multicorrelation({"a": a, "b": b}, **options)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(correlation, "_suits_closed_norms", lambda *_: False)
-            assert quickly == pytest.approx(mv.multicorrelation({"a": a, "b": b}, **options), rel=1e-9, abs=1e-12)
+            assert quickly == pytest.approx(mv.multicorrelation({"a": a, "b": b}, **options), rel=1e-9, abs=tolerance)
 
 
 @quick
