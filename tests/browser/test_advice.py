@@ -48,10 +48,10 @@ def test_dismissed_advice_stays_away_until_the_table_has_other_columns(lab):
     banner = widget.get_by_role("region", name="Advice")
     banner.get_by_role("button", name="Dismiss").click()
     lab.ask("setattr(w, 'exclude', ['a'])")
-    expect(widget.locator(".mvw-notes")).to_contain_text("Neighbouring rows are alike in 'b' and 'c'")
+    expect(widget.locator(".mvw-notes")).to_contain_text("Neighbouring rows are alike in 'c' and 'b'")
     expect(banner).to_be_empty()
     lab.ask(f"setattr(w, 'data', {walks.format('xyz')})")
-    expect(banner).to_contain_text("Neighbouring rows are alike in 'x'")
+    expect(banner).to_contain_text("Neighbouring rows are alike in 'z', 'y' and 'x'")
 
 
 def test_the_handout_has_the_advice(page, tmp_path):
