@@ -2,8 +2,8 @@
 
 A column has one of four kinds. Numbers, dates and durations are "numeric". Labels are "ordinal" if they have an order
 and "nominal" if not; their values are then codes, which are positions in a tuple of levels. A "precomputed" column is a
-matrix of distances between the rows. A kind that the user has not set follows from the dtype, or from what
-the text spells.
+matrix of distances between the rows. A kind that the user has not set follows from the dtype, or, for text,
+from whether it can be read as numbers, dates or durations.
 """
 
 import datetime as dt
@@ -24,7 +24,8 @@ from .io.numbers import AmbiguousCells
 from .scales import scale_order
 from .table import Column, Kind
 
-#: Text with no more distinct values than this, and repeats, is taken for labels even if they look like numbers.
+#: Text is taken for labels, even if they look like numbers, if it has at most this many distinct values and they occur
+#: twice or more on average.
 FEW_LABELS = 12
 #: What `pandas.api.types.infer_dtype` calls Python objects that are to become floats.
 _NUMBERS = {"floating", "integer-na", "mixed-integer-float", "decimal"}
@@ -38,7 +39,7 @@ _DIAGONAL_TOLERANCE = 1e-7
 
 
 class Unusable(ValueError):
-    """The column holds values between which there is no distance. The message follows the column's name."""
+    """The column holds values between which there is no distance. The column's name is put before the message."""
 
 
 def to_column(name: str, values: Any, kind: Kind | None, notes: list[Note]) -> Column:
@@ -78,6 +79,7 @@ def _from_text(name: str, texts: "pd.Series[Any]", kind: Kind | None, notes: lis
     if not types.is_string_dtype(parsed.dtype):
         column = _from_typed(name, parsed, kind, notes)
         if kind is None and are_codes([str(text).strip() for text in texts.dropna().unique()]):
+            # Digits such as "01067" may be postal codes. They stay numbers, and the mark leads to advice on them.
             return replace(column, is_code=True)
         return column
     if kind == "numeric":
@@ -115,6 +117,7 @@ def _with_guessed_order(name: str, codes: Any, labels: Any, notes: list[Note]) -
         order = scale_order(levels)
         if order is not None:
             how = "as a rating scale"
+            # `order` gives the old code of each new one, so its inverse gives the new code of each old one.
             new_codes = np.argsort(order)
             codes = np.where(codes < 0, -1, new_codes[codes])
             levels = [levels[k] for k in order]
@@ -161,12 +164,13 @@ def _from_objects(series: "pd.Series[Any]") -> "pd.Series[Any]":
     if found in _NUMBERS or (found.startswith("mixed") and all(map(_is_number, present))):
         return series.map(float, na_action="ignore").astype("Float64")
     if found == "integer":
-        return _integers(series, int(present.min()), int(present.max()))
+        return _with_integer_dtype(series, int(present.min()), int(present.max()))
     if found in ("datetime", "datetime64", "date"):
         try:
             return pd.to_datetime(series, utc=True)
         except pd.errors.OutOfBoundsDatetime:  # Before pandas 3, this is raised for years that nanoseconds cannot hold.
-            return pd.Series(np.array([None if pd.isna(day) else _in_utc(day) for day in series], "M8[us]"))
+            moments = [None if pd.isna(day) else _in_utc(day) for day in series]
+            return pd.Series(np.array(moments, "datetime64[us]"))
     if found in ("timedelta", "timedelta64"):
         return pd.to_timedelta(series)
     if found == "time":
@@ -185,8 +189,11 @@ def _is_number(value: object) -> bool:
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
-def _integers(series: "pd.Series[Any]", low: int, high: int) -> "pd.Series[Any]":
-    """Return Python integers from `low` to `high` as nullable 64-bit ones, or else as their distances from `low`."""
+def _with_integer_dtype(series: "pd.Series[Any]", low: int, high: int) -> "pd.Series[Any]":
+    """Return Python integers from `low` to `high` as nullable 64-bit ones, or else as their distances from `low`.
+
+    In that last case `low` itself is lost, which changes no distance between two values.
+    """
     if low >= -(2**63) and high < 2**63:
         return series.astype("Int64")
     if low >= 0 and high < 2**64:
@@ -198,26 +205,26 @@ def _parsed(name: str, series: "pd.Series[Any]", kind: Kind | None, notes: list[
     """Return text as the numbers, dates or durations that it spells, or return the same series if it is labels."""
     if kind is None and series.nunique() <= min(FEW_LABELS, series.count() / 2):
         return series
-    remarks: list[Note] = []
+    parsing_notes: list[Note] = []
     try:
-        parsed = interpret(name, series.map(str, na_action="ignore"), remarks, force=kind == "numeric")
+        parsed = interpret(name, series.map(str, na_action="ignore"), parsing_notes, force=kind == "numeric")
     except AmbiguousCells as error:
         if kind is not None:
             raise
         raise Unusable(f"is text that can be read in two ways ({error.cause}); convert it first") from None
     if types.is_string_dtype(parsed.dtype):
-        # The other remarks are about a reading that is not used.
-        notes += [remark for remark in remarks if remark.kind is NoteKind.TAKEN_FOR_LABELS]
+        # The text stays labels, so notes on how it would have been read as values do not apply.
+        notes += [note for note in parsing_notes if note.kind is NoteKind.TAKEN_FOR_LABELS]
         return series
-    read_as = "numbers" if parsed.dtype.kind in "iuf" else "dates or times"
-    notes.extend([Note(NoteKind.READ_AS, f"is text, read as {read_as}"), *remarks])
+    read_as = "numbers" if parsed.dtype.kind in "iuf" else "dates or times"  # integers and floats
+    notes.extend([Note(NoteKind.READ_AS, f"is text, read as {read_as}"), *parsing_notes])
     return parsed
 
 
 def _nominal(name: str, series: "pd.Series[Any]") -> Column:
     """Return the values as nominal labels. An infinite number counts as missing.
 
-    Codes follow first appearance, so neither the labels nor their order can affect a result.
+    Codes follow first appearance, so renaming the labels or reordering the categories leaves every code as it is.
     """
     if series.dtype.kind == "f":
         series = series.mask(np.isinf(series.to_numpy(float, na_value=np.nan)))

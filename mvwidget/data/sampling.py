@@ -22,7 +22,8 @@ FEWEST_TIMES = 20
 #: With fewer than these, a note warns that the tests are weak.
 FEW_SUBJECTS = 15
 FEW_TIMES = 50
-#: A panel's subjects are compared with each other if there are so many, and their series are on average not long.
+#: A panel's subjects are compared with each other if there are at least this many, and their series are on average
+#: not long.
 PANEL_SUBJECTS = 12
 LONG_SERIES = 100
 

@@ -6,7 +6,7 @@ A scale is a list of steps from the lowest to the highest. A step is a string of
 import re
 from collections.abc import Sequence
 
-#: More labels than this are not looked up. The longest scale has so many steps.
+#: More labels than this are not looked up. The longest scale has this many steps.
 _MOST_STEPS = 11
 
 

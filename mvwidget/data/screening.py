@@ -15,32 +15,34 @@ from .io.layout import ROW_NAMES, SUMMARY_LABEL
 from .names import IDENTIFIER_NAME, is_named_as_label, is_named_as_subject
 from .table import Column, Variable
 
-#: A nominal column of so many levels gets a warning.
+#: A nominal column of this many levels gets a warning.
 MANY_LEVELS = 1000
-#: Values that count up by one get a warning if there are so many.
+#: Values that count up by one get a warning if there are at least this many.
 _FEWEST_ROW_NUMBERS = 10
 
-#: A last row of sums is looked for only in a table of so many rows. It may be off by this share, from rounding.
+#: A last row of sums is looked for only in a table of at least this many rows.
 _FEWEST_ROWS_WITH_SUMS = 8
+#: It may be off by this share, from rounding.
 _SUM_TOLERANCE = 1e-4
 
-#: Labels are identifiers if there are so many distinct ones per row. Fewer are enough under a name such as "id".
+#: Labels are identifiers if this share of the rows are distinct. Fewer are enough under a name such as "id".
 _IDENTIFIER_SHARE = 0.9
 _IDENTIFIER_SHARE_IF_NAMED = 0.5
 #: With more groups per row than this, too many rows are alone in their group for it to be held fixed.
 _MOST_GROUPS_PER_ROW = 2 / 3
 #: A numeric covariate with up to this many values gets a mean for each anyway.
 _FEW_VALUES = 4
-#: Numbers look like groups by their sizes alone if there are so many, and the standard deviation of the sizes is below
-#: this share of their mean.
+#: Numbers look like groups by their sizes alone if there are `_MANY_GROUPS`, and the standard deviation of the
+#: sizes is below the following share of their mean.
 _MANY_GROUPS = 15
 _LIKE_SIZES = 0.35
 
-#: Values are real if they range over more than the first, or are all smaller than the second.
+#: Values are real if they range over more than `_WIDEST_ERROR`, or are all smaller than `_SMALLEST_ERROR`.
 _WIDEST_ERROR = 1e-6
 _SMALLEST_ERROR = 1e-20
-#: What is left when equal sums are subtracted is smaller than this, and has no more than so many significant bits.
+#: What is left when equal sums are subtracted is smaller than this.
 _LARGEST_REMAINDER = 1e-9
+#: It has no more than this many significant bits.
 _REMAINDER_BITS = 12
 #: Equal sums differ by less than this share of their size, and take only a few distinct values: one for so many rows,
 #: but between these limits.

@@ -1,4 +1,9 @@
-"""Python source that makes the explorer widget again, with the options and the selection that it has now."""
+"""Python source that makes the explorer widget again, with the options and the selection that it has now.
+
+`mv.explore` opens that widget. It takes the options of `mv.detect`, which searches a table for dependent variables, and
+a few of its own. A finding is a set of variables, or of clusters of them, that was found dependent. Its `parts` has a
+tuple of names for each of them, and its `order` is their number.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,8 +18,8 @@ from ..views.scene import GraphOptions
 
 #: The default of each option of `explore`: those of `detect`, and the widget's own.
 _DEFAULTS = DEFAULTS | {
-    "labels": GraphOptions.labels,
-    "graph_layout": GraphOptions.layout,
+    "labels": GraphOptions.defaults()["labels"],
+    "graph_layout": GraphOptions.defaults()["layout"],
     "picture": "auto",
     "rng": None,
 }
@@ -34,6 +39,7 @@ def literal(value: Any) -> str:
     if isinstance(value, tuple):
         items = ", ".join(map(literal, value))
         return f"({items},)" if len(value) == 1 else f"({items})"
+    # A `Psi` is a distance function, whose repr is a call such as `mv.psi.power(1.0)`.
     if isinstance(value, Psi | str | int | float | None):
         return repr(value)
     if callable(value):
@@ -44,18 +50,20 @@ def literal(value: Any) -> str:
     return repr(str(value))
 
 
-def _selecting(finding: Finding, target: str | None) -> str:
-    """Return an expression that selects the finding in the widget `w`. Mostly it is the names in the finding's members.
+def _selection_source(finding: Finding, target: str | None) -> str:
+    """Return an expression to assign to `w.selection`, so that the widget `w` selects this finding.
 
-    The same variables can have two kinds of test, for dependence and for an interaction on the target, say. Names alone
-    then stand first for the kind that is not part of the structure. So a finding of the structure with such names is
-    looked up among the findings.
+    The names in its `parts` are usually enough. But a, b and the target y can be tested both for plain dependence and
+    for an interaction of a and b on y, and the widget takes those names for the interaction first. So a finding of
+    plain dependence with such names is looked up among the findings. If the new search lacks it, the names are used.
     """
+    names = literal(finding.parts)
     has_target = target in finding.variables
-    is_ambiguous = any(kind.could_have(finding.order, has_target=has_target) for kind in KINDS.values())
-    if not (KINDS[finding.kind].is_structural and is_ambiguous):
-        return literal(finding.parts)
-    return f"next((f for f in w.result.findings if f.parts == {literal(finding.parts)}), {literal(finding.parts)})"
+    is_plain_dependence = KINDS[finding.kind].is_structural
+    other_kinds = [kind for kind in KINDS.values() if not kind.is_structural]
+    if is_plain_dependence and any(kind.could_have(finding.order, has_target=has_target) for kind in other_kinds):
+        return f"next((f for f in w.result.findings if f.parts == {names}), {names})"
+    return names
 
 
 def as_code(data: str, options: Mapping[str, Any], selection: Any, focused: str | None) -> str:
@@ -78,7 +86,7 @@ def as_code(data: str, options: Mapping[str, Any], selection: Any, focused: str 
     else:
         lines.append(f"w = mv.explore({data})")
     if selection is not None:
-        lines.append(f"w.selection = {_selecting(selection, options['target'])}")
+        lines.append(f"w.selection = {_selection_source(selection, options['target'])}")
     # A new explorer is focused on its target, if it has one.
     if focused != options["target"]:
         lines.append(f"w.focused = {literal(focused)}")

@@ -1,7 +1,8 @@
 """The result of a search in each file format: a picture, a graph, a table of findings, or an HTML report.
 
 A record is the frozen result of one search. `look` holds the graph's display options, and `drawing` the positions that
-a widget has given its nodes. The report is called the handout.
+a widget has given its nodes. The report is called the handout. `Steps[X]` is a generator that yields its progress and
+returns an X.
 """
 
 import csv

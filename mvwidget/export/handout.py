@@ -1,12 +1,16 @@
 """The handout: a report in one HTML file, whose controls work with no Python behind them.
 
-Its reader can move the significance slider, and switch between the clustered and the full structure. So the file holds
-the result for each structure at each stretch of the slider, and one such result is called a stage.
+Its reader can move the significance slider, and choose the structure, which is the way of searching. "clustered" merges
+dependent variables into clusters and goes on to test those, and "full" tests sets of single variables. "direct" removes
+each dependent pair that other variables explain. The file holds the result for each structure at each stretch of the
+slider, and one such result is called a stage.
 
-A record is the frozen result of one search. The dial is what the slider sets: α, or C for the consistent estimator.
-A record's `dial_range` is the stretch over which it stays the same. `look` holds the graph's display options, and
-`drawing` the positions of its nodes. An exhibit is a chart of the rows. `Steps[X]` is a generator that yields its
-progress and returns an X.
+A record is the frozen result of one search. The dial is what the slider sets: α, or the constant C in the threshold of
+the one method that has no p-values. A record's `dial_range` is the stretch over which it stays the same, whereas that
+of the settings is the whole slider.
+
+`look` holds the graph's display options, and `drawing` the positions of its nodes. An exhibit is a chart of the data.
+`Steps[X]` is a generator that yields its progress and returns an X.
 """
 
 import base64
@@ -54,6 +58,7 @@ handout(document.querySelector("main"), JSON.parse(document.querySelector("scrip
 """
 
 #: The stages of one structure are limited in number, in the cells of their matrices together, and in their work.
+#: Work is an estimated cost, in units of about a nanosecond, and `BUDGET` is what one search may use by default.
 _MOST_STAGES = 60
 _MOST_CELLS = 2e6
 _MOST_WORK = 3 * BUDGET
@@ -61,7 +66,7 @@ _MOST_WORK = 3 * BUDGET
 _ROUND_DIALS = [*(10.0**power for power in range(-4, 2)), *(5 * 10.0**power for power in range(-4, 2))]
 #: The table of a stage lists this many findings.
 _MOST_FINDINGS = 50
-#: The most small plots for each variable in focus, and for none in focus.
+#: The most small plots that are shown at once.
 _MOST_THUMBNAILS = 6
 #: With more variables there is no readable graph, and plots of each would swell the file.
 _MOST_VARIABLES = 150
@@ -81,6 +86,7 @@ def _stages(record: Record, settings: SearchOptions, low: float, high: float) ->
     while len(stages) < most and sum(work_by_batch.values()) < _MOST_WORK:
         known = [_clipped(stage.dial_range, low, high) for stage in stages]
         preferred = [dial for dial in preferred if not _is_covered(dial, known)]
+        # A search covers at least its own dial, and None means that the whole slider is covered.
         dial = preferred.pop(0) if preferred else nearest_unknown(known, settings.dial, low, high)
         if dial is None:
             break
@@ -108,9 +114,9 @@ def _has_graph(record: Record) -> bool:
     return len(record.names) <= _MOST_VARIABLES
 
 
-def _selectable_tests(stage: Record, opening: Test) -> dict[str, Test]:
-    """Return, by key, the tests that a reader can select: `opening`, and those in the summary, table and graph."""
-    tests = [opening]
+def _selectable_tests(stage: Record, first_shown: Test) -> dict[str, Test]:
+    """Return, by key, the tests that a reader can select: `first_shown`, and those in summary, table and graph."""
+    tests = [first_shown]
     tests += [sentence.test for sentence in summary.sentences(stage) if sentence.test is not None]
     tests += strongest(stage.batches, _MOST_FINDINGS)
     if _has_graph(stage):
@@ -119,7 +125,10 @@ def _selectable_tests(stage: Record, opening: Test) -> dict[str, Test]:
 
 
 def _exhibits_of(stage: Record, test: Test) -> Steps[list[Any]]:
-    """Return the charts of one test. If the widget would open it split by a third variable, that chart is first."""
+    """Return the charts of one test.
+
+    If a third variable explains a pair or was held fixed for it, the first chart shows the pair split by its values.
+    """
     charts = []
     by = evidence.first_split(stage, test)
     if by is not None:
@@ -143,20 +152,22 @@ def _thumbnails(record: Record) -> Steps[list[dict[str, Any]]]:
 def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[dict[str, Any]]:
     """Return all that the handout shows, with charts of the rows only if `include_data`.
 
-    The shape is `Handout` in js/src/types.ts.
+    The shape is `Handout` in js/src/types.ts. "paths" lists the stages of each structure. In a stage, "segment" is its
+    stretch of the slider, "abouts" has the title, verdict and facts of each test that can be selected, and "opening" is
+    the key of the test that is shown until the reader selects one.
     """
     settings = record.settings
     look = replace(look, order=0)  # Show the findings of all orders.
     # Laying out the stages changes the drawing, and the widget's own must stay as it is.
-    drawing = copy.deepcopy(drawing) or Drawing(record.names, look.layout)
+    drawing = Drawing(record.names, look.layout) if drawing is None else copy.deepcopy(drawing)
     if _has_graph(record):
-        # Laying out this record first makes the layout follow the structure that was exported.
+        # The first scene fixes the positions in `drawing`. They are to suit the result that was exported.
         scene_of(record, look, drawing)
     # The slider is widened if the chosen dial lies beyond its usual ends.
     usual_low, usual_high = settings.dial_range
     low = min(usual_low, settings.dial)
     high = max(usual_high, settings.dial)
-    # Direct costs a search of its own at each stage, so only a result that has it offers it.
+    # The "direct" structure needs further tests at each stage, so it is offered only if it was the one chosen.
     structures = [name for name in STRUCTURES if name != "direct" or settings.structure == "direct"]
 
     paths: dict[str, list[dict[str, Any]]] = {structure: [] for structure in structures}
@@ -165,8 +176,8 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
     for structure in structures:
         stages = yield from _stages(record, replace(settings, structure=structure), low, high)
         for stage in stages:
-            opening = evidence.opening(stage)
-            tests = _selectable_tests(stage, opening)
+            first_shown = evidence.opening(stage)
+            tests = _selectable_tests(stage, first_shown)
             for key, test in tests.items():
                 if include_data and key not in charts:
                     charts[key] = yield from _exhibits_of(stage, test)
@@ -179,7 +190,7 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
                     "summary": summary.payload(stage) | {"status": words.counts(stage)},
                     "table": reprs.cells(stage, _MOST_FINDINGS),
                     "abouts": {key: evidence.about(stage, test) for key, test in tests.items()},
-                    "opening": opening.key,
+                    "opening": first_shown.key,
                 }
             )
             yield Progress(1, "Drawing the handout")

@@ -1,10 +1,13 @@
 """Pairwise deletion of missing values: each tuple is tested on the rows in which none of its variables has a gap.
 
+A gap is a missing value, and a tuple is a set of two or more members that are tested for dependence together.
+
 The numerical code knows nothing of gaps. So the tuples are grouped by their pattern of gaps, and each group is handed
 to an ordinary tester on a smaller table, which holds only the group's complete rows.
 
-A member is a variable or a cluster, given as its variables' positions in the table. `tuples` is always an array of
-shape (tuples, order) that holds positions in `members`. Work is an estimated cost, in units of about a nanosecond.
+A member is one variable, or a cluster of several that are treated as one, given as positions in the table. `tuples` has
+a row of positions in `members` for each tuple. So with the members [(0, 2), (3,)], the row [0, 1] tests the cluster of
+variables 0 and 2 against variable 3. Work is an estimated cost, in units of about a nanosecond.
 `Steps[X]` is a generator that yields its progress and returns an X.
 """
 
@@ -26,17 +29,20 @@ from .kernels.tuples import distinct_rows, in_use
 from .testers import OUTCOME_COLUMNS, Outcomes, Tester
 
 #: A function that takes the positions of some variables. It returns a tester on a table of their complete rows, and
-#: the positions of the variables that this table holds, which may be more. It returns None if those rows cannot be
-#: tested, as when they are too few.
+#: the positions of the variables that this table holds, which include those asked for. It returns None if those
+#: rows cannot be tested, as when they are too few.
 CompleteRowsTester = Callable[[list[int]], tuple[Tester, list[int]] | None]
 
-#: When the complete rows of many tuples are counted, this bounds the bytes of gaps that are held for each place in
-#: the tuple.
+#: Complete rows are counted for a chunk of tuples at a time. The bit masks of one member of each tuple in a chunk take
+#: at most this many bytes.
 _MOST_GAP_BYTES = 2**22
 
 
 class _Results(NamedTuple):
-    """All that is cached of some tuples. The effects come with the outcomes, so that no table is made twice."""
+    """The outcomes (statistics and p-values) and the effects (strengths and directions) of some tuples.
+
+    Both need a table of the complete rows, so they are computed together while that table is at hand.
+    """
 
     outcomes: Outcomes
     effects: Effects
@@ -73,7 +79,10 @@ class _Group(NamedTuple):
 class PairwiseTester(Tester):
     """A tester that tests each tuple on its own complete rows.
 
-    `stand_in` tests a copy of the table whose gaps are filled. It only tells what the work would cost.
+    `stand_in` tests a copy of the table whose gaps are filled. No p-value comes from it. It estimates the work, and
+    lends its null hypothesis, which knows the size of the whole table.
+
+    `test` and `effects` go through `Tester._cached_rows`, which calls `_compute` for the tuples that are new to it.
     """
 
     def __init__(self, table: Table, stand_in: Tester, on_complete_rows: CompleteRowsTester) -> None:
@@ -112,16 +121,22 @@ class PairwiseTester(Tester):
         return critical
 
     def work(self, members: Sequence[Member], tuples: Ints) -> Steps[float]:
-        """Return the cost of the tests as if there were no gaps, plus that of a table for each pattern of gaps."""
+        """Return the cost of the tests as if there were no gaps, plus that of a table for each pattern of gaps.
+
+        A table costs a fixed amount to set up, the preparation of its members, and one test. The stand-in's `work`
+        leaves out the preparation of members, so that is counted only here.
+        """
         yield Progress(0)
         patterns = self._patterns(members, tuples)
         without_gaps = yield from self._stand_in.work(members, tuples)
         # Each table makes its own members ready, so a member is paid for once in each pattern that uses it.
         member_work = np.array([self._stand_in.member_work(member) for member in members])
+        # A pattern and a member are coded as one number, of which the member is the remainder.
         pattern_and_member = patterns.astype(np.int64)[:, None] * len(members) + tuples
         prepared_members = np.unique(pattern_and_member) % len(members)
         preparing = float(member_work[prepared_members].sum())
-        # A table shares no work with the others, so each also pays what a tuple costs on its own.
+        # A table shares no work with the others, so each also pays what a tuple costs on its own. The first tuple
+        # serves as a rough guide to that.
         one_tuple = yield from self._stand_in.work(members, tuples[:1])
         n_tables = int(patterns.max()) + 1
         return without_gaps + n_tables * (cost.OWN_TABLE + one_tuple) + preparing
@@ -149,6 +164,7 @@ class PairwiseTester(Tester):
         by_pattern = np.argsort(patterns, kind="stable")
         group_ends = np.cumsum(np.bincount(patterns))
         for positions in np.split(by_pattern, group_ends[:-1]):
+            # Keep only the members that this group's tuples use.
             group_members, group_tuples = in_use(members, tuples[positions])
             variables = sorted({variable for member in group_members for variable in member})
             found = self._on_complete_rows(variables)
@@ -172,11 +188,12 @@ class PairwiseTester(Tester):
         label_sets = np.sort(labels[tuples], axis=1)
         is_repeat = np.diff(label_sets, axis=1, prepend=-1) == 0
         label_sets[is_repeat] = 0
-        _, patterns = distinct_rows(np.sort(label_sets, axis=1), len(label_of))
+        n_labels = len(label_of)
+        _, patterns = distinct_rows(np.sort(label_sets, axis=1), n_labels)
         return patterns
 
     def _member_gaps(self, members: Sequence[Member]) -> Ints:
-        """Return, for each member, the packed bits of the rows in which any of its variables is missing."""
+        """Return, for each member, a mask of the rows in which any of its variables is missing, at 8 rows a byte."""
         gaps = []
         for member in members:
             gaps.append(reduce(or_, (self._gaps[variable] for variable in member)))

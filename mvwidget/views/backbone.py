@@ -20,12 +20,12 @@ from ..search.robustness import is_firm
 MOST_DRAWN = 1000
 #: A graph is dense if it has more dependent pairs than this for each variable, and more than this in all.
 _DENSE_PAIRS_PER_VARIABLE, _DENSE_PAIRS = 2.5, 15
-#: A dense graph draws so many pairs for each variable.
+#: A dense graph draws this many pairs for each variable.
 _BACKBONE_PAIRS_PER_VARIABLE = 2
 #: The budget of clutter for higher findings starts at a base. Each variable adds to it, since it enlarges the picture,
 #: and each pair that is drawn takes from it, but it never falls below the least.
 _BASE_BUDGET, _BUDGET_PER_VARIABLE, _CLUTTER_PER_PAIR, _LEAST_BUDGET = 85, 3.5, 2, 30
-#: Where findings compete for that budget, so many of the strongest in each batch are looked at.
+#: Where findings compete for that budget, this many of the strongest in each batch are looked at.
 _CANDIDATES_PER_BATCH = 100
 
 

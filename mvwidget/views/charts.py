@@ -20,7 +20,7 @@ Chart: TypeAlias = dict[str, Any]
 
 #: The most points that are drawn in a chart, and in a thumbnail.
 MOST_POINTS, _MOST_THUMBNAIL_POINTS = 600, 150
-#: Coordinates are rounded to so many decimals.
+#: Coordinates are rounded to this many decimals.
 _DECIMALS = 3
 #: The most characters in the name of a series, and in a name that is written inside a cell.
 _SERIES_CHARACTERS, _CELL_CHARACTERS = 24, 10

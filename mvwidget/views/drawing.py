@@ -38,20 +38,26 @@ _MARGIN, _HULL_PADDING, _PADDING_PER_DEPTH = 22, 10, 7
 #: A cluster's node with more ties than this is drawn without them.
 _MOST_DRAWN_TIES = 6
 
-#: Lines have their full width up to so many for each variable. Beyond, they thin by a power, down to the least weight.
-_FULL_WIDTH_LINES, _THINNING_POWER, _LEAST_WEIGHT = 2.2, 0.7, 0.3
+#: Lines have their full width if there are at most this many for each variable.
+_FULL_WIDTH_LINES = 2.2
+#: Beyond that they thin by this power, down to `_LEAST_WEIGHT`.
+_THINNING_POWER = 0.7
+_LEAST_WEIGHT = 0.3
 #: Among more variables, no bend finds a free way.
 _MOST_VARIABLES_FOR_BENDS = 200
 #: Among more findings, or more joining nodes, no node finds a place off the lines.
 _MOST_AVOIDED_FINDINGS, _MOST_AVOIDING_NODES = 40, 8
-#: The gap around a newly placed joining node, and the smaller one from so many joining nodes on.
-_GAP, _CROWDED_GAP, _CROWDED_NODES = 12, 4, 15
+#: The gap around a newly placed joining node.
+_GAP = 12
+#: The same with `_CROWDED_NODES` joining nodes or more.
+_CROWDED_GAP = 4
+_CROWDED_NODES = 15
 #: A node that has a place already keeps it, as long as it has this gap.
 _STAYING_GAP = 2
 
 #: Inside a circle of variables, more nodes of three or more lines than this read best as a second circle.
 _MOST_LOOSE_NODES = 4
-#: Its radius, as a share of the outer one, is the least plus 1 for every so many nodes, up to the most.
+#: Its radius, as a share of the outer one, is the least plus nodes / `_NODES_PER_RADIUS`, up to the most.
 _LEAST_INNER_RADIUS, _NODES_PER_RADIUS, _MOST_INNER_RADIUS = 0.4, 70, 0.7
 
 

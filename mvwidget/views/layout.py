@@ -1,8 +1,15 @@
 """Where the variables of a graph go. Positions and sizes are in pixels, with y downwards.
 
-Beside its variables a graph has joining nodes: one for each finding of three or more members, with a spoke to each, and
-one for some clusters of variables, with a tie to each thing that the cluster was made of. Nodes are numbered with the
-variables first.
+A finding is a set of members that were found dependent, and a member is a variable or a cluster of variables. A
+finding of two members is a plain line. Besides the variables, a graph has two sorts of joining nodes:
+
+- A finding of three or more members has a node, with a line called a spoke to each member. So has a pair that is itself
+  a member of a later finding.
+- A cluster that several findings made, and that is a member of a later one, has a node. A line called a tie leads from
+  it to each member that was merged into it. `graph.ties` lists those members by the cluster's node.
+
+`graph.covers` has every joining node as a key, with the variables that it stands for. Nodes are numbered with the
+variables first. igraph calls nodes and lines vertices and edges.
 
 A small or dense graph is put on a circle. In any other, each connected component is laid out on its own, on a circle if
 it is dense and otherwise by springs (Kamada and Kawai's method), and the components are then packed together. Whatever
@@ -20,31 +27,41 @@ from .._types import Floats, Ints
 from .graph import Graph, variable_id
 from .packing import packed
 
+#: "force" chooses between springs and circles as described above, and "circles" puts all variables on one circle.
 LAYOUTS = ("force", "circles")
 
 #: The width and height that are kept free for a joining node.
 _JOINING_SIZE = 30.0
-#: A cluster's node with more ties than this gets no position here, and is fitted in later.
+#: A cluster's node with more ties than this pulls on the springs, but its position is not returned. `Drawing`
+#: places each joining node that has none.
 _MOST_PLACED_TIES = 2
 
-# When to use a circle. On one no edge can cross a node, so a few variables suit every α and both structures.
-#: So many variables or fewer always go on a circle, and up to the second number do if they are dense.
-_ALWAYS_CIRCLE, _MOST_ON_CIRCLE = 7, 20
+# When to use a circle. No line between two variables on a circle can cross a third, so the same positions stay readable
+# when the user's settings change the lines.
+#: A graph with at most this many variables always goes on a circle.
+_ALWAYS_CIRCLE = 7
+#: A dense graph or component goes on a circle if it has at most this many variables.
+_MOST_ON_CIRCLE = 20
 #: A component is dense if it has more lines than this for each variable, not counting ties.
 _DENSE_LINES_PER_VARIABLE = 2.1
 
-# The wanted lengths of lines, in units of so many pixels.
+# The wanted lengths of lines, as multiples of `_UNIT_LENGTH` pixels.
 _UNIT_LENGTH = 96
-#: A cluster's own node sits among its members, and keeps what joins it at a distance.
-_TIE_LENGTH, _TO_CLUSTER_LENGTH = 0.8, 1.5
-#: A line between two members of one cluster, a spoke to a variable, and any other line.
-_WITHIN_CLUSTER_LENGTH, _SPOKE_LENGTH, _OTHER_LENGTH = 1.4, 0.8, 1.15
+#: A tie is short, so that a cluster's node sits among its members.
+_TIE_LENGTH = 0.8
+#: A line that ends at a cluster's node is long, so that its other end lies outside the cluster.
+_TO_CLUSTER_LENGTH = 1.5
+#: A line between two members of one cluster.
+_WITHIN_CLUSTER_LENGTH = 1.4
+#: A spoke that ends at a variable.
+_SPOKE_LENGTH = 0.8
+_OTHER_LENGTH = 1.15
 #: A pair's line is stretched by a factor that falls with its strength, so a weak one is nearly twice as long.
 _WEAKEST_STRETCH, _STRETCH_PER_STRENGTH = 1.55, 0.7
 
 # Springs.
-#: Pairs of the most nodes and the random starts that so many get. A larger component gets one start.
-_STARTS_BY_SIZE = ((40, 12), (150, 3))
+#: The number of random starts for a component of up to 40 nodes, and of up to 150. A larger one gets one start.
+_STARTS_BY_SIZE = {40: 12, 150: 3}
 #: A start has a standard deviation of √nodes over this.
 _START_SHRINKAGE = 3
 _ITERATIONS_PER_NODE, _MOST_ITERATIONS = 50, 10_000
@@ -52,21 +69,23 @@ _ITERATIONS_PER_NODE, _MOST_ITERATIONS = 50, 10_000
 _LEAST_STRESS_GAIN = 1e-6
 #: A shape has a long axis if its variance across that axis is below this share of the variance along it.
 _OBLONG_RATIO = 0.8
-#: A round shape of more nodes than this is turned to whichever of so many angles makes it lowest.
-_MOST_UPRIGHT_NODES, _N_TURNS = 8, 36
+#: A round shape of at most this many nodes is turned so that its outermost node is at the top.
+_MOST_UPRIGHT_NODES = 8
+#: A larger one is tried at this many angles, and gets the one at which it is least tall.
+_N_TURNS = 36
 
 # Evening out a crowded component.
 #: A component is crowded if it has more variables than this, and more lines than this for each node.
 _CROWDED_VARIABLES, _CROWDED_LINES_PER_NODE = 15, 1.4
 #: How far each node is moved to the radius that would spread the nodes evenly, from 0 to 1.
 _EVENNESS = 0.75
-#: The component then gets this multiple of the area of its nodes, each padded by so many pixels.
+#: The component then gets this multiple of the area of its nodes, each padded by `_AREA_PADDING` pixels.
 _AREA_FACTOR, _AREA_PADDING = 2.1, 22
 #: Its width over its height.
 _CROWDED_ASPECT = 1.15
 
 # Bending a chain.
-#: A component is a chain if it is longer than so many pixels, and than this multiple of its height.
+#: A component is a chain if it is longer than `_CHAIN_LENGTH` pixels, and than `_CHAIN_ASPECT` times its height.
 _CHAIN_LENGTH, _CHAIN_ASPECT = 900, 3
 #: It is bent through this angle in radians, and scaled by these factors in x and y.
 _HORSESHOE_ANGLE, _HORSESHOE_WIDTH, _HORSESHOE_HEIGHT = 5.2, 1.2, 0.9
@@ -80,20 +99,29 @@ _GAP = 14
 _NUDGE = 0.01
 #: In each round, both of two nodes move by this share of their overlap.
 _PUSH_SHARE, _MOST_ROUNDS = 0.4, 1000
-#: After every so many rounds that leave an overlap, the whole component grows by this factor.
-_ROUNDS_PER_GROWTH, _GROWTH = 5, 1.03
+#: While overlaps remain, the whole component grows by `_GROWTH` once in this many rounds.
+_ROUNDS_PER_GROWTH = 5
+_GROWTH = 1.03
 
 # Circles.
 #: The least radius of a circle of all the variables is a base, and more for each variable up to a limit.
 _BASE_RADIUS, _RADIUS_PER_VARIABLE, _MOST_COUNTED_VARIABLES = 85, 7, 12
 #: The least radius of a circle that is one component among others.
 _COMPONENT_RADIUS = 40
-#: A circle is drawn wider than high by this factor, and by the second if it has three variables or fewer.
-_CIRCLE_ASPECT, _TRIANGLE_ASPECT = 1.25, 1.1
-#: The least sideways gap between variables on a circle. A circle of a middling number gets the wide one.
-_CIRCLE_GAP, _WIDE_CIRCLE_GAP, _MIDDLING_COUNTS = 16, 56, range(6, 13)
-#: To hold m joining nodes, the radius is at least √m times the first, and m times the second up to a limit on m.
-_RADIUS_PER_ROOT_JOINING, _RADIUS_PER_JOINING, _MOST_COUNTED_JOINING = 56, 9.5, 30
+#: A circle's width over its height.
+_CIRCLE_ASPECT = 1.25
+#: The same for three variables or fewer.
+_TRIANGLE_ASPECT = 1.1
+#: The least sideways gap between variables on a circle.
+_CIRCLE_GAP = 16
+#: The same if the number of variables is among `_MIDDLING_COUNTS`.
+_WIDE_CIRCLE_GAP = 56
+_MIDDLING_COUNTS = range(6, 13)
+#: To hold m joining nodes, the radius is at least √m times this.
+_RADIUS_PER_ROOT_JOINING = 56
+#: It is also at least this for each joining node, of which up to `_MOST_COUNTED_JOINING` count.
+_RADIUS_PER_JOINING = 9.5
+_MOST_COUNTED_JOINING = 30
 #: Limits on the swaps that improve the order around a circle.
 _SWAPS_PER_VARIABLE, _MOST_SWAPS = 10, 300
 
@@ -109,7 +137,9 @@ class Arrangement(NamedTuple):
 
 
 def arrange(graph: Graph, sizes: Floats, layout: str) -> Arrangement:
-    """Place all the variables, and those joining nodes that springs place well.
+    """Place all the variables, and some of the joining nodes.
+
+    A joining node gets no position if its variables are on a circle, or if it has more than `_MOST_PLACED_TIES` ties.
 
     `sizes` holds the variables' widths and heights, with shape (variables, 2). `layout` is one of `LAYOUTS`.
     """
@@ -146,13 +176,14 @@ def _network(graph: Graph, ids: list[str]) -> igraph.Graph:
 
 def _length(graph: Graph, start: str, end: str) -> float:
     """Return the wanted length of a line, by what it joins. A tie or a spoke starts at its joining node."""
-    if start in graph.ties:
+    cluster_nodes, joining_nodes = graph.ties.keys(), graph.covers.keys()
+    if start in cluster_nodes:
         return _TIE_LENGTH
-    if end in graph.ties:
+    if end in cluster_nodes:
         return _TO_CLUSTER_LENGTH
     if any(start in members and end in members for members in graph.ties.values()):
         return _WITHIN_CLUSTER_LENGTH
-    if start in graph.covers and end not in graph.covers:
+    if start in joining_nodes and end not in joining_nodes:
         return _SPOKE_LENGTH
     return _OTHER_LENGTH
 
@@ -217,6 +248,7 @@ def _springs(component: igraph.Graph) -> Floats:
     best, least_stress = np.zeros((n_nodes, 2)), math.inf
     for _ in range(_n_starts(n_nodes)):
         start = rng.standard_normal((n_nodes, 2)) * math.sqrt(n_nodes) / _START_SHRINKAGE
+        # igraph's `seed` is the starting coordinates.
         layout = component.layout_kamada_kawai(seed=start.tolist(), weights="length", maxiter=n_iterations)
         points = np.array(layout.coords)
         distances = np.linalg.norm(points[:, None] - points, axis=2)
@@ -230,7 +262,7 @@ def _springs(component: igraph.Graph) -> Floats:
 
 def _n_starts(n_nodes: int) -> int:
     """Return how many random starts the springs get. A large component gets fewer, since each costs more."""
-    for most_nodes, n_starts in _STARTS_BY_SIZE:
+    for most_nodes, n_starts in _STARTS_BY_SIZE.items():
         if n_nodes <= most_nodes:
             return n_starts
     return 1
@@ -239,8 +271,8 @@ def _n_starts(n_nodes: int) -> int:
 def _turned_flat(points: Floats) -> Floats:
     """Centre points of shape (nodes, 2), and turn them so that their long axis is horizontal.
 
-    A round shape has no long axis. If it is small its outermost node goes to the top, and otherwise it is turned to be
-    as low as it can.
+    A round shape has no long axis. If it is small its outermost node goes to the top, and otherwise it is turned to
+    have the least height. A shape with a long axis may also be mirrored.
     """
     points = points - points.mean(axis=0)
     (short_variance, long_variance), principal_axes = np.linalg.eigh(points.T @ points)
@@ -254,6 +286,7 @@ def _turned_flat(points: Floats) -> Floats:
         angles = np.linspace(0, np.pi, _N_TURNS, endpoint=False)
         extents = np.ptp(points @ [np.cos(angles), np.sin(angles)], axis=0)
         x, y = np.cos(angles[extents.argmin()]), np.sin(angles[extents.argmin()])
+    # This rotation takes (x, y) to (0, −1), which is up on the screen.
     return np.asarray(points @ np.array([[-y, -x], [x, -y]]))
 
 
@@ -324,6 +357,7 @@ def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least_radius
     first_step = 0.5 if count % 2 == 0 else 0.0
     angles = np.pi / 2 + 2 * np.pi * (np.arange(count) + first_step) / count
     aspect = _CIRCLE_ASPECT if count > 3 else _TRIANGLE_ASPECT
+    # With y downwards, the minus sign puts the angle π/2 at the top.
     unit_points = -np.column_stack([np.cos(angles) * aspect, np.sin(angles)])
 
     n_joining = network.vcount() - count
@@ -353,8 +387,9 @@ def _circular_order(affinity: Floats) -> Ints:
     It lowers Σ affinity × steps apart on the circle, by making the best swap of two variables for as long as one helps.
     """
     count = len(affinity)
-    # Sorting by the first variable that each is connected to starts every component in one piece.
-    first_connected = (affinity + np.eye(count) > 0).argmax(axis=1)
+    # At the start, the variables of each connected component lie side by side, sorted by its first variable.
+    is_connected = (affinity > 0) | np.eye(count, dtype=bool)
+    first_connected = is_connected.argmax(axis=1)
     order = np.argsort(first_connected, kind="stable")
     one_way = np.abs(np.arange(count)[:, None] - np.arange(count))
     steps_apart = np.minimum(one_way, count - one_way)

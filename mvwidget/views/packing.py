@@ -15,7 +15,7 @@ from .._types import Floats
 _ASPECT = 1.4
 #: What is added to the width and the height of a lone node, and of a piece of several.
 _LONE_PADDING, _PIECE_PADDING = 12, 42
-#: Heights are compared in steps of so many pixels, so that pieces of about the same height keep their order.
+#: Heights are compared in steps of this many pixels, so that pieces of about the same height keep their order.
 _HEIGHT_STEP = 30
 #: The widths of shelf that are tried, as multiples of the width that a packing with no gaps would have.
 _WIDTH_FACTORS = np.linspace(0.7, 1.6, 19)

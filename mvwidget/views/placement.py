@@ -12,12 +12,16 @@ from .._types import Bools, Floats, Ints
 _GOLDEN_ANGLE, _SPIRAL_SCALE, _SPIRAL_POINTS = 2.39996, 8, 1500
 #: The searches along it, until one finds room: a factor on the spiral's size, and how many of its points are tried.
 _SEARCHES = ((1, 200), (1, _SPIRAL_POINTS), (4, _SPIRAL_POINTS), (20, _SPIRAL_POINTS))
-#: So many of the nearest free points are checked for lying on a line, and so many of those left are compared.
-_MOST_CHECKED, _MOST_COMPARED = 200, 40
-#: So many of a node's spokes are looked at in that comparison.
+#: This many of the nearest free points are checked for lying on a line.
+_MOST_CHECKED = 200
+#: This many of those that are left are compared.
+_MOST_COMPARED = 40
+#: This many of a node's spokes are looked at in that comparison.
 _MOST_SPOKES = 8
-#: A spoke that crosses a box, and two spokes that nearly coincide, are as bad as a move by so many pixels.
-_CROSSING_PENALTY, _COINCIDING_PENALTY = 60, 25
+#: A spoke that crosses a box is as bad as a move by this many pixels.
+_CROSSING_PENALTY = 60
+#: The same for two spokes that nearly coincide.
+_COINCIDING_PENALTY = 25
 #: Two spokes read as one if the cosine between them is above this, which is an angle of about 10°.
 _COINCIDING_COSINE = 0.985
 
@@ -25,7 +29,7 @@ _COINCIDING_COSINE = 0.985
 _BOX_CLEARANCE, _LINE_CLEARANCE, _LABEL_CLEARANCE = 3, 4, 1
 #: The bends that an edge tries, in this order. Here a positive one is towards the middle of the graph.
 _BENDS = (0.0, 0.2, -0.2, 0.4, -0.4, 0.65, -0.65)
-#: An edge is checked for crossings at so many points.
+#: An edge is checked for crossings at this many points.
 _EDGE_POINTS = 32
 #: How far along its edge a label tries to sit, in this order.
 _LABEL_POSITIONS = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)

@@ -14,7 +14,7 @@ from . import axes, charts
 from .axes import MARGIN, SPAN, Axis, Group, Tick
 from .charts import Chart
 
-#: A continuous variable is cut into so many bins of about equal counts. The caption calls them fifths.
+#: A continuous variable is cut into this many bins of about equal counts. The caption calls them fifths.
 _N_BINS = 5
 #: A variable with more levels than this has them merged into a few groups.
 _MOST_LEVELS = 12

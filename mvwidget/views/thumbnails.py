@@ -17,7 +17,7 @@ from .backbone import by_strength
 from .charts import Chart
 from .exhibits import are_plain, axis_as_tested, axis_of, is_plain
 
-#: A thumbnail of a longer table is made from so many rows, drawn at random.
+#: A thumbnail of a longer table is made from this many rows, drawn at random.
 _MOST_ROWS = 20_000
 
 

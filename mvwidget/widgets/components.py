@@ -1,4 +1,7 @@
-"""The graph, the matrix, the dependogram and the evidence, each as a widget of its own."""
+"""The graph, the matrix, the dependogram and the evidence, each as a widget of its own.
+
+A trait is an attribute of a widget that can be observed. A record is the frozen result of one search.
+"""
 
 from typing import Any
 

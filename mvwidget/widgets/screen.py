@@ -1,8 +1,13 @@
-"""What one widget shows of a controller, and what its changes mean. It is plain Python, and knows traits by name.
+"""What one widget shows of a controller, and what its changes mean.
 
-The controller owns what linked widgets share: the options, the selection, and the record, which is the outcome of a
-search. A screen adds the traits that are one widget's own. Its panes turn all of that into payloads, which are plain
-data for the browser to draw.
+A trait is an attribute of a Jupyter widget that can be observed, and kept in step with the browser. Each widget hands
+the reading and writing of its traits, by name, to its screen, which is plain Python. Traits that begin with an
+underscore are for the browser, and not for users.
+
+The controller owns what linked widgets share: the inputs (data and options), the selection, and the record, which is
+the outcome of a search. Users see a record as a result, of the class `Structure`. A screen adds the traits that are one
+widget's own. Its panes turn all of that into payloads, which are plain data for the browser to draw. A pane's `follow`
+returns its payload, and makes it again if the arguments have changed.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -19,17 +24,21 @@ from .controller import PATIENCE, SLICE, Controller, is_refusal
 from .inputs import snapshot
 from .panes import EvidencePane, GraphPane, InstantPane, Pane
 
-#: The traits that say how the graph looks, each with its field of `GraphOptions`.
-_LOOK = {"labels": "labels", "graph_layout": "layout", "_order": "order", "_show_all": "show_all"}
+#: The names of the options of `detect`.
+_OPTIONS = frozenset(GROUPS)
+#: The traits that say how the graph looks, each with its field of `GraphOptions`. `_order` limits it to findings of
+#: that many members, unless it is 0, and `_show_all` draws even those that are left out of a crowded graph.
+_GRAPH_TRAITS = {"labels": "labels", "graph_layout": "layout", "_order": "order", "_show_all": "show_all"}
 #: The traits that are a screen's own, and not shared with linked ones, with their defaults.
-_OWN = {trait: GraphOptions.defaults()[name] for trait, name in _LOOK.items()} | {
+_OWN = {trait: GraphOptions.defaults()[name] for trait, name in _GRAPH_TRAITS.items()} | {
     "picture": "auto",
-    "_moved": None,
-    "_query": None,
-    "_split": None,
+    "_moved": None,  # the positions of the nodes that the user has dragged
+    "_query": None,  # what the browser asks to see in the table of tests
+    "_split": None,  # the variable by which the selected pair's chart is split
 }
-#: The traits whose values are sent along with each picture, so that controls can show them when no kernel answers.
-_APPLIED = (*_LOOK, "picture", "focused", "_selected", "_query", "_split")
+#: The traits whose values are sent along with each picture, as `_applied`. If Python later stops answering, the
+#: browser sets its controls back to these, so that they match the picture.
+_APPLIED = (*_GRAPH_TRAITS, "picture", "focused", "_selected", "_query", "_split")
 
 #: A mark for "not yet set", where None is a possible value.
 _NOTHING = object()
@@ -48,7 +57,7 @@ class Screen:
         self.draws = draws
         self.own: dict[str, Any] = _OWN | dict(own)
         _check(self.own)
-        #: Changes that wait for the end of `hold_trait_notifications`.
+        #: The widget collects changes here during `hold_trait_notifications`, and then passes them to `apply`.
         self.held: dict[str, Any] | None = None
 
         self.graph = GraphPane()
@@ -58,8 +67,9 @@ class Screen:
         self._evidence = EvidencePane()
         self._tests = Pane(panels.tests)
 
-        # A linked view that is handed a result of its own shows that, by a private controller. It does so for as long
-        # as its explorer still has the result that it had at that moment.
+        # Take a graph widget that is linked to an explorer. Assigning to its `result` must not change the explorer, so
+        # the graph detaches: it shows that result by a private controller. It follows the explorer again as soon as
+        # the explorer's result is another than at the moment of detaching.
         self._private = Controller(lock=controller.lock)
         self._result_when_detached: object = _NOTHING
         #: The table that was drawn last, and the picture that suits it.
@@ -68,12 +78,13 @@ class Screen:
 
     @property
     def controller(self) -> Controller:
-        """Return the controller to show: the shared one, unless this view has a result of its own."""
-        return self._private if self.source.state.result is self._result_when_detached else self.source
+        """Return the controller to show: the shared one, unless this screen is detached from it."""
+        is_detached = self.source.state.result is self._result_when_detached
+        return self._private if is_detached else self.source
 
     @property
     def look(self) -> GraphOptions:
-        return _look(self.own)
+        return _graph_options(self.own)
 
     @property
     def shows(self) -> str:
@@ -101,12 +112,12 @@ class Screen:
         """Return a trait's value: the screen's own, an option of `detect`, or a field of the controller's state."""
         if name in self.own:
             return self.own[name]
-        if name in GROUPS:
-            # A copy, so that an edit in place cannot part the trait from the result.
+        if name in _OPTIONS:
+            # Return a copy. Otherwise, editing a list in place would change the option without a new search.
             return snapshot(self.controller.inputs.options[name])
         state = self.controller.state
         if name == "_selected":
-            return state.selected and state.selected.key
+            return None if state.selected is None else state.selected.key
         return getattr(state, name)
 
     def apply(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
@@ -116,7 +127,7 @@ class Screen:
         with self.controller.all_or_nothing():
             self._change_inputs(changes, from_browser=from_browser)
             if "result" in changes:
-                self._show(changes["result"])
+                self._show_result(changes["result"])
             if "selection" in changes:
                 self.controller.select(changes["selection"])
             if "_selected" in changes:
@@ -129,9 +140,14 @@ class Screen:
         self.own = own
 
     def _change_inputs(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
-        """Hand any new data and options of `detect` to the controller, which starts to search them."""
-        options = {name: changes[name] for name in changes.keys() & GROUPS}
+        """Hand any new data and options of `detect` to the controller, which starts to search them.
+
+        The call waits for the search for up to `SLICE` seconds if the change came from the browser, and `PATIENCE`
+        seconds if it came from a cell. The rest is done in the background.
+        """
+        options = {name: changes[name] for name in changes.keys() & _OPTIONS}
         if "data" in changes:
+            # The expression is the source that stands for the data in exported code.
             data, expression = changes["data"]
             inputs = self.controller.inputs.with_data(data, expression, **options)
         elif options:
@@ -153,17 +169,22 @@ class Screen:
         else:
             self.controller.click(None)
 
-    def _show(self, result: Any) -> None:
-        """Show an assigned result. A view that follows an explorer leaves it for now, and does not change it."""
+    def _show_result(self, result: Any) -> None:
+        """Show an assigned result. A screen that is linked to an explorer first detaches from it."""
         if result is not None and not isinstance(result, Structure):
             raise TypeError(f"Pass a result of mv.detect or an explorer, not {type(result).__name__}.")
         if result is not self.controller.state.result:
-            if self.source.state.inputs is not None:
+            has_explorer = self.source.state.inputs is not None  # Only an explorer has data and options to search.
+            if has_explorer:
                 self._result_when_detached = self.source.state.result
             self.controller.show(result)
 
     def request(self, message: Mapping[str, Any], buffers: list[memoryview]) -> Any:
-        """Do what the browser asks, and return the answer. The messages are `Request` in js/src/types.ts."""
+        """Do what the browser asks, and return the answer, if any. The messages are `Request` in js/src/types.ts.
+
+        Here that is only "arrange", which has the graph laid out afresh. The explorer's screen extends this with
+        requests that have answers, or that come with bytes in `buffers`.
+        """
         if message["do"] == "arrange":
             self.graph.drawing = None
 
@@ -171,6 +192,7 @@ class Screen:
         """Return all that is drawn, by trait. Slow parts are started as jobs, and keep their last payload meanwhile."""
         state, jobs = self.controller.state, self.controller.jobs
         shown: dict[str, Any] = {}
+        # `drawn_for` holds the inputs that the record was made from, and their `source` is the user's table.
         if state.record and state.drawn_for and self._data is not state.drawn_for.source:
             # Each table opens on the picture that suits it, and no slider changes that.
             self._opens_on = "matrix" if matrix.suits(state.record) else "graph"
@@ -189,7 +211,7 @@ class Screen:
             )
         if self.own["_query"]:
             shown["_tests"] = self._tests.follow(jobs, state.record, self.own["_query"])
-        # With no kernel answering, the controls fall back on what the picture was drawn with.
+        # If Python stops answering, the controls fall back on what the picture was drawn with.
         settings = vars(state.record.settings) if state.record and state.inputs else {}
         return shown | {"_applied": settings | {name: self.value(name) for name in _APPLIED}}
 
@@ -205,7 +227,11 @@ class Screen:
         return self.graph.follow(record, self.look, self.own["_moved"])
 
     def activity(self) -> dict[str, Any]:
-        """Describe, for the browser, the work under way, whether the picture is out of date, and any error."""
+        """Describe, for the browser, the work under way, whether the picture is out of date, and any error.
+
+        A "stale" picture is also "partial" if it shows the first results of the search that is running. An error that
+        refuses bad input is given by its message alone, and any other also by its type.
+        """
         controller = self.controller
         error = controller.error
         if error is None:
@@ -223,10 +249,10 @@ class Screen:
 
 def _check(own: Mapping[str, Any]) -> None:
     """Raise if any of a screen's own options has a bad value."""
-    _look(own)
+    _graph_options(own)
     check_choice("picture", own["picture"], ("auto", "graph", "matrix"))
 
 
-def _look(own: Mapping[str, Any]) -> GraphOptions:
+def _graph_options(own: Mapping[str, Any]) -> GraphOptions:
     """Return the graph's options from a screen's own traits. Making them checks them."""
-    return GraphOptions(**{name: own[trait] for trait, name in _LOOK.items()})
+    return GraphOptions(**{name: own[trait] for trait, name in _GRAPH_TRAITS.items()})

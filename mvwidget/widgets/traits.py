@@ -1,5 +1,7 @@
 """Traits that hold no state of their own: reading one asks the screen, and assigning one proposes a change.
 
+A trait is an attribute of a Jupyter widget that can be observed, and kept in step with the browser.
+
 The screen is the plain Python object behind a widget. While the widget holds its notifications, proposed changes wait
 in the dict `screen.held`, and at the end they are all made or all refused.
 """

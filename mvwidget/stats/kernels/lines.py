@@ -1,9 +1,14 @@
 """The sum Σ 𝒜∘ℬ of the entrywise product of two centred distance matrices, without a pass over their N² entries.
 
-That is possible if one or both of the variables are "on a line", which means that their distances are the absolute
-differences |x_j − x_k| of numbers. 𝒜 and ℬ are normalized: the distances are divided by their mean. A variable's levels
-are its distinct values, which on a line ascend. An arrangement is one order of the rows, such as a shuffle, and `codes`
-gives each row's level in each arrangement, with shape (arrangements, N).
+The sum is N² times the squared distance covariance of two variables, each scaled to a mean distance of 1. For let a be
+the distances between rows divided by their mean, and ā the row means of a. Then 𝒜[j, k] = ā_j + ā_k − 1 − a[j, k],
+which is the doubly centred matrix with its sign changed. A `Centred` stands for one such matrix.
+
+The shortcuts need one or both of the variables to be "on a line", which means that their distances are the absolute
+differences |x_j − x_k| of numbers. A variable's levels are its distinct values, and `metric.line` holds their
+coordinates x, which ascend. An arrangement is one order of the rows, such as a shuffle, and `codes` gives each row's
+level in each arrangement, with shape (arrangements, N). `Steps[X]` is a generator that yields its progress and returns
+an X.
 """
 
 import math
@@ -17,28 +22,31 @@ from ..._steps import Progress, Steps, subtask
 from ..._types import Floats, Ints
 from ..distances.centred import Centred
 
-#: Short samples are worked on side by side, up to about this many points in all.
+#: Several sums over few rows are worked out side by side, up to about this many points (x, y) in all.
 _POINTS_AT_ONCE = 2**14
 #: Groups of points are halved until they have at most 2⁴. The pairs within them are then summed directly.
 _SMALL_GROUP_BITS = 4
 
 
-def line_by_factor(line: Centred, codes: Ints, scores: Floats, signs: Floats) -> Floats:
+def line_by_factor(centred: Centred, codes: Ints, scores: Floats, signs: Floats) -> Floats:
     """Return Σ 𝒜∘ℬ for each arrangement, where 𝒜 is on a line and ℬ = Σ sign·f·fᵀ. Each f takes O(N).
 
-    `scores` holds the vectors f, with shape (factors, arrangements, N). Each f sums to 0, so the centring of 𝒜 drops
-    out, and fᵀ𝒜f = −Σ f_j·f_k·|x_j − x_k|. That equals 2·Σ spacing·(the sum of f below it)², over the spacings between
-    neighbouring levels.
+    This low-rank form of ℬ is its eigendecomposition: each factor f is an eigenvector times the root of its
+    eigenvalue's size, and `signs` has the eigenvalues' signs. `scores` holds the f, with shape (factors,
+    arrangements, N).
+
+    Each f sums to 0, so the row means in 𝒜 drop out, and fᵀ𝒜f = −Σ f_j·f_k·|x_j − x_k| / mean distance. That equals
+    2·Σ spacing·(the sum of f below it)² / mean distance, over the spacings between neighbouring levels.
     """
-    assert line.metric.line is not None
+    assert centred.metric.line is not None
     n_arrangements = len(codes)
-    n_levels = line.metric.n_levels
-    # Each arrangement gets its own range of cells, so that one `bincount` serves them all.
-    cells = (codes + n_levels * np.arange(n_arrangements)[:, None]).ravel()
-    doubled_spacings = np.diff(line.metric.line) * (2 / line.mean)
+    n_levels = centred.metric.n_levels
+    # Each arrangement gets its own range of bins, so that one `bincount` serves them all.
+    bins = (codes + n_levels * np.arange(n_arrangements)[:, None]).ravel()
+    doubled_spacings = np.diff(centred.metric.line) * (2 / centred.mean)
     total = np.zeros(n_arrangements)
     for f, sign in zip(scores, signs, strict=True):
-        by_level = np.bincount(cells, f.ravel(), n_arrangements * n_levels).reshape(n_arrangements, n_levels)
+        by_level = np.bincount(bins, f.ravel(), n_arrangements * n_levels).reshape(n_arrangements, n_levels)
         below = by_level[:, :-1].cumsum(1)
         total += sign * (np.square(below, out=below) @ doubled_spacings)
     return total
@@ -52,33 +60,34 @@ def line_by_line(centred: Sequence[Centred], codes: Sequence[Ints], pairs: Ints)
     """
     n_arrangements, n = codes[0].shape
     # These two have shape (variables, arrangements, N).
-    row_of_rank = np.array([own.argsort(axis=1) for own in codes])
+    row_of_rank = np.array([variable_codes.argsort(axis=1) for variable_codes in codes])
     rank_of_row = np.empty_like(row_of_rank)
     np.put_along_axis(rank_of_row, row_of_rank, np.arange(n), axis=2)
 
-    # These two are listed by rank, and so are the same in every arrangement. The middle rank is at position 0.
-    positions, row_means = np.empty((2, len(centred), n))
+    # These two are listed by rank, and so are the same in every arrangement. The middle rank has the coordinate 0.
+    coordinates, row_means = np.empty((2, len(centred), n))
     for i, matrix in enumerate(centred):
         line = matrix.metric.line
         assert line is not None
         level_of_rank = np.repeat(np.arange(matrix.metric.n_levels), matrix.metric.counts.astype(np.intp))
-        positions[i] = (line[level_of_rank] - line[level_of_rank[n // 2]]) / matrix.mean
+        coordinates[i] = (line[level_of_rank] - line[level_of_rank[n // 2]]) / matrix.mean
+        # `Centred` keeps ā − ½ as its offset, so that 𝒜[j, k] = offset_j + offset_k − a[j, k].
         row_means[i] = matrix.offset[level_of_rank] + 0.5
 
-    # A sample is one pair in one arrangement, with its points sorted by the first variable.
+    # Each pair in each arrangement gives a sample of N points (x, y), which are sorted by x.
     n_sums = len(pairs) * n_arrangements
     result = np.empty(n_sums)
-    step = max(1, _POINTS_AT_ONCE // n)
-    for start in range(0, n_sums, step):
-        samples = np.arange(start, min(start + step, n_sums))
+    sums_at_once = max(1, _POINTS_AT_ONCE // n)
+    for start in range(0, n_sums, sums_at_once):
+        samples = np.arange(start, min(start + sums_at_once, n_sums))
         pair, arrangement = np.divmod(samples, n_arrangements)
         first, second = pairs[pair].T
         y_ranks = np.take_along_axis(rank_of_row[second, arrangement], row_of_rank[first, arrangement], 1)
-        y = np.take_along_axis(positions[second], y_ranks, 1)
-        of_means = np.vecdot(row_means[first], np.take_along_axis(row_means[second], y_ranks, 1))
-        steps = _distance_products(positions[first], y, y_ranks)
-        above_diagonal = yield from subtask(steps, start / n_sums, len(samples) / n_sums)
-        result[start : start + step] = 2 * above_diagonal - 2 * n * of_means + float(n) ** 2
+        y = np.take_along_axis(coordinates[second], y_ranks, 1)
+        mean_products = np.vecdot(row_means[first], np.take_along_axis(row_means[second], y_ranks, 1))
+        summing = _distance_products(coordinates[first], y, y_ranks)
+        above_diagonal = yield from subtask(summing, start / n_sums, len(samples) / n_sums)
+        result[start : start + sums_at_once] = 2 * above_diagonal - 2 * n * mean_products + float(n) ** 2
     return result.reshape(len(pairs), n_arrangements).T
 
 
@@ -87,16 +96,19 @@ def _distance_products(x: Floats, y: Floats, y_ranks: Ints) -> Steps[Floats]:
 
     In each sample x ascends, `y_ranks` is a permutation of 0 … N − 1, and both x and y are 0 at their middle rank.
 
-    This is a merge sort run backwards. A group of points is split into its lower and its upper half in y, each still
+    A group of points is split into its lower and its upper half in y, each still
     sorted by x, and the pairs across the halves are summed. Then each half is a group, until the groups are small.
 
-    All groups lie end to end in flat arrays, and group g belongs to sample g modulo the number of samples.
+    All groups lie end to end in flat arrays. With two samples A and B, the groups are A B at first, then A₀ B₀ A₁ B₁
+    (0 for a lower half and 1 for an upper), and so on. So group g belongs to sample g modulo the number of samples.
     """
     n_samples, n = x.shape
+    # N is below 2 to the power of its bit length, and each halving takes one bit off.
     n_halvings = max(n.bit_length() - _SMALL_GROUP_BITS, 0)
     group_size = math.ceil(n / 2**n_halvings) * 2**n_halvings
 
-    # Extra points at (0, 0) make every halving even. Each adds Σ |x|·|y|, which is taken out beforehand.
+    # Extra points at (0, 0) make every halving even. The pairs of one of them with the real points add
+    # Σ |x|·|y| to the total, which therefore starts that much below 0 for each.
     n_extra = group_size - n
     middle = n // 2
     total = -n_extra * np.vecdot(np.abs(x), np.abs(y))
@@ -124,8 +136,11 @@ def _distance_products(x: Floats, y: Floats, y_ranks: Ints) -> Steps[Floats]:
         by_sample = (-1, n_samples, group_size)
         for own, other, sign in ((lower, upper, -1), (upper, lower, 1)):
             x[other].cumsum(out=running_sums[1:])
+            # Before the move, `old_places` points lay ahead of a point. `new_places` of them went to its own side,
+            # lower or upper, so the rest went to the other.
             others_before = old_places[own] - new_places
             half_d = _half_distance_sums(x[own], others_before, running_sums, group_size)
+            # Sum over the groups g and their points p, for each sample s.
             total += 2 * sign * np.einsum("gsp,gsp->s", half_d.reshape(by_sample), y[own].reshape(by_sample))
         yield Progress((halving + 1) / n_halvings)
 
@@ -144,8 +159,12 @@ def _half_distance_sums(x: Floats, others_before: Ints, running_sums: Floats, si
     `x` holds one half of every group, end to end. `running_sums` is 0 followed by the cumulative sums of the other
     halves, and `others_before` counts the points of those that came before each point, in its own and earlier groups.
 
-    Let P be the running sums from the start of the other half, which has h points, c of them below x. The distances add
-    up to c·x − (P[c] − P[0]) + (P[h] − P[c]) − (h − c)·x. Half of that is x·(c − h/2) − P[c] + (P[0] + P[h])/2.
+    Let P be the running sums from the start of the other half, which has h = `size` points, c of them below x. The
+    distances add up to c·x − (P[c] − P[0]) + (P[h] − P[c]) − (h − c)·x. Half of that is
+    x·(c − h/2) − P[c] + (P[0] + P[h])/2.
+
+    In group g, `others_before` is g·h + c and `group_middles` is g·h + h/2, so their difference is c − h/2. The running
+    sums include the earlier groups too, which cancels since the weights of the three P add up to 0.
     """
     others_before = others_before.reshape(-1, size)
     group_middles = np.arange(size / 2, len(x), size)[:, None]

@@ -41,7 +41,7 @@ _BINARY_ROWS = 4096
 #: At most about this many scores are held at a time, so that a long table needs no more memory for many levels.
 _SCORES_AT_ONCE = 2**21
 #: Rows are counted into a table this many at a time, so that they stay in the processor's cache. For a large table it
-#: is so many for each cell, since every piece also costs a pass over the cells.
+#: is `_COUNTED_ROWS_PER_CELL` for each cell, since every piece also costs a pass over the cells.
 _COUNTED_ROWS = 2**16
 _COUNTED_ROWS_PER_CELL = 4
 #: The tiles of all members and arrangements together are to have about this many entries, with an edge between the two

@@ -35,8 +35,9 @@ _NEGLIGIBLE_ROOM = 1e-9
 _PAIRS_AT_ONCE = 2**15
 #: A table is wide if it has more members than this, and no fewer members than rows.
 _MANY_MEMBERS = 500
-#: The rows of any other table are read in blocks of about this many values, but of no fewer rows than the second.
+#: The rows of any other table are read in blocks of about this many values.
 _BLOCK_VALUES = 2**16
+#: A block has at least this many rows.
 _FEWEST_BLOCK_ROWS = 1024
 
 

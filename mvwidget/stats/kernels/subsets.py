@@ -27,17 +27,18 @@ _PASSES_PER_AVERAGE = 4
 _PASSES_PER_SUM = 1.7
 #: A recurrence with up to this many states multiplies too few matrices together to leave the floating-point range.
 _FEW_STATES = 20
-#: A longer product may leave it if it has more factors than this, or if the logarithm of its bound exceeds the second.
+#: A longer product may leave it if it has more factors than this.
 _MOST_SAFE_FACTORS = 200
+#: It may also do so if the logarithm of its bound exceeds this.
 _LARGEST_SAFE_LOG = 650
 #: The exponential of a logarithm up to this is still a finite float.
 _LARGEST_LOG = 700
-#: After so many variables, progress is reported and the states are brought back into range.
+#: After this many variables, progress is reported and the states are brought back into range.
 _VARIABLES_PER_STEP = 32
 #: This stands for the exponent of 0. It is below every true exponent, and fits in 32 bits.
 _LOWEST_EXPONENT = -(2**30)
 #: The product form is used only if the subsets of sizes 0 and 1 outweigh the others by less than this, and the
-#: variables' weights differ by less than the second. Both are logarithms of ratios.
+#: variables' weights differ by less than `_MOST_LOG_SPREAD`. Both are logarithms of ratios.
 _MOST_LOG_DOMINANCE = 2
 _MOST_LOG_SPREAD = 5
 
