@@ -1,17 +1,18 @@
 /** Helpers that build elements and handle keys. Strings always become text nodes, so a name is never read as markup. */
 
-type Attributes = Record<string, string | number | boolean | null | undefined>;
+type AttributeValue = string | number | boolean | null | undefined;
+type Attributes = Record<string, AttributeValue>;
 /** A child that is null, false, undefined or "" is left out. */
 export type Child = Node | string | null | false | undefined;
 
 /** Return an attribute's text, or null if the attribute should be absent. `true` gives an empty attribute. */
-function attributeText(value: Attributes[string]): string | null {
+function attributeText(value: AttributeValue): string | null {
   if (value === false || value === null || value === undefined) return null;
   return value === true ? "" : String(value);
 }
 
 /** Set the given attributes of an element, and remove those whose value is false, null or undefined. */
-export function attributes(element: Element, values: Attributes): void {
+export function setAttributes(element: Element, values: Attributes): void {
   for (const [name, value] of Object.entries(values)) {
     const text = attributeText(value);
     // Even setting the same value makes the browser work out the styles again.
@@ -22,7 +23,7 @@ export function attributes(element: Element, values: Attributes): void {
 }
 
 /** Leave out the children that stand for nothing, so that callers can write `condition && child`. */
-function present(children: Child[]): (Node | string)[] {
+function withoutBlanks(children: Child[]): (Node | string)[] {
   return children.filter((child): child is Node | string => Boolean(child));
 }
 
@@ -47,7 +48,7 @@ export function fill(element: Element, ...children: Child[]): void {
   }
   const active = focused(element);
   const focusName = active && element.contains(active) ? active.getAttribute("data-focus") : null;
-  element.replaceChildren(...present(children));
+  element.replaceChildren(...withoutBlanks(children));
   if (focusName === null) return;
   for (const control of element.querySelectorAll<HTMLElement>("[data-focus]")) {
     if (control.dataset.focus === focusName) control.focus({ preventScroll: true });
@@ -56,8 +57,8 @@ export function fill(element: Element, ...children: Child[]): void {
 
 /** Give a new element its attributes and children, and return it. */
 function setUp<E extends Element>(element: E, values: Attributes, children: Child[]): E {
-  attributes(element, values);
-  element.append(...present(children));
+  setAttributes(element, values);
+  element.append(...withoutBlanks(children));
   return element;
 }
 
@@ -87,20 +88,20 @@ export type Choices = Record<string, string>;
 /**
  * Make a drop-down menu. Its `update` sets the choices and the chosen value, which is added if it is not among them.
  *
- * Choices whose values are numbers must come as pairs of value and text, since an object would reorder them.
+ * Choices whose values are numbers must come as pairs of value and text, since an object sorts integer keys.
  */
 export function menu(label: string, onChange: (value: string) => void) {
   const el = html("select", { class: "mvw-input", "aria-label": label });
   el.addEventListener("change", () => onChange(el.value));
-  let listed = "";
+  let shownSignature = "";
   function update(choices: Choices | [string, string][], value: string): void {
     const entries = Array.isArray(choices) ? choices : Object.entries(choices);
     const isListed = entries.some(([name]) => name === value);
     const all = isListed ? entries : [...entries, [value, value]];
     const signature = JSON.stringify(all);
     // Replacing the options would close a list that is open.
-    if (listed !== signature) fill(el, ...all.map(([name, text]) => html("option", { value: name }, text)));
-    listed = signature;
+    if (shownSignature !== signature) fill(el, ...all.map(([name, text]) => html("option", { value: name }, text)));
+    shownSignature = signature;
     el.value = value;
   }
   return { el, update };
@@ -129,32 +130,37 @@ export function isPress({ key, shiftKey, ctrlKey }: KeyboardEvent): boolean {
   return (key === "Enter" && !shiftKey && !ctrlKey) || key === " ";
 }
 
-/** Keep an event from the browser and from the notebook around the widget. */
-export function handled(event: Event): void {
+/** Stop the browser and the notebook around the widget from also acting on an event. */
+export function consume(event: Event): void {
   event.preventDefault();
   event.stopPropagation();
 }
 
-/** Keep a key from the notebook if the focused control uses it. Notebooks take Enter and the arrows for themselves. */
-function keepKey(event: KeyboardEvent): void {
+/** Stop a key that the focused control uses from reaching the notebook, which would take Enter and the arrows. */
+function shieldKey(event: KeyboardEvent): void {
   const target = event.target as Element;
-  const plain = !(event.ctrlKey || event.metaKey || event.altKey || (event.shiftKey && event.key === "Enter"));
+  const runsCell = event.shiftKey && event.key === "Enter";
+  const isShortcut = event.ctrlKey || event.metaKey || event.altKey || runsCell;
   const typing = target.matches("select, textarea, input[type=text]") && event.key !== "Escape";
   const pressing = target.matches("button, summary, input") && (event.key === "Enter" || event.key === " ");
   const choosing = target.matches("input[type=radio]") && event.key.startsWith("Arrow");
-  const scrolling = target.matches(".mvw-panel") && /^(Arrow|Page|Home|End| )/.test(event.key);
-  if (plain && (typing || pressing || choosing || scrolling)) event.stopPropagation();
+  const scrolling = target.matches(".mvw-panel") && (event.key === " " || /^(Arrow|Page|Home|End)/.test(event.key));
+  if (!isShortcut && (typing || pressing || choosing || scrolling)) event.stopPropagation();
 }
 
-/** Make a widget's outermost element, inside which MathJax and JupyterLab's shortcuts are turned off. */
+/**
+ * Make a widget's outermost element. `kind` names the widget for the style sheet, as "explorer" or "handout" do.
+ *
+ * MathJax is turned off inside it, and so are the shortcuts of Lumino ("lm"), which JupyterLab is built on.
+ */
 export function root(kind: string, ...children: Child[]): HTMLDivElement {
   const classes = `mvw mvw-is-${kind} tex2jax_ignore mathjax_ignore`;
   const element = html("div", { class: classes, "data-lm-suppress-shortcuts": "true" }, ...children);
-  element.addEventListener("keydown", keepKey);
+  element.addEventListener("keydown", shieldKey);
   return element;
 }
 
-/** Return a random name that tells this widget's things from those of others on the page. */
+/** Return a random name that no other widget on the page has, such as for a group of radio buttons. */
 export function unique(): string {
   return `mvw${Math.random().toString(36).slice(2)}`;
 }

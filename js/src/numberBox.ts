@@ -1,6 +1,6 @@
 /** The box beside a slider, for typing a value. */
 
-import { attributes, focused, html } from "./dom";
+import { focused, html, setAttributes } from "./dom";
 
 /**
  * Make the box. It takes "0.05", "0,05" and "5%" alike.
@@ -17,7 +17,7 @@ export function numberBox(problemWith: (value: number) => string, onChange: (val
     problem.textContent = text;
     if (text) el.parentElement?.append(problem);
     else problem.remove();
-    attributes(el, { "aria-invalid": text ? "true" : null });
+    setAttributes(el, { "aria-invalid": text ? "true" : null });
   }
 
   el.addEventListener("change", () => {
@@ -31,7 +31,7 @@ export function numberBox(problemWith: (value: number) => string, onChange: (val
    * Show a value, under a name for screen readers. Text that is being typed or was refused stays, until they change.
    */
   function update(value: number, name: string): void {
-    attributes(el, { "aria-label": name });
+    setAttributes(el, { "aria-label": name });
     const hasChanged = shown !== `${name} ${value}`;
     const isBeingEdited = focused(el) === el || Boolean(problem.textContent);
     if (hasChanged || !isBeingEdited) {

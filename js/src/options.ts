@@ -1,6 +1,6 @@
 /** The "⋯" menu: the rarer settings, and export. */
 
-import { attributes, button, type Choices, div, handled, html, menu } from "./dom";
+import { button, type Choices, consume, div, html, menu, setAttributes } from "./dom";
 import type { Kernel } from "./kernel";
 
 /** A trait that is set from a menu of fixed choices. */
@@ -135,7 +135,7 @@ export function options(kernel: Kernel): HTMLElement {
   }
   function open(wanted: boolean): void {
     panel.hidden = !wanted;
-    attributes(opener, { "aria-expanded": String(wanted) });
+    setAttributes(opener, { "aria-expanded": String(wanted) });
     for (const type of ["pointerdown", "keyup"]) {
       if (wanted) document.addEventListener(type, closeIfOutside, true);
       else document.removeEventListener(type, closeIfOutside, true);
@@ -143,7 +143,7 @@ export function options(kernel: Kernel): HTMLElement {
   }
   el.addEventListener("keydown", (event) => {
     if (event.key !== "Escape" || panel.hidden) return;
-    handled(event);
+    consume(event);
     open(false);
     opener.focus();
   });

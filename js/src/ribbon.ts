@@ -4,7 +4,7 @@
  * there are and moves the dial there.
  */
 
-import { attributes, button, counted, fill, focused, handled, html } from "./dom";
+import { button, consume, counted, fill, focused, html, setAttributes } from "./dom";
 import type { Ribbon, Segment } from "./types";
 
 /** A double has no more significant digits than this. */
@@ -72,7 +72,7 @@ export function ribbonView(onChange: (dial: number) => void) {
 
   el.addEventListener("keydown", (event) => {
     if (event.key !== "ArrowLeft" && event.key !== "ArrowRight") return;
-    handled(event);
+    consume(event);
     const from = event.target as HTMLElement;
     const neighbour = event.key === "ArrowLeft" ? from.previousElementSibling : from.nextElementSibling;
     (neighbour as HTMLElement | null)?.click();
@@ -92,7 +92,7 @@ export function ribbonView(onChange: (dial: number) => void) {
     // Only the current stretch is a stop for the Tab key, and the focus follows it.
     const current = dial > ribbon.high ? undefined : buttons.findLast(({ low }) => low <= dial)?.element;
     for (const { element } of buttons) {
-      attributes(element, { tabindex: element === current ? 0 : -1, "aria-current": element === current && "true" });
+      setAttributes(element, { tabindex: element === current ? 0 : -1, "aria-current": element === current && "true" });
     }
     if (hadFocus) current?.focus({ preventScroll: true });
   }

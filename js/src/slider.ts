@@ -3,7 +3,7 @@
  * significance level α or, for the consistent estimator, its constant C.
  */
 
-import { attributes, clamp, div, handled, html } from "./dom";
+import { clamp, consume, div, html, setAttributes } from "./dom";
 import { numberBox } from "./numberBox";
 import { ribbonView, rounded } from "./ribbon";
 import type { Ribbon } from "./types";
@@ -72,7 +72,7 @@ export function slider(onChange: (dial: number) => void) {
   range.addEventListener("keydown", (event) => {
     const dial = dialAfterKey(event.key, state.dial, ribbonOf(state));
     if (dial === undefined) return;
-    handled(event);
+    consume(event);
     onChange(dial);
   });
 
@@ -81,7 +81,7 @@ export function slider(onChange: (dial: number) => void) {
     const ribbon = ribbonOf(state);
     const label = state.usesC ? "Constant C" : "Significance level";
     if (name.textContent !== label) name.textContent = label;
-    attributes(range, {
+    setAttributes(range, {
       min: Math.log10(ribbon.low),
       max: Math.log10(ribbon.high),
       "aria-label": label,

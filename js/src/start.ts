@@ -1,6 +1,6 @@
 /** An explorer with no data: the examples, and a place to drop a file. */
 
-import { button, div, fill, handled, html } from "./dom";
+import { button, consume, div, fill, html } from "./dom";
 import type { Kernel } from "./kernel";
 
 /** A file is sent in pieces of this size, since servers limit the size of a message. */
@@ -39,7 +39,7 @@ export function start(kernel: Kernel, onOpened: () => void): HTMLElement {
   picker.addEventListener("change", () => upload(picker.files?.[0]));
   for (const type of ["dragover", "dragleave", "drop"] as const) {
     zone.addEventListener(type, (event) => {
-      handled(event);
+      consume(event);
       zone.classList.toggle("mvw-over", type === "dragover");
       if (type === "drop") upload(event.dataTransfer?.files[0]);
     });

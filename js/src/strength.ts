@@ -1,6 +1,6 @@
 /** The slider for the least strength, from 0 to 1, that a significant tuple must have to count as a finding. */
 
-import { attributes, clamp, div, handled, html } from "./dom";
+import { clamp, consume, div, html, setAttributes } from "./dom";
 import { numberBox } from "./numberBox";
 
 const NAME = "Minimum strength";
@@ -27,13 +27,13 @@ export function strengthSlider(onChange: (value: number) => void) {
   range.addEventListener("keydown", (event) => {
     const step = STEPS[event.key];
     if (step === undefined) return;
-    handled(event);
+    consume(event);
     const inHundredths = Math.round(100 * (range.valueAsNumber + step));
     onChange(clamp(inHundredths / 100, 0, 1));
   });
   function update(value: number): void {
     range.value = String(value);
-    attributes(range, { "aria-valuetext": value });
+    setAttributes(range, { "aria-valuetext": value });
     box.update(value, "Value of the least strength");
   }
   return { el: div("slider", div("slider-name", NAME), range, box.el), update };

@@ -2,7 +2,7 @@
 
 import { select } from "d3-selection";
 import { zoom, zoomIdentity } from "d3-zoom";
-import { attributes, button, clamp } from "../dom";
+import { button, clamp, setAttributes } from "../dom";
 import type { Scene } from "../types";
 
 type Box = Scene["box"];
@@ -56,7 +56,7 @@ export function camera(canvas: SVGSVGElement, world: SVGGElement) {
     .scaleExtent(ZOOM_RANGE)
     .filter(movesCamera)
     .wheelDelta(wheelZoom)
-    .on("zoom", ({ transform }) => attributes(world, { transform: transform.toString() }));
+    .on("zoom", ({ transform }) => setAttributes(world, { transform: transform.toString() }));
   const surface = select(canvas).call(zooming);
   let view: Box | undefined;
   let latestScene: Scene | undefined;
@@ -65,7 +65,7 @@ export function camera(canvas: SVGSVGElement, world: SVGGElement) {
   function show(box: Box): void {
     view = box;
     const [, , width, height] = box;
-    attributes(canvas, { viewBox: box.join(" ") });
+    setAttributes(canvas, { viewBox: box.join(" ") });
     canvas.parentElement?.style.setProperty("--mvw-aspect", String(width / height));
     canvas.parentElement?.style.setProperty("--mvw-natural", `${Math.round(height)}px`);
   }

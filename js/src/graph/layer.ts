@@ -1,7 +1,7 @@
 /** A layer of the graph: one SVG group for each datum, kept from one drawing to the next, which fades in and out. */
 
 import { select } from "d3-selection";
-import { attributes, svg } from "../dom";
+import { setAttributes, svg } from "../dom";
 
 /** The milliseconds that a fade takes. graph.css has the same figure. */
 export const FADE = 220;
@@ -22,7 +22,7 @@ export function layer<D>(name: string, key: (datum: D) => string, entered: (elem
     function leave(this: SVGGElement): void {
       this.classList.replace(`mvw-${name}`, `mvw-${name}-leaving`);
       this.classList.add("mvw-vanishes");
-      attributes(this, { "data-finding": null, "data-variable": null, tabindex: null, "aria-hidden": "true" });
+      setAttributes(this, { "data-finding": null, "data-variable": null, tabindex: null, "aria-hidden": "true" });
       setTimeout(() => this.remove(), FADE);
     }
     all()

@@ -5,7 +5,7 @@
  * finding contains a smaller set that was nearly significant, and that may explain it.
  */
 
-import { attributes, fill, svg } from "../dom";
+import { fill, setAttributes, svg } from "../dom";
 import type { SceneFinding, SceneNode, Shape } from "../types";
 import { anchor, type Nodes, radius, strokes } from "./geometry";
 
@@ -55,7 +55,7 @@ function spokenName({ kind, name, hidden }: SceneNode): string {
 /** Draw the node of a variable or of a cluster. */
 export function drawNode(element: SVGGElement, node: SceneNode): void {
   const variable = node.kind === "variable";
-  attributes(element, {
+  setAttributes(element, {
     transform: `translate(${node.x},${node.y})`,
     role: variable ? "button" : "img",
     "aria-label": spokenName(node),
@@ -74,7 +74,7 @@ export function drawNode(element: SVGGElement, node: SceneNode): void {
 export function fitText(element: SVGGElement, node: SceneNode): void {
   for (const text of element.querySelectorAll<SVGTextElement>(":scope > text:not([textLength])")) {
     if (text.getComputedTextLength() > node.w - TEXT_MARGIN)
-      attributes(text, { textLength: node.w - TEXT_MARGIN, lengthAdjust: "spacingAndGlyphs" });
+      setAttributes(text, { textLength: node.w - TEXT_MARGIN, lengthAdjust: "spacingAndGlyphs" });
   }
 }
 
@@ -108,7 +108,7 @@ function described(finding: SceneFinding): string {
 /** Give the style sheet a finding's colours, its pen, and what decides its dashes. */
 function paint(element: SVGGElement, finding: SceneFinding): void {
   const [width, opacity] = finding.pen;
-  attributes(element, {
+  setAttributes(element, {
     style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${width}px;--mvw-opacity:${opacity}`,
     "data-falling": finding.direction < 0,
     "data-unsettled": !finding.settled,
@@ -130,7 +130,7 @@ export function drawLines(element: SVGGElement, nodes: Nodes, finding: SceneFind
 /** Draw the part of a finding that is a button: its node, or the place of the label on its edge. */
 export function drawFinding(element: SVGGElement, nodes: Nodes, finding: SceneFinding): void {
   paint(element, finding);
-  attributes(element, {
+  setAttributes(element, {
     transform: `translate(${anchor(nodes, finding)})`,
     role: "button",
     "aria-label": described(finding),

@@ -7,7 +7,7 @@
 
 import { drag } from "d3-drag";
 import { select } from "d3-selection";
-import { ARROWS, attributes, button, div, fill, handled, html, isPress, svg } from "../dom";
+import { ARROWS, button, consume, div, fill, html, isPress, setAttributes, svg } from "../dom";
 import type { Point, Scene, SceneFinding, SceneNode } from "../types";
 import { camera } from "./camera";
 import { hiddenLines } from "./focus";
@@ -138,14 +138,14 @@ export function graphView(actions: GraphActions) {
     else if (event.key === "Escape" && state.selected) actions.select?.(null);
     else if (event.key === "Escape" && state.focused !== null) actions.focus?.(null);
     else return;
-    handled(event);
+    consume(event);
   }
 
   /** Let the Tab key stop only once in the graph: at the wanted group, or else the focused one, or else the first. */
   function oneTabStop(wanted?: SVGGElement): void {
     const all = keyboardStops();
     const stop = wanted ?? all.find((element) => element.matches(":focus")) ?? all[0];
-    for (const element of all) attributes(element, { tabindex: element === stop ? 0 : -1 });
+    for (const element of all) setAttributes(element, { tabindex: element === stop ? 0 : -1 });
   }
 
   /** Return the drawn findings that a node takes part in or, given a finding, that one if it is still drawn. */
@@ -169,7 +169,7 @@ export function graphView(actions: GraphActions) {
       groups.classed("mvw-selected", (finding) => finding.key === state.selected);
     }
     findings.all().each(function ({ key }) {
-      attributes(this, { "aria-pressed": String(key === state.selected) });
+      setAttributes(this, { "aria-pressed": String(key === state.selected) });
     });
     variables.all().classed("mvw-dim", (node) => dimsOthers && !litNodes.has(node.id));
     variables.all().attr("aria-pressed", (node) => (node.kind === "variable" ? String(node === focusedNode) : null));
@@ -190,7 +190,7 @@ export function graphView(actions: GraphActions) {
       }),
     );
     hulls.join(scene.hulls, fade, (element, hull) => drawHull(element, hullPath(nodes, hull)));
-    attributes(ties, { d: scene.ties.map(([a, b]) => `M${centre(nodes, a)}L${centre(nodes, b)}`).join("") });
+    setAttributes(ties, { d: scene.ties.map(([a, b]) => `M${centre(nodes, a)}L${centre(nodes, b)}`).join("") });
     lines.join(shown, fade, (element, finding) => drawLines(element, nodes, finding));
     findings.join(shown, fade, (element, finding) => drawFinding(element, nodes, finding));
     variables.join(

@@ -1,6 +1,6 @@
 /** The frame of the matrix: the names of its rows and columns, and the size of a cell. Lengths are in pixels. */
 
-import { attributes, button, div, fill } from "../dom";
+import { button, div, fill, setAttributes } from "../dom";
 import type { Matrix } from "../types";
 
 /** The distance from one name to the next at which names can be read, and the least that is put up with. */
@@ -95,7 +95,7 @@ export function frame(cells: HTMLElement, onName: (name: string) => void) {
     });
     const lengths = { "cell-w": width, "cell-h": height, left: longestName, top: layout.top, right: layout.right };
     const style = Object.entries(lengths).map(([name, length]) => `--mvw-${name}:${length}px`);
-    attributes(el, {
+    setAttributes(el, {
       style: `${style.join(";")};--mvw-n:${n}`,
       "data-names": layout.names,
       "data-numbers": width >= LEAST_CELL.forNumbers,

@@ -5,7 +5,7 @@
  * A cell's code, which cells.ts reads, stands for its kind and its strength, and so decides its colour.
  */
 
-import { attributes, fill, html } from "../dom";
+import { fill, html, setAttributes } from "../dom";
 import type { Matrix } from "../types";
 import { BLANK, type Cell, CODES_PER_KIND, cellAt, code, EXPLAINED_KIND, keyOf, namesOf, shade } from "./cells";
 
@@ -48,7 +48,7 @@ export function paint(canvas: HTMLCanvasElement, matrix: Matrix): void {
       pixels[column * n + row] = pixel;
     }
   }
-  attributes(canvas, { width: n, height: n });
+  setAttributes(canvas, { width: n, height: n });
   canvas.getContext("2d")?.putImageData(image, 0, 0);
 }
 
@@ -84,7 +84,7 @@ export function cellElements(marksFindings: boolean) {
     const elementAt = (style: string) => html("span", { style, ...look }, numbered && shortNumber(cell));
     const below = elementAt(place(row, column));
     const finding = marksFindings && !cell.explained && JSON.stringify(namesOf(matrix, row, column));
-    attributes(below, { "data-finding": finding, "data-key": keyOf(matrix, row, column) });
+    setAttributes(below, { "data-finding": finding, "data-key": keyOf(matrix, row, column) });
     return numbered ? [below, elementAt(place(column, row))] : [below];
   }
 

@@ -4,11 +4,11 @@
  * A cell selects its pair, by the pair's key. A name, or a cell on the diagonal, focuses its variable.
  */
 
-import { ARROWS, attributes, button, clamp, div, fill, handled, html, isPress } from "../dom";
+import { ARROWS, button, clamp, consume, div, fill, html, isPress, setAttributes } from "../dom";
 import type { Matrix } from "../types";
 import { cellAt, described, keyOf, namesOf, placesOf } from "./cells";
 import { frame } from "./frame";
-import { beyond, legend } from "./legend";
+import { findingsBeyondPairs, legend } from "./legend";
 import { cellElements, paint, place } from "./paint";
 
 export interface MatrixState {
@@ -109,11 +109,13 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
     const [row, column] = cursor;
     const { heading, text } = tooltip(matrix, cursor);
     fill(tip, html("b", {}, heading), " ", text);
-    attributes(pointer, { style: place(row, column) });
+    setAttributes(pointer, { style: place(row, column) });
     // The tooltip opens towards the middle, so that it stays inside the matrix.
     const n = matrix.names.length;
     const opensBelow = row < n / 2;
-    attributes(tip, { style: `${place(row, column)};translate:${(-100 * column) / n}% ${opensBelow ? "0" : "-100%"}` });
+    setAttributes(tip, {
+      style: `${place(row, column)};translate:${(-100 * column) / n}% ${opensBelow ? "0" : "-100%"}`,
+    });
     tip.classList.toggle("mvw-below", opensBelow);
   }
 
@@ -156,7 +158,7 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
     else if (event.key === "Escape" && state.selected) actions.select(null);
     else if (event.key === "Escape" && state.focused) actions.focus(null);
     else return;
-    handled(event);
+    consume(event);
   });
 
   function update(next: MatrixState): void {
@@ -174,7 +176,7 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
       if (JSON.stringify(before?.names) !== JSON.stringify(matrix.names)) resize();
     }
     fill(outlines, ...outlinesOf(matrix, state));
-    fill(list, ...beyond(matrix, selected, actions.select));
+    fill(list, ...findingsBeyondPairs(matrix, selected, actions.select));
     moveCursor(cursor);
   }
   return { el, update };

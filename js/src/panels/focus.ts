@@ -5,7 +5,7 @@
 
 import { button, counted, div, fill, html } from "../dom";
 import { type Cell, described, directionWord, explanation, forDirection, keyOf, partners } from "../matrix/cells";
-import { beyond } from "../matrix/legend";
+import { findingsBeyondPairs } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { Matrix, Thumbnails } from "../types";
 import { thumbnail } from "./chart";
@@ -92,7 +92,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
         button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
       ),
       div("muted", countLine(cells, ownPlots)),
-      div("beyond", ...beyond(narrowedTo(matrix, focused), selected, actions.select)),
+      div("beyond", ...findingsBeyondPairs(narrowedTo(matrix, focused), selected, actions.select)),
       isTarget && target.remark !== "" && div("muted", target.remark),
       ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ownPlots)),
     );

@@ -1,6 +1,6 @@
 /** The tabs beside the picture, with a button that widens their panel. */
 
-import { attributes, button, div, focused, handled, html } from "../dom";
+import { button, consume, div, focused, html, setAttributes } from "../dom";
 
 /** Make a tab for each content, by name, and open the first. `onOpen` is given the name of each tab that opens. */
 export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: string) => void) {
@@ -19,7 +19,7 @@ export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: strin
   function open(index: number): void {
     current = index;
     entries.forEach(({ name, tab, panel }, i) => {
-      attributes(tab, { "aria-selected": String(i === index), tabindex: i === index ? 0 : -1 });
+      setAttributes(tab, { "aria-selected": String(i === index), tabindex: i === index ? 0 : -1 });
       panel.hidden = i !== index;
       if (i === index) onOpen(name);
     });
@@ -27,7 +27,7 @@ export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: strin
 
   list.addEventListener("keydown", (event) => {
     if (event.key !== "ArrowLeft" && event.key !== "ArrowRight") return;
-    handled(event);
+    consume(event);
     const step = event.key === "ArrowLeft" ? -1 : 1;
     open((current + step + entries.length) % entries.length);
     entries[current]?.tab.focus();
@@ -36,7 +36,7 @@ export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: strin
     "⇤",
     () => {
       const wide = el.classList.toggle("mvw-wide");
-      attributes(widen, { "aria-pressed": String(wide) });
+      setAttributes(widen, { "aria-pressed": String(wide) });
       widen.textContent = wide ? "⇥" : "⇤";
     },
     { class: "mvw-widen", "aria-label": "Widen the panel", title: "Widen the panel", "aria-pressed": "false" },
