@@ -5,6 +5,7 @@ a few of its own. A finding is a set of variables, or of clusters of them, that 
 tuple of names for each of them, and its `order` is their number.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -39,6 +40,8 @@ def literal(value: Any) -> str:
     if isinstance(value, tuple):
         items = ", ".join(map(literal, value))
         return f"({items},)" if len(value) == 1 else f"({items})"
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"float('{value}')"  # A bare inf or nan would be an undefined name.
     # A `Psi` is a distance function, whose repr is a call such as `mv.psi.power(1.0)`.
     if isinstance(value, Psi | str | int | float | None):
         return repr(value)
