@@ -116,7 +116,10 @@ class Controller:
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
-        """Put the state back and cancel the new search, if the block raises after it has changed the inputs."""
+        """Put the state back if the block raises, and cancel any search that the block has started.
+
+        If an earlier search was under way and the inputs are the same, the state stays, as it holds that search's work.
+        """
         before = self.state
         try:
             yield
@@ -124,6 +127,8 @@ class Controller:
             if self.state.inputs is not before.inputs:
                 self.state, self.error = before, None
                 self.jobs.cancel(Job.SEARCH, Job.RIBBON)
+            elif not before.stale:
+                self.state = before
             raise
 
     def _tell_listeners(self) -> None:

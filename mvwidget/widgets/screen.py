@@ -10,7 +10,8 @@ widget's own. Its panes turn all of that into payloads, which are plain data for
 returns its payload, and makes it again if the arguments have changed.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from .._checks import check_choice
@@ -124,7 +125,7 @@ class Screen:
         """Make all of the changes, or raise and make none."""
         own = self.own | {name: value for name, value in changes.items() if name in _OWN}
         _check(own)
-        with self.controller.all_or_nothing():
+        with self._all_or_nothing():
             self._change_inputs(changes, from_browser=from_browser)
             if "result" in changes:
                 self._show_result(changes["result"])
@@ -138,6 +139,17 @@ class Screen:
         if ("selection" in changes or "_selected" in changes) and "_split" not in changes:
             own["_split"] = None
         self.own = own
+
+    @contextmanager
+    def _all_or_nothing(self) -> Iterator[None]:
+        """Put both controllers back if the block raises, and undo any detaching from the shared one."""
+        result_when_detached = self._result_when_detached
+        try:
+            with self.source.all_or_nothing(), self._private.all_or_nothing():
+                yield
+        except Exception:
+            self._result_when_detached = result_when_detached
+            raise
 
     def _change_inputs(self, changes: Mapping[str, Any], *, from_browser: bool) -> None:
         """Hand any new data and options of `detect` to the controller, which starts to search them.

@@ -194,6 +194,23 @@ def test_held_changes_are_checked_together_and_rolled_back_together():
     assert (widget.structure, widget.alpha, widget.result.alpha) == ("clustered", 0.1, 0.1)
 
 
+@pytest.mark.parametrize("make", [mv.detect, mv.explore])
+def test_a_new_result_with_a_bad_selection_changes_nothing(make):
+    graph = mv.GraphView(make(QUINE))
+    graph.selection = ("Eth", "Days")
+    result, selection, scene = graph.result, graph.selection, graph._scene
+
+    def assign():
+        with graph.hold_trait_notifications():
+            graph.result = mv.detect(QUINE[["Age", "Lrn"]])
+            graph.selection = ("Age", "Height")
+
+    with pytest.raises(ValueError, match="'Height' is no variable"):
+        assign()
+    assert graph.result is result
+    assert (graph.selection, graph._scene) == (selection, scene)
+
+
 def test_a_click_in_a_linked_view_does_not_wait_for_a_stopped_search(monkeypatch):
     monkeypatch.setattr(screen, "SLICE", 0)
     widget = mv.explore(QUINE)
