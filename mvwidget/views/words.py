@@ -93,10 +93,14 @@ def explainers(record: Record, test: Test) -> str:
 
 def title_of(record: Record, finding: Finding) -> str:
     """Return a finding's title, such as "a × b", in the form that its kind asks for."""
-    kind, target = KINDS[finding.kind], record.settings.target
+    return _title(finding.kind, finding.parts, record.settings.target)
+
+
+def _title(kind_name: str, parts: Sequence[tuple[str, ...]], target: str | None) -> str:
+    """Return the title of a finding of this kind, given the names in each of its parts and the name of any target."""
+    kind = KINDS[kind_name]
     if kind.words is None:
-        return str(finding)
-    parts = list(finding.parts)
+        return title(tuple(parts))
     if kind.is_on_target:
         parts = [part for part in parts if part != (target,)]
     return kind.words.title([part_name(part) for part in parts], target)
@@ -208,6 +212,11 @@ def titles(record: Record, findings: Sequence[Finding], most: int) -> list[str]:
         parts = []
         for part in finding.parts:
             parts.append(tuple(short[name] for name in part))
-        return title(tuple(parts))
+        target = record.settings.target
+        return _title(finding.kind, parts, None if target is None else short[target])
 
-    return [str(finding) if len(str(finding)) <= most else shortened(finding) for finding in findings]
+    texts = []
+    for finding in findings:
+        full = title_of(record, finding)
+        texts.append(full if len(full) <= most else shortened(finding))
+    return texts

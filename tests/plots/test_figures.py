@@ -145,3 +145,13 @@ def test_evidence_can_be_split_and_drawn_for_any_tuple():
         result.plot_evidence(bills, by="specis")
     with pytest.raises(ValueError, match="by a third column"):
         result.plot_evidence(bills, by=bills[0])
+
+
+@pytest.mark.parametrize("suffix", ["", " with a name that is far too long for the axis"])
+def test_the_dependogram_tells_an_interaction_from_a_dependence_of_the_same_variables(suffix):
+    a, b, noise = np.random.default_rng(0).normal(size=(3, 200))
+    data = {f"a{suffix}": a, f"b{suffix}": b, f"y{suffix}": a * b + 0.1 * noise}
+    ax = mv.detect(data, target=f"y{suffix}").plot_dependogram()
+    (label,) = [text.get_text() for text in ax.get_yticklabels() if ", on y" in text.get_text()]
+    assert label.count(" × ") == 1
+    assert len(label) < 70
