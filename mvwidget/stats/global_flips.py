@@ -1,9 +1,15 @@
 """The statistic of the global test with covariates, time series or subjects, where rows cannot be shuffled.
 
-There, the statistic of a subset of the variables is ‖Σⱼ uⱼ‖². Its terms uⱼ are vectors, one for each independent unit
-(a row, a subject or a stretch of time), and under the null hypothesis the sign of each may be flipped. See
-`nulls.flips`. The global statistic is the weighted mean of the subsets' statistics, each divided by its mean under the
-hypothesis. Joining the subsets' vectors end to end gives it the same form, so all subsets get the same signs.
+The global test, `independence_test`, gives one p-value for the independence of all the variables.
+
+The statistic of a subset of the variables is ‖Σⱼ uⱼ‖², with a term uⱼ for each independent unit (a row, a subject or a
+stretch of time). A row's term is a vector of products of features, one from each variable, from which the effect of the
+covariates was removed. Under the null hypothesis each term has mean 0, so in large samples its sign may be flipped. See
+`nulls.flips`.
+
+The global statistic is a weighted sum of the subsets' statistics, each divided by its mean under the hypothesis.
+Joining the subsets' vectors end to end gives it the same form, so all subsets get the same signs. Last, `summarized`
+and `flipped` divide the sum by its own mean under the hypothesis, so the weights need not add up to 1.
 """
 
 import math
@@ -33,23 +39,30 @@ class _Summed:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
+        # These are the first three cumulants under sign flips, and the same three under a normal model of Σⱼ uⱼ.
         statistic, *cumulants = summarized(terms).tolist()
         self.statistic: float = statistic
+        # A `FlipTail` takes a row of cumulants for each of many statistics, and here there is one.
         self.tail = FlipTail(np.array([cumulants]))
 
 
 class FlippedStatistic:
     """The `GlobalStatistic` under sign flips.
 
-    `kind` is "total", "joint" or an order. In the total, a subset of m of the n variables has the weight `lam`^(n−m).
-    A ValueError is raised at once if there are too many subsets.
+    `null` is the null hypothesis, which holds the table and computes each subset's terms. `kind` chooses the subsets of
+    the n variables: "total" takes all with two or more, "joint" only the whole set, and a number all of that size.
+    In the total, a subset of m has the weight `lam`^(n−m). Otherwise all have one size, and the weight 1. A ValueError
+    is raised at once if there are too many subsets.
+
+    A method that returns `Steps` is a generator, which yields its progress from 0 to 1 and returns its result. Some
+    yield only because the interface asks for a generator.
     """
 
     def __init__(self, null: Flips, kind: str | int, lam: float = 1.0) -> None:
         self._null = null
-        #: The name of the user's option that calls for sign flips, for messages.
+        #: The name of the user's option that calls for sign flips, such as "given". Messages name only the first.
         self._option = null.members.table.adjustments[0]
-        variables = null.members.singles
+        variables = null.members.singles  # each variable as a tuple of its position: (0,), (1,) and so on
         sizes = subset_sizes(kind, len(variables))
         n_subsets = sum(math.comb(len(variables), size) for size in sizes)
         most_subsets = min(_MOST_SUBSETS, _MOST_SUBSET_ROWS // null.members.n_samples)
@@ -64,12 +77,19 @@ class FlippedStatistic:
         self._cached_sum: _Summed | None = None
 
     def automatic_method(self, n_resamples: int) -> Steps[Method]:
-        """Return moments, since the tail under sign flips is never marked as cautious."""
+        """Return the method that "auto" stands for, which here is always moments.
+
+        With shuffles, it can be permutation where the curve fitted to the moments is flagged as unreliable. `FlipTail`
+        sets no such flag.
+        """
         yield Progress(0)
         return MOMENTS
 
     def check(self, method: Method, n_resamples: int) -> None:
-        """Raise a ValueError if the method draws new rows. The cost was bounded by the number of subsets."""
+        """Raise a ValueError if the method draws new rows.
+
+        No method is refused for its cost, since the constructor has already limited the number of subsets.
+        """
         method.check_flips(self._option)
 
     def observed(self) -> Steps[float]:
@@ -78,7 +98,11 @@ class FlippedStatistic:
         return summed.statistic
 
     def limit_notes(self, method: Method) -> Steps[list[str]]:
-        """Return no notes, since the checks of the χ²₁ bound are made for shuffles only."""
+        """Return no notes.
+
+        Two methods compare the statistic with a χ² distribution of one degree of freedom. These notes would name the
+        variables for which that is a poor guide, but the checks for them exist only for shuffled rows.
+        """
         yield Progress(1)
         return []
 
@@ -90,7 +114,7 @@ class FlippedStatistic:
     def resampled(self, draws: Draws) -> Steps[Resampled]:
         """Compute the statistic under random signs, and count how often it reaches the observed one."""
         summed = yield from self._summed()
-        n_units = len(summed.terms.rows)
+        n_units = len(summed.terms.rows)  # This matrix has a row for each unit.
         rng = np.random.default_rng(draws.seed)
         statistics = np.empty(draws.size)
         draws_at_once = max(1, _MOST_SIGNS // n_units)
@@ -106,6 +130,8 @@ class FlippedStatistic:
             scaled = []
             for subset, weight in self._weights.items():
                 terms = self._null.terms(subset)
+                # `scaled` multiplies the statistic by this factor, and so the terms by its root. The mean is 0 if
+                # nothing is left of a variable, as when the covariates determine it.
                 scaled.append(terms.scaled(weight / (terms.mean or 1)))
                 yield Progress(len(scaled) / len(self._weights))
             self._cached_sum = _Summed(side_by_side(scaled))

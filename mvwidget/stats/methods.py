@@ -1,7 +1,8 @@
 """The table of the values that the `method` option can take, in `detect` and in `independence_test`.
 
-Each `Method` says how a statistic becomes a p-value, and where that is allowed. Other code reads these fields, and
-does not branch on a method's name.
+`detect` searches a table for dependent tuples of variables, and `independence_test` makes one test of them all. Each
+`Method` says how a statistic is judged, which for most is by a p-value, and where that is allowed. Other code reads
+these fields, and does not branch on a method's name. "The paper" is Böttcher (2020), on distance multivariance.
 """
 
 from dataclasses import dataclass
@@ -32,14 +33,15 @@ class Method:
     in_search: bool = True
     #: The largest α for which it holds.
     most_alpha: float = 1.0
-    #: Whether it is the consistent estimator, which compares the statistic on N rows with C·N^(1−β), in place of the
-    #: p-value with α.
+    #: Whether it is the paper's consistent estimator of the dependence structure, which ignores α. It calls a tuple
+    #: dependent if its statistic on N rows exceeds C·N^(1−β), where C and β are the options `c` and `beta`.
     uses_c: bool = False
 
     def check_flips(self, option: str) -> None:
         """Raise a ValueError if the method draws new rows, and so cannot work with sign flips.
 
         `option` names the user's option, such as "given", under which a test flips signs and does not shuffle rows.
+        "permutation" is allowed, since its rearrangements are then random flips of signs.
         """
         if self.draw not in (None, Draw.REARRANGE):
             raise ValueError(

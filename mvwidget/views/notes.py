@@ -1,8 +1,11 @@
 """The notes on a search: what was done to the data, what the search left out, and where its p-values are rough.
 
-A record is the frozen result of one search. A tuple is a set of variables or clusters that was tested, its order is its
-size, and a batch is the tuples of one order that were tested together. The Direct structure removes each dependent pair
-that a few other variables explain.
+A record is the frozen result of one search. A tuple is a set of variables, or of clusters (groups of variables treated
+as one), that was tested. Its order is its size, and its strength, from 0 to 1, measures its dependence. A batch is the
+tuples of one order that were tested together.
+
+The Direct structure is a kind of search that removes each dependent pair that a few other variables explain.
+`record.skeleton` says what it did, and is None for any other search.
 """
 
 from collections.abc import Iterator
@@ -31,9 +34,11 @@ def notes(record: Record) -> list[str]:
         *record.table.notes,
         *_binning_notes(record),
         *_budget_note(record),
+        # These name the variables on which the χ²₁ bound is a poor guide, if the method uses it.
         *record.doubts.notes(record.method),
         *_resampling_note(record),
         *_bound_note(record),
+        # These name the variables that the covariates determine, so that nothing of them is left to test.
         *fixed_notes(record.fixed, in_time="time" in record.table.adjustments),
         *_pairwise_note(record),
         *_direct_notes(record),
@@ -42,16 +47,24 @@ def notes(record: Record) -> list[str]:
 
 
 def _binning_notes(record: Record) -> Iterator[str]:
-    """Yield the notes on binned variables. A tester of the user's own gets no bins, so they change only strengths."""
+    """Yield the notes on the variables whose values were grouped into bins, which saves time in a very long table.
+
+    If the user gave a function of their own for the p-values, it gets the original values. The bins then change only
+    the strengths, and the note says so.
+    """
     for note in record.binned.notes():
         yield f"For the strengths alone: {note}" if record.is_custom else note
 
 
 def _budget_note(record: Record) -> Iterator[str]:
-    """Yield a note if the work budget ended the search, with the cost of the next batch and the way to go on."""
+    """Yield a note if the work budget ended the search, with the cost of the next batch and the way to go on.
+
+    That way is to pass a `max_order`, which the note gives, unless even that would mean too many tuples.
+    """
     if record.untested is None or record.complete:
         return
-    # A clustered search can stop at a lower order than it has reached, since it returns to pairs after each finding.
+    # A clustered search merges dependent variables into clusters, and then starts again with pairs of those. So the
+    # next batch can have a lower order than one that was already tested.
     max_order = max(record.untested.order, record.order_reached)
     if n_tuples_up_to(len(record.names), max_order) <= MOST_TUPLES:
         remedy = f"max_order={max_order} goes on."
@@ -68,6 +81,7 @@ def _resampling_note(record: Record) -> Iterator[str]:
     if not record.n_resamples:
         return
     alpha, adjust = record.settings.alpha, record.settings.adjust
+    # After the adjustment for multiple tests, a batch's only finding needs a p-value of at most its `threshold`.
     strictest = min(record.batches, key=lambda batch: batch.threshold(alpha, adjust))
     what = f"a lone finding among the {counted(len(strictest), 'tuple')} of order {strictest.order}"
     yield from too_few_note(record.n_resamples, strictest.threshold(alpha, adjust), what)
@@ -89,8 +103,8 @@ def _bound_note(record: Record) -> Iterator[str]:
 
 
 def _pairwise_note(record: Record) -> Iterator[str]:
-    """Yield a note if each tuple was tested on its own complete rows, and some had very few."""
-    if not record.table.has_gaps:
+    """Yield a note if each tuple was tested on its own complete rows (pairwise deletion), and some had very few."""
+    if not record.table.has_gaps:  # The table has no missing values.
         return
     count = sum(int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS)) for batch in record.batches)
     if count:
@@ -124,7 +138,11 @@ def _direct_notes(record: Record) -> Iterator[str]:
 
 
 def _coverage_notes(record: Record) -> Iterator[str]:
-    """Yield what each kind of finding has to say about the rows and tuples that its batches left out."""
+    """Yield what each kind of finding has to say about the rows and tuples that its batches left out.
+
+    A kind is what a batch tests for. Plain dependence has no `words` of its own, and no such notes. Interactions do, as
+    in "Within the work budget, 50 of the 190 pairs were tested for an interaction on 'y'".
+    """
     for batch in record.batches:
         if batch.kind.words is not None:
             coverage = Coverage(record.table, record.settings.target, len(batch), batch.n_usable_rows)

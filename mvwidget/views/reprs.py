@@ -1,7 +1,7 @@
 """The result of a search as text for a console, and as HTML for a notebook.
 
-Both have a heading, a status line, any advice, a table of the strongest findings, and then remarks. A record is the
-frozen result of one search.
+Both have a heading, a status line, any advice, a table of the strongest findings, and then a footer with notes.
+A record is the frozen result of one search. Advice proposes other options, whereas a note only informs.
 """
 
 from html import escape
@@ -20,12 +20,15 @@ _ADVICE_STYLE = "border-left:3px solid #e0a800;padding-left:.5em;margin:.3em 0"
 
 
 def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
-    """Return the table as rows of text: the column headings, and then the `count` strongest findings."""
+    """Return the table as rows of text: the column headings, and then the `count` strongest findings.
+
+    The p-values are bare, with no "p =" before them.
+    """
     rows = [["finding", "strength", "direction", "order", "statistic", "p", "adjusted p"]]
     for test in strongest(record.batches, count):
-        finding = record.finding(test)
+        finding = record.finding(test)  # A test only points at a row of results. This has its names and numbers.
         title = words.title_of(record, finding)
-        remark = words.remark(record, test)
+        remark = words.remark(record, test)  # such as "interaction" or "given c"
         if remark:
             title += f" ({remark})"
         rows.append(
@@ -42,7 +45,7 @@ def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
     return rows
 
 
-def _remarks(record: Record) -> list[str]:
+def _footer(record: Record) -> list[str]:
     """Return the lines under the table: that nothing was found, or that more was found than is shown, and the notes."""
     lines = []
     if not record.n_found:
@@ -54,13 +57,14 @@ def _remarks(record: Record) -> list[str]:
 
 
 def _advice(record: Record) -> list[str]:
-    """Return a line for each piece of advice, with the arguments of `detect` that follow it, if there are any."""
+    """Return a line for each piece of advice, with the arguments of `detect` that carry it out, if any."""
     lines = []
     for position, advice in enumerate(record.advice):
         line = f"Advice: {advice.text}"
         if advice.options:
             arguments = ", ".join(f"{name}={value!r}" for name, value in advice.options.items())
             if len(arguments) > _LONGEST_OPTIONS:
+                # This is Python that unpacks the options, for a user who has called the result `result`.
                 arguments = f"**result.advice[{position}].options"
             line += f" Pass {arguments}."
         lines.append(line)
@@ -70,7 +74,7 @@ def _advice(record: Record) -> list[str]:
 def text(record: Record) -> str:
     """Return the result as plain text."""
     table = _aligned(cells(record)) if record.n_found else []
-    return "\n".join([words.heading(record), words.status_line(record), *_advice(record), *table, *_remarks(record)])
+    return "\n".join([words.heading(record), words.status_line(record), *_advice(record), *table, *_footer(record)])
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
@@ -91,7 +95,7 @@ def html(record: Record) -> str:
     if rows:
         body = "".join(_html_row("td", row) for row in rows)
         pieces.append(f"<table><thead>{_html_row('th', headings)}</thead><tbody>{body}</tbody></table>")
-    pieces += [f'<div style="opacity:.75">{escape(remark)}</div>' for remark in _remarks(record)]
+    pieces += [f'<div style="opacity:.75">{escape(line)}</div>' for line in _footer(record)]
     # Notebooks typeset whatever stands between two dollar signs in one piece of text.
     content = "".join(pieces).replace("$", "<span>$</span>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
@@ -100,5 +104,5 @@ def html(record: Record) -> str:
 def _html_row(tag: str, row: list[str]) -> str:
     """Return a table row whose cells have this tag, with the first aligned to the left."""
     first, *others = map(escape, row)
-    numbers = "".join(f"<{tag}>{cell}</{tag}>" for cell in others)
-    return f'<tr><{tag} style="text-align:left">{first}</{tag}>{numbers}</tr>'
+    other_cells = "".join(f"<{tag}>{cell}</{tag}>" for cell in others)
+    return f'<tr><{tag} style="text-align:left">{first}</{tag}>{other_cells}</tr>'

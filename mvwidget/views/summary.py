@@ -1,12 +1,16 @@
-"""A search in a few plain sentences: what is strongest, what a correlation misses, what is firm, and what was lost.
+"""A search in a few plain sentences: what is strongest, what a correlation misses, what is firm, and what was left out.
 
-A record is the frozen result of one search. It holds batches, each of which is the tests of one order, and the first
-has all pairs of variables. A finding is a test that is significant and strong enough, and its strength, from 0 to 1,
-is the number in brackets. A finding is firm if it is clearly significant and nothing casts doubt on it, and otherwise
-fragile. One such doubt is a near miss: a smaller tuple inside it that fell just short of significance.
+A record is the frozen result of one search. It holds batches, each of which is the tests of one order (the number of
+parts in a tuple). The first, `record.pairs`, has all pairs of variables. A part, or member, is a tuple of positions in
+the table: `(3,)` is a variable, and `(0, 2)` is a cluster of two that are treated as one.
 
-The Direct structure removes each dependent pair that a few other variables explain. A target is an outcome that the
-user named.
+A finding is a test that is significant and strong enough. Sentences give its strength, from 0 to 1, in brackets, as in
+"a and b rise together (0.42)". A finding is firm if it is clearly significant and nothing casts doubt on it, and
+otherwise fragile. One such doubt is a near miss: a smaller tuple inside it that fell just short of significance.
+
+The usual kind of finding is dependence. Any other, such as an interaction, is called a further kind, and brings its own
+phrases in `kind.words`, which is None for dependence. A target is an outcome that the user named. The Direct structure
+removes each dependent pair that a few other variables explain, and `record.skeleton` is None unless it was chosen.
 """
 
 from collections.abc import Iterator
@@ -29,11 +33,13 @@ from .ranking import actors, ranked, strongest
 #: From this strength on, it is worth telling of a pair that a correlation misses, or of a pair of clusters.
 _NOTABLE = 0.2
 
-#: The sentences are chosen from this many of the strongest pairs, of the later findings, of the target's partners,
-#: and of the pairs that neither rise nor fall.
+#: The sentences on pairs of variables are chosen from this many of the strongest.
 _PAIRS_CONSIDERED = 40
+#: The same for the later findings, which are those of three or more parts and those with a cluster.
 _LATER_CONSIDERED = 10
+#: The same for the pairs that include the target.
 _PARTNERS_CONSIDERED = 10
+#: The same for the pairs that neither rise nor fall.
 _UNDIRECTED_CONSIDERED = 5
 #: The summary tells of this many pairs, and of this many findings on each further topic.
 _PAIRS_TOLD = 3
@@ -54,7 +60,7 @@ class Sentence(NamedTuple):
 
 
 def sentences(record: Record) -> list[Sentence]:
-    """Return the summary: any caution, what the user asked for, the main findings, and what was explained or lost."""
+    """Return the summary: any caution, what was asked for, the main findings, and what was explained or left out."""
     caution = []
     if record.rows_look_dependent and record.n_found:
         caution.append(Sentence("Caution", "The rows do not look independent, so any of this may be false."))
@@ -70,7 +76,8 @@ def _main_findings(record: Record, told: set[Test]) -> list[Sentence]:
     """Return the sentences on the strongest findings, with the firm before the fragile. Pairs in `told` are skipped."""
     pairs = [test for test in strongest([record.pairs], _PAIRS_CONSIDERED) if test not in told]
     firm_pairs = [test for test in pairs if is_firm(record, test)]
-    # Fragile pairs fill the places that the firm ones leave, but one that is among the very strongest is always told.
+    # A fragile pair is told only if it is among the `_PAIRS_TOLD` strongest of all. Such pairs get the places that the
+    # firm ones leave, and at least one place.
     n_places = max(1, _PAIRS_TOLD - len(firm_pairs))
     fragile_pairs = [test for test in pairs[:_PAIRS_TOLD] if test not in firm_pairs][:n_places]
     firm_later, fragile_later = _later_findings(record, has_pairs=bool(pairs))
@@ -94,8 +101,9 @@ def _later_findings(record: Record, *, has_pairs: bool) -> tuple[list[Test], lis
     """
     firm = []
     fragile = []
+    # `searched` has the batches that test for dependence, without those of further kinds.
     for test in strongest(record.searched[1:], _LATER_CONSIDERED):
-        # That a large cluster depends on something a little is no news.
+        # After the first batch, a test of order 2 includes a cluster. A weak one adds little to the pairs of variables.
         if has_pairs and test.batch.order == 2 and test.strength < _NOTABLE:
             continue
         if is_firm(record, test):
@@ -107,7 +115,7 @@ def _later_findings(record: Record, *, has_pairs: bool) -> tuple[list[Test], lis
 
 
 def _on_firm_pairs(record: Record, pairs: list[Test]) -> list[Sentence]:
-    """Return a sentence for each of these pairs, and then any on other pairs that a correlation would miss."""
+    """Return a sentence for each of these pairs, and then add any on other pairs that a correlation would miss."""
     missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, pairs)}
     said = []
     for test in pairs:
@@ -141,6 +149,7 @@ def _target(record: Record) -> Iterator[Sentence]:
 
 def _strongest_pairs(record: Record, rows: Ints, count: int) -> list[Test]:
     """Return the `count` strongest tests among these rows of the batch of pairs."""
+    # `among` is called with each batch to get its rows, and here there is only one batch.
     return ranked([record.pairs], "strength", descending=True, count=count, among=lambda _: rows)
 
 
@@ -152,6 +161,7 @@ def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
     if absence:
         yield Sentence(kind.words.topic, absence)
     for test in strongest(record.batches_of(kind), _OTHERS_TOLD):
+        # The actors are the test's variables other than the target, in the order in which the statement names them.
         names = [record.names[i] for i in actors(record, test)]
         statement = kind.words.statement(names, record.settings.target)
         doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"
@@ -159,7 +169,10 @@ def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
 
 
 def _absence(record: Record, kind: FindingKind) -> str:
-    """Return the kind's own sentence that none of it was found. Return "" if some was, or if it is too soon to say."""
+    """Return the kind's own sentence that none of it was found. Return "" if some was.
+
+    If none was even tested, that is said only once the search has ended.
+    """
     batches, target = record.batches_of(kind), record.settings.target
     if kind.words is None or any(len(batch.found) for batch in batches):
         return ""
@@ -199,7 +212,8 @@ def _proviso(record: Record, test: Test) -> str:
     """Return the words that qualify the explanation of a pair, or "" if it needs none.
 
     It needs them if the pair and one of the variables that explain it are together a finding of a further kind.
-    With an interaction, for example, the pair is explained only on average.
+    With an interaction, for example, the pair is explained only on average, and the words are ", but for their
+    interaction".
     """
     partial = record.explanation(test)
     if partial is None:
@@ -208,6 +222,7 @@ def _proviso(record: Record, test: Test) -> str:
         if kind.words is None:
             continue
         for explainer in partial.given:
+            # A test is looked up by its parts in ascending order: here the pair's two, and the explaining variable.
             triple = record.test_of(tuple(sorted([*test.parts, (explainer,)])), kind)
             if triple is not None and triple.is_finding:
                 return kind.words.proviso
@@ -239,7 +254,8 @@ def _missed_by_correlation(record: Record, told: list[Test]) -> Iterator[Sentenc
     One is on two ordered variables whose relation neither rises nor falls. The other is on a pair with a variable
     whose values have no order. `told` has the pairs that the summary tells of anyway.
     """
-    if words.conditions(record):  # With anything held fixed, a plain correlation answers another question.
+    # If the tests allow for covariates or for time, a plain correlation answers another question.
+    if words.conditions(record):
         return
     topic = "Hidden from a correlation"
     pairs = record.pairs
@@ -250,16 +266,20 @@ def _missed_by_correlation(record: Record, told: list[Test]) -> Iterator[Sentenc
 
     for row in rows[both_ordered][:_UNDIRECTED_CONSIDERED].tolist():
         test = Test(pairs, row)
+        # `held_for` names any variables that Direct held fixed for this pair alone. Its strength is then conditional,
+        # and cannot be compared with a plain correlation.
         if not is_firm(record, test) or record.held_for(test):
             continue
         correlation = _pearson(record, test)
         if abs(correlation) < _MISSED_SHARE * test.strength:
+            # The "z" turns −0.00 into 0.00.
             number = f"{correlation:z.2f}".replace("-", "−")
             text = f"{_relation(record, test)} without rising or falling: their correlation is {number}."
             yield Sentence(topic, text, test)
             break
 
-    # The second is worth saying only if there could be a correlation matrix, and no such variable was told of yet.
+    # The second sentence needs two ordered variables, or there would be no correlation matrix to speak of. It is left
+    # out if a pair in `told` already has a variable without order.
     with_unordered = rows[~both_ordered]
     told_only_ordered = all(is_ordered[pairs.tuples[test.row]].all() for test in told)
     if len(with_unordered) and is_ordered.sum() >= 2 and told_only_ordered:
@@ -276,6 +296,7 @@ def _pearson(record: Record, test: Test) -> float:
     With no complete row it returns 1, so that the pair is not said to be missed by a correlation.
     """
     step = max(1, record.n_samples // _CORRELATION_ROWS)
+    # A variable can be a vector of several columns, but an ordered one has a single column.
     values = np.array([record.table.variables[member[0]].columns[0].values[::step] for member in test.parts])
     values = values[:, ~np.isnan(values).any(0)]
     if not values.size:
@@ -328,12 +349,16 @@ def _losses(record: Record) -> Iterator[str]:
         was = "was" if len(unused) == 1 else "were"
         yield f"{listing(unused, quote=False, limit=4)} {was} left out; the notes say why."
     yield from fixed_notes(record.fixed, in_time="time" in table.adjustments)
-    if not record.complete:
+    if not record.complete:  # The budget cut it short. That differs from `finished`, which says that it has ended.
         yield f"The search stopped at its work budget, after order {record.order_reached}."
 
 
 def payload(record: Record) -> dict[str, Any]:
-    """Return the sentences, status, notes and advice for the browser. The shape is `Summary` in js/src/types.ts."""
+    """Return the sentences, status, notes and advice for the browser. The shape is `Summary` in js/src/types.ts.
+
+    "targetRemark" says which kinds of finding about the target were not found. The "kind" of a piece of advice is what
+    it is about, and its "action" is the label of the button that applies it.
+    """
     absences = [_absence(record, kind) for kind in record.kinds if kind.is_on_target]
     entries = []
     for topic, text, test in sentences(record):

@@ -1,7 +1,11 @@
 """The results of a search as data frames.
 
 A record is the frozen result of one search. It holds batches, each of which is the tests of one order, with a row for
-each tuple. A tuple's members are variables or clusters, given as positions in the table.
+each tuple. A finding is a test that is significant and also strong enough, and `batch.found` has the rows of those.
+
+A tuple's members are variables, or clusters of them. `batch.members` gives each as its variables' positions in the
+table, and a row of `batch.tuples` has indices into that list. A frame names them twice: "parts" member by member, as in
+(("a", "b"), ("c",)), and "variables" flat, as in ("a", "b", "c").
 """
 
 from typing import Any
@@ -33,7 +37,7 @@ def tests(record: Record) -> pd.DataFrame:
 
 
 def _with_columns(frame: pd.DataFrame, extra: dict[str, Any]) -> pd.DataFrame:
-    """Insert columns into the frame, and return it. They follow `is_bound`, where released versions have them."""
+    """Insert columns into the frame, and return it. They follow `is_bound`, since users may rely on that order."""
     first_place = list(frame.columns).index("is_bound") + 1
     for place, (name, values) in enumerate(extra.items(), first_place):
         frame.insert(place, name, values)
@@ -45,10 +49,10 @@ def _frame_of(record: Record, batch: Batch, rows: Ints) -> pd.DataFrame:
     member_names = [record.names_of(member) for member in batch.members]
     variables = []
     parts = []
-    for positions in batch.tuples[rows].tolist():
-        members = tuple([batch.members[k] for k in positions])
+    for indices in batch.tuples[rows].tolist():
+        members = tuple([batch.members[k] for k in indices])
         variables.append(record.names_of(variables_in(members)))
-        parts.append(tuple([member_names[k] for k in positions]))
+        parts.append(tuple([member_names[k] for k in indices]))
     return pd.DataFrame(
         {
             "variables": pd.Series(variables, dtype=object),
@@ -63,6 +67,7 @@ def explained(record: Record) -> pd.DataFrame:
 
     `strength` is the pair's own. `partial_strength` and `pvalue` are those with the variables in `given` held fixed.
     """
+    # These are the rows of `record.pairs` as they were before Direct, with nothing more held fixed.
     pairs = record.marginal
     explanations = {} if record.skeleton is None else record.skeleton.explained
     rows = []

@@ -1,8 +1,14 @@
 """The short phrases that describe a search and its tests: headings, the status line, titles and p-values.
 
-A record is the frozen result of one search. A test is of one tuple of variables or clusters, and a finding is a test
-that is significant and strong enough. The Direct structure removes each dependent pair that a few other variables
-explain. A kind of finding other than plain dependence, such as an interaction, brings its own `words`.
+A record is the frozen result of one search. A test is of one tuple, whose parts are variables or clusters (groups of
+variables that are treated as one). A finding is a test that is significant and strong enough. A kind of finding other
+than plain dependence, such as an interaction, brings its own `words`.
+
+The structure is the user's choice of search: "full", "clustered" or "direct". The Direct structure removes each
+dependent pair that a few other variables explain, and `record.skeleton` says what it did. It is None for the other two.
+
+The dial is the setting that decides what is significant. It is α, except with method="consistent", where it is the
+constant C in the critical value C·N^(1−β) for N rows.
 """
 
 from collections.abc import Sequence
@@ -42,7 +48,7 @@ def counts(record: Record) -> list[str]:
     phrases += conditions(record)
 
     rows = _rows(record)
-    if record.binned.members:
+    if record.binned.members:  # In a very long table, values are grouped into bins to save time.
         rows += ", binned"
     tests = counted(record.n_tests, "test")
     if not record.finished:
@@ -79,6 +85,7 @@ def conditions(record: Record, test: Test | None = None) -> list[str]:
     if held:
         phrases.append(f"given {listing(held, quote=False, limit=3)}")
     if "time" in record.table.adjustments:
+        # With the option `time`, each test allows for what the variables' own earlier values predict.
         phrases.append("beyond their pasts")
     return phrases
 
@@ -107,7 +114,10 @@ def _title(kind_name: str, parts: Sequence[tuple[str, ...]], target: str | None)
 
 
 def remark(record: Record, test: Test) -> str:
-    """Return the few words that set a test apart from one of plain dependence, or "" if nothing does."""
+    """Return the few words that set a test apart from one of plain dependence, or "" if nothing does.
+
+    A pair is unsettled if the Direct structure keeps it without having shown that it is direct.
+    """
     if test.batch.kind.words is not None:
         return test.batch.kind.words.label
     if not test.batch.columns["settled"][test.row]:
@@ -121,6 +131,7 @@ def status(record: Record) -> list[str]:
     if record.rows_look_dependent:
         chance = "unknown, since the rows look dependent"
     elif record.doubts.uneven:
+        # These variables have rare events, skew or heavy tails, on which the χ²₁ bound gives too many false findings.
         chance = "unknown for this method on these data"
     else:
         chance = percent(record.error_probability)
@@ -178,6 +189,7 @@ def nothing_found(record: Record) -> list[str]:
             f"None reaches the minimum strength of {record.settings.min_strength:g}.",
             f"Closest: {closest}, {strength(closest)}.",
         ]
+    # With nothing found, the featured test is the one with the smallest adjusted p-value.
     closest = record.finding(featured(record.batches))
     orders = "pairs" if record.order_reached == 2 else f"orders 2 to {record.order_reached}"
     sentences = [

@@ -1,5 +1,8 @@
 """The adapter between a screen and anywidget, which all the widgets share.
 
+A trait is an attribute of a Jupyter widget that can be observed, and kept in step with the browser. A record is the
+frozen result of one search.
+
 A `Controller` owns the state, and a `Screen` is what one widget shows of it. The widget itself holds nothing. An
 assignment to a shared trait (see traits.py) goes to the screen, and after each change the controller has every widget
 refresh its traits. A payload is a trait that only carries plain data for the browser to draw.

@@ -1,7 +1,8 @@
 """The explorer: a live search with its controls and panels.
 
-This file declares the widget's traits and its public methods. The traits hold no values of their own: they read from
-and write to the screen, whose controller owns the data, the options and the search.
+This file declares the widget's public methods and its traits. A trait is an attribute that can be observed. Those
+tagged `sync` are kept in step with the browser. The traits hold no values of their own. They read from and write to the
+screen, a plain Python object whose controller owns the data, the options and the search.
 """
 
 import os

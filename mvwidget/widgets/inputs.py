@@ -2,6 +2,7 @@
 
 The options of `detect` fall into groups: how the table is read, how dependence is measured, and how it is searched. An
 `Analysis` is the prepared table with its caches. It outlives a change of the search's options, but no other.
+Users set each option through a trait, which is an attribute of the widget that can be observed.
 """
 
 import inspect

@@ -1,7 +1,8 @@
 """The classroom playground: the true and the detected graph, side by side, draw after draw.
 
 A finding is a tuple of variables, or of clusters of them, that depend on each other. Its order is their number, and its
-`Parts` are their positions in the table. A round has the findings of one batch of tests.
+`Parts` are their positions in the table. A round has the findings of one batch of tests, and a record is the frozen
+result of one search. A trait is an attribute of a widget that can be observed, and kept in step with the browser.
 """
 
 from collections.abc import Callable

@@ -1,8 +1,8 @@
-"""The ribbon under the explorer's slider, which is found bit by bit in the background.
+"""The ribbon: a strip under the explorer's slider that shows the number of findings at each position.
 
-The slider sets the dial: α, or C for the consistent estimator. A segment is a range of the dial over which the findings
-stay the same. The record of each search knows its own segment, so the ribbon is filled by searching again at dials that
-no known segment holds.
+The slider's value is called the dial. It is α or, with method="consistent", the constant C in the critical value.
+A segment is a range of the dial over which the findings stay the same. The record, which is the result of one search,
+knows its own segment. So the ribbon is filled in the background, by searching again wherever no segment is known yet.
 """
 
 import time
@@ -16,27 +16,29 @@ from ..search.robustness import nearest_unknown
 from ..search.searches import search
 from ..views.panels import segment
 
-#: Seconds of kernel time after which the rest is left until the slider goes there.
-_PATIENCE = 30
+#: After this much time spent on searches, the rest of the ribbon is left until the slider goes there.
+_MOST_SECONDS = 30
 
 
 class Ribbon:
     """The known segments for one table, and for settings that differ only in the dial."""
 
     def __init__(self, analysis: Analysis, settings: SearchOptions) -> None:
-        self.analysis, self._settings = analysis, settings
+        #: The prepared table with its caches, which all the searches share.
+        self.analysis = analysis
+        self._settings = settings
         self._low, self._high = settings.dial_range
         #: Each segment's "low", "high" and "count" of findings, by its low end.
         self._segments: dict[float, dict[str, float]] = {}
-        #: Where the slider is. The gaps nearest to it are filled first.
+        #: Where the slider is. The unknown ranges nearest to it are filled first.
         self._dial = settings.dial
         self._seconds_spent = 0.0
 
     def _add(self, record: Record) -> None:
         """Keep a record's segment, unless it lies outside the slider's range."""
-        stretch = segment(record, self._low, self._high)
-        if stretch["low"] < stretch["high"]:
-            self._segments[stretch["low"]] = stretch
+        clipped = segment(record, self._low, self._high)
+        if clipped["low"] < clipped["high"]:
+            self._segments[clipped["low"]] = clipped
 
     def focus(self, record: Record) -> None:
         """Add the segment of the record that is now shown, and go on filling from its dial."""
@@ -52,23 +54,24 @@ class Ribbon:
         }
 
     def _next_dial(self) -> float | None:
-        """Return the dial nearest to the slider that no known segment holds, or None if the ribbon is complete."""
-        known = ((stretch["low"], stretch["high"]) for stretch in self._segments.values())
+        """Return the value nearest to the slider that lies in no known segment, or None if there is none."""
+        known = ((one["low"], one["high"]) for one in self._segments.values())
         return nearest_unknown(known, self._dial, self._low, self._high)
 
     def fill(self) -> Steps[None]:
-        """Search in one gap after another, until none is left or the time is spent. Pauses do not count as time."""
-        while self._seconds_spent < _PATIENCE:
+        """Search in one unknown range after another, until none is left or the time is spent. Pauses do not count."""
+        while self._seconds_spent < _MOST_SECONDS:
             dial = self._next_dial()
             if dial is None:
                 return
             steps = search(self.analysis, self._settings.at(dial))
             try:
-                while self._seconds_spent < _PATIENCE:
+                while self._seconds_spent < _MOST_SECONDS:
                     started = time.monotonic()
                     progress = next(steps)
                     self._seconds_spent += time.monotonic() - started
                     yield progress
             except StopIteration as end:
+                # The new segment includes `dial`, so that value is not tried again.
                 self._add(end.value)
-            yield Progress(0)
+            yield Progress(0)  # This lets the caller redraw, or do other work, between two searches.

@@ -2,7 +2,11 @@
  * The Evidence panel: the facts and the plots behind one tested tuple of variables.
  *
  * An exhibit is a row of charts with a caption. A split shows a pair again within the values of a third variable. A
- * finding's stability is the share of subsamples in which it is found again.
+ * finding's stability is the share of subsamples in which it is found again. A verdict says why a tuple is no finding,
+ * and is empty for a finding.
+ *
+ * `div("name", ...)` makes a div of the class `mvw-name`. `fill` replaces an element's children with those given, if
+ * any, and gives the keyboard's focus back to the new control that has the same `data-focus`.
  */
 
 import { button, type Child, div, fill, html, menu } from "../dom";
@@ -17,7 +21,7 @@ export interface EvidenceActions {
 
 const MOST_CHARTS_IN_A_ROW = 3;
 
-/** Draw an exhibit. Charts that are too many for one row stand in two columns. */
+/** Draw an exhibit. Charts that are too many for one row stand in two columns. Wide ones are drawn less tall. */
 function figure({ caption, charts, wide }: Exhibit): HTMLElement {
   const columns = charts.length > MOST_CHARTS_IN_A_ROW ? 2 : charts.length;
   const row = html("div", { class: "mvw-charts", style: `--mvw-columns:${columns}`, "data-wide": wide });
@@ -36,8 +40,8 @@ function heading({ title, verdict, facts, warning }: Evidence): Child[] {
 /** Say what a split shows, with a link to the test of all three variables if there is one. */
 function splitRemark({ split }: Evidence, actions: EvidenceActions): Child[] {
   if (!split) return [];
-  const { text, together } = split;
-  const link = together && button("See all three together", () => actions.select?.(together), { class: "mvw-link" });
+  const { text, together: tripleKey } = split;
+  const link = tripleKey && button("See all three together", () => actions.select?.(tripleKey), { class: "mvw-link" });
   return [html("span", { role: "status" }, text, " "), link];
 }
 
@@ -48,9 +52,10 @@ function percent(share: number): string {
 /** State the stability if it is known. Otherwise offer to check it, unless a verdict says that this is no finding. */
 function stabilityLine({ stability, verdict }: Evidence, actions: EvidenceActions): Child {
   if (stability !== null) {
-    const share = html("b", {}, percent(stability.share));
-    const subsamples = ` of ${stability.nSubsamples} subsamples of ${percent(stability.fraction)} of the rows.`;
-    return html("span", { role: "status" }, "Recurs in ", share, subsamples);
+    const { share: shareFound, fraction: shareOfRows, nSubsamples } = stability;
+    const howOften = html("b", {}, percent(shareFound));
+    const subsamples = ` of ${nSubsamples} subsamples of ${percent(shareOfRows)} of the rows.`;
+    return html("span", { role: "status" }, "Recurs in ", howOften, subsamples);
   }
   if (verdict || !actions.stability) return null;
   return button("Check stability", actions.stability, { "data-focus": "stability" });
@@ -60,19 +65,20 @@ function stabilityLine({ stability, verdict }: Evidence, actions: EvidenceAction
 export function evidencePanel(actions: EvidenceActions = {}) {
   const head = div("evidence-head");
   const stability = div("stability");
-  const remark = div("held");
+  const remark = div("held"); // what remains of the pair when the splitting variable is held fixed
   const figures = div("figures");
   const splitMenu = menu("Split by", (name) => actions.split?.(name));
   const splitControl = html("label", { class: "mvw-split" }, "Split by", splitMenu.el);
   const el = div("evidence", head, div("evidence-tools", splitControl, stability), remark, figures);
-  let drawn = "";
+  // The charts are drawn again only when the exhibits have changed.
+  let drawnJson = "";
 
   function update(evidence: Evidence | null): void {
     const exhibits = [...(evidence?.exhibits ?? [])];
     if (evidence?.split) exhibits.unshift(evidence.split.exhibit);
-    const signature = JSON.stringify(exhibits);
-    if (signature !== drawn) fill(figures, ...exhibits.map(figure));
-    drawn = signature;
+    const json = JSON.stringify(exhibits);
+    if (json !== drawnJson) fill(figures, ...exhibits.map(figure));
+    drawnJson = json;
     splitControl.hidden = !evidence?.splitters.length || !actions.split;
     if (!evidence) {
       fill(head, div("muted", "The evidence for a finding appears here."));

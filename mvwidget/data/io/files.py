@@ -1,6 +1,10 @@
 """The two ways into the reader: `read_table` for a path, and `read_bytes` for a file that was dropped on a widget.
 
 Both return a pandas data frame. Its `attrs[NOTES]` is a list of plain sentences on what was guessed or skipped.
+
+A `Spelling` says how the cells write numbers, dates and missing values. Its flag `of_file` keeps codes such as "00501"
+as text, and lets the notes name the options of `read_table`. A `Reading` carries the options to the reader of each
+format, and collects its notes.
 """
 
 import io
@@ -41,12 +45,14 @@ def read_table(
     ----------
     sheet
         A workbook's sheet, by name or position, or a file in a zip archive. By default the first that holds a table.
-    encoding, delimiter
-        The encoding and the delimiter of a text file. A space stands for any run of spaces and tabs.
+    encoding
+        The encoding of a text file.
+    delimiter
+        The character between the cells of a text file. A space stands for any run of spaces and tabs.
     decimal
         The decimal mark, "." or ",".
     dayfirst
-        Whether 01/02/2024 is in February.
+        Whether dates give the day before the month, so that 01/02/2024 is 1 February.
     header
         Whether the table's first row holds the names; or the number of rows that do, which are then joined.
     row_names
@@ -88,14 +94,17 @@ def read_table(
 
 
 def read_bytes(name: str, raw: bytes) -> pd.DataFrame:
-    """Return the table in a file of this name and content, as `read_table` would with no options."""
+    """Return the table in a file of this name and content, as `read_table` would with no options.
+
+    The caller must limit the size, as the explorer does before it accepts an upload.
+    """
     return _read(name, io.BytesIO(raw), Spelling(of_file=True))
 
 
 def _read(name: str, file: IO[bytes], spelling: Spelling, **options: Any) -> pd.DataFrame:
     """Return the table in an open file, with its notes, and show progress. `options` are fields of `Reading`."""
-    with meter() as report:
-        reading = Reading(name, report, spelling, **options)
+    with meter() as report_progress:
+        reading = Reading(name, report_progress, spelling, **options)
         try:
             frame = read_file(file, reading)
         except MemoryError:

@@ -1,11 +1,12 @@
 """The doubly centred distance matrix of one variable or cluster, whose entries are computed on demand.
 
 Take the N × N distances between the rows. Subtract the row and column means, add the overall mean back, and change the
-sign: that is the matrix A of Böttcher (2020). Divided by the mean distance, it is the normalized matrix 𝒜. Its rows add
-up to 0, and an entry is positive where two rows are closer than is usual for them.
+sign: that is the doubly centred matrix of Böttcher (2020). Divided by the mean distance, it is the normalized matrix 𝒜.
+Its rows add up to 0, and an entry is positive where two rows are closer than is usual for them.
 
 Rows with the same value have the same entries, so 𝒜 is indexed here by the L distinct values, which are called levels.
-A gap is a distance in the rescaled unit of the `Metric`; the unit cancels in 𝒜.
+The `Metric` has each row's level in `codes`, of shape (N,), and each level's number of rows in `counts`, of shape (L,).
+A gap is a distance divided by exp(`log_unit`), a unit in which it is near 1 and cannot overflow. The unit cancels in 𝒜.
 """
 
 import math
@@ -19,7 +20,8 @@ from ..._steps import Steps
 from ..._types import Floats, Ints
 from .metric import Metric
 
-#: Up to this many levels, the L × L matrix is stored and its entries are looked up. A level then also fits in a byte.
+#: Up to this many levels, the L × L matrix is stored and its entries are looked up. It must not exceed 256, since
+#: `kernels.scan` packs such levels into bytes. Here they are full integers.
 FEW_LEVELS = 256
 #: An eigenvalue below this share of the largest is rounding error.
 _NEGLIGIBLE_EIGENVALUE = 1e-14
@@ -51,14 +53,15 @@ class Centred:
     metric: Metric
     #: The mean gap between all N² pairs of rows.
     mean: float
-    #: Each level's mean gap to the rows, divided by `mean`, less ½. The diagonal of 𝒜 is twice this.
+    #: For each level, (its mean gap to the rows)/mean − ½. Centring subtracts the overall mean, which is 1 in this
+    #: unit, and each of an entry's two offsets takes half of that. The diagonal of 𝒜 is twice the offset.
     offset: Floats
-    #: The mean of (gap/mean)² over all N² pairs of rows.
+    #: The mean of (gap/mean)² over all N² pairs of rows. `kernels.norms` gets the norm of 𝒜 from it.
     mean_square: float = 0.0
 
     @property
     def log_scale(self) -> float:
-        """Return the logarithm of the mean distance, which is the factor that turns 𝒜 into A."""
+        """Return the logarithm of the mean distance, which is the factor that undoes the normalization."""
         return self.metric.log_unit + math.log(self.mean)
 
     def entries(self, i: Ints, j: Ints) -> Floats:
@@ -89,7 +92,7 @@ class Centred:
         """Return u = offset + x and v = offset − x, for a metric whose levels lie at ascending positions x on a line.
 
         For i ≤ j the gap is x[j] − x[i], so 𝒜[i, j] = u[i] + v[j]. For any i and j, the entry is the lesser of
-        u[i] + v[j] and u[j] + v[i].
+        u[i] + v[j] and u[j] + v[i]. The kernels use this to sum over the matrix quickly, as by running sums.
         """
         assert self.metric.line is not None
         position = self.metric.line / self.mean
@@ -110,14 +113,19 @@ class Centred:
 
     @cached_property
     def entry_bound(self) -> float:
-        """Return a generous upper bound on |𝒜[i, j]|, by which to foresee whether a long product may overflow."""
+        """Return a generous bound on |𝒜[i, j]|, to foresee whether a product of many variables' entries may overflow.
+
+        If the roots of the gaps obey the triangle inequality, a gap is at most twice the sum of its two levels' mean
+        gaps. So gap/mean ≤ 2(offset[i] + offset[j] + 1) ≤ 4·max|offset| + 2, which also bounds the entry. Distances of
+        the user's own need not obey that inequality.
+        """
         return 4 * float(np.abs(self.offset).max()) + 2
 
     def u_centred(self) -> "Centred":
         """Return the U-centred matrix of Székely and Rizzo (2014). The caller must skip its N diagonal entries.
 
-        U-centring scales a row's mean gap, which is offset + ½, by N/(N − 2). It scales the overall mean, which is 1
-        and of which each offset bears half, by N²/((N − 1)(N − 2)).
+        It gives the bias-corrected multicorrelation, and needs N > 2. U-centring scales each row's mean by N/(N − 2),
+        and the overall mean by N²/((N − 1)(N − 2)). In units of `mean`, those means are offset + ½ and 1.
         """
         if not self.offset.any():  # The matrix of a constant variable stays 0.
             return self
@@ -128,10 +136,15 @@ class Centred:
 
 
 def centre(metric: Metric) -> Steps[Centred]:
-    """Return the normalized, doubly centred matrix of a metric. If all its gaps are 0, that is a single entry of 0."""
-    gaps = yield from metric.row_means()
-    mean = float(gaps.by_level @ metric.counts) / len(metric.codes)
+    """Return the normalized, doubly centred matrix of a metric. If all its gaps are 0, that is a single entry of 0.
+
+    Like all `Steps`, this is a generator that yields its progress and returns its result.
+    """
+    mean_gaps = yield from metric.row_means()
+    mean = float(mean_gaps.by_level @ metric.counts) / len(metric.codes)
     if mean < _NEGLIGIBLE_MEAN:
-        one_level = replace(metric.restricted(np.zeros_like(metric.codes)), log_unit=0.0)
+        first_row_throughout = np.zeros_like(metric.codes)
+        one_level = replace(metric.restricted(first_row_throughout), log_unit=0.0)
         return Centred(one_level, mean=1.0, offset=np.zeros(1))
-    return Centred(metric, mean, offset=gaps.by_level / mean - 0.5, mean_square=gaps.mean_square / mean / mean)
+    offset = mean_gaps.by_level / mean - 0.5
+    return Centred(metric, mean, offset, mean_square=mean_gaps.mean_square / mean / mean)
