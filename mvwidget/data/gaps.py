@@ -158,17 +158,22 @@ def _columns_with_gaps(variables: Iterable[Variable], reports: Mapping[str, Colu
 
 
 def _too_sparse(tested: Sequence[Variable], variables: Sequence[Variable]) -> set[Variable]:
-    """Return the tested variables to give up so that at least half of the rows are complete in all other `variables`.
+    """Return the tested variables to give up so that at least half of the usable rows are complete.
 
-    Those with the most gaps go first. The best two always stay, since dependence needs two.
+    A row is usable if it has all the other `variables`: the covariates, the time and the subject. The tested variables
+    with the most gaps in those rows go first, and of equals the last by name. The best two always stay.
     """
-    gaps_per_row = np.sum([variable.missing for variable in variables], axis=0)
-    worst_first = sorted(tested, key=lambda variable: -variable.missing.sum())
+    is_usable = np.ones(len(variables[0].missing), bool)
+    for variable in set(variables) - set(tested):
+        is_usable &= ~variable.missing
+    gaps = {variable: variable.missing[is_usable] for variable in tested}
+    gaps_per_row = np.sum(list(gaps.values()), axis=0)
+    best_first = sorted(tested, key=lambda variable: (gaps[variable].sum(), variable.name))
     given_up = set()
-    for variable in worst_first[:-2]:
+    for variable in reversed(best_first[2:]):
         if np.count_nonzero(gaps_per_row) <= len(gaps_per_row) / 2:
             break
-        gaps_per_row -= variable.missing
+        gaps_per_row -= gaps[variable]
         given_up.add(variable)
     return given_up
 
