@@ -56,6 +56,10 @@ GIVEN = {
     "three": _given(_normal, lambda z, e, k: z[0] + z[1] + [1, -1, 0.5][k] * z[2] + e, 3),
     "product of two": _given(_normal, lambda z, e, k: z[0] * z[1] + e, 2),
     "product among three": _given(_normal, lambda z, e, k: z[0] * z[1] + 0.5 * z[2] + e, 3),
+    "waves in a tail": _given(lambda rng, shape: rng.gamma(2, size=shape), lambda z, e, k: np.cos(1.5 * z[0]) + e / 2),
+    "mostly zero": _given(
+        lambda rng, shape: np.where(rng.random(shape) < 0.9, 0, rng.gamma(0.8, 8, shape)), lambda z, e, k: z[0] / 2 + e
+    ),
 }
 #: Written before the method was run on them, and not used to tune it.
 GIVEN_UNSEEN = {

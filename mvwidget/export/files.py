@@ -85,8 +85,9 @@ def _csv(record: Record) -> bytes:
         finding = record.finding(test)
         # Unlike a finding's title, this names every variable of a large cluster.
         members = [part[0] if len(part) == 1 else f"({', '.join(part)})" for part in finding.parts]
-        values = [getattr(finding, name) for name in COLUMNS]
-        writer.writerow([_inert(" × ".join(members)), *values])
+        values = {name: getattr(finding, name) for name in COLUMNS}
+        values["given"] = _inert(", ".join(finding.given))
+        writer.writerow([_inert(" × ".join(members)), *values.values()])
     # The byte order mark tells Excel that this is UTF-8.
     return file.getvalue().encode("utf-8-sig")
 
@@ -97,6 +98,7 @@ def _graphml(record: Record) -> bytes:
     names = [printable(name) for name in graph.vs["name"]]
     graph.vs["name"] = names
     graph.vs["label"] = names
+    graph.vs["given"] = [printable(given) for given in graph.vs["given"]]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "graph.graphml"
         graph.write_graphml(str(file))

@@ -111,6 +111,8 @@ class Batch:
     kind: FindingKind = DEPENDENCE
     #: It is False for each pair that the Direct structure keeps without having shown it to be direct.
     settled: Bools | bool = True
+    #: The names of the variables held fixed: a tuple for all tests, or an array with a tuple for each.
+    given: tuple[str, ...] | NDArray[Any] = ()
     #: The part of α that this batch was given. It is 1 unless α is shared over the whole search.
     share: float = 1.0
     #: The cost of its tests, had nothing been cached.
@@ -118,7 +120,7 @@ class Batch:
 
     def __post_init__(self) -> None:
         """Make the arrays read-only."""
-        own = (self.tuples, self.adjusted, self.significant, self.is_finding, self.n_samples, self.settled)
+        own = (self.tuples, self.adjusted, self.significant, self.is_finding, self.n_samples, self.settled, self.given)
         for value in (*own, *self.outcomes, *self.effects):
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
@@ -144,7 +146,10 @@ class Batch:
     @cached_property
     def columns(self) -> Mapping[str, NDArray[Any]]:
         """A read-only array, with one value for each tuple, for each name in `finding.COLUMNS`."""
+        # NumPy would take a bare tuple for a list of values.
+        given = np.fromiter([self.given], object) if isinstance(self.given, tuple) else self.given
         columns = {
+            "given": np.broadcast_to(given, len(self)),
             "adjusted_pvalue": self.adjusted,
             "order": np.broadcast_to(self.order, len(self)),
             "n_samples": np.broadcast_to(self.n_samples, len(self)),

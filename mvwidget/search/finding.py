@@ -29,7 +29,8 @@ class Finding:
     below `pvalue`. `strength` runs from 0 to 1. `direction` is +1 or −1 for a pair of ordered
     variables that mostly rises or falls, and otherwise 0. `kind` is "dependence" or, for two variables
     that act on the target together, "interaction". `settled` is false for a pair of the Direct structure
-    that the rows could not show to be direct.
+    that the rows could not show to be direct. `given` names the variables that were held fixed for
+    these numbers: those that the Direct structure chose for the pair, and then any covariates.
     """
 
     variables: tuple[str, ...]
@@ -44,6 +45,7 @@ class Finding:
     n_samples: int = 0
     kind: str = DEPENDENCE.name
     settled: bool = True
+    given: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return title(self.parts)

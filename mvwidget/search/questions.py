@@ -17,10 +17,11 @@ from .._steps import Steps
 from .._types import Floats, Ints
 from ..data.advice.advice import Advice
 from ..stats.distances.scores import leading_scores
-from ..stats.nulls.hypothesis import Draw, Draws
+from ..stats.nulls.flips import Flips
+from ..stats.nulls.hypothesis import Draw, Draws, Null
 from ..stats.nulls.resampling import drawn
 from ..stats.nulls.units import Units
-from ..stats.partial import Partial, on_rows
+from ..stats.partial import Partial, VariableSet, on_rows
 from .analysis import Analysis
 from .batches import Batch, Test
 from .finding import Parts
@@ -65,6 +66,7 @@ class Questions:
             significant=np.zeros(1, bool),
             is_finding=np.zeros(1, bool),
             n_samples=tester.n_samples(parts, tuples),
+            given=tuple(variable.name for variable in self._analysis.table.given),
             n_usable_rows=self._analysis.null.n_used,
         )
         return Test(batch, 0)
@@ -85,15 +87,23 @@ class Questions:
         alpha = batch.threshold(settings.alpha, settings.adjust)
         return tester.critical(batch.members, batch.tuples[list(rows)], alpha)
 
-    def work_per_draw(self, settings: SearchOptions, test: Test) -> Steps[float]:
+    def _null_of(self, settings: SearchOptions, test: Test, given: VariableSet) -> Null:
+        """Return a test's null hypothesis. `given` are any variables that the Direct structure held fixed for it."""
+        if given:
+            return Flips(self._analysis.members, self._analysis.covariates.holding(given))
+        return self._analysis.null_of(test.batch.kind, settings)
+
+    def work_per_draw(self, settings: SearchOptions, test: Test, given: VariableSet) -> Steps[float]:
         """Return the estimated cost of one of the draws of `null_draws`, at about a nanosecond a unit."""
-        null = self._analysis.null_of(test.batch.kind, settings)
+        null = self._null_of(settings, test, given)
         work = yield from null.work(test.parts, _single_tuple(test.parts), Draws(Draw.REARRANGE, _COSTED_DRAWS))
         return work / _COSTED_DRAWS
 
-    def null_draws(self, settings: SearchOptions, test: Test, count: int) -> Steps[tuple[Floats, str]]:
+    def null_draws(
+        self, settings: SearchOptions, test: Test, given: VariableSet, count: int
+    ) -> Steps[tuple[Floats, str]]:
         """Return `count` draws of a test's statistic under its null hypothesis, and the noun for one such draw."""
-        null = self._analysis.null_of(test.batch.kind, settings)
+        null = self._null_of(settings, test, given)
         statistics = yield from drawn(null, test.parts, _single_tuple(test.parts), Draws(Draw.REARRANGE, count))
         return statistics[:, 0], null.noun
 

@@ -26,7 +26,7 @@ from ..stats.distances.psi import Psi
 from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
 from ..stats.partial import Partial
 from .batches import Batch, Test
-from .direct import Skeleton
+from .direct import Doubt, Skeleton
 from .finding import COLUMNS, Finding, Parts, as_names, kind_of, variables_in
 from .kinds import FindingKind
 from .options import SearchOptions
@@ -85,6 +85,8 @@ class Record:
     skeleton: Skeleton | None
     #: The variables of which the covariates leave nothing.
     fixed: tuple[str, ...]
+    #: Notes on the labels that the tests with covariates could not tell apart.
+    unseen: tuple[str, ...]
     #: What its batches were counted to cost, had nothing been cached.
     work: float
     #: It is False for a search that is still going on.
@@ -198,15 +200,28 @@ class Record:
             return None
         return self.skeleton.explained.get(test.row)
 
-    def held_for(self, test: Test) -> tuple[str, ...]:
-        """Return the names of the variables that the Direct structure held fixed for a pair that it keeps.
-
-        There are none unless holding them fixed clearly lowered the pair's strength, or changed its direction.
-        """
+    def held_test(self, test: Test) -> Partial | None:
+        """Return the conditional test from which a pair of the Direct structure takes its numbers, if it has one."""
         if self.skeleton is None or test.batch is not self.pairs:
-            return ()
-        partial = self.skeleton.weakened.get(test.row)
-        return () if partial is None else self.names_of(partial.given)
+            return None
+        return self.skeleton.held.get(test.row)
+
+    def held_for(self, test: Test) -> tuple[str, ...]:
+        """Return the names of the variables that the Direct structure held fixed for the numbers of a pair."""
+        held = self.held_test(test)
+        return () if held is None else self.names_of(held.given)
+
+    def doubt(self, test: Test) -> Doubt | None:
+        """Return why the Direct structure left a pair undecided, or None if it did not."""
+        if self.skeleton is None or test.batch is not self.pairs:
+            return None
+        return self.skeleton.doubts.get(test.row)
+
+    def is_reversed(self, test: Test) -> bool:
+        """Return whether a pair of the Direct structure falls where it rises on its own, or the other way round."""
+        if self.held_test(test) is None:
+            return False
+        return bool(self.pairs.effects.direction[test.row] * self.marginal.effects.direction[test.row] < 0)
 
     def names_of(self, variables: Iterable[int]) -> tuple[str, ...]:
         """Return the names of the variables at these positions."""

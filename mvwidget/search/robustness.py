@@ -32,8 +32,6 @@ _USUAL_ALPHA = 0.05
 FIRM = 0.005
 #: For the consistent estimator, a firm finding's statistic is more than this many times the critical value.
 _FIRM_FACTOR = 2
-#: A pair is well explained if holding other variables fixed divides its strength by more than this.
-_WELL_EXPLAINED_FACTOR = 3
 
 
 def path(record: Record, low: float, high: float) -> Steps[list[Record]]:
@@ -122,17 +120,6 @@ def is_firm(record: Record, test: Test) -> bool:
     if not (is_clear and finding.settled):
         return False
     return test.batch is record.pairs or not near_misses(record, test)
-
-
-def is_well_explained(record: Record, test: Test) -> bool:
-    """Return whether a pair that the Direct structure removed lost most of its strength, and not only significance.
-
-    A fall below the user's minimum strength also counts.
-    """
-    partial = record.explanation(test)
-    if partial is None:
-        return False
-    return partial.strength < max(test.strength / _WELL_EXPLAINED_FACTOR, record.settings.min_strength)
 
 
 def stability(

@@ -122,6 +122,7 @@ class _Search:
         members = self.analysis.members
         draws = self.analysis.draws(self.settings)
         uses_flips = bool(members.table.adjustments)
+        highest_order = max(batch.order for batch in self.batches if batch.kind.is_structural)
         # Sign flips use all ranks, whatever was binned to count their cost.
         possibly_binned: list[Member] = []
         if not uses_flips:
@@ -147,6 +148,7 @@ class _Search:
             marginal=self.marginal or self.batches[0],
             skeleton=self.skeleton,
             fixed=self.analysis.covariates.fixed() if uses_flips else (),
+            unseen=self.analysis.covariates.unseen(highest_order) if uses_flips else (),
             work=self.work,
             finished=finished,
             n_resamples=draws.size if draws else 0,
@@ -368,6 +370,7 @@ class _Search:
             significant=significant,
             is_finding=significant & (candidates.effects.strength >= settings.min_strength),
             n_samples=candidates.n_samples,
+            given=tuple(variable.name for variable in self.analysis.table.given),
             n_usable_rows=self.analysis.null_of(kind, settings).n_used,
             kind=kind,
             share=share,

@@ -39,11 +39,9 @@ class _Summed:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        # These are the first three cumulants under sign flips, and the same three under a normal model of Σⱼ uⱼ.
-        statistic, *cumulants = summarized(terms).tolist()
-        self.statistic: float = statistic
-        # A `FlipTail` takes a row of cumulants for each of many statistics, and here there is one.
-        self.tail = FlipTail(np.array([cumulants]))
+        summary = summarized(terms)
+        self.statistic = summary.statistic
+        self.tail = FlipTail(np.array([summary]))
 
 
 class FlippedStatistic:
@@ -114,7 +112,7 @@ class FlippedStatistic:
     def resampled(self, draws: Draws) -> Steps[Resampled]:
         """Compute the statistic under random signs, and count how often it reaches the observed one."""
         summed = yield from self._summed()
-        n_units = len(summed.terms.rows)  # This matrix has a row for each unit.
+        n_units = summed.terms.rows.shape[0]
         rng = np.random.default_rng(draws.seed)
         statistics = np.empty(draws.size)
         draws_at_once = max(1, _MOST_SIGNS // n_units)

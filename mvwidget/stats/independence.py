@@ -197,7 +197,8 @@ def _table_notes(members: Members, covariates: Covariates | None) -> list[str]:
     """Return the notes on how the table was read, and on variables that are constant, binned or fixed by covariates."""
     notes = list(members.table.notes)
     if covariates is not None:
-        return notes + fixed_notes(covariates.fixed(), in_time="time" in members.table.adjustments)
+        notes += fixed_notes(covariates.fixed(), in_time="time" in members.table.adjustments)
+        return [*notes, *covariates.unseen(highest_order=len(members.singles))]
     for name, variable in zip(members.table.names, members.singles, strict=True):
         if members.metric(variable).n_levels == 1:
             notes.append(f"'{name}' is constant, so every subset that holds it adds 0.")

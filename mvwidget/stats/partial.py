@@ -1,112 +1,169 @@
-"""Tests of single pairs with a few other variables held fixed, for the Direct structure."""
+"""Tests of single pairs with a few other variables held fixed, for the Direct structure.
 
+Each is the very test that `given` makes. Variables are named by their positions in the table.
+"""
+
+import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._steps import Steps
 from .._types import Floats, Ints
 from ..data.table import MIN_ROWS, Table
+from .additive_guide import AdditiveGuide
 from .distances.psi import Psi
-from .kernels.ordering import chain
-from .kernels.signs import summarized
+from .kernels.signs import Summary
 from .nulls.covariates import Covariates, NoRoom
-from .nulls.flip_tail import FlipTail
-from .nulls.flips import effects_of, terms_of
+from .nulls.flip_tail import FlipTail, pvalue_of
+from .nulls.terms import TABLE_ENTRIES_A_ROW, summary_of
+from .plain_values import Line, line_left
+from .sparse_model import FEW_VALUES, needed_pairs
+from .stand_ins import stand_ins
 
-#: The most variables for which a model of all is fitted.
-_MOST_MODELLED = 100
-#: A pair in it is needed if it explains this share of what its rivals leave, unless its variable is fitted on
-#: so many others that the model is not sparse there.
-_LEAST_SHARE, _MOST_RIVALS = 0.08, 3
+#: Some variables, ascending.
+VariableSet: TypeAlias = tuple[int, ...]
 
 
 class Partial(NamedTuple):
-    given: tuple[int, ...]
+    """The test of a pair with the variables `given` held fixed, on top of the table's own covariates."""
+
+    given: VariableSet
+    summary: Summary
     pvalue: float
-    strength: float
-    direction: int
-    #: The least share that is left of an end that holds labels; 1 if neither does.
-    label_share: float
+    n_samples: int
+
+    @property
+    def statistic(self) -> float:
+        return self.summary.statistic
+
+    @property
+    def strength(self) -> float:
+        return self.summary.strength
+
+    @property
+    def direction(self) -> int:
+        return self.summary.direction
+
+    def critical(self, alpha: float) -> float:
+        """Return the statistic at which this test would have the p-value `alpha`."""
+        return float(FlipTail(np.array([self.summary])).critical(alpha)[0])
 
 
-def _test(covariates: Covariates, a: int, b: int, given: tuple[int, ...]) -> Partial | None:
-    held, pair = covariates.holding(given), [(a,), (b,)]
-    if not held.has_room:
+def _test(covariates: Covariates, a: int, b: int, given: VariableSet) -> Partial | None:
+    """Return the test of a pair, or None if holding these variables fixed leaves too few rows."""
+    conditioning = covariates.holding(given)
+    if not conditioning.regression.has_room:
         return None
-    summary = summarized(terms_of(held, pair))
-    pvalue = float(FlipTail(summary[None, 1:]).pvalue(summary[:1])[0])
-    shares = [held[i,].share for i in (a, b) if held.factors.is_few_valued(i, 2)]
-    return Partial(given, pvalue, *effects_of(held, pair), min(shares, default=1))
+    summary = summary_of(conditioning, [(a,), (b,)])
+    return Partial(given, summary, pvalue_of(summary), covariates.factors.members.n_samples)
 
 
-def on_rows(table: Table, psis: Sequence[Psi], variables: Sequence[int], rows: Ints) -> Partial | None:
-    """The test of the first two variables given the others, or None if these rows are too few."""
+def _covariates_on(table: Table, psis: Sequence[Psi], variables: Sequence[int], rows: Ints) -> Covariates | None:
+    """Return the `Covariates` of a table of just these variables and rows, or None if the rows are too few."""
     if len(rows) < MIN_ROWS:
         return None
     try:
-        covariates = Covariates(table.take(rows, variables), [psis[i] for i in variables])
+        return Covariates(table.take(rows, variables), [psis[i] for i in variables])
     except NoRoom:
         return None
+
+
+def on_rows(table: Table, psis: Sequence[Psi], variables: Sequence[int], rows: Ints) -> Partial | None:
+    """Return the test of the first two variables given the others on some rows, or None if those are too few."""
+    covariates = _covariates_on(table, psis, variables, rows)
+    if covariates is None:
+        return None
     test = _test(covariates, 0, 1, tuple(range(2, len(variables))))
-    return test and test._replace(given=tuple(variables[2:]))
+    return None if test is None else test._replace(given=tuple(variables[2:]))
 
 
 class PartialTests:
-    """In a table with gaps, `covariates` are those of a stand-in, which only guides the choice of tests."""
+    """The tests and the guesses for one table. Each is kept, so that a search at another α repeats none.
+
+    If the table has missing values, each test uses its own complete rows. `covariates` are then those of a stand-in
+    with the gaps filled, which only guides the choice of tests.
+    """
 
     def __init__(self, table: Table, psis: Sequence[Psi], covariates: Covariates) -> None:
-        self._table, self._psis, self._covariates, self._n_variables = table, psis, covariates, len(table.variables)
-        self.n_samples = covariates.factors.members.n_samples
-        self._known: dict[tuple[int, int, tuple[int, ...]], Partial | None] = {}
-        self._supports: dict[tuple[int, int], tuple[int, ...]] | None = None
+        self._table, self._psis, self._covariates = table, psis, covariates
+        self.names = table.names
+        self.n_samples = table.n_samples
+        self._tests: dict[tuple[int, int, VariableSet], Partial | None] = {}
+        self._lines: dict[tuple[int, int, VariableSet], Line] = {}
+        self._guesses: dict[tuple[int, int, VariableSet, bytes], Floats] = {}
+        self._needed: dict[tuple[int, int], VariableSet] | None = None
 
     @property
     def is_begun(self) -> bool:
-        return self._supports is not None
+        """Whether any pair has been tested yet."""
+        return bool(self._tests)
 
-    def of(self, a: int, b: int, given: tuple[int, ...]) -> Partial | None:
-        """None if there are too few rows to hold these fixed."""
-        if (a, b, given) not in self._known:
-            own = [a, b, *given]
-            if self._table.has_gaps and len(rows := self._table.complete_rows(own)) < self.n_samples:
-                self._known[a, b, given] = on_rows(self._table, self._psis, own, rows)
+    def of(self, a: int, b: int, given: VariableSet) -> Partial | None:
+        """Return the test of a pair, or None if there are too few rows to hold these variables fixed."""
+        key = a, b, given
+        if key not in self._tests:
+            rows = self._fewer_rows([a, b, *given])
+            if rows is None:
+                self._tests[key] = _test(self._covariates, a, b, given)
             else:
-                self._known[a, b, given] = _test(self._covariates, a, b, given)
-        return self._known[a, b, given]
+                self._tests[key] = on_rows(self._table, self._psis, [a, b, *given], rows)
+        return self._tests[key]
 
-    def supports(self) -> Steps[dict[tuple[int, int], tuple[int, ...]]]:
-        """The pairs that a sparse model of all the variables cannot do without, each with its rivals in that model.
+    def line(self, a: int, b: int, given: VariableSet) -> Line:
+        """Return the second opinion of the plain values on a pair, for which `of` must have a test."""
+        key = a, b, given
+        if key not in self._lines:
+            covariates: Covariates | None = self._covariates
+            rows = self._fewer_rows([a, b, *given])
+            if rows is not None:
+                covariates = _covariates_on(self._table, self._psis, [a, b, *given], rows)
+                a, b, given = 0, 1, tuple(range(2, 2 + len(given)))
+            assert covariates is not None
+            self._lines[key] = line_left(covariates.holding(given), covariates.variables, a, b)
+        return self._lines[key]
 
-        Among many sets, one will often cancel a true link by chance. These pairs are tried against their rivals alone.
-        """
-        if self._supports is None:
-            held, factors, n = self._covariates.holding(()), self._covariates.factors, self._n_variables
-            blocks = [held.cleared(factors.leading(i)[:, :4]) for i in range(n if n <= _MOST_MODELLED else 0)]
-            n_responses = [1 if factors.members.orientation((i,)) else min(b.shape[1], 3) for i, b in enumerate(blocks)]
-            supports = {}
-            for variable, shares in enumerate((yield from chain(blocks, n_responses)) if blocks else ()):
-                for other in sorted(shares, key=shares.__getitem__, reverse=True)[:_MOST_RIVALS]:
-                    if shares[other] >= _LEAST_SHARE and len(shares) - 1 <= _MOST_RIVALS:
-                        supports[min(variable, other), max(variable, other)] = tuple(sorted(shares.keys() - {other}))
-            self._supports = supports
-        return self._supports
+    def free_regressions(self) -> None:
+        """Free the regressions behind the tests, which take far more memory than their results."""
+        self._covariates.holding.cache_clear()
+
+    def _fewer_rows(self, variables: Sequence[int]) -> Ints | None:
+        """Return the rows that have all these variables, or None if every row does."""
+        if not self._table.has_gaps:
+            return None
+        rows = self._table.complete_rows(variables)
+        return rows if len(rows) < self.n_samples else None
 
     @cached_property
-    def _correlations(self) -> Floats:
-        held = self._covariates.holding(())
-        scores = np.column_stack([held[i,].scores[:, 0] for i in range(self._n_variables)])
-        scores /= np.maximum(np.linalg.norm(scores, axis=0), 1e-12)
-        return scores.T @ scores + 1e-9 * np.eye(self._n_variables)
+    def _n_values(self) -> list[int]:
+        return [self._covariates.factors.n_values(index) for index in range(len(self.names))]
 
-    def linear(self, a: int, b: int, given: tuple[int, ...], others: Ints) -> Floats:
-        """|The partial correlation of the pair's leading scores|, given these and each of the others in turn."""
-        rows, variances = self._correlations[[a, b, *given]], self._correlations.diagonal()
-        for k, variable in enumerate(given, 2):
-            swept = rows[k] / np.sqrt(max(rows[k, variable], 1e-12))
-            rows, variances = rows - swept[[a, b, *given], None] * swept, variances - swept**2
-        with_a, with_b = rows[:2, others] / np.sqrt(np.maximum(variances[others], 1e-12))
-        left = np.maximum((rows[0, a] - with_a**2) * (rows[1, b] - with_b**2), 1e-24)
-        return np.asarray(np.abs(rows[0, b] - with_a * with_b) / np.sqrt(left))
+    def is_quick(self, variables: Sequence[int]) -> bool:
+        """Return whether a test of these variables only has to count the rows of a small table."""
+        sizes = [self._n_values[index] for index in variables]
+        if max(sizes) > FEW_VALUES or math.prod(sizes) > TABLE_ENTRIES_A_ROW * self.n_samples:
+            return False
+        return self._covariates.holding(()).is_by_cells_alone
+
+    def needed_pairs(self, strengths: Floats) -> Steps[dict[tuple[int, int], VariableSet]]:
+        """Return `sparse_model.needed_pairs`, given the matrix of all strengths. It is computed once."""
+        if self._needed is None:
+            self._needed = yield from needed_pairs(self._covariates.holding(()), self._stand_ins, strengths)
+        return self._needed
+
+    @cached_property
+    def _stand_ins(self) -> list[Floats]:
+        return stand_ins(self._covariates.holding(()), len(self.names))
+
+    @cached_property
+    def _guide(self) -> AdditiveGuide:
+        return AdditiveGuide(self._stand_ins)
+
+    def guesses(self, a: int, b: int, given: VariableSet, others: Ints) -> Floats:
+        """Return a quick guess at what is left of the pair with `given` held fixed and, in turn, each of `others`."""
+        key = a, b, given, others.tobytes()
+        if key not in self._guesses:
+            self._guesses[key] = self._guide.left(a, b, given, others)
+        return self._guesses[key]

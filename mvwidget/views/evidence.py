@@ -14,7 +14,8 @@ from ..search.batches import Test
 from ..search.finding import key, member_of_variable, variables_in
 from ..search.questions import MOST_ROWS
 from ..search.record import Record
-from ..search.robustness import FRACTION, N_SUBSAMPLES, is_well_explained, near_misses
+from ..search.robustness import FRACTION, N_SUBSAMPLES, near_misses
+from ..stats.partial import Partial
 from . import exhibits, summary, words
 from .palette import DIRECTION_WORDS
 from .ranking import featured
@@ -61,17 +62,39 @@ def _warning(record: Record, test: Test) -> str:
         return f"{_why_untested(record, test)} Its p-value is that of a test on its own."
     explanation = record.explanation(test)
     if explanation is not None:
-        them = "it" if len(explanation.given) == 1 else "them"
-        text = (
-            f"Explained by {words.explainers(record, test)}: with {them} held fixed, the strength is "
-            f"{explanation.strength:.2f} (p {words.stated(explanation.pvalue, is_bound=False)})."
-        )
-        if not is_well_explained(record, test):
-            text += " Much of it is left, so the rows may be too few to show it."
-        return text
+        return f"Explained by {words.explainers(record, test)}: {_with_fixed(explanation)}."
     if not record.finding(test).settled:
-        return "It is not settled whether this pair is direct: other variables may explain it."
+        return _why_unsettled(record, test)
+    if record.is_reversed(test):
+        return words.reversal(record, test)
     return _near_miss_warning(record, test) if test.is_finding else ""
+
+
+def _with_fixed(held: Partial) -> str:
+    """Return a clause such as "with it held fixed, the strength is 0.02 (p = 0.4)"."""
+    them = "it" if len(held.given) == 1 else "them"
+    pvalue = words.stated(held.pvalue, is_bound=False)
+    return f"with {them} held fixed, the strength is {held.strength:.2f} (p {pvalue})"
+
+
+def _why_unsettled(record: Record, test: Test) -> str:
+    """Return the sentences on a pair that the Direct structure keeps without having shown it to be direct."""
+    doubt = record.doubt(test)
+    if doubt is None:
+        return "It is not settled whether this pair is direct: other variables may explain it."
+    names = listing(record.names_of(doubt.test.given), quote=False)
+    text = f"Undecided: {names} may explain this pair, since {_with_fixed(doubt.test)}."
+    if doubt.is_circular:
+        return f"{text} But this pair explains a link of {names} just as well, so the rows cannot tell which is direct."
+    if doubt.correlation > doubt.test.strength:
+        return f"{text} But a straight line still shows a correlation of {doubt.correlation:.2f}."
+    return f"{text} But the rows may be too few to show it."
+
+
+def _explaining_test(record: Record, test: Test) -> Partial | None:
+    """Return the conditional test that explained a pair or left it undecided, or None if there is neither."""
+    doubt = record.doubt(test)
+    return record.explanation(test) if doubt is None else doubt.test
 
 
 def _near_miss_warning(record: Record, test: Test) -> str:
@@ -140,8 +163,8 @@ def splitters(record: Record, test: Test) -> list[str]:
 
 
 def first_split(record: Record, test: Test) -> str | None:
-    """Return the name by which a pair is split at first, or None: what explains it, or else what was held fixed."""
-    explanation = record.explanation(test)
+    """Return the name by which a pair is split at first, or None: what may explain it, or else what was held fixed."""
+    explanation = _explaining_test(record, test)
     explaining = () if explanation is None else record.names_of(explanation.given)
     offered = splitters(record, test)
     for name in (*explaining, *record.held_for(test), *record.given):
@@ -170,7 +193,7 @@ def _effect_of_holding(record: Record, test: Test, index: int) -> str:
     if record.held_for(test) == (by,):
         # The pair's own strength is already that with this variable held fixed.
         return f"Without {by} held fixed, the strength is {record.marginal.effects.strength[test.row]:.2f}."
-    explanation = record.explanation(test)
+    explanation = _explaining_test(record, test)
     if explanation is not None and explanation.given == (index,):
         return ""
     held = record.questions.held_fixed(test.parts, index)

@@ -244,13 +244,15 @@ def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
     """Return a histogram of the statistic under the null hypothesis. A custom tester or too few rows give none."""
     if whole.is_custom:
         return []
-    record = whole.complete_for(sum(test.parts, ()))
+    held = whole.held_test(test)
+    given = () if held is None else held.given
+    record = whole.complete_for(sum(test.parts, given))
     if record is None:
         return []
-    work_per_draw = yield from record.questions.work_per_draw(record.settings, test)
+    work_per_draw = yield from record.questions.work_per_draw(record.settings, test, given)
     affordable = [count for count in _DRAW_COUNTS if count * work_per_draw <= _NULL_WORK]
     n_draws = max(affordable, default=_FEWEST_DRAWS)
-    statistics, noun = yield from record.questions.null_draws(record.settings, test, n_draws)
+    statistics, noun = yield from record.questions.null_draws(record.settings, test, given, n_draws)
     caption = f"The statistic {test.batch.kind.hypothesis}, from {counted(n_draws, noun)}"
     return [_exhibit(caption, [charts.histogram(statistics, record.finding(test).statistic)], wide=True)]
 

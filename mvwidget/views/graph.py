@@ -20,7 +20,7 @@ from ..stats.distances.members import Member
 from .words import title_of
 
 #: The fields of a finding that igraph's vertices hold as numbers.
-_NUMBERS = tuple(name for name in COLUMNS if name != "kind")
+_NUMBERS = tuple(name for name in COLUMNS if name not in ("kind", "given"))
 
 
 def variable_id(index: int) -> str:
@@ -162,6 +162,7 @@ def to_igraph(record: Record) -> igraph.Graph:
             value = getattr(finding, name)
             # A flag becomes a number, since the other vertices hold NaN.
             vertex[name] = int(value) if isinstance(value, bool) else value
+        vertex["given"] = ", ".join(finding.given)
         vertices.append(vertex)
     for node, ends in graph.ties.items():
         listed = ", ".join(names[i] for i in graph.covers[node])
@@ -175,4 +176,5 @@ def to_igraph(record: Record) -> igraph.Graph:
     result = igraph.Graph(len(vertices), edges)
     for name in ("name", "kind", *_NUMBERS):
         result.vs[name] = [vertex.get(name, float("nan")) for vertex in vertices]
+    result.vs["given"] = [vertex.get("given", "") for vertex in vertices]
     return result

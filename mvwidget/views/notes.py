@@ -40,6 +40,7 @@ def notes(record: Record) -> list[str]:
         *_bound_note(record),
         # These name the variables that the covariates determine, so that nothing of them is left to test.
         *fixed_notes(record.fixed, in_time="time" in record.table.adjustments),
+        *record.unseen,
         *_pairwise_note(record),
         *_direct_notes(record),
         *_coverage_notes(record),
@@ -127,13 +128,14 @@ def _direct_notes(record: Record) -> Iterator[str]:
     n_undecided = n_unsettled - n_untried
     if n_undecided:
         yield (
-            f"The rows cannot settle {counted(n_undecided, 'pair')}, drawn dotted. Other variables may explain such a "
-            "pair, but without it two dependent variables would have no path between them."
+            f"The rows cannot settle {counted(n_undecided, 'pair')}, drawn dotted. With some other variables held "
+            "fixed, such a pair is no longer significant, but that does not show it to be explained. Its evidence says "
+            "why."
         )
     if n_untried:
         yield (
             f"The search for explanations stopped at its work budget, so {counted(n_untried, 'pair')}, drawn dotted, "
-            "may not be direct; exact=True goes on."
+            "may not be direct; exact=True tries them all."
         )
 
 

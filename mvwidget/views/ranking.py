@@ -112,7 +112,9 @@ def bars(record: Record, count: int, among: RowChooser | None = None) -> Steps[l
         else:
             rows = [test.row for test in tests]
             critical = yield from record.questions.critical_values(record.settings, batch, rows)
-        result += [Bar(test, float(value)) for test, value in zip(tests, critical, strict=True)]
+        for test, value in zip(tests, critical, strict=True):
+            held = record.held_test(test)
+            result.append(Bar(test, float(value) if held is None else held.critical(record.settings.alpha)))
     return result
 
 

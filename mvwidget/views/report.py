@@ -88,8 +88,8 @@ def _beyond_the_paper(record: Record) -> Iterator[str]:
     if record.settings.structure == "direct":
         yield (
             "Direct removes each pair that is no longer dependent when a few other variables are held fixed. "
-            "Those further tests are not adjusted. A pair that stays has its least strength and its largest p-value, "
-            "and says what was given if that changed its strength clearly."
+            "Those further tests are not adjusted. A pair that stays takes its numbers from one test, and says what "
+            "that held fixed. A dotted pair is undecided: the rows cannot tell whether it is direct."
         )
     if record.table.adjustments or target is not None or record.settings.structure == "direct":
         yield "This goes beyond the cited paper."

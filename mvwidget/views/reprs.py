@@ -28,7 +28,7 @@ def cells(record: Record, count: int = _SHOWN) -> list[list[str]]:
     for test in strongest(record.batches, count):
         finding = record.finding(test)  # A test only points at a row of results. This has its names and numbers.
         title = words.title_of(record, finding)
-        remark = words.remark(record, test)  # such as "interaction" or "given c"
+        remark = words.remark(record, test)  # the label of its kind, or what was given
         if remark:
             title += f" ({remark})"
         rows.append(

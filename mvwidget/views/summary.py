@@ -24,7 +24,7 @@ from ..search.batches import Test
 from ..search.finding import part_name
 from ..search.kinds import FindingKind
 from ..search.record import Record
-from ..search.robustness import is_firm, is_well_explained, near_misses
+from ..search.robustness import is_firm, near_misses
 from ..stats.nulls.covariates import fixed_notes
 from . import words
 from .notes import notes
@@ -68,8 +68,10 @@ def sentences(record: Record) -> list[Sentence]:
     for kind in record.kinds:
         asked_for += _of_kind(record, kind)
     told = {sentence.test for sentence in asked_for if sentence.test is not None}
+    reversals = list(_reversed(record, told))
+    findings = _main_findings(record, told | {sentence.test for sentence in reversals if sentence.test is not None})
     losses = [Sentence("Left out", text) for text in _losses(record)]
-    return [*caution, *asked_for, *_main_findings(record, told), *_explained(record), *losses]
+    return [*caution, *asked_for, *findings, *reversals, *_explained(record), *losses]
 
 
 def _main_findings(record: Record, told: set[Test]) -> list[Sentence]:
@@ -182,30 +184,28 @@ def _absence(record: Record, kind: FindingKind) -> str:
     return kind.words.none_tested.format(target=target) if record.finished else ""
 
 
-def _explained(record: Record) -> Iterator[Sentence]:
-    """Yield sentences on the strongest pairs that Direct explained well, and a warning if most were not.
+def _reversed(record: Record, told: set[Test]) -> Iterator[Sentence]:
+    """Yield the strongest firm pairs whose direction turns round when others are held fixed, unless they are told."""
+    pairs = [test for test in strongest([record.pairs], _PAIRS_CONSIDERED) if test not in told]
+    pairs = [test for test in pairs if record.is_reversed(test) and is_firm(record, test)]
+    for test in pairs[:_OTHERS_TOLD]:
+        yield Sentence("Reversed", words.reversal(record, test), test)
 
-    A pair is well explained if it lost most of its strength, and not only its significance.
-    """
+
+def _explained(record: Record) -> Iterator[Sentence]:
+    """Yield sentences on the strongest pairs that Direct explained, and a warning if most lines are undecided."""
     if record.skeleton is None:
         return
-    rows = np.array(sorted(record.skeleton.explained), int)
-    considered = _strongest_pairs(record, rows, _PAIRS_CONSIDERED)
-    well_explained = [test for test in considered if is_well_explained(record, test)]
-    for test in well_explained[:_OTHERS_TOLD]:
+    for test in _strongest_pairs(record, np.array(sorted(record.skeleton.explained), int), _OTHERS_TOLD):
         text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}"
         yield Sentence("Explained", f"{text}{_proviso(record, test)}.", test)
 
-    removed = [Test(record.pairs, row) for row in rows.tolist()]
-    doubtful = [test for test in removed if not is_well_explained(record, test)]
-    if len(doubtful) > len(removed) / 2:
-        example = max(doubtful, key=lambda test: test.strength)
+    n_undecided, n_lines = len(record.skeleton.doubts), len(record.pairs.found)
+    if n_undecided > n_lines / 2:
         text = (
-            f"{len(doubtful):,} of {counted(len(removed), 'explained pair')} kept a third of the strength or more, "
-            f"such as {record.finding(example)} ({example.strength:.2f}). "
-            "The rows may be too few to show that they are direct."
+            f"The rows cannot tell whether {n_undecided:,} of {counted(n_lines, 'line')} are direct. Those are dotted."
         )
-        yield Sentence("Explained", text, example)
+        yield Sentence("Undecided", text)
 
 
 def _proviso(record: Record, test: Test) -> str:
@@ -328,7 +328,9 @@ def _doubt(record: Record, test: Test) -> str:
         return f"{record.finding(misses[0])} was a near miss, and may explain it"
     finding = record.finding(test)
     if not finding.settled:
-        return "other variables may explain it"
+        doubt = record.doubt(test)
+        names = "other variables" if doubt is None else listing(record.names_of(doubt.test.given), quote=False)
+        return f"{names} may explain it"
     if record.settings.how.uses_c:
         return "its statistic is under twice the critical value"
     return f"the evidence is modest (adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)})"

@@ -98,6 +98,16 @@ def explainers(record: Record, test: Test) -> str:
     return listing(record.names_of(explanation.given), quote=False)
 
 
+def reversal(record: Record, test: Test) -> str:
+    """Return the sentences on a pair whose direction turns round when the Direct structure holds others fixed."""
+    finding = record.finding(test)
+    a, b = finding.variables
+    alike = f"Among rows that are alike in {listing(finding.given, quote=False)}"
+    if finding.direction < 0:
+        return f"Alone, {a} and {b} rise together. {alike}, {b} falls as {a} rises ({finding.strength:.2f})."
+    return f"Alone, {b} falls as {a} rises. {alike}, they rise together ({finding.strength:.2f})."
+
+
 def title_of(record: Record, finding: Finding) -> str:
     """Return a finding's title, such as "a × b", in the form that its kind asks for."""
     return _title(finding.kind, finding.parts, record.settings.target)

@@ -15,7 +15,7 @@ from mvwidget.data.prepare import prepare
 from mvwidget.result import record_of
 from mvwidget.search.analysis import Analysis
 from mvwidget.stats.distances.factors import Factors
-from mvwidget.stats.kernels.regression import cleared, orthonormal
+from mvwidget.stats.kernels.regression import orthonormal, residuals
 from mvwidget.stats.kernels.signs import Terms, summarized
 from mvwidget.views import exhibits
 from tests import baseline
@@ -41,7 +41,7 @@ def test_clearing_is_least_squares_also_with_redundant_columns(seed):
     x, y = np.random.default_rng(seed).normal(size=(2, 40, 5))
     design = np.c_[x, x[:, 0] - x[:, 1], np.zeros(40)]
     assert orthonormal(design).shape[1] == 5
-    assert cleared(y, orthonormal(design)) == pytest.approx(y - x @ np.linalg.lstsq(x, y)[0], abs=1e-9)
+    assert residuals(y, orthonormal(design)) == pytest.approx(y - x @ np.linalg.lstsq(x, y)[0], abs=1e-9)
 
 
 @pytest.mark.parametrize(("n_values", "tolerance"), [(4, 1e-9), (300, 0.05)])
@@ -195,7 +195,7 @@ def test_numbered_groups_are_held_fixed_as_labels(name, is_even):
     result, as_labels = (mv.detect(data, given=name, kinds=kinds) for kinds in (None, {name: "nominal"}))
     assert result.tests().equals(as_labels.tests())
     assert "held fixed as labels" in result.notes[0]
-    assert not result.tests().equals(mv.detect(data, given=name, kinds={name: "numeric"}).tests())
+    assert mv.detect(data, given=name, kinds={name: "numeric"}).notes == []
 
 
 def test_a_whole_amount_is_held_fixed_as_a_curve():

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import mvwidget as mv
+from mvwidget._steps import finish
 from mvwidget.result import record_of
-from mvwidget.views import axes, evidence, matrix, profiles
+from mvwidget.views import axes, evidence, exhibits, matrix, profiles, ranking
 from tests.tables import AWKWARD, real, repeated
 from tests.widgets.driving import request, settle
 
@@ -47,13 +48,42 @@ def test_explained_pairs_keep_their_cells_and_the_order_of_the_matrix():
     assert (kinds == matrix.EXPLAINED).sum() == 2 * len(direct.explained())
 
 
-def test_a_pair_that_only_lost_its_significance_says_so():
-    def warning(data, pair):
-        record = record_of(mv.detect(data, structure="direct", max_order=2))
-        return evidence.about(record, record.locate(pair))["warning"]
+def warning(data, pair):
+    record = record_of(mv.detect(data, structure="direct", max_order=2))
+    return evidence.about(record, record.locate(pair))["warning"]
 
-    assert "too few" in warning(real("datasets/mtcars"), ("mpg", "wt"))
-    assert "too few" not in warning(PENGUINS, ("island", "body_mass_g"))
+
+def test_an_undecided_pair_says_why():
+    assert "straight line still shows a correlation of 0.43" in warning(real("datasets/mtcars"), ("mpg", "wt"))
+    assert "explains a link of Rating just as well" in warning(real("ISLR/Credit"), ("Limit", "Balance"))
+    assert warning(PENGUINS, ("island", "body_mass_g")).startswith("Explained by species")
+
+
+def test_a_direction_that_turns_round_is_news():
+    credit = real("ISLR/Credit")
+    said = "Alone, Income and Balance rise together. Among rows that are alike in Limit, Balance falls as Income rises"
+    assert said in mv.detect(credit, structure="direct").summary()
+    assert warning(credit, ("Income", "Balance")).startswith(said)
+
+
+def test_the_dependogram_and_the_histogram_are_those_of_a_direct_pairs_own_test():
+    record = record_of(mv.detect(real("ISLR/Credit"), structure="direct", max_order=2))
+    test = record.locate(("Income", "Balance"))
+    alone = record_of(mv.detect(real("ISLR/Credit")[["Income", "Limit", "Balance"]], given="Limit"))
+    (own,) = (bar for bar in finish(ranking.bars(record, 100)) if bar.test == test)
+    assert own.critical == pytest.approx(finish(ranking.bars(alone, 1))[0].critical)
+    assert "sign flips" in finish(exhibits.of_null(record, test))[0]["caption"]
+
+
+def test_what_was_given_is_in_each_export_and_stays_text(tmp_path):
+    data = real("ISLR/Credit")[["Income", "Limit", "Balance", "Age"]].rename(columns={"Limit": "=1+1\x01"})
+    result = mv.detect(data, structure="direct", given="Age", max_order=2)
+    row = [finding.variables for finding in result.findings].index(("Income", "Balance"))
+    assert result.findings[row].given == result.to_frame().given[row] == ("=1+1\x01", "Age")
+    result.save(tmp_path / "out.csv")
+    result.save(tmp_path / "out.graphml")
+    assert pd.read_csv(tmp_path / "out.csv").given[row] == "'=1+1\x01, Age"
+    assert igraph.read(tmp_path / "out.graphml").vs.find(name="Income × Balance")["given"].endswith(", Age")
 
 
 def test_a_direct_pair_says_what_was_held_fixed_for_its_strength():
@@ -70,9 +100,9 @@ def test_a_direct_pair_says_what_was_held_fixed_for_its_strength():
 
 
 def test_the_matrix_has_the_remarks_on_direct_pairs():
-    record = record_of(mv.detect(real("MASS/birthwt"), structure="direct", max_order=2))
-    remarks = matrix.payload(record)["remarks"]
-    assert [remarks[record.locate(pair).key] for pair in (("ui", "bwt"), ("low", "ptl"))] == ["given low", "unsettled"]
+    record = record_of(mv.detect(real("ISLR/Credit"), structure="direct", max_order=2))
+    remarks, pairs = matrix.payload(record)["remarks"], (("Income", "Balance"), ("Limit", "Balance"))
+    assert [remarks[record.locate(pair).key] for pair in pairs] == ["given Limit", "unsettled"]
 
 
 def test_the_summary_names_a_fragile_partner_of_the_target_and_what_could_not_be_tested():
@@ -85,7 +115,7 @@ def test_the_summary_names_a_fragile_partner_of_the_target_and_what_could_not_be
 
 def test_the_summary_doubts_what_few_rows_explain():
     few, many = (mv.detect(data, structure="direct", max_order=2) for data in (real("datasets/mtcars"), PENGUINS))
-    assert ("too few" in few.summary(), "too few" in many.summary()) == (True, False)
+    assert ("cannot tell" in few.summary(), "cannot tell" in many.summary()) == (True, False)
 
 
 def test_a_pair_that_is_explained_only_on_average_says_so():

@@ -106,7 +106,8 @@ def test_a_focus_has_a_plot_for_each_of_its_strongest_partners():
 
 def test_the_default_evidence_is_a_finding_even_if_an_explained_pair_has_a_smaller_p_value():
     rng = np.random.default_rng(0)
-    data = rng.normal(size=(300, 1)) + 0.3 * rng.normal(size=(300, 6))
+    z, *noise = rng.normal(size=(3, 400))
+    data = {"x": np.cos(2 * z) + noise[0] / 2, "y": np.cos(2 * z) + noise[1] / 2, "z": z}
     record = record_of(mv.detect(data, structure="direct", max_order=2))
     assert not ranking.ranked(record.batches, "adjusted_pvalue", descending=False, count=1)[0].is_finding
     assert ranking.featured(record.batches).is_finding

@@ -12,7 +12,6 @@ multicorrelation ℛ of Böttcher (2020), less what chance gives:
 and ‖𝒜‖ₘ = (mean |𝒜|^m)^(1/m). Both follow from T and a few sums over each member.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -23,8 +22,6 @@ from ..._types import Floats, Ints
 from ..distances.centred import Centred
 from ..distances.members import Member, Members
 from .norms import EntrywiseNorms, u_norm, u_product
-from .regression import row_squares
-from .signs import tensor_product
 from .tuples import in_use
 
 #: Spearman's ρ gives a pair its direction if |ρ| is at least this share of the strength.
@@ -64,39 +61,6 @@ def beyond_chance(statistic: Floats, chance: Floats | float, most: Floats) -> Fl
     room = most - chance
     share = (statistic - chance) / np.where(room > _NEGLIGIBLE_ROOM * most, room, np.inf)
     return np.asarray(np.sqrt(np.clip(share, 0, 1)))
-
-
-def of_scores(
-    scores: Sequence[Floats], norms: Sequence[float], *, ordered: bool, within: tuple[float, float] | None = None
-) -> tuple[float, int]:
-    """Return the strength and direction of one tuple whose matrices are F·Fᵀ, without their diagonals.
-
-    `scores` holds each member's F, with shape (N, k), and `norms` its `norm_of_scores`. Only a pair whose members are
-    both `ordered` has a direction, which comes from the correlation of their first columns.
-
-    `within` leaves out all entries between rows of the same subject, and not only the diagonal. It holds the sum of the
-    matrices' entrywise product over those entries, and the mean number of them in a row.
-    """
-    n_samples = len(scores[0])
-    if within is None:
-        sum_left_out = np.prod([row_squares(own) for own in scores], axis=0).sum()
-        n_left_out_per_row = 1.0
-    else:
-        sum_left_out, n_left_out_per_row = within
-
-    # These are the sums over the rows for each choice of one column per member. Their squares add up to Σ_jk Π F·Fᵀ.
-    cross_sums = scores[0].T @ tensor_product(scores[1:])
-    product = np.vdot(cross_sums, cross_sums) - sum_left_out
-    most = (n_samples - n_left_out_per_row) / (n_samples - 1) * math.prod(norms)
-    strength = math.sqrt(min(max(product / most, 0), 1)) if most > 0 else 0.0
-    if len(scores) > 2 or not ordered or strength == 0:
-        return strength, 0
-
-    first, second = scores
-    rho = cross_sums[0, 0] / (np.linalg.norm(first[:, 0]) * np.linalg.norm(second[:, 0]) or 1)
-    if abs(rho) < _MONOTONE_SHARE * strength:
-        return strength, 0
-    return strength, int(np.sign(rho))
 
 
 class Strengths:

@@ -8,7 +8,7 @@ import scipy
 
 from ..._types import Bools, Floats
 from ...data.table import Column
-from ..kernels.regression import cleared, orthonormal
+from ..kernels.regression import orthonormal, residuals
 
 #: Of a target with more labels, only the rows of the commonest so many are used.
 MOST_LABELS = 6
@@ -37,6 +37,9 @@ def scales(target: Column) -> Iterator[list[Response]]:
     """Each scale is one or more regressions, which are tested together."""
     y = target.values
     distinct, codes, counts = np.unique(y, return_inverse=True, return_counts=True)
+    if len(distinct) == 1:  # A subsample can lack a rare outcome. Then nothing is left to explain.
+        yield [Response("normal", np.zeros(len(y)))]
+        return
     if target.kind == "nominal" or len(distinct) == 2:
         # A multinomial logit is a logistic regression of each label against the commonest, on the rows of the two.
         first, *others = np.argsort(-counts, kind="stable")[:MOST_LABELS]
@@ -59,7 +62,7 @@ def fitted(response: Response, design: Floats) -> Fit:
     """`design` is an orthonormal basis whose first column is constant."""
     y, used = response.values, np.broadcast_to(response.used, len(design))
     if response.family == "normal":
-        residual = cleared(y[:, None], design)[:, 0]
+        residual = residuals(y[:, None], design)[:, 0]
         is_exact = residual.std() <= 1e-9 * y.std()  # then what is left is rounding error
         return Fit(np.ones(len(y)), np.zeros(len(y)) if is_exact else residual / residual.std(), design, False)
     mean, variance = _newton(response.family == "logistic", y, used, design * np.sqrt(len(y)))
@@ -67,7 +70,7 @@ def fitted(response: Response, design: Floats) -> Fit:
     basis = orthonormal(design * (root * np.sqrt(len(y) / variance[used].mean()))[:, None])
     return Fit(
         root,
-        cleared(((y - mean) * used / np.sqrt(variance))[:, None], basis)[:, 0],
+        residuals(((y - mean) * used / np.sqrt(variance))[:, None], basis)[:, 0],
         basis,
         response.family == "logistic",
     )

@@ -1,99 +1,61 @@
 """The second null hypothesis: given any covariates and their own pasts, the members are independent.
 
-With 𝒜ᵢ = FᵢFᵢᵀ, the statistic is ‖Σⱼ uⱼ‖², where uⱼ is the tensor product of row j of each Fᵢ. Once the
-scores are cleared of the covariates, rows can no longer be shuffled. But each uⱼ has mean 0, so in
-the limit its sign may be flipped. Rows that depend on each other form `units`, which get one sign each.
-The statistic is divided by its mean under the hypothesis.
+A member is a variable or a cluster. The statistic of a tuple of members is ‖Σⱼ uⱼ‖², with a term uⱼ for each row (see
+`terms`). Once the covariates are regressed out, rows can no longer be shuffled. But each uⱼ has mean 0, so in the limit
+its sign may be flipped. Rows that depend on each other form `units`, which get one sign each. The statistic is divided
+by its mean under the hypothesis.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
 from ...data.table import Table
+from ..distances.factors import LABEL_SCORES, NUMBER_SCORES, VECTOR_SCORES
 from ..distances.members import Member, Members
 from ..kernels import cost
 from ..kernels.cache import TupleCache
-from ..kernels.signs import Terms, summarized, tensor_product, traces
-from ..kernels.strength import Effects, of_scores
-from .covariates import Held
+from ..kernels.regression import row_squares
+from ..kernels.signs import Summary, Terms
+from ..kernels.strength import Effects
+from .conditioning import Conditioning
 from .flip_tail import FlipTail
 from .hypothesis import Draws
-from .units import Units
+from .terms import depths_for, summary_of, terms_of
 
-
-def depth_for(sizes: Sequence[int]) -> int:
-    """How many scores of each member to use, so that their products are at most 64 for a pair, and otherwise 32."""
-    most = 64 if len(sizes) == 2 else 32
-    return max(depth for depth in range(1, 9) if depth == 1 or math.prod(min(size, depth) for size in sizes) <= most)
-
-
-def terms_of(held: Held, parts: Sequence[Member]) -> Terms:
-    residuals = [held[member] for member in parts]
-    depth = depth_for([residual.scores.shape[1] for residual in residuals])
-    u = tensor_product([residual.scores[:, :depth] for residual in residuals])
-    # In a cell of 1/h rows, a sum of products of m residuals varies 1 + (−1)ᵐ·(h/(1 − h))ᵐ⁻¹ times as much
-    # as if the rows were independent. Where that is less, it is not counted on.
-    h = np.minimum(sum(residual.leverage for residual in residuals) / len(parts), 0.8)
-    inflation = 1 + (h / (1 - h)) ** (len(parts) - 1) * (len(parts) % 2 == 0)
-    # The model: residuals that are independent, but for what the covariates say of their sizes.
-    rows = inflation @ math.prod(residual.spread for residual in residuals)
-    if held.units.are_subjects:
-        model = _model_of_subjects(held.units, [residual.scores[:, :depth] for residual in residuals], rows)
-    else:
-        model = math.prod(residual.traces(depth) for residual in residuals) * np.array([rows, rows**2, rows**3])
-    return Terms(u.sum(0), held.units.summed(u * np.sqrt(inflation)[:, None]), model)
-
-
-def _model_of_subjects(units: Units, scores: Sequence[Floats], rows: float) -> Floats:
-    """Σ = rows·(⊗Cᵢ + M/N·⊗Bᵢ), where Cᵢ is the covariance of member i's scores within a row, and Bᵢ that
-    between two rows of one subject, of which there are M ordered pairs."""
-    n, n_pairs = len(scores[0]), max(float(units.sizes @ (units.sizes - 1)), 1)
-    within = [own.T @ own for own in scores]
-    between = [(sums := units.summed(own)).T @ sums - gram for own, gram in zip(scores, within, strict=True)]
-    own: Any = np.ones((1, 1))
-    shared = own
-    for gram, cross in zip(within, between, strict=True):
-        own, shared = np.kron(own, gram / n), np.kron(shared, cross / n_pairs)
-    return traces(rows * (own + n_pairs / n * shared))
-
-
-def effects_of(held: Held, parts: Sequence[Member]) -> tuple[float, int]:
-    residuals, units = [held[member] for member in parts], held.units
-    depth = depth_for([residual.scores.shape[1] for residual in residuals])
-    scores = [residual.scores[:, :depth] for residual in residuals]
-    norms = [residual.norm(depth, len(parts)) for residual in residuals]
-    within = None
-    if units.are_subjects:
-        sums = units.summed(tensor_product(scores))
-        within = float(np.vdot(sums, sums)), float(units.sizes @ units.sizes) / len(units.codes)
-    return of_scores(scores, norms, ordered=all(map(held.factors.members.orientation, parts)), within=within)
+#: The most signs, or drawn statistics, to hold at once. That is 32 MB of them.
+_MOST_AT_ONCE = 2**22
+#: A pair with more products than this costs no more, since it is then summed by label.
+_MOST_COSTED_PRODUCTS = 256
 
 
 class Flips:
-    """A `Null`."""
+    """The `Null` under sign flips. In each method, `tuples` has a row of positions in `members` for each tuple."""
 
     noun = "sign flip"
 
-    def __init__(self, members: Members, held: Held) -> None:
-        self.members, self.held, self.n_used = members, held, members.n_samples
+    def __init__(self, members: Members, conditioning: Conditioning) -> None:
+        self.members, self.conditioning = members, conditioning
+        self.n_used = members.n_samples
         self._summaries = TupleCache()
 
     def terms(self, parts: Sequence[Member]) -> Terms:
-        return terms_of(self.held, parts)
+        """Return the terms of one tuple's statistic."""
+        return terms_of(self.conditioning, parts)
 
-    def summary(self, parts: Sequence[Member]) -> Floats:
-        """As `signs.summarized`, and then the strength and the direction."""
-        return np.append(summarized(self.terms(parts)), effects_of(self.held, parts))
+    def summary(self, parts: Sequence[Member]) -> Summary:
+        """Return one tuple's statistic, cumulants, strength and direction."""
+        return summary_of(self.conditioning, parts)
 
-    def _summarized(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+    def _summary_rows(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
+        """Return an array with each tuple's `summary` as a row. Each is computed once."""
+
         def compute(new: Ints) -> Steps[Floats]:
-            rows = np.empty((len(new), 9))
+            rows = np.empty((len(new), len(Summary._fields)))
             for done, chosen in enumerate(new.tolist()):
                 rows[done] = self.summary([members[i] for i in chosen])
                 yield Progress((done + 1) / len(new))
@@ -102,23 +64,33 @@ class Flips:
         return self._summaries.get(members, tuples, compute)
 
     def statistics(self, members: Sequence[Member], tuples: Ints) -> Steps[Floats]:
-        return (yield from self._summarized(members, tuples))[:, 0]
+        """Return the observed statistics."""
+        rows = yield from self._summary_rows(members, tuples)
+        return np.asarray(Summary(*rows.T).statistic)
 
     def tail(self, members: Sequence[Member], tuples: Ints) -> Steps[FlipTail]:
-        return FlipTail((yield from self._summarized(members, tuples))[:, 1:7])
+        """Return their distributions over all signs, fitted to their cumulants."""
+        rows = yield from self._summary_rows(members, tuples)
+        return FlipTail(rows)
 
     def effects(self, members: Sequence[Member], tuples: Ints, statistic: Floats) -> Steps[Effects]:
-        rows = yield from self._summarized(members, tuples)
-        return Effects(rows[:, 7], rows[:, 8].astype(int))
+        """Return the strengths and directions."""
+        rows = yield from self._summary_rows(members, tuples)
+        columns = Summary(*rows.T)
+        return Effects(np.asarray(columns.strength), np.asarray(columns.direction).astype(int))
 
     def visit(
         self, members: Sequence[Member], tuples: Ints, draws: Draws, visitor: Callable[[Floats], object]
     ) -> Steps[None]:
-        """Every tuple gets the same signs."""
-        rng, n = np.random.default_rng(draws.seed), self.held.units.count
-        step = max(1, 2**22 // max(n, len(tuples)))
-        for start in range(0, draws.size, step):
-            signs = random_signs(min(step, draws.size - start), n, rng)
+        """Hand `visitor` the statistics under random signs, in arrays of shape (draws, tuples).
+
+        In one draw, every tuple gets the same signs.
+        """
+        rng = np.random.default_rng(draws.seed)
+        n_units = self.conditioning.units.count
+        draws_at_once = max(1, _MOST_AT_ONCE // max(n_units, len(tuples)))
+        for start in range(0, draws.size, draws_at_once):
+            signs = random_signs(min(draws_at_once, draws.size - start), n_units, rng)
             drawn = np.empty((len(signs), len(tuples)))
             for column, chosen in enumerate(tuples.tolist()):
                 drawn[:, column] = flipped(self.terms([members[i] for i in chosen]), signs)
@@ -126,37 +98,56 @@ class Flips:
             visitor(drawn)
 
     def work(self, members: Sequence[Member], tuples: Ints, draws: Draws | None = None) -> Steps[float]:
+        """Return the cost of the statistics and of any draws, which grows with the number of products of scores."""
         metrics = yield from self.members.metrics(members)
-        ranks = np.array([min(m.n_levels - 1, 4 if m.line is not None else 8) for m in metrics], float)
-        dimensions = np.minimum(ranks[tuples].prod(1), 64 if tuples.shape[1] == 2 else 32)
+        # Each member's shape is its number of scores, made negative for a label.
+        shapes = []
+        for metric in metrics:
+            most = LABEL_SCORES if metric.is_nominal else VECTOR_SCORES if metric.line is None else NUMBER_SCORES
+            size = max(min(metric.n_levels - 1, most), 1)
+            shapes.append(-size if metric.is_nominal else size)
+        distinct, which = np.unique(np.sort(np.array(shapes)[tuples]), axis=0, return_inverse=True)
+        n_products = np.array([math.prod(depths_for(np.abs(row).tolist(), (row < 0).tolist())) for row in distinct])
+        dimensions = np.minimum(n_products, _MOST_COSTED_PRODUCTS)[which.ravel()].astype(np.float64)
         return cost.of_flips(self.members.n_samples, dimensions, draws.size if draws else 0)
 
     def member_work(self, member: Member, *, for_tail: bool) -> float:
-        return cost.of_residual(self.members.n_samples, self.held.n_regressors) * len(member)
+        """Return the cost of regressing one member on the covariates."""
+        return cost.of_residual(self.members.n_samples, self.conditioning.regression.n_regressors) * len(member)
 
     def rearranged(self, rng: np.random.Generator) -> Table:
-        """Each variable takes its values from rows with like covariates, and no two from the same row."""
-        table, units = self.members.table, self.held.units
+        """Return a table like this one in which the hypothesis is true.
+
+        Each variable takes its values from rows with like covariates, and no two take them from the same row.
+        """
+        table, units, design = self.members.table, self.conditioning.units, self.conditioning.design
         if not units.are_rows:
             return replace(table, variables=tuple(variable.take(units.donors(rng)) for variable in table.variables))
-        order = self.held.neighbours(rng)
-        cells = np.split(order, np.flatnonzero(np.diff(self.held.cells[order])) + 1)
+        order = self.conditioning.neighbours(rng)
+        cell_starts = np.flatnonzero(np.diff(design.cells.codes[order])) + 1
+        rows_by_cell = np.split(order, cell_starts)
         variables = []
         for shift, variable in enumerate(table.variables):
-            rows = np.empty_like(order)
-            rows[order] = np.concatenate([np.roll(c, shift) if self.held.smooth else rng.permutation(c) for c in cells])
-            variables.append(variable.take(rows))
+            # Along a curve only neighbours are alike, so each variable moves by a few places. In a cell, all rows are.
+            moved = [np.roll(rows, shift) if design.curved else rng.permutation(rows) for rows in rows_by_cell]
+            donors = np.empty_like(order)
+            donors[order] = np.concatenate(moved)
+            variables.append(variable.take(donors))
         return replace(table, variables=tuple(variables))
 
     def subsample(self, fraction: float, rng: np.random.Generator) -> Ints:
-        return self.held.units.subsample(fraction, rng)
+        """Return the rows of some whole units."""
+        return self.conditioning.units.subsample(fraction, rng)
 
 
-def random_signs(count: int, n_samples: int, rng: np.random.Generator) -> Floats:
-    return np.where(rng.random((count, n_samples)) < 0.5, -1.0, 1.0)
+def random_signs(count: int, n_units: int, rng: np.random.Generator) -> Floats:
+    """Return an array of shape (count, n_units), filled with +1 and −1 at random."""
+    return np.where(rng.random((count, n_units)) < 0.5, -1.0, 1.0)
 
 
 def flipped(terms: Terms, signs: Floats) -> Floats:
-    """The statistic under each row of signs. Its mean is made 1, which keeps the model's guard in force."""
-    totals = signs @ terms.rows
-    return np.asarray(np.vecdot(totals, totals) / (np.vdot(terms.rows, terms.rows) or 1))
+    """Return the statistic under each row of signs, divided by its mean over all signs.
+
+    The observed statistic is divided by the model's mean if that is larger, which keeps the model's guard in force.
+    """
+    return row_squares(signs @ terms.rows) / (terms.flip_mean or 1)

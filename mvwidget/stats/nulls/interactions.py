@@ -17,12 +17,12 @@ from ..._steps import Progress, Steps
 from ..._types import Floats, Ints
 from ..distances.members import Member, Members
 from ..kernels import cost
-from ..kernels.regression import beside, cleared, orthonormal
-from ..kernels.signs import Terms, side_by_side, summarized, tensor_product, traces
+from ..kernels.regression import join_columns, orthonormal, residuals
+from ..kernels.signs import Summary, Terms, side_by_side, summarized, tensor_product, traces
 from ..kernels.strength import beyond_chance
 from .additive import Fit, fitted, scales
-from .covariates import Held
-from .flip_tail import FlipTail
+from .conditioning import Conditioning
+from .flip_tail import pvalue_of
 from .flips import Flips
 from .hypothesis import Draws
 
@@ -32,9 +32,9 @@ _MOST_PARTNERS, _MOST_CANDIDATES, _MOST_INDICATORS = 8, 30, 60
 class Interactions(Flips):
     """A `Null` for triples of variables of which one is the target."""
 
-    def __init__(self, members: Members, held: Held, target: int) -> None:
-        super().__init__(members, held)
-        self.target, self._factors = target, held.factors
+    def __init__(self, members: Members, conditioning: Conditioning, target: int) -> None:
+        super().__init__(members, conditioning)
+        self.target, self._factors = target, conditioning.factors
         self._scales = list(scales(members.table.variables[target].columns[0]))
         # Fewer than all, for a target of many labels.
         self.n_used = int(
@@ -53,7 +53,7 @@ class Interactions(Flips):
         factors, n = self._factors, self.members.n_samples
         if factors.is_few_valued(index, self._size + 1):
             return factors.indicators(index, min(_MOST_INDICATORS, max(n // 6, 2)))
-        smooth, table = factors.smooth(index, self._size), self.members.table
+        smooth, table = self.conditioning.curves.columns(index, self._size), self.members.table
         if (variable := (*table.variables, *table.given)[index]).kind not in ("numeric", "ordinal"):
             return smooth
         x = variable.columns[0].values / np.abs(variable.columns[0].values).max()
@@ -71,10 +71,10 @@ class Interactions(Flips):
         chosen: list[int] = []
         while candidates and len(chosen) < _MOST_PARTNERS:
             design = self._design(chosen)
-            left = cleared(y, design)
+            left = residuals(y, design)
             if design.shape[1] + self._size > self._rows / 3 or (rest := np.vdot(left.T, left.T)) < 1e-12:
                 break
-            blocks = [orthonormal(cleared(self._effect(i), design)) for i in candidates]
+            blocks = [orthonormal(residuals(self._effect(i), design)) for i in candidates]
             added = np.array([max(block.shape[1], 1) for block in blocks])
             gains, free = (
                 np.array([np.sum((block.T @ left) ** 2) for block in blocks]),
@@ -98,14 +98,16 @@ class Interactions(Flips):
         return np.array_equal(own, target) or np.array_equal(own.max() - own, target)
 
     def _responses(self) -> Floats:
-        scores = self._factors.leading(self.target)[:, : len(self._scales[0])]
+        scores = self._factors[self.target,][:, : len(self._scales[0])]
+        if self._factors.kind(self.target) == "numeric":
+            scores = self._factors.leading(self.target, 1)
         return orthonormal(scores - scores.mean(0))
 
     def _design(self, variables: Sequence[int]) -> Floats:
         n = self.members.n_samples
-        blocks = [self._effect(i) for i in (*self.held.covariates, *variables)]
-        columns = beside([np.empty((n, 0)), *blocks])
-        return beside([np.full((n, 1), n**-0.5), orthonormal(columns - columns.sum(0) / n)])
+        blocks = [self._effect(i) for i in (*self.conditioning.covariates, *variables)]
+        columns = join_columns([np.empty((n, 0)), *blocks])
+        return join_columns([np.full((n, 1), n**-0.5), orthonormal(columns - columns.sum(0) / n)])
 
     @cached_property
     def _fits(self) -> list[list[Fit]]:
@@ -116,15 +118,15 @@ class Interactions(Flips):
         """The terms, and what the strength needs: Σ‖uⱼ‖², and the largest that the statistic could be."""
         weight = fit.root[:, None] / np.sqrt(np.mean(fit.root**2))
         # Two variables that are no partners have slight effects, for which one step from the fit is enough.
-        more = orthonormal(cleared(own * weight, fit.basis))
+        more = orthonormal(residuals(own * weight, fit.basis))
         weighted = products * weight
-        p, r = cleared(cleared(weighted, fit.basis), more), cleared(fit.residual[:, None], more)
+        p, r = residuals(residuals(weighted, fit.basis), more), residuals(fit.residual[:, None], more)
         free = np.count_nonzero(fit.root) - fit.basis.shape[1] - more.shape[1]
         if free < 8 or np.vdot(p.T, p.T) < 1e-6 * np.vdot(
             weighted.T, weighted.T
         ):  # as when one variable fixes the other
             p = 0 * p
-        units = self.held.units
+        units = self.conditioning.units
         leverage = np.minimum(units.leverage(fit.basis) + units.leverage(more), 0.8)
         u, gram, squares = p * r, p.T @ p, float(np.vdot(r, r))
         model = traces(gram * (1 if fit.is_binary else squares / max(free, 1)))
@@ -134,31 +136,30 @@ class Interactions(Flips):
             squares * float(np.linalg.norm(gram)),
         )
 
-    def _least_significant(self, parts: Sequence[Member]) -> tuple[Terms, Floats]:
+    def _least_significant(self, parts: Sequence[Member]) -> tuple[Terms, Summary]:
         pair = [i for (i,) in parts if i != self.target]
         products = tensor_product(
             [self._factors[i,][:, : 2 if self._factors.members.orientation((i,)) else 4] for i in pair]
         )
-        own = beside([products[:, :0], *(self._effect(i) for i in pair if i not in self.partners)])
+        own = join_columns([products[:, :0], *(self._effect(i) for i in pair if i not in self.partners)])
         choices = []
         for fits in self._fits:
             each, chance, most = zip(*(self._on(fit, products, own) for fit in fits), strict=True)
             terms = side_by_side(each)
             strength = beyond_chance(terms.total @ terms.total, sum(chance), np.array(sum(most)))
-            choices.append((terms, np.r_[summarized(terms), strength, 0]))
-        summaries = np.array([summary for _, summary in choices])
-        return choices[int(FlipTail(summaries[:, 1:7]).pvalue(summaries[:, 0]).argmax())]
+            choices.append((terms, summarized(terms)._replace(strength=float(strength))))
+        return max(choices, key=lambda choice: pvalue_of(choice[1]))
 
     def terms(self, parts: Sequence[Member]) -> Terms:
         return self._least_significant(parts)[0]
 
-    def summary(self, parts: Sequence[Member]) -> Floats:
+    def summary(self, parts: Sequence[Member]) -> Summary:
         return self._least_significant(parts)[1]
 
     def work(self, members: Sequence[Member], tuples: Ints, draws: Draws | None = None) -> Steps[float]:
         yield Progress(0)
         n, fits = self.members.n_samples, sum(map(len, self._scales))
-        regressors = self._size * (2 + len(self.held.covariates) + min(len(members) - 3, _MOST_PARTNERS))
+        regressors = self._size * (2 + len(self.conditioning.covariates) + min(len(members) - 3, _MOST_PARTNERS))
         return len(tuples) * fits * cost.of_residual(n, regressors) + cost.of_flips(
             n, np.full(len(tuples), 4 * fits), draws.size if draws else 0
         )

@@ -2,7 +2,7 @@
 
 A column of T times is first regressed on √T/2 of its own lags, a trend, a sine and a cosine at each clear
 peak of the periodogram of its differences, and any covariates with their lags. Labels and few-valued
-columns skip that. `covariates.Held` then clears the scores of what is left of `clock` and of their `past`.
+columns skip that. `Conditioning` then clears the scores of what is left of `clock` and of their `past`.
 Lags stay within a subject, and each subject has its own mean.
 """
 
@@ -16,7 +16,7 @@ from ..._arrays import centred_within_runs, mid_ranks
 from ..._types import Floats
 from ...data.table import Column, Sampling, Table, Variable
 from ..distances.factors import cosines
-from ..kernels.regression import beside, cleared, orthonormal
+from ..kernels.regression import join_columns, orthonormal, residuals
 
 _FEW_VALUES, _MOST_PERIODS, _MOST_PEAKS = 6, 150, 8
 
@@ -33,17 +33,23 @@ class Series:
     def lagged(self, columns: Floats, n_lags: int) -> Floats:
         """Each column at each lag from 1. Before its start, a series is taken to have stood still."""
         rows = np.arange(len(columns))
-        return beside([columns[:, :0], *(columns[np.maximum(rows - lag, self._first)] for lag in range(1, n_lags + 1))])
+        return join_columns(
+            [columns[:, :0], *(columns[np.maximum(rows - lag, self._first)] for lag in range(1, n_lags + 1))]
+        )
+
+    def recent(self, columns: Floats) -> Floats:
+        """Return each column at its first two lags, or at as many as the series has room for."""
+        return self.lagged(columns, min(self.n_lags, 2))
 
     def past(self, scores: Floats) -> Floats:
         """Two lags of the leading scores, and in a long series their mean over the last few stretches."""
         scores = scores[:, : 2 if len(scores) < 150 else 4]
-        lags = self.lagged(scores, min(self.n_lags, 2))
+        lags = self.recent(scores)
         if self.n_lags < 5:
             return lags
         sums, rows = np.cumsum(scores, axis=0) - scores, np.arange(len(scores))
         starts = (np.maximum(rows - width, self._first) for width in (self.n_lags, 3 * self.n_lags))
-        return beside([lags, *((sums - sums[start]) / np.maximum(rows - start, 1)[:, None] for start in starts)])
+        return join_columns([lags, *((sums - sums[start]) / np.maximum(rows - start, 1)[:, None] for start in starts)])
 
     @cached_property
     def _starts(self) -> Floats:
@@ -56,9 +62,9 @@ class Series:
         """A mean for each time if a panel's subjects share few, and otherwise smooth functions of time."""
         times, count = self._times, int(self._times.max()) + 1
         if self._sampling.by_subject and count <= min(len(times) / 5, _MOST_PERIODS):
-            return beside([self._starts, np.asarray(np.arange(count)[:, None] == times, np.float64).T])
+            return join_columns([self._starts, np.asarray(np.arange(count)[:, None] == times, np.float64).T])
         place = (times + 0.5) / count
-        return beside([self._starts, place[:, None], cosines(place, int(min(0.8 * count ** (1 / 3), 16)))])
+        return join_columns([self._starts, place[:, None], cosines(place, int(min(0.8 * count ** (1 / 3), 16)))])
 
     def left(self, values: Floats, covariates: Sequence[Column]) -> Floats:
         """The residuals of the first step."""
@@ -72,8 +78,8 @@ class Series:
             blocks += [self._starts, self._times[:, None].astype(np.float64), self._seasons(x[:, 0])]
         for column in covariates:
             shapes = _shapes(column, len(x) // (10 * len(covariates) * 3))
-            blocks += [shapes, self.lagged(shapes, min(self.n_lags, 2)), self.lagged(shapes[:, :1], self.n_lags)]
-        left = cleared(self._centred(x), orthonormal(_standardized(self._centred(beside(blocks)))))[:, 0]
+            blocks += [shapes, self.recent(shapes), self.lagged(shapes[:, :1], self.n_lags)]
+        left = residuals(self._centred(x), orthonormal(_standardized(self._centred(join_columns(blocks)))))[:, 0]
         # Rounding error would be ranked like anything else.
         return np.where(np.abs(left) > 1e-10, left, 0) if left.std() > 1e-7 else np.zeros(len(left))
 
@@ -95,7 +101,7 @@ class Series:
             angle = 2 * np.pi * peak / (fine * n) * place
             wave = np.c_[np.sin(angle), np.cos(angle)]
             waves += [wave, wave * place[:, None]]  # the second makes up for a frequency that is slightly off
-        return beside(waves)
+        return join_columns(waves)
 
 
 def innovations(table: Table) -> tuple[Variable, ...]:
@@ -128,4 +134,4 @@ def _shapes(column: Column, most: int) -> Floats:
         codes = column.values.astype(np.intp)
         return np.asarray(np.argsort(-np.bincount(codes), kind="stable")[:most, None] == codes, np.float64).T
     x = _standardized(column.values[:, None])
-    return beside([x, x * x, cosines(mid_ranks(column.values), 10)])[:, :most]
+    return join_columns([x, x * x, cosines(mid_ranks(column.values), 10)])[:, :most]
