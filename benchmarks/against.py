@@ -12,6 +12,7 @@ from pathlib import Path
 from types import ModuleType
 
 import numpy as np
+from sklearn.datasets import load_breast_cancer
 
 import mvwidget as mv
 from mvwidget._steps import without_bars
@@ -50,6 +51,9 @@ def workloads() -> Iterator[tuple[str, Callable[[ModuleType], object]]]:
     yield "default, 100 × 3000", lambda package: package.detect(widest)
     yield "default, Quine", lambda package: package.detect(quine)
     yield "default, 300 × 200", lambda package: package.detect(normal(300, 200))
+    yield "Direct, ames", lambda package: package.detect(ames, structure="direct")
+    cancer = load_breast_cancer().data
+    yield "Direct, breast cancer", lambda package: package.detect(cancer, structure="direct")
     yield "global test, 300 × 5, auto", lambda package: package.independence_test(normal(300, 5))
 
 
