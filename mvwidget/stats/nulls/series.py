@@ -27,6 +27,8 @@ class Series:
         self._sampling, self._times, n = sampling, sampling.times, len(sampling.times)
         self.subjects = np.zeros(n, np.intp) if sampling.subjects is None else sampling.subjects
         self._first, self._sizes = self.subjects.searchsorted(self.subjects), np.bincount(self.subjects)
+        #: How many rows come before each in its unbroken stretch. Row j has a lag k, in row j − k, if this is ≥ k.
+        self.place = np.arange(n) - self._first
         #: So many rows at the start of each series serve only as a past.
         self.n_lags = int(min((n / len(self._sizes)) ** 0.5 / 2, 30 if n <= 200_000 else 12))
 
@@ -54,8 +56,7 @@ class Series:
     @cached_property
     def _starts(self) -> Floats:
         """An indicator for each place at which the lags are not all there."""
-        place = np.arange(len(self._times)) - self._first
-        return np.asarray(np.arange(self.n_lags)[:, None] == place, np.float64).T
+        return np.asarray(np.arange(self.n_lags)[:, None] == self.place, np.float64).T
 
     @cached_property
     def clock(self) -> Floats:
