@@ -3,10 +3,12 @@
 The input may be a data frame of pandas, Polars, Arrow or any library that narwhals knows; an array; a list of rows; or
 a mapping from names to columns. In a mapping, a two-dimensional entry is a vector, which is one variable of several
 columns. The vector "v" is split into the columns "v[0]", "v[1]" and so on, unless it is a precomputed distance matrix.
+
+The levels of a pandas index are kept aside, and become columns only when an option names them.
 """
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +32,14 @@ class Source:
     #: The names of the columns of each vector.
     vectors: dict[str, list[str]] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    #: The levels of a pandas index, by name. They are no part of the table unless they are in `columns` too.
+    index_levels: dict[str, Any] = field(default_factory=dict)
+
+    def add_index_levels(self, names: Iterable[object]) -> None:
+        """Put the levels of the index that are among `names` before the columns. Other names are ignored."""
+        wanted = {label(name) for name in names}
+        added = {name: _copied(level) for name, level in self.index_levels.items() if name in wanted}
+        self.columns = added | self.columns
 
 
 def label(name: object) -> str:
@@ -42,7 +52,7 @@ def label(name: object) -> str:
 def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
     """Split the data into columns with distinct names. The entries that `precomputed` names are distance matrices."""
     if isinstance(data, Source):
-        return data
+        return replace(data)  # Levels that are added to the copy do not stay in the original.
     # `read_table` leaves its notes in a data frame's `attrs`, and the generators of examples leave their vectors there.
     attrs = data.attrs if isinstance(data, pd.DataFrame) else {}
     source = Source(notes=[Note(NoteKind.FROM_FILE, text) for text in attrs.get(NOTES, ())])
@@ -54,7 +64,25 @@ def to_source(data: Any, precomputed: Collection[str] = ()) -> Source:
         if set(parts) <= set(names):  # `attrs` survive when columns are dropped or renamed.
             source.vectors[vector] = parts
     _check_lengths(source)
+    if isinstance(data, pd.DataFrame):
+        source.index_levels = _index_levels(data.index, taken={*source.columns, *source.vectors})
     return source
+
+
+def _index_levels(index: pd.Index, taken: Collection[str]) -> dict[str, Any]:
+    """Return the levels of an index by name, except those whose name is taken, and pandas' own row numbers.
+
+    A level without a name gets the one that `reset_index` would give it: "index", or "level_0", "level_1" and so on.
+    """
+    if isinstance(index, pd.RangeIndex) and index.name is None:
+        return {}
+    levels: dict[str, Any] = {}
+    for position, name in enumerate(index.names):
+        default = "index" if index.nlevels == 1 else f"level_{position}"
+        text = default if name is None else label(name)
+        if text not in taken:
+            levels.setdefault(text, index.get_level_values(position))
+    return levels
 
 
 def _check_lengths(source: Source) -> None:

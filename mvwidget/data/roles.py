@@ -2,6 +2,7 @@
 
 A column's role is "variable" unless an option names it: "given" for a covariate, "time", "subject" or "counts". A
 vector is one variable of several columns. The option `groups` forms vectors, and so does a two-dimensional array.
+An option may also name a level of a pandas index, which then becomes a column.
 """
 
 from collections.abc import Collection, Iterable
@@ -33,8 +34,21 @@ def check_name(option: str, name: object, known: Collection[str]) -> str:
     return label(name)
 
 
+def names_with_roles(options: ReadOptions) -> list[Any]:
+    """Return the names that the options exclude, or give a role other than "variable"."""
+    names = [*(options.given or ()), *(options.exclude or ())]
+    for name in (options.time, options.subject, options.counts):
+        if name is not None and name is not True:
+            names.append(name)
+    return names
+
+
 def reports_for(source: Source, options: ReadOptions) -> dict[str, ColumnReport]:
-    """Return a new report for each column, in order, with its group, its role and whether it is used."""
+    """Return a new report for each column, in order, with its group, its role and whether it is used.
+
+    Any levels of the index that the options name are first added to the columns of `source`.
+    """
+    source.add_index_levels(names_with_roles(options))
     reports = {name: ColumnReport(name) for name in source.columns}
     variables = _columns_by_variable(source, options.groups)
     for variable, columns in variables.items():
@@ -90,7 +104,7 @@ def _option_by_column(source: Source, options: ReadOptions, variables: dict[str,
     }
     for option, value in (("time", options.time), ("subject", options.subject), ("counts", options.counts)):
         if value is not None and value is not True:  # `time=True` names no column.
-            named[option] = {check_name(option, value, source.columns)}
+            named[option] = {check_name(option, value, source.columns | source.index_levels)}
 
     option_of: dict[str, str] = {}
     for option, names in named.items():

@@ -116,14 +116,17 @@ class Inputs:
             if all(label(column) in known for column in columns):
                 groups[name] = columns
         known |= {label(name) for name in groups}
+        # A level of the index can keep a role, but is never a variable.
+        known_for_roles = known | set(source.index_levels)
 
         kept: dict[str, Any] = {"groups": groups or None}
         for role in ONE_COLUMN_ROLES:
+            choices = known if role == "target" else known_for_roles
             # True names no column, so it suits any table.
-            if self.options[role] is not True and self.column_with(role) not in known:
+            if self.options[role] is not True and self.column_with(role) not in choices:
                 kept[role] = None
         for option in ("exclude", "given"):
-            kept[option] = [name for name in self.names_in(option) if name in known] or None
+            kept[option] = [name for name in self.names_in(option) if name in known_for_roles] or None
         for option in ("kinds", "psi", "transform", "missing_values"):
             choice = self.options[option]
             if isinstance(choice, Mapping):
