@@ -42,6 +42,21 @@ def visits(n, rng, each, name="subject_id", label=int):
     return (normal(n, rng, 4) + rng.normal(size=(n, 4))[subject]).assign(**{name: list(map(label, subject))})
 
 
+def districts(n, rng):
+    """Twenty districts of very unequal sizes, which are listed one by one in each of two parts of the table."""
+    weights = np.arange(1, 21) ** 1.5
+    district = np.sort(rng.choice(20, (2, n // 2), p=weights / weights.sum())).ravel()
+    district = rng.permutation(20)[district]
+    return (normal(n, rng, 4) + 2 * rng.normal(size=(20, 4))[district]).assign(area=[f"a{k}" for k in district])
+
+
+def panel(n, rng, times=15):
+    """Random walks of `n // times` firms, each at a level of its own."""
+    walks = rng.normal(size=(n // times, times, 3)).cumsum(1) + 3 * rng.normal(size=(n // times, 1, 3))
+    firm, year = np.divmod(np.arange(n), times)
+    return pd.DataFrame(walks.reshape(n, 3)).add_prefix("x").assign(firm=firm, year=2000 + year)
+
+
 def _days(n, rng):
     return pd.Timestamp("2020-01-01").as_unit("s") + pd.to_timedelta(rng.permutation(n), "D").as_unit("s")
 
@@ -96,6 +111,12 @@ FAULTY = {
             day=np.arange(n) // 4, stock=list("abcd") * (n // 4)
         ),
     ),
+    "walks, and a label that persists": (
+        "time",
+        lambda n, rng: normal(n, rng).cumsum().assign(wind=[f"w{k}" for k in rng.integers(20, size=n // 4).repeat(4)]),
+    ),
+    "a panel of walks": ("time", panel),
+    "listed by district": ("subject", districts),
     "two visits": ("subject", lambda n, rng: visits(n, rng, 2)),
     "twenty unnamed subjects": (
         "subject",

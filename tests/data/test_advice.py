@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 
 import mvwidget as mv
-from tests.faults import CLEAN, FAULTY, kinds_of, normal
+from mvwidget.data.prepare import prepare
+from mvwidget.search.analysis import Analysis
+from tests.faults import CLEAN, FAULTY, kinds_of, normal, visits
 from tests.tables import found, real
 from tests.widgets.driving import request, settle
 
@@ -63,6 +65,22 @@ def test_a_table_sorted_by_an_excluded_column_is_no_series():
 
 def test_two_visits_a_subject(rng):
     assert advised(FAULTY["two visits"][1](400, rng), "subject")[1] == []
+
+
+def test_a_table_that_is_listed_by_place_is_no_series():
+    advice = Analysis(prepare(real("modeldata/ames"))).advice
+    assert advice[0].options == {"subject": "Neighborhood"}
+    assert "time" not in [one.kind for one in advice]
+
+
+def test_a_panel_is_offered_its_time_with_its_subject_and_then_the_subject_alone():
+    both, alone = Analysis(prepare(real("dslabs/gapminder"))).advice[:2]
+    assert (both.options["time"], both.options["subject"]) == ("year", "country")
+    assert alone.options == {"subject": "country"}
+
+
+def test_visits_that_are_alike_in_any_order_need_no_time(rng):
+    assert kinds_of(visits(300, rng, 10).assign(visit=np.arange(300) % 10)) == ["subject"]
 
 
 def test_one_mistyped_height_hides_a_pair(rng):

@@ -4,7 +4,8 @@ The tests assume independent rows. In a series, neighbouring rows are alike, whi
 autocorrelation of each column's ranks. One such column does no harm, but two can look dependent when they are not.
 
 Two kinds of order are tried: that of a column which tells the time, and the table's own. Sorting a table makes its
-neighbours alike too, so the table's own order counts only beyond what sorting explains.
+neighbours alike too, so the table's own order counts only beyond what sorting explains. Where the rows belong to
+subjects, only a column of times is tried, and only within each subject.
 """
 
 from collections.abc import Iterator
@@ -82,6 +83,16 @@ def advise_on_time(sample: Sample, sort_keys: Sample) -> Advice | None:
         return None
     tried = [_in_time_order(sample, order) for order in _time_orders(sample)]
     tried.append(_in_own_order(sample, sort_keys))
+    return _best(tried)
+
+
+def advise_on_time_within(subject: Column, sample: Sample) -> Advice | None:
+    """Return advice to allow for time and the subject, if each subject's rows are a series in a column of times."""
+    return _best([_in_time_order(sample, order) for order in _time_orders(sample, subject)])
+
+
+def _best(tried: list[_Candidate | None]) -> Advice | None:
+    """Return the advice of the candidate with the most evidence, if there is any."""
     candidates = [candidate for candidate in tried if candidate is not None]
     if not candidates:
         return None
@@ -169,14 +180,18 @@ def _tells_time(column: Column) -> bool:
     return column.is_date or has_only_words(column.name, TIME_WORDS)
 
 
-def _time_orders(sample: Sample) -> Iterator[_TimeOrder]:
-    """Yield an order for each column that could be the time: as one series if that fits, and otherwise as several."""
+def _time_orders(sample: Sample, known_subject: Column | None = None) -> Iterator[_TimeOrder]:
+    """Yield an order for each column that could be the time.
+
+    Each subject has its own series. If none is known, the rows are one series if that fits, and otherwise several.
+    """
     for k in _time_columns(sample):
         time = sample.columns[k]
         # Uneven numbers are a measurement, such as a time to failure.
         if not time.is_date and not _is_evenly_spaced(np.unique(sample.values[k])):
             continue
-        for subject in [None, *_series_columns(sample, k)]:
+        subjects = [None, *_series_columns(sample, k)] if known_subject is None else [known_subject]
+        for subject in subjects:
             order = _sorted_by(time, subject, size_for(len(sample.columns)))
             if order is not None:
                 yield order

@@ -3,6 +3,9 @@
 The tests assume independent rows, and the rows of one patient or school are not. A column is taken to name subjects if
 it cuts the rows into many small groups, within which other columns are alike. Likeness is the intraclass correlation of
 a one-way analysis of variance on ranks: (F − 1)/(F − 1 + m), for the F ratio and the mean group size m.
+
+Groups of very unequal sizes are usually categories of interest. They count only if the table is arranged by them, as
+houses may be listed by district. Neighbouring rows are then alike because of the groups, and not because of time.
 """
 
 from collections.abc import Sequence
@@ -37,6 +40,10 @@ _MOST_SHARE_IN_ONE = 1 / 4
 _LIKE_SIZES = 0.35
 #: Groups stand together if the value changes less often than this, per group.
 _CHANGES_PER_GROUP = 1.1
+#: A table is arranged by groups if they come in stretches of this many rows on average, and if taking out their means
+#: leaves at most this share of the likeness of neighbouring rows.
+_LEAST_STRETCH = 3
+_MOST_LIKENESS_LEFT = 0.5
 
 #: A column is alike within subjects if its intraclass correlation reaches this, and its F test is significant at this
 #: level, divided among the columns.
@@ -92,6 +99,9 @@ def _grouping_by(candidate: Column, columns: Sequence[Column]) -> _Grouping | No
     sizes = np.bincount(groups[groups >= 0], minlength=1)
     if len(others) < 2 or not _could_be_subjects(candidate, groups, sizes, is_named=is_named):
         return None
+    is_identifier = is_named and (candidate.kind != "numeric" or IDENTIFIER_NAME.search(candidate.name) is not None)
+    if not (is_identifier or _are_regular(groups, sizes) or _explain_neighbours(groups, others)):
+        return None
     rows = _first_rows_by_group(groups, sizes, size_for(len(others)))
     sample = Sample(others, rows)
     alike = _alike_within(sample, groups[rows])
@@ -113,15 +123,35 @@ def _could_be_subjects(candidate: Column, groups: Ints, sizes: Ints, *, is_named
     if words(candidate.name) & {*TIME_WORDS, "first", "last"}:
         return False
     has_fractions = np.nanmax(candidate.values[:_ROWS_SEARCHED_FOR_FRACTIONS] % 1, initial=0) > 0
-    if has_fractions:
-        return False
-    if is_named and (candidate.kind != "numeric" or IDENTIFIER_NAME.search(candidate.name)):
-        return True
-    # Categories of interest, and amounts such as years at school, come in very unequal sizes and in no order.
+    return not has_fractions
+
+
+def _are_regular(groups: Ints, sizes: Ints) -> bool:
+    """Return whether the groups are of like size, stand together, or are all small.
+
+    Categories of interest, and amounts such as years at school, come in very unequal sizes and in no order.
+    """
+    n_groups, n_rows = len(sizes), sizes.sum()
     are_of_like_size = sizes.std() < _LIKE_SIZES * sizes.mean()
     stand_together = np.count_nonzero(np.diff(groups)) < _CHANGES_PER_GROUP * n_groups
     are_all_small = sizes.max() < n_rows / _FEWEST_GROUPS
     return bool(are_of_like_size or stand_together or are_all_small)
+
+
+def _explain_neighbours(groups: Ints, columns: Sequence[Column]) -> bool:
+    """Return whether the groups come in stretches, and account for most of the likeness of neighbouring rows.
+
+    Likeness is here the lag-1 autocovariance of the ranks, summed over the columns. A label that merely persists in a
+    time series, such as the direction of the wind, leaves most of it.
+    """
+    if np.count_nonzero(np.diff(groups)) > len(groups) / _LEAST_STRETCH:
+        return False
+    ranks = Sample(columns, slice(size_for(len(columns)))).ranks.T
+    group_means = pd.DataFrame(ranks).groupby(groups[: len(ranks)]).transform("mean").to_numpy()
+    residuals = ranks - group_means
+    likeness = np.sum(ranks[1:] * ranks[:-1])
+    likeness_left = np.sum(residuals[1:] * residuals[:-1])
+    return bool(likeness > 0 and likeness_left <= _MOST_LIKENESS_LEFT * likeness)
 
 
 def _first_rows_by_group(groups: Ints, sizes: Ints, most_rows: int) -> Ints:

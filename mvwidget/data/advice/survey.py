@@ -16,7 +16,7 @@ from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column, Table
 from .advice import Advice, AdviceKind
 from .codes import advise_on_codes
-from .order import advise_on_time
+from .order import advise_on_time, advise_on_time_within
 from .rows import advise_on_counts, advise_on_duplicates
 from .sample import Sample, size_for
 from .subjects import advise_on_subjects
@@ -38,8 +38,8 @@ def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
     sample = Sample(used, slice(size_for(len(used))))
 
     on_rows = _on_rows(table, sample, variables, read)
-    if on_rows is not None and on_rows.kind is AdviceKind.COUNTS:
-        return [on_rows]  # Any other advice would be about the counts, and not about what they count.
+    if on_rows and on_rows[0].kind is AdviceKind.COUNTS:
+        return on_rows  # Any other advice would be about the counts, and not about what they count.
 
     # A code such as −99 is an outlier too, but ranks are not the remedy for it.
     on_codes = advise_on_codes(sample)
@@ -49,7 +49,7 @@ def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
 
     pieces = [
         _with_users_codes(on_codes, table) if on_codes else None,
-        on_rows,
+        *on_rows,
         advise_on_gaps(table, used) if table.options.missing == "drop" else None,
         advise_on_skew(sample, rankable),
         _on_kinds(table, used),
@@ -81,15 +81,16 @@ def _on_kinds(table: Table, used: Sequence[Column]) -> Advice | None:
     return replace(advice, options={"kinds": passed | advice.options["kinds"]})
 
 
-def _on_rows(table: Table, sample: Sample, variables: list[Column], read: list[Column]) -> Advice | None:
+def _on_rows(table: Table, sample: Sample, variables: list[Column], read: list[Column]) -> list[Advice]:
     """Return any advice which says that the rows are not single, independent observations.
 
-    Only the first cause that is seen is named, since each also looks like the later ones. `sample` has the variables
+    Counts and copies also look like subjects or time, so they are named alone. Subjects are looked for next, and then
+    time within them: their likeness is no sign of time, and does not rule it out either. `sample` has the variables
     in use. `variables` adds those that were left out, such as identifiers, and `read` adds the covariates to those.
     """
     options = table.options
     if options.counts is not None or options.time is not None or options.subject is not None:
-        return None  # The user has already said what the rows are.
+        return []  # The user has already said what the rows are.
     rows = slice(sample.n_rows)
     with_covariates = sample
     if table.given:
@@ -98,19 +99,24 @@ def _on_rows(table: Table, sample: Sample, variables: list[Column], read: list[C
     sort_keys = with_covariates
     if table.excluded:
         sort_keys = Sample([*with_covariates.columns, *table.excluded], rows)
-    return (
-        advise_on_counts(with_covariates)
-        or advise_on_duplicates(sample, read)
-        or advise_on_subjects(sample.columns, variables)
-        or _on_time(table, sample, sort_keys)
-    )
+    on_repeats = advise_on_counts(with_covariates) or advise_on_duplicates(sample, read)
+    if on_repeats is not None:
+        return [on_repeats]
+
+    on_subjects = advise_on_subjects(sample.columns, variables)
+    if on_subjects is None:
+        on_time = advise_on_time(sample, sort_keys)
+        return [] if on_time is None else [_fitted_to_rows(on_time, table)]
+    subject = next(column for column in variables if column.name == on_subjects.options["subject"])
+    on_time = advise_on_time_within(subject, sample)
+    if on_time is None:
+        return [on_subjects]
+    # The subject alone is still offered, since it can be combined with a target, and time cannot.
+    return [_fitted_to_rows(on_time, table), on_subjects]
 
 
-def _on_time(table: Table, sample: Sample, sort_keys: Sample) -> Advice | None:
-    """Return any advice on time. It has no options if gaps leave the series so short that they would be refused."""
-    advice = advise_on_time(sample, sort_keys)
-    if advice is None:
-        return None
+def _fitted_to_rows(advice: Advice, table: Table) -> Advice:
+    """Return the advice on time, without options if gaps leave the series so short that they would be refused."""
     n_series = 1
     for column in table.as_read:
         if column.name == advice.options.get("subject"):
