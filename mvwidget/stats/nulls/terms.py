@@ -59,16 +59,19 @@ def summary_of(conditioning: Conditioning, parts: Sequence[Member]) -> Summary:
     """Return the statistic of these members with its cumulants, and their strength and direction."""
     if _suits_a_table(conditioning, parts):
         product, repeats = _by_table(conditioning, parts[0], parts[1])
-        summary = summarized(product.terms, repeats)
-    else:
-        product = _product(conditioning, parts)
-        summary = summarized(product.terms)
+        return summary_of_product(product, conditioning.units, repeats)
+    return summary_of_product(_product(conditioning, parts), conditioning.units)
+
+
+def summary_of_product(product: Product, units: Units, repeats: Floats | None = None) -> Summary:
+    """Return the same as `summary_of`, from the terms. `repeats` is as in `summarized`."""
+    summary = summarized(product.terms, repeats)
     if not summary.statistic or not product.norms > 0:
         return summary
 
     # The strength is the root of how far the statistic has gone from its mean under flips towards its largest value.
     # That mean takes out the pairs of rows within a unit, so the largest value is scaled to the pairs that remain.
-    units, n_rows = conditioning.units, len(conditioning.units.codes)
+    n_rows = len(units.codes)
     rows_in_own_unit = 1.0 if units.are_rows else float(units.sizes @ units.sizes) / n_rows
     largest = product.norms * (n_rows - rows_in_own_unit) / (n_rows - 1)
     beyond_chance = sum_of_squares(product.terms.total) * (1 - summary.flip_mean / summary.statistic)
@@ -136,9 +139,18 @@ def _inflation(leverage: Floats, order: int) -> Floats:
 
 def _by_rows(conditioning: Conditioning, parts: Sequence[Member]) -> Product:
     """Return the terms by their definition."""
-    factors, units, order = conditioning.factors, conditioning.units, len(parts)
+    factors = conditioning.factors
     residuals = [conditioning[member] for member in parts]
     depths = depths_for([each.scores.shape[1] for each in residuals], [factors.is_label(member) for member in parts])
+    is_ordered = all(factors.members.orientation(member) for member in parts)
+    return product_of_residuals(conditioning.units, residuals, depths, is_ordered=is_ordered)
+
+
+def product_of_residuals(
+    units: Units, residuals: Sequence[Residual], depths: Sequence[int], *, is_ordered: bool
+) -> Product:
+    """Return the terms from the first `depths` scores of each residual. `is_ordered` says if all have an order."""
+    order = len(residuals)
     scores = [residual.scores[:, :depth] for residual, depth in zip(residuals, depths, strict=True)]
     products = tensor_product(scores)
     total = products.sum(axis=0)
@@ -155,7 +167,7 @@ def _by_rows(conditioning: Conditioning, parts: Sequence[Member]) -> Product:
         model = _model_of_rows(moments, len(inflation))
 
     correlation = 0.0
-    if order == 2 and all(factors.members.orientation(member) for member in parts):
+    if order == 2 and is_ordered:
         correlation = total[0] / (math.sqrt(math.prod(own[:, 0] @ own[:, 0] for own in scores)) or 1)
     norms = math.prod(residual.norm(depth, order) for residual, depth in zip(residuals, depths, strict=True))
     return Product(Terms(total, units.summed(products), model * effective_rows**POWERS), norms, correlation)
