@@ -38,6 +38,11 @@ def number(default: float, low: float, high: float = float("inf"), ends: str = "
     return option(default, lambda name, value: check_number(name, value, low, high, ends))
 
 
+def count(default: int, least: int) -> int:
+    """Declare an option that is an integer of at least `least`."""
+    return option(default, lambda name, value: check_count(name, value, least))
+
+
 def count_or_none(least: int) -> int | None:
     """Declare an option that is None by default, and otherwise an integer of at least `least`."""
     return option(None, lambda name, value: None if value is None else check_count(name, value, least))

@@ -45,6 +45,7 @@ def detect(
     subject: Any = ReadOptions.subject,
     counts: Any = ReadOptions.counts,
     missing_values: MissingValues = ReadOptions.missing_values,
+    lags: int = SearchOptions.lags,
 ) -> Structure:
     """Find which variables depend on each other, in pairs and at higher orders.
 
@@ -63,6 +64,9 @@ def detect(
     time
         A column to sort the rows by, or True for their order. Variables are then tested for moving
         together beyond what their own pasts predict.
+    lags
+        With `time`, also look for leads: variables whose values up to so many steps earlier say something about
+        another, beyond its own past. "direct" holds the follower's other leaders fixed. Leading is not causing.
     subject
         A column whose equal values mark rows that may depend on each other, such as one patient's visits.
     counts

@@ -59,8 +59,12 @@ def _selection_source(finding: Finding, target: str | None) -> str:
     The names in its `parts` are usually enough. But a, b and the target y can be tested both for plain dependence and
     for an interaction of a and b on y, and the widget takes those names for the interaction first. So a finding of
     plain dependence with such names is looked up among the findings. If the new search lacks it, the names are used.
+
+    Names never stand for a lagged finding, so that is always looked up.
     """
     names = literal(finding.parts)
+    if KINDS[finding.kind].is_lagged:
+        return f"next((f for f in w.result.findings if f.parts == {names} and f.lag), None)"
     has_target = target in finding.variables
     is_plain_dependence = KINDS[finding.kind].is_structural
     other_kinds = [kind for kind in KINDS.values() if not kind.is_structural]

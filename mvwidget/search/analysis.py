@@ -25,17 +25,20 @@ from ..data.table import MIN_ROWS, Table
 from ..stats.distances.members import Members
 from ..stats.distances.psi import power
 from ..stats.kernels.cache import TupleCache
+from ..stats.leads import Leads
 from ..stats.methods import Route
 from ..stats.nulls.covariates import Covariates, NoRoom
 from ..stats.nulls.flips import Flips
 from ..stats.nulls.hypothesis import Draws, Null
 from ..stats.nulls.interactions import Interactions
+from ..stats.nulls.lagged import Pasts
 from ..stats.nulls.shuffles import Shuffles
 from ..stats.pairwise import PairwiseTester
 from ..stats.partial import PartialTests
 from ..stats.testers import LimitTester, MomentsTester, ResamplingTester, Tester, UserTester
 from .batches import BatchCache
 from .kinds import FindingKind
+from .leading import check_lags
 from .options import MeasureOptions, SearchOptions
 
 #: By default a test gets a thousand resamples for each so many pairs of variables. With k pairs, the smallest p-value,
@@ -74,6 +77,8 @@ class Analysis:
         self._nulls: dict[str | None, _Hypothesis] = {}
         #: The testers, by their route to a p-value, their resamples and their target.
         self._testers: dict[tuple[Route, Draws | None, str | None], tuple[Tester, BatchCache]] = {}
+        #: The tests of leads, by the number of lags and by whether they hold other leaders fixed.
+        self._leads: dict[tuple[int, bool], Leads] = {}
         # Building the null hypothesis refuses a wrong psi or transform, and rows too few for the covariates.
         self.null_for(None)
 
@@ -91,6 +96,7 @@ class Analysis:
         self.remembered = {}
         self._nulls = {}
         self._testers = {}
+        self._leads = {}
 
     @cached_property
     def members(self) -> Members:
@@ -140,6 +146,14 @@ class Analysis:
         """The tests of pairs with other variables held fixed, which the Direct structure needs."""
         return PartialTests(self.table, self.members.psis, self.covariates)
 
+    def leads(self, settings: SearchOptions) -> Leads:
+        """Return the tests of which variable leads which."""
+        is_direct = settings.structure == "direct"
+        if (settings.lags, is_direct) not in self._leads:
+            pasts = Pasts(self.table, self.members.psis, self.covariates, settings.lags)
+            self._leads[settings.lags, is_direct] = Leads(pasts, len(self.table.variables), is_direct=is_direct)
+        return self._leads[settings.lags, is_direct]
+
     def check(self, settings: SearchOptions) -> None:
         """Raise a ValueError if the options cannot be combined, or if the target is not a usable variable."""
         need_flips = list(self.table.adjustments)
@@ -148,6 +162,7 @@ class Analysis:
         for option in need_flips:
             self._refuse_user_tester(option)
             settings.how.check_flips(option)
+        check_lags(self.table, settings)
         if settings.structure == "direct":
             option = "structure='direct'"
             self._refuse_user_tester(option)

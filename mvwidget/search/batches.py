@@ -49,6 +49,9 @@ class Candidates:
     effects: Effects | None = None
     #: The number of the table's rows in each test, or one number for all tests.
     n_samples: Ints | int = 0
+    #: Only the tests of leads have these: the lag of each, and a tuple of the names that it held fixed.
+    lag: Ints | int = 0
+    given: NDArray[Any] | None = None
     _adjusted: dict[str, Floats] = field(default_factory=dict)
 
     def adjusted(self, method: str) -> Floats:
@@ -117,11 +120,13 @@ class Batch:
     share: float = 1.0
     #: The cost of its tests, had nothing been cached.
     work: float = 0.0
+    #: The steps of time from each tuple's first member to its second. It is 0 unless the kind is lagged.
+    lag: Ints | int = 0
 
     def __post_init__(self) -> None:
         """Make the arrays read-only."""
         own = (self.tuples, self.adjusted, self.significant, self.is_finding, self.n_samples, self.settled, self.given)
-        for value in (*own, *self.outcomes, *self.effects):
+        for value in (*own, self.lag, *self.outcomes, *self.effects):
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
 
@@ -155,6 +160,7 @@ class Batch:
             "n_samples": np.broadcast_to(self.n_samples, len(self)),
             "kind": np.broadcast_to(self.kind.name, len(self)),
             "settled": np.broadcast_to(self.settled, len(self)),
+            "lag": np.broadcast_to(self.lag, len(self)),
             **self.outcomes._asdict(),
             **self.effects._asdict(),
         }

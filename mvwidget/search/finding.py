@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from ..stats.distances.members import Member
 from .kinds import DEPENDENCE, KINDS, FindingKind
 
-#: A tuple's members, ascending.
+#: A tuple's members, ascending. Those of a lead are the leader and then the follower.
 Parts: TypeAlias = tuple[Member, ...]
 
 #: A cluster of up to this many variables is named in full. Of a larger one, only the first few are named.
@@ -31,6 +31,9 @@ class Finding:
     that act on the target together, "interaction". `settled` is false for a pair of the Direct structure
     that the rows could not show to be direct. `given` names the variables that were held fixed for
     these numbers: those that the Direct structure chose for the pair, and then any covariates.
+
+    With `lags`, `kind` can also be "lead". Its `variables` are (leader, follower), and `lag` is the number of
+    steps of time between them. For the other kinds `lag` is 0.
     """
 
     variables: tuple[str, ...]
@@ -46,8 +49,12 @@ class Finding:
     kind: str = DEPENDENCE.name
     settled: bool = True
     given: tuple[str, ...] = ()
+    lag: int = 0
 
     def __str__(self) -> str:
+        kind = KINDS.get(self.kind, DEPENDENCE)
+        if kind.is_lagged and kind.words is not None:
+            return kind.words.title(self.variables, None)
         return title(self.parts)
 
 
@@ -69,9 +76,10 @@ def part_name(part: tuple[str, ...]) -> str:
     return f"({', '.join(part)})"
 
 
-def variables_in(parts: Parts) -> list[int]:
-    """Return the positions of all the variables in a tuple's members, ascending."""
-    return sorted(chain.from_iterable(parts))
+def variables_in(parts: Parts, kind: FindingKind = DEPENDENCE) -> list[int]:
+    """Return the positions of all the variables in a tuple's members. They ascend, unless the kind is lagged."""
+    variables = list(chain.from_iterable(parts))
+    return variables if kind.is_lagged else sorted(variables)
 
 
 def member_of_variable(parts: Parts) -> dict[int, int]:

@@ -14,8 +14,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
+from .._text import listing
 from ..data.table import Table
 from ..stats.nulls.additive import MOST_LABELS
+from ..stats.nulls.lagged import MOST_SCORES
 
 
 class Mark(NamedTuple):
@@ -97,14 +99,19 @@ class FindingKind:
     is_on_target: bool = False
     #: The orders that a further kind can have. A target counts as one of the variables.
     orders: tuple[int, ...] = ()
+    #: Whether it relates earlier values of its first member to its second. Its `parts` are then in that order.
+    is_lagged: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle and copy a kind by its name, so that it stays the one in `KINDS`."""
         return _named, (self.name,)
 
     def could_have(self, order: int, *, has_target: bool) -> bool:
-        """Return whether a further kind can have a test of this order, with or without the target in it."""
-        return order in self.orders and (has_target or not self.is_on_target)
+        """Return whether plain names of this order, with or without the target, can stand for a further kind's test.
+
+        They never stand for a lagged one, since their order does not count.
+        """
+        return order in self.orders and not self.is_lagged and (has_target or not self.is_on_target)
 
 
 def _named(name: str) -> FindingKind:
@@ -174,5 +181,51 @@ INTERACTION = FindingKind(
     orders=(3,),
 )
 
+
+def _lead_title(names: Sequence[str], target: str | None) -> str:
+    """Return a title such as "a → b"."""
+    return " → ".join(names)
+
+
+def _lead_statement(names: Sequence[str], target: str | None) -> str:
+    """Return the sentence for a leader and its follower."""
+    leader, follower = names
+    return f"{leader} leads {follower}"
+
+
+def _lead_notes(coverage: Coverage) -> list[str]:
+    """Return a note on the variables that have more labels than the tests tell apart."""
+    names = []
+    for variable in coverage.table.variables:
+        if variable.kind == "nominal" and len(variable.columns[0].levels) > MOST_SCORES + 1:
+            names.append(variable.name)
+    if not names:
+        return []
+    return [f"Tests of leads see only the {MOST_SCORES} main contrasts among the many labels of {listing(names)}."]
+
+
+LEAD = FindingKind(
+    name="lead",
+    key_suffix="l",
+    vertex="lead",
+    mark=Mark("circle", sign="→", colour="#2a7f62"),
+    evidence=Evidence.ROWS,
+    hypothesis="with no lead",
+    words=Words(
+        label="lead",
+        hint="Earlier values of one variable say something about another, beyond its own past",
+        heading="Leads",
+        definition="One variable leads another if its earlier values say something about it beyond its own past.",
+        topic="Lead",
+        none_tested="No lead was tested.",
+        none_found="No lead was found in {pairs}.",
+        title=_lead_title,
+        statement=_lead_statement,
+        notes=_lead_notes,
+    ),
+    orders=(2,),
+    is_lagged=True,
+)
+
 #: Every kind, by name.
-KINDS = {kind.name: kind for kind in (DEPENDENCE, INTERACTION)}
+KINDS = {kind.name: kind for kind in (DEPENDENCE, INTERACTION, LEAD)}

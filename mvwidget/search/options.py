@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from .._options import Options, count_or_none, flag, number, one_of, option
+from .._options import Options, count, count_or_none, flag, number, one_of, option
 from .._types import Floats
 from ..data.frames import label
 from ..data.options import ReadOptions
@@ -68,6 +68,7 @@ class SearchOptions(Options):
     beta: float = number(0.5, low=0, high=1)
     min_strength: float = number(0.0, low=0, high=1, ends="[]")
     target: str | None = option(None, _check_target)
+    lags: int = count(0, least=0)
 
     def __post_init__(self) -> None:
         """Check each option, and then that the method holds at this α."""

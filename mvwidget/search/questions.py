@@ -9,14 +9,15 @@ A member is a variable or a cluster of variables, and `parts` are the members of
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .._steps import Steps
+from .._steps import Steps, finish
 from .._types import Floats, Ints
 from ..data.advice.advice import Advice
 from ..stats.distances.scores import leading_scores
+from ..stats.leads import LaggedRanks, Leads
 from ..stats.nulls.flips import Flips
 from ..stats.nulls.hypothesis import Draw, Draws, Null
 from ..stats.nulls.resampling import drawn
@@ -33,6 +34,15 @@ T = TypeVar("T")
 MOST_ROWS = 20_000
 #: The cost of one draw is taken as the mean over this many, which spreads the cost of getting ready over them.
 _COSTED_DRAWS = 1000
+
+
+class LagProfile(NamedTuple):
+    """The strengths of two variables a and b at each lag from 1. Each array has shape (lags,)."""
+
+    #: With a earlier than b.
+    forward: Floats
+    #: With b earlier than a.
+    backward: Floats
 
 
 @dataclass(frozen=True)
@@ -83,9 +93,27 @@ class Questions:
 
     def critical_values(self, settings: SearchOptions, batch: Batch, rows: Sequence[int]) -> Steps[Floats]:
         """Return, for some rows of a batch, the statistic at which each test would turn significant."""
-        tester = self._analysis.tester_of(batch.kind, settings)
         alpha = batch.threshold(settings.alpha, settings.adjust)
-        return tester.critical(batch.members, batch.tuples[list(rows)], alpha)
+        tuples = batch.tuples[list(rows)]
+        if batch.kind.is_lagged:
+            leads = self._leads(settings)
+            return np.array([leads.critical(leader, follower, alpha) for leader, follower in tuples.tolist()])
+        return (yield from self._analysis.tester_of(batch.kind, settings).critical(batch.members, tuples, alpha))
+
+    def _leads(self, settings: SearchOptions) -> Leads:
+        """Return the finished tests of leads. They are made again if the caches were freed since the search."""
+        leads = self._analysis.leads(settings)
+        finish(leads.test_all())
+        return leads
+
+    def lag_profile(self, settings: SearchOptions, a: int, b: int) -> LagProfile:
+        """Return the strength of two variables at each lag, both ways. Each way holds fixed what its test did."""
+        leads = self._leads(settings)
+        return LagProfile(forward=leads.strengths(a, b), backward=leads.strengths(b, a))
+
+    def lagged_ranks(self, settings: SearchOptions, leader: int, follower: int, lag: int) -> LaggedRanks:
+        """Return the points of a plot of what is new in a follower against what was new in a leader, `lag` before."""
+        return self._leads(settings).ranks(leader, follower, lag)
 
     def _null_of(self, settings: SearchOptions, test: Test, given: VariableSet) -> Null:
         """Return a test's null hypothesis. `given` are any variables that the Direct structure held fixed for it."""
@@ -103,6 +131,10 @@ class Questions:
         self, settings: SearchOptions, test: Test, given: VariableSet, count: int
     ) -> Steps[tuple[Floats, str]]:
         """Return `count` draws of a test's statistic under its null hypothesis, and the noun for one such draw."""
+        if test.batch.kind.is_lagged:
+            (leader,), (follower,) = test.parts
+            flips = yield from self._leads(settings).null_draws(leader, follower, count)
+            return flips, Flips.noun
         null = self._null_of(settings, test, given)
         statistics = yield from drawn(null, test.parts, _single_tuple(test.parts), Draws(Draw.REARRANGE, count))
         return statistics[:, 0], null.noun

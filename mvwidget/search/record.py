@@ -250,7 +250,7 @@ class Record:
         parts = test.parts
         columns = test.batch.columns
         return Finding(
-            variables=self.names_of(variables_in(parts)),
+            variables=self.names_of(variables_in(parts, test.batch.kind)),
             parts=tuple([self.names_of(part) for part in parts]),
             **{name: columns[name].item(test.row) for name in COLUMNS},
         )
@@ -259,11 +259,12 @@ class Record:
         """Return this search's test of a tuple, or None if it has none.
 
         A tuple can have a test of each kind. With no `kind`, a finding is preferred, and then a test that is not part
-        of the structure.
+        of the structure. A lagged test is returned only if its kind is asked for, and the order of `parts` then counts.
         """
         tests = []
         for batch in self.batches:
-            if batch.order == len(parts) and kind in (None, batch.kind) and set(parts) <= set(batch.members):
+            is_of_kind = batch.kind is kind or (kind is None and not batch.kind.is_lagged)
+            if batch.order == len(parts) and is_of_kind and set(parts) <= set(batch.members):
                 same = (batch.tuples == [batch.members.index(member) for member in parts]).all(1)
                 tests += [Test(batch, row) for row in np.flatnonzero(same).tolist()]
         return max(tests, key=lambda test: (test.is_finding, not test.batch.kind.is_structural), default=None)
@@ -272,12 +273,16 @@ class Record:
         """Return the tuple's test in this search or, if it has none, a test of it alone, with no adjusted p-value."""
         test = self.test_of(parts, kind)
         if test is None:
-            test = yield from self.questions.test_alone(self.settings, parts)
+            test = yield from self.questions.test_alone(self.settings, tuple(sorted(parts)))
         return test
 
     def parts_named(self, selection: Any) -> Parts | None:
         """Return the members that a selection names, as positions, or None if any name is not that of a variable."""
         position = {name: i for i, name in enumerate(self.names)}
+        kind = kind_of(selection)
+        if kind is not None and kind.is_lagged:
+            is_known = set(selection.variables) <= position.keys()
+            return tuple((position[name],) for name in selection.variables) if is_known else None
         members = []
         for names in as_names(selection):
             if not names <= position.keys():
@@ -303,6 +308,8 @@ class Record:
         is_plain_names = not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection)
         if is_plain_names:
             for batch in self.batches[1:]:
+                if batch.kind.is_lagged:
+                    continue
                 for row in batch.found.tolist():
                     if variables_in(batch.parts(row)) == variables:
                         return batch.parts(row)

@@ -9,9 +9,9 @@ strong as the user asked. The first two searches are those of Böttcher (2020), 
   and start again at m = 2. Otherwise go on to m + 1.
 - Direct: as Full, but remove the pairs that a few other variables explain.
 
-Given a target, a batch of interactions on it follows. Without `max_order`, a search stops before the batch that would
-pass its budget of work. Work is an estimated cost, in units of about a nanosecond. The dial is α, or C for the
-consistent estimator. `Steps[X]` is a generator that yields its progress and returns an X.
+Given a target, a batch of interactions on it follows, and given lags, a batch of leads. Without `max_order`, a search
+stops before the batch that would pass its budget of work. Work is an estimated cost, in units of about a nanosecond.
+The dial is α, or C for the consistent estimator. `Steps[X]` is a generator that yields its progress and returns an X.
 """
 
 import hashlib
@@ -34,7 +34,8 @@ from .analysis import Analysis
 from .batches import Batch, Candidates
 from .clusters import merged, regrouped
 from .direct import Skeleton, pruned
-from .kinds import DEPENDENCE, INTERACTION, FindingKind
+from .kinds import DEPENDENCE, INTERACTION, LEAD, FindingKind
+from .leading import tested_leads
 from .options import SearchOptions
 from .questions import Questions, analysis_of
 from .record import Record, Untested
@@ -43,6 +44,8 @@ from .targets import interactions
 
 #: If α is shared over the whole search, the interactions on a target get this part of it, and the structure the rest.
 _TARGET_SHARE = 0.5
+#: The leads get this part. They need time, which rules out a target.
+_LAGS_SHARE = 0.5
 
 
 def search(
@@ -96,7 +99,7 @@ class _Search:
         self.prepared: set[Member] = set()
 
     def run(self) -> Steps[Record]:
-        """Run the search that the settings ask for, then look for interactions on any target, and return the record."""
+        """Run the search that the settings ask for, then look for any interactions and leads, and return the record."""
         members = self.analysis.members
         variables = tuple(members.singles)
         if self.settings.how.route is Route.LIMIT:
@@ -108,6 +111,8 @@ class _Search:
             yield from self._full(variables)
         if self.target is not None:
             yield from self._interactions(variables, self.target)
+        if self.settings.lags:
+            yield from self._leads()
         return self._record(finished=True)
 
     def _kinds(self) -> tuple[FindingKind, ...]:
@@ -115,6 +120,8 @@ class _Search:
         kinds = [DEPENDENCE]
         if self.settings.target is not None:
             kinds.append(INTERACTION)
+        if self.settings.lags:
+            kinds.append(LEAD)
         return tuple(kinds)
 
     def _record(self, *, finished: bool) -> Record:
@@ -200,6 +207,14 @@ class _Search:
             self._report_so_far()
         yield from _fill_in(candidates, tester, f"Testing {counted(candidates.count, 'interaction')}")
         self.batches.append(self._decide(candidates, _TARGET_SHARE, INTERACTION))
+
+    def _leads(self) -> Steps[None]:
+        """Test each variable for leading each other one, and add that batch."""
+        leads = self.analysis.leads(self.settings)
+        if not leads.is_tested:
+            self._report_so_far()
+        candidates = yield from subtask(tested_leads(leads, self.analysis.table), label="Testing what leads what")
+        self.batches.append(self._decide(candidates, _LAGS_SHARE, LEAD))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         """Test the tuples of the current members by rising order. After each finding, merge, and return to pairs."""
@@ -330,6 +345,8 @@ class _Search:
         share = 1 / k if self._must_be_last(candidates) else 1 / (k * (k + 1))
         if self.target is not None:
             share *= 1 - _TARGET_SHARE
+        if self.settings.lags:
+            share *= 1 - _LAGS_SHARE
         return share
 
     def _must_be_last(self, candidates: Candidates) -> bool:
@@ -361,6 +378,7 @@ class _Search:
             turning_points = adjusted
             significant = adjusted <= settings.alpha
         self._keep_between(turning_points)
+        covariates = tuple(variable.name for variable in self.analysis.table.given)
         return Batch(
             members=candidates.members,
             tuples=candidates.tuples,
@@ -370,11 +388,12 @@ class _Search:
             significant=significant,
             is_finding=significant & (candidates.effects.strength >= settings.min_strength),
             n_samples=candidates.n_samples,
-            given=tuple(variable.name for variable in self.analysis.table.given),
+            given=covariates if candidates.given is None else candidates.given,
             n_usable_rows=self.analysis.null_of(kind, settings).n_used,
             kind=kind,
             share=share,
             work=candidates.work or 0.0,
+            lag=candidates.lag,
         )
 
     def _keep_between(self, turning_points: Floats) -> None:

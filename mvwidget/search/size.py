@@ -13,6 +13,7 @@ from ..stats import budget
 from ..stats.distances.members import Member
 from ..stats.kernels import cost
 from ..stats.kernels.tuples import combinations
+from ..stats.leads import work_of_leads
 from ..stats.testers import Tester
 from .analysis import Analysis
 from .options import SearchOptions
@@ -61,6 +62,13 @@ def check_size(analysis: Analysis, settings: SearchOptions) -> Steps[None]:
 
     what = f"A search of {n_samples:,} rows and {n_variables:,} variables to order {top_order}"
     budget.check_cost(what, REMEDY, memory=cost.memory_of(n_samples, n_variables, n_tuples, top_order))
+
+    if settings.lags:
+        budget.check_cost(
+            f"A search of {n_samples:,} rows and {n_variables:,} variables for leads",
+            "Lower lags, or use fewer rows or variables.",
+            work=work_of_leads(n_variables, n_samples, settings.lags),
+        )
 
     draws = analysis.draws(settings)
     n_data_sets = 1 + (draws.size if draws else 0)

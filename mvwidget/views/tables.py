@@ -51,7 +51,7 @@ def _frame_of(record: Record, batch: Batch, rows: Ints) -> pd.DataFrame:
     parts = []
     for indices in batch.tuples[rows].tolist():
         members = tuple([batch.members[k] for k in indices])
-        variables.append(record.names_of(variables_in(members)))
+        variables.append(record.names_of(variables_in(members, batch.kind)))
         parts.append(tuple([member_names[k] for k in indices]))
     return pd.DataFrame(
         {

@@ -44,6 +44,7 @@ class Explorer(View):
     beta = traits.Number().tag(sync=True)
     min_strength = traits.Number().tag(sync=True)
     target = traits.Text(allow_none=True).tag(sync=True)
+    lags = traits.Count().tag(sync=True)
     given = traits.Names()
     time = traits.Choice()
     subject = traits.Choice()

@@ -125,6 +125,8 @@ class Inputs:
             # True names no column, so it suits any table.
             if self.options[role] is not True and self.column_with(role) not in choices:
                 kept[role] = None
+        if "time" in kept:  # Without its time, the table has no lags.
+            kept["lags"] = 0
         for option in ("exclude", "given"):
             kept[option] = [name for name in self.names_in(option) if name in known_for_roles] or None
         for option in ("kinds", "psi", "transform", "missing_values"):

@@ -1,0 +1,213 @@
+"""Tests of which series lead which. A leader's earlier values say something about a follower beyond its own past.
+
+Each ordered pair of variables gets one test, at the lag where their dependence is largest. Its p-value is multiplied
+by the number of lags, which allows for that choice (Bonferroni). `nulls.lagged` has the statistic at one lag.
+
+If y depends only on the present value of x, then the past of x still helps to predict y, by predicting x. That is no
+lead. So where a pair also moves together, it is tested again with the leader's present value held fixed, and the
+larger of the two p-values counts.
+
+For the Direct structure, each test also holds the follower's other leaders fixed. Those are chosen by stepwise
+regression at a fixed level, so that the tests do not depend on α.
+
+`Steps[X]` is a generator that yields its progress and returns an X. Work is an estimated cost, in about nanoseconds.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import mid_ranks
+from .._steps import Progress, Steps, subtask
+from .._types import Floats, Ints
+from .kernels.signs import Summary
+from .nulls.flip_tail import FlipTail, pvalue_of
+from .nulls.flips import flipped, random_signs
+from .nulls.lagged import Follower, Lagged, Pasts
+from .nulls.terms import summary_of_product
+
+#: A pair counts as moving together if its test at lag 0 has at most this p-value.
+_TOGETHER = 0.05
+#: The chance that stepwise regression gives a leader to a follower that has none.
+_SELECTION_LEVEL = 0.05
+#: At most so many leaders of one follower are held fixed. Each takes about six regressors, and one more for each lag.
+MOST_HELD = 6
+#: The rough work of one test: a fixed part, and parts for each row, and for each row and lag.
+_WORK_A_TEST, _WORK_A_ROW, _WORK_A_ROW_AND_LAG = 1e6, 1000, 50
+
+
+def work_of_leads(n_variables: int, n_rows: int, lags: int) -> float:
+    """Return the rough work of testing every ordered pair once."""
+    return n_variables * (n_variables - 1) * (_WORK_A_TEST + n_rows * (_WORK_A_ROW + _WORK_A_ROW_AND_LAG * lags))
+
+
+class Lead(NamedTuple):
+    """The test of one ordered pair, at its best lag."""
+
+    lag: int
+    #: It allows for the choice of the lag.
+    pvalue: float
+    #: The statistic, its cumulants, the strength and the direction.
+    summary: Summary
+    #: The same with the leader's present value held fixed too, if that test was needed.
+    beyond_present: Summary | None
+    #: The follower's other leaders, which were held fixed.
+    held: tuple[Lagged, ...]
+
+
+class LaggedRanks(NamedTuple):
+    """The points of a plot of a follower against its leader's earlier values. Each array has an entry for each."""
+
+    #: The follower's rows in the table. The leader's are these less the lag.
+    rows: Ints
+    #: The ranks, between 0 and 1, of what the test's regressions leave of each variable's first score.
+    leader: Floats
+    follower: Floats
+
+
+class Leads:
+    """The tests of all ordered pairs of a table's variables, which are given by their positions."""
+
+    def __init__(self, pasts: Pasts, n_variables: int, *, is_direct: bool) -> None:
+        self._pasts, self._n_variables, self._is_direct = pasts, n_variables, is_direct
+        #: For each follower that is finished, the test of each other variable.
+        self._tests: dict[int, dict[int, Lead]] = {}
+
+    @property
+    def is_tested(self) -> bool:
+        """Whether every pair has been tested."""
+        return len(self._tests) == self._n_variables
+
+    def test_all(self) -> Steps[None]:
+        """Test the pairs that have not been tested yet. The other methods need that to be done."""
+        for follower in range(self._n_variables):
+            if follower not in self._tests:
+                steps = self._leaders_of(follower)
+                self._tests[follower] = yield from subtask(steps, follower / self._n_variables, 0)
+
+    def __getitem__(self, pair: tuple[int, int]) -> Lead:
+        """Return the test of (leader, follower)."""
+        leader, follower = pair
+        return self._tests[follower][leader]
+
+    def n_rows(self, lag: int) -> int:
+        """Return how many rows have this lag."""
+        return int(np.count_nonzero(self._pasts.place >= lag))
+
+    def _leaders_of(self, variable: int) -> Steps[dict[int, Lead]]:
+        """Return the test of each other variable as a leader of this one.
+
+        For Direct, the clearest leader is held fixed and the rest are tested again, for as long as one of them is
+        significant. Then each that was chosen is tested given the others, and the least clear is let go, until all
+        that remain are significant.
+        """
+        others = [other for other in range(self._n_variables) if other != variable]
+        tests = yield from self._test_each(others, Follower(self._pasts, variable))
+        if not self._is_direct or len(others) == 1:
+            return tests
+
+        level = _SELECTION_LEVEL / len(others)
+        held: list[Lagged] = []
+        rest = others
+        while rest and len(held) < MOST_HELD:
+            clearest = min(rest, key=lambda other: _rank_of(tests[other]))
+            if tests[clearest].pvalue > level:
+                break
+            follower = Follower(self._pasts, variable, [*held, Lagged(clearest, tests[clearest].lag)])
+            if not follower.has_room:
+                break
+            held = list(follower.held)
+            rest = [other for other in rest if other != clearest]
+            tests |= yield from self._test_each(rest, follower)
+
+        n_chosen = len(held)
+        while held:
+            for one in held:
+                without = [other for other in held if other != one]
+                tests |= yield from self._test_each([one.variable], Follower(self._pasts, variable, without))
+            weakest = max(held, key=lambda one: _rank_of(tests[one.variable]))
+            # Of two near copies, each explains the other. Letting one go at a time keeps the clearer.
+            if tests[weakest.variable].pvalue <= level:
+                break
+            held.remove(weakest)
+            rest = [*rest, weakest.variable]
+        if len(held) < n_chosen:
+            tests |= yield from self._test_each(rest, Follower(self._pasts, variable, held))
+        return tests
+
+    def _test_each(self, leaders: Sequence[int], follower: Follower) -> Steps[dict[int, Lead]]:
+        """Return the test of each of these leaders."""
+        tests = {}
+        for leader in leaders:
+            tests[leader] = self._test(leader, follower)
+            yield Progress(0)
+        return tests
+
+    def _test(self, leader: int, follower: Follower) -> Lead:
+        """Return the test of one leader, at its best lag."""
+        lags = self._pasts.lags
+        covariances = follower.covariances(leader)
+        lag = int(covariances.argmax()) + 1
+        summary = self._summary(Lagged(leader, lag), follower)
+        pvalue = lags * pvalue_of(summary)
+        present = Lagged(leader, 0)
+        # A second test could only raise the p-value, so it is of no use once that is 1.
+        if pvalue >= 1 or pvalue_of(self._summary(present, follower)) > _TOGETHER:
+            return Lead(lag, min(pvalue, 1), summary, None, follower.held)
+
+        given_present = Follower(self._pasts, follower.variable, [*follower.held, present])
+        lag = int(np.minimum(covariances, given_present.covariances(leader)).argmax()) + 1
+        summary = self._summary(Lagged(leader, lag), follower)
+        beyond_present = self._summary(Lagged(leader, lag), given_present)
+        pvalue = lags * max(pvalue_of(summary), pvalue_of(beyond_present))
+        return Lead(lag, min(pvalue, 1), summary, beyond_present, follower.held)
+
+    def _summary(self, leader: Lagged, follower: Follower) -> Summary:
+        """Return the statistic of a leader at one lag, with its cumulants, strength and direction."""
+        return summary_of_product(follower.product(leader), self._pasts.covariates.units)
+
+    def _follower_in(self, leader: int, follower: int) -> Follower:
+        """Return the follower with the same variables held fixed as in the pair's test."""
+        return Follower(self._pasts, follower, self[leader, follower].held)
+
+    def strengths(self, leader: int, follower: int) -> Floats:
+        """Return a pair's strength at each lag from 1, with shape (lags,)."""
+        left = self._follower_in(leader, follower)
+        return np.array([self._summary(Lagged(leader, lag), left).strength for lag in range(1, self._pasts.lags + 1)])
+
+    def ranks(self, leader: int, follower: int, lag: int) -> LaggedRanks:
+        """Return the points of a plot of a pair at one lag."""
+        rows = np.flatnonzero(self._pasts.place >= lag)
+        earlier, later = self._follower_in(leader, follower).pair(Lagged(leader, lag))
+        return LaggedRanks(rows, mid_ranks(earlier.scores[rows, 0]), mid_ranks(later.scores[rows, 0]))
+
+    def critical(self, leader: int, follower: int, alpha: float) -> float:
+        """Return the statistic past which a pair's p-value is at most α.
+
+        If the pair has a second test, its statistic is taken to grow in proportion to the first.
+        """
+        test = self[leader, follower]
+        level = alpha / self._pasts.lags
+        critical = float(FlipTail(np.array([test.summary])).critical(level)[0])
+        if test.beyond_present is None:
+            return critical
+        if not test.beyond_present.statistic:
+            return np.inf
+        second = float(FlipTail(np.array([test.beyond_present])).critical(level)[0])
+        return max(critical, second * test.summary.statistic / test.beyond_present.statistic)
+
+    def null_draws(self, leader: int, follower: int, count: int) -> Steps[Floats]:
+        """Return a pair's statistic at its best lag under `count` sets of random signs, which are always the same."""
+        terms = self._follower_in(leader, follower).product(Lagged(leader, self[leader, follower].lag)).terms
+        rng = np.random.default_rng(0)
+        drawn = np.empty(count)
+        for done in range(count):
+            drawn[done] = flipped(terms, random_signs(1, self._pasts.covariates.units.count, rng))[0]
+            yield Progress((done + 1) / count)
+        return drawn
+
+
+def _rank_of(test: Lead) -> tuple[float, float]:
+    """Return a key that sorts the clearest test first. Strength decides between p-values that are too small to tell."""
+    return test.pvalue, -test.summary.strength
