@@ -43,7 +43,7 @@ CLAIMS = {
         "pvalues[0] > 0.05 and pvalues[1] < 0.001",
     ],
     "7": [
-        "mv.detect(pair).findings[0].pvalue < 1e-4 and mv.detect(pair).advice[0].options == {'time': True}",
+        "mv.detect(pair).findings[0].pvalue < 1e-4 and mv.detect(pair).advice[0].options['time'] is True",
         "study.rate.iloc[2] > 0.9 and study.rate.iloc[0] < study.rate.iloc[2] and (study.rate[3:] <= 0.14).all()",
         "pvalues[0] < 0.001 < 0.05 < pvalues[1]",
     ],

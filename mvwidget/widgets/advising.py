@@ -5,6 +5,7 @@ change in place, so applying and undoing both return new ones.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..data.advice.advice import Advice
@@ -33,9 +34,18 @@ class Applied:
         self._steps: list[_Step] = []
 
     def apply(self, advice: Advice, inputs: Inputs) -> Inputs:
-        """Return the inputs with the advice's options, and remember the step. Raise if those clash with the others."""
+        """Return the inputs with the advice's options, and remember the step. Raise if those clash with the others.
+
+        Leads give way if they are what clashes, as they do with permutations and with pairwise rows. They only add
+        findings, whereas the advice mends a fault.
+        """
         after = inputs.changed(**advice.options)
-        after.settings()  # This is the check for a clash.
+        try:
+            after.settings()  # This is the check for a clash.
+        except ValueError:
+            after = after.changed(lags=0)
+            after.settings()
+            advice = replace(advice, options=advice.options | {"lags": 0})
         before = {name: inputs.options[name] for name in advice.options}
         self._steps = [*self._undoable(inputs), _Step(advice, before, after)]
         return after

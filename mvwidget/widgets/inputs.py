@@ -89,6 +89,8 @@ class Inputs:
     def changed(self, **options: Any) -> "Inputs":
         """Check new values of options, and return the inputs with them, or this very object if nothing changes."""
         options = {name: GROUPS[name].checked(name, snapshot(value)) for name, value in options.items()}
+        if self.options["time"] is not None and options.get("time", True) is None:
+            options.setdefault("lags", 0)  # Lags need a time, so they leave with it.
         changed_groups = {GROUPS[name] for name, value in options.items() if value != self.options[name]}
         if not changed_groups:
             return self

@@ -5,7 +5,7 @@ import pytest
 import mvwidget as mv
 from mvwidget.data.prepare import prepare
 from mvwidget.search.analysis import Analysis
-from tests.faults import CLEAN, FAULTY, kinds_of, normal, visits
+from tests.faults import CLEAN, FAULTY, kinds_of, normal, panel, visits
 from tests.tables import found, real
 from tests.widgets.driving import request, settle
 
@@ -57,6 +57,52 @@ def test_advice_to_allow_for_time_gives_up_the_target_and_can_be_undone():
     assert "costs much power" in widget.result.summary()
     request(widget, "undo")
     assert (widget.time, widget.target) == (None, "Ozone")
+
+
+def test_advice_to_allow_for_time_finds_a_lead_and_undo_takes_both_back(rng):
+    walks = normal(300, rng, 2).cumsum()
+    widget = mv.explore(walks.assign(x1=walks.x1 + walks.x0.shift(2, fill_value=0)))
+    request(widget, "advice", kind="time")
+    assert (settle(widget).time, widget.lags) == (True, 4)
+    assert [(one.variables, one.lag) for one in widget.result.findings if one.kind == "lead"] == [(("x0", "x1"), 2)]
+    request(widget, "undo")
+    assert (settle(widget).time, widget.lags) == (None, 0)
+    request(widget, "advice", kind="time")
+    settle(widget).time = None
+    assert widget.lags == 0
+
+
+@pytest.mark.parametrize(
+    ("make", "lags"),
+    [
+        (lambda rng: normal(60, rng).cumsum(), 2),
+        (lambda rng: panel(600, rng, times=6), 3),
+        (lambda rng: normal(300, rng, 80).cumsum(), None),
+        # Bursts of three days, a hundred days apart.
+        (
+            lambda rng: (
+                normal(300, rng).cumsum().assign(date=np.datetime64("2000-01-01") + np.cumsum([98, 1, 1] * 100))
+            ),
+            1,
+        ),
+        (lambda rng: normal(300, rng).cumsum().mask(rng.random((300, 5)) < 0.05), None),
+    ],
+)
+def test_the_advised_lags_suit_the_rows(make, lags, rng):
+    advice = Analysis(prepare(make(rng))).advice[0]
+    assert (advice.kind, advice.options.get("lags")) == ("time", lags)
+
+
+def test_leads_give_way_where_they_would_have_the_advice_refused(rng):
+    widget = mv.explore(normal(100, rng, 2).cumsum(), method="permutation")
+    request(widget, "advice", kind="time")
+    assert (settle(widget).time, widget.lags) == (True, 0)
+
+    widget = mv.explore(normal(300, rng, 4).cumsum().mask(rng.random((300, 4)) < 0.05), time=True, lags=2, max_order=2)
+    request(widget, "advice", kind="pairwise")
+    assert (settle(widget).missing, widget.lags) == ("pairwise", 0)
+    request(widget, "undo")
+    assert (settle(widget).missing, widget.lags) == ("drop", 2)
 
 
 def test_a_table_sorted_by_an_excluded_column_is_no_series():
@@ -144,7 +190,7 @@ def test_advice_adds_to_the_options_in_force(rng):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("ggplot2/economics", [{"time": "date"}]),
+        ("ggplot2/economics", [{"time": "date", "lags": 4}]),
         ("lme4/sleepstudy", [{"subject": "Subject"}]),
         ("datasets/iris", []),
         ("palmerpenguins/penguins", []),
@@ -156,11 +202,11 @@ def test_real_tables(name, options):
 
 def test_a_repr_shows_advice_before_the_findings_and_as_text(rng):
     result = mv.detect(normal(200, rng).cumsum().add_prefix("<b>"))
-    assert 0 < repr(result).index("Pass time=True.") < repr(result).index("strength")
+    assert 0 < repr(result).index("Pass time=True, lags=4.") < repr(result).index("strength")
     assert 0 < result._repr_html_().index("Advice: ") < result._repr_html_().index("<table")
     assert "<b>x" not in result._repr_html_()
     result.advice[0].options.clear()
-    assert result.advice[0].options == {"time": True}
+    assert result.advice[0].options == {"time": True, "lags": 4}
 
 
 def test_the_widget_applies_advice_and_undoes_it_step_by_step(rng):

@@ -16,6 +16,7 @@ from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column, Table
 from .advice import Advice, AdviceKind
 from .codes import advise_on_codes
+from .lags import affordable_lags
 from .order import advise_on_time, advise_on_time_within
 from .rows import advise_on_counts, advise_on_duplicates
 from .sample import Sample, size_for
@@ -47,14 +48,29 @@ def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
     numeric = [column for column in used if column.kind == "numeric"]
     rankable = [column for column in numeric if column.name in untransformed and column.name not in with_codes]
 
+    # Leads need complete rows, so they are not advised beside keeping the incomplete ones.
+    on_gaps = advise_on_gaps(table, used) if table.options.missing == "drop" else None
+    if on_gaps is None:
+        on_rows = [_with_lags(advice, table) for advice in on_rows]
+
     pieces = [
         _with_users_codes(on_codes, table) if on_codes else None,
         *on_rows,
-        advise_on_gaps(table, used) if table.options.missing == "drop" else None,
+        on_gaps,
         advise_on_skew(sample, rankable),
         _on_kinds(table, used),
     ]
     return [advice for advice in pieces if advice is not None]
+
+
+def _with_lags(advice: Advice, table: Table) -> Advice:
+    """Return advice on time with leads turned on too, if the table can afford them, and any other advice as it is."""
+    if "time" not in advice.options:
+        return advice
+    lags = affordable_lags(table, advice.options["time"], advice.options.get("subject"))
+    if not lags:
+        return advice
+    return replace(advice, options=advice.options | {"lags": lags})
 
 
 def _with_users_codes(advice: Advice, table: Table) -> Advice:
