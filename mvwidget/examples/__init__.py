@@ -1,6 +1,6 @@
 """Real tables and the paper's examples, as data frames. `truth` gives the structure that a sample was built with."""
 
-from .datasets import admissions, penguins, quine, titanic
+from .datasets import admissions, economy, penguins, quine, titanic
 from .gaussian import autoregressive, band, block, chain, common_cause, dependogram, equicorrelated, log_square
 from .parity import cauchy_coins, coin_triples, coins, iterated, perturbed_coins, ring, several, star, tetrahedron
 from .truths import truth
@@ -16,6 +16,7 @@ __all__ = [
     "coins",
     "common_cause",
     "dependogram",
+    "economy",
     "equicorrelated",
     "iterated",
     "log_square",

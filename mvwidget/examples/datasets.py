@@ -53,6 +53,20 @@ def admissions() -> pd.DataFrame:
     return _read("admissions", ["Admit", "Gender", "Dept"])
 
 
+def economy() -> pd.DataFrame:
+    """Return 204 quarters of the economy of the United States, 1950 to 2000.
+
+    `quarter` is the date on which each begins. `consumption` and `invest` are real consumption and real private
+    investment, in billions of dollars, and `unemp` is the unemployment rate. Pass `time="quarter"` with it.
+
+    The data are the US government's (public domain), published by W. H. Greene (2003), Econometric Analysis, 5th
+    edition, table F5.1, and given here as in R's AER (Kleiber and Zeileis 2008), where they are part of USMacroG.
+    """
+    table = _read("economy", [])
+    table["quarter"] = pd.to_datetime(table["quarter"])
+    return table
+
+
 def _read(name: str, categorical: list[str], **other_dtypes: Any) -> pd.DataFrame:
     """Read the named CSV file, with these columns as unordered categoricals and any others in the given dtypes."""
     with files(__package__).joinpath(f"{name}.csv").open() as file:

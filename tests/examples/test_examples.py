@@ -12,7 +12,8 @@ import mvwidget as mv
 from mvwidget import examples
 from mvwidget.examples.truths import is_right
 
-GENERATORS = [name for name in examples.__all__ if name not in ("quine", "penguins", "titanic", "admissions", "truth")]
+TABLES = ("quine", "penguins", "titanic", "admissions", "economy")
+GENERATORS = [name for name in examples.__all__ if name not in (*TABLES, "truth")]
 
 
 @pytest.mark.parametrize("name", GENERATORS)
