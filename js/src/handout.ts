@@ -88,7 +88,7 @@ export function handout(el: HTMLElement, data: Handout): void {
     const selected = stage.abouts[selectedKey] ?? fromMatrix(stage, state.selected);
     const key = selected ? selectedKey : stage.opening;
     const about = selected ?? stage.abouts[key];
-    const exhibits = data.exhibits[key] ?? [];
+    const exhibits = data.exhibits[`${state.structure} ${key}`] ?? data.exhibits[key] ?? [];
     evidence.update(about ? { ...about, key, exhibits, stability: null, splitters: [], split: null } : null);
     evidence.el.hidden = state.focused !== null && !selected;
     side.toggleAttribute("data-chosen", state.focused !== null || Boolean(selected));

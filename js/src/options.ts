@@ -1,6 +1,6 @@
 /** The "⋯" menu: the rarer settings, and export. */
 
-import { button, type Choices, consume, div, html, menu, setAttributes } from "./dom";
+import { button, type Choices, consume, counted, div, html, menu, setAttributes } from "./dom";
 import type { Kernel } from "./kernel";
 
 /** A trait that is set from a menu of fixed choices. */
@@ -29,6 +29,8 @@ const GRAPH_SETTINGS: Setting[] = [
 ];
 /** The menu offers orders, which are numbers of variables tested together, up to this one. */
 const HIGHEST_OFFERED_ORDER = 12;
+/** The menu offers these numbers of lags, among which are a week of days, a year of months and a day of hours. */
+const OFFERED_LAGS = [0, 1, 2, 3, 4, 6, 7, 8, 12, 14, 24];
 const MOST_CODE_ROWS = 8;
 const FORMATS = { svg: "SVG", png: "PNG", graphml: "GraphML", csv: "CSV", html: "HTML handout" };
 
@@ -77,12 +79,29 @@ function orderRow(kernel: Kernel): HTMLElement {
   return control.row;
 }
 
+/** Make the menu of how many steps back to look for what leads what. It is there only if the rows are in time. */
+function lagsRow(kernel: Kernel): HTMLElement {
+  const control = labelledMenu("Look for leads", (value) => kernel.set("lags", Number(value)));
+  kernel.watch(["lags", "_menus"], () => {
+    const chosen = kernel.get("lags");
+    const offered = [...new Set([...OFFERED_LAGS, chosen])].sort((a, b) => a - b);
+    const choices = offered.map((lags): [string, string] => [
+      String(lags),
+      lags ? `Up to ${counted(lags, "step")}` : "No",
+    ]);
+    control.update(choices, String(chosen));
+    control.row.hidden = !kernel.get("_menus").takesLags;
+  });
+  return control.row;
+}
+
 function settings(kernel: Kernel): HTMLElement[] {
   return [
     html("h4", {}, "Tests"),
     ...ALPHA_SETTINGS.map((setting) => settingRow(kernel, setting)),
     psiRow(kernel),
     orderRow(kernel),
+    lagsRow(kernel),
     html("h4", {}, "Graph"),
     ...GRAPH_SETTINGS.map((setting) => settingRow(kernel, setting)),
   ];

@@ -9,8 +9,9 @@
 
 export type Point = [x: number, y: number];
 export type StructureName = "clustered" | "full" | "direct";
-/** The shape of a finding's node, as its kind declares in search/kinds.py. */
-export type Shape = "diamond" | "circle";
+/** The shape of a finding's mark, as its kind declares in search/kinds.py. An arrow is a line, and has no node. */
+export type Shape = NodeShape | "arrow";
+export type NodeShape = "diamond" | "circle";
 export type Role = "variable" | "target" | "given" | "time" | "subject" | "counts";
 export type PictureName = "graph" | "matrix";
 /** Whether a pair falls, has no direction, or rises. */
@@ -40,7 +41,7 @@ export interface SceneFinding {
   variables: string[];
   /** The ids of all its variables, also those inside its clusters. */
   covers: string[];
-  /** Its dependency node; null for a plain edge between its two ends. */
+  /** Its dependency node; null for a plain edge between its two ends, or an arrow from the first to the second. */
   node: string | null;
   ends: string[];
   /** How far an edge's control point lies to one side, in lengths of the edge. */
@@ -90,6 +91,21 @@ export interface Scene {
   empty: string[];
 }
 
+/** A finding on an ordered pair, in which one variable leads the other. */
+export interface Arrow {
+  key: string;
+  title: string;
+  /** Its lag in words, and what was held fixed. */
+  remark: string;
+  lag: number;
+  kind: string;
+  strength: number;
+  direction: Direction;
+  colour: string;
+  /** The positions in the table of the variable that leads, and of the one that follows. */
+  variables: number[];
+}
+
 /** Every pair of variables, in an order that puts related ones together. */
 export interface Matrix {
   /** Each row's variable, as its position in the table. */
@@ -122,6 +138,10 @@ export interface Matrix {
   }[];
   beyondHeading: string;
   unlisted: number;
+  /** The strongest of the ordered pairs, the heading of their list, and how many weaker ones are left out. */
+  arrows: Arrow[];
+  arrowHeading: string;
+  unlistedArrows: number;
   note: string;
 }
 
@@ -291,6 +311,8 @@ export interface Activity {
 
 export interface Menus {
   takesTarget: boolean;
+  /** Whether the rows are in time, so that one variable can lead another. */
+  takesLags: boolean;
   psi: string;
   psis: string[];
   /** Whether the user's own tester stands in for the method. */
@@ -339,6 +361,7 @@ export interface Traits extends ViewTraits {
   beta: number;
   min_strength: number;
   target: string | null;
+  lags: number;
   picture: PictureName | "auto";
   _summary: Summary | null;
   _thumbnails: Thumbnails | null;
@@ -380,6 +403,7 @@ export interface Handout {
   low: number;
   high: number;
   paths: Partial<Record<StructureName, Stage[]>>;
+  /** They are kept by a test's key or, if one structure has its own, by that structure, a space and the key. */
   exhibits: Record<string, Exhibit[]>;
   thumbnails: Thumbnails[];
 }

@@ -21,7 +21,7 @@ from ..search.finding import COLUMNS
 from ..search.record import Record
 from ..views import words
 from ..views.drawing import Drawing
-from ..views.graph import to_igraph
+from ..views.graph import TEXTS, to_igraph
 from ..views.scene import GraphOptions, scene_of
 from .handout import handout
 
@@ -87,7 +87,8 @@ def _csv(record: Record) -> bytes:
         members = [part[0] if len(part) == 1 else f"({', '.join(part)})" for part in finding.parts]
         values = {name: getattr(finding, name) for name in COLUMNS}
         values["given"] = _inert(", ".join(finding.given))
-        writer.writerow([_inert(" × ".join(members)), *values.values()])
+        joint = " → " if test.batch.kind.is_lagged else " × "
+        writer.writerow([_inert(joint.join(members)), *values.values()])
     # The byte order mark tells Excel that this is UTF-8.
     return file.getvalue().encode("utf-8-sig")
 
@@ -98,7 +99,9 @@ def _graphml(record: Record) -> bytes:
     names = [printable(name) for name in graph.vs["name"]]
     graph.vs["name"] = names
     graph.vs["label"] = names
-    graph.vs["given"] = [printable(given) for given in graph.vs["given"]]
+    for attribute in TEXTS:
+        if attribute in graph.vs.attributes():
+            graph.vs[attribute] = [printable(text) for text in graph.vs[attribute]]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "graph.graphml"
         graph.write_graphml(str(file))

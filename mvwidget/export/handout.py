@@ -115,10 +115,11 @@ def _has_graph(record: Record) -> bool:
 
 
 def _selectable_tests(stage: Record, first_shown: Test) -> dict[str, Test]:
-    """Return, by key, the tests that a reader can select: `first_shown`, and those in summary, table and graph."""
+    """Return, by key, the tests that a reader can select: `first_shown`, and those that are listed or drawn."""
     tests = [first_shown]
     tests += [sentence.test for sentence in summary.sentences(stage) if sentence.test is not None]
     tests += strongest(stage.batches, _MOST_FINDINGS)
+    tests += strongest([batch for batch in stage.batches if batch.kind.is_lagged], matrix.MOST_ARROWS)
     if _has_graph(stage):
         tests += drawn(stage)
     return {test.key: test for test in tests}
@@ -136,6 +137,15 @@ def _exhibits_of(stage: Record, test: Test) -> Steps[list[Any]]:
         charts.append(split["exhibit"])
     charts += yield from exhibits.of_test(stage, test)
     return charts
+
+
+def _chart_key(stage: Record, test: Test) -> str:
+    """Return the name under which a test's charts are kept. That is its key, which all structures share.
+
+    But Direct holds other variables fixed in a lagged test, which can change its lag. So that has charts of its own.
+    """
+    structure = stage.settings.structure
+    return f"{structure} {test.key}" if test.batch.kind.is_lagged and structure == "direct" else test.key
 
 
 def _thumbnails(record: Record) -> Steps[list[dict[str, Any]]]:
@@ -171,16 +181,21 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
     structures = [name for name in STRUCTURES if name != "direct" or settings.structure == "direct"]
 
     paths: dict[str, list[dict[str, Any]]] = {structure: [] for structure in structures}
-    # All stages share the charts of a test, which are kept by its key.
+    # All stages share the charts of a test, which are kept by `_chart_key`.
     charts: dict[str, list[Any]] = {}
     for structure in structures:
         stages = yield from _stages(record, replace(settings, structure=structure), low, high)
         for stage in stages:
             first_shown = evidence.opening(stage)
             tests = _selectable_tests(stage, first_shown)
-            for key, test in tests.items():
-                if include_data and key not in charts:
+            for test in tests.values():
+                key = _chart_key(stage, test)
+                if key in charts:
+                    continue
+                if include_data:
                     charts[key] = yield from _exhibits_of(stage, test)
+                elif test.batch.kind.is_lagged:
+                    charts[key] = [exhibits.of_lags(stage, test)]
             paths[structure].append(
                 {
                     "segment": panels.segment(stage, low, high),

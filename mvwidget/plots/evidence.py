@@ -74,6 +74,8 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
         by = evidence.first_split(record, test)
     if by is not None:
         name = check_name("by", by, (*record.names, *record.given))
+        if test.batch.kind.is_lagged:
+            raise ValueError(f"{about['title']} cannot be split, since its variables are at different times. Omit by.")
         if name not in evidence.splitters(record, test):
             raise ValueError(
                 f"{about['title']} cannot be split by '{name}'. Split a pair of columns by a third column."

@@ -2,7 +2,7 @@
 
 It draws a scene, which is the graph with all its geometry; the shape is `Scene` in js/src/types.ts. A scene's lengths
 are pixels with y downwards, and they serve here as data coordinates. A finding, a tuple that was found dependent, is
-either a plain edge or a node with a spoke to each member. A cluster has a hull around it, and may have a node with
+a plain edge, an arrow, or a node with a spoke to each member. A cluster has a hull around it, and may have a node with
 dotted ties to its members.
 """
 
@@ -22,10 +22,10 @@ from ..search.record import Record
 from ..views import words
 from ..views.drawing import LABEL_SCALE, Scene
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS
-from ..views.placement import along
+from ..views.placement import CORNER_RADIUS, along, arrow
 from ..views.scene import GraphOptions, scene_of
 from ..views.text_sizes import FONT
-from .hulls import CORNER_RADIUS, HULL_COLOUR, draw_hull
+from .hulls import HULL_COLOUR, draw_hull
 from .style import LABEL_FONT, MUTED, TEXT_COLOUR, TITLE_FONT, WHITE_BACKING, axes_or_new, literal
 
 #: A scene is drawn at so many pixels an inch, unless that would exceed this width or height in inches.
@@ -55,7 +55,7 @@ _COUNT_BACKING, _COUNT_INSET = {"boxstyle": "round,pad=0.2", "facecolor": "#e9ec
 _LINE_STYLES = {1: "-", 0: "-", -1: (0, (3, 1))}
 
 #: The matplotlib marker that stands in the legend for each shape of a `kinds.Mark`.
-_MARKERS = {"diamond": "D", "circle": "o"}
+_MARKERS = {"diamond": "D", "circle": "o", "arrow": ">"}
 #: The strengths that the legend shows, in tenths, and its points of width for each of the scene's pixels.
 _LEGEND_TENTHS, _LEGEND_PEN_SCALE = (1, 5, 9), 0.8
 _LEGEND_COLUMNS, _LEGEND_LINE_WIDTH, _LEGEND_HULL_OPACITY = 4, 2.5, 0.2
@@ -145,7 +145,9 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
         canvas.line([_centre(nodes[node_id]) for node_id in tie], _TIE_WIDTH, color=MUTED, linestyle=":")
     for finding in scene["findings"]:
         ends = [_centre(nodes[node_id]) for node_id in finding["ends"]]
-        if finding["node"] is None:
+        if finding["shape"] == "arrow":
+            _draw_arrow(canvas, finding, *(nodes[node_id] for node_id in finding["ends"]))
+        elif finding["node"] is None:
             _draw_edge(canvas, finding, *ends)
         else:
             _draw_finding_node(canvas, finding, nodes[finding["node"]], ends)
@@ -183,6 +185,21 @@ def _draw_edge(canvas: _Canvas, finding: dict[str, Any], start: Floats, end: Flo
     curve = along(start, end, finding["bend"], np.linspace(0, 1, _CURVE_POINTS))
     style = _LINE_STYLES[finding["direction"]] if finding["settled"] else ":"
     canvas.line(curve, width, color=finding["colour"], alpha=opacity, linestyle=style)
+    _label_edge(canvas, finding, start, end)
+
+
+def _draw_arrow(canvas: _Canvas, finding: dict[str, Any], tail: dict[str, Any], head: dict[str, Any]) -> None:
+    """Draw an ordered pair as an arrow between two nodes, with its label. It is dashed if it falls."""
+    width, opacity = finding["pen"]
+    start, end = _centre(tail), _centre(head)
+    shaft, corners = arrow(start, end, finding["bend"], np.array([head["w"], head["h"]]), width)
+    canvas.line(shaft, width, color=finding["colour"], alpha=opacity, linestyle=_LINE_STYLES[finding["direction"]])
+    canvas.ax.add_patch(Polygon(corners, facecolor=finding["colour"], linewidth=0, zorder=_NODE_LAYER))
+    _label_edge(canvas, finding, start, end)
+
+
+def _label_edge(canvas: _Canvas, finding: dict[str, Any], start: Floats, end: Floats) -> None:
+    """Write the label of an edge or an arrow, if it has a place."""
     if finding["labelAt"] is not None:
         (point,) = along(start, end, finding["bend"], np.array([finding["labelAt"]]))
         canvas.text(point, finding["label"], _LABEL_SIZE, color=TEXT_COLOUR, bbox=WHITE_BACKING)
@@ -237,7 +254,8 @@ def _legend(scene: Scene) -> list[Artist]:
     """Return an entry of the legend for each sort of mark that the scene has."""
     findings = scene["findings"]
     handles: list[Artist] = []
-    directions = {finding["direction"] for finding in findings if finding["order"] == 2}
+    arrows = [finding for finding in findings if finding["shape"] == "arrow"]
+    directions = {finding["direction"] for finding in findings if finding["order"] == 2 and finding["shape"] != "arrow"}
     for direction in sorted(directions, reverse=True):
         style = _LINE_STYLES[direction]
         handles.append(_legend_line(DIRECTION_WORDS[direction], DIRECTIONS[direction], linestyle=style))
@@ -252,6 +270,9 @@ def _legend(scene: Scene) -> list[Artist]:
         handles.append(Patch(color=HULL_COLOUR, alpha=_LEGEND_HULL_OPACITY, label="cluster"))
     for kind in scene["kinds"]:
         handles.append(_legend_line(kind["label"], kind["colour"], marker=_MARKERS[kind["shape"]]))
+        if kind["shape"] == "arrow" and any(finding["direction"] < 0 for finding in arrows):
+            label = f"{kind['label']}, {DIRECTION_WORDS[-1]}"
+            handles.append(_legend_line(label, kind["colour"], linestyle=_LINE_STYLES[-1]))
     if not all(finding["settled"] for finding in findings):
         handles.append(_legend_line("unsettled", MUTED, linestyle=":"))
     if any(finding["flagged"] for finding in findings):

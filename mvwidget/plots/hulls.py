@@ -16,10 +16,9 @@ from scipy.spatial.distance import cdist
 
 from .._types import Floats
 from ..views.drawing import Scene
+from ..views.placement import CORNER_RADIUS
 
 HULL_COLOUR, _OPACITY = "#71849c", 0.13
-#: The radius of the corners of a variable's box.
-CORNER_RADIUS = 18
 #: The rim of a node is traced with so many points.
 _RIM_POINTS = 32
 #: A padding too small to see, which gives centres that lie on one line a convex hull all the same.

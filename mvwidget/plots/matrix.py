@@ -2,18 +2,22 @@
 
 A pair that was found dependent is coloured by its direction, and is darker the stronger it is. A pair whose dependence
 other variables explain has a faint colour of its own, and the rest are blank. Blocks of closely related variables are
-framed. The cell in row i and column k is centred on the point (k, i), and is 1 wide.
+framed. The cell in row i and column k is centred on the point (k, i), and is 1 wide. Its corner is marked if the
+variable of its row leads that of its column.
 """
 
 import math
 import textwrap
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon, Rectangle
+from matplotlib.path import Path
 
 from .._text import abbreviated
 from .._types import Floats
@@ -39,6 +43,10 @@ _DIAGONAL_WIDTH, _DIAGONAL_OPACITY = 0.6, 0.5
 _WEAK_STRENGTH, _LEGEND_FRAME_WIDTH = 0.1, 1.5
 #: The remarks name so many of the findings that are not pairs, in lines of so many characters.
 _MOST_LISTED, _REMARK_CHARACTERS = 4, 80
+#: The mark of a lagged finding: a triangle in the top right corner of a cell, around the centre of that.
+_CORNER = np.array([(0.5, -0.5), (0.5, -0.1), (0.1, -0.5)])
+#: The same in the legend, where y runs upwards.
+_CORNER_MARKER = Path([(1, 1), (1, -1), (-1, 1), (1, 1)], closed=True)
 #: The kind of cell for each direction, in the order of the legend.
 _KINDS = {1: matrix.RISING, -1: matrix.FALLING, 0: matrix.UNDIRECTED}
 
@@ -62,14 +70,16 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
         ax.add_patch(Rectangle(corner, stop - start, stop - start, fill=False, edgecolor=foreground(ax)))
     if n <= _MOST_NUMBERED:
         _write_strengths(ax, cells, opacities)
+    arrows = matrix.arrows(record)
+    _mark_corners(ax, cells, arrows)
 
     _name_variables(ax, record, cells)
     ax.set(xlim=(first_edge, last_edge), ylim=(last_edge, first_edge))
     ax.tick_params(length=0)
     ax.spines[:].set_color(MUTED)
     ax.set_title(words.figure_title(record), fontsize=TITLE_FONT, **literal())
-    ax.set_xlabel(_remarks(record, cells.note), fontsize=LABEL_FONT, color=MUTED, **literal())
-    ax.legend(handles=_legend(ax, cells), **LEGEND_AT_RIGHT)
+    ax.set_xlabel(_remarks(record, cells.note, arrows), fontsize=LABEL_FONT, color=MUTED, **literal())
+    ax.legend(handles=_legend(ax, cells, arrows), **LEGEND_AT_RIGHT)
     return ax
 
 
@@ -105,6 +115,16 @@ def _write_strengths(ax: Axes, cells: matrix.Cells, opacities: Floats) -> None:
         ax.text(column, row, text, ha="center", va="center", fontsize=CELL_FONT, color=colour, **literal())
 
 
+def _mark_corners(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]]) -> None:
+    """Mark each lagged finding in its leader's row and its follower's column, if both are shown."""
+    place = {variable: k for k, variable in enumerate(cells.variables.tolist())}
+    for arrow in arrows:
+        leader, follower = arrow["variables"]
+        if leader in place and follower in place:
+            corners = _CORNER + np.array([place[follower], place[leader]])
+            ax.add_patch(Polygon(corners, facecolor=arrow["colour"], edgecolor="white", linewidth=_DIAGONAL_WIDTH))
+
+
 def _name_variables(ax: Axes, record: Record, cells: matrix.Cells) -> None:
     """Name the rows and the columns: all of them or, if they are too many, some at equal steps."""
     n = len(cells.variables)
@@ -116,15 +136,21 @@ def _name_variables(ax: Axes, record: Record, cells: matrix.Cells) -> None:
     ax.set_yticks(positions, names, fontsize=size, **literal())
 
 
-def _legend(ax: Axes, cells: matrix.Cells) -> list[Patch]:
+def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]]) -> list[Artist]:
     """Return the legend's entries: the directions that occur, three strengths, and the other sorts of cell."""
     directions = [direction for direction, kind in _KINDS.items() if (cells.kind == kind).any()]
-    handles = [Patch(color=DIRECTIONS[direction], label=DIRECTION_WORDS[direction]) for direction in directions]
+    handles: list[Artist] = [
+        Patch(color=DIRECTIONS[direction], label=DIRECTION_WORDS[direction]) for direction in directions
+    ]
     colour = DIRECTIONS[directions[0] if directions else 0]
     for strength in (_WEAK_STRENGTH, cells.top / 2, cells.top):
         handles.append(Patch(facecolor=(colour, shade(strength, cells.top)), label=f"strength {strength:g}"))
     if (cells.kind == matrix.EXPLAINED).any():
         handles.append(Patch(facecolor=(EXPLAINED_COLOUR, EXPLAINED_SHADE), label="explained"))
+    if arrows:
+        handles.append(
+            Line2D([], [], color=arrows[0]["colour"], marker=_CORNER_MARKER, linewidth=0, label="row leads column")
+        )
     handles.append(Patch(fill=False, edgecolor=MUTED, label="no finding"))
     if cells.blocks:
         frame = Patch(fill=False, edgecolor=foreground(ax), linewidth=_LEGEND_FRAME_WIDTH, label="closely related")
@@ -132,13 +158,19 @@ def _legend(ax: Axes, cells: matrix.Cells) -> list[Patch]:
     return handles
 
 
-def _remarks(record: Record, note: str) -> str:
-    """Return the text below the matrix: its note, and the strongest of the findings that no cell can show."""
+def _remarks(record: Record, note: str, arrows: list[dict[str, Any]]) -> str:
+    """Return the text below the matrix: its note, the strongest lagged findings, and those that no cell can show."""
     listed = [f"{entry['title']} ({entry['strength']:.2f})" for entry in matrix.beyond_pairs(record, _MOST_LISTED)]
-    n_unlisted = record.n_found - len(record.pairs.found) - len(listed)
+    n_unlisted = matrix.n_later(record, lagged=False) - len(listed)
     if n_unlisted:
         listed.append(f"{n_unlisted:,} more")
     text = note
+    if arrows:
+        lagged = [f"{arrow['title']}, {arrow['remark']} ({arrow['strength']:.2f})" for arrow in arrows[:_MOST_LISTED]]
+        n_more = matrix.n_later(record, lagged=True) - len(lagged)
+        if n_more:
+            lagged.append(f"{n_more:,} more")
+        text += f" {matrix.heading(arrows)}: {'; '.join(lagged)}."
     if listed:
         text += f" Beyond pairs: {'; '.join(listed)}."
     return textwrap.fill(text.strip(), _REMARK_CHARACTERS)

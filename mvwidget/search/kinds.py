@@ -21,10 +21,10 @@ from ..stats.nulls.lagged import MOST_SCORES
 
 
 class Mark(NamedTuple):
-    """How the graph draws the node of a finding."""
+    """How the graph draws a finding: as a node of some shape or, if its kind is lagged, as an arrow."""
 
     #: Both js/src/graph/marks.ts and plots/graph.py draw each of these shapes.
-    shape: Literal["diamond", "circle"]
+    shape: Literal["diamond", "circle", "arrow"]
     #: The text in the node. With None, it is the finding's order.
     sign: str | None = None
     #: With None, the colour is that of a pair's direction, or of a larger finding's order.
@@ -38,6 +38,8 @@ class Evidence(Enum):
     ROWS = auto()
     #: The target's mean along one variable, with a line for each value of another.
     PROFILES = auto()
+    #: The strength at each lag, both ways, and the two variables against each other at the best one.
+    LAGS = auto()
 
 
 class Coverage(NamedTuple):
@@ -208,8 +210,8 @@ LEAD = FindingKind(
     name="lead",
     key_suffix="l",
     vertex="lead",
-    mark=Mark("circle", sign="→", colour="#2a7f62"),
-    evidence=Evidence.ROWS,
+    mark=Mark("arrow", colour="#9a5bd0"),
+    evidence=Evidence.LAGS,
     hypothesis="with no lead",
     words=Words(
         label="lead",

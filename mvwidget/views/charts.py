@@ -42,6 +42,8 @@ _HISTOGRAM_BINS = 32
 _HISTOGRAM_RANGE = (MARGIN, 0.9601)
 #: The height of the tallest bar, and the shade of every bar.
 _BAR_HEIGHT, _BAR_SHADE = 0.92, 0.45
+#: In `bars`, even a value of 0 is this tall, so that it does not look like a missing one.
+_LEAST_BAR = 0.015
 #: An observed statistic above this multiple of the largest draw would squeeze the histogram into a few bars.
 _FAR_FACTOR = 3
 #: The axis then ends at this multiple of the largest draw.
@@ -126,6 +128,11 @@ def pair(x: Axis, y: Axis, title: str = "", *, most: int = MOST_POINTS, keep_ord
     x_jitter, y_jitter = np.random.default_rng(0).uniform(*_JITTER_BAND, (2, rows.sum()))
     points = np.column_stack([_positions(x.take(rows), x_jitter), _positions(y.take(rows), y_jitter)])
     return _chart(title, x, y, points=points, rules=bars) | {"sampled": not rows.all()}
+
+
+def with_line(x: Axis, y: Axis) -> Chart:
+    """Draw the scatter plot of two continuous axes as `pair` does, with the least-squares line through all rows."""
+    return pair(x, y) | {"rules": _rounded([_least_squares_line(x.values, y.values).ravel()])}
 
 
 def _positions(axis: Axis, jitter: Floats) -> Floats:
@@ -268,6 +275,14 @@ def histogram(null: Floats, observed: float) -> Chart:
     heights = _BAR_HEIGHT * counts / counts.max()
     cells = [_Cell(edges[k], 0, edges[k + 1], heights[k], _BAR_SHADE) for k in np.flatnonzero(counts)]
     return _chart(title, axis, Axis("", np.empty(0), []), cells=cells, rules=[[rule_at, 0, rule_at, 1]])
+
+
+def bars(x: Axis, y: Axis, width: float, floor: float, tops: Floats, shades: Floats) -> Chart:
+    """Draw a bar of some width at each value of x, from the height `floor` up to its top, and in its shade."""
+    cells = []
+    for centre, top, shade in zip(x.values, tops, shades, strict=True):
+        cells.append(_Cell(centre - width / 2, floor, centre + width / 2, max(top, floor + _LEAST_BAR), shade))
+    return _chart("", x, y, cells=cells)
 
 
 def trend(x: Axis, y: Axis) -> Chart:

@@ -6,7 +6,8 @@ A finding is a tuple of members that was found dependent, and is named by those 
 number. A member is a variable or a cluster of them. Most pairs are plain edges. Other findings have a joining node,
 with a spoke to each member. Some clusters have a joining node too, with a tie to each thing that they were made of, and
 every cluster has a hull, which is an outline around its nodes. `layout` places the variables, once, and the joining
-nodes, edges and labels are fitted around them for each scene.
+nodes, edges and labels are fitted around them for each scene. An ordered pair is an arrow, which bows to one side if
+its two variables have another line between them.
 """
 
 import math
@@ -54,6 +55,11 @@ _CROWDED_GAP = 4
 _CROWDED_NODES = 15
 #: A node that has a place already keeps it, as long as it has this gap.
 _STAYING_GAP = 2
+
+#: The middle of an arrow lies this far from that of another line between the same variables, which clears its label.
+_ARROW_OFFSET = 26
+#: However short the arrow is, that adds no more than this to its bend.
+_MOST_ARROW_BEND = 0.6
 
 #: Inside a circle of variables, more nodes of three or more lines than this read best as a second circle.
 _MOST_LOOSE_NODES = 4
@@ -128,18 +134,22 @@ class Drawing:
         captions: Mapping[Parts, Caption],
         pinned: Mapping[str, object] | None = None,
         hidden: Sequence[int] = (),
+        arrow_captions: Mapping[Parts, Caption] | None = None,
     ) -> Scene:
         """Return the scene of a graph, after placing whichever of its nodes have no good place yet.
 
         The keys of `pinned` are the nodes that must not move. `hidden` counts each variable's findings that are not
-        drawn, or is empty.
+        drawn, or is empty. The arrows have captions of their own, since a plain edge can have the same members.
         """
+        arrow_captions = arrow_captions or {}
         if not self.places:
             self.lay_out(graph)
         board = Board(self._variable_places(), self._sizes)
         nodes = self._nodes(graph, captions, hidden)
         self._place_joining_nodes(graph, board, nodes, pinned or {})
         weight = self._line_weight(graph)
+        # The arrows' labels take their room first, and the arrows are drawn last, over the other lines.
+        arrows = [self._arrow_entry(graph, board, parts, arrow_captions[parts], weight) for parts in graph.arrows]
         findings = []
         for parts, ends in graph.links.items():
             entry = self._finding_entry(parts, ends, captions[parts], weight)
@@ -148,6 +158,8 @@ class Drawing:
             else:
                 entry["bend"], entry["labelAt"] = self._route_edge(board, ends, captions[parts].label)
             findings.append(entry)
+        findings += arrows
+        kinds = {captions[parts].kind for parts in graph.links} | {arrow_captions[parts].kind for parts in graph.arrows}
         return {
             "box": self._bounding_box(graph, nodes, findings),
             "nodes": [self._node_entry(node_id, node) for node_id, node in nodes.items()],
@@ -155,7 +167,7 @@ class Drawing:
             "ties": _tie_entries(graph),
             "hulls": _hull_entries(graph),
             "legend": legend(sorted({len(parts) for parts in graph.links})),
-            "kinds": _kind_entries({captions[parts].kind for parts in graph.links}),
+            "kinds": _kind_entries(kinds),
             "pens": [pen(tenths / 10, weight) for tenths in range(11)],
             "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
             "hidden": 0,
@@ -200,6 +212,8 @@ class Drawing:
             for parts, ends in graph.links.items():
                 if sum(map(len, parts)) == 2:  # a pair of single variables
                     board.add_line(self.places[ends[0]], self.places[ends[1]])
+            for tail, head in graph.arrows.values():
+                board.add_line(self.places[tail], self.places[head])
 
         waiting = []
         for node_id in joining:
@@ -246,21 +260,48 @@ class Drawing:
 
     def _line_weight(self, graph: Graph) -> float:
         """Return the factor on the widths of lines, which is below 1 in a crowded graph."""
-        n_lines = sum(1 if len(parts) == 2 else len(parts) for parts in graph.links)
+        n_lines = sum(1 if len(parts) == 2 else len(parts) for parts in graph.links) + len(graph.arrows)
         weight: float = (_FULL_WIDTH_LINES * len(self.names) / max(n_lines, 1)) ** _THINNING_POWER
         return min(1.0, max(_LEAST_WEIGHT, weight))
 
     def _route_edge(self, board: Board, ends: list[str], label: str) -> tuple[float, float | None]:
         """Return a plain edge's bend, and how far along it its label has taken room, or None if it has not."""
         start, end = (self.places[node_id] for node_id in ends)
+        bend = self._bend(board, start, end)
+        if not label:
+            return bend, None
+        return bend, board.place_label(start, end, bend, _label_size(label))
+
+    def _bend(self, board: Board, start: Floats, end: Floats) -> float:
+        """Return the bend with which an edge between two points avoids the other variables."""
         edge = start.tobytes() + end.tobytes()
         if edge not in self._bends:
             self._bends[edge] = board.bend(start, end) if len(self.names) <= _MOST_VARIABLES_FOR_BENDS else 0.0
-        bend = self._bends[edge]
-        if not label:
-            return bend, None
-        size = np.array([LABEL_SCALE * text_width(label) + _EDGE_LABEL_PADDING, _EDGE_LABEL_HEIGHT])
-        return bend, board.place_label(start, end, bend, size)
+        return self._bends[edge]
+
+    def _arrow_entry(self, graph: Graph, board: Board, parts: Parts, caption: Caption, weight: float) -> dict[str, Any]:
+        """Return the `SceneFinding` of an arrow, with its bend and the place of its label.
+
+        It follows the way that a plain edge would take. If that is shared, it bows to its own right, so that an arrow
+        the other way lies on the other side.
+        """
+        ends = graph.arrows[parts]
+        start, end = (self.places[node_id] for node_id in ends)
+        plain = tuple(sorted(parts))
+        # A plain edge runs from the earlier variable to the later, and the same curve backwards has the opposite bend.
+        bend = self._bend(board, start, end) if parts == plain else -self._bend(board, end, start)
+        if plain in graph.links or parts[::-1] in graph.arrows:
+            # The middle of a curve moves by half as much as its control point.
+            length = max(float(np.linalg.norm(end - start)), 1.0)
+            bend += min(2 * _ARROW_OFFSET / length, _MOST_ARROW_BEND)
+        entry = self._finding_entry(parts, ends, caption, weight)
+        entry["variables"] = [self.names[index] for (index,) in parts]
+        entry["bend"] = bend
+        width, _ = entry["pen"]
+        entry["pen"] = (width, 1.0)  # A faint shaft would not match its solid head.
+        # The label has the lag, so it is written even where there is no room.
+        entry["labelAt"] = board.place_label(start, end, bend, _label_size(caption.label)) or 0.5
+        return entry
 
     def _finding_entry(self, parts: Parts, ends: list[str], caption: Caption, weight: float) -> dict[str, Any]:
         """Return a `SceneFinding` of js/src/types.ts, as yet with no node, no bend and no place for its label."""
@@ -316,6 +357,11 @@ class Drawing:
         low, high = np.min(points, axis=0) - margin, np.max(points, axis=0) + margin
         box: list[float] = np.round([*low, *(high - low)], 1).tolist()
         return box
+
+
+def _label_size(label: str) -> Floats:
+    """Return the width and the height of a label on an edge."""
+    return np.array([LABEL_SCALE * text_width(label) + _EDGE_LABEL_PADDING, _EDGE_LABEL_HEIGHT])
 
 
 def _finding_node(order: int, ends: list[str], caption: Caption) -> _Node:

@@ -16,7 +16,7 @@ from ..search.questions import MOST_ROWS
 from ..search.record import Record
 from ..search.robustness import FRACTION, N_SUBSAMPLES, near_misses
 from ..stats.partial import Partial
-from . import exhibits, summary, words
+from . import exhibits, lags, summary, words
 from .palette import DIRECTION_WORDS
 from .ranking import featured
 
@@ -30,10 +30,13 @@ def about(record: Record, test: Test) -> dict[str, Any]:
     """Return the title, verdict, facts and warning for one test. The shape is `About` in js/src/types.ts."""
     finding = record.finding(test)
     own_words = test.batch.kind.words
+    sort = f"order {finding.order}" if own_words is None else own_words.label
+    if test.batch.kind.is_lagged:
+        sort = f"{sort} of {lags.span(record, finding.lag)}" if test.is_finding else f"best at lag {finding.lag}"
     facts = [
         words.strength(finding),
         *words.conditions(record, test),
-        f"order {finding.order}" if own_words is None else own_words.label,
+        sort,
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
@@ -154,7 +157,12 @@ def stability(share: float | None) -> dict[str, float] | None:
 
 
 def splitters(record: Record, test: Test) -> list[str]:
-    """Return the names by which a test's chart can be split: all other single columns, if it is a pair of columns."""
+    """Return the names by which a test's chart can be split: all other single columns, if it is a pair of columns.
+
+    A split shows the pair at one time, so a lagged pair has none.
+    """
+    if test.batch.kind.is_lagged:
+        return []
     if len(test.parts) > 2 or not all(exhibits.is_plain(record, part) for part in test.parts):
         return []
     # The covariates take the positions after the variables.

@@ -23,7 +23,7 @@ from ..search.batches import Test
 from ..search.finding import Parts, part_name
 from ..search.kinds import Evidence
 from ..search.record import Record
-from . import axes, charts, profiles
+from . import axes, charts, lags, profiles
 from .axes import Axis, groups
 from .charts import MOST_POINTS, Chart
 from .ranking import actors
@@ -225,6 +225,8 @@ def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhi
         return []
     if test.batch.kind.evidence is Evidence.PROFILES and are_plain(record, test.parts):
         return _of_profiles(record, test)
+    if test.batch.kind.evidence is Evidence.LAGS:
+        return [of_lags(record, test), _at_best_lag(record, test)]
     innovations = _of_innovations(record, test.parts)
     raw = yield from of_data(record, test.parts, up)
     return innovations + raw
@@ -238,6 +240,56 @@ def _of_profiles(record: Record, test: Test) -> list[Exhibit]:
     x, other = (axis_of(record, index) for index in actors(record, test))
     caption, chart = profiles.profiles(x, y, other)
     return [_exhibit(caption, [chart], wide=True), _facets(x, y, other)]
+
+
+def _short_names(record: Record, test: Test) -> list[str]:
+    """Return the names of a test's single variables, in its own order, as they are shortened for an axis."""
+    short = abbreviated((*record.names, *record.given), _LABEL_CHARACTERS)
+    return [short[record.names[index]] for (index,) in test.parts]
+
+
+def of_lags(record: Record, test: Test) -> Exhibit:
+    """Return the picture of a lagged pair's strength at each lag, both ways. It shows no row of the table."""
+    leader, follower = _short_names(record, test)
+    caption = f"The strength at each lag. On the right {leader} comes first, and on the left {follower} does."
+    return _exhibit(caption, [lags.strengths(record, test, leader)], wide=True)
+
+
+def lagged_axes(record: Record, test: Test) -> tuple[Axis, Axis]:
+    """Return the axes of a lagged test's leader, at its earlier times, and of its follower.
+
+    A variable of a few levels is shown as it is. Any other is shown as tested: by the ranks of what is new in it.
+    """
+    (leader,), (follower,) = test.parts
+    lag = lags.lag_of(test)
+    tested = record.questions.lagged_ranks(record.settings, leader, follower, lag)
+
+    def axis(index: int, name: str, rows: Ints, ranks: Floats) -> Axis:
+        if is_plain(record, (index,)):
+            as_it_is = axis_of(record, index, rows)
+            if as_it_is.levels:
+                return replace(as_it_is, label=name)
+        return replace(axes.continuous(name, ranks), ticks=[])
+
+    leader_name, follower_name = _short_names(record, test)
+    x = axis(leader, f"{leader_name}, {lags.span(record, lag)} earlier", tested.rows - lag, tested.leader)
+    y = axis(follower, follower_name, tested.rows, tested.follower)
+    return x, y
+
+
+def _at_best_lag(record: Record, test: Test) -> Exhibit:
+    """Return the picture of a follower against its leader's earlier values, at the lag of the test."""
+    x, y = lagged_axes(record, test)
+    caption = f"{y.label} by {x.label}"
+    if x.levels and y.levels:
+        return _exhibit(f"{caption}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])
+    if x.levels or y.levels:
+        ranked = y if x.levels else x
+        caption += f". The axis of {ranked.label} has the ranks of what the past does not predict."
+        return _exhibit(caption + charts.reading_hint(x, y), [charts.pair(x, y)])
+    # A straight line would mislead on a pair that neither rises nor falls.
+    chart = charts.with_line(x, y) if record.finding(test).direction else charts.pair(x, y)
+    return _exhibit(f"{caption}, as the ranks of what their pasts do not predict.", [chart])
 
 
 def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:

@@ -5,7 +5,8 @@ variable or a cluster of them, as positions in the table. In the clustered struc
 merge into a cluster, which later findings can have as a member.
 
 A pair is a plain edge. A larger finding has a node, with a spoke to each of its members. A node's id begins with "v"
-for a variable, "f" for a finding, and "c" for a cluster.
+for a variable, "f" for a finding, and "c" for a cluster. An ordered pair, in which one variable leads the other, is an
+arrow. Two variables can have a plain edge and an arrow each way.
 """
 
 from collections.abc import Mapping, Sequence
@@ -21,6 +22,8 @@ from .words import title_of
 
 #: The fields of a finding that igraph's vertices hold as numbers.
 _NUMBERS = tuple(name for name in COLUMNS if name not in ("kind", "given"))
+#: The attributes of those vertices that hold names of variables. The last two exist only if there is an ordered pair.
+TEXTS = ("given", "leader", "follower")
 
 
 def variable_id(index: int) -> str:
@@ -49,6 +52,8 @@ class Graph:
     clusters: dict[Member, int] = field(default_factory=dict)
     #: For each node that is not a variable, the variables behind it. A finding that is not here is a plain edge.
     covers: dict[str, Member] = field(default_factory=dict)
+    #: For each ordered pair, the nodes at the tail and at the head of its arrow.
+    arrows: dict[Parts, list[str]] = field(default_factory=dict)
 
     def inside(self, cluster: Member) -> list[str]:
         """Return the nodes that a cluster's outline surrounds: its variables, and the nodes that cover only those."""
@@ -65,10 +70,15 @@ class Graph:
         if len(parts) > 2:
             self.covers[finding_id(parts)] = sum(parts, ())
 
+    def add_arrow(self, parts: Parts) -> None:
+        """Add an arrow from the first of two single variables to the second."""
+        self.arrows[parts] = [variable_id(index) for (index,) in parts]
+
     def edges(self) -> dict[tuple[str, str], float | None]:
         """Return every line, by its two nodes, with the strength of a plain edge and None for a tie or a spoke.
 
-        A tie or a spoke starts at the node of its cluster or finding.
+        A tie or a spoke starts at the node of its cluster or finding. Variables with an arrow between them have one
+        line of strength 0, the longest, which leaves room for the arrow's head and label.
         """
         result: dict[tuple[str, str], float | None] = {}
         for node, ends in self.ties.items():
@@ -82,6 +92,9 @@ class Graph:
             else:
                 first, second = ends
                 result[first, second] = self.strengths.get(parts)
+        for parts in self.arrows:
+            first, second = (variable_id(index) for (index,) in sorted(parts))
+            result[first, second] = 0.0
         return result
 
 
@@ -145,7 +158,8 @@ def _add_clusters(graph: Graph, found: Sequence[Parts], made_by: dict[Member, li
 def to_igraph(record: Record) -> igraph.Graph:
     """Return a search's whole structure for igraph. Here every finding has a vertex, even a pair.
 
-    Each vertex has a `name` and a `kind`. A finding's vertex also has its numbers, which are NaN for the others.
+    Each vertex has a `name` and a `kind`. A finding's vertex also has its numbers, which are NaN for the others. The
+    graph is undirected, so the vertex of an ordered pair names its two variables, as `leader` and `follower`.
     """
     names = record.names
     graph = build(len(names), record.rounds, record.settings.structure == "clustered")
@@ -163,6 +177,8 @@ def to_igraph(record: Record) -> igraph.Graph:
             # A flag becomes a number, since the other vertices hold NaN.
             vertex[name] = int(value) if isinstance(value, bool) else value
         vertex["given"] = ", ".join(finding.given)
+        if test.batch.kind.is_lagged:
+            vertex["leader"], vertex["follower"] = record.names_of(sum(test.parts, ()))
         vertices.append(vertex)
     for node, ends in graph.ties.items():
         listed = ", ".join(names[i] for i in graph.covers[node])
@@ -176,5 +192,7 @@ def to_igraph(record: Record) -> igraph.Graph:
     result = igraph.Graph(len(vertices), edges)
     for name in ("name", "kind", *_NUMBERS):
         result.vs[name] = [vertex.get(name, float("nan")) for vertex in vertices]
-    result.vs["given"] = [vertex.get("given", "") for vertex in vertices]
+    for name in TEXTS:
+        if name == "given" or any(name in vertex for vertex in vertices):
+            result.vs[name] = [vertex.get(name, "") for vertex in vertices]
     return result

@@ -3,6 +3,9 @@
 A record is the frozen result of one search. A finding is a tuple that is significant and strong enough, and a strength
 runs from 0 to 1. The Direct structure removes each dependent pair that a few other variables explain:
 `record.marginal` has the pairs before that, and `record.pairs` after it. Otherwise the two are the same.
+
+A cell stands for two variables at one time. A lagged finding, in which one leads the other, is called an arrow here. It
+marks a corner of the cell in its leader's row and its follower's column.
 """
 
 import base64
@@ -14,7 +17,7 @@ import pandas as pd
 
 from .._text import abbreviated
 from .._types import Floats, Ints
-from ..search.batches import Test
+from ..search.batches import Batch, Test
 from ..search.finding import variables_in
 from ..search.kinds import KINDS
 from ..search.record import Record
@@ -27,6 +30,8 @@ from .seriation import seriation
 MOST_SHOWN = 1000
 #: The most findings that are listed beside the matrix because they have no cell.
 _MOST_LISTED = 60
+#: The most arrows that are marked and listed.
+MOST_ARROWS = 200
 #: The most pairs for which the browser is sent words on what was held fixed.
 _MOST_WITH_WORDS = 3000
 #: The length to which names are shortened.
@@ -143,10 +148,41 @@ def packed(shown: Cells) -> str:
     return base64.b64encode(np.packbits(bits).tobytes()).decode()
 
 
+def _later_batches(record: Record, *, lagged: bool) -> list[Batch]:
+    """Return those batches after the pairs' own that are lagged, or those that are not."""
+    return [batch for batch in record.batches[1:] if batch.kind.is_lagged == lagged]
+
+
+def n_later(record: Record, *, lagged: bool) -> int:
+    """Count the arrows or, if not `lagged`, the findings that have no cell."""
+    return sum(len(batch.found) for batch in _later_batches(record, lagged=lagged))
+
+
+def arrows(record: Record) -> list[dict[str, Any]]:
+    """Return an `Arrow` of js/src/types.ts for each of the strongest lagged findings."""
+    entries = []
+    for test in strongest(_later_batches(record, lagged=True), MOST_ARROWS):
+        finding = record.finding(test)
+        entries.append(
+            {
+                "key": test.key,
+                "title": words.title_of(record, finding),
+                "remark": words.remark(record, test),
+                "lag": finding.lag,
+                "strength": round(finding.strength, 2),
+                "direction": finding.direction,
+                "kind": finding.kind,
+                "colour": colour_of(finding.order, finding.direction, test.batch.kind),
+                "variables": variables_in(test.parts, test.batch.kind),
+            }
+        )
+    return entries
+
+
 def beyond_pairs(record: Record, count: int = _MOST_LISTED) -> list[dict[str, Any]]:
     """Return an entry for each of the strongest findings that have no cell, since they are no pair of variables."""
     entries = []
-    for test in strongest(record.batches[1:], count):
+    for test in strongest(_later_batches(record, lagged=False), count):
         finding = record.finding(test)
         entries.append(
             {
@@ -162,9 +198,9 @@ def beyond_pairs(record: Record, count: int = _MOST_LISTED) -> list[dict[str, An
     return entries
 
 
-def _beyond_heading(beyond: list[dict[str, Any]]) -> str:
-    """Return the heading over the findings that have no cell. If all are of one kind, it may have its own."""
-    kinds = {KINDS[finding["kind"]] for finding in beyond}
+def heading(listed: list[dict[str, Any]]) -> str:
+    """Return the heading over a list of arrows, or of findings that have no cell. A lone kind may have its own."""
+    kinds = {KINDS[finding["kind"]] for finding in listed}
     own_words = kinds.pop().words if len(kinds) == 1 else None
     return "Beyond pairs" if own_words is None else own_words.heading
 
@@ -195,6 +231,7 @@ def payload(record: Record) -> dict[str, Any]:
     """Return all that the browser needs to draw the matrix. The shape is `Matrix` in js/src/types.ts."""
     shown = cells(record)
     beyond = beyond_pairs(record)
+    lagged = arrows(record)
     names = [record.names[i] for i in shown.variables]
     short = abbreviated(names, _NAME_LENGTH)
     return {
@@ -210,7 +247,10 @@ def payload(record: Record) -> dict[str, Any]:
         "top": shown.top,
         "shades": shade(np.arange(_N_STRENGTHS) / 100, shown.top).round(2).tolist(),
         "beyond": beyond,
-        "beyondHeading": _beyond_heading(beyond),
-        "unlisted": record.n_found - len(record.pairs.found) - len(beyond),
+        "beyondHeading": heading(beyond),
+        "unlisted": n_later(record, lagged=False) - len(beyond),
+        "arrows": lagged,
+        "arrowHeading": heading(lagged),
+        "unlistedArrows": n_later(record, lagged=True) - len(lagged),
         "note": shown.note,
     }

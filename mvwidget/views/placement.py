@@ -33,6 +33,12 @@ _BENDS = (0.0, 0.2, -0.2, 0.4, -0.4, 0.65, -0.65)
 _EDGE_POINTS = 32
 #: How far along its edge a label tries to sit, in this order.
 _LABEL_POSITIONS = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
+#: The largest radius of the corners of a variable's box.
+CORNER_RADIUS = 18
+#: An arrow is traced with so many points, and its tip keeps this gap from the box that it points at.
+_ARROW_POINTS, _ARROW_GAP = 400, 2
+#: The length of an arrow's head, what each pixel of the line's width adds to it, and half its width over its length.
+_HEAD_LENGTH, _HEAD_GROWTH, _HEAD_SPREAD = 9, 1.5, 0.45
 #: Keeps a divisor above zero.
 _TINY = 1e-9
 
@@ -60,6 +66,25 @@ def along(start: Floats, end: Floats, bend: float, at: Floats) -> Floats:
     control = (start + end) / 2 + bend * _perpendicular(start, end)
     t = at[:, None]
     return np.asarray((1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end)
+
+
+def arrow(start: Floats, end: Floats, bend: float, box: Floats, width: float) -> tuple[Floats, Floats]:
+    """Return the points of an arrow's shaft, with shape (points, 2), and the three corners of its head.
+
+    The arrow follows the edge from `start` to `end`, and stops just short of a box of size `box` around `end`, whose
+    corners are rounded. Its head grows with the line's `width`. js/src/graph/geometry.ts has the same construction.
+    """
+    curve = along(start, end, bend, np.linspace(0, 1, _ARROW_POINTS))
+    radius = min(CORNER_RADIUS, box[1] / 2)
+    from_box = np.linalg.norm(np.maximum(np.abs(curve - end) - (box / 2 - radius), 0), axis=1) - radius
+    outside = np.flatnonzero(from_box > _ARROW_GAP)
+    curve = curve[: outside.max(initial=1) + 1]
+    tip = curve[-1]
+    length = _HEAD_LENGTH + _HEAD_GROWTH * width
+    behind_head = np.flatnonzero(np.linalg.norm(curve - tip, axis=1) >= length)
+    shaft = curve[: behind_head.max(initial=0) + 1]
+    across = _HEAD_SPREAD * _perpendicular(shaft[-1], tip)
+    return shaft, np.array([tip, shaft[-1] + across, shaft[-1] - across])
 
 
 class Board:

@@ -11,7 +11,7 @@ from .._version import __version__
 from ..data.frames import label
 from ..search.record import Record
 from ..stats.methods import Route
-from . import words
+from . import lags, words
 
 CITATION = (
     "Böttcher, B. (2020). Dependence and dependence structures: estimation and visualization using the unifying "
@@ -85,6 +85,11 @@ def _beyond_the_paper(record: Record) -> Iterator[str]:
     for kind in record.kinds:
         if kind.words is not None:
             yield kind.words.definition.format(target=target)
+        if kind.is_lagged:
+            yield (
+                f"Lags of up to {lags.span(record, record.settings.lags)} were tried. Each ordered pair has its best "
+                "one, and its p-value allows for that choice."
+            )
     if record.settings.structure == "direct":
         yield (
             "Direct removes each pair that is no longer dependent when a few other variables are held fixed. "

@@ -49,11 +49,14 @@ def caption(record: Record, test: Test, labels: str) -> Caption:
         "statistic": statistic,
         "pvalue": words.bare(finding.adjusted_pvalue, finding.is_bound),
     }
+    label = label_texts.get(labels, "")
+    if test.batch.kind.is_lagged:
+        label = f"lag {finding.lag} · {label}" if label else f"lag {finding.lag}"
     description = ", ".join(text for text in (words.strength(finding), words.remark(record, test)) if text)
     return Caption(
         title=words.title_of(record, finding),
         detail=f"{description}, order {finding.order}, statistic {statistic}, {pvalue}",
-        label=label_texts.get(labels, ""),
+        label=label,
         strength=finding.strength,
         direction=finding.direction,
         flagged=finding.order > 2 and bool(near_misses(record, test)),
@@ -73,9 +76,12 @@ def _graph(record: Record, shown: list[Test]) -> Graph:
             rows.update(backbone.spanning(batch).tolist())
         if rows:
             rounds.append([batch.parts(row) for row in sorted(rows)])
-    graph = build(len(record.names), rounds, is_clustered, {test.parts: test.strength for test in shown})
+    strengths = {test.parts: test.strength for test in shown if not test.batch.kind.is_lagged}
+    graph = build(len(record.names), rounds, is_clustered, strengths)
     for test in shown:
-        if not test.batch.kind.is_structural:
+        if test.batch.kind.is_lagged:
+            graph.add_arrow(test.parts)
+        elif not test.batch.kind.is_structural:
             graph.add_unclustered(test.parts)
     return graph
 
@@ -108,13 +114,18 @@ def scene_of(
     if not drawing.places:
         # Whatever is shown first, the backbone says which variables belong together.
         drawing.lay_out(_graph(record, backbone.drawn(record)))
-    captions = {test.parts: caption(record, test, look.labels) for test in shown}
+    captions, arrow_captions = {}, {}
+    for test in shown:
+        if test.batch.kind.is_lagged:
+            arrow_captions[test.parts] = caption(record, test, look.labels)
+        else:
+            captions[test.parts] = caption(record, test, look.labels)
     with_findings = [batch for batch in record.batches if len(batch.found)]
     n_wanted = sum(len(batch.found) for batch in with_findings if look.order in (0, batch.order))
     n_hidden = n_wanted - len(shown)
     hidden_by_variable = _hidden_by_variable(record, shown) if n_hidden and not look.order else []
 
-    scene = drawing.scene(_graph(record, shown), captions, pinned, hidden_by_variable)
+    scene = drawing.scene(_graph(record, shown), captions, pinned, hidden_by_variable, arrow_captions)
     # The legend lists every order that was found, drawn or not, so that the user can choose it there.
     scene["legend"] = legend(sorted({batch.order for batch in with_findings if batch.kind.is_structural}))
     scene["hidden"] = n_hidden

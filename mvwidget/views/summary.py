@@ -26,7 +26,7 @@ from ..search.kinds import FindingKind
 from ..search.record import Record
 from ..search.robustness import is_firm, near_misses
 from ..stats.nulls.covariates import fixed_notes
-from . import words
+from . import lags, words
 from .notes import notes
 from .ranking import actors, ranked, strongest
 
@@ -44,6 +44,9 @@ _UNDIRECTED_CONSIDERED = 5
 #: The summary tells of this many pairs, and of this many findings on each further topic.
 _PAIRS_TOLD = 3
 _OTHERS_TOLD = 2
+
+#: How a follower answers its leader, by their direction.
+_SEQUELS = {1: ": a rise is followed by a rise", -1: ": a rise is followed by a fall", 0: ""}
 
 #: A correlation misses a pair if its absolute value is under this share of the pair's strength.
 _MISSED_SHARE = 0.5
@@ -162,12 +165,29 @@ def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
     absence = _absence(record, kind)
     if absence:
         yield Sentence(kind.words.topic, absence)
-    for test in strongest(record.batches_of(kind), _OTHERS_TOLD):
+    batches = record.batches_of(kind)
+    told = strongest(batches, _PAIRS_TOLD if kind.is_lagged else _OTHERS_TOLD)
+    for test in told:
         # The actors are the test's variables other than the target, in the order in which the statement names them.
         names = [record.names[i] for i in actors(record, test)]
         statement = kind.words.statement(names, record.settings.target)
+        if kind.is_lagged:
+            statement += _lag_clause(record, test)
         doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"
         yield Sentence(kind.words.topic, f"{statement} ({test.strength:.2f}){doubt}.", test)
+    if kind.is_lagged and told:
+        n_untold = sum(len(batch.found) for batch in batches) - len(told)
+        more = f"{counted(n_untold, 'weaker one was', 'weaker ones were')} found too. " if n_untold else ""
+        yield Sentence(kind.words.topic, f"{more}Leading is not causing.")
+
+
+def _lag_clause(record: Record, test: Test) -> str:
+    """Return what follows "a leads b", as in " by 2 days, given c: a rise is followed by a fall"."""
+    finding = record.finding(test)
+    clause = f" by {lags.span(record, finding.lag)}"
+    if finding.given:
+        clause += f", given {listing(finding.given, quote=False, limit=3)}"
+    return clause + _SEQUELS[finding.direction]
 
 
 def _absence(record: Record, kind: FindingKind) -> str:

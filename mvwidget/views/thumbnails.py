@@ -15,7 +15,7 @@ from . import charts, summary
 from .axes import groups
 from .backbone import by_strength
 from .charts import Chart
-from .exhibits import are_plain, axis_as_tested, axis_of, is_plain
+from .exhibits import are_plain, axis_as_tested, axis_of, is_plain, lagged_axes
 
 #: A thumbnail of a longer table is made from this many rows, drawn at random.
 _MOST_ROWS = 20_000
@@ -26,19 +26,24 @@ def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[st
 
     Only pairs of plain members with enough complete rows are drawn. The shape is `Thumbnails` in js/src/types.ts.
     """
+    shown = {}
     if focused is None:
-        tuples = [sentence.test.parts for sentence in summary.sentences(record) if sentence.test]
+        tests = [sentence.test for sentence in summary.sentences(record) if sentence.test]
+        tuples = [test.parts for test in tests if not test.batch.kind.is_lagged]
+        for test in tests:
+            if test.batch.kind.is_lagged:
+                shown[test.key] = charts.thumbnail(*lagged_axes(record, test), [])
+                yield Progress(0)
     else:
         tuples = _strongest_pairs_with(record, record.names.index(focused), count)
-    shown = {}
-    for parts in tuples:
+    for n_done, parts in enumerate(tuples, 1):
         if len(parts) != 2 or not are_plain(record, parts):
             continue
         complete = record.complete_for(sum(parts, ()))
         if complete is None:
             continue
         shown[key(tuple(sorted(parts)))] = _thumbnail(complete, parts, may_swap=not focused)
-        yield Progress(len(shown) / len(tuples))
+        yield Progress(n_done / len(tuples))
     return {"focused": focused, "charts": shown}
 
 

@@ -23,6 +23,7 @@ from ..search.kinds import KINDS
 from ..search.record import Record, Untested
 from ..stats.budget import duration
 from ..stats.kernels.cost import time_of
+from . import lags
 from .palette import DIRECTION_WORDS
 from .ranking import featured, ranked
 
@@ -76,11 +77,18 @@ def subjects(record: Record) -> str:
     return counted(int(numbers.max()) + 1, "subject")
 
 
+def held_for(record: Record, test: Test) -> tuple[str, ...]:
+    """Return the names of the variables that the Direct structure held fixed for one test, without the covariates."""
+    if not test.batch.kind.is_lagged:
+        return record.held_for(test)
+    return tuple(name for name in record.finding(test).given if name not in record.given)
+
+
 def conditions(record: Record, test: Test | None = None) -> list[str]:
     """Return the phrases, such as "given a", that say what was held fixed in all tests, or in one test."""
     held = record.given
     if test is not None:
-        held = record.held_for(test) + held
+        held = held_for(record, test) + held
     phrases = []
     if held:
         phrases.append(f"given {listing(held, quote=False, limit=3)}")
@@ -128,12 +136,16 @@ def remark(record: Record, test: Test) -> str:
 
     A pair is unsettled if the Direct structure keeps it without having shown that it is direct.
     """
+    held = held_for(record, test)
+    given = f"given {listing(held, quote=False)}" if held else ""
+    if test.batch.kind.is_lagged:
+        later = f"{lags.span(record, lags.lag_of(test))} later"
+        return f"{later}, {given}" if given else later
     if test.batch.kind.words is not None:
         return test.batch.kind.words.label
     if not test.batch.columns["settled"][test.row]:
         return "unsettled"
-    held = record.held_for(test)
-    return f"given {listing(held, quote=False)}" if held else ""
+    return given
 
 
 def status(record: Record) -> list[str]:

@@ -56,6 +56,8 @@ class Applied:
         if not steps:
             return inputs
         restored = inputs.changed(**steps[-1].before)
+        if restored.options["time"] is None:  # Without its time, the table has no lags.
+            restored = restored.changed(lags=0)
         self._steps = steps[:-1]
         return restored
 

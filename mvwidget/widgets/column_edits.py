@@ -62,4 +62,6 @@ def _options_for_role(inputs: Inputs, name: str, role: str) -> dict[str, Any]:
             options[old_role] = None
     if role in ONE_COLUMN_ROLES:
         options[role] = name
+    if "time" in options and options["time"] is None:  # Without its time, the table has no lags.
+        options["lags"] = 0
     return options

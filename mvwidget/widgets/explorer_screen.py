@@ -48,6 +48,7 @@ class ExplorerScreen(Screen):
             "_menus": menus.payload(inputs.options)
             | {
                 "takesTarget": inputs.options["time"] is None,
+                "takesLags": inputs.options["time"] is not None,
                 "gallery": inputs.expression == self._chosen_expression,
                 "undo": self._applied.latest(inputs),
             },

@@ -74,7 +74,7 @@ class EvidencePane(Pane):
         super().__init__(self._gather)
         #: The exhibits by a test's key and the variable that is plotted upwards, the oldest first.
         self._cache: dict[tuple[str, str | None], list[exhibits.Exhibit]] = {}
-        #: What the cached exhibits depend on besides: the analysed table and the target.
+        #: What the cached exhibits depend on besides: the analysed table, the target, and how lags are tested.
         self._cached_for: object = None
 
     def _gather(
@@ -90,7 +90,9 @@ class EvidencePane(Pane):
         `split_by` names a third variable within whose values the pair is shown again. With "" there is no split, and
         with None one is chosen. The `focused` variable is plotted upwards, if it is among those tested.
         """
-        source = (record.questions, record.settings.target)
+        settings = record.settings
+        holds_leaders_fixed = settings.lags > 0 and settings.structure == "direct"
+        source = (record.questions, settings.target, settings.lags, holds_leaders_fixed)
         if source != self._cached_for:
             self._cached_for = source
             self._cache = {}
@@ -155,7 +157,9 @@ class GraphPane:
             and record.settings == first.settings
             and record.n_found != first.n_found
         )
-        return not is_outgrown
+        # It also gives way when lags are turned on or off, since arrows need room and may join other variables.
+        has_other_lines = first is not None and bool(first.settings.lags) != bool(record.settings.lags)
+        return not (is_outgrown or has_other_lines)
 
     def follow(self, record: Record, look: GraphOptions, moved: Mapping[str, Sequence[float]] | None) -> Scene | None:
         """Return the scene, which is made again only if its inputs have changed or the layout cannot be kept."""

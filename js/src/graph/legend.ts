@@ -15,10 +15,11 @@ const VERDICTS = { hit: "hit", miss: "missed", false: "false finding" };
 
 const DIRECTION_PEN: Pen = [2.5, 0.9];
 
-/** Each draws the small form of a finding's node, in a colour. */
+/** Each draws the small form of a finding's mark, in a colour. */
 const SHAPES: Record<Shape, (fill: string) => SVGElement> = {
   diamond: (fill) => svg("path", { d: "M8,0 0,8 -8,0 0,-8Z", fill }),
   circle: (fill) => svg("circle", { r: 7, fill }),
+  arrow: (fill) => svg("path", { d: "M-10,-1.2H2V-5L11,0 2,5V1.2H-10Z", fill }),
 };
 
 /** Put marks in a small picture of their own. */
@@ -58,12 +59,21 @@ export function verdicts(scene: Scene): HTMLElement[] {
 
 /** Make an entry for each direction that a drawn pair has: rising, falling, and none. */
 function directionEntries(scene: Scene): HTMLElement[] {
-  const pairs = scene.findings.filter(({ order }) => order === 2);
+  const pairs = scene.findings.filter(({ order, shape }) => order === 2 && shape !== "arrow");
   const drawn = DIRECTIONS.filter((direction) => pairs.some((pair) => pair.direction === direction));
   return drawn.map((direction) => {
     const mark = line(forDirection(scene.colours, direction), DIRECTION_PEN, direction < 0);
     return entry(mark, directionWord(direction));
   });
+}
+
+/** Make an entry for each kind of finding that has a mark of its own, and one more if any of its arrows falls. */
+function kindEntries(scene: Scene): Child[] {
+  const hasFallingArrow = scene.findings.some(({ shape, direction }) => shape === "arrow" && direction < 0);
+  return scene.kinds.flatMap(({ label, hint, shape, colour }) => [
+    entry(swatch(SHAPES[shape](colour)), label, hint),
+    shape === "arrow" && hasFallingArrow && entry(line(colour, DIRECTION_PEN, true), `${label}, ${directionWord(-1)}`),
+  ]);
 }
 
 /** Make a button for each order, which shows that order alone. A graph of pairs only has none. */
@@ -102,7 +112,7 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
   return [
     ...directionEntries(scene),
     ...orderButtons(scene, state, actions),
-    ...scene.kinds.map(({ label, hint, shape, colour }) => entry(swatch(SHAPES[shape](colour)), label, hint)),
+    ...kindEntries(scene),
     scene.findings.some((f) => !f.settled) && entry(swatch(dotted), "unsettled", "Other variables may explain it"),
     scene.findings.length > 0 && strengthScale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),

@@ -1,12 +1,12 @@
 /**
  * The SVG of each node and finding. Each `draw…` function brings one group up to date, and is called on every drawing.
  *
- * A finding is a set of dependent variables: an edge for a plain pair, and otherwise a node with spokes. A flagged
- * finding contains a smaller set that was nearly significant, and that may explain it.
+ * A finding is a set of dependent variables: an edge for a plain pair, an arrow for an ordered one, and otherwise a node
+ * with spokes. A flagged finding contains a smaller set that was nearly significant, and that may explain it.
  */
 
 import { fill, setAttributes, svg } from "../dom";
-import type { SceneFinding, SceneNode, Shape } from "../types";
+import type { NodeShape, SceneFinding, SceneNode } from "../types";
 import { anchor, type Nodes, radius, strokes } from "./geometry";
 
 const LINE_HEIGHT = 18;
@@ -79,7 +79,7 @@ export function fitText(element: SVGGElement, node: SceneNode): void {
 }
 
 /** Each draws a finding's node around the origin, given half of the node's width. */
-const SHAPES: Record<Shape, (half: number) => SVGElement> = {
+const SHAPES: Record<NodeShape, (half: number) => SVGElement> = {
   diamond: (half) => svg("polygon", { points: `${half},0 0,${half} ${-half},0 0,${-half}` }),
   circle: (half) => svg("circle", { class: "mvw-disc", r: 0.8 * half }),
 };
@@ -89,7 +89,9 @@ const SHAPES: Record<Shape, (half: number) => SVGElement> = {
  */
 function labelMarks(nodes: Nodes, finding: SceneFinding): (SVGElement | false)[] {
   const node = nodes.get(finding.node ?? "");
-  if (!node) return [finding.labelAt !== null && svg("text", { class: "mvw-edge-label" }, finding.label)];
+  if (!node || finding.shape === "arrow") {
+    return [finding.labelAt !== null && svg("text", { class: "mvw-edge-label" }, finding.label)];
+  }
   const half = node.w / 2;
   const corner = finding.label ? `translate(${half},${-node.h / 2})` : `translate(${half - 4},${4 - half})`;
   return [
@@ -111,6 +113,7 @@ function paint(element: SVGGElement, finding: SceneFinding): void {
   setAttributes(element, {
     style: `--mvw-order:${finding.colour};--mvw-ink:${finding.ink};--mvw-width:${width}px;--mvw-opacity:${opacity}`,
     "data-falling": finding.direction < 0,
+    "data-arrow": finding.shape === "arrow",
     "data-unsettled": !finding.settled,
     "data-verdict": finding.verdict || null,
   });
@@ -118,12 +121,13 @@ function paint(element: SVGGElement, finding: SceneFinding): void {
 
 /** Draw a finding's lines, over a wider and invisible copy that takes the pointer. They lie under all the labels. */
 export function drawLines(element: SVGGElement, nodes: Nodes, finding: SceneFinding): void {
-  const d = strokes(nodes, finding);
+  const { line: d, head } = strokes(nodes, finding);
   paint(element, finding);
   fillIfChanged(element, d + described(finding), () => [
     svg("title", {}, described(finding)),
     svg("path", { class: "mvw-reach", d }),
     svg("path", { class: "mvw-stroke", d }),
+    head !== "" && svg("path", { class: "mvw-arrowhead", d: head }),
   ]);
 }
 

@@ -9,7 +9,7 @@
  * direction, and rise; and 4 is a pair that other variables explain.
  */
 
-import type { Direction, Matrix } from "../types";
+import type { Arrow, Direction, Matrix } from "../types";
 
 export interface Cell {
   row: number;
@@ -117,6 +117,17 @@ export function described(matrix: Matrix, cell: Cell): string {
   const remark = matrix.remarks[keyOf(matrix, cell.row, cell.column)];
   if (remark) parts.push(remark);
   return parts.join(", ");
+}
+
+/** Return the row and the column of an arrow's cell: those of the variable that leads, and of the one that follows. */
+export function placesOfArrow({ variables }: Matrix, arrow: Arrow): [row: number, column: number] {
+  const [from = -1, to = -1] = arrow.variables;
+  return [variables.indexOf(from), variables.indexOf(to)];
+}
+
+/** Return the arrow from a row's variable to a column's, if there is one. */
+export function arrowAt({ arrows, variables }: Matrix, row: number, column: number): Arrow | undefined {
+  return arrows.find(({ variables: [from, to] }) => from === variables[row] && to === variables[column]);
 }
 
 /** Return the opacity of a cell with this strength. */

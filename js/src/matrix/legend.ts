@@ -6,7 +6,7 @@
  */
 
 import { button, type Child, counted, div, html } from "../dom";
-import type { Matrix } from "../types";
+import type { Arrow, Matrix } from "../types";
 import { DIRECTIONS, directionWord, forDirection, shade } from "./cells";
 
 /** Make an entry whose patch has the given CSS. */
@@ -28,6 +28,7 @@ function faded(colour: string, opacity: number): string {
 export function legend(matrix: Matrix): Child[] {
   const { explained, top: fullStrength } = matrix;
   const hasExplainedPairs = Object.keys(explained.by).length > 0;
+  const [arrow] = matrix.arrows;
   const leastOpacity = shade(matrix, 0);
   const ramps = DIRECTIONS.map((direction) => {
     const colour = forDirection(matrix.colours, direction);
@@ -38,26 +39,49 @@ export function legend(matrix: Matrix): Child[] {
     html("span", { class: "mvw-entry" }, `strength 0 to ${fullStrength}:`),
     ...ramps,
     hasExplainedPairs && entry(`width:12px;background:${faded(explained.colour, explained.shade)}`, "explained"),
+    arrow &&
+      entry(`width:12px;background:linear-gradient(225deg,${arrow.colour} 40%,transparent 0)`, "row leads column"),
     entry("width:12px", "no finding"),
     matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "closely related"),
   ];
 }
 
-/**
- * List the findings that go beyond pairs, under a heading, as buttons that select them. Return [] if there are none.
- */
-export function findingsBeyondPairs(matrix: Matrix, selected: string | null, onSelect: (key: string) => void): Child[] {
-  const items = matrix.beyond.map(({ key, title, strength, colour }) => {
-    const item = button(title, () => onSelect(key), {
-      class: "mvw-beyond-item",
-      // The style sheet takes the colour of the finding's order, its number of members, from this variable.
-      style: `--mvw-order:${colour}`,
-      "aria-pressed": String(key === selected),
-      "data-focus": key,
-    });
-    item.append(" ", html("b", {}, strength.toFixed(2)));
-    return item;
+type Select = (key: string) => void;
+
+/** Make the button that selects a listed finding. It has the finding's title, any remark, and its strength. */
+function listed(finding: Arrow | Matrix["beyond"][number], selected: string | null, onSelect: Select): HTMLElement {
+  const { key, title, strength, colour } = finding;
+  const isArrow = "remark" in finding;
+  const item = button(title, () => onSelect(key), {
+    class: "mvw-beyond-item",
+    // The style sheet takes the colour of the finding's mark from this variable.
+    style: `--mvw-order:${colour}`,
+    "data-arrow": isArrow,
+    "aria-pressed": String(key === selected),
+    "data-focus": key,
   });
-  const more = matrix.unlisted > 0 && div("muted", `and ${counted(matrix.unlisted, "weaker finding")}`);
-  return items.length ? [html("h4", {}, matrix.beyondHeading), ...items, more] : [];
+  if (isArrow) {
+    const remark = finding.direction < 0 ? `${finding.remark}, ${directionWord(-1)}` : finding.remark;
+    item.append(" ", html("span", { class: "mvw-muted" }, remark));
+  }
+  item.append(" ", html("b", {}, strength.toFixed(2)));
+  return item;
+}
+
+/** Put a list under its heading, and say how many weaker findings it leaves out. Return [] if it is empty. */
+function headed(heading: string, items: HTMLElement[], unlisted: number): Child[] {
+  const more = unlisted > 0 && div("muted", `and ${counted(unlisted, "weaker finding")}`);
+  return items.length ? [html("h4", {}, heading), ...items, more] : [];
+}
+
+/** List the findings that go beyond pairs, as buttons that select them. */
+export function findingsBeyondPairs(matrix: Matrix, selected: string | null, onSelect: Select): Child[] {
+  const items = matrix.beyond.map((finding) => listed(finding, selected, onSelect));
+  return headed(matrix.beyondHeading, items, matrix.unlisted);
+}
+
+/** List the ordered pairs, as buttons that select them. */
+export function arrowList(matrix: Matrix, selected: string | null, onSelect: Select): Child[] {
+  const items = matrix.arrows.map((arrow) => listed(arrow, selected, onSelect));
+  return headed(matrix.arrowHeading, items, matrix.unlistedArrows);
 }

@@ -7,7 +7,18 @@
 
 import { fill, html, setAttributes } from "../dom";
 import type { Matrix } from "../types";
-import { BLANK, type Cell, CODES_PER_KIND, cellAt, code, EXPLAINED_KIND, keyOf, namesOf, shade } from "./cells";
+import {
+  BLANK,
+  type Cell,
+  CODES_PER_KIND,
+  cellAt,
+  code,
+  EXPLAINED_KIND,
+  keyOf,
+  namesOf,
+  placesOfArrow,
+  shade,
+} from "./cells";
 
 /** The most variables at which cells have elements, and at which those show their strength as a number. */
 const MOST_WITH_ELEMENTS = 100;
@@ -55,6 +66,18 @@ export function paint(canvas: HTMLCanvasElement, matrix: Matrix): void {
 /** Return the CSS that puts an element on a cell. */
 export function place(row: number, column: number): string {
   return `--mvw-row:${row};--mvw-column:${column}`;
+}
+
+/** Make a mark for the corner of each arrow's cell. With `marksFindings`, it has the attribute `data-finding`. */
+export function arrowMarks(matrix: Matrix, marksFindings: boolean): HTMLElement[] {
+  return matrix.arrows.flatMap((arrow) => {
+    const places = placesOfArrow(matrix, arrow);
+    if (places.includes(-1)) return []; // A very wide matrix leaves out some variables.
+    return html("span", {
+      style: `${place(...places)};--mvw-order:${arrow.colour}`,
+      "data-finding": marksFindings && JSON.stringify(places.map((at) => matrix.names[at])),
+    });
+  });
 }
 
 /** Write a cell's strength with no leading zero, and with a minus if the pair falls: ".42", "−.07" or "1". */

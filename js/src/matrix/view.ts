@@ -1,15 +1,16 @@
 /**
  * The matrix: every pair of variables as a cell. Data go in and an element comes out; it knows no model.
  *
- * A cell selects its pair, by the pair's key. A name, or a cell on the diagonal, focuses its variable.
+ * A cell selects its pair, by the pair's key. A marked corner says that the row's variable leads the column's, and such
+ * a cell selects that finding first. A name, or a cell on the diagonal, focuses its variable.
  */
 
 import { ARROWS, button, clamp, consume, div, fill, html, isPress, setAttributes } from "../dom";
 import type { Matrix } from "../types";
-import { cellAt, described, keyOf, namesOf, placesOf } from "./cells";
+import { arrowAt, cellAt, described, keyOf, namesOf, placesOf, placesOfArrow } from "./cells";
 import { frame } from "./frame";
-import { findingsBeyondPairs, legend } from "./legend";
-import { cellElements, paint, place } from "./paint";
+import { arrowList, findingsBeyondPairs, legend } from "./legend";
+import { arrowMarks, cellElements, paint, place } from "./paint";
 
 export interface MatrixState {
   matrix: Matrix | null;
@@ -32,6 +33,8 @@ type Cursor = [row: number, column: number];
 /** Return the heading and the text of a cell's tooltip. */
 function tooltip(matrix: Matrix, [row, column]: Cursor): { heading: string; text: string } {
   if (row === column) return { heading: matrix.names[row] ?? "", text: "show its partners" };
+  const arrow = arrowAt(matrix, row, column);
+  if (arrow) return { heading: arrow.title, text: `${arrow.remark}, strength ${arrow.strength.toFixed(2)}` };
   const cell = cellAt(matrix, row, column);
   return { heading: namesOf(matrix, row, column).join(" × "), text: cell ? described(matrix, cell) : "no finding" };
 }
@@ -46,6 +49,8 @@ function outlinesOf(matrix: Matrix, { selected, focused }: MatrixState): HTMLEle
   if (focusedPlace >= 0) all.push(outline("row", place(focusedPlace, 0)), outline("column", place(0, focusedPlace)));
   const [a, b] = placesOf(matrix, selected);
   if (a !== undefined && b !== undefined) all.push(outline("cell", place(a, b)), outline("cell", place(b, a)));
+  const arrow = matrix.arrows.find(({ key }) => key === selected);
+  if (arrow) all.push(outline("cell", place(...placesOfArrow(matrix, arrow))));
   return all;
 }
 
@@ -61,21 +66,23 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
 
   const canvas = html("canvas");
   const marks = cellElements(marksFindings);
+  const corners = html("div", { class: "mvw-corners", "aria-hidden": "true" });
   const outlines = div("outlines");
   const pointer = div("pointer");
   const tip = html("div", { class: "mvw-tip", role: "status" });
-  const layers = [canvas, marks.el, outlines, pointer, tip];
+  const layers = [canvas, marks.el, corners, outlines, pointer, tip];
   const cells = html("div", { class: "mvw-cells", tabindex: 0, role: "application", "aria-label": LABEL }, ...layers);
   const focus = (name: string) => actions.focus(name === state.focused ? null : name);
   const names = frame(cells, focus);
   const legendBox = div("legend");
   const list = div("beyond");
+  const arrows = div("beyond");
   const note = div("matrix-note");
   const zoom = button("Name every column", () => {
     zoomed = !zoomed;
     resize();
   });
-  const el = div("matrix", names.el, note, div("under", legendBox, div("tools", zoom)), list);
+  const el = div("matrix", names.el, note, div("under", legendBox, div("tools", zoom)), arrows, list);
 
   /** Fit the cells to the width, and offer the zoom only if the columns are too narrow for their names. */
   function resize(): void {
@@ -119,12 +126,14 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
     tip.classList.toggle("mvw-below", opensBelow);
   }
 
-  /** Select the pair at the cursor or, on the diagonal, focus the variable. Doing so again undoes it. */
+  /** Select the cursor's arrow, and then its pair, or on the diagonal focus the variable. Once more undoes it. */
   function choose(): void {
     if (!cursor || !state.matrix) return;
     const [row, column] = cursor;
     const key = keyOf(state.matrix, row, column);
+    const arrow = arrowAt(state.matrix, row, column);
     if (row === column) focus(state.matrix.names[row] ?? "");
+    else if (arrow && state.selected !== arrow.key && state.selected !== key) actions.select(arrow.key);
     else actions.select(key === state.selected ? null : key);
   }
 
@@ -170,12 +179,14 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
     if (matrix !== before) {
       paint(canvas, matrix);
       marks.update(matrix);
+      fill(corners, ...arrowMarks(matrix, marksFindings));
       fill(legendBox, ...legend(matrix));
       note.textContent = matrix.note;
       names.setNames(matrix);
       if (JSON.stringify(before?.names) !== JSON.stringify(matrix.names)) resize();
     }
     fill(outlines, ...outlinesOf(matrix, state));
+    fill(arrows, ...arrowList(matrix, selected, actions.select));
     fill(list, ...findingsBeyondPairs(matrix, selected, actions.select));
     moveCursor(cursor);
   }

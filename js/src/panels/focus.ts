@@ -5,7 +5,7 @@
 
 import { button, counted, div, fill, html } from "../dom";
 import { type Cell, described, directionWord, explanation, forDirection, keyOf, partners } from "../matrix/cells";
-import { findingsBeyondPairs } from "../matrix/legend";
+import { arrowList, findingsBeyondPairs } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { Matrix, Thumbnails } from "../types";
 import { thumbnail } from "./chart";
@@ -22,8 +22,8 @@ interface Target {
 }
 
 /** Say how many partners there are, and how to read the list. */
-function countLine(cells: Cell[], plots: Thumbnails | null): string {
-  if (!cells.length) return "No pair with it was found.";
+function countLine(cells: Cell[], plots: Thumbnails | null, hasArrows: boolean): string {
+  if (!cells.length) return hasArrows ? "No pair with it was found at the same time." : "No pair with it was found.";
   const explained = cells.filter((cell) => cell.explained).length;
   let text = counted(cells.length - explained, "partner");
   if (explained) text += `, and ${explained} explained`;
@@ -32,10 +32,12 @@ function countLine(cells: Cell[], plots: Thumbnails | null): string {
   return hasPlots ? `${text}. In each plot it goes upwards.` : `${text}.`;
 }
 
-/** Return the matrix with only those findings beyond pairs that contain the named variable. */
+/** Return the matrix with only those arrows and findings beyond pairs that contain the named variable. */
 function narrowedTo(matrix: Matrix, name: string): Matrix {
   const position = matrix.variables[matrix.names.indexOf(name)] ?? -1;
-  return { ...matrix, beyond: matrix.beyond.filter(({ variables }) => variables.includes(position)), unlisted: 0 };
+  const hasIt = ({ variables }: { variables: number[] }) => variables.includes(position);
+  const beyond = matrix.beyond.filter(hasIt);
+  return { ...matrix, beyond, unlisted: 0, arrows: matrix.arrows.filter(hasIt), unlistedArrows: 0 };
 }
 
 /** Make the panel, which is empty while no variable is focused. With `setTarget`, a button makes it the target. */
@@ -78,6 +80,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
     const cells = partners(matrix, focused);
     // The plots come later than the focus, so they may still be those of another variable.
     const ownPlots = plots?.focused === focused ? plots : null;
+    const narrowed = narrowedTo(matrix, focused);
     fill(
       el,
       div(
@@ -91,8 +94,9 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
           }),
         button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
       ),
-      div("muted", countLine(cells, ownPlots)),
-      div("beyond", ...findingsBeyondPairs(narrowedTo(matrix, focused), selected, actions.select)),
+      div("beyond", ...arrowList(narrowed, selected, actions.select)),
+      div("muted", countLine(cells, ownPlots, narrowed.arrows.length > 0)),
+      div("beyond", ...findingsBeyondPairs(narrowed, selected, actions.select)),
       isTarget && target.remark !== "" && div("muted", target.remark),
       ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ownPlots)),
     );
