@@ -133,7 +133,7 @@ def test_a_handout_without_rows_has_the_strength_at_each_lag(result):
 def test_a_selection_survives_copied_code(key):
     widget = mv.explore(SERIES, **OPTIONS)
     widget.set_state({"_selected": key})
-    scope = {"SERIES": SERIES}
+    scope = {"PUT_YOUR_TABLE_HERE": SERIES}
     exec(widget.to_code(), scope)
     assert scope["w"].selection == widget.selection
     assert settle(scope["w"])._evidence["key"] == key
