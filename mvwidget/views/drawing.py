@@ -58,8 +58,10 @@ _STAYING_GAP = 2
 
 #: The middle of an arrow lies this far from that of another line between the same variables, which clears its label.
 _ARROW_OFFSET = 26
-#: However short the arrow is, that adds no more than this to its bend.
-_MOST_ARROW_BEND = 0.6
+#: Between boxes with a smaller gap than this, a label would hide its arrow. That then bows out by the larger offset.
+_LEAST_ARROW_GAP, _SHORT_ARROW_OFFSET = 56, 48
+#: However short the arrow is, an offset adds no more than this to its bend.
+_MOST_ARROW_BEND = 1.2
 
 #: Inside a circle of variables, more nodes of three or more lines than this read best as a second circle.
 _MOST_LOOSE_NODES = 4
@@ -283,17 +285,22 @@ class Drawing:
         """Return the `SceneFinding` of an arrow, with its bend and the place of its label.
 
         It follows the way that a plain edge would take. If that is shared, it bows to its own right, so that an arrow
-        the other way lies on the other side.
+        the other way lies on the other side. So it does if it would be too short to be seen beside its label.
         """
         ends = graph.arrows[parts]
         start, end = (self.places[node_id] for node_id in ends)
         plain = tuple(sorted(parts))
         # A plain edge runs from the earlier variable to the later, and the same curve backwards has the opposite bend.
         bend = self._bend(board, start, end) if parts == plain else -self._bend(board, end, start)
-        if plain in graph.links or parts[::-1] in graph.arrows:
-            # The middle of a curve moves by half as much as its control point.
-            length = max(float(np.linalg.norm(end - start)), 1.0)
-            bend += min(2 * _ARROW_OFFSET / length, _MOST_ARROW_BEND)
+        gaps = np.abs(end - start) - self._sizes[list(sum(parts, ()))].mean(axis=0)
+        offset = 0
+        if np.linalg.norm(gaps.clip(min=0)) < _LEAST_ARROW_GAP:
+            offset = _SHORT_ARROW_OFFSET
+        elif plain in graph.links or parts[::-1] in graph.arrows:
+            offset = _ARROW_OFFSET
+        # The middle of a curve moves by half as much as its control point.
+        length = max(float(np.linalg.norm(end - start)), 1.0)
+        bend += min(2 * offset / length, _MOST_ARROW_BEND)
         entry = self._finding_entry(parts, ends, caption, weight)
         entry["variables"] = [self.names[index] for (index,) in parts]
         entry["bend"] = bend

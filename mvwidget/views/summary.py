@@ -200,7 +200,8 @@ def _absence(record: Record, kind: FindingKind) -> str:
         return ""
     n_tests = sum(len(batch) for batch in batches)
     if n_tests:
-        return kind.words.none_found.format(target=target, pairs=counted(n_tests, "pair"))
+        pairs = counted(n_tests, "ordered pair" if kind.is_lagged else "pair")
+        return kind.words.none_found.format(target=target, pairs=pairs)
     return kind.words.none_tested.format(target=target) if record.finished else ""
 
 

@@ -152,6 +152,6 @@ def test_taking_the_time_away_in_the_widget_turns_lags_off():
     request(widget, "column", name="quarter", edit={"role": "variable"})
     assert (widget.lags, settle(widget)._activity["error"], widget._menus["takesLags"]) == (0, "", False)
     request(widget, "advice", kind=next(one.kind.value for one in widget.result.advice if "time" in one.options))
-    widget.lags = 2
+    assert (widget.lags > 0, settle(widget)._menus["takesLags"]) == (True, True)
     request(widget, "undo")
     assert (widget.time, widget.lags, settle(widget)._activity["error"]) == (None, 0, "")

@@ -12,6 +12,7 @@ import {
   namesOf,
   partners,
   placesOfArrow,
+  positionOf,
 } from "../matrix/cells";
 import type { Arrow, Matrix, Scene, SceneFinding } from "../types";
 
@@ -73,9 +74,9 @@ function arrowOf(scene: Scene, matrix: Matrix, arrow: Arrow): SceneFinding {
 /** Return a line for each pair that was found with the named variable, and that the scene leaves out. */
 export function hiddenLines(scene: Scene, matrix: Matrix, name: string | null): SceneFinding[] {
   const drawn = new Set(scene.findings.map(({ key }) => key));
-  const position = name === null ? undefined : matrix.variables[matrix.names.indexOf(name)];
+  const position = positionOf(matrix, name);
   const cells = partners(matrix, name).filter((cell) => !cell.explained);
-  const arrows = matrix.arrows.filter(({ variables }) => variables.includes(position ?? -1));
+  const arrows = matrix.arrows.filter(({ variables }) => variables.includes(position));
   const lines = [
     ...cells.map((cell) => lineOf(scene, matrix, cell)),
     ...arrows.map((arrow) => arrowOf(scene, matrix, arrow)),

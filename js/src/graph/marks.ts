@@ -14,6 +14,8 @@ const LINE_HEIGHT = 18;
 const TEXT_MARGIN = 8;
 /** The radius of the invisible circle that takes clicks and the focus, on a finding's node and on an edge. */
 const HANDLE_RADIUS = { node: 21, edge: 7 };
+/** On an arrow it is a box around the label. Its width is `padding`, and `characterWidth` for each character. */
+const LABEL_HANDLE = { height: 22, padding: 12, characterWidth: 7 };
 /** The size of the badge that counts hidden findings. Its width is `padding`, and `digitWidth` for each digit. */
 const BADGE = { height: 15, padding: 16, digitWidth: 7, inset: 8 };
 
@@ -131,6 +133,16 @@ export function drawLines(element: SVGGElement, nodes: Nodes, finding: SceneFind
   ]);
 }
 
+/** Draw the invisible shape that takes a finding's clicks, and shows the keyboard's focus. */
+function handle({ shape, node, label }: SceneFinding): SVGElement {
+  if (shape !== "arrow") {
+    return svg("circle", { class: "mvw-handle", r: node ? HANDLE_RADIUS.node : HANDLE_RADIUS.edge });
+  }
+  const { height, padding, characterWidth } = LABEL_HANDLE;
+  const width = padding + characterWidth * label.length;
+  return svg("rect", { class: "mvw-handle", x: -width / 2, y: -height / 2, width, height, rx: height / 2 });
+}
+
 /** Draw the part of a finding that is a button: its node, or the place of the label on its edge. */
 export function drawFinding(element: SVGGElement, nodes: Nodes, finding: SceneFinding): void {
   paint(element, finding);
@@ -144,7 +156,7 @@ export function drawFinding(element: SVGGElement, nodes: Nodes, finding: SceneFi
   });
   fillIfChanged(element, JSON.stringify([described(finding), finding.label, finding.labelAt, finding.node]), () => [
     svg("title", {}, described(finding)),
-    svg("circle", { class: "mvw-handle", r: finding.node ? HANDLE_RADIUS.node : HANDLE_RADIUS.edge }),
+    handle(finding),
     ...labelMarks(nodes, finding),
   ]);
 }

@@ -84,6 +84,11 @@ export function partners(matrix: Matrix, name: string | null): Cell[] {
   return cells.sort((a, b) => Number(a.explained) - Number(b.explained) || b.strength - a.strength);
 }
 
+/** Return the named variable's position in the table, or -1 if the matrix has no such variable. */
+export function positionOf({ names, variables }: Matrix, name: string | null): number {
+  return name === null ? -1 : (variables[names.indexOf(name)] ?? -1);
+}
+
 /** Return a pair's two places, beginning with the variable that comes first in the table. */
 export function inTableOrder({ variables }: Matrix, row: number, column: number): [number, number] {
   return (variables[row] ?? 0) < (variables[column] ?? 0) ? [row, column] : [column, row];

@@ -4,7 +4,16 @@
  */
 
 import { button, counted, div, fill, html } from "../dom";
-import { type Cell, described, directionWord, explanation, forDirection, keyOf, partners } from "../matrix/cells";
+import {
+  type Cell,
+  described,
+  directionWord,
+  explanation,
+  forDirection,
+  keyOf,
+  partners,
+  positionOf,
+} from "../matrix/cells";
 import { arrowList, findingsBeyondPairs } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { Matrix, Thumbnails } from "../types";
@@ -34,10 +43,22 @@ function countLine(cells: Cell[], plots: Thumbnails | null, hasArrows: boolean):
 
 /** Return the matrix with only those arrows and findings beyond pairs that contain the named variable. */
 function narrowedTo(matrix: Matrix, name: string): Matrix {
-  const position = matrix.variables[matrix.names.indexOf(name)] ?? -1;
+  const position = positionOf(matrix, name);
   const hasIt = ({ variables }: { variables: number[] }) => variables.includes(position);
   const beyond = matrix.beyond.filter(hasIt);
   return { ...matrix, beyond, unlisted: 0, arrows: matrix.arrows.filter(hasIt), unlistedArrows: 0 };
+}
+
+/** List the arrows that leave the named variable, and then those that point at it. */
+function arrowsOf(matrix: Matrix, name: string, selected: string | null, actions: MatrixActions): HTMLElement[] {
+  const position = positionOf(matrix, name);
+  return ["It leads", "It follows"].map((arrowHeading, end) => {
+    const arrows = matrix.arrows.filter(({ variables }) => variables[end] === position);
+    return div(
+      "beyond",
+      ...arrowList({ ...matrix, arrows, arrowHeading, unlistedArrows: 0 }, selected, actions.select),
+    );
+  });
 }
 
 /** Make the panel, which is empty while no variable is focused. With `setTarget`, a button makes it the target. */
@@ -94,7 +115,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
           }),
         button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
       ),
-      div("beyond", ...arrowList(narrowed, selected, actions.select)),
+      ...arrowsOf(matrix, focused, selected, actions),
       div("muted", countLine(cells, ownPlots, narrowed.arrows.length > 0)),
       div("beyond", ...findingsBeyondPairs(narrowed, selected, actions.select)),
       isTarget && target.remark !== "" && div("muted", target.remark),
