@@ -52,6 +52,13 @@ CLAIMS = {
         "sizes.rate.iloc[8] < 0.5 and sizes.rate.iloc[11] > 0.9",
         "rates['one pair', 10] > 0.9 and rates['parity', 1] > 0.8 and rates['parity', 10] < 0.2",
     ],
+    "9": [
+        "not mv.detect(spending, time='quarter').findings",
+        "[(f.variables, f.lag, f.direction) for f in result.findings] == [(('consumption', 'invest'), 1, 1)]",
+        "[(f.variables, f.lag, f.direction) for f in seen.findings] == [(('barometer', 'rain'), 1, -1)]",
+        "{'pressure → rain', 'pressure → barometer', 'barometer → rain'} == set(map(str, full.findings))",
+        "{'pressure → rain', 'pressure → barometer'} == set(map(str, direct.findings))",
+    ],
 }
 
 
