@@ -19,6 +19,7 @@ import numpy as np
 from .._checks import check_choice
 from .._notes import Note, NoteKind, distinct_texts
 from .._text import listing
+from .._types import Ints
 from . import counts, gaps, sampling, screening
 from .columns import Unusable
 from .frames import Source, label, to_source
@@ -110,7 +111,7 @@ class _Preparation:
             variables = self._screened_again(variables, lost_rows=len(rows) < self.n_rows)
             self._check_two_variables(variables)
 
-        variables, row_sampling = self._arranged(variables, len(rows))
+        variables, row_sampling = self._arranged(variables, rows)
         return Table(
             variables=tuple(self._with_role("variable", variables)),
             reports=tuple(self.reports.values()),
@@ -242,16 +243,16 @@ class _Preparation:
                 kept.append(replace(variable, columns=columns))
         return kept
 
-    def _arranged(self, variables: list[Variable], n_rows: int) -> tuple[list[Variable], Sampling]:
-        """Return the variables, sorted if their `n_rows` rows are in time, and how those rows depend on each other."""
+    def _arranged(self, variables: list[Variable], rows: Ints) -> tuple[list[Variable], Sampling]:
+        """Return the variables, sorted if they are in time, and how their `rows` of the input depend on each other."""
         subject = self._only_column("subject", variables)
         if self.options.time is None:
             if subject is None:
                 return variables, Sampling()
             return variables, sampling.by_subject(subject, self.notes)
-        order, row_sampling = sampling.in_time(self._only_column("time", variables), subject, n_rows, self.notes)
-        if n_rows < self.n_rows or any(variable.missing.any() for variable in variables):
-            text = "Where a row is missing, those before and after it are taken for neighbours in time."
+        order, row_sampling = sampling.in_time(self._only_column("time", variables), subject, rows, self.notes)
+        if len(rows) < self.n_rows or any(variable.missing.any() for variable in variables):
+            text = "Where a few rows are missing, those before and after it are taken for neighbours in time."
             self.notes.append(Note(NoteKind.MISSING, text))
         return [variable.take(order) for variable in variables], row_sampling
 

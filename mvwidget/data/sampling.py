@@ -6,6 +6,7 @@ subjects, or stretches of a long series. A panel is a table that has both subjec
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -52,12 +53,13 @@ def by_subject(subject: Column, notes: list[Note]) -> Sampling:
     return Sampling(subjects, by_subject=True)
 
 
-def in_time(time: Column | None, subject: Column | None, n_rows: int, notes: list[Note]) -> tuple[Ints, Sampling]:
+def in_time(time: Column | None, subject: Column | None, rows: Ints, notes: list[Note]) -> tuple[Ints, Sampling]:
     """Return the order that sorts the rows by subject and then by time, and their sampling once they are so sorted.
 
     Without a column of times, each subject's rows are taken to be in order already. Without a column of subjects, the
-    rows are one series.
+    rows are one series. `rows` are their positions in the input, from which some may have been dropped.
     """
+    n_rows = len(rows)
     subjects = np.zeros(n_rows, int) if subject is None else numbered(subject.values)
     times = np.arange(n_rows) if time is None else numbered(time.values)
     order = np.lexsort((times, subjects))
@@ -65,17 +67,20 @@ def in_time(time: Column | None, subject: Column | None, n_rows: int, notes: lis
     if time is None:
         first_row_of_subject = subjects.searchsorted(subjects)
         times = np.arange(n_rows) - first_row_of_subject
+        # In a lone series, a row that was dropped still takes its step.
+        moments = (rows if subject is None else times).astype(np.float64)
     else:
-        times = times[order]
+        times, moments = times[order], time.values[order]
         notes += _notes_on_order(time.name, order, times, subjects)
 
+    sampling = Sampling(subjects, times, moments=moments, is_dated=time is not None and time.is_date)
     n_subjects = int(subjects[-1]) + 1
     if subject is not None and n_subjects >= PANEL_SUBJECTS and n_rows / n_subjects < LONG_SERIES:
         _check_subjects(subject.name, n_subjects, notes)
-        return order, Sampling(subjects, times, by_subject=True)
+        return order, replace(sampling, by_subject=True)
     n_distinct_times = int(times.max()) + 1
     _check_times(min(n_distinct_times, n_rows // n_subjects), notes)
-    return order, Sampling(None if subject is None else subjects, times)
+    return order, replace(sampling, subjects=None) if subject is None else sampling
 
 
 def _notes_on_order(name: str, order: Ints, times: Ints, subjects: Ints) -> list[Note]:

@@ -147,12 +147,16 @@ class Sampling:
     times: Ints | None = None
     #: Whether whole subjects are compared with each other. A few long series are compared stretch by stretch.
     by_subject: bool = False
+    #: Each row's time itself, or else its number in the input; and whether that is a date, in days.
+    moments: Floats | None = None
+    is_dated: bool = False
 
     def take(self, rows: Ints) -> "Sampling":
         """Return the sampling of only these rows, with the subjects and times that remain numbered afresh."""
         subjects = None if self.subjects is None else numbered(self.subjects[rows])
         times = None if self.times is None else numbered(self.times[rows])
-        return Sampling(subjects, times, self.by_subject)
+        moments = None if self.moments is None else self.moments[rows]
+        return replace(self, subjects=subjects, times=times, moments=moments)
 
 
 def numbered(values: Floats | Ints) -> Ints:
