@@ -4,6 +4,7 @@ A column T is the time, S the subject, and Z0 a covariate.
 """
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
 
@@ -43,6 +44,33 @@ def _driven(shape):
     return design
 
 
+def _dated(times, shape):
+    """Series at the dates `times(n, rng)`. `shape(e, dates)` makes one column from its shocks."""
+
+    def design(n, effect, rng):
+        dates = pd.DatetimeIndex(times(n, rng))
+        return {**{name: shape(e, dates) for name, e in zip("XYW", _shocks([n], effect, rng), strict=True)}, "T": dates}
+
+    return design
+
+
+def _hours(n, rng):
+    return pd.date_range("2020-01-01", periods=n, freq="h")
+
+
+def _springs(n, rng):
+    days = pd.date_range("1980-01-01", periods=4 * n + 400)
+    return days[days.month.isin([3, 4, 5])][:n]
+
+
+def _uneven(n, rng):
+    return pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.exponential(size=n).cumsum(), "D")
+
+
+def _days_since_last(dates):
+    return np.diff(dates.to_numpy(), prepend=dates.to_numpy()[:1]) / np.timedelta64(1, "D")
+
+
 _WEEK = np.array([0, 0.2, 0.1, 0.3, 1, 3, 2.5])
 SERIES = {
     "AR(0.95)": _series(lambda e, t, rng: ar(e, 0.95)),
@@ -57,6 +85,9 @@ SERIES = {
     "weekly patterns": _series(lambda e, t, rng: _WEEK[t % 7] + ar(e, 0.5)),
     "counts": _series(lambda e, t, rng: rng.poisson(np.exp(1 + 0.7 * _slow(t, rng) + 0.3 * e))),
     "given a series": _driven(lambda z, e, k: 2 * z + ar(e, [0.9, 0.5, 0.7][k])),
+    "working hours": _dated(_hours, lambda e, t: e + 8 * ((t.hour >= 8) & (t.hour < 18))),
+    "springs only": _dated(_springs, lambda e, t: ar(e, 0.8) + 10 * np.sin(2 * np.pi * t.day_of_year.to_numpy() / 365)),
+    "uneven steps": _dated(_uneven, lambda e, t: (2 * _days_since_last(t) + _days_since_last(t) ** 0.5 * e).cumsum()),
 }
 #: Written before the method was run on them, and not used to tune it.
 SERIES_UNSEEN = {
@@ -137,6 +168,7 @@ PANELS = {
     "many, a common trend": _panel(_many, lambda e, t, rng: _each(t, rng) + 3 * t / t.max() + ar(e, 0.7)),
     "many, common shocks": _panel(_many, lambda e, t, rng: 2 * rng.normal(size=t.shape[1]) + ar(e, 0.7)),
     "few walks with drift": _panel(_few, lambda e, t, rng: (e + _each(t, rng)).cumsum(1)),
+    "few, common shocks": _panel(_few, lambda e, t, rng: 2 * rng.normal(size=t.shape[1]) + ar(e, 0.7)),
     "many, given a series": _panel(_many, lambda e, t, rng: _each(t, rng) + ar(e, 0.5), driven=True),
 }
 PANELS_UNSEEN = {

@@ -85,8 +85,8 @@ class Record:
     skeleton: Skeleton | None
     #: The variables of which the covariates leave nothing.
     fixed: tuple[str, ...]
-    #: Notes on the labels that the tests with covariates could not tell apart.
-    unseen: tuple[str, ...]
+    #: Notes on what was held fixed of the clock, and on labels that the tests could not tell apart.
+    notes_on_held: tuple[str, ...]
     #: What its batches were counted to cost, had nothing been cached.
     work: float
     #: It is False for a search that is still going on.

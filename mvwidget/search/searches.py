@@ -155,7 +155,7 @@ class _Search:
             marginal=self.marginal or self.batches[0],
             skeleton=self.skeleton,
             fixed=self.analysis.covariates.fixed() if uses_flips else (),
-            unseen=self.analysis.covariates.unseen(highest_order) if uses_flips else (),
+            notes_on_held=self.analysis.covariates.notes(highest_order) if uses_flips else (),
             work=self.work,
             finished=finished,
             n_resamples=draws.size if draws else 0,

@@ -198,7 +198,7 @@ def _table_notes(members: Members, covariates: Covariates | None) -> list[str]:
     notes = list(members.table.notes)
     if covariates is not None:
         notes += fixed_notes(covariates.fixed(), in_time="time" in members.table.adjustments)
-        return [*notes, *covariates.unseen(highest_order=len(members.singles))]
+        return [*notes, *covariates.notes(highest_order=len(members.singles))]
     for name, variable in zip(members.table.names, members.singles, strict=True):
         if members.metric(variable).n_levels == 1:
             notes.append(f"'{name}' is constant, so every subset that holds it adds 0.")

@@ -40,7 +40,7 @@ def notes(record: Record) -> list[str]:
         *_bound_note(record),
         # These name the variables that the covariates determine, so that nothing of them is left to test.
         *fixed_notes(record.fixed, in_time="time" in record.table.adjustments),
-        *record.unseen,
+        *record.notes_on_held,
         *_pairwise_note(record),
         *_direct_notes(record),
         *_coverage_notes(record),

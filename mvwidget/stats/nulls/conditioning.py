@@ -103,6 +103,13 @@ class Residual:
         """Whether the covariates leave nothing of the member."""
         return not self.scores.any()
 
+    @cached_property
+    def autocorrelations(self) -> Floats:
+        """Return the correlation of the first score with itself at each lag from 0, taking the rows as a circle."""
+        power = np.abs(scipy.fft.rfft(self.scores[:, 0])) ** 2
+        covariances = scipy.fft.irfft(power, len(self.scores))
+        return np.asarray(covariances / (covariances[0] or 1))
+
     def moments(self, depth: int) -> Moments:
         """Return the moments of the first `depth` scores."""
         if depth not in self._moments:
@@ -140,8 +147,8 @@ class Conditioning:
     def __init__(self, curves: Curves, covariates: tuple[int, ...], units: Units, series: Series | None) -> None:
         self.curves, self.factors, self.covariates, self.units = curves, curves.factors, covariates, units
         self._series = series
-        subjects = np.zeros(self.factors.members.n_samples, np.intp) if series is None else series.subjects
-        self.design = Design(curves, covariates, units, Cells(subjects))
+        cells = Cells(np.zeros(self.factors.members.n_samples, np.intp)) if series is None else series.cells
+        self.design = Design(curves, covariates, units, cells)
         self._residuals: dict[Member, Residual] = {}
 
     @property

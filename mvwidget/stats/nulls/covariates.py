@@ -9,8 +9,11 @@ from ..distances.factors import LABEL_SCORES, Factors
 from ..distances.psi import Psi, power
 from .conditioning import Conditioning
 from .design import MOST_INDICATORS, Curves
+from .schedule import Schedule, find_schedule
 from .series import Series, innovations
 from .terms import is_cut_beyond_pairs
+from .time_notes import time_notes
+from .timeline import Timeline
 from .units import Units
 
 #: The latest sets of covariates are kept: as many as have this many rows between them, but no fewer than four.
@@ -27,9 +30,14 @@ class Covariates:
 
     def __init__(self, table: Table, psis: Sequence[Psi]) -> None:
         self._table = table
-        self.units = Units(table.sampling, table.n_samples)
-        series = None if table.sampling.times is None else Series(table.sampling)
-        variables = table.variables if series is None else innovations(table)
+        variables, series, schedule = table.variables, None, Schedule()
+        if table.sampling.times is not None:
+            if not table.sampling.by_subject:
+                columns = [column for variable in variables for column in variable.columns]
+                schedule = find_schedule(Timeline(table.sampling), columns)
+            variables, series = innovations(table, schedule), Series(table.sampling, schedule)
+        self._series = series
+        self.units = Units(table.sampling, table.n_samples, schedule.cycle)
         #: The table's variables, and after them its covariates; and the scores of those.
         self.variables = (*variables, *table.given)
         self.factors = Factors(Table(self.variables), [*psis, *[power()] * len(table.given)])
@@ -70,7 +78,12 @@ class Covariates:
         conditioning = self.holding(())
         return tuple(name for i, name in enumerate(self._table.names) if conditioning[i,].is_determined)
 
-    def unseen(self, highest_order: int) -> tuple[str, ...]:
+    def notes(self, highest_order: int) -> tuple[str, ...]:
+        """Return notes on what is held fixed of the clock, and on labels that tests up to this order cannot all see."""
+        on_time = () if self._series is None else time_notes(self._series, self._table.variables)
+        return (*on_time, *self._unseen(highest_order))
+
+    def _unseen(self, highest_order: int) -> tuple[str, ...]:
         """Return notes on the labels that tests up to this order do not all tell apart."""
         factors = self.factors
         names = factors.members.table.names

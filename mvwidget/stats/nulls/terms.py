@@ -165,6 +165,11 @@ def product_of_residuals(
     else:
         moments = [residual.moments(depth) for residual, depth in zip(residuals, depths, strict=True)]
         model = _model_of_rows(moments, len(inflation))
+    if not units.are_rows and not units.are_subjects:
+        # Stretches allow for rows that are near in time, but a season makes far ones alike too. By Bartlett's formula
+        # that multiplies the variance by the sum, over all lags, of the product of the members' autocorrelations.
+        factor = float(np.sum(math.prod(residual.autocorrelations for residual in residuals)))
+        effective_rows *= max(factor / float(inflation.mean()), 1)
 
     correlation = 0.0
     if order == 2 and is_ordered:

@@ -11,19 +11,23 @@ from ..kernels.cells import Cells
 from ..kernels.regression import row_squares
 from .hypothesis import some_rows
 
+#: Stretches grow towards a whole cycle only while there are this many of them.
+_LEAST_STRETCHES = 20
+
 
 class Units:
     """The independent units of a table. In a test, the terms of a unit's rows are added up, and get one sign.
 
-    A series of T times is cut into stretches of T^⅓ times.
+    A series of T times is cut into stretches of T^⅓ times, or of a whole `cycle` if that leaves enough of them.
     """
 
-    def __init__(self, sampling: Sampling, n_samples: int) -> None:
+    def __init__(self, sampling: Sampling, n_samples: int, cycle: int = 1) -> None:
         self.sampling = sampling
         codes = sampling.subjects
         if sampling.times is not None and not sampling.by_subject:
             n_times = sampling.times.max() + 1
-            codes = sampling.times // round(n_times ** (1 / 3))
+            length = max(round(n_times ** (1 / 3)), min(cycle, n_times // _LEAST_STRETCHES))
+            codes = sampling.times // length
         self.are_subjects = sampling.by_subject
         self.are_rows = codes is None
         #: Each row's unit, and each unit's number of rows.
@@ -51,12 +55,12 @@ class Units:
     def leverage_of_cells(self, cells: Cells) -> Floats:
         """Return the same as `leverage`, for a regression on a mean for each cell."""
         cell_sizes = cells.sizes[cells.codes]
-        if not self.are_subjects:
+        if self.are_rows:
             return 1 / cell_sizes
         within = cells.crossed(self.codes)
-        subjects_share = within.sizes[within.codes] / cell_sizes
-        # What a cell within one subject does to the errors shows in that subject's sum, and needs no correction.
-        return np.where(subjects_share < 1, subjects_share, 0)
+        units_share = within.sizes[within.codes] / cell_sizes
+        # What a cell within one unit does to the errors shows in that unit's sum, and needs no correction.
+        return np.where(units_share < 1, units_share if self.are_subjects else 1 / cell_sizes, 0)
 
     def is_trait(self, codes: Ints) -> bool:
         """Return whether the units are subjects, and these values are the same within each."""
