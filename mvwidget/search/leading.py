@@ -72,7 +72,7 @@ def tested_leads(leads: Leads, table: Table) -> Steps[Candidates]:
             strength=np.array([test.summary.strength for test in tests], np.float64),
             direction=np.array([test.summary.direction for test in tests]),
         ),
-        n_samples=np.array([leads.n_rows(test.lag) for test in tests]),
-        lag=np.array([test.lag for test in tests]),
+        n_samples=np.array([leads.n_rows(test.leader.lag) for test in tests]),
+        lag=np.array([test.leader.lag for test in tests]),
         given=given,
     )

@@ -1,7 +1,8 @@
 """Tests of which series lead which. A leader's earlier values say something about a follower beyond its own past.
 
-Each ordered pair of variables gets one test, at the lag where their dependence is largest. Its p-value is multiplied
-by the number of lags, which allows for that choice (Bonferroni). `nulls.lagged` has the statistic at one lag.
+Each ordered pair of variables gets one test, at the lag where their dependence is largest. A number can lead in two
+ways at each lag: by its usual scores, or by its bends, which see a U shape. The p-value is multiplied by the number
+of choices, which allows for taking the best (Bonferroni). `nulls.lagged` has the statistic for one choice.
 
 If y depends only on the present value of x, then the past of x still helps to predict y, by predicting x. That is no
 lead. So where a pair also moves together, it is tested again with the leader's present value held fixed, and the
@@ -45,8 +46,10 @@ def work_of_leads(n_variables: int, n_rows: int, lags: int) -> float:
 class Lead(NamedTuple):
     """The test of one ordered pair, at its best lag."""
 
-    lag: int
-    #: It allows for the choice of the lag.
+    #: The leader at that lag, and the number of ways to lead of which that was the best.
+    leader: Lagged
+    n_ways: int
+    #: It allows for that choice.
     pvalue: float
     #: The statistic, its cumulants, the strength and the direction.
     summary: Summary
@@ -64,6 +67,8 @@ class LaggedRanks(NamedTuple):
     #: The ranks, between 0 and 1, of what the test's regressions leave of each variable's first score.
     leader: Floats
     follower: Floats
+    #: Whether the lead is a bend in the leader's values. `leader` then has the ranks of those values as they are.
+    by_bends: bool
 
 
 class Leads:
@@ -114,7 +119,7 @@ class Leads:
             clearest = min(rest, key=lambda other: _rank_of(tests[other]))
             if tests[clearest].pvalue > level:
                 break
-            follower = Follower(self._pasts, variable, [*held, Lagged(clearest, tests[clearest].lag)])
+            follower = Follower(self._pasts, variable, [*held, tests[clearest].leader])
             if not follower.has_room:
                 break
             held = list(follower.held)
@@ -146,22 +151,28 @@ class Leads:
 
     def _test(self, leader: int, follower: Follower) -> Lead:
         """Return the test of one leader, at its best lag."""
-        lags = self._pasts.lags
+        pasts = self._pasts
+        ways = pasts.ways_to_lead(leader, range(1, pasts.lags + 1))
         covariances = follower.covariances(leader)
-        lag = int(covariances.argmax()) + 1
-        summary = self._summary(Lagged(leader, lag), follower)
-        pvalue = lags * pvalue_of(summary)
-        present = Lagged(leader, 0)
+        best = ways[covariances.argmax()]
+        summary = self._summary(best, follower)
+        pvalue = len(ways) * pvalue_of(summary)
         # A second test could only raise the p-value, so it is of no use once that is 1.
-        if pvalue >= 1 or pvalue_of(self._summary(present, follower)) > _TOGETHER:
-            return Lead(lag, min(pvalue, 1), summary, None, follower.held)
+        if pvalue >= 1 or not self._move_together(leader, follower):
+            return Lead(best, len(ways), min(pvalue, 1), summary, None, follower.held)
 
-        given_present = Follower(self._pasts, follower.variable, [*follower.held, present])
-        lag = int(np.minimum(covariances, given_present.covariances(leader)).argmax()) + 1
-        summary = self._summary(Lagged(leader, lag), follower)
-        beyond_present = self._summary(Lagged(leader, lag), given_present)
-        pvalue = lags * max(pvalue_of(summary), pvalue_of(beyond_present))
-        return Lead(lag, min(pvalue, 1), summary, beyond_present, follower.held)
+        given_present = Follower(pasts, follower.variable, [*follower.held, Lagged(leader, 0)])
+        best_in_both = ways[np.minimum(covariances, given_present.covariances(leader)).argmax()]
+        if best_in_both != best:
+            summary = self._summary(best_in_both, follower)
+        beyond_present = self._summary(best_in_both, given_present)
+        pvalue = len(ways) * max(pvalue_of(summary), pvalue_of(beyond_present))
+        return Lead(best_in_both, len(ways), min(pvalue, 1), summary, beyond_present, follower.held)
+
+    def _move_together(self, leader: int, follower: Follower) -> bool:
+        """Return whether there is a sign that the follower depends on the leader's present value."""
+        ways = self._pasts.ways_to_lead(leader, [0])
+        return any(pvalue_of(self._summary(way, follower)) <= _TOGETHER for way in ways)
 
     def _summary(self, leader: Lagged, follower: Follower) -> Summary:
         """Return the statistic of a leader at one lag, with its cumulants, strength and direction."""
@@ -174,13 +185,17 @@ class Leads:
     def strengths(self, leader: int, follower: int) -> Floats:
         """Return a pair's strength at each lag from 1, with shape (lags,)."""
         left = self._follower_in(leader, follower)
-        return np.array([self._summary(Lagged(leader, lag), left).strength for lag in range(1, self._pasts.lags + 1)])
+        best = self[leader, follower].leader
+        lags = range(1, self._pasts.lags + 1)
+        return np.array([self._summary(best._replace(lag=lag), left).strength for lag in lags])
 
     def ranks(self, leader: int, follower: int, lag: int) -> LaggedRanks:
         """Return the points of a plot of a pair at one lag."""
         rows = np.flatnonzero(self._pasts.place >= lag)
-        earlier, later = self._follower_in(leader, follower).pair(Lagged(leader, lag))
-        return LaggedRanks(rows, mid_ranks(earlier.scores[rows, 0]), mid_ranks(later.scores[rows, 0]))
+        way = self[leader, follower].leader._replace(lag=lag)
+        earlier, later = self._follower_in(leader, follower).pair(way)
+        across = self._pasts.ranks(leader)[rows - lag] if way.by_bends else earlier.scores[rows, 0]
+        return LaggedRanks(rows, mid_ranks(across), mid_ranks(later.scores[rows, 0]), way.by_bends)
 
     def critical(self, leader: int, follower: int, alpha: float) -> float:
         """Return the statistic past which a pair's p-value is at most α.
@@ -188,7 +203,7 @@ class Leads:
         If the pair has a second test, its statistic is taken to grow in proportion to the first.
         """
         test = self[leader, follower]
-        level = alpha / self._pasts.lags
+        level = alpha / test.n_ways
         critical = float(FlipTail(np.array([test.summary])).critical(level)[0])
         if test.beyond_present is None:
             return critical
@@ -199,7 +214,7 @@ class Leads:
 
     def null_draws(self, leader: int, follower: int, count: int) -> Steps[Floats]:
         """Return a pair's statistic at its best lag under `count` sets of random signs, which are always the same."""
-        terms = self._follower_in(leader, follower).product(Lagged(leader, self[leader, follower].lag)).terms
+        terms = self._follower_in(leader, follower).product(self[leader, follower].leader).terms
         rng = np.random.default_rng(0)
         drawn = np.empty(count)
         for done in range(count):

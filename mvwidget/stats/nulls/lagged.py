@@ -4,6 +4,9 @@ The statistic is that of a pair in `terms`, with the leader's scores moved down 
 a variable (see `distances.factors`). Here they are those of its innovations, which are what its own past, time and the
 covariates do not predict. So this is a test of Granger (1969), doi:10.2307/1912791, that also sees curved relations.
 
+Those scores see a U shape poorly: they give it little weight, and it is a shape in the leader's values, and not in its
+innovations. So a number can also lead by its bends, which are the scores of its values without the first, rising one.
+
 Both sides are regressed on the follower's past. Otherwise the leader's earlier value could merely stand in for the
 follower's own, as it would if the two move together, or if the follower in turn leads the leader.
 
@@ -33,6 +36,10 @@ _LEAST_ROWS = 10
 _ROWS_A_LAG = 5
 #: A number with up to this many values is not regressed as a number, since its residuals would fall into bands.
 _FEW_VALUES = 6
+#: The bends of a series are cleared of so many of their own lags, which sets the best lag apart from its neighbours.
+_LAGS_OF_BENDS = 2
+#: One series evidently leads another if `Pasts.covariances`, which is about 1 by chance, is above this.
+_EVIDENT = 10
 #: The regressors must leave this share of the rows, as in `Regression.has_room`.
 _LEAST_FREE_SHARE = 1 / 3
 
@@ -50,6 +57,8 @@ class Lagged(NamedTuple):
 
     variable: int
     lag: int
+    #: Whether its bends stand for it, in place of the scores of its innovations.
+    by_bends: bool = False
 
 
 class Pasts:
@@ -65,21 +74,77 @@ class Pasts:
         self._table = table
         #: The scores of the values themselves, where `covariates` has those of the innovations.
         self._factors = Factors(Table(table.variables), psis)
+        self._bends: dict[int, Floats] = {}
 
     def scores(self, variable: int) -> Floats:
         """Return the scores of a variable's innovations, with shape (rows, scores)."""
         return self.conditioning[variable,].scores[:, :MOST_SCORES]
 
+    def bends(self, variable: int) -> Floats:
+        """Return what time, the covariates and their own past leave of a number's bends, with shape (rows, bends)."""
+        if variable not in self._bends:
+            regression = self.conditioning.regression
+            bends = _weighted(cosines(self._factors.ranks(variable), NUMBER_SCORES)[:, 1:])
+            past = join_columns([self._earlier_values(bends, lag) for lag in range(1, _LAGS_OF_BENDS + 1)])
+            left = residuals(regression.residuals(bends), orthonormal(regression.residuals(past)))
+            # A series that its past or the covariates determine has nothing new to tell, in any shape.
+            is_determined = not self.scores(variable).any()
+            self._bends[variable] = np.zeros_like(left) if is_determined else _unless_negligible(left, bends)
+        return self._bends[variable]
+
+    def ways_to_lead(self, variable: int, lags: Sequence[int]) -> list[Lagged]:
+        """Return a variable at each of these lags, and then, if it is a number, its bends at each."""
+        ways = [Lagged(variable, lag) for lag in lags]
+        if self.is_number(variable):
+            ways += [Lagged(variable, lag, by_bends=True) for lag in lags]
+        return ways
+
+    def of_leader(self, leader: Lagged) -> Floats:
+        """Return the scores or the bends that stand for a leader, moved down by its lag."""
+        scores = self.bends(leader.variable) if leader.by_bends else self.scores(leader.variable)
+        return self.earlier(scores, leader.lag)
+
+    def ranks(self, variable: int) -> Floats:
+        """Return the ranks of a number's values, between 0 and 1."""
+        return self._factors.ranks(variable)
+
+    def covariances(self, leading: Floats, following: Floats) -> Floats:
+        """Return a quick measure of how scores depend on the `leading` ones at each lag from 1, with shape (lags,).
+
+        It is the squared length of their summed products, divided by about what chance would give.
+        """
+        n_rows = len(self.place)
+        variances = sum_of_squares(leading) * sum_of_squares(following) / n_rows**2
+        measures = np.zeros(self.lags)
+        for lag in range(1, self.lags + 1):
+            has_lag = self.place[lag:] >= lag
+            if variances and has_lag.any():
+                products = (leading[:-lag].T * has_lag) @ following[lag:]
+                measures[lag - 1] = sum_of_squares(products) / (np.count_nonzero(has_lag) * variances)
+        return measures
+
+    def echoes(self, follower: int, leader: Lagged) -> Floats:
+        """Return the follower's earlier scores, of its innovations and its values, that a leader may merely echo.
+
+        They are those of the leader's own time. If the follower evidently leads the leader in turn, they are also those
+        from that much earlier.
+        """
+        lags = [leader.lag]
+        in_turn = self.covariances(self.scores(follower), self.scores(leader.variable))
+        if in_turn.max() > _EVIDENT:
+            lags.append(leader.lag + int(in_turn.argmax()) + 1)
+        blocks = [self.earlier(self.scores(follower), lag) for lag in lags]
+        if self.is_number(follower):
+            blocks += [self._earlier_values(self._curves(follower), lag) for lag in lags]
+        return join_columns(blocks)
+
     def earlier(self, scores: Floats, lag: int) -> Floats:
         """Return in each row the scores of `lag` rows before, or their mean of 0 if the stretch began later."""
-        moved = np.zeros_like(scores)
-        moved[lag:] = scores[: max(len(scores) - lag, 0)]
-        moved[self.place < lag] = 0
-        return moved
+        return np.asarray(np.roll(scores.T, lag, axis=1) * (self.place >= lag)).T
 
     def _earlier_values(self, columns: Floats, lag: int) -> Floats:
         """Return in each row the values of `lag` rows before, or the first of the stretch if that began later."""
-        return columns[np.arange(len(columns)) - np.minimum(self.place, lag)]
+        return columns.T.take(np.arange(len(columns)) - np.minimum(self.place, lag), axis=1).T
 
     def is_number(self, variable: int) -> bool:
         """Return whether a variable is a single number with many values."""
@@ -88,8 +153,16 @@ class Pasts:
     def _line(self, variable: int) -> Floats:
         """Return a number in standard units, and of any other variable its first few scores."""
         if self.is_number(variable):
-            return standardized(self._table.variables[variable].columns[0].values)
+            return _standardized(self._table.variables[variable].columns[0].values)
         return self._factors.leading(variable, NUMBER_SCORES)
+
+    def _curves(self, variable: int) -> Floats:
+        """Return the scores of a variable's values and, for a number, also the values and their squares."""
+        scores = self._factors[variable,][:, :MOST_SCORES]
+        if not self.is_number(variable):
+            return scores
+        line = self._line(variable)
+        return join_columns([scores, line, line**2])
 
     def own_columns(self, follower: int) -> list[Floats]:
         """Return the blocks of regressors for a follower's own past.
@@ -109,20 +182,27 @@ class Pasts:
 
         A present value gets the curves alone.
         """
-        line = self._line(held.variable)
-        curves = [self._factors[held.variable,][:, :MOST_SCORES]]
-        if self.is_number(held.variable):
-            curves += [line, line**2]
-        blocks = [self._earlier_values(join_columns(curves), held.lag)]
+        blocks = [self._earlier_values(self._curves(held.variable), held.lag)]
         if held.lag:
+            line = self._line(held.variable)
             blocks += [self._earlier_values(line, lag) for lag in range(1, self.lags + 1)]
         return blocks
 
 
-def standardized(values: Floats) -> Floats:
+def _weighted(waves: Floats) -> Floats:
+    """Return some cosines with the k-th divided by k, as in a number's usual scores."""
+    return np.asarray(waves / np.arange(1, waves.shape[1] + 1))
+
+
+def _standardized(values: Floats) -> Floats:
     """Return the values as one column, with mean 0 and, unless they are all equal, variance 1."""
     scaled = values / (np.abs(values).max() or 1)  # The squares of huge values would overflow.
     return np.asarray((scaled - scaled.mean()) / (scaled.std() or 1))[:, None]
+
+
+def _unless_negligible(left: Floats, columns: Floats) -> Floats:
+    """Return the residuals `left` of some columns, or zeros if they are next to nothing."""
+    return left if sum_of_squares(left) > NOTHING_LEFT * sum_of_squares(columns) else np.zeros_like(left)
 
 
 class Follower:
@@ -147,10 +227,7 @@ class Follower:
 
     def _left(self, columns: Floats) -> Floats:
         """Return the residuals of some columns, or zeros if next to nothing is left of them."""
-        left = residuals(self._regression.residuals(columns), self._basis)
-        if sum_of_squares(left) <= NOTHING_LEFT * sum_of_squares(columns):
-            return np.zeros_like(left)
-        return left
+        return _unless_negligible(residuals(self._regression.residuals(columns), self._basis), columns)
 
     def _own_scores(self) -> Floats:
         """Return the follower's scores, before their regression.
@@ -162,39 +239,31 @@ class Follower:
         scores = pasts.scores(self.variable)
         if not (self.held and pasts.is_number(self.variable) and scores.any()):
             return scores
-        innovations = standardized(pasts.covariates.variables[self.variable].columns[0].values)
+        innovations = _standardized(pasts.covariates.variables[self.variable].columns[0].values)
         left = self._left(innovations)[:, 0]
         if not left.any():
             return np.zeros_like(scores)
-        # The k-th cosine has the weight 1/k, as in a number's usual scores.
-        return np.asarray(cosines(mid_ranks(left), NUMBER_SCORES) / np.arange(1, NUMBER_SCORES + 1))
+        return _weighted(cosines(mid_ranks(left), NUMBER_SCORES))
 
     def covariances(self, leader: int) -> Floats:
-        """Return a quick measure of the dependence on a leader at each lag from 1, with shape (lags,).
-
-        It is the squared length of the summed products of scores, for each row that has the lag. It is in units of the
-        follower's variance, so that it can be compared between two regressions.
-        """
+        """Return `Pasts.covariances` for each of a leader's `Pasts.ways_to_lead` at the lags from 1."""
         pasts = self._pasts
-        scores = pasts.scores(leader)
-        measures = np.empty(pasts.lags)
-        for lag in range(1, pasts.lags + 1):
-            n_rows = max(int(np.count_nonzero(pasts.place >= lag)), 1)
-            measures[lag - 1] = sum_of_squares(pasts.earlier(scores, lag).T @ self.scores) / n_rows
-        return measures / (sum_of_squares(self.scores) or 1)
+        measures = [pasts.covariances(pasts.scores(leader), self.scores)]
+        if pasts.is_number(leader):
+            measures.append(pasts.covariances(pasts.bends(leader), self.scores))
+        return np.concatenate(measures)
 
     def pair(self, leader: Lagged) -> tuple[Residual, Residual]:
         """Return the residuals of a leader's scores at its lag, and those of the follower's.
 
-        Both are also cleared of all the follower's own scores at that lag, which a curved link at the same time would
-        hand on to the leader.
+        Both are also cleared of the `Pasts.echoes`.
         """
         pasts = self._pasts
-        sides = [self._left(pasts.earlier(pasts.scores(leader.variable), leader.lag)), self.scores]
+        sides = [self._left(pasts.of_leader(leader)), self.scores]
         leverage = self._leverage
         if leader.lag:
-            own = orthonormal(self._left(pasts.earlier(pasts.scores(self.variable), leader.lag)))
-            sides = [residuals(side, own) for side in sides]
+            own = orthonormal(self._left(pasts.echoes(self.variable, leader)))
+            sides = [_unless_negligible(residuals(side, own), side) for side in sides]
             leverage = leverage + pasts.covariates.units.leverage(own)
         # Rows without the lag add nothing to the statistic, so the model of its variance must not count them either.
         has_lag = pasts.place >= leader.lag
@@ -205,7 +274,7 @@ class Follower:
     def product(self, leader: Lagged) -> Product:
         """Return the terms of the statistic for a leader at one lag."""
         members = self._pasts.covariates.factors.members
-        is_ordered = bool(members.orientation((leader.variable,)) and members.orientation((self.variable,)))
+        is_ordered = not leader.by_bends and all(members.orientation((i,)) for i in (leader.variable, self.variable))
         pair = self.pair(leader)
         depths = [side.scores.shape[1] for side in pair]
         return product_of_residuals(self._pasts.covariates.units, pair, depths, is_ordered=is_ordered)
