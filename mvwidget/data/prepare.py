@@ -71,8 +71,9 @@ class _Preparation:
         """Check the options against the table, give each column its role, and expand a table of counts."""
         self.options = options
         self.screen = screen
-        self.kinds = _checked_kinds(options.kinds, source)
+        # This comes first, since it adds the levels of the index that have a role, and `kinds` may name those.
         self.reports = reports_for(source, options)
+        self.kinds = _checked_kinds(options.kinds, source)
         self.missing_codes = gaps.codes_by_column(options.missing_values, source.columns)
         if options.counts is not None:
             if options.time is not None:

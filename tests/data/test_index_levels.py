@@ -79,3 +79,8 @@ def test_a_study_of_power_takes_a_level():
 
     studies = [mv.power(make, 60, n_runs=3, time="day", workers=1, rng=0) for make in (generator, flat)]
     pd.testing.assert_frame_equal(*studies)
+
+
+def test_kinds_may_name_a_level_that_has_a_role():
+    table, options = indexed(PANEL.droplevel("firm")), {"given": ["year"], "kinds": {"year": "nominal"}}
+    pd.testing.assert_frame_equal(*(mv.detect(data, **options).to_frame() for data in (table, table.reset_index())))
