@@ -20,6 +20,9 @@ from .table import Column, Sampling, numbered
 #: With fewer subjects or times than these, a request is refused.
 FEWEST_SUBJECTS = 5
 FEWEST_TIMES = 20
+#: A gap of more than this many usual steps ends a stretch of a series, and no lag crosses it. A weekend between
+#: working days is shorter, and a night between working hours is longer.
+LONG_GAP = 10
 #: With fewer than these, a note warns that the tests are weak.
 FEW_SUBJECTS = 15
 FEW_TIMES = 50

@@ -13,7 +13,6 @@ from .._text import counted
 from ..data.table import Table
 from ..stats.kernels.strength import Effects
 from ..stats.leads import Leads
-from ..stats.methods import MOMENTS
 from ..stats.nulls.lagged import most_lags
 from ..stats.testers import Outcomes
 from .batches import Candidates
@@ -21,18 +20,13 @@ from .options import SearchOptions
 
 
 def check_lags(table: Table, settings: SearchOptions) -> None:
-    """Raise a ValueError if leads are asked for, and cannot be tested on this table or with this method."""
+    """Raise a ValueError if leads are asked for, and cannot be tested on this table."""
     if not settings.lags:
         return
     if table.sampling.times is None:
         raise ValueError(
             f"lags={settings.lags} needs time, which says what comes earlier. Give time a column's name, or True for "
             "the order of the rows; or set lags=0."
-        )
-    if settings.how is not MOMENTS:
-        raise ValueError(
-            f"lags cannot be combined with method={settings.method!r}. A lead is the best of many lags and pairs, so "
-            f"it needs the very small p-values of method={MOMENTS.name!r}. Use that, or set lags=0."
         )
     if table.has_gaps:
         raise ValueError(

@@ -83,6 +83,7 @@ def independence_test(
     time: Any = None,
     subject: Any = None,
     counts: Any = None,
+    lags: int = 0,
     **options: Unpack[DataOptions],
 ) -> IndependenceResult:
     """Test whether the variables are independent.
@@ -104,6 +105,8 @@ def independence_test(
         all variables, a list, or a mapping by name.
     n_resamples
         For the methods that resample. None also takes 999.
+    lags
+        It is accepted so that the options of advice can be passed as they are. This test does not look for leads.
     c, beta, exact, given, time, subject, counts, **options
         As in `detect`.
 
@@ -118,6 +121,7 @@ def independence_test(
     if isinstance(kind, str):
         check_choice("kind, unless it is an order,", kind, ("total", "joint", "combined"))
     check_flag("exact", exact)
+    check_count("lags", lags, 0)
     # The automatic choice takes the same arguments as the moments.
     alpha = (chosen or MOMENTS).check_alpha(alpha)
     n_resamples = _RESAMPLES if n_resamples is None else check_count("n_resamples", n_resamples, 1)
@@ -142,7 +146,10 @@ def independence_test(
     for component in kinds:
         weight = lam if component == "total" else 1
         results.append(_test(statistic_of(component, weight), component, alpha / len(kinds), members, settings))
-    return _joined(results, kind, alpha, _table_notes(members, covariates))
+    notes = _table_notes(members, covariates)
+    if lags:
+        notes.append(f"This test is of dependence at the same time only. For leads, pass lags={lags} to detect.")
+    return _joined(results, kind, alpha, notes)
 
 
 def _component_kinds(kind: str | int, n_variables: int) -> list[str | int]:

@@ -78,12 +78,18 @@ def _budget_note(record: Record) -> Iterator[str]:
 
 
 def _resampling_note(record: Record) -> Iterator[str]:
-    """Yield a note if the resamples are too few for the smallest p-value that any batch requires."""
+    """Yield a note on any leads, which are not resampled, and one if the resamples are too few for some batch."""
     if not record.n_resamples:
         return
     alpha, adjust = record.settings.alpha, record.settings.adjust
+    resampled = [batch for batch in record.batches if not batch.kind.is_lagged]
+    if len(resampled) < len(record.batches):
+        yield (
+            f"The p-values of leads come from method={MOMENTS.name!r}. A lead is the best of many lags and pairs, "
+            "which takes smaller p-values than resampling can give."
+        )
     # After the adjustment for multiple tests, a batch's only finding needs a p-value of at most its `threshold`.
-    strictest = min(record.batches, key=lambda batch: batch.threshold(alpha, adjust))
+    strictest = min(resampled, key=lambda batch: batch.threshold(alpha, adjust))
     what = f"a lone finding among the {counted(len(strictest), 'tuple')} of order {strictest.order}"
     yield from too_few_note(record.n_resamples, strictest.threshold(alpha, adjust), what)
 

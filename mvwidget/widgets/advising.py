@@ -36,8 +36,8 @@ class Applied:
     def apply(self, advice: Advice, inputs: Inputs) -> Inputs:
         """Return the inputs with the advice's options, and remember the step. Raise if those clash with the others.
 
-        Leads give way if they are what clashes, as they do with permutations and with pairwise rows. They only add
-        findings, whereas the advice mends a fault.
+        Leads give way if they are what clashes, as they do with pairwise rows. They only add findings,
+        whereas the advice mends a fault.
         """
         after = inputs.changed(**advice.options)
         try:

@@ -54,7 +54,7 @@ def test_advice_to_allow_for_time_gives_up_the_target_and_can_be_undone():
     widget = mv.explore(real("datasets/airquality"), target="Ozone")
     request(widget, "advice", kind=widget.result.advice[0].kind.value)
     assert (widget.time, widget.target, settle(widget)._menus["takesTarget"]) == (True, None, False)
-    assert "costs much power" in widget.result.summary()
+    assert "Ozone and Temp rise together, beyond their pasts" in widget.result.summary()
     request(widget, "undo")
     assert (widget.time, widget.target) == (None, "Ozone")
 
@@ -93,11 +93,18 @@ def test_the_advised_lags_suit_the_rows(make, lags, rng):
     assert (advice.kind, advice.options.get("lags")) == ("time", lags)
 
 
-def test_leads_give_way_where_they_would_have_the_advice_refused(rng):
-    widget = mv.explore(normal(100, rng, 2).cumsum(), method="permutation")
-    request(widget, "advice", kind="time")
-    assert (settle(widget).time, widget.lags) == (True, 0)
+def test_the_options_of_advice_on_time_suit_the_global_test_and_permutations(rng):
+    walks = normal(100, rng, 2).cumsum()
+    options = mv.detect(walks).advice[0].options
+    assert options["lags"]
+    test = mv.independence_test(walks, **options)
+    assert test.pvalue == mv.independence_test(walks, time=True).pvalue
+    assert any("at the same time only" in note for note in test.notes)
+    result = mv.detect(walks, method="permutation", **options)
+    assert any("p-values of leads come from method='moments'" in note for note in result.notes)
 
+
+def test_leads_give_way_where_they_would_have_the_advice_refused(rng):
     widget = mv.explore(normal(300, rng, 4).cumsum().mask(rng.random((300, 4)) < 0.05), time=True, lags=2, max_order=2)
     request(widget, "advice", kind="pairwise")
     assert (settle(widget).missing, widget.lags) == ("pairwise", 0)

@@ -7,6 +7,7 @@ limits here are well inside those at which the option `lags` is refused, so that
 import numpy as np
 
 from ..._types import Floats, Ints
+from ..sampling import LONG_GAP
 from ..table import Table
 
 #: The advice is a first look, and each further lag costs rows and power.
@@ -14,8 +15,9 @@ _MOST_LAGS = 4
 #: The rows that have every lag must be this many for each lag, and this share of all rows.
 _ROWS_PER_LAG = 25
 _LEAST_SHARE_OF_ROWS = 0.5
-#: A gap of more than this many median steps ends a stretch. A weekend between working days does not.
-_LONG_GAP = 5
+#: A stretch is taken to end at a gap of more than this many median steps. The tests allow longer ones, but their usual
+#: step need not be the median, so this errs on the safe side.
+_LONG_GAP = LONG_GAP / 2
 #: The test of one ordered pair costs its rows, and about as much as this many more. All of them may cost so many rows,
 #: which takes about as long as the budget of a search.
 _ROWS_OF_OVERHEAD = 1000

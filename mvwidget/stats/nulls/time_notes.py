@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ..._text import counted, listing
+from ...data.sampling import LONG_GAP
 from ...data.table import Variable
 from .series import Series
-from .timeline import LONG_GAP
 
 #: The periods that have names, by their length in days.
 _PERIODS = {1.0: "the time of day", 7.0: "the time of the week", 365.25: "the time of year"}

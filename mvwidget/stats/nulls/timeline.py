@@ -9,12 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from ..._types import Floats, Ints
+from ...data.sampling import LONG_GAP
 from ...data.table import Sampling
 from ..kernels.regression import join_columns
 
-#: A gap of more than this many usual steps ends a stretch. A weekend between working days does not, but a night
-#: between working hours does.
-LONG_GAP = 10
 #: The steps are even if this share of them lie within this relative distance of their median. Months and working days
 #: are.
 _SHARE_OF_EVEN_STEPS = 0.7
