@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from .._text import abbreviated
 from .._types import Bools, Floats, Ints
@@ -115,6 +114,8 @@ def continuous(label: str, values: Floats, offset: float = 0.0, *, is_date: bool
     elif offset or half_range < _LEAST_RELATIVE_RANGE * abs(low) or not _LEAST_RANGE < half_range < _MOST_RANGE:
         ticks = [Tick(position(low), "min"), Tick(position(high), "max")]
     else:
+        from matplotlib.ticker import MaxNLocator  # It loads slowly, and a summary has no need of it.
+
         locator = MaxNLocator(_TICK_INTERVALS, steps=[1, 2, 5, 10], min_n_ticks=2)
         round_values = np.asarray(locator.tick_values(low, high))
         ticks = [Tick(position(value), _number_text(value)) for value in round_values if 0 <= position(value) <= 1]
