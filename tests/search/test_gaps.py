@@ -44,7 +44,8 @@ def test_so_it_does_under_sign_flips(options):
     data = gappy(0, 200).assign(z=np.arange(200) % 20)
     data = data.drop(columns="z") if "time" in options else data
     for row in mv.detect(data, missing="pairwise", structure="full", max_order=2, **options).tests().itertuples():
-        alone = mv.detect(data[[*row.variables, *data.columns[5:]]].dropna(), **options).tests().iloc[0]
+        # `detect` drops the rows itself, since with `time` it matters where they were.
+        alone = mv.detect(data[[*row.variables, *data.columns[5:]]], **options).tests().iloc[0]
         assert [getattr(row, name) for name in SAME] == pytest.approx(alone[SAME].tolist(), rel=1e-9)
 
 
