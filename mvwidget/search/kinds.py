@@ -16,8 +16,8 @@ from typing import Any, Literal, NamedTuple
 
 from .._text import listing
 from ..data.table import Table
-from ..stats.nulls.additive import MOST_LABELS
 from ..stats.nulls.lagged import MOST_SCORES
+from ..stats.nulls.scales import MOST_LABELS
 
 
 class Mark(NamedTuple):

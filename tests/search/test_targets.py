@@ -6,7 +6,7 @@ from scipy import optimize, special
 import mvwidget as mv
 from mvwidget.stats import budget
 from mvwidget.stats.kernels.regression import orthonormal
-from mvwidget.stats.nulls.additive import Response, fitted
+from mvwidget.stats.nulls.scales import Response, fitted
 from tests.designs import ADDITIVE
 from tests.stats.test_level import is_valid
 from tests.tables import repeated

@@ -20,11 +20,11 @@ from ..kernels import cost
 from ..kernels.regression import join_columns, orthonormal, residuals
 from ..kernels.signs import Summary, Terms, side_by_side, summarized, tensor_product, traces
 from ..kernels.strength import beyond_chance
-from .additive import Fit, fitted, scales
 from .conditioning import Conditioning
 from .flip_tail import pvalue_of
 from .flips import Flips
 from .hypothesis import Draws
+from .scales import Fit, fitted, scales
 
 _MOST_PARTNERS, _MOST_CANDIDATES, _MOST_INDICATORS = 8, 30, 60
 
