@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from os.path import commonprefix
 
+import numpy as np
+
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 #: Names whose abbreviations are the same get this many more characters, until they differ.
 _EXTRA_ROOM = 4
@@ -103,3 +105,21 @@ def percent(share: float) -> str:
         return "under 0.01%"
     rounded = float(f"{100 * share:.2g}")  # Formatting it again turns "1e+02" into "100".
     return f"about {rounded:g}%"
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """Return a number to some significant digits, with a true minus sign. A whole number below a million keeps all.
+
+    >>> [amount(value) for value in (-0.012345, 2019, 12345.678, 1234567)]
+    ['−0.0123', '2019', '12,300', '1,230,000']
+    """
+    if value != round(value) or abs(value) >= 1e6:
+        value = float(f"{value:.{digits}g}")
+    # Four digits need no comma, and a year must have none.
+    text = f"{value + 0.0:,.15g}" if abs(value) >= 1e4 else f"{value + 0.0:.15g}"
+    return text.replace("-", "−")
+
+
+def moment(days: float) -> str:
+    """Return a time in days since 1970 as an ISO date, with its hour and minute unless it is midnight."""
+    return str(np.datetime64(round(days * 24 * 60), "m")).replace("T00:00", "").replace("T", " ")
