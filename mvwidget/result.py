@@ -105,6 +105,25 @@ class Structure:
         """
         return tables.explained(self._record)
 
+    def drivers(self) -> pd.DataFrame:
+        """Return the variables that act on the `target`, one to a row and the most important first.
+
+        A driver holds with the other drivers fixed, or is a part of an interaction. `effect` is the change in the
+        target, in its own units, between the two values that `contrast` names: a number's 10th and 90th percentiles,
+        or the two most different labels. For a target of two values it is a change in probability, and for one of more
+        labels it is missing. `low` and `high` are the ends of its 95% interval.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> drivers = mv.detect(mv.examples.titanic(), counts="Freq", target="Survived").drivers()
+        >>> drivers[["variable", "contrast", "effect"]].round(2).head(2)
+          variable       contrast  effect
+        0      Sex  Female → Male   -0.52
+        1    Class      3rd → 1st    0.33
+        """
+        return tables.drivers(self._record)
+
     def summary(self) -> str:
         """Return a few plain sentences: the strongest relations, what a correlation would miss, and what was lost."""
         return " ".join(sentence.text for sentence in summary.sentences(self._record))

@@ -14,8 +14,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from .._steps import Steps, finish
 from .._types import Ints
 from ..data.advice.advice import Advice, AdviceKind
 from ..data.advice.survey import advice_on
@@ -27,19 +26,22 @@ from ..stats.distances.psi import power
 from ..stats.kernels.cache import TupleCache
 from ..stats.leads import Leads
 from ..stats.methods import Route
+from ..stats.nulls.additive import additive_model
 from ..stats.nulls.covariates import Covariates, NoRoom
 from ..stats.nulls.flips import Flips
 from ..stats.nulls.hypothesis import Draws, Null
-from ..stats.nulls.interactions import Interactions
+from ..stats.nulls.interactions import Actors, Interactions
 from ..stats.nulls.lagged import Pasts
 from ..stats.nulls.shuffles import Shuffles
 from ..stats.pairwise import PairwiseTester
 from ..stats.partial import PartialTests
 from ..stats.testers import LimitTester, MomentsTester, ResamplingTester, Tester, UserTester
 from .batches import BatchCache
+from .drivers import DriverFinder
 from .kinds import FindingKind
 from .leading import check_lags
 from .options import MeasureOptions, SearchOptions
+from .targets import sizes_for
 
 #: By default a test gets a thousand resamples for each so many pairs of variables. With k pairs, the smallest p-value,
 #: 1/(1 + resamples), is then at most 0.01/k, which is still significant after the adjustment for k tests.
@@ -79,6 +81,8 @@ class Analysis:
         self._testers: dict[tuple[Route, Draws | None, str | None], tuple[Tester, BatchCache]] = {}
         #: The tests of leads, by the number of lags and by whether they hold other leaders fixed.
         self._leads: dict[tuple[int, bool], Leads] = {}
+        #: The tests of each target's drivers.
+        self._drivers: dict[str, DriverFinder] = {}
         # Building the null hypothesis refuses a wrong psi or transform, and rows too few for the covariates.
         self.null_for(None)
 
@@ -97,6 +101,7 @@ class Analysis:
         self._nulls = {}
         self._testers = {}
         self._leads = {}
+        self._drivers = {}
 
     @cached_property
     def members(self) -> Members:
@@ -218,16 +223,42 @@ class Analysis:
     def _hypothesis(self, target: str | None) -> _Hypothesis:
         """Return the null hypothesis with its cache of statistics, building both on first use."""
         if target not in self._nulls:
-            self._nulls[target] = _Hypothesis(self._new_null(target), TupleCache())
+            if target is not None:
+                finish(self.interactions(target))
+            else:
+                null = (
+                    Flips(self.members, self.covariates.holding(()))
+                    if self.table.adjustments
+                    else Shuffles(self.members)
+                )
+                self._nulls[target] = _Hypothesis(null, TupleCache())
         return self._nulls[target]
 
-    def _new_null(self, target: str | None) -> Null:
-        """Build the null hypothesis that `null_for` keeps."""
-        if target is not None:
-            return Interactions(self.members, self.covariates.holding(()), self._index_of_target(target))
-        if self.table.adjustments:
-            return Flips(self.members, self.covariates.holding(()))
-        return Shuffles(self.members)
+    def interactions(self, target: str) -> Steps[Interactions]:
+        """Return the null hypothesis of no interaction on a target. The first call fits the target's additive model."""
+        if target not in self._nulls:
+            additive = yield from additive_model(self.table, self.members.psis, self._index_of_target(target))
+            self._nulls[target] = _Hypothesis(
+                Interactions(self.members, self.covariates.holding(()), additive), TupleCache()
+            )
+        null = self._nulls[target].null
+        assert isinstance(null, Interactions)
+        return null
+
+    def has_model_of(self, target: str) -> bool:
+        """Return whether `interactions` has been called for this target."""
+        return target in self._nulls
+
+    def driver_finder(self, target: str) -> Steps[DriverFinder]:
+        """Return what finds the drivers of a target."""
+        if target not in self._drivers:
+            null = yield from self.interactions(target)
+            clear: list[Actors] = []
+            for size in sizes_for(null.additive):
+                stage = yield from null.stage(size)
+                clear += stage.clear
+            self._drivers[target] = DriverFinder(null.additive, clear)
+        return self._drivers[target]
 
     def null_of(self, kind: FindingKind, settings: SearchOptions) -> Null:
         """Return the null hypothesis against which a search tests this kind of finding."""
@@ -260,26 +291,10 @@ class Analysis:
         except NoRoom:  # The rows are too few to fit the covariates.
             return None
 
-    def _complete_rows_tester(
-        self, settings: SearchOptions, target: str | None, used: list[int]
-    ) -> tuple[Tester, list[int]] | None:
-        """Return a tester on the complete rows of the `used` variables, and the positions of the variables it has.
-
-        Return None if those rows are too few, or if the target is constant in them.
-        """
-        if target is not None:
-            # The test of an interaction holds the target's other partners fixed, where that costs no rows.
-            without_gaps = [i for i, variable in enumerate(self.table.variables) if not variable.missing.any()]
-            used = sorted({*used, *without_gaps})
+    def _complete_rows_tester(self, settings: SearchOptions, used: list[int]) -> Tester | None:
+        """Return a tester on a table of the `used` variables and their complete rows, or None if those are too few."""
         part = self.complete_for(used, used)
-        if part is None:
-            return None
-        if target is not None:
-            outcome = part.table.variables[part.table.names.index(target)]
-            if np.ptp(outcome.columns[0].values) == 0:
-                return None
-        tester, _ = part.tester(settings, target)
-        return tester, used
+        return None if part is None else part.tester(settings)[0]
 
     def draws(self, settings: SearchOptions) -> Draws | None:
         """Return how the tests resample, or None if the method does not.
@@ -319,8 +334,8 @@ class Analysis:
         else:
             tester_class = {Route.MOMENTS: MomentsTester, Route.LIMIT: LimitTester}[settings.how.route]
             tester = tester_class(null, statistics)
-        if not self.table.has_gaps:
+        if not self.table.has_gaps or target is not None:  # The tests of interactions allow for gaps themselves.
             return tester
         # A part of the table has fewer pairs, and would choose fewer resamples if the number were left open.
         for_parts = replace(settings, n_resamples=draws.size if draws else None)
-        return PairwiseTester(self.table, tester, partial(self._complete_rows_tester, for_parts, target))
+        return PairwiseTester(self.table, tester, partial(self._complete_rows_tester, for_parts))

@@ -40,7 +40,7 @@ class Candidates:
 
     members: tuple[Member, ...]
     order: int
-    #: The number of tuples.
+    #: The number of tuples. If the batch was screened, `tuples` has only the most promising of them.
     count: int
     #: It is None if there are none, or too many to list.
     tuples: Ints | None = None
@@ -58,7 +58,7 @@ class Candidates:
         """Return the p-values adjusted by a method such as "holm". The tuples must have been tested."""
         assert self.outcomes is not None
         if method not in self._adjusted:
-            self._adjusted[method] = adjusted(self.outcomes.pvalue, method)
+            self._adjusted[method] = adjusted(self.outcomes.pvalue, method, self.count)
         return self._adjusted[method]
 
 
@@ -69,22 +69,32 @@ class BatchCache:
         self._batches: OrderedDict[Hashable, Candidates] = OrderedDict()
         self._total_size = 0
 
+    def known(self, key: Hashable) -> Candidates | None:
+        """Return the batch under this key, or None if there is none."""
+        if key in self._batches:
+            self._batches.move_to_end(key)
+        return self._batches.get(key)
+
+    def add(self, key: Hashable, batch: Candidates) -> None:
+        """Keep a batch under a new key, and drop the least recently used for room."""
+        self._batches[key] = batch
+        self._total_size += self._size(batch)
+        while self._total_size > _MOST_REMEMBERED_TUPLES and len(self._batches) > _FEWEST_REMEMBERED_BATCHES:
+            _, oldest = self._batches.popitem(last=False)
+            self._total_size -= self._size(oldest)
+
     def get(self, key: Hashable, make: Callable[[], Candidates]) -> Candidates:
-        """Return the batch under this key. If there is none, call `make`, and drop the least recently used for room."""
-        if key not in self._batches:
+        """Return the batch under this key. If there is none, call `make` and keep what it returns."""
+        batch = self.known(key)
+        if batch is None:
             batch = make()
-            self._batches[key] = batch
-            self._total_size += self._size(batch)
-            while self._total_size > _MOST_REMEMBERED_TUPLES and len(self._batches) > _FEWEST_REMEMBERED_BATCHES:
-                _, oldest = self._batches.popitem(last=False)
-                self._total_size -= self._size(oldest)
-        self._batches.move_to_end(key)
-        return self._batches[key]
+            self.add(key, batch)
+        return batch
 
     @staticmethod
     def _size(batch: Candidates) -> int:
         """Return the room that a batch takes, in tuples."""
-        n_listed = 0 if batch.tuples is None else batch.count
+        n_listed = 0 if batch.tuples is None else len(batch.tuples)
         return _BATCH_OVERHEAD + n_listed
 
 
@@ -122,6 +132,8 @@ class Batch:
     work: float = 0.0
     #: The steps of time from each tuple's first member to its second. It is 0 unless the kind is lagged.
     lag: Ints | int = 0
+    #: The number of further tuples that a screen passed over. They count as tests with a p-value of 1.
+    n_passed_over: int = 0
 
     def __post_init__(self) -> None:
         """Make the arrays read-only."""
@@ -140,6 +152,11 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.tuples)
+
+    @property
+    def n_covered(self) -> int:
+        """The number of tuples for which the p-values are adjusted."""
+        return len(self) + self.n_passed_over
 
     @cached_property
     def found(self) -> Ints:
@@ -181,7 +198,7 @@ class Batch:
         With m tests of which k are significant, it is α/(m − k) for Holm, α/m for Bonferroni, and α·k/m for
         Benjamini and Hochberg. Here α is the batch's own share, and m − k and k are taken to be at least 1.
         """
-        n_tests = len(self)
+        n_tests = self.n_covered
         n_significant = int(self.significant.sum())
         divisors = {
             "holm": max(n_tests - n_significant, 1),

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from .._text import listing
 from ..data.table import Table
 from ..stats.nulls.lagged import MOST_SCORES
@@ -47,7 +49,10 @@ class Coverage(NamedTuple):
 
     table: Table
     target: str | None
+    order: int
+    #: The number of exact tests, and that of the tuples from which a screen chose those.
     n_tests: int
+    n_covered: int
     n_usable_rows: int
 
 
@@ -138,23 +143,30 @@ def _interaction_title(names: Sequence[str], target: str | None) -> str:
 
 
 def _interaction_statement(names: Sequence[str], target: str | None) -> str:
-    """Return the sentence for two variables, of which the first is said to modify the effect of the second."""
-    modifier, cause = names
-    return f"The effect of {cause} on {target} differs by {modifier}"
+    """Return the sentence for some variables, of which the last is said to have an effect that the others modify."""
+    *modifiers, cause = names
+    if len(modifiers) == 1:
+        return f"The effect of {cause} on {target} differs by {modifiers[0]}"
+    return f"The effect of {cause} on {target} differs by the combination of {listing(modifiers, quote=False)}"
 
 
 def _interaction_notes(coverage: Coverage) -> list[str]:
-    """Return a note if the tests left out the rows of the target's rare labels, and one if they left out pairs."""
+    """Return a note if the tests left out the rows of the target's rare labels, and one if they were screened."""
     table, target = coverage.table, coverage.target
     notes = []
-    if coverage.n_usable_rows < table.n_samples:
-        rows = "only the rows" if table.has_gaps else f"the {coverage.n_usable_rows:,} rows"
-        notes.append(f"Interactions on '{target}' use {rows} of its {MOST_LABELS} commonest labels.")
-    n_pairs = math.comb(len(table.names) - 1, 2)
-    if coverage.n_tests < n_pairs:
+    column = table.variables[table.names.index(str(target))].columns[0]
+    size = coverage.order - 1
+    if size == 2 and column.kind == "nominal" and len(np.unique(column.values[~column.missing])) > MOST_LABELS:
         notes.append(
-            f"Within the work budget, {coverage.n_tests:,} of the {n_pairs:,} pairs were tested for an interaction on "
-            f"'{target}': those on which it depends most. exact=True tests all."
+            f"Interactions on '{target}' use the {coverage.n_usable_rows:,} rows of its {MOST_LABELS} commonest labels."
+        )
+    if coverage.n_tests < coverage.n_covered:
+        sets = "pairs" if size == 2 else "triples"
+        n_all = math.comb(len(table.names) - 1, size)
+        which = f"All {n_all:,}" if coverage.n_covered == n_all else f"{coverage.n_covered:,} of the {n_all:,}"
+        notes.append(
+            f"{which} {sets} were screened for an interaction on '{target}', and the best {coverage.n_tests:,} were "
+            "tested. The p-values allow for that, but a screen can miss a weak one. exact=True tests all."
         )
     return notes
 
@@ -170,7 +182,10 @@ INTERACTION = FindingKind(
         label="interaction",
         hint="The effect of one variable on the target differs by another",
         heading="Interactions",
-        definition="An interaction is a part of {target} that no sum of one effect for each variable fits.",
+        definition=(
+            "An interaction is a part of {target} that no sum of one effect for each variable fits or, for three "
+            "variables, for each variable and each pair."
+        ),
         topic="Interaction",
         none_tested="No interaction on {target} was tested: that takes two other variables.",
         none_found="No interaction on {target} was found in {pairs}.",
@@ -180,7 +195,7 @@ INTERACTION = FindingKind(
         proviso=", but for their interaction",
     ),
     is_on_target=True,
-    orders=(3,),
+    orders=(3, 4),
 )
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .._steps import Steps, finish
+from .._steps import Steps, finish, subtask
 from .._types import Floats, Ints
 from ..data.advice.advice import Advice
 from ..stats.distances.scores import leading_scores
@@ -25,6 +25,7 @@ from ..stats.nulls.units import Units
 from ..stats.partial import Partial, VariableSet, on_rows
 from .analysis import Analysis
 from .batches import Batch, Test
+from .drivers import Drivers
 from .finding import Parts
 from .options import SearchOptions
 
@@ -99,6 +100,13 @@ class Questions:
             leads = self._leads(settings)
             return np.array([leads.critical(leader, follower, alpha) for leader, follower in tuples.tolist()])
         return (yield from self._analysis.tester_of(batch.kind, settings).critical(batch.members, tuples, alpha))
+
+    def drivers(self, settings: SearchOptions, batches: Sequence[Batch]) -> Steps[Drivers]:
+        """Return what drives the target of a finished search, given its batches."""
+        assert settings.target is not None
+        label = f"Finding what drives {settings.target}"
+        finder = yield from subtask(self._analysis.driver_finder(settings.target), 0, 0, label)
+        return (yield from subtask(finder.drivers(batches, settings), label=label))
 
     def _leads(self, settings: SearchOptions) -> Leads:
         """Return the finished tests of leads. They are made again if the caches were freed since the search."""

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import suggestion
-from .._steps import Steps
+from .._steps import Steps, finish
 from ..data.advice.advice import ON_ROWS, Advice, AdviceKind
 from ..data.roles import check_name
 from ..data.table import Table
@@ -27,6 +27,7 @@ from ..stats.nulls.chi2 import Doubts, chi2_tail, consistent_critical
 from ..stats.partial import Partial
 from .batches import Batch, Test
 from .direct import Doubt, Skeleton
+from .drivers import Drivers
 from .finding import COLUMNS, Finding, Parts, as_names, kind_of, variables_in
 from .kinds import FindingKind
 from .options import SearchOptions
@@ -134,7 +135,7 @@ class Record:
             log_no_error = _log_of_never(float(chi2_tail(self.consistent_critical())), self.n_tests)
         else:
             log_no_error = sum(
-                _log_of_never(settings.alpha * batch.share, len(batch) if settings.adjust == "none" else 1)
+                _log_of_never(settings.alpha * batch.share, batch.n_covered if settings.adjust == "none" else 1)
                 for batch in self.batches
             )
         return -math.expm1(log_no_error)
@@ -180,6 +181,16 @@ class Record:
     def rows_look_dependent(self) -> bool:
         """Whether any advice says that the rows depend on each other, which the tests do not allow for."""
         return any(advice.kind in ON_ROWS for advice in self.questions.advice())
+
+    @cached_property
+    def drivers(self) -> Drivers | None:
+        """What drives the target. It is None if there is no target, or if the search is still going on.
+
+        The first use can take a while. `questions.drivers` does the same work in steps, and keeps it.
+        """
+        if self.settings.target is None or not self.finished:
+            return None
+        return finish(self.questions.drivers(self.settings, self.batches), bar=True)
 
     def complete_for(self, variables: Iterable[int]) -> "Record | None":
         """Return this record on only the rows that have all of these variables, or None if those are too few.

@@ -9,7 +9,7 @@ strong as the user asked. The first two searches are those of Böttcher (2020), 
   and start again at m = 2. Otherwise go on to m + 1.
 - Direct: as Full, but remove the pairs that a few other variables explain.
 
-Given a target, a batch of interactions on it follows, and given lags, a batch of leads. Without `max_order`, a search
+Given a target, batches of interactions on it follow, and given lags, a batch of leads. Without `max_order`, a search
 stops before the batch that would pass its budget of work. Work is an estimated cost, in units of about a nanosecond.
 The dial is α, or C for the consistent estimator. `Steps[X]` is a generator that yields its progress and returns an X.
 """
@@ -40,10 +40,12 @@ from .options import SearchOptions
 from .questions import Questions, analysis_of
 from .record import Record, Untested
 from .size import REMEDY, estimate, too_many
-from .targets import interactions
+from .targets import interactions, sizes_for
 
 #: If α is shared over the whole search, the interactions on a target get this part of it, and the structure the rest.
 _TARGET_SHARE = 0.5
+#: Interactions of three variables are seldom real, so they get only this part of the α of interactions, in any scope.
+_SHARE_OF_THREE = 0.25
 #: The leads get this part. They need time, which rules out a target.
 _LAGS_SHARE = 0.5
 
@@ -110,7 +112,7 @@ class _Search:
         else:
             yield from self._full(variables)
         if self.target is not None:
-            yield from self._interactions(variables, self.target)
+            yield from self._interactions(self.target)
         if self.settings.lags:
             yield from self._leads()
         return self._record(finished=True)
@@ -195,18 +197,26 @@ class _Search:
         self.skeleton = skeleton
         self._narrow_dial_range(*skeleton.alpha_range)
 
-    def _interactions(self, variables: tuple[Member, ...], target: str) -> Steps[None]:
-        """Test pairs of the other variables for an interaction on the target, and add that batch."""
-        tester, cache = self.analysis.tester(self.settings, target)
-        pairs = self.marginal or self.batches[0]
-        index = self.analysis.table.names.index(target)
-        exact = self.analysis.measure.exact
-        listed = yield from interactions(tester, variables, index, pairs.effects.strength, exact=exact)
-        candidates = cache.get(target, lambda: listed)
-        if candidates.effects is None:
+    def _interactions(self, target: str) -> Steps[None]:
+        """Test two, and then three, of the other variables for an interaction on the target, and add those batches."""
+        if not self.analysis.has_model_of(target):
             self._report_so_far()
-        yield from _fill_in(candidates, tester, f"Testing {counted(candidates.count, 'interaction')}")
-        self.batches.append(self._decide(candidates, _TARGET_SHARE, INTERACTION))
+        null = yield from subtask(self.analysis.interactions(target), label=f"Fitting {target}")
+        tester, cache = self.analysis.tester(self.settings, target)
+        sizes = sizes_for(null.additive)
+        for size in sizes:
+            label = f"Testing interactions of {size} variables"
+            candidates = cache.known((target, size))
+            if candidates is None:
+                listing = interactions(null, tester, size, exact=self.analysis.measure.exact)
+                candidates = yield from subtask(listing, label=label)
+                cache.add((target, size), candidates)
+            yield from _fill_in(candidates, tester, label)
+            if size > 2:
+                share = _SHARE_OF_THREE * (_TARGET_SHARE if self.settings.scope == "search" else 1)
+            else:
+                share = self._within_search(_TARGET_SHARE * (1 - _SHARE_OF_THREE if len(sizes) > 1 else 1))
+            self.batches.append(self._decide(candidates, share, INTERACTION))
 
     def _leads(self) -> Steps[None]:
         """Test each variable for leading each other one, and add that batch."""
@@ -214,7 +224,7 @@ class _Search:
         if not leads.is_tested:
             self._report_so_far()
         candidates = yield from subtask(tested_leads(leads, self.analysis.table), label="Testing what leads what")
-        self.batches.append(self._decide(candidates, _LAGS_SHARE, LEAD))
+        self.batches.append(self._decide(candidates, self._within_search(_LAGS_SHARE), LEAD))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         """Test the tuples of the current members by rising order. After each finding, merge, and return to pairs."""
@@ -326,7 +336,7 @@ class _Search:
         self.work += work
         self.prepared.update(members)
         yield from _fill_in(candidates, self.tester, label)
-        batch = self._decide(candidates, self._share_of_alpha(candidates), DEPENDENCE)
+        batch = self._decide(candidates, self._within_search(self._share_of_alpha(candidates)), DEPENDENCE)
         self.batches.append(batch)
         return batch
 
@@ -349,6 +359,10 @@ class _Search:
             share *= 1 - _LAGS_SHARE
         return share
 
+    def _within_search(self, share: float) -> float:
+        """Return a batch's part of α: this share if α is shared over the whole search, and otherwise all of it."""
+        return share if self.settings.scope == "search" and not self.settings.how.uses_c else 1.0
+
     def _must_be_last(self, candidates: Candidates) -> bool:
         """Return whether no batch of the structure can follow this one, whatever it finds."""
         # A finding sends the clustered search back to pairs, so there max_order does not end it.
@@ -358,14 +372,12 @@ class _Search:
     def _decide(self, candidates: Candidates, share: float, kind: FindingKind) -> Batch:
         """Return the tested candidates as a batch, with the decisions at this dial, and narrow the dial's range.
 
-        `share` is the batch's part of α. It applies only if α is shared over the whole search.
+        `share` is the batch's part of α.
         """
         assert candidates.outcomes is not None
         assert candidates.effects is not None
         assert candidates.tuples is not None
         settings, outcomes = self.settings, candidates.outcomes
-        if settings.scope != "search" or settings.how.uses_c:
-            share = 1.0
         if settings.how.uses_c:
             # A statistic is significant if it passes C·N^(1−β), so its decision turns at C = statistic/N^(1−β).
             turning_points = outcomes.statistic / np.maximum(candidates.n_samples, 1) ** (1 - settings.beta)
@@ -394,6 +406,7 @@ class _Search:
             share=share,
             work=candidates.work or 0.0,
             lag=candidates.lag,
+            n_passed_over=candidates.count - len(candidates.tuples),
         )
 
     def _keep_between(self, turning_points: Floats) -> None:
@@ -417,7 +430,8 @@ def _fill_in(candidates: Candidates, tester: Tester, label: str) -> Steps[None]:
         candidates.outcomes = yield from subtask(tester.test(members, tuples), label=label)
         yield Progress(1, label)
     if candidates.effects is None:
-        candidates.n_samples = tester.n_samples(members, tuples)
+        if not isinstance(candidates.n_samples, np.ndarray):  # A batch of interactions comes with them.
+            candidates.n_samples = tester.n_samples(members, tuples)
         candidates.effects = yield from subtask(tester.effects(members, tuples, candidates.outcomes), 1, 0, label)
 
 

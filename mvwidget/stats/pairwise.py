@@ -28,10 +28,9 @@ from .kernels.strength import Effects
 from .kernels.tuples import distinct_rows, in_use
 from .testers import OUTCOME_COLUMNS, Outcomes, Tester
 
-#: A function that takes the positions of some variables. It returns a tester on a table of their complete rows, and
-#: the positions of the variables that this table holds, which include those asked for. It returns None if those
-#: rows cannot be tested, as when they are too few.
-CompleteRowsTester = Callable[[list[int]], tuple[Tester, list[int]] | None]
+#: A function that takes the positions of some variables. It returns a tester on a table of just those, and of their
+#: complete rows. It returns None if those rows cannot be tested, as when they are too few.
+CompleteRowsTester = Callable[[list[int]], Tester | None]
 
 #: Complete rows are counted for a chunk of tuples at a time. The bit masks of one member of each tuple in a chunk take
 #: at most this many bytes.
@@ -167,11 +166,10 @@ class PairwiseTester(Tester):
             # Keep only the members that this group's tuples use.
             group_members, group_tuples = in_use(members, tuples[positions])
             variables = sorted({variable for member in group_members for variable in member})
-            found = self._on_complete_rows(variables)
-            if found is None:
+            tester = self._on_complete_rows(variables)
+            if tester is None:
                 continue
-            tester, table_variables = found
-            new_position = {variable: position for position, variable in enumerate(table_variables)}
+            new_position = {variable: position for position, variable in enumerate(variables)}
             renumbered = [tuple(new_position[variable] for variable in member) for member in group_members]
             yield _Group(positions, tester, renumbered, group_tuples)
 

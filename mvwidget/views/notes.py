@@ -44,6 +44,7 @@ def notes(record: Record) -> list[str]:
         *_pairwise_note(record),
         *_direct_notes(record),
         *_coverage_notes(record),
+        *(record.drivers.notes if record.drivers else ()),
     ]
 
 
@@ -149,9 +150,11 @@ def _coverage_notes(record: Record) -> Iterator[str]:
     """Yield what each kind of finding has to say about the rows and tuples that its batches left out.
 
     A kind is what a batch tests for. Plain dependence has no `words` of its own, and no such notes. Interactions do, as
-    in "Within the work budget, 50 of the 190 pairs were tested for an interaction on 'y'".
+    in "All 190 pairs were screened for an interaction on 'y'".
     """
     for batch in record.batches:
         if batch.kind.words is not None:
-            coverage = Coverage(record.table, record.settings.target, len(batch), batch.n_usable_rows)
+            coverage = Coverage(
+                record.table, record.settings.target, batch.order, len(batch), batch.n_covered, batch.n_usable_rows
+            )
             yield from batch.kind.words.notes(coverage)

@@ -198,7 +198,7 @@ def _absence(record: Record, kind: FindingKind) -> str:
     batches, target = record.batches_of(kind), record.settings.target
     if kind.words is None or any(len(batch.found) for batch in batches):
         return ""
-    n_tests = sum(len(batch) for batch in batches)
+    n_tests = sum(batch.n_covered for batch in batches[:1])
     if n_tests:
         pairs = counted(n_tests, "ordered pair" if kind.is_lagged else "pair")
         return kind.words.none_found.format(target=target, pairs=pairs)

@@ -15,6 +15,7 @@ import pandas as pd
 
 from .._types import Ints
 from ..search.batches import Batch
+from ..search.drivers import Drivers
 from ..search.finding import COLUMNS, variables_in
 from ..search.record import Record
 
@@ -80,3 +81,35 @@ def explained(record: Record) -> pd.DataFrame:
     # A frame with no rows would otherwise have columns of objects.
     frame = frame.astype(dict.fromkeys(numeric, float))
     return frame.sort_values("strength", ascending=False, kind="stable", ignore_index=True)
+
+
+def drivers(record: Record) -> pd.DataFrame:
+    """Return a row for each driver of the target, the most important first."""
+    rows = []
+    for driver in drivers_of(record).drivers:
+        effect = driver.effect
+        sizes = (effect.direction, effect.size, effect.low, effect.high, effect.contrast)
+        rows.append(
+            (driver.name, *sizes, driver.strength, driver.pvalue, driver.adjusted_pvalue, driver.interacts_with)
+        )
+    types = {
+        "variable": str,
+        "direction": int,
+        **dict.fromkeys(["effect", "low", "high"], float),
+        "contrast": str,
+        **dict.fromkeys(["strength", "pvalue", "adjusted_pvalue"], float),
+        "interacts_with": object,
+    }
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
+
+
+def drivers_of(record: Record) -> Drivers:
+    """Return what drives the record's target, or raise a ValueError that says how to get that."""
+    if record.settings.target is None:
+        raise ValueError(
+            f"Drivers need a target. Name the outcome, as in mv.detect(data, target={record.names[-1]!r}), or choose "
+            "one in the explorer."
+        )
+    if record.drivers is None:
+        raise ValueError("The search was stopped before it reached the drivers. Let it finish, or use mv.detect.")
+    return record.drivers

@@ -40,6 +40,8 @@ class Flips:
 
     def __init__(self, members: Members, conditioning: Conditioning) -> None:
         self.members, self.conditioning = members, conditioning
+        #: The sets of rows that get one sign each.
+        self.units = conditioning.units
         self.n_used = members.n_samples
         self._summaries = TupleCache()
 
@@ -87,7 +89,7 @@ class Flips:
         In one draw, every tuple gets the same signs.
         """
         rng = np.random.default_rng(draws.seed)
-        n_units = self.conditioning.units.count
+        n_units = self.units.count
         draws_at_once = max(1, _MOST_AT_ONCE // max(n_units, len(tuples)))
         for start in range(0, draws.size, draws_at_once):
             signs = random_signs(min(draws_at_once, draws.size - start), n_units, rng)

@@ -1,165 +1,297 @@
-"""The null hypothesis that two variables act on a target only by the sum of their effects.
+"""The null hypothesis that two or three variables act on a target only through their smaller sets.
 
-The target is fitted additively on the two, its direct partners and any covariates. The products of the
-two's leading scores are cleared of the same regressors, and uⱼ is those products times the target's
-residual. Of several scales, the one with the largest p-value counts, so that no change of scale is an
-interaction.
+For two, that is the sum of their own effects. For three, it is the sum of those and of the effects of their pairs.
+The target is fitted on those, and on all of `additive`. The products of the variables' scores are cleared of the same
+regressors, and the term of row j is those products times the target's residual (see `kernels.signs`). Of the target's
+`scales`, the one with the largest p-value counts, so that no change of scale is an interaction.
+
+A variable that resembles one of a true pair would seem to interact too. So the clear interactions are found first, one
+by one, and each is held fixed in all later tests. Those of two come before those of three. None of this depends on α.
 """
 
+import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache, reduce
-from operator import or_
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-import scipy
 
-from ..._steps import Progress, Steps
+from ..._steps import Progress, Steps, finish, subtask
 from ..._types import Floats, Ints
 from ..distances.members import Member, Members
 from ..kernels import cost
 from ..kernels.regression import join_columns, orthonormal, residuals
+from ..kernels.screen import best_tuples, work_of_screen
 from ..kernels.signs import Summary, Terms, side_by_side, summarized, tensor_product, traces
 from ..kernels.strength import beyond_chance
+from .additive import Additive
 from .conditioning import Conditioning
 from .flip_tail import pvalue_of
 from .flips import Flips
 from .hypothesis import Draws
-from .scales import Fit, fitted, scales
+from .scales import Fit, Regression, rows_of_common_labels, scales
+from .terms import MOST_LEVERAGE
 
-_MOST_PARTNERS, _MOST_CANDIDATES, _MOST_INDICATORS = 8, 30, 60
+#: Some variables that may interact, as ascending positions in the table. The target is not among them.
+Actors: TypeAlias = tuple[int, ...]
+
+#: An interaction is clear if it is significant at this level, after Bonferroni's adjustment.
+_CLEAR = 0.05
+#: At most so many clear interactions of one size are held fixed. The search for them ends at so many misses in a row.
+_MOST_HELD, _MOST_MISSES = 12, 4
+#: The screen returns this many tuples.
+_SHORTLIST = 2000
+#: The most work for one screen of pairs, and of triples, at about a nanosecond a unit. Past it, variables are left out.
+_MOST_SCREENING = {2: 5e9, 3: 1.5e8}
+#: A test needs so many rows beyond its regressors.
+_LEAST_FREE_ROWS = 8
+#: A mix of products is left out of a test if the regressors leave less than this share of it.
+_NOTHING_LEFT = 1e-3
+#: The work of one test on one regression: a fixed part, and a part for each row, tested column and regressor.
+_WORK_A_TEST, _WORK_AN_ENTRY = 3e5, 0.15
+
+
+class _Test(NamedTuple):
+    """The test of one interaction, on one scale."""
+
+    terms: Terms
+    summary: Summary
+    pvalue: float
+
+
+class _Model:
+    """The target, fitted on each of its scales to the additive model and to some interactions."""
+
+    def __init__(self, additive: Additive, held: Sequence[Actors] = (), before: "_Model | None" = None) -> None:
+        """Fit the model. `before` has all of the `held` interactions but the last."""
+        self.additive, self.held = additive, tuple(held)
+        predictors, n_rows = additive.predictors, additive.predictors.n_rows
+        if before is None:
+            basis = np.full((n_rows, 1), n_rows**-0.5)
+            blocks = [additive.effect(index) for index in additive.forms]
+        else:
+            basis = before.design
+            blocks = [before.smaller_sets(held[-1]), predictors.products(held[-1])]
+        new = orthonormal(residuals(join_columns([basis[:, :0], *blocks]), basis))
+        #: An orthonormal basis of all the regressors.
+        self.design: Floats = join_columns([basis, new])
+
+        self.scales: list[list[Regression]]
+        self.fits: list[list[Fit]]
+        if before is None:
+            self.scales = list(scales(additive.column, self.design))
+            self.fits = [[regression.fit(self.design) for regression in scale] for scale in self.scales]
+        else:
+            self.scales = before.scales
+            self.fits = [
+                [regression.fit(self.design, start) for regression, start in zip(scale, starts, strict=True)]
+                for scale, starts in zip(self.scales, before.fits, strict=True)
+            ]
+        self._leverages = [[predictors.units.leverage(fit.basis) for fit in fits] for fits in self.fits]
+
+    @property
+    def has_room(self) -> bool:
+        """Whether another interaction may be held fixed. The regressors then still leave half of the rows."""
+        return self.design.shape[1] < self.additive.predictors.n_effective / 2
+
+    def smaller_sets(self, actors: Actors) -> Floats:
+        """Return the columns that a test of these variables needs besides the model's: their curves, and their pairs'.
+
+        If they have gaps, the rows with all of them get these effects of their own.
+        """
+        predictors = self.additive.predictors
+        has_all = ~predictors.gaps(actors)
+        has_gaps = not has_all.all()
+        blocks = [np.ones((predictors.n_rows, int(has_gaps)))]
+        for index in actors:
+            curve = predictors.block(index).curve
+            form = max(curve, *self.additive.forms.get(index, [0]))
+            is_in_model = form in self.additive.forms.get(index, ()) or any(index in held for held in self.held)
+            if has_gaps or not is_in_model:
+                blocks.append(predictors.effect(index, [form]))
+        if len(actors) > 2:
+            pairs = [pair for pair in combinations(actors, 2) if has_gaps or pair not in self.held]
+            blocks += [predictors.products(pair) for pair in pairs]
+        return np.asarray(join_columns(blocks) * has_all[:, None])
+
+    def test(self, actors: Actors, enough: float = 1.0) -> _Test:
+        """Return the least significant test over the scales, or the first with a p-value above `enough`."""
+        scores = [self.additive.predictors.scores(index, len(actors)) for index in actors]
+        products = tensor_product([own.columns for own in scores])
+        weights = tensor_product([own.weights[None] for own in scores])[0]
+        smaller = self.smaller_sets(actors)
+        tests = []
+        for fits, leverages in zip(self.fits, self._leverages, strict=True):
+            parts = [self._on(fit, h, products, weights, smaller) for fit, h in zip(fits, leverages, strict=True)]
+            terms = side_by_side([terms for terms, _ in parts])
+            largest = np.array(sum(largest for _, largest in parts))
+            strength = beyond_chance(terms.total @ terms.total, terms.model[0], largest)
+            summary = summarized(terms)._replace(strength=float(strength))
+            tests.append(_Test(terms, summary, pvalue_of(summary)))
+            if tests[-1].pvalue > enough:
+                break
+        return max(tests, key=lambda test: test.pvalue)
+
+    def _on(
+        self, fit: Fit, leverage: Floats, products: Floats, weights: Floats, smaller: Floats
+    ) -> tuple[Terms, float]:
+        """Return the terms of a test on one regression, and the largest that their statistic could be."""
+        units, root = self.additive.predictors.units, fit.root[:, None]
+        weighted = products * root
+        left = residuals(join_columns([weighted, smaller * root]), fit.basis)
+        # The smaller sets that the model lacks have slight effects, for which one step from its fit is enough.
+        more = orthonormal(left[:, len(weights) :])
+        residual = residuals(fit.residual[:, None], more)
+        n_free = np.count_nonzero(fit.root) - fit.basis.shape[1] - more.shape[1]
+        tested = _whitened(residuals(left[:, : len(weights)], more), weighted) * weights
+        if n_free < _LEAST_FREE_ROWS:
+            tested = 0 * tested
+
+        u, gram = tested * residual, tested.T @ tested
+        h = np.minimum(leverage + units.leverage(more), MOST_LEVERAGE)
+        model = traces(gram * fit.variance)
+        terms = Terms(u.sum(axis=0), units.summed(u / np.sqrt(1 - h)[:, None]), model)
+        return terms, n_free * fit.variance * float(np.linalg.eigvalsh(gram)[-1])
+
+
+def _whitened(left: Floats, columns: Floats) -> Floats:
+    """Return the orthonormal columns that are closest to the residuals `left` of some columns (Löwdin 1950).
+
+    Without this, the product of two rare values would outweigh all the others.
+    """
+    scaled = left / np.maximum(np.linalg.norm(columns, axis=0), 1e-9)
+    variances, directions = np.linalg.eigh(scaled.T @ scaled)
+    kept = variances > _NOTHING_LEFT
+    return np.asarray(scaled @ (directions[:, kept] / np.sqrt(variances[kept]) @ directions[:, kept].T))
+
+
+@dataclass
+class Stage:
+    """What the search for clear interactions of one size came to."""
+
+    #: The variables whose tuples were screened, by name.
+    pool: list[int]
+    #: The most promising tuples that are not clear, the best first.
+    shortlist: list[Actors] = field(default_factory=list)
+    #: The test of each clear interaction, which holds only the earlier ones fixed.
+    clear: dict[Actors, _Test] = field(default_factory=dict)
 
 
 class Interactions(Flips):
-    """A `Null` for triples of variables of which one is the target."""
+    """The `Null` for tuples of variables of which one is the target."""
 
-    def __init__(self, members: Members, conditioning: Conditioning, target: int) -> None:
+    def __init__(self, members: Members, conditioning: Conditioning, additive: Additive) -> None:
         super().__init__(members, conditioning)
-        self.target, self._factors = target, conditioning.factors
-        self._scales = list(scales(members.table.variables[target].columns[0]))
-        # Fewer than all, for a target of many labels.
-        self.n_used = int(
-            np.broadcast_to(reduce(or_, (each.used for each in self._scales[0])), members.n_samples).sum()
-        )
-        # A logistic model has as much to go on as twice its rarer outcome.
-        first = self._scales[0][0]
-        self._rows = 2 * float(first.values.sum()) if first.family == "logistic" else members.n_samples
-        self._size = int(np.clip(1.1 * self._rows ** (1 / 3), 2, 24))
-        self._effect = lru_cache(max(8, 1_000_000 // members.n_samples))(
-            lambda index: np.asfortranarray(self._regressors(index))
-        )
+        self.additive = additive
+        self.units = additive.predictors.units
+        self._is_used = rows_of_common_labels(additive.column)
+        self.n_used = int(np.count_nonzero(self._is_used))
+        #: By the number of actors: the stage, and the model with the clear interactions of up to so many.
+        self._stages: dict[int, tuple[Stage, _Model]] = {}
 
-    def _regressors(self, index: int) -> Floats:
-        """For one variable's own effect, of whatever shape."""
-        factors, n = self._factors, self.members.n_samples
-        if factors.is_few_valued(index, self._size + 1):
-            return factors.indicators(index, min(_MOST_INDICATORS, max(n // 6, 2)))
-        smooth, table = self.conditioning.curves.columns(index, self._size), self.members.table
-        if (variable := (*table.variables, *table.given)[index]).kind not in ("numeric", "ordinal"):
-            return smooth
-        x = variable.columns[0].values / np.abs(variable.columns[0].values).max()
-        x = (x - x.mean()) / x.std()
-        return np.column_stack(
-            [x, smooth[:, 1], x * x / np.sqrt(np.mean(x**4)), smooth[:, 2:4], smooth[:, 0], smooth[:, 4:]]
-        )[:, : self._size]
+    def stage(self, size: int) -> Steps[Stage]:
+        """Find the clear interactions of `size` variables, unless that has been done."""
+        if size not in self._stages:
+            if size > 2:
+                yield from self.stage(size - 1)
+            model = self._stages[size - 1][1] if size > 2 else _Model(self.additive)
+            self._stages[size] = yield from self._searched(model, size)
+        return self._stages[size][0]
 
-    @cached_property
-    def partners(self) -> list[int]:
-        """Variables are added one by one, for as long as one tells more of the target at α = 0.01."""
-        n, y = self.members.n_samples, self._responses()
-        others = [i for (i,) in self.members.singles if i != self.target and not self._is_copy(i)]
-        candidates = sorted(others, key=lambda i: -np.sum((self._factors[i,].T @ y) ** 2))[:_MOST_CANDIDATES]
-        chosen: list[int] = []
-        while candidates and len(chosen) < _MOST_PARTNERS:
-            design = self._design(chosen)
-            left = residuals(y, design)
-            if design.shape[1] + self._size > self._rows / 3 or (rest := np.vdot(left.T, left.T)) < 1e-12:
+    def _searched(self, model: _Model, size: int) -> Steps[tuple[Stage, _Model]]:
+        """Screen all tuples, hold the first clear one fixed, and start again. Return the stage and the last model."""
+        additive = self.additive
+        stage = Stage(self._pool(model, size))
+        if len(stage.pool) < size:
+            return stage, model
+        level = _CLEAR / math.comb(len(stage.pool), size)
+        scores = [additive.predictors.scores(index, size).columns for index in stage.pool]
+        passed_over: set[Actors] = set()
+        while True:
+            left = [np.column_stack([fit.root * fit.residual for fit in fits]) for fits in model.fits]
+            best = yield from subtask(best_tuples(scores, left, size, _SHORTLIST), 0, 0)
+            ranked = map(tuple, np.sort(np.array(stage.pool)[best], axis=1).tolist())
+            stage.shortlist = [actors for actors in ranked if actors not in stage.clear]
+            if len(stage.clear) == _MOST_HELD or not model.has_room:
+                return stage, model
+
+            waiting = (actors for actors in stage.shortlist if actors not in passed_over)
+            for _, actors in zip(range(_MOST_MISSES), waiting, strict=False):
+                actors = self._in_chosen_terms(actors, model)
+                test = model.test(actors, enough=level)
+                yield Progress(len(stage.clear) / _MOST_HELD)
+                if test.pvalue <= level:
+                    stage.clear[actors] = test
+                    model = _Model(additive, [*model.held, actors], model)
+                    break
+                passed_over.add(actors)
+            else:
+                return stage, model
+
+    def _in_chosen_terms(self, actors: Actors, model: _Model) -> Actors:
+        """Return the actors with each replaced by a near copy that is in the model, if that does about as well.
+
+        Otherwise chance would decide which of two copies each interaction is told of.
+        """
+        known = list(dict.fromkeys([*self.additive.chosen, *(index for held in model.held for index in held)]))
+        renamed = {
+            index if index in known else next(iter(self.additive.near_copies(index, known)), index) for index in actors
+        }
+        other = tuple(sorted(renamed))
+        if other == actors or len(other) < len(actors):
+            return actors
+        # The two differ by chance alone if their z scores are within about 2 of each other.
+        roots = [math.sqrt(-2 * math.log(model.test(each).pvalue)) for each in (actors, other)]
+        return other if roots[1] > roots[0] - 2 else actors
+
+    def _pool(self, model: _Model, size: int) -> list[int]:
+        """Return the variables to screen: all, or as many as can be afforded, starting with those of the model."""
+        additive, predictors = self.additive, self.additive.predictors
+        in_model = [*(index for held in model.held for index in held), *additive.chosen]
+        ranked = list(dict.fromkeys([*in_model, *additive.candidates]))
+        n_residuals = sum(map(len, model.fits))
+        n_scores, pool = 0, set[int]()
+        for index in ranked:
+            n_scores += predictors.scores(index, size).columns.shape[1]
+            work = work_of_screen(predictors.n_rows, n_scores, n_residuals, size)
+            if work > _MOST_SCREENING[size] and len(pool) > size:
                 break
-            blocks = [orthonormal(residuals(self._effect(i), design)) for i in candidates]
-            added = np.array([max(block.shape[1], 1) for block in blocks])
-            gains, free = (
-                np.array([np.sum((block.T @ left) ** 2) for block in blocks]),
-                np.maximum(n - design.shape[1] - added, 1),
-            )
-            ratios = gains / added / (np.maximum(rest - gains, 1e-12) / free)
-            pvalues = scipy.special.fdtrc(added * y.shape[1], free * y.shape[1], ratios)
-            if pvalues[best := int(np.lexsort((-ratios, pvalues))[0])] > 0.01:
-                break
-            chosen.append(candidates.pop(best))
-        return chosen
+            pool.add(index)
+        return [index for index in additive.candidates if index in pool]
 
-    def _is_copy(self, index: int) -> bool:
-        """Whether it is the target on another scale or under other labels, and so would leave nothing to test."""
-        pair = [self.members.table.variables[i] for i in (index, self.target)]
-        if pair[0].kind in ("vector", "precomputed"):
-            return False
-        own, target = (np.unique(variable.columns[0].values, return_inverse=True)[1] for variable in pair)
-        if "nominal" in (pair[0].kind, pair[1].kind):
-            return bool(own.max() == target.max() == len(np.unique(own * len(own) + target)) - 1)
-        return np.array_equal(own, target) or np.array_equal(own.max() - own, target)
+    def _test(self, parts: Sequence[Member]) -> _Test:
+        actors = self.actors_of(parts)
+        stage = finish(self.stage(len(actors)))
+        if actors in stage.clear:
+            return stage.clear[actors]
+        return self._stages[len(actors)][1].test(actors)
 
-    def _responses(self) -> Floats:
-        scores = self._factors[self.target,][:, : len(self._scales[0])]
-        if self._factors.kind(self.target) == "numeric":
-            scores = self._factors.leading(self.target, 1)
-        return orthonormal(scores - scores.mean(0))
+    def actors_of(self, parts: Sequence[Member]) -> Actors:
+        """Return the variables of a tuple, without the target."""
+        return tuple(sorted(index for (index,) in parts if index != self.additive.target))
 
-    def _design(self, variables: Sequence[int]) -> Floats:
-        n = self.members.n_samples
-        blocks = [self._effect(i) for i in (*self.conditioning.covariates, *variables)]
-        columns = join_columns([np.empty((n, 0)), *blocks])
-        return join_columns([np.full((n, 1), n**-0.5), orthonormal(columns - columns.sum(0) / n)])
-
-    @cached_property
-    def _fits(self) -> list[list[Fit]]:
-        design = self._design(self.partners)
-        return [[fitted(response, design) for response in scale] for scale in self._scales]
-
-    def _on(self, fit: Fit, products: Floats, own: Floats) -> tuple[Terms, float, float]:
-        """The terms, and what the strength needs: Σ‖uⱼ‖², and the largest that the statistic could be."""
-        weight = fit.root[:, None] / np.sqrt(np.mean(fit.root**2))
-        # Two variables that are no partners have slight effects, for which one step from the fit is enough.
-        more = orthonormal(residuals(own * weight, fit.basis))
-        weighted = products * weight
-        p, r = residuals(residuals(weighted, fit.basis), more), residuals(fit.residual[:, None], more)
-        free = np.count_nonzero(fit.root) - fit.basis.shape[1] - more.shape[1]
-        if free < 8 or np.vdot(p.T, p.T) < 1e-6 * np.vdot(
-            weighted.T, weighted.T
-        ):  # as when one variable fixes the other
-            p = 0 * p
-        units = self.conditioning.units
-        leverage = np.minimum(units.leverage(fit.basis) + units.leverage(more), 0.8)
-        u, gram, squares = p * r, p.T @ p, float(np.vdot(r, r))
-        model = traces(gram * (1 if fit.is_binary else squares / max(free, 1)))
-        return (
-            Terms(u.sum(0), units.summed(u / np.sqrt(1 - leverage)[:, None]), model),
-            float(np.vdot(u.T, u.T)),
-            squares * float(np.linalg.norm(gram)),
-        )
-
-    def _least_significant(self, parts: Sequence[Member]) -> tuple[Terms, Summary]:
-        pair = [i for (i,) in parts if i != self.target]
-        products = tensor_product(
-            [self._factors[i,][:, : 2 if self._factors.members.orientation((i,)) else 4] for i in pair]
-        )
-        own = join_columns([products[:, :0], *(self._effect(i) for i in pair if i not in self.partners)])
-        choices = []
-        for fits in self._fits:
-            each, chance, most = zip(*(self._on(fit, products, own) for fit in fits), strict=True)
-            terms = side_by_side(each)
-            strength = beyond_chance(terms.total @ terms.total, sum(chance), np.array(sum(most)))
-            choices.append((terms, summarized(terms)._replace(strength=float(strength))))
-        return max(choices, key=lambda choice: pvalue_of(choice[1]))
+    def n_rows(self, actors: Actors) -> int:
+        """Return the number of rows on which an interaction is tested."""
+        return int(np.count_nonzero(self._is_used & ~self.additive.predictors.gaps(actors)))
 
     def terms(self, parts: Sequence[Member]) -> Terms:
-        return self._least_significant(parts)[0]
+        """Return the terms of one tuple's statistic, on the scale where it is least significant."""
+        return self._test(parts).terms
 
     def summary(self, parts: Sequence[Member]) -> Summary:
-        return self._least_significant(parts)[1]
+        """Return one tuple's statistic, cumulants and strength, on that scale."""
+        return self._test(parts).summary
 
     def work(self, members: Sequence[Member], tuples: Ints, draws: Draws | None = None) -> Steps[float]:
-        yield Progress(0)
-        n, fits = self.members.n_samples, sum(map(len, self._scales))
-        regressors = self._size * (2 + len(self.conditioning.covariates) + min(len(members) - 3, _MOST_PARTNERS))
-        return len(tuples) * fits * cost.of_residual(n, regressors) + cost.of_flips(
-            n, np.full(len(tuples), 4 * fits), draws.size if draws else 0
-        )
+        """Return the cost of the tests and of any draws, once the clear interactions have been found."""
+        size = tuples.shape[1] - 1
+        yield from self.stage(size)
+        _, model = self._stages[size]
+        n_rows, n_regressors = model.design.shape
+        n_fits = sum(map(len, model.fits))
+        # A test has about 20 columns for two variables and 60 for three, of which 4 and 8 are products.
+        n_columns, n_products = (20, 4) if size == 2 else (60, 8)
+        each = n_fits * (_WORK_A_TEST + _WORK_AN_ENTRY * n_rows * n_columns * (n_regressors + n_columns))
+        flipping = cost.of_flips(n_rows, np.full(len(tuples), n_products), draws.size) if draws else 0
+        return len(tuples) * each + flipping

@@ -1,93 +1,220 @@
-"""A target as a sum of other variables' effects, on each scale on which that would be natural."""
+"""A target as a sum of effects, on each scale on which that would be natural.
+
+A sum on one scale is no sum on another, so an interaction has to show on all of them:
+
+- Labels, and two values: the log odds.
+- Numbers: their values; the logarithm of a positive amount; and the logarithm of the mean, for counts or with zeros.
+- Numbers again: whatever rising scale fits best, with `kernels.ordinal`. A floor or a ceiling is no obstacle to it.
+
+A scale is one or more `Regression`s. Each gives its `Fit` to a design, which is an orthonormal basis whose first column
+is constant.
+"""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import scipy
 
-from ..._types import Bools, Floats
+from ..._arrays import mid_ranks
+from ..._types import Bools, Floats, Ints
 from ...data.table import Column
-from ..kernels.regression import orthonormal, residuals
+from ..distances.factors import cosines
+from ..kernels import ordinal
+from ..kernels.generalized import Family, coefficients
+from ..kernels.regression import join_columns, orthonormal, residuals
+from .additive import has_labels, has_logarithm
 
 #: Of a target with more labels, only the rows of the commonest so many are used.
 MOST_LABELS = 6
-#: A number with no more values than this may be a rating.
-_MOST_GRADES = 10
-
-
-class Response(NamedTuple):
-    family: str
-    values: Floats
-    #: The rows that take part.
-    used: Bools | bool = True
+#: Whole numbers count as counts if the least is below this. For larger ones, the logarithm does as well.
+_SMALL_COUNT = 10
+#: A number is cut into a grade for each so many rows, within these limits.
+_ROWS_PER_GRADE, _FEWEST_GRADES, _MOST_GRADES = 15, 4, 20
+#: A residual counts as at most this many standard deviations, so that a few outliers cannot hide an interaction.
+_LARGEST_RESIDUAL = 3
+_ROBUST_STEPS = 8
+#: The median size of a normal error, in standard deviations.
+_MEDIAN_SIZE = 0.6745
+#: Rows are weighted if the spread at one end of the fit is this many times that at the other, with a z of 3 or more.
+_UNEVEN_SPREAD, _CLEAR_Z = 1.5, 3
+#: The weights are found in this many rounds. No row's spread is taken to be under this share of the median one.
+_WEIGHTING_ROUNDS, _LEAST_SPREAD = 2, 0.1
 
 
 class Fit(NamedTuple):
-    """A generalized linear model as least squares, with each row weighted by its `root`."""
+    """A fitted regression as least squares, with each row multiplied by its `root`."""
 
+    #: The root of each row's weight. Its mean square is 1.
     root: Floats
     residual: Floats
+    #: An orthonormal basis of the weighted design.
     basis: Floats
-    #: Whether the residuals have variance 1 by right.
-    is_binary: bool
+    #: The variance of the errors behind the residuals.
+    variance: float
+    #: The fitted sum in each row, and any cuts. The next fit starts from them.
+    index: Floats
+    cuts: Floats | None = None
 
 
-def scales(target: Column) -> Iterator[list[Response]]:
-    """Each scale is one or more regressions, which are tested together."""
+class Regression(Protocol):
+    """One way to fit the target."""
+
+    def fit(self, design: Floats, start: Fit | None = None) -> Fit:
+        """Return the fit to a design. `start` is an earlier one, to a part of this design."""
+
+
+def _weighted_basis(design: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Return the `root` and the `basis` of a `Fit`, for rows with these weights."""
+    root = np.sqrt(weights / weights.mean())
+    return root, orthonormal(design * (root * len(root) ** 0.5)[:, None])
+
+
+def _undone_shrinkage(basis: Floats) -> float:
+    """Return the factor by which the variance of errors exceeds the mean square of their residuals on a basis."""
+    n_rows, n_regressors = basis.shape
+    return float(n_rows / max(n_rows - n_regressors, 1))
+
+
+@dataclass(frozen=True)
+class Location:
+    """Values that are a sum of effects plus an error. It is Huber's regression, with a weight for each row or none."""
+
+    values: Floats
+    weights: Floats | None = None
+
+    def fit(self, design: Floats, start: Fit | None = None) -> Fit:
+        """Return the fit to a design."""
+        y = self.values
+        root, basis = (np.ones(len(y)), design) if self.weights is None else _weighted_basis(design, self.weights)
+        left = residuals((root * y)[:, None], basis)[:, 0]
+        if left.std() <= 1e-9 * y.std():  # What is left is rounding error.
+            return Fit(root, np.zeros(len(y)), basis, 0.0, y)
+        for _ in range(_ROBUST_STEPS):
+            # If most rows are fitted exactly, their median says nothing of the spread.
+            limit = _LARGEST_RESIDUAL * max(float(np.median(np.abs(left))) / _MEDIAN_SIZE, left.std() / 100)
+            tamed = np.clip(left, -limit, limit)
+            if np.array_equal(tamed, left):
+                break
+            left = left - basis @ (basis.T @ tamed)
+        residual = residuals(tamed[:, None], basis)[:, 0]
+        return Fit(root, residual / (residual.std() or 1), basis, _undone_shrinkage(basis), y - left / root)
+
+
+@dataclass(frozen=True)
+class Generalized:
+    """A logistic or a Poisson regression, on the rows that are `used`."""
+
+    family: Family
+    values: Floats
+    used: Bools
+
+    def fit(self, design: Floats, start: Fit | None = None) -> Fit:
+        """Return the fit to a design."""
+        n_rows = len(design)
+        columns = design * n_rows**0.5
+        guess = None if start is None else columns.T @ start.index / n_rows
+        index = columns @ coefficients(self.family, self.values[self.used], columns[self.used], guess)
+        mean = self.family.mean(index)
+        variance = self.family.variance(mean)
+        root, basis = _weighted_basis(design, variance * self.used)
+        pearson = (self.values - mean) * self.used / np.sqrt(variance)
+        dispersion = 1.0
+        if self.family is not Family.LOGISTIC:
+            dispersion = np.sum((self.values - mean) ** 2) / variance.sum() * _undone_shrinkage(basis)
+        return Fit(root, residuals(pearson[:, None], basis)[:, 0], basis, dispersion, index)
+
+
+@dataclass(frozen=True)
+class Ordered:
+    """A cumulative link model of the target's grades."""
+
+    errors: ordinal.Errors
+    grades: Ints
+
+    def fit(self, design: Floats, start: Fit | None = None) -> Fit:
+        """Return the fit to a design. It takes the cuts as known, which makes a test a little cautious."""
+        n_rows = len(design)
+        columns = design[:, 1:] * n_rows**0.5
+        guess = None
+        if start is not None and start.cuts is not None:
+            guess = ordinal.OrdinalFit(start.cuts, columns.T @ start.index / n_rows, -np.inf)
+        fit = ordinal.fitted(self.errors, self.grades, columns, guess)
+        index = columns @ fit.coefficients
+        scores, information = ordinal.scores_and_information(self.errors, self.grades, fit.cuts, index)
+        # A row far beyond the last cut has next to no information. If it is an outlier, its residual would be huge.
+        information = np.maximum(information, 1e-4 * information.mean())
+        root, basis = _weighted_basis(design, information)
+        residual = residuals((scores / np.sqrt(information))[:, None], basis)[:, 0]
+        return Fit(
+            root, residual, basis, scores @ scores / information.sum() * _undone_shrinkage(basis), index, fit.cuts
+        )
+
+
+def rows_of_common_labels(target: Column) -> Bools:
+    """Return whether each row takes part, which all do unless the target has many labels."""
+    if target.kind != "nominal":
+        return np.ones(len(target.values), bool)
+    _, codes, counts = np.unique(target.values, return_inverse=True, return_counts=True)
+    return np.isin(codes, np.argsort(-counts, kind="stable")[:MOST_LABELS])
+
+
+def scales(target: Column, design: Floats) -> Iterator[list[Regression]]:
+    """Yield each scale that suits the target. The design serves to choose weights, and a distribution of the errors."""
     y = target.values
     distinct, codes, counts = np.unique(y, return_inverse=True, return_counts=True)
     if len(distinct) == 1:  # A subsample can lack a rare outcome. Then nothing is left to explain.
-        yield [Response("normal", np.zeros(len(y)))]
+        yield [Location(np.zeros(len(y)))]
         return
-    if target.kind == "nominal" or len(distinct) == 2:
+    if has_labels(target):
         # A multinomial logit is a logistic regression of each label against the commonest, on the rows of the two.
         first, *others = np.argsort(-counts, kind="stable")[:MOST_LABELS]
-        yield [Response("logistic", 1.0 * (codes == k), (codes == k) | (codes == first)) for k in others]
+        yield [Generalized(Family.LOGISTIC, 1.0 * (codes == k), (codes == k) | (codes == first)) for k in others]
         return
-    below = np.cumsum(counts) / len(y)
-    yield [Response("normal", y / np.abs(y).max())]
-    yield [Response("normal", scipy.special.ndtri(below - counts / len(y) / 2)[codes])]
-    if target.kind == "numeric" and not target.is_date and y.min() >= 0:
-        if 0 < 1.5 * y.min() < y.max():
-            yield [Response("normal", np.log(y))]
-        if y.min() == 0 or (distinct == distinct.round()).all():
-            yield [Response("poisson", y / y.mean())]
-    if target.kind == "ordinal" or len(distinct) <= _MOST_GRADES:
-        cuts = np.unique(np.abs(below[:-1, None] - [0.25, 0.5, 0.75]).argmin(0))
-        yield [Response("logistic", 1.0 * (codes > cut)) for cut in cuts]
+
+    ranks = mid_ranks(y)
+    pilot = design @ (design.T @ scipy.special.ndtri(ranks))
+    yield [_best_ordered(ranks, pilot)]
+    yield [_weighted_location(y / np.abs(y).max(), design, pilot)]
+    if has_logarithm(target):
+        yield [_weighted_location(np.log(y), design, pilot)]
+    is_amount = target.kind == "numeric" and not target.is_date and y.min() >= 0
+    if is_amount and (y.min() == 0 or (y.min() < _SMALL_COUNT and (distinct == distinct.round()).all())):
+        yield [Generalized(Family.POISSON, y / y.mean(), np.ones(len(y), bool))]
 
 
-def fitted(response: Response, design: Floats) -> Fit:
-    """`design` is an orthonormal basis whose first column is constant."""
-    y, used = response.values, np.broadcast_to(response.used, len(design))
-    if response.family == "normal":
-        residual = residuals(y[:, None], design)[:, 0]
-        is_exact = residual.std() <= 1e-9 * y.std()  # then what is left is rounding error
-        return Fit(np.ones(len(y)), np.zeros(len(y)) if is_exact else residual / residual.std(), design, False)
-    mean, variance = _newton(response.family == "logistic", y, used, design * np.sqrt(len(y)))
-    root = np.sqrt(variance) * used
-    basis = orthonormal(design * (root * np.sqrt(len(y) / variance[used].mean()))[:, None])
-    return Fit(
-        root,
-        residuals(((y - mean) * used / np.sqrt(variance))[:, None], basis)[:, 0],
-        basis,
-        response.family == "logistic",
-    )
+def _best_ordered(ranks: Floats, pilot: Floats) -> Ordered:
+    """Return the cumulative link model whose errors suit the target best, given a rough fit of it."""
+    _, grades = np.unique(ranks, return_inverse=True)
+    most = int(np.clip(len(ranks) // _ROWS_PER_GRADE, _FEWEST_GRADES, _MOST_GRADES))
+    if grades.max() >= most:
+        _, grades = np.unique((ranks * most).astype(np.intp), return_inverse=True)
+    models = [Ordered(errors, grades) for errors in (ordinal.NORMAL, ordinal.LOGISTIC, ordinal.GUMBEL)]
+    models.append(Ordered(ordinal.GUMBEL, grades.max() - grades))
+    column = (pilot - pilot.mean())[:, None] / max(pilot.std(), 1e-6)
+    return max(models, key=lambda model: ordinal.fitted(model.errors, model.grades, column).likelihood)
 
 
-def _newton(logistic: bool, y: Floats, used: Bools, design: Floats) -> tuple[Floats, Floats]:
-    """The fitted means and variances. A weak ridge keeps them finite where the rows are separable."""
-    start = scipy.special.logit(y[used].mean()) if logistic else 0.0
-    weights, ridge = np.zeros(design.shape[1]), np.diag(np.r_[0, np.full(design.shape[1] - 1, 0.2)])
-    for _ in range(40):
-        index = np.clip(start + design @ weights, -15, 15)
-        mean = scipy.special.expit(index) if logistic else np.exp(index)
-        variance = mean * (1 - mean) if logistic else mean
-        step = np.linalg.solve(
-            (design.T * (variance * used)) @ design + ridge, design.T @ ((y - mean) * used) - ridge @ weights
-        )
-        if (largest := np.abs(design @ step).max()) < 1e-4:
+def _weighted_location(values: Floats, design: Floats, pilot: Floats) -> Location:
+    """Return the regression of some values, with less weight on the rows where their spread is clearly larger.
+
+    The spread is fitted as a smooth function of `pilot`. Without the weights, the few largest values of a skewed target
+    would drown out all the others.
+    """
+    ranks = mid_ranks(pilot.round(9))
+    along = scipy.special.ndtri(ranks)
+    curve = join_columns([np.ones((len(ranks), 1)), along[:, None], cosines(ranks, 2)[:, 1:]])
+    model = Location(values)
+    for _ in range(_WEIGHTING_ROUNDS):
+        sizes = np.abs(values - model.fit(design).index)
+        if not sizes.any():
             break
-        weights += step * min(1, 3 / largest)
-    return mean, variance
+        spread = Family.POISSON.mean(curve @ coefficients(Family.POISSON, sizes / sizes.mean(), curve))
+        low, middle, high = np.quantile(spread, [0.05, 0.5, 0.95])
+        # The size of a normal error varies by 0.76 of its mean, and those ends are 3.3 standard deviations apart.
+        by_chance = _CLEAR_Z * 3.3 * 0.76 / len(ranks) ** 0.5
+        if np.log(high / low) < max(np.log(_UNEVEN_SPREAD), by_chance):
+            break
+        model = Location(values, np.maximum(spread, _LEAST_SPREAD * middle) ** -2.0)
+    return model
