@@ -1,25 +1,20 @@
-"""False alarms and power with covariates, with rows that depend on each other, and of interactions.
+"""False alarms and power with covariates, and with rows that depend on each other.
 
-python -m benchmarks.conditional given|target|series|subjects|panels [runs] [seed]
+python -m benchmarks.conditional given|series|subjects|panels [runs] [seed]
 """
 
 import sys
 import zlib
 from collections.abc import Callable
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 import mvwidget as mv
-from mvwidget._steps import finish, without_bars
-from mvwidget.data.prepare import prepare
+from mvwidget._steps import without_bars
 from mvwidget.result import record_of
-from mvwidget.search.analysis import Analysis
-from mvwidget.search.options import SearchOptions
-from mvwidget.stats.adjust import adjusted
 from tests import dependent_rows
-from tests.designs import ADDITIVE, ADDITIVE_UNSEEN, GIVEN, GIVEN_UNSEEN
+from tests.designs import GIVEN, GIVEN_UNSEEN
 
 from .common import in_parallel, record
 from .level import ALPHAS, too_high
@@ -37,17 +32,8 @@ def given(data: dict[str, np.ndarray]) -> dict[str, float]:
     return {"pair": pairs.outcomes.pvalue[0], "triple": triple.outcomes.pvalue[0]}
 
 
-def target(data: dict[str, np.ndarray]) -> dict[str, float]:
-    """The least adjusted p-value of the six interactions, from the search's own tester, without its batch of pairs."""
-    analysis, settings = Analysis(prepare(data)), SearchOptions(target="Y")
-    triples = np.array([[a, b, 4] for a, b in combinations(range(4), 2)])
-    outcomes = finish(analysis.tester(settings, "Y")[0].test(analysis.members.singles, triples))
-    return {"batch": adjusted(outcomes.pvalue, settings.adjust).min()}
-
-
 STUDIES = {
     "given": (given, GIVEN, GIVEN_UNSEEN),
-    "target": (target, ADDITIVE, ADDITIVE_UNSEEN),
     "series": (given, dependent_rows.SERIES, dependent_rows.SERIES_UNSEEN),
     "subjects": (given, dependent_rows.SUBJECTS, dependent_rows.SUBJECTS_UNSEEN),
     "panels": (given, dependent_rows.PANELS, dependent_rows.PANELS_UNSEEN),

@@ -6,6 +6,7 @@ Each design takes `(n_samples, effect, rng)`, and its null hypothesis is true at
 import numpy as np
 import pandas as pd
 from scipy.special import expit, softmax
+from scipy.stats import norm
 
 
 def _given(cause, shape, n_covariates=1):
@@ -85,6 +86,18 @@ def _target(outcome, margin=lambda x: x):
     return design
 
 
+def _in_subjects(outcome):
+    """As `_target`, for 30 subjects S. A and D are their fixed traits, and Y has an effect of each subject's own."""
+
+    def design(n, effect, rng):
+        subjects = np.arange(n) % 30
+        shared, a, d, own = rng.normal(size=(4, 30))[:, subjects]
+        x = (np.array([a, *rng.normal(size=(2, n)), d]) + shared) / np.sqrt(2)
+        return {**dict(zip("ABCD", x, strict=True)), "Y": outcome(x, effect * x[0] * x[1], own, rng), "S": subjects}
+
+    return design
+
+
 def _sum(x):
     return 0.8 * x[0] + 0.6 * x[1] - 0.5 * x[2]
 
@@ -113,6 +126,9 @@ ADDITIVE = {
         lambda x, both, rng: _graded(1.5 * _sum(x) + 2 * both + rng.logistic(size=len(both)), [-2, -0.5, 1, 3])
     ),
     "multinomial": _target(_multinomial),
+    "a floor": _target(lambda x, both, rng: np.maximum(_sum(x) + both + _noise(x, rng), 0)),
+    "survival, cut off": _target(lambda x, both, rng: np.minimum(rng.exponential(np.exp(-_sum(x) - both)), 1)),
+    "subjects": _in_subjects(lambda x, both, own, rng: _sum(x) + both + own + _noise(x, rng)),
 }
 #: As `GIVEN_UNSEEN`.
 ADDITIVE_UNSEEN = {
@@ -125,6 +141,53 @@ ADDITIVE_UNSEEN = {
         lambda x, both, rng: np.sin(x[0]) + x[1] * x[1] - x[2] + both + _noise(x, rng), np.round
     ),
     "saturating": _target(lambda x, both, rng: np.tanh(0.5 * (_sum(x) + both + _noise(x, rng)))),
+    "floor and ceiling": _target(
+        lambda x, both, rng: np.clip(2 * _sum(x) + both + rng.standard_t(5, len(both)), -1, 2)
+    ),
+    "subjects, two values": _in_subjects(
+        lambda x, both, own, rng: rng.random(len(both)) < expit(_sum(x) + 2 * both + own)
+    ),
+}
+
+
+def _driven(outcome, *, correlation=0.6, gaps=0.0):
+    """Y from A, B and the label G, beside three variables N0 to N2 that do not act. All six depend on each other.
+
+    `outcome(sum)` returns Y and its mean. The design also returns that mean as a function of a table.
+    """
+
+    def design(n, rng):
+        x = np.sqrt(1 - correlation) * rng.normal(size=(6, n)) + np.sqrt(correlation) * rng.normal(size=n)
+        labels = np.array(list("pqr"))[np.digitize(x[[2, 5]], [-0.5, 0.5])]
+        table = pd.DataFrame(
+            {"A": x[0], "B": np.exp(x[1] / 2), "G": labels[0], "N0": x[3], "N1": x[4], "N2": labels[1]}
+        )
+
+        def total(rows):
+            return np.asarray(0.6 * rows.A - np.tanh(2 * np.log(rows.B)) * 0.7 + rows.G.map({"p": 0, "q": 1, "r": 0.4}))
+
+        y = outcome(total(table), rng)[0]
+        shown = table.mask(rng.random(table.shape) < gaps).assign(Y=y)
+        return shown, lambda **changes: outcome(total(table.assign(**changes)), rng)[1].mean()
+
+    return design
+
+
+def _floored(total, rng):
+    return np.maximum(total + rng.normal(size=len(total)), 0), total * norm.cdf(total) + norm.pdf(total)
+
+
+DRIVEN = {
+    "numbers": _driven(lambda total, rng: (total + rng.normal(size=len(total)), total)),
+    "two values": _driven(lambda total, rng: (rng.random(len(total)) < expit(2 * total - 1), expit(2 * total - 1))),
+    "counts": _driven(lambda total, rng: (rng.poisson(np.exp(total)), np.exp(total))),
+    "log-normal": _driven(lambda total, rng: (np.exp(total + rng.normal(size=len(total))), np.exp(total + 0.5))),
+    "a floor": _driven(_floored),
+    "heavy, uneven noise": _driven(
+        lambda total, rng: (total + np.exp(total / 3) * rng.standard_t(3, len(total)), total)
+    ),
+    "correlated at 0.8": _driven(lambda total, rng: (total + rng.normal(size=len(total)), total), correlation=0.8),
+    "pairwise gaps": _driven(lambda total, rng: (total + rng.normal(size=len(total)), total), gaps=0.1),
 }
 
 _LINKS = [lambda x: x, lambda x: np.tanh(2 * x), np.abs, lambda x: np.sin(2 * x)]

@@ -197,6 +197,11 @@ def _notes(additive: Additive, drivers: list[int]) -> Iterator[str]:
     if additive.recoded:
         verb = "repeats" if len(additive.recoded) == 1 else "repeat"
         yield f"{named(additive.recoded)} only {verb} '{target}', and cannot drive it."
+    if additive.crowded_out:
+        yield (
+            f"{named(additive.crowded_out)} may act on '{target}' too, but the model had no room for more. Use more "
+            "rows, fewer variables or fewer labels."
+        )
     if additive.n_unread:
         yield (
             f"Of the {len(additive.candidates):,} variables, the {additive.n_unread:,} on which '{target}' depends "

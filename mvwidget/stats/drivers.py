@@ -17,7 +17,7 @@ import scipy
 
 from .._arrays import mid_ranks
 from .._steps import Progress, Steps
-from .._types import Floats
+from .._types import Floats, Ints
 from .adjust import adjusted
 from .distances.factors import cosines
 from .kernels.regression import join_columns, orthonormal, residuals, row_squares, sum_of_squares
@@ -45,6 +45,21 @@ class OwnTest(NamedTuple):
     pvalue: float
     #: The root of the share that it explains of what the others leave, beyond chance.
     strength: float
+
+
+class _Subset:
+    """Least squares on those of some columns that are `used`, given the Gram matrix of all."""
+
+    def __init__(self, columns: Floats, gram: Floats, used: Ints) -> None:
+        spanning, self._factor = independent_columns(gram[used][:, used], len(columns))
+        self._columns, self._used, self.rank = columns, used[spanning], len(spanning)
+
+    def residuals(self, values: Floats) -> Floats:
+        """Return what the regression leaves of each column of `values`."""
+        products = (values.T @ self._columns).T
+        slopes = np.zeros_like(products)
+        slopes[self._used] = scipy.linalg.cho_solve((self._factor, True), products[self._used], check_finite=False)
+        return np.asarray(values - (slopes.T @ self._columns.T).T)
 
 
 class DriverTests:
@@ -121,10 +136,11 @@ class DriverTests:
         forms = [block.forms[form] for form in range(richest + 1) if form != 1]
         own = block.columns[:, forms[-1]]
 
-        left, n_regressors = self._residuals(join_columns([y, own]), others)
+        regression = _Subset(self._columns, self._gram, np.flatnonzero(np.isin(self._owners, [-1, *others])))
+        left, n_regressors = regression.residuals(join_columns([y, own])), regression.rank
         leverage = self._leverage_a_regressor * n_regressors
         if len(others) + len(predictors.covariates) > 1:
-            curve = orthonormal(self._residuals(self._bends(y - left[:, : y.shape[1]]), others)[0])
+            curve = orthonormal(regression.residuals(self._bends(y - left[:, : y.shape[1]])))
             left = residuals(left, curve)
             leverage = leverage + predictors.units.leverage(curve)
             n_regressors += curve.shape[1]
@@ -134,15 +150,6 @@ class DriverTests:
         shares = _SHARES_OF_FORMS if len(forms) > 1 else (1.0,)
         pvalue = min(test.pvalue / share for test, share in zip(tests, shares, strict=False))
         return OwnTest(min(pvalue, 1), max(test.strength for test in tests))
-
-    def _residuals(self, columns: Floats, held: Collection[int]) -> tuple[Floats, int]:
-        """Return what the `held` variables, and all that is always held, leave of columns; and the regressors' rank."""
-        used = np.flatnonzero(np.isin(self._owners, [-1, *held]))
-        spanning, factor = independent_columns(self._gram[np.ix_(used, used)], len(columns))
-        used = used[spanning]
-        slopes = np.zeros((len(self._owners), columns.shape[1]))
-        slopes[used] = scipy.linalg.cho_solve((factor, True), (self._columns.T @ columns)[used], check_finite=False)
-        return columns - (slopes.T @ self._columns.T).T, len(used)
 
     def _bends(self, fitted: Floats) -> Floats:
         """Return columns that bend the first few of the fitted values."""

@@ -17,7 +17,7 @@ from .generalized import RIDGE
 #: Errors are cut off at this size, beyond which the logarithms below would lose all their digits.
 _LARGEST_ERROR = 25
 #: The fit is done once a step promises less than this gain in log likelihood.
-_TOLERANCE = 1e-3
+_TOLERANCE = 0.05
 _MOST_STEPS = 40
 _MOST_HALVINGS = 20
 #: This keeps a grade's chance and a row's information from being 0.

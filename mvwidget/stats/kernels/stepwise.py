@@ -22,12 +22,15 @@ _SHARE_FOR_ALL_AT_ONCE = 1 / 4
 
 
 def independent_columns(gram: Floats, n_rows: int) -> tuple[Ints, Floats]:
-    """Return the positions of some columns that span all, and the lower Cholesky factor of their Gram matrix."""
+    """Return the positions of some columns that span all, and the Cholesky factor of their Gram matrix.
+
+    The factor is in the lower triangle. What lies above that means nothing.
+    """
     tolerance = _NEGLIGIBLE * n_rows
     if not gram.size or gram.diagonal().max() <= tolerance:
         return np.empty(0, np.intp), np.empty((0, 0))
     factor, pivots, rank, _ = lapack.dpstrf(gram, tol=tolerance, lower=1)
-    return pivots[:rank] - 1, np.tril(factor[:rank, :rank])
+    return pivots[:rank] - 1, factor[:rank, :rank]
 
 
 class Stepwise:
@@ -47,10 +50,10 @@ class Stepwise:
 
     def _gain(self, columns: Ints) -> tuple[float, int]:
         """Return the likelihood ratio statistic for adding these columns, and how many of them are new."""
-        new, factor = independent_columns(self._left[np.ix_(columns, columns)], self._n_rows)
+        new, factor = independent_columns(self._left[columns[:, None], columns], self._n_rows)
         if not len(new):
             return 0.0, 0
-        fit, _ = lapack.dtrtrs(factor, self._left[np.ix_(columns[new], self._responses)], lower=1)
+        fit, _ = lapack.dtrtrs(factor, self._left[columns[new, None], self._responses], lower=1)
         floor = _NEGLIGIBLE * self._n_rows
         before = max(float(self._left[self._responses, self._responses].sum()), floor)
         after = max(before - float(np.sum(fit * fit)), floor)
@@ -74,25 +77,25 @@ class Stepwise:
     def add(self, variable: int, form: int) -> None:
         """Put one form of a variable into the model."""
         columns = self._forms[variable][form]
-        new, factor = independent_columns(self._left[np.ix_(columns, columns)], self._n_rows)
+        new, factor = independent_columns(self._left[columns[:, None], columns], self._n_rows)
         if len(new):
             rows, _ = lapack.dtrtrs(factor, self._left[columns[new]], lower=1)
             self._left -= rows.T @ rows
         self._n_regressors += len(new)
         self.entered.setdefault(variable, []).append(form)
 
-    def add_those_that_count_together(self, level: float, room: float) -> None:
+    def add_those_that_count_together(self, level: float, room: float) -> bool:
         """Add the variables that are significant in one regression on the plainest forms of all, if that has room.
 
-        Two variables that are much alike, and act by their difference, show only there.
+        Two variables that are much alike, and act by their difference, show only there. Return whether any were added.
         """
         waiting = [variable for variable in range(len(self._forms)) if variable not in self.entered]
         sizes = [len(self._forms[variable][0]) for variable in waiting]
         if not waiting or self._n_regressors + sum(sizes) > _SHARE_FOR_ALL_AT_ONCE * self._n_rows:
-            return
+            return False
         columns = np.concatenate([self._forms[variable][0] for variable in waiting])
         # With a slight ridge, exact copies come out as not significant.
-        inverse = np.linalg.inv(self._left[np.ix_(columns, columns)] + 1e-6 * self._n_rows * np.eye(len(columns)))
+        inverse = np.linalg.inv(self._left[columns[:, None], columns] + 1e-6 * self._n_rows * np.eye(len(columns)))
         products = self._left[np.ix_(columns, self._responses)]
         slopes = inverse @ products
         unexplained = self._left[self._responses, self._responses].sum() - np.sum(slopes * products)
@@ -102,6 +105,7 @@ class Stepwise:
             is_significant = wald > scipy.special.chdtri(len(own) * len(self._responses), level)
             if is_significant and self._n_regressors + len(own) <= room:
                 self.add(variable, 0)
+        return any(variable in self.entered for variable in waiting)
 
     def grow(self, level: float, room: float) -> None:
         """Add the most significant form, until none is significant at `level` and keeps to `room` regressors.
@@ -122,3 +126,8 @@ class Stepwise:
                 heapq.heappush(queue, (-merit, variable))
             if self._n_regressors == n_before:
                 return
+
+    def still_significant(self, level: float) -> list[int]:
+        """Return the variables outside the model that would enter at this level, if it could take most of the rows."""
+        waiting = [variable for variable in range(len(self._forms)) if variable not in self.entered]
+        return [variable for variable in waiting if self._best_form(variable, level, 0.75 * self._n_rows)[0] > 0]

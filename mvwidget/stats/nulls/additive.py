@@ -28,7 +28,7 @@ MOST_TARGET_LABELS = 12
 #: A variable enters at this level, or at a stricter one that lets about one variable of noise in.
 _LEVEL = 0.05
 #: The columns take at most this share of the rows, but a tiny table may have a few. They are never more than the third.
-_SHARE_OF_ROWS, _FEWEST_COLUMNS, _MOST_COLUMNS = 1 / 3, 4, 320
+_SHARE_OF_ROWS, _FEWEST_COLUMNS, _MOST_COLUMNS = 1 / 3, 4, 240
 #: The candidates' columns are at most this many, and have at most so many entries, but a few variables always count.
 _MOST_CANDIDATE_COLUMNS, _MOST_ENTRIES, _FEWEST_CANDIDATES = 1200, 5e7, 12
 #: Gaps may cost this share of the rows that have the target.
@@ -51,7 +51,9 @@ class Additive:
     #: The variables that could be chosen, by name. A column that is only the target recoded would leave nothing to fit.
     candidates: list[int]
     recoded: list[int]
-    #: The number of candidates that stepwise regression had no room for, and that of the rows that gaps have cost.
+    #: The variables that would have been chosen, had the rows been enough for their columns.
+    crowded_out: list[int]
+    #: The number of candidates that stepwise regression never saw, and that of the rows that gaps have cost.
     n_unread: int
     n_lost: int = 0
 
@@ -108,7 +110,7 @@ def _chosen(table: Table, psis: Sequence[Psi], target: int) -> Steps[Additive]:
     yield Progress(1)
 
     level = min(_LEVEL, 1 / max(len(candidates), 1))
-    forms = pool.stepwise(0, level)
+    forms, crowded_out = pool.stepwise(0, level)
     best = 0
     if len(versions) > 1 and forms:
         # A sum on the wrong scale puts the rows in a worse order, and that is a measure which all scales share.
@@ -116,8 +118,10 @@ def _chosen(table: Table, psis: Sequence[Psi], target: int) -> Steps[Additive]:
         ranks = mid_ranks(column.values) - 0.5
         best = int(np.argmax([mid_ranks((basis @ (basis.T @ y[:, 0])).round(9)) @ ranks for y in versions]))
     if best:
-        forms = pool.stepwise(best, level)
-    return Additive(predictors, target, versions[best], forms, candidates, recoded, len(candidates) - len(shortlist))
+        forms, crowded_out = pool.stepwise(best, level)
+    return Additive(
+        predictors, target, versions[best], forms, candidates, recoded, crowded_out, len(candidates) - len(shortlist)
+    )
 
 
 def _effective_rows(column: Column) -> float:
@@ -192,8 +196,8 @@ class _Pool(NamedTuple):
         forms = [[own[form] for form in block.forms] for block, own in zip(blocks, positions, strict=False)]
         return cls(predictors, variables, columns.T @ columns, forms, positions[len(blocks) :])
 
-    def stepwise(self, version: int, level: float) -> dict[int, list[int]]:
-        """Return the forms of the covariates, and of the variables that fit one version of the target."""
+    def stepwise(self, version: int, level: float) -> tuple[dict[int, list[int]], list[int]]:
+        """Return the forms that fit one version of the target, by variable; and the variables that found no room."""
         predictors = self.predictors
         model = Stepwise(self.gram, predictors.n_rows, self.versions[version], self.forms)
         room = np.clip(_SHARE_OF_ROWS * predictors.n_effective, _FEWEST_COLUMNS, _MOST_COLUMNS)
@@ -203,6 +207,7 @@ class _Pool(NamedTuple):
             room += len(self.forms[place][curve])
         room = min(room, (1 - _SHARE_OF_ROWS) * predictors.n_rows)
         model.grow(level, room)
-        model.add_those_that_count_together(level, room)
-        model.grow(level, room)
-        return {self.variables[place]: forms for place, forms in model.entered.items()}
+        if model.add_those_that_count_together(level, room):
+            model.grow(level, room)
+        forms = {self.variables[place]: own for place, own in model.entered.items()}
+        return forms, [self.variables[place] for place in model.still_significant(_LEVEL / len(self.variables))]

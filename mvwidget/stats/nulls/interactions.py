@@ -12,7 +12,7 @@ by one, and each is held fixed in all later tests. Those of two come before thos
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -115,8 +115,8 @@ class _Model:
             blocks += [predictors.products(pair) for pair in pairs]
         return np.asarray(join_columns(blocks) * has_all[:, None])
 
-    def test(self, actors: Actors, enough: float = 1.0) -> _Test:
-        """Return the least significant test over the scales, or the first with a p-value above `enough`."""
+    def test(self, actors: Actors) -> _Test:
+        """Return the least significant test over the scales."""
         scores = [self.additive.predictors.scores(index, len(actors)) for index in actors]
         products = tensor_product([own.columns for own in scores])
         weights = tensor_product([own.weights[None] for own in scores])[0]
@@ -129,8 +129,6 @@ class _Model:
             strength = beyond_chance(terms.total @ terms.total, terms.model[0], largest)
             summary = summarized(terms)._replace(strength=float(strength))
             tests.append(_Test(terms, summary, pvalue_of(summary)))
-            if tests[-1].pvalue > enough:
-                break
         return max(tests, key=lambda test: test.pvalue)
 
     def _on(
@@ -176,6 +174,8 @@ class Stage:
     shortlist: list[Actors] = field(default_factory=list)
     #: The test of each clear interaction, which holds only the earlier ones fixed.
     clear: dict[Actors, _Test] = field(default_factory=dict)
+    #: The tests that ended the search, which hold all the clear ones fixed.
+    missed: dict[Actors, _Test] = field(default_factory=dict)
 
 
 class Interactions(Flips):
@@ -217,15 +217,17 @@ class Interactions(Flips):
                 return stage, model
 
             waiting = (actors for actors in stage.shortlist if actors not in passed_over)
-            for _, actors in zip(range(_MOST_MISSES), waiting, strict=False):
-                actors = self._in_chosen_terms(actors, model)
-                test = model.test(actors, enough=level)
+            for screened in islice(waiting, _MOST_MISSES):
+                actors = self._in_chosen_terms(screened, model)
+                test = model.test(actors)
                 yield Progress(len(stage.clear) / _MOST_HELD)
                 if test.pvalue <= level:
                     stage.clear[actors] = test
+                    stage.missed.clear()
                     model = _Model(additive, [*model.held, actors], model)
                     break
-                passed_over.add(actors)
+                stage.missed[actors] = test
+                passed_over.add(screened)
             else:
                 return stage, model
 
@@ -239,7 +241,7 @@ class Interactions(Flips):
             index if index in known else next(iter(self.additive.near_copies(index, known)), index) for index in actors
         }
         other = tuple(sorted(renamed))
-        if other == actors or len(other) < len(actors):
+        if other == actors or len(other) < len(actors) or other in model.held:
             return actors
         # The two differ by chance alone if their z scores are within about 2 of each other.
         roots = [math.sqrt(-2 * math.log(model.test(each).pvalue)) for each in (actors, other)]
@@ -263,9 +265,8 @@ class Interactions(Flips):
     def _test(self, parts: Sequence[Member]) -> _Test:
         actors = self.actors_of(parts)
         stage = finish(self.stage(len(actors)))
-        if actors in stage.clear:
-            return stage.clear[actors]
-        return self._stages[len(actors)][1].test(actors)
+        _, model = self._stages[len(actors)]
+        return stage.clear.get(actors) or stage.missed.get(actors) or model.test(actors)
 
     def actors_of(self, parts: Sequence[Member]) -> Actors:
         """Return the variables of a tuple, without the target."""

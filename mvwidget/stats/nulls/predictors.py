@@ -6,14 +6,15 @@ rows where its variable has a gap.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._types import Bools, Floats
 from ...data.gaps import filled
-from ...data.table import Table
+from ...data.table import Table, numbered
 from ..distances.factors import Factors
 from ..distances.psi import Psi, power
 from ..kernels.regression import join_columns
@@ -89,7 +90,7 @@ class Predictors:
 
     def gaps(self, indices: Sequence[int]) -> Bools:
         """Return whether each row lacks any of these variables."""
-        return np.asarray(np.any([self.variables[index].missing for index in indices], axis=0))
+        return reduce(or_, (self.variables[index].missing for index in indices))
 
     def _observed(self, index: int, columns: Floats) -> Floats:
         """Return the columns centred on the rows that have the variable, and 0 in the others."""
@@ -181,16 +182,18 @@ class Predictors:
 
     def is_recoded(self, index: int, other: int) -> bool:
         """Return whether one variable is the other on another scale, or under other labels."""
-        pair = [self.variables[index], self.variables[other]]
-        kinds = {variable.kind for variable in pair}
+        kinds = {self.variables[index].kind, self.variables[other].kind}
+        if kinds & {"vector", "precomputed"}:
+            return False
+        # This quick count tells most variables apart.
+        if not self.table.has_gaps and self.factors.n_values(index) != self.factors.n_values(other):
+            return False
         has_both = ~self.gaps([index, other])
-        if kinds & {"vector", "precomputed"} or not has_both.any():
+        if not has_both.any():
             return False
         first, second = (self.factors.codes(i)[has_both] for i in (index, other))
-        # Most variables are told apart by this quick count, which holds if neither has gaps.
-        if has_both.all() and first.max() != second.max():
-            return False
-        first, second = (np.unique(codes, return_inverse=True)[1] for codes in (first, second))
+        if self.table.has_gaps:
+            first, second = numbered(first), numbered(second)
         if "nominal" in kinds:
             return bool(first.max() == second.max() == len(np.unique(first * len(first) + second)) - 1)
         return np.array_equal(first, second) or np.array_equal(first.max() - first, second)
@@ -200,5 +203,6 @@ class Predictors:
         if not (self.is_number(index) and self.is_number(other)):
             return float(self.is_recoded(index, other))
         has_both = ~self.gaps([index, other])
-        first, second = (self.block(i).columns[has_both, 0] for i in (index, other))
+        first, second = (self.factors.leading(i, 1)[:, 0] * has_both for i in (index, other))
+        first, second = first - first.mean(), second - second.mean()
         return abs(float(first @ second)) / (float((first @ first) * (second @ second)) ** 0.5 or 1)

@@ -128,18 +128,19 @@ class Generalized:
 
 @dataclass(frozen=True)
 class Ordered:
-    """A cumulative link model of the target's grades."""
+    """A cumulative link model of the target's grades. `cuts` and `index` are a first guess at its fit."""
 
     errors: ordinal.Errors
     grades: Ints
+    cuts: Floats
+    index: Floats
 
     def fit(self, design: Floats, start: Fit | None = None) -> Fit:
         """Return the fit to a design. It takes the cuts as known, which makes a test a little cautious."""
         n_rows = len(design)
         columns = design[:, 1:] * n_rows**0.5
-        guess = None
-        if start is not None and start.cuts is not None:
-            guess = ordinal.OrdinalFit(start.cuts, columns.T @ start.index / n_rows, -np.inf)
+        cuts, index = (self.cuts, self.index) if start is None or start.cuts is None else (start.cuts, start.index)
+        guess = ordinal.OrdinalFit(cuts, columns.T @ index / n_rows, -np.inf)
         fit = ordinal.fitted(self.errors, self.grades, columns, guess)
         index = columns @ fit.coefficients
         scores, information = ordinal.scores_and_information(self.errors, self.grades, fit.cuts, index)
@@ -190,10 +191,12 @@ def _best_ordered(ranks: Floats, pilot: Floats) -> Ordered:
     most = int(np.clip(len(ranks) // _ROWS_PER_GRADE, _FEWEST_GRADES, _MOST_GRADES))
     if grades.max() >= most:
         _, grades = np.unique((ranks * most).astype(np.intp), return_inverse=True)
-    models = [Ordered(errors, grades) for errors in (ordinal.NORMAL, ordinal.LOGISTIC, ordinal.GUMBEL)]
-    models.append(Ordered(ordinal.GUMBEL, grades.max() - grades))
     column = (pilot - pilot.mean())[:, None] / max(pilot.std(), 1e-6)
-    return max(models, key=lambda model: ordinal.fitted(model.errors, model.grades, column).likelihood)
+    choices = [(errors, grades) for errors in (ordinal.NORMAL, ordinal.LOGISTIC, ordinal.GUMBEL)]
+    choices.append((ordinal.GUMBEL, grades.max() - grades))
+    fits = [ordinal.fitted(errors, ordered, column) for errors, ordered in choices]
+    best = int(np.argmax([fit.likelihood for fit in fits]))
+    return Ordered(*choices[best], fits[best].cuts, column @ fits[best].coefficients)
 
 
 def _weighted_location(values: Floats, design: Floats, pilot: Floats) -> Location:
