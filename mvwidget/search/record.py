@@ -92,6 +92,8 @@ class Record:
     work: float
     #: It is False for a search that is still going on.
     finished: bool = True
+    #: If it is set, `drivers` returns it and works nothing out.
+    known_drivers: Drivers | None = None
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -188,6 +190,8 @@ class Record:
 
         The first use can take a while. `questions.drivers` does the same work in steps, and keeps it.
         """
+        if self.known_drivers is not None:
+            return self.known_drivers
         if self.settings.target is None or not self.finished:
             return None
         return finish(self.questions.drivers(self.settings, self.batches), bar=True)
