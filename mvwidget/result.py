@@ -173,7 +173,7 @@ class Structure:
         return to_igraph(self._record)
 
     def plot(self, ax: "Axes | None" = None, *, labels: str = "order", layout: str = "force") -> "Axes":
-        """Draw the graph.
+        """Draw the graph. The lines at a target are its drivers.
 
         `labels` is "order", "strength", "statistic" or "pvalue", and `layout` is "force" or "circles".
         """
@@ -182,10 +182,22 @@ class Structure:
         return plot_graph(self._record, ax, labels=labels, layout=layout)
 
     def plot_matrix(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw `strengths()`, coloured by direction, with a blank for each pair that is no finding."""
+        """Draw `strengths()`, coloured by direction, with a blank for each pair that is no finding.
+
+        A target's row shows its drivers.
+        """
         from .plots.matrix import plot_matrix
 
         return plot_matrix(self._record, ax)
+
+    def plot_drivers(self) -> "Figure":
+        """Draw each of `drivers()` as a curve with its 95% interval, all on one scale, in the target's own units.
+
+        A target of more than two labels has no curves, and gets a bar for each driver's strength.
+        """
+        from .plots.drivers import plot_drivers
+
+        return plot_drivers(self._record)
 
     def plot_dependogram(self, ax: "Axes | None" = None, *, limit: int = 40) -> "Axes":
         """Draw the `limit` most significant tests as bars, by order, with their critical values."""

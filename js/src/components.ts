@@ -66,13 +66,14 @@ export function livePicture(kernel: Kernel, actions?: MatrixActions): HTMLElemen
 export function liveSummary(kernel: Kernel, actions: MatrixActions): HTMLElement {
   const summary = summaryPanel(actions.select);
   const focus = focusPanel(actions, (name) => kernel.set("target", name));
-  kernel.watch([...MATRIX_TRAITS, "_summary", "_thumbnails", "_menus", "target"], () => {
+  kernel.watch([...MATRIX_TRAITS, "_summary", "_drivers", "_thumbnails", "_menus", "target"], () => {
     summary.el.hidden = kernel.get("focused") !== null;
-    summary.update(kernel.get("_summary"), kernel.get("_selected"), kernel.get("_thumbnails"));
+    summary.update(kernel.get("_summary"), kernel.get("_selected"), kernel.get("_thumbnails"), kernel.get("_drivers"));
     const target = {
       name: kernel.get("target"),
       isOffered: kernel.get("_menus").takesTarget,
       remark: kernel.get("_summary")?.targetRemark ?? "",
+      panel: kernel.get("_drivers"),
     };
     focus.update(matrixState(kernel), kernel.get("_thumbnails"), target);
   });

@@ -9,6 +9,7 @@ import { clamp, div, fill, html, root } from "./dom";
 import { graphView } from "./graph/view";
 import { cellAt, described, namesOf, placesOf } from "./matrix/cells";
 import { type MatrixActions, matrixView } from "./matrix/view";
+import { drivers } from "./panels/drivers";
 import { evidencePanel } from "./panels/evidence";
 import { focusPanel } from "./panels/focus";
 import { summaryPanel } from "./panels/summary";
@@ -32,8 +33,14 @@ function fromMatrix({ matrix }: Stage, key: string | null): About | undefined {
   if (row === undefined || column === undefined) return undefined;
   const cell = cellAt(matrix, row, column);
   const title = namesOf(matrix, row, column).join(" × ");
-  if (!cell) return { title, verdict: "no finding", facts: [], warning: "" };
-  return { title, verdict: cell.explained ? "explained" : "", facts: [described(matrix, cell)], warning: "" };
+  if (!cell) return { title, verdict: "no finding", facts: [], text: "", warning: "" };
+  return {
+    title,
+    verdict: cell.explained ? matrix.explained.label : "",
+    facts: [described(matrix, cell)],
+    text: "",
+    warning: "",
+  };
 }
 
 /** Make a table whose headings are the first row. */
@@ -65,6 +72,7 @@ export function handout(el: HTMLElement, data: Handout): void {
     select: (selected) => change({ selected }),
     focus: (focused) => change({ focused, selected: null }),
   };
+  const panel = data.drivers;
   const structure = structureToggle((value) => change({ structure: value }), Object.keys(data.paths));
   const dial = slider((value) => change({ dial: clamp(value, data.low, data.high) }));
   const graph = graphView({ ...actions, move: (moved) => change({ moved }), filter: (order) => change({ order }) });
@@ -74,6 +82,7 @@ export function handout(el: HTMLElement, data: Handout): void {
   const evidence = evidencePanel();
   const focus = focusPanel(actions);
   const status = html("p", { class: "mvw-status", role: "status" });
+  const driven = div("focus");
   const findings = div("findings");
   const notes = html("ul");
 
@@ -118,10 +127,11 @@ export function handout(el: HTMLElement, data: Handout): void {
     const ribbon = { low: data.low, high: data.high, segments: path.map(({ segment }) => segment) };
     structure.update(state.structure);
     dial.update({ dial: state.dial, usesC: data.usesC, ribbon });
-    summary.update(stage.summary, state.selected, plotsOf(null));
+    summary.update(stage.summary, state.selected, plotsOf(null), panel);
     graph.update(shown);
     matrix.update(shown);
-    focus.update(shown, plotsOf(state.focused));
+    focus.update(shown, plotsOf(state.focused), { name: null, isOffered: false, remark: "", panel });
+    if (panel) fill(driven, ...drivers(panel, state.selected, actions.select));
     drawEvidence(stage);
     drawText(stage);
   }
@@ -130,6 +140,7 @@ export function handout(el: HTMLElement, data: Handout): void {
     "report",
     section("Summary", summary.el),
     advised,
+    panel && section(`What drives ${panel.target}`, driven),
     hasGraph && section("Graph", graph.el),
     section("Matrix", matrix.el),
     section("Findings", findings),

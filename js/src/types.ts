@@ -87,6 +87,8 @@ export interface Scene {
   /** The colours of pairs that fall, have no direction, and rise. */
   colours: string[];
   hidden: number;
+  /** What the lines at a target stand for, or "". */
+  note: string;
   /** The lines of text to show if nothing was found. */
   empty: string[];
 }
@@ -120,22 +122,17 @@ export interface Matrix {
   /** A cell's opacity, for each hundredth of strength. It is full from `top` on. */
   shades: number[];
   top: number;
-  /** The look of an explained pair, and by each one's key, what explains it. */
-  explained: { colour: string; shade: number; by: Record<string, string> };
-  /** A remark for each direct pair's key: that it is unsettled, or what was held fixed for its strength. */
+  /**
+   * The look of a dependent pair that has no line, since others explain it or it has the target and no driver. `label`
+   * is for the legend, or "" if there is no such pair, and `why` has the reason for each by its key.
+   */
+  explained: { colour: string; shade: number; label: string; why: Record<string, string> };
+  /** A remark by the key of a direct pair or a driver's: that it is unsettled, or what was held fixed for it. */
   remarks: Record<string, string>;
   /** The blocks of closely related variables. Each is given by its first place, and the one past its last. */
   blocks: [number, number][];
   /** The findings that are no pair, and so have no cell. `unlisted` counts the weaker ones that are left out. */
-  beyond: {
-    key: string;
-    title: string;
-    strength: number;
-    order: number;
-    kind: string;
-    colour: string;
-    variables: number[];
-  }[];
+  beyond: (Listed & { order: number; kind: string; variables: number[] })[];
   beyondHeading: string;
   unlisted: number;
   /** The strongest of the ordered pairs, the heading of their list, and how many weaker ones are left out. */
@@ -143,6 +140,8 @@ export interface Matrix {
   arrowHeading: string;
   unlistedArrows: number;
   note: string;
+  /** The target, if its row shows its drivers. */
+  target: string | null;
 }
 
 /** A fault of the table that can change the answer. */
@@ -162,6 +161,52 @@ export interface Summary {
   notes: string[];
   /** The advice, the most serious first. */
   advice: Advice[];
+}
+
+/** A finding in a list. */
+export interface Listed {
+  key: string;
+  title: string;
+  strength: number;
+  colour: string;
+}
+
+/** Findings under a heading. `unlisted` counts the weaker ones that are left out. */
+export interface FindingList {
+  heading: string;
+  items: (Listed | Arrow)[];
+  unlisted: number;
+}
+
+/** A variable that acts on the target. */
+export interface DriverRow {
+  /** That of the test which is its evidence. */
+  key: string;
+  name: string;
+  /** Its effect, that effect's interval, and the two values that it compares. Each may be "". */
+  amount: string;
+  interval: string;
+  contrast: string;
+  remark: string;
+  /** All of that as a sentence. */
+  spoken: string;
+  colour: string;
+  /** Its strength, if that is shown in place of a curve. */
+  bar: number | null;
+  chart: Chart | null;
+}
+
+/** What drives the target. */
+export interface DriverPanel {
+  target: string;
+  overview: string;
+  caveat: string;
+  heading: string;
+  /** A sentence on the scale that the curves share, or "". */
+  scale: string;
+  rows: DriverRow[];
+  lists: FindingList[];
+  notes: string[];
 }
 
 /** Small plots of pairs: for the partners of the `focused` variable or, with null, for the summary. */
@@ -189,7 +234,7 @@ export interface Chart {
     share: string;
     title: string;
   }[];
-  series: { name: string; colour: string; points: Point[]; line: Point[] }[];
+  series: { name: string; colour: string; points: Point[]; line: Point[]; bands: Point[][] }[];
   sampled: boolean;
   rules: [x0: number, y0: number, x1: number, y1: number][];
 }
@@ -204,9 +249,11 @@ export interface Exhibit {
 /** The words about one tested tuple. */
 export interface About {
   title: string;
-  /** Why it is no finding, or "". */
+  /** Why it is no finding, or that it is a driver, or "". */
   verdict: string;
   facts: string[];
+  /** How it stands to a target's drivers, or "". */
+  text: string;
   warning: string;
 }
 
@@ -364,6 +411,7 @@ export interface Traits extends ViewTraits {
   lags: number;
   picture: PictureName | "auto";
   _summary: Summary | null;
+  _drivers: DriverPanel | null;
   _thumbnails: Thumbnails | null;
   _ribbon: Ribbon | null;
   _columns: Column[] | null;
@@ -402,6 +450,8 @@ export interface Handout {
   dial: number;
   low: number;
   high: number;
+  /** They are those of the exported result, at every stage. */
+  drivers: DriverPanel | null;
   paths: Partial<Record<StructureName, Stage[]>>;
   /** They are kept by a test's key or, if one structure has its own, by that structure, a space and the key. */
   exhibits: Record<string, Exhibit[]>;

@@ -9,6 +9,8 @@ A record is the frozen result of one search. The dial is what the slider sets: �
 the one method that has no p-values. A record's `dial_range` is the stretch over which it stays the same, whereas that
 of the settings is the whole slider.
 
+A target's drivers can change within a stage, so no stage has its own. All show the exported result's, and say so.
+
 `look` holds the graph's display options, and `drawing` the positions of its nodes. An exhibit is a chart of the data.
 `Steps[X]` is a generator that yields its progress and returns an X.
 """
@@ -22,12 +24,13 @@ from typing import Any
 
 from .._steps import Progress, Steps, subtask
 from ..search.batches import Test
+from ..search.finding import from_key
 from ..search.options import STRUCTURES, SearchOptions
 from ..search.record import Record
 from ..search.robustness import nearest_unknown
 from ..search.searches import search_again
 from ..stats.budget import BUDGET
-from ..views import evidence, exhibits, matrix, panels, report, reprs, summary, thumbnails, words
+from ..views import driver_panel, evidence, exhibits, matrix, panels, report, reprs, summary, target, thumbnails, words
 from ..views.backbone import drawn
 from ..views.drawing import Drawing
 from ..views.ranking import strongest
@@ -92,7 +95,7 @@ def _stages(record: Record, settings: SearchOptions, low: float, high: float) ->
             break
         stage = yield from subtask(search_again(record, settings.at(dial)), len(stages) / most, 0, "Following α")
         if all(stage.dial_range != other.dial_range for other in stages):
-            stages.append(stage)
+            stages.append(replace(stage, known_drivers=record.drivers))
         for batch in stage.batches:
             work_by_batch[id(batch.outcomes)] = batch.work
     return sorted(stages, key=lambda stage: stage.dial_range)
@@ -114,14 +117,19 @@ def _has_graph(record: Record) -> bool:
     return len(record.names) <= _MOST_VARIABLES
 
 
-def _selectable_tests(stage: Record, first_shown: Test) -> dict[str, Test]:
-    """Return, by key, the tests that a reader can select: `first_shown`, and those that are listed or drawn."""
+def _selectable_tests(stage: Record, first_shown: Test, in_panel: list[str]) -> dict[str, Test]:
+    """Return, by key, the tests that a reader can select: `first_shown`, and those that are listed or drawn.
+
+    `in_panel` has the keys in the target's panel.
+    """
     tests = [first_shown]
+    tests += filter(None, (stage.test_of(*from_key(key)) for key in in_panel))
     tests += [sentence.test for sentence in summary.sentences(stage) if sentence.test is not None]
     tests += strongest(stage.batches, _MOST_FINDINGS)
     tests += strongest([batch for batch in stage.batches if batch.kind.is_lagged], matrix.MOST_ARROWS)
     if _has_graph(stage):
-        tests += drawn(stage)
+        pictured = target.as_drawn(stage)
+        tests += [target.original(stage, pictured, test) for test in drawn(pictured)]
     return {test.key: test for test in tests}
 
 
@@ -146,6 +154,31 @@ def _chart_key(stage: Record, test: Test) -> str:
     """
     structure = stage.settings.structure
     return f"{structure} {test.key}" if test.batch.kind.is_lagged and structure == "direct" else test.key
+
+
+def _pinned_note(record: Record) -> str:
+    """Return the sentence that tells the reader that the controls do not change the drivers."""
+    symbol = "C" if record.settings.how.uses_c else "α"
+    return f"The drivers are those at {symbol} = {record.settings.dial:g}, wherever the slider is."
+
+
+def _panel_keys(record: Record, panel: dict[str, Any] | None) -> list[str]:
+    """Return the key of each test that the target's panel lists, and that of each driver's pair with the target."""
+    if panel is None or record.drivers is None:
+        return []
+    pairs = target.pairs(record)
+    keys = [pairs[driver.index].key for driver in record.drivers.drivers]
+    return keys + [item["key"] for listed in panel["lists"] for item in listed["items"]]
+
+
+def _summary(stage: Record, exported: Record) -> dict[str, Any]:
+    """Return a stage's summary. The chance of a false finding changes within a stage, so it is left out."""
+    payload: dict[str, Any] = summary.payload(stage) | {"status": words.counts(stage)}
+    for sentence in payload["sentences"]:
+        if sentence["topic"] == summary.TARGET_TOPIC:
+            sentence["text"] += f" {_pinned_note(exported)}"
+            break
+    return payload
 
 
 def _thumbnails(record: Record) -> Steps[list[dict[str, Any]]]:
@@ -180,6 +213,11 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
     # The "direct" structure needs further tests at each stage, so it is offered only if it was the one chosen.
     structures = [name for name in STRUCTURES if name != "direct" or settings.structure == "direct"]
 
+    panel = driver_panel.payload(record)
+    if panel is not None:
+        panel["overview"] += f" {_pinned_note(record)}"
+    in_panel = _panel_keys(record, panel)
+
     paths: dict[str, list[dict[str, Any]]] = {structure: [] for structure in structures}
     # All stages share the charts of a test, which are kept by `_chart_key`.
     charts: dict[str, list[Any]] = {}
@@ -187,7 +225,7 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
         stages = yield from _stages(record, replace(settings, structure=structure), low, high)
         for stage in stages:
             first_shown = evidence.opening(stage)
-            tests = _selectable_tests(stage, first_shown)
+            tests = _selectable_tests(stage, first_shown, in_panel)
             for test in tests.values():
                 key = _chart_key(stage, test)
                 if key in charts:
@@ -196,13 +234,14 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
                     charts[key] = yield from _exhibits_of(stage, test)
                 elif test.batch.kind.is_lagged:
                     charts[key] = [exhibits.of_lags(stage, test)]
+                elif target.driver_in(stage, test) is not None:
+                    charts[key] = exhibits.of_driver(stage, test)
             paths[structure].append(
                 {
                     "segment": panels.segment(stage, low, high),
                     "scene": scene_of(stage, look, drawing) if _has_graph(stage) else None,
                     "matrix": matrix.payload(stage),
-                    # The chance of a false finding changes within a stage, so it is left out.
-                    "summary": summary.payload(stage) | {"status": words.counts(stage)},
+                    "summary": _summary(stage, record),
                     "table": reprs.cells(stage, _MOST_FINDINGS),
                     "abouts": {key: evidence.about(stage, test) for key, test in tests.items()},
                     "opening": first_shown.key,
@@ -221,6 +260,7 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
         "dial": settings.dial,
         "low": low,
         "high": high,
+        "drivers": panel,
         "paths": paths,
         "exhibits": charts,
         "thumbnails": small_plots,

@@ -21,6 +21,7 @@ from ..views import evidence, exhibits
 from ..views.charts import Chart
 from ..views.exhibits import Exhibit
 from ..views.ranking import featured
+from ..views.target import driver_in
 from .style import (
     CELL_FONT,
     DATA_COLOUR,
@@ -50,7 +51,9 @@ _SLANT = 35
 #: A cell's opacity at shade 0, and what it gains by shade 1.
 _LEAST_OPACITY, _OPACITY_GAIN = 0.2, 0.7
 _POINT_STYLE: dict[str, Any] = {"s": 11, "alpha": 0.55, "linewidths": 0}
+_CURVE_POINT_STYLE: dict[str, Any] = {"s": 30, "linewidths": 0}
 _LINE_WIDTH = 2
+_BAND_OPACITY = 0.2
 #: The positions of the whole and of the short text among a tick's texts.
 _WHOLE, _SHORT = 0, 1
 
@@ -68,7 +71,7 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
     target = record.settings.target
     about = evidence.about(record, test)
     shown = finish(exhibits.of_test(record, test, up=target), bar=True)
-    remarks = [about["warning"]]
+    remarks = [about["text"], about["warning"]]
 
     if by is None:
         by = evidence.first_split(record, test)
@@ -87,7 +90,7 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
     shown = [exhibit for exhibit in shown if exhibit["charts"]]
     if not shown:
         raise ValueError(f"Too few rows have all of {about['title']} to draw it. Choose another tuple.")
-    rows = _in_rows(shown, ends_with_null=not record.is_custom)
+    rows = _in_rows(shown, ends_with_null=not record.is_custom and driver_in(record, test) is None)
     figure = new_figure(_WIDTH, _HEADING_HEIGHT + _ROW_HEIGHT * len(rows), managed=managed)
     figure.suptitle(_heading(about, record.finding(test).n_samples, remarks), fontsize=TITLE_FONT, **literal())
     grid = figure.add_gridspec(len(rows), 2)
@@ -125,7 +128,7 @@ def _draw_exhibit(panel: SubFigure, exhibit: Exhibit, n_across: int) -> None:
     charts = exhibit["charts"]
     (row_of_axes,) = panel.subplots(1, len(charts), squeeze=False)
     for ax, chart in zip(row_of_axes, charts, strict=True):
-        draw_chart(ax, chart, _ROW_CHARACTERS // n_across // len(charts))
+        draw_chart(ax, chart, _ROW_CHARACTERS // n_across // len(charts), with_legend=chart is charts[-1])
         # Mosaics that have the same levels upwards name them only once.
         if chart["cells"] and chart is not charts[0] and _upright_texts(chart) == _upright_texts(charts[0]):
             ax.set_yticks([])
@@ -136,10 +139,10 @@ def _upright_texts(chart: Chart) -> tuple[str, list[str]]:
     return chart["y"]["label"], [tick["texts"][_WHOLE] for tick in chart["y"]["ticks"]]
 
 
-def draw_chart(ax: Axes, chart: Chart, characters: int) -> None:
+def draw_chart(ax: Axes, chart: Chart, characters: int, *, with_legend: bool = True) -> None:
     """Draw one chart. `characters` is about how many fit across the axes."""
     _draw_cells(ax, chart, characters)
-    _draw_series(ax, chart["series"])
+    _draw_series(ax, chart["series"], with_legend)
     if chart["points"]:
         x, y = np.transpose(chart["points"])
         ax.scatter(x, y, color=DATA_COLOUR, **_POINT_STYLE)
@@ -164,14 +167,17 @@ def _draw_cells(ax: Axes, chart: Chart, characters: int) -> None:
             ax.text(x, y, text, ha="center", va="center", **style)
 
 
-def _draw_series(ax: Axes, all_series: list[dict[str, Any]]) -> None:
-    """Draw each series' points and line in its own colour, with a legend."""
-    if not all_series:
-        return
+def _draw_series(ax: Axes, all_series: list[dict[str, Any]], with_legend: bool) -> None:
+    """Draw each series' bands, points and line in its own colour and, if asked, a legend of any names."""
     for series in all_series:
+        colour = series["colour"]
+        for band in series["bands"]:
+            ax.fill(*np.transpose(band), color=colour, alpha=_BAND_OPACITY, linewidth=0)
         x, y = np.reshape(series["points"], (-1, 2)).T
-        ax.scatter(x, y, color=series["colour"], **_POINT_STYLE)
-        ax.plot(*np.transpose(series["line"]), color=series["colour"], linewidth=_LINE_WIDTH, label=" ")
+        ax.scatter(x, y, color=colour, **(_CURVE_POINT_STYLE if series["bands"] else _POINT_STYLE))
+        ax.plot(*np.reshape(series["line"], (-1, 2)).T, color=colour, linewidth=_LINE_WIDTH, label=" ")
+    if not with_legend or not any(series["name"] for series in all_series):
+        return
     # The names are filled in afterwards, since matplotlib leaves out a label that begins with an underscore.
     legend = ax.legend(**LEGEND_AT_RIGHT)
     for entry, series in zip(legend.get_texts(), all_series, strict=True):

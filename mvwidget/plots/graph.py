@@ -167,7 +167,7 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
         ax.legend(
             handles=handles,
             loc="upper center",
-            bbox_to_anchor=(0.5, -_NOTE_HEIGHT if scene["hidden"] else 0),
+            bbox_to_anchor=(0.5, -_NOTE_HEIGHT if scene["hidden"] or scene["note"] else 0),
             ncols=_LEGEND_COLUMNS,
             frameon=False,
             fontsize=LABEL_FONT,
@@ -237,12 +237,13 @@ def _draw_variable(canvas: _Canvas, node: dict[str, Any]) -> None:
 
 
 def _note(scene: Scene) -> str:
-    """Return the text below the graph: that nothing was found, or how many findings are not drawn, or nothing."""
+    """Return the text below the graph: that nothing was found, or any note and how many findings are not drawn."""
     if scene["empty"]:
         return "\n".join(["No dependencies found.", *scene["empty"]])
+    lines = [f"{scene['note']}."] if scene["note"] else []
     if scene["hidden"]:
-        return f"{counted(scene['hidden'], 'more finding')} not drawn; +n counts a variable's."
-    return ""
+        lines.append(f"{counted(scene['hidden'], 'more finding')} not drawn; +n counts a variable's.")
+    return " ".join(lines)
 
 
 def _legend_line(label: str, colour: str, linewidth: float = _LEGEND_LINE_WIDTH, **style: Any) -> Line2D:

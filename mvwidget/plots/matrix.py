@@ -79,7 +79,7 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
     ax.spines[:].set_color(MUTED)
     ax.set_title(words.figure_title(record), fontsize=TITLE_FONT, **literal())
     ax.set_xlabel(_remarks(record, cells.note, arrows), fontsize=LABEL_FONT, color=MUTED, **literal())
-    ax.legend(handles=_legend(ax, cells, arrows), **LEGEND_AT_RIGHT)
+    ax.legend(handles=_legend(ax, cells, arrows, matrix.quiet_label(record)), **LEGEND_AT_RIGHT)
     return ax
 
 
@@ -136,7 +136,7 @@ def _name_variables(ax: Axes, record: Record, cells: matrix.Cells) -> None:
     ax.set_yticks(positions, names, fontsize=size, **literal())
 
 
-def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]]) -> list[Artist]:
+def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]], quiet_label: str) -> list[Artist]:
     """Return the legend's entries: the directions that occur, three strengths, and the other sorts of cell."""
     directions = [direction for direction, kind in _KINDS.items() if (cells.kind == kind).any()]
     handles: list[Artist] = [
@@ -146,7 +146,7 @@ def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]]) -> list
     for strength in (_WEAK_STRENGTH, cells.top / 2, cells.top):
         handles.append(Patch(facecolor=(colour, shade(strength, cells.top)), label=f"strength {strength:g}"))
     if (cells.kind == matrix.EXPLAINED).any():
-        handles.append(Patch(facecolor=(EXPLAINED_COLOUR, EXPLAINED_SHADE), label="explained"))
+        handles.append(Patch(facecolor=(EXPLAINED_COLOUR, EXPLAINED_SHADE), label=quiet_label))
     if arrows:
         handles.append(
             Line2D([], [], color=arrows[0]["colour"], marker=_CORNER_MARKER, linewidth=0, label="row leads column")

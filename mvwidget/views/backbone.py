@@ -15,6 +15,7 @@ from .._types import Ints
 from ..search.batches import Batch, Test
 from ..search.record import Record
 from ..search.robustness import is_firm
+from . import target
 
 #: The most findings that are drawn, beside those that keep a variable connected.
 MOST_DRAWN = 1000
@@ -87,7 +88,15 @@ def drawn(record: Record, order: int = 0, *, show_all: bool = False) -> list[Tes
         for batch in later_batches:
             later += _strongest(batch, MOST_DRAWN)
         later = later[: max(MOST_DRAWN - len(pairs), 0)]
-    return _with_none_alone(pairs + later, later_batches)
+    chosen = dict.fromkeys(pairs + later + [test for test in _of_drivers(record) if test.batch in batches])
+    return _with_none_alone(list(chosen), later_batches)
+
+
+def _of_drivers(record: Record) -> list[Test]:
+    """Return the finding that joins each driver to the target. These are drawn however crowded the graph is."""
+    drivers = () if record.drivers is None else record.drivers.drivers
+    tests = [target.test_for(record, driver) for driver in drivers]
+    return [test for test in tests if test.is_finding]
 
 
 def _strongest(batch: Batch, count: int) -> list[Test]:

@@ -1,9 +1,10 @@
 """Small charts as plain geometry on the unit square, for the browser or matplotlib to draw.
 
 The shape of a chart is `Chart` in js/src/types.ts. Its marks are `points`; `cells`, which are shaded rectangles;
-`names`, the texts in those cells; `rules`, which are straight lines; and `series`, each a set of points and a line in
-one colour. An axis with `levels` is categorical, and its values are level numbers. The values of any other axis are
-positions from 0 to 1. Whatever is drawn at random has a fixed seed, so the same rows give the same chart.
+`names`, the texts in those cells; `rules`, which are straight lines; and `series`, each a set of points, a line and
+any shaded bands in one colour. An axis with `levels` is categorical, and its values are level numbers. The values of
+any other axis are positions from 0 to 1. Whatever is drawn at random has a fixed seed, so the same rows give the same
+chart.
 """
 
 from dataclasses import replace
@@ -23,7 +24,7 @@ MOST_POINTS, _MOST_THUMBNAIL_POINTS = 600, 150
 #: Coordinates are rounded to this many decimals.
 _DECIMALS = 3
 #: The most characters in the name of a series, and in a name that is written inside a cell.
-_SERIES_CHARACTERS, _CELL_CHARACTERS = 24, 10
+_SERIES_CHARACTERS, _CELL_CHARACTERS = 28, 10
 
 #: A strip plot of more unordered levels than this sorts them by their medians.
 _MOST_UNSORTED_LEVELS = 6
@@ -178,7 +179,8 @@ def thumbnail(x: Axis, y: Axis, groups: list[Group]) -> Chart:
 
 def _series(name: str, number: int, points: Floats, line: Floats) -> dict[str, Any]:
     """Return a chart's `number`-th series. Its points and the corners of its line have shape (points, 2)."""
-    return {"name": name, "colour": series_colour(number), "points": _rounded(points), "line": _rounded(line)}
+    colour = series_colour(number)
+    return {"name": name, "colour": colour, "points": _rounded(points), "line": _rounded(line), "bands": []}
 
 
 def coloured(x: Axis, y: Axis, groups: list[Group], most: int = MOST_POINTS) -> Chart:
@@ -193,11 +195,17 @@ def coloured(x: Axis, y: Axis, groups: list[Group], most: int = MOST_POINTS) -> 
     return _chart("", x, y) | {"series": series, "sampled": not sample.all()}
 
 
-def lines(x: Axis, y: Axis, named: dict[str, Floats]) -> Chart:
+def lines(x: Axis, y: Axis, named: dict[str, Floats], title: str = "") -> Chart:
     """Draw a line in a colour of its own through each named set of points, of shape (points, 2)."""
     short = abbreviated(named, _SERIES_CHARACTERS)
     series = [_series(short[name], number, points, points) for number, (name, points) in enumerate(named.items())]
-    return _chart("", x, y) | {"series": series}
+    return _chart(title, x, y) | {"series": series}
+
+
+def curve(x: Axis, y: Axis, colour: str, points: Floats, line: Floats, bands: list[Floats]) -> Chart:
+    """Draw one series with no name. Its points, and the corners of its line and each band, have shape (points, 2)."""
+    series = _series("", 0, points, line) | {"colour": colour, "bands": [_rounded(band) for band in bands]}
+    return _chart("", x, y) | {"series": [series]}
 
 
 def _least_squares_line(x: Floats, y: Floats) -> Floats:

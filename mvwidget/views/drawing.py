@@ -173,6 +173,7 @@ class Drawing:
             "pens": [pen(tenths / 10, weight) for tenths in range(11)],
             "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
             "hidden": 0,
+            "note": "",
             "empty": [],
         }
 

@@ -11,12 +11,13 @@ from typing import Any
 from .._steps import Steps
 from .._text import counted, listing
 from ..search.batches import Test
+from ..search.drivers import Driver
 from ..search.finding import key, member_of_variable, variables_in
 from ..search.questions import MOST_ROWS
 from ..search.record import Record
 from ..search.robustness import FRACTION, N_SUBSAMPLES, near_misses
 from ..stats.partial import Partial
-from . import exhibits, lags, summary, words
+from . import driver_words, exhibits, lags, summary, target, words
 from .palette import DIRECTION_WORDS
 from .ranking import featured
 
@@ -27,7 +28,10 @@ def opening(record: Record) -> Test:
 
 
 def about(record: Record, test: Test) -> dict[str, Any]:
-    """Return the title, verdict, facts and warning for one test. The shape is `About` in js/src/types.ts."""
+    """Return the title, verdict, facts and sentences for one test. The shape is `About` in js/src/types.ts."""
+    driver = target.driver_in(record, test)
+    if driver is not None:
+        return _about_driver(record, test, driver)
     finding = record.finding(test)
     own_words = test.batch.kind.words
     sort = f"order {finding.order}" if own_words is None else own_words.label
@@ -45,7 +49,60 @@ def about(record: Record, test: Test) -> dict[str, Any]:
     if record.has(test) and not record.settings.how.uses_c:
         facts.append(f"adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)}")
     title = words.title_of(record, finding)
-    return {"title": title, "verdict": _verdict(record, test), "facts": facts, "warning": _warning(record, test)}
+    return {
+        "title": title,
+        "verdict": _verdict(record, test),
+        "facts": facts,
+        "text": _standing_to_drivers(record, test),
+        "warning": _warning(record, test),
+    }
+
+
+def _about_driver(record: Record, pair: Test, driver: Driver) -> dict[str, Any]:
+    """Return the words for the target and one of its drivers: the driver's own numbers, and then the pair's alone."""
+    found = record.drivers
+    assert found is not None
+    direction = driver.effect.direction if driver.acts_alone else 0
+    facts = [
+        f"strength {driver.strength:.2f}" + (f", {DIRECTION_WORDS[direction]}" if direction else ""),
+        *words.conditions(record),
+        f"p {words.stated(driver.pvalue, is_bound=False)}",
+        f"adjusted p {words.stated(driver.adjusted_pvalue, is_bound=False)}",
+    ]
+    said = [driver_words.statement(found, driver)]
+    if driver.acts_alone and len(found.drivers) > 1:
+        said.append("That is with the other drivers held fixed.")
+    said.append(driver_words.near_copies(driver))
+
+    strength_alone = f"{record.marginal.effects.strength[pair.row]:.2f}"
+    warning = driver_words.reversal(driver, target.direction_alone(record, pair))
+    if warning:
+        warning = f"{warning.removesuffix('.')} ({strength_alone}). Holding the other drivers fixed turns that round."
+    elif record.marginal.significant[pair.row]:
+        said.append(f"Taken alone, the pair has a strength of {strength_alone}.")
+    else:
+        said.append(f"Taken alone, the pair is not significant among all pairs (strength {strength_alone}).")
+    title = words.title_of(record, record.finding(pair))
+    return {
+        "title": title,
+        "verdict": "driver",
+        "facts": facts,
+        "text": " ".join(filter(None, said)),
+        "warning": warning,
+    }
+
+
+def _standing_to_drivers(record: Record, test: Test) -> str:
+    """Return why a finding with the target is not drawn, since it makes no driver. For any other test return ""."""
+    if not target.is_in(record, test) or not record.has(test):
+        return ""
+    if test.batch is record.pairs:
+        if not record.marginal.is_finding[test.row]:
+            return ""
+        return f"The picture has no line for this pair: {target.why_no_driver(record, test)}."
+    if test.is_finding and test.batch.kind.is_on_target and test not in target.interactions(record):
+        return "It could be chance: it is too doubtful to make drivers of its variables."
+    return ""
 
 
 def _verdict(record: Record, test: Test) -> str:
@@ -171,7 +228,12 @@ def splitters(record: Record, test: Test) -> list[str]:
 
 
 def first_split(record: Record, test: Test) -> str | None:
-    """Return the name by which a pair is split at first, or None: what may explain it, or else what was held fixed."""
+    """Return the name by which a pair is split at first, or None: what may explain it, or else what was held fixed.
+
+    A driver's pair opens with no split, so that its curve comes first.
+    """
+    if target.driver_in(record, test) is not None:
+        return None
     explanation = _explaining_test(record, test)
     explaining = () if explanation is None else record.names_of(explanation.given)
     offered = splitters(record, test)

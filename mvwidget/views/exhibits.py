@@ -23,7 +23,7 @@ from ..search.batches import Test
 from ..search.finding import Parts, part_name
 from ..search.kinds import Evidence
 from ..search.record import Record
-from . import axes, charts, lags, profiles
+from . import axes, charts, curves, driver_words, lags, profiles, target
 from .axes import Axis, groups
 from .charts import MOST_POINTS, Chart
 from .ranking import actors
@@ -36,8 +36,6 @@ _NULL_WORK = 4e8
 _DRAW_COUNTS, _FEWEST_DRAWS = (999, 499, 199, 99), 49
 #: The most characters of a variable's name on an axis.
 _LABEL_CHARACTERS = 28
-#: A name of more characters than this is not repeated in the title of each panel.
-_PANEL_NAME_CHARACTERS = 8
 #: A tuple of more members than this is shown only by its scores.
 _MOST_AXES = 3
 
@@ -203,15 +201,10 @@ def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
     """Return a chart of y against x for each group of a third variable, all on the same axes."""
     # The caption names the axes once for all.
     across, upwards = replace(x, label=""), replace(y, label="")
-    if len(third.label) > _PANEL_NAME_CHARACTERS:
-        prefix = ""
-    elif third.levels:
-        prefix = f"{third.label} = "
-    else:
-        prefix = f"{third.label}: "
     panels = []
-    for name, rows in groups(third):
-        panels.append(charts.pair(across.take(rows), upwards.take(rows), prefix + name, keep_order=True))
+    for group in groups(third):
+        title = axes.panel_title(third, group)
+        panels.append(charts.pair(across.take(group.rows), upwards.take(group.rows), title, keep_order=True))
     return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.reading_hint(x, y)}", panels)
 
 
@@ -233,13 +226,42 @@ def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhi
 
 
 def _of_profiles(record: Record, test: Test) -> list[Exhibit]:
-    """Return the target along one variable, first with a line and then with a panel for each group of the other."""
-    target = record.settings.target
-    assert target is not None
-    y = axis_of(record, record.names.index(target))
-    x, other = (axis_of(record, index) for index in actors(record, test))
-    caption, chart = profiles.profiles(x, y, other)
-    return [_exhibit(caption, [chart], wide=True), _facets(x, y, other)]
+    """Return the target's means along one variable, with a line for each group of the second.
+
+    A third variable gives a panel for each of its groups. With none, the rows follow, in a panel for each line.
+    """
+    name = record.settings.target
+    assert name is not None
+    y = axis_of(record, record.names.index(name))
+    x, other, *third = (axis_of(record, index) for index in actors(record, test))
+    means = _exhibit(*profiles.profiles(x, y, other, *third))
+    return [means] if third else [means, _facets(x, y, other)]
+
+
+def of_driver(record: Record, test: Test) -> list[Exhibit]:
+    """Return the picture of a driver's curve, if a test is of the target and a driver that has one. It shows no row."""
+    found, driver = record.drivers, target.driver_in(record, test)
+    if found is None or driver is None:
+        return []
+    scale = curves.scale(found, (driver,))
+    chart = None if scale is None else curves.chart(record, driver, scale)
+    if chart is None:
+        return []
+    held = ", with the other drivers held fixed" if len(found.drivers) > 1 else ""
+    caption = f"The fit of {driver_words.outcome(found)} by {driver.name}{held}, and its 95% interval."
+    return [_exhibit(caption, [chart])]
+
+
+def with_driver(record: Record, test: Test, of_its_rows: list[Exhibit], of_its_null: list[Exhibit]) -> list[Exhibit]:
+    """Put together the pictures of a test.
+
+    For the target and a driver, the curve comes first, and the rows say that they hold nothing fixed. The null
+    distribution is left out, since it is that of the pair alone and not that of the driver's test.
+    """
+    if target.driver_in(record, test) is None:
+        return of_its_rows + of_its_null
+    alone = [exhibit | {"caption": f"Taken alone: {exhibit['caption']}"} for exhibit in of_its_rows]
+    return of_driver(record, test) + alone
 
 
 def _short_names(record: Record, test: Test) -> list[str]:
@@ -310,7 +332,7 @@ def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
 
 
 def of_test(record: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
-    """Return all the pictures of a test: those of its rows, and then that of its null distribution."""
+    """Return all the pictures of a test: any curve of a driver, its rows, and its null distribution."""
     rows = yield from of_rows(record, test, up)
     null = yield from of_null(record, test)
-    return rows + null
+    return with_driver(record, test, rows, null)

@@ -3,6 +3,7 @@
 A record is the frozen result of one search. A finding is a tuple that is significant and strong enough, and a strength
 runs from 0 to 1. The Direct structure removes each dependent pair that a few other variables explain:
 `record.marginal` has the pairs before that, and `record.pairs` after it. Otherwise the two are the same.
+A target's row has its drivers, as `target` explains, and its other dependent partners look like explained pairs.
 
 A cell stands for two variables at one time. A lagged finding, in which one leads the other, is called an arrow here. It
 marks a corner of the cell in its leader's row and its follower's column.
@@ -21,7 +22,7 @@ from ..search.batches import Batch, Test
 from ..search.finding import variables_in
 from ..search.kinds import KINDS
 from ..search.record import Record
-from . import words
+from . import target, words
 from .palette import DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, colour_of, shade
 from .ranking import strongest
 from .seriation import seriation
@@ -102,13 +103,13 @@ class Cells(NamedTuple):
     top: float
     #: The blocks of related variables to frame, each as its first place and one past its last.
     blocks: list[tuple[int, int]]
-    #: It says that some variables are not shown, or is "".
+    #: It says that a target's row has its drivers, and that some variables are not shown. It may be "".
     note: str
 
 
 def cells(record: Record) -> Cells:
     """Return the picture of the matrix, in which a pair has a filled cell if it is a finding or was explained."""
-    pairs, marginal = record.pairs, record.marginal
+    pairs, marginal = target.as_drawn(record, every_driver=True).pairs, record.marginal
     is_explained = marginal.is_finding & ~pairs.is_finding
     cases = [pairs.is_finding, is_explained]
     pair_strengths = np.select(cases, [pairs.effects.strength, marginal.effects.strength], default=0.0)
@@ -117,22 +118,28 @@ def cells(record: Record) -> Cells:
     kind = _square(record, pair_kinds.astype(np.int16))
 
     shown, all_blocks = seriation(record)
-    note = ""
+    notes = []
+    if record.drivers is not None:
+        notes.append(f"The row of {record.drivers.target} shows its drivers, each with the others held fixed.")
     if len(shown) > MOST_SHOWN:
-        note = f"The {MOST_SHOWN:,} of {len(shown):,} variables with the strongest relations; strengths() has all."
+        notes.append(
+            f"The {MOST_SHOWN:,} of {len(shown):,} variables with the strongest relations; strengths() has all."
+        )
         most_related = np.argsort(-strength.max(1), kind="stable")[:MOST_SHOWN]
         shown = shown[np.isin(shown, most_related)]
     strength = strength[np.ix_(shown, shown)]
     kind = kind[np.ix_(shown, shown)]
 
     # The scale ends at the largest strength, rounded up to a tenth.
-    top = max(math.ceil(10 * marginal.effects.strength.max()) / 10, _LOWEST_TOP)
+    drivers = () if record.drivers is None else record.drivers.drivers
+    largest = max([marginal.effects.strength.max(), *(driver.strength for driver in drivers)])
+    top = max(math.ceil(10 * largest) / 10, _LOWEST_TOP)
     blocks = []
     for start, stop in all_blocks:
         is_filled = kind[start:stop, start:stop] != BLANK
         if is_filled.mean() > _LEAST_FILLED:
             blocks.append((start, stop))
-    return Cells(shown, strength, kind, top, blocks, note)
+    return Cells(shown, strength, kind, top, blocks, " ".join(notes))
 
 
 def packed(shown: Cells) -> str:
@@ -150,7 +157,7 @@ def packed(shown: Cells) -> str:
 
 def _later_batches(record: Record, *, lagged: bool) -> list[Batch]:
     """Return those batches after the pairs' own that are lagged, or those that are not."""
-    return [batch for batch in record.batches[1:] if batch.kind.is_lagged == lagged]
+    return [batch for batch in target.as_drawn(record).batches[1:] if batch.kind.is_lagged == lagged]
 
 
 def n_later(record: Record, *, lagged: bool) -> int:
@@ -205,25 +212,40 @@ def heading(listed: list[dict[str, Any]]) -> str:
     return "Beyond pairs" if own_words is None else own_words.heading
 
 
-def _explainers(record: Record) -> dict[str, str]:
-    """Return the names of the variables that explain each of the strongest removed pairs, by the pair's key."""
+def _explained(record: Record) -> list[Test]:
+    """Return the strongest of the pairs that Direct removed, apart from those with a target."""
     if record.skeleton is None:
-        return {}
+        return []
     strengths = record.marginal.effects.strength
+    has_target = target.rows_with_it(record, record.pairs)
     weakest_first = sorted(record.skeleton.explained, key=lambda row: strengths[row])
-    tests = [Test(record.pairs, row) for row in weakest_first[-_MOST_WITH_WORDS:]]
-    return {test.key: words.explainers(record, test) for test in tests}
+    return [Test(record.pairs, row) for row in weakest_first[-_MOST_WITH_WORDS:] if not has_target[row]]
+
+
+def quiet_label(record: Record) -> str:
+    """Return the legend's words for the cells of the kind EXPLAINED, or "" if there is none."""
+    if not target.related(record):
+        return "explained" if _explained(record) else ""
+    return "explained, or no driver" if _explained(record) else "related, but no driver"
+
+
+def _reasons(record: Record) -> dict[str, str]:
+    """Return why each of the strongest cells of the kind EXPLAINED has no line, by the pair's key."""
+    reasons = {test.key: f"explained by {words.explainers(record, test)}" for test in _explained(record)}
+    return reasons | {test.key: target.why_no_driver(record, test) for test in target.related(record)}
 
 
 def _remarks(record: Record) -> dict[str, str]:
-    """Return any remark, such as "given a", on each of the strongest pairs that Direct keeps, by the pair's key."""
-    if record.skeleton is None:
-        return {}
+    """Return any remark, such as "given a", on the drivers and the strongest pairs that Direct keeps, by their keys."""
     remarks = {}
-    for test in strongest([record.pairs], _MOST_WITH_WORDS):
-        remark = words.remark(record, test)
-        if remark:
-            remarks[test.key] = remark
+    if record.skeleton is not None:
+        for test in strongest([record.pairs], _MOST_WITH_WORDS):
+            remark = words.remark(record, test)
+            if remark and not target.is_in(record, test):
+                remarks[test.key] = remark
+    if record.drivers is not None:
+        pairs = target.pairs(record)
+        remarks |= {pairs[driver.index].key: target.remark(driver) for driver in record.drivers.drivers}
     return remarks
 
 
@@ -241,7 +263,12 @@ def payload(record: Record) -> dict[str, Any]:
         "cells": packed(shown),
         "cellKind": record.pairs.kind.name,
         "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
-        "explained": {"colour": EXPLAINED_COLOUR, "shade": EXPLAINED_SHADE, "by": _explainers(record)},
+        "explained": {
+            "colour": EXPLAINED_COLOUR,
+            "shade": EXPLAINED_SHADE,
+            "label": quiet_label(record),
+            "why": _reasons(record),
+        },
         "remarks": _remarks(record),
         "blocks": shown.blocks,
         "top": shown.top,
@@ -253,4 +280,5 @@ def payload(record: Record) -> dict[str, Any]:
         "arrowHeading": heading(lagged),
         "unlistedArrows": n_later(record, lagged=True) - len(lagged),
         "note": shown.note,
+        "target": None if record.drivers is None else record.drivers.target,
     }

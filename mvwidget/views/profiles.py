@@ -1,6 +1,7 @@
 """An interaction plot: the target's mean along one variable, with a line for each group of another.
 
-Lines that are not parallel show that the effect of the one variable depends on the other. An axis with `levels` is
+Lines that are not parallel show that the effect of the one variable depends on the other. An interaction of three has
+a panel for each group of the third, and shows in a pattern that changes from panel to panel. An axis with `levels` is
 categorical, and its values are level numbers. The values of any other axis are positions from 0 to 1.
 """
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from .._types import Floats, Ints
 from . import axes, charts
-from .axes import MARGIN, SPAN, Axis, Group, Tick
+from .axes import Axis, Group
 from .charts import Chart
 
 #: A continuous variable is cut into this many bins of about equal counts. The caption calls them fifths.
@@ -32,32 +33,48 @@ class _Bins(NamedTuple):
     positions: Floats
 
 
-def profiles(x: Axis, target: Axis, other: Axis) -> tuple[str, Chart]:
-    """Return the caption and the chart of the target along `x`, with a line for each group of `other`.
+def profiles(x: Axis, target: Axis, other: Axis, third: Axis | None = None) -> tuple[str, list[Chart]]:
+    """Return the caption and the charts of the target along `x`, with a line for each group of `other`.
 
-    A categorical target is shown by the share of the rows that have one of its levels.
+    There is one chart, or one for each group of `third`. They share their axes, which span only the means. A
+    categorical target is shown by the share of the rows that have one of its levels.
     """
     groups = axes.groups(other)
+    panels = [Group("", np.ones(len(x.values), bool))] if third is None else axes.groups(third)
     bins = _binned(x)
-    label, values = _outcome(target, bins.of_row, groups)
-    if target.levels:
-        y = Axis(label, np.empty(0), [Tick(MARGIN + SPAN * share, f"{share:.0%}") for share in (0, 0.5, 1)])
-    else:
-        y = replace(target, label=label)
+    n_bins = len(bins.positions)
+    cells = [Group(group.name, panel.rows & group.rows) for panel in panels for group in groups]
+    label, values = _outcome(target, bins.of_row, cells)
+    means = np.array([_means(values[rows], bins.of_row[rows], n_bins) for _, rows in cells])
+    means = means.reshape(len(panels), len(groups), n_bins)
 
-    lines = {}
-    for name, rows in groups:
-        means = _means(values[rows], bins.of_row[rows], len(bins.positions))
-        heights = MARGIN + SPAN * means if target.levels else means
-        lines[name] = np.column_stack([bins.positions, heights])[np.isfinite(heights)]
-    lines = {name: points for name, points in lines.items() if len(points)}
+    known = means[np.isfinite(means)] if np.isfinite(means).any() else values
+    if target.levels:
+        y = axes.of_shares(label, known)
+        heights = y.position(means)
+    else:
+        y = target.narrowed(label, known)
+        heights = y.position(target.value(means))
+
+    across = bins.axis
+    if third is not None:  # The caption names the axes once for all.
+        across, y = replace(across, label=""), replace(y, label="")
+    drawn = []
+    for panel, of_panel in zip(panels, heights, strict=True):
+        lines = {
+            group.name: np.column_stack([bins.positions, own])[np.isfinite(own)]
+            for group, own in zip(groups, of_panel, strict=True)
+        }
+        title = "" if third is None else axes.panel_title(third, panel)
+        drawn.append(charts.lines(across, y, lines, title))
 
     in_bins = "" if x.levels else ", in fifths of its rows"
+    in_panels = "" if third is None else f" and a panel for each of {third.label}"
     caption = (
         f"{label[0].upper()}{label[1:]} by {x.label}{in_bins}, with a line "
-        f"for each group of {other.label}. A point needs {_FEWEST_ROWS} rows."
+        f"for each group of {other.label}{in_panels}. A point needs {_FEWEST_ROWS} rows."
     )
-    return caption, charts.lines(bins.axis, y, lines)
+    return caption, drawn
 
 
 def _group_numbers(groups: list[Group]) -> Ints:
@@ -76,7 +93,8 @@ def _binned(x: Axis) -> _Bins:
     edges = np.quantile(x.values, np.arange(1, _N_BINS) / _N_BINS)
     # Ties can leave a bin empty, so those that have rows are numbered afresh.
     _, of_row = np.unique(np.searchsorted(edges, x.values), return_inverse=True)
-    return _Bins(x, of_row, np.bincount(of_row, x.values) / np.bincount(of_row))
+    axis = x.narrowed(x.label, np.bincount(of_row, x.values) / np.bincount(of_row))
+    return _Bins(axis, of_row, axis.values)
 
 
 def _means(values: Floats, bin_of_row: Ints, n_bins: int) -> Floats:

@@ -82,6 +82,13 @@ def _beyond_the_paper(record: Record) -> Iterator[str]:
     if record.given:
         yield f"Held fixed by regression: {listing(record.given, quote=False)}."
     target = record.settings.target
+    if target is not None:
+        yield (
+            f"A driver of {target} acts on it with the other drivers held fixed, or as a part of an interaction, and "
+            "the drivers' tests are adjusted among themselves. Effects come from a regression with a curve for each "
+            "driver, and compare a number's 10th and 90th percentiles or the two most different labels. Their 95% "
+            f"intervals ignore that the drivers were chosen. At {target}, the pictures show the drivers."
+        )
     for kind in record.kinds:
         if kind.words is not None:
             yield kind.words.definition.format(target=target)

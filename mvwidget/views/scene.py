@@ -2,7 +2,7 @@
 
 A record is the frozen result of a search. Its batches each hold the tuples of one order that were tested together, and
 a finding is a tuple that was found dependent. A scene is the graph with all its geometry: `backbone` chooses its
-findings, `graph` gives them nodes, and `drawing` places those.
+findings, `graph` gives them nodes, and `drawing` places those. At a target it draws the drivers, as `target` explains.
 """
 
 from collections.abc import Mapping
@@ -12,12 +12,14 @@ import numpy as np
 
 from .._options import Options, one_of, option
 from ..search.batches import Test
+from ..search.drivers import Driver
 from ..search.record import Record
 from ..search.robustness import near_misses
-from . import backbone, words
+from . import backbone, target, words
 from .drawing import Caption, Drawing, Scene, legend
 from .graph import Graph, build
 from .layout import LAYOUTS
+from .palette import DIRECTION_WORDS
 
 #: A statistic from this size on is written without a decimal.
 _LARGE_STATISTIC = 1000
@@ -39,6 +41,9 @@ class GraphOptions(Options):
 def caption(record: Record, test: Test, labels: str) -> Caption:
     """Return the texts and the look of one finding. `labels` is as in `GraphOptions`."""
     finding = record.finding(test)
+    driver = target.driver_in(record, test)
+    if driver is not None:
+        return _driver_caption(words.title_of(record, finding), driver, labels)
     statistic = f"{finding.statistic:.1f}" if finding.statistic < _LARGE_STATISTIC else f"{finding.statistic:,.0f}"
     # The consistent estimator compares statistics with a threshold C, and adjusts no p-value.
     pvalue_name = "p" if record.settings.how.uses_c else "adjusted p"
@@ -65,12 +70,30 @@ def caption(record: Record, test: Test, labels: str) -> Caption:
     )
 
 
-def _graph(record: Record, shown: list[Test]) -> Graph:
-    """Return the graph of the findings that are shown, with the clusters that all the findings form."""
+def _driver_caption(title: str, driver: Driver, labels: str) -> Caption:
+    """Return the texts and the look of the line from a driver to the target. A driver has no statistic to show."""
+    direction = driver.effect.direction
+    strength = f"{driver.strength:.2f}"
+    label_texts = {"strength": strength, "pvalue": words.bare(driver.adjusted_pvalue, is_bound=False)}
+    details = [
+        f"strength {strength}",
+        DIRECTION_WORDS[direction] if direction else "",
+        target.remark(driver),
+        f"adjusted p {words.stated(driver.adjusted_pvalue, is_bound=False)}",
+    ]
+    return Caption(title, ", ".join(filter(None, details)), label_texts.get(labels, ""), driver.strength, direction)
+
+
+def _graph(record: Record, pictured: Record, shown: list[Test]) -> Graph:
+    """Return the graph of the findings that are shown, with the clusters that all the record's findings form.
+
+    The tests in `shown` are those of `pictured`, which is the record as `target.as_drawn` returns it. What it has at
+    the target forms no cluster, and the clusters that hold the target are left out, since their findings are.
+    """
     is_clustered = record.settings.structure == "clustered"
     rounds = []
-    for batch in record.searched:
-        rows = {test.row for test in shown if test.batch is batch}
+    for batch, as_pictured in zip(record.searched, pictured.searched, strict=True):
+        rows = {test.row for test in shown if test.batch is as_pictured and batch.is_finding[test.row]}
         if is_clustered and len(rows) < len(batch.found):
             # Hidden findings still form clusters, and a spanning forest of them forms the same ones.
             rows.update(backbone.spanning(batch).tolist())
@@ -81,8 +104,10 @@ def _graph(record: Record, shown: list[Test]) -> Graph:
     for test in shown:
         if test.batch.kind.is_lagged:
             graph.add_arrow(test.parts)
-        elif not test.batch.kind.is_structural:
+        elif not test.batch.kind.is_structural or target.is_in(record, test):
             graph.add_unclustered(test.parts)
+    at_target = target.position(record)
+    graph.clusters = {cluster: depth for cluster, depth in graph.clusters.items() if at_target not in cluster}
     return graph
 
 
@@ -110,25 +135,29 @@ def scene_of(
     the user has dragged, which stay even where they overlap.
     """
     drawing = drawing or Drawing(record.names, look.layout)
-    shown = backbone.drawn(record, look.order, show_all=look.show_all)
+    pictured = target.as_drawn(record)
+    shown = backbone.drawn(pictured, look.order, show_all=look.show_all)
     if not drawing.places:
         # Whatever is shown first, the backbone says which variables belong together.
-        drawing.lay_out(_graph(record, backbone.drawn(record)))
+        drawing.lay_out(_graph(record, pictured, backbone.drawn(pictured)))
     captions, arrow_captions = {}, {}
     for test in shown:
         if test.batch.kind.is_lagged:
-            arrow_captions[test.parts] = caption(record, test, look.labels)
+            arrow_captions[test.parts] = caption(pictured, test, look.labels)
         else:
-            captions[test.parts] = caption(record, test, look.labels)
-    with_findings = [batch for batch in record.batches if len(batch.found)]
+            captions[test.parts] = caption(pictured, test, look.labels)
+    with_findings = [batch for batch in pictured.batches if len(batch.found)]
     n_wanted = sum(len(batch.found) for batch in with_findings if look.order in (0, batch.order))
     n_hidden = n_wanted - len(shown)
-    hidden_by_variable = _hidden_by_variable(record, shown) if n_hidden and not look.order else []
+    hidden_by_variable = _hidden_by_variable(pictured, shown) if n_hidden and not look.order else []
 
-    scene = drawing.scene(_graph(record, shown), captions, pinned, hidden_by_variable, arrow_captions)
+    scene = drawing.scene(_graph(record, pictured, shown), captions, pinned, hidden_by_variable, arrow_captions)
     # The legend lists every order that was found, drawn or not, so that the user can choose it there.
     scene["legend"] = legend(sorted({batch.order for batch in with_findings if batch.kind.is_structural}))
     scene["hidden"] = n_hidden
-    if record.finished and not with_findings:
+    if record.drivers is not None:
+        name = record.drivers.target
+        scene["note"] = f"Lines at {name} are its drivers" if record.drivers.drivers else f"{name} has no driver"
+    if record.finished and not with_findings and not record.n_found:
         scene["empty"] = words.nothing_found(record)
     return scene

@@ -11,6 +11,8 @@ otherwise fragile. One such doubt is a near miss: a smaller tuple inside it that
 The usual kind of finding is dependence. Any other, such as an interaction, is called a further kind, and brings its own
 phrases in `kind.words`, which is None for dependence. A target is an outcome that the user named. The Direct structure
 removes each dependent pair that a few other variables explain, and `record.skeleton` is None unless it was chosen.
+
+The sentences on a target come from its drivers. The others leave out its pairs, which can go the other way.
 """
 
 from collections.abc import Iterator
@@ -26,9 +28,11 @@ from ..search.kinds import FindingKind
 from ..search.record import Record
 from ..search.robustness import is_firm, near_misses
 from ..stats.nulls.covariates import fixed_notes
-from . import lags, words
+from . import driver_words, lags, target, words
 from .notes import notes
 from .ranking import actors, ranked, strongest
+
+TARGET_TOPIC = "Target"
 
 #: From this strength on, it is worth telling of a pair that a correlation misses, or of a pair of clusters.
 _NOTABLE = 0.2
@@ -37,13 +41,14 @@ _NOTABLE = 0.2
 _PAIRS_CONSIDERED = 40
 #: The same for the later findings, which are those of three or more parts and those with a cluster.
 _LATER_CONSIDERED = 10
-#: The same for the pairs that include the target.
-_PARTNERS_CONSIDERED = 10
 #: The same for the pairs that neither rise nor fall.
 _UNDIRECTED_CONSIDERED = 5
 #: The summary tells of this many pairs, and of this many findings on each further topic.
 _PAIRS_TOLD = 3
 _OTHERS_TOLD = 2
+#: It gives the effects of this many of a target's drivers, and the names of this many more.
+_DRIVERS_TOLD = 4
+_DRIVERS_NAMED = 10
 
 #: How a follower answers its leader, by their direction.
 _SEQUELS = {1: ": a rise is followed by a rise", -1: ": a rise is followed by a fall", 0: ""}
@@ -77,9 +82,15 @@ def sentences(record: Record) -> list[Sentence]:
     return [*caution, *asked_for, *findings, *reversals, *_explained(record), *losses]
 
 
+def _pairs_considered(record: Record) -> list[Test]:
+    """Return the strongest dependent pairs, apart from those with a target."""
+    found = record.pairs.found
+    return _strongest_pairs(record, found[~target.rows_with_it(record, record.pairs)[found]], _PAIRS_CONSIDERED)
+
+
 def _main_findings(record: Record, told: set[Test]) -> list[Sentence]:
     """Return the sentences on the strongest findings, with the firm before the fragile. Pairs in `told` are skipped."""
-    pairs = [test for test in strongest([record.pairs], _PAIRS_CONSIDERED) if test not in told]
+    pairs = [test for test in _pairs_considered(record) if test not in told]
     firm_pairs = [test for test in pairs if is_firm(record, test)]
     # A fragile pair is told only if it is among the `_PAIRS_TOLD` strongest of all. Such pairs get the places that the
     # firm ones leave, and at least one place.
@@ -89,9 +100,9 @@ def _main_findings(record: Record, told: set[Test]) -> list[Sentence]:
 
     said = _on_firm_pairs(record, firm_pairs[:_PAIRS_TOLD])
     said += [_joint(record, test, firm=True) for test in firm_later]
-    if not record.n_found:
+    if not record.n_found and not told:
         said.append(Sentence("Nothing found", " ".join(["No dependencies were found.", *words.nothing_found(record)])))
-    elif not said and not told:
+    elif not said and not told and (record.drivers is None or fragile_pairs or fragile_later):
         said.append(Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
     for test in fragile_pairs:
         said.append(Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test))
@@ -108,6 +119,8 @@ def _later_findings(record: Record, *, has_pairs: bool) -> tuple[list[Test], lis
     fragile = []
     # `searched` has the batches that test for dependence, without those of further kinds.
     for test in strongest(record.searched[1:], _LATER_CONSIDERED):
+        if target.is_in(record, test):  # The drivers speak for it, and the picture leaves it out.
+            continue
         # After the first batch, a test of order 2 includes a cluster. A weak one adds little to the pairs of variables.
         if has_pairs and test.batch.order == 2 and test.strength < _NOTABLE:
             continue
@@ -131,25 +144,37 @@ def _on_firm_pairs(record: Record, pairs: list[Test]) -> list[Sentence]:
 
 
 def _target(record: Record) -> Iterator[Sentence]:
-    """Yield sentences on the target's partners: the firm ones first, and then fragile ones if those are few."""
-    target = record.settings.target
-    if target is None:
+    """Yield sentences on the target's drivers: how much they explain, the most important, and the names of the rest."""
+    found = record.drivers
+    if found is None:
         return
-    pairs = record.pairs
-    has_target = (pairs.tuples[pairs.found] == record.names.index(target)).any(1)
-    partners = _strongest_pairs(record, pairs.found[has_target], _PARTNERS_CONSIDERED)
-    firm = [test for test in partners if is_firm(record, test)]
-    for test in firm[:_PAIRS_TOLD]:
-        yield Sentence("Target", f"{_relation(record, test)}.", test)
-    if not firm:
-        link = "link" if record.skeleton is None else "direct link"
-        if partners:
-            link = f"firm {link}"
-        yield Sentence("Target", f"{target} has no {link} to any one variable.")
-    fragile = [test for test in partners if test not in firm]
-    n_places = max(_OTHERS_TOLD - len(firm), 0)
-    for test in fragile[:n_places]:
-        yield Sentence("Target", f"{_relation(record, test)}, but {_doubt(record, test)}.", test)
+    opening = [driver_words.overview(found, has_covariates=bool(record.given)), driver_words.caveat(found)]
+    related = [record.finding(test).variables for test in target.related(record)]
+    if related and not found.drivers:
+        names = [name for pair in related for name in pair if name != found.target]
+        opening.append(f"Taken alone, it is related to {listing(names, quote=False, limit=4)}.")
+    yield Sentence(TARGET_TOPIC, " ".join(filter(None, opening)))
+
+    pairs = target.pairs(record)
+    told: list[Test] = []
+    untold = []
+    for driver in found.drivers:
+        test = target.test_for(record, driver)
+        if test in told:  # It acts only in an interaction, whose sentence has named it.
+            continue
+        if len(told) == _DRIVERS_TOLD:
+            untold.append(driver.name)
+            continue
+        told.append(test)
+        said = [
+            driver_words.statement(found, driver),
+            driver_words.reversal(driver, target.direction_alone(record, pairs[driver.index])),
+            driver_words.near_copies(driver),
+        ]
+        yield Sentence(TARGET_TOPIC, " ".join(filter(None, said)), test)
+    if untold:
+        more = counted(len(untold), "more driver")
+        yield Sentence(TARGET_TOPIC, f"It has {more}: {listing(untold, quote=False, limit=_DRIVERS_NAMED)}.")
 
 
 def _strongest_pairs(record: Record, rows: Ints, count: int) -> list[Test]:
@@ -165,9 +190,14 @@ def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
     absence = _absence(record, kind)
     if absence:
         yield Sentence(kind.words.topic, absence)
-    batches = record.batches_of(kind)
+    # A finding on the target that makes no drivers could be chance, and is only counted.
+    pictured = target.as_drawn(record)
+    batches = pictured.batches_of(kind)
+    n_untold = sum(len(batch.found) for batch in batches)
     told = strongest(batches, _PAIRS_TOLD if kind.is_lagged else _OTHERS_TOLD)
-    for test in told:
+    n_untold -= len(told)
+    for drawn in told:
+        test = target.original(record, pictured, drawn)
         # The actors are the test's variables other than the target, in the order in which the statement names them.
         names = [record.names[i] for i in actors(record, test)]
         statement = kind.words.statement(names, record.settings.target)
@@ -175,10 +205,15 @@ def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
             statement += _lag_clause(record, test)
         doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"
         yield Sentence(kind.words.topic, f"{statement} ({test.strength:.2f}){doubt}.", test)
+    closing = [f"{counted(n_untold, 'weaker one was', 'weaker ones were')} found too."] if n_untold else []
+    n_doubtful = sum(test.batch.kind is kind for test in target.other_findings(record))
+    if n_doubtful:
+        more = "more " if told else ""
+        closing.append(f"{counted(n_doubtful, f'{more}{kind.words.label}')} could be chance.")
     if kind.is_lagged and told:
-        n_untold = sum(len(batch.found) for batch in batches) - len(told)
-        more = f"{counted(n_untold, 'weaker one was', 'weaker ones were')} found too. " if n_untold else ""
-        yield Sentence(kind.words.topic, f"{more}Leading is not causing.")
+        closing.append("Leading is not causing.")
+    if closing:
+        yield Sentence(kind.words.topic, " ".join(closing))
 
 
 def _lag_clause(record: Record, test: Test) -> str:
@@ -195,19 +230,20 @@ def _absence(record: Record, kind: FindingKind) -> str:
 
     If none was even tested, that is said only once the search has ended.
     """
-    batches, target = record.batches_of(kind), record.settings.target
-    if kind.words is None or any(len(batch.found) for batch in batches):
+    batches, name = record.batches_of(kind), record.settings.target
+    makes_drivers = any(test.batch.kind is kind for test in target.interactions(record))
+    if kind.words is None or makes_drivers or any(len(batch.found) for batch in batches):
         return ""
     n_tests = sum(batch.n_covered for batch in batches[:1])
     if n_tests:
         pairs = counted(n_tests, "ordered pair" if kind.is_lagged else "pair")
-        return kind.words.none_found.format(target=target, pairs=pairs)
-    return kind.words.none_tested.format(target=target) if record.finished else ""
+        return kind.words.none_found.format(target=name, pairs=pairs)
+    return kind.words.none_tested.format(target=name) if record.finished else ""
 
 
 def _reversed(record: Record, told: set[Test]) -> Iterator[Sentence]:
     """Yield the strongest firm pairs whose direction turns round when others are held fixed, unless they are told."""
-    pairs = [test for test in strongest([record.pairs], _PAIRS_CONSIDERED) if test not in told]
+    pairs = [test for test in _pairs_considered(record) if test not in told]
     pairs = [test for test in pairs if record.is_reversed(test) and is_firm(record, test)]
     for test in pairs[:_OTHERS_TOLD]:
         yield Sentence("Reversed", words.reversal(record, test), test)
@@ -217,11 +253,17 @@ def _explained(record: Record) -> Iterator[Sentence]:
     """Yield sentences on the strongest pairs that Direct explained, and a warning if most lines are undecided."""
     if record.skeleton is None:
         return
-    for test in _strongest_pairs(record, np.array(sorted(record.skeleton.explained), int), _OTHERS_TOLD):
+    # Direct and the drivers hold different variables fixed, and can disagree. The drivers then have the last word.
+    at_target = target.pairs(record)
+    drivers = () if record.drivers is None else record.drivers.drivers
+    rows = record.skeleton.explained.keys() - {at_target[driver.index].row for driver in drivers if driver.acts_alone}
+    for test in _strongest_pairs(record, np.array(sorted(rows), int), _OTHERS_TOLD):
         text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}"
         yield Sentence("Explained", f"{text}{_proviso(record, test)}.", test)
 
-    n_undecided, n_lines = len(record.skeleton.doubts), len(record.pairs.found)
+    drawn = target.as_drawn(record).pairs
+    n_undecided = sum(not drawn.columns["settled"][row] for row in record.skeleton.doubts if drawn.is_finding[row])
+    n_lines = len(drawn.found)
     if n_undecided > n_lines / 2:
         text = (
             f"The rows cannot tell whether {n_undecided:,} of {counted(n_lines, 'line')} are direct. Those are dotted."
@@ -281,6 +323,7 @@ def _missed_by_correlation(record: Record, told: list[Test]) -> Iterator[Sentenc
     topic = "Hidden from a correlation"
     pairs = record.pairs
     rows = np.flatnonzero(pairs.is_finding & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
+    rows = rows[~target.rows_with_it(record, pairs)[rows]]
     rows = rows[np.argsort(-pairs.effects.strength[rows])]
     is_ordered = np.array(record.is_ordered)
     both_ordered = is_ordered[pairs.tuples[rows]].all(1)
@@ -383,6 +426,8 @@ def payload(record: Record) -> dict[str, Any]:
     it is about, and its "action" is the label of the button that applies it.
     """
     absences = [_absence(record, kind) for kind in record.kinds if kind.is_on_target]
+    if record.settings.target is not None and not record.finished:
+        absences.insert(0, "Its drivers come at the end of the search.")
     entries = []
     for topic, text, test in sentences(record):
         entries.append({"topic": topic, "text": text, "key": None if test is None else test.key})

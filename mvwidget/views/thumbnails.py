@@ -11,7 +11,7 @@ import numpy as np
 from .._steps import Progress, Steps
 from ..search.finding import Parts, key
 from ..search.record import Record
-from . import charts, summary
+from . import charts, summary, target
 from .axes import groups
 from .backbone import by_strength
 from .charts import Chart
@@ -24,7 +24,8 @@ _MOST_ROWS = 20_000
 def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[str, Any]]:
     """Return the summary's pairs as charts or, if a variable is `focused`, its `count` strongest dependent pairs.
 
-    Only pairs of plain members with enough complete rows are drawn. The shape is `Thumbnails` in js/src/types.ts.
+    Only pairs of plain members with enough complete rows are drawn. A target's pairs are not, since their rows can go
+    against its drivers' curves. The shape is `Thumbnails` in js/src/types.ts.
     """
     shown = {}
     if focused is None:
@@ -37,7 +38,7 @@ def plots(record: Record, focused: str | None, count: int = 12) -> Steps[dict[st
     else:
         tuples = _strongest_pairs_with(record, record.names.index(focused), count)
     for n_done, parts in enumerate(tuples, 1):
-        if len(parts) != 2 or not are_plain(record, parts):
+        if len(parts) != 2 or not are_plain(record, parts) or (target.position(record),) in parts:
             continue
         complete = record.complete_for(sum(parts, ()))
         if complete is None:

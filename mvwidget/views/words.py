@@ -46,6 +46,8 @@ def counts(record: Record) -> list[str]:
     phrases = [counted(record.n_found, "dependency", "dependencies") if record.n_found else "No dependencies"]
     if record.skeleton is not None:
         phrases.append(f"{counted(len(record.skeleton.explained), 'pair')} explained")
+    if record.drivers is not None and record.drivers.drivers:
+        phrases.append(counted(len(record.drivers.drivers), "driver"))
     phrases += conditions(record)
 
     rows = _rows(record)
@@ -145,6 +147,8 @@ def remark(record: Record, test: Test) -> str:
         return test.batch.kind.words.label
     if not test.batch.columns["settled"][test.row]:
         return "unsettled"
+    if not given and test.batch is record.pairs and record.settings.target in record.finding(test).variables:
+        return "taken alone"  # The pictures show the target's drivers, which can go the other way.
     return given
 
 

@@ -213,7 +213,10 @@ class Controller:
                     raise
 
     def _searching(self, inputs: Inputs) -> Steps[None]:
-        """Search the inputs, and draw each batch of tests as it ends. Then take the result, and start on its ribbon."""
+        """Search the inputs, and draw each batch of tests as it ends.
+
+        Then find any target's drivers, take the result, and start on its ribbon.
+        """
         settings = inputs.settings()
         analysis = inputs.analysis
         assert analysis is not None
@@ -223,6 +226,10 @@ class Controller:
             yield from check_size(analysis, settings)
             ribbons[filed_under] = Ribbon(analysis, settings)
         record = yield from search(analysis, settings, on_batch=lambda so_far: self._draw(so_far, inputs))
+        if settings.target is not None:
+            # Every view of the record needs them, and would otherwise block while it works them out.
+            drivers = yield from record.questions.drivers(settings, record.batches)
+            record = replace(record, known_drivers=drivers)
 
         ribbon = ribbons[filed_under]
         ribbon.focus(record)

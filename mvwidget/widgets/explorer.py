@@ -63,6 +63,7 @@ class Explorer(View):
     picture = traits.Text().tag(sync=True)
 
     _summary = traits.payload()
+    _drivers = traits.payload()
     _thumbnails = traits.payload()
     _ribbon = traits.payload()
     _columns = traits.payload(t.List)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .._steps import Steps
 from ..search.batches import Test
 from ..search.record import Record
-from ..views import evidence, exhibits
+from ..views import evidence, exhibits, target
 from ..views.drawing import Drawing, Scene
 from ..views.scene import GraphOptions, scene_of
 from .jobs import Job, Jobs
@@ -72,8 +72,8 @@ class EvidencePane(Pane):
 
     def __init__(self) -> None:
         super().__init__(self._gather)
-        #: The exhibits by a test's key and the variable that is plotted upwards, the oldest first.
-        self._cache: dict[tuple[str, str | None], list[exhibits.Exhibit]] = {}
+        #: The exhibits of the rows and of the null, by a test's key and the variable that goes upwards, oldest first.
+        self._cache: dict[tuple[str, str | None], tuple[list[exhibits.Exhibit], list[exhibits.Exhibit]]] = {}
         #: What the cached exhibits depend on besides: the analysed table, the target, and how lags are tested.
         self._cached_for: object = None
 
@@ -88,7 +88,7 @@ class EvidencePane(Pane):
         """Make the payload for the selected test or, with none selected, for the one that the record opens with.
 
         `split_by` names a third variable within whose values the pair is shown again. With "" there is no split, and
-        with None one is chosen. The `focused` variable is plotted upwards, if it is among those tested.
+        with None one is chosen. The target or else the `focused` variable goes upwards, if it is among those tested.
         """
         settings = record.settings
         holds_leaders_fixed = settings.lags > 0 and settings.structure == "direct"
@@ -98,7 +98,8 @@ class EvidencePane(Pane):
             self._cache = {}
         cache = self._cache
         test = selected or evidence.opening(record)
-        upwards = focused if focused in record.finding(test).variables else None
+        variables = record.finding(test).variables
+        upwards = next((name for name in (settings.target, focused) if name in variables), None)
 
         splitters = evidence.splitters(record, test)
         if split_by is None:
@@ -116,13 +117,14 @@ class EvidencePane(Pane):
         if cache_key not in cache:
             of_rows = yield from exhibits.of_rows(record, test, upwards)
             # The plots of the rows are shown meanwhile, since the null distribution takes longer.
-            self.payload = about | {"exhibits": of_rows}
+            self.payload = about | {"exhibits": exhibits.with_driver(record, test, of_rows, [])}
             of_null = yield from exhibits.of_null(record, test)
-            cache[cache_key] = of_rows + of_null
+            cache[cache_key] = of_rows, of_null
             if len(cache) > _MOST_CACHED:
                 oldest = next(iter(cache))
                 del cache[oldest]
-        return about | {"exhibits": cache[cache_key]}
+        # A driver's curve changes with α, so it is not cached.
+        return about | {"exhibits": exhibits.with_driver(record, test, *cache[cache_key])}
 
 
 class _GraphInputs(NamedTuple):
@@ -159,7 +161,9 @@ class GraphPane:
         )
         # It also gives way when lags are turned on or off, since arrows need room and may join other variables.
         has_other_lines = first is not None and bool(first.settings.lags) != bool(record.settings.lags)
-        return not (is_outgrown or has_other_lines)
+        # So it does when a target's drivers take the place of its pairs, or give it back.
+        has_other_target = first is not None and target.position(first) != target.position(record)
+        return not (is_outgrown or has_other_lines or has_other_target)
 
     def follow(self, record: Record, look: GraphOptions, moved: Mapping[str, Sequence[float]] | None) -> Scene | None:
         """Return the scene, which is made again only if its inputs have changed or the layout cannot be kept."""

@@ -19,7 +19,7 @@ from ..result import Structure
 from ..search.finding import from_key
 from ..search.options import GROUPS
 from ..search.record import Record
-from ..views import matrix, panels, summary, thumbnails
+from ..views import driver_panel, matrix, panels, summary, thumbnails
 from ..views.scene import GraphOptions
 from .controller import PATIENCE, SLICE, Controller, is_refusal
 from .inputs import snapshot
@@ -64,6 +64,7 @@ class Screen:
         self.graph = GraphPane()
         self._matrix = InstantPane(matrix.payload)
         self._summary = InstantPane(summary.payload)
+        self._drivers = InstantPane(driver_panel.payload)
         self._thumbnails = Pane(thumbnails.plots)
         self._evidence = EvidencePane()
         self._tests = Pane(panels.tests)
@@ -216,6 +217,7 @@ class Screen:
             shown["_scene"] = self._scene(state.record) if state.record and self.shows == "graph" else None
         if "summary" in self.draws:
             shown["_summary"] = self._summary.follow(state.record)
+            shown["_drivers"] = self._drivers.follow(state.record)
             shown["_thumbnails"] = self._thumbnails.follow(jobs, state.record, state.focused)
         if "evidence" in self.draws:
             shown["_evidence"] = self._evidence.follow(

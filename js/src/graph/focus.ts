@@ -75,7 +75,9 @@ function arrowOf(scene: Scene, matrix: Matrix, arrow: Arrow): SceneFinding {
 export function hiddenLines(scene: Scene, matrix: Matrix, name: string | null): SceneFinding[] {
   const drawn = new Set(scene.findings.map(({ key }) => key));
   const position = positionOf(matrix, name);
-  const cells = partners(matrix, name).filter((cell) => !cell.explained);
+  // The scene has all of a target's lines. A driver that acts only in an interaction has a cell, and no line.
+  const hasTarget = ({ row, column }: Cell) => namesOf(matrix, row, column).some((one) => one === matrix.target);
+  const cells = partners(matrix, name).filter((cell) => !cell.explained && !hasTarget(cell));
   const arrows = matrix.arrows.filter(({ variables }) => variables.includes(position));
   const lines = [
     ...cells.map((cell) => lineOf(scene, matrix, cell)),

@@ -117,6 +117,7 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
     scene.findings.length > 0 && strengthScale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),
     scene.findings.some((f) => f.flagged) && entry(flag, "near miss inside", "A lower-order near miss may explain it"),
+    scene.note && html("span", { class: "mvw-entry" }, scene.note),
     scene.hidden > 0 && html("span", { class: "mvw-hidden-count" }, `${counted(scene.hidden, "finding")} hidden`),
     moreButton(scene, state, actions),
   ];

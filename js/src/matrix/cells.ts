@@ -111,7 +111,7 @@ export function placesOf({ variables }: Matrix, key: string | null): number[] {
 }
 
 export function explanation(matrix: Matrix, { row, column }: Cell): string {
-  return `explained by ${matrix.explained.by[keyOf(matrix, row, column)] ?? "other variables"}`;
+  return matrix.explained.why[keyOf(matrix, row, column)] ?? "explained by other variables";
 }
 
 /** Put a cell in words, such as "strength 0.42, rising". */

@@ -6,7 +6,7 @@
  */
 
 import { button, type Child, counted, div, html } from "../dom";
-import type { Arrow, Matrix } from "../types";
+import type { Arrow, FindingList, Listed, Matrix } from "../types";
 import { DIRECTIONS, directionWord, forDirection, shade } from "./cells";
 
 /** Make an entry whose patch has the given CSS. */
@@ -27,7 +27,6 @@ function faded(colour: string, opacity: number): string {
  */
 export function legend(matrix: Matrix): Child[] {
   const { explained, top: fullStrength } = matrix;
-  const hasExplainedPairs = Object.keys(explained.by).length > 0;
   const [arrow] = matrix.arrows;
   const leastOpacity = shade(matrix, 0);
   const ramps = DIRECTIONS.map((direction) => {
@@ -38,7 +37,7 @@ export function legend(matrix: Matrix): Child[] {
   return [
     html("span", { class: "mvw-entry" }, `strength 0 to ${fullStrength}:`),
     ...ramps,
-    hasExplainedPairs && entry(`width:12px;background:${faded(explained.colour, explained.shade)}`, "explained"),
+    explained.label && entry(`width:12px;background:${faded(explained.colour, explained.shade)}`, explained.label),
     arrow &&
       entry(`width:12px;background:linear-gradient(225deg,${arrow.colour} 40%,transparent 0)`, "row leads column"),
     entry("width:12px", "no finding"),
@@ -49,7 +48,7 @@ export function legend(matrix: Matrix): Child[] {
 type Select = (key: string) => void;
 
 /** Make the button that selects a listed finding. It has the finding's title, any remark, and its strength. */
-function listed(finding: Arrow | Matrix["beyond"][number], selected: string | null, onSelect: Select): HTMLElement {
+function listed(finding: Arrow | Listed, selected: string | null, onSelect: Select): HTMLElement {
   const { key, title, strength, colour } = finding;
   const isArrow = "remark" in finding;
   const item = button(title, () => onSelect(key), {
@@ -69,19 +68,20 @@ function listed(finding: Arrow | Matrix["beyond"][number], selected: string | nu
 }
 
 /** Put a list under its heading, and say how many weaker findings it leaves out. Return [] if it is empty. */
-function headed(heading: string, items: HTMLElement[], unlisted: number): Child[] {
-  const more = unlisted > 0 && div("muted", `and ${counted(unlisted, "weaker finding")}`);
-  return items.length ? [html("h4", {}, heading), ...items, more] : [];
+export function findingList(list: FindingList, selected: string | null, onSelect: Select): Child[] {
+  const items = list.items.map((finding) => listed(finding, selected, onSelect));
+  const more = list.unlisted > 0 && div("muted", `and ${counted(list.unlisted, "weaker finding")}`);
+  return items.length ? [html("h4", {}, list.heading), ...items, more] : [];
 }
 
 /** List the findings that go beyond pairs, as buttons that select them. */
 export function findingsBeyondPairs(matrix: Matrix, selected: string | null, onSelect: Select): Child[] {
-  const items = matrix.beyond.map((finding) => listed(finding, selected, onSelect));
-  return headed(matrix.beyondHeading, items, matrix.unlisted);
+  const { beyondHeading: heading, beyond: items, unlisted } = matrix;
+  return findingList({ heading, items, unlisted }, selected, onSelect);
 }
 
 /** List the ordered pairs, as buttons that select them. */
 export function arrowList(matrix: Matrix, selected: string | null, onSelect: Select): Child[] {
-  const items = matrix.arrows.map((arrow) => listed(arrow, selected, onSelect));
-  return headed(matrix.arrowHeading, items, matrix.unlistedArrows);
+  const { arrowHeading: heading, arrows: items, unlistedArrows: unlisted } = matrix;
+  return findingList({ heading, items, unlisted }, selected, onSelect);
 }

@@ -62,6 +62,10 @@ function cellRectangle([left, bottom, right, top, shade]: Chart["cells"][number]
   });
 }
 
+function band(corners: Point[]): SVGElement {
+  return svg("polygon", { class: "mvw-band", points: corners.map(svgPoint).join(" ") });
+}
+
 /** Draw all that lies inside the plot: the cells, then the points, and the lines on top. */
 function marks({ points, cells, rules, series }: Chart): SVGElement {
   const coloured = (colour: string, ...children: SVGElement[]) =>
@@ -72,7 +76,7 @@ function marks({ points, cells, rules, series }: Chart): SVGElement {
     { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" },
     ...cells.map(cellRectangle),
     ...dots(points),
-    ...series.map(({ colour, points }) => coloured(colour, ...dots(points))),
+    ...series.map(({ colour, points, bands }) => coloured(colour, ...bands.map(band), ...dots(points))),
     svg("path", { class: "mvw-rules", d: rulePaths.join("") }),
     ...series.map(({ colour, line }) =>
       coloured(colour, svg("polyline", { class: "mvw-rules", points: line.map(svgPoint).join(" ") })),
@@ -122,6 +126,12 @@ function bottomTicks(axis: Axis, columns: number): HTMLElement {
   return html("div", { class: "mvw-ticks-x", "data-turned": isTurned, style }, ...labels);
 }
 
+/** Name the colours of a chart's series. Charts that stand side by side share these. */
+export function seriesLegend(data: Chart | undefined): HTMLElement {
+  const named = data?.series.filter(({ name }) => name) ?? [];
+  return div("chart-title", ...named.map(({ name, colour }) => html("span", { style: `--mvw-order:${colour}` }, name)));
+}
+
 /** Draw a chart with its title and axes. It is one of `columns` that stand side by side, and share the panel's width. */
 export function chart(data: Chart, columns: number): HTMLElement {
   const sideTicks = spaced(data.y, columns > 1 ? TICK_GAP.upSideBySide : TICK_GAP.upAlone);
@@ -132,11 +142,10 @@ export function chart(data: Chart, columns: number): HTMLElement {
   const gutter = Math.max(0, ...sideTicks.map(({ texts }) => texts[form].length + 1));
   const axisNames = data.y.label ? `${data.y.label} by ${data.x.label}` : data.x.label;
   const spokenName = `${axisNames} ${data.title}`.trim() || "Chart";
-  const legend = data.series.map(({ name, colour }) => html("span", { style: `--mvw-order:${colour}` }, name));
   return html(
     "div",
     { class: "mvw-chart", role: "img", "aria-label": spokenName, style: `--mvw-gutter:${gutter}ch` },
-    div("chart-title", data.title, ...legend),
+    div("chart-title", data.title),
     div("chart-y", data.y.label),
     div("ticks-y", ...sideLabels),
     div("plot", marks(data), ...data.names.map(cellName)),

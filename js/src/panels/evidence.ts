@@ -11,7 +11,7 @@
 
 import { button, type Child, div, fill, html, menu } from "../dom";
 import type { Evidence, Exhibit } from "../types";
-import { chart } from "./chart";
+import { chart, seriesLegend } from "./chart";
 
 export interface EvidenceActions {
   stability?: () => void;
@@ -26,13 +26,14 @@ function figure({ caption, charts, wide }: Exhibit): HTMLElement {
   const columns = charts.length > MOST_CHARTS_IN_A_ROW ? 2 : charts.length;
   const row = html("div", { class: "mvw-charts", style: `--mvw-columns:${columns}`, "data-wide": wide });
   fill(row, ...charts.map((data) => chart(data, columns)));
-  return html("figure", {}, html("figcaption", {}, caption), row);
+  return html("figure", {}, html("figcaption", {}, caption), seriesLegend(charts[0]), row);
 }
 
-function heading({ title, verdict, facts, warning }: Evidence): Child[] {
+function heading({ title, verdict, facts, text, warning }: Evidence): Child[] {
   return [
     html("h3", {}, title, verdict && html("span", { class: "mvw-badge" }, verdict)),
     div("facts", ...facts.map((fact) => html("span", {}, fact))),
+    text !== "" && div("lede", text),
     warning !== "" && div("warning", warning),
   ];
 }

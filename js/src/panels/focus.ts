@@ -1,6 +1,6 @@
 /**
  * The panel for a focused variable. It lists the variable's partners, which are those that it forms a dependent pair
- * with, the strongest first. They are read from the matrix.
+ * with, the strongest first. They are read from the matrix. A target has its drivers listed instead.
  */
 
 import { button, counted, div, fill, html } from "../dom";
@@ -16,26 +16,29 @@ import {
 } from "../matrix/cells";
 import { arrowList, findingsBeyondPairs } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
-import type { Matrix, Thumbnails } from "../types";
+import type { DriverPanel, Matrix, Thumbnails } from "../types";
 import { thumbnail } from "./chart";
+import { drivers } from "./drivers";
 
 const MOST_LISTED = 100;
 
-/** The search's target: the variable whose interactions are tested too. */
+/** The search's target: the variable whose drivers and interactions are looked for. */
 interface Target {
   name: string | null;
   /** False where the options allow none. */
   isOffered: boolean;
   /** What was looked for on it and not found, or "". */
   remark: string;
+  /** It is null until the search has ended. */
+  panel: DriverPanel | null;
 }
 
 /** Say how many partners there are, and how to read the list. */
-function countLine(cells: Cell[], plots: Thumbnails | null, hasArrows: boolean): string {
+function countLine(matrix: Matrix, cells: Cell[], plots: Thumbnails | null, hasArrows: boolean): string {
   if (!cells.length) return hasArrows ? "No pair with it was found at the same time." : "No pair with it was found.";
   const explained = cells.filter((cell) => cell.explained).length;
   let text = counted(cells.length - explained, "partner");
-  if (explained) text += `, and ${explained} explained`;
+  if (explained) text += `, and ${explained} ${matrix.explained.label}`;
   if (cells.length > MOST_LISTED) text += `, of which these are the ${MOST_LISTED} strongest`;
   const hasPlots = Object.keys(plots?.charts ?? {}).length > 0;
   return hasPlots ? `${text}. In each plot it goes upwards.` : `${text}.`;
@@ -88,11 +91,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
     return row;
   }
 
-  function update(
-    { matrix, selected, focused }: MatrixState,
-    plots: Thumbnails | null,
-    target: Target = { name: null, isOffered: false, remark: "" },
-  ): void {
+  function update({ matrix, selected, focused }: MatrixState, plots: Thumbnails | null, target: Target): void {
     if (!matrix || focused === null) {
       fill(el);
       return;
@@ -102,6 +101,17 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
     // The plots come later than the focus, so they may still be those of another variable.
     const ownPlots = plots?.focused === focused ? plots : null;
     const narrowed = narrowedTo(matrix, focused);
+    const remark = isTarget && div("muted", target.remark);
+    const content =
+      target.panel?.target === focused
+        ? [...drivers(target.panel, selected, actions.select), remark]
+        : [
+            ...arrowsOf(matrix, focused, selected, actions),
+            div("muted", countLine(matrix, cells, ownPlots, narrowed.arrows.length > 0)),
+            div("beyond", ...findingsBeyondPairs(narrowed, selected, actions.select)),
+            remark,
+            ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ownPlots)),
+          ];
     fill(
       el,
       div(
@@ -110,16 +120,12 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
         setTarget &&
           (target.isOffered || isTarget) &&
           button(isTarget ? "Clear target" : "Make target", () => setTarget(isTarget ? null : focused), {
-            title: "A target's interactions are tested too",
+            title: "Find what drives it, with the other variables held fixed",
             "data-focus": "target",
           }),
         button("Close", () => actions.focus(null), { "aria-label": "Close the partners", "data-focus": "close" }),
       ),
-      ...arrowsOf(matrix, focused, selected, actions),
-      div("muted", countLine(cells, ownPlots, narrowed.arrows.length > 0)),
-      div("beyond", ...findingsBeyondPairs(narrowed, selected, actions.select)),
-      isTarget && target.remark !== "" && div("muted", target.remark),
-      ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ownPlots)),
+      ...content,
     );
   }
   return { el, update };
