@@ -69,8 +69,8 @@ def _lists(record: Record) -> list[dict[str, Any]]:
     return [
         _listed(record, "Interactions", target.interactions(record)),
         _listed(record, "Interactions that could be chance", doubtful),
-        _listed(record, "Related when taken alone, but no drivers", target.related(record)),
-        _listed(record, "Larger sets that hold it, not drawn", larger),
+        _listed(record, "Related when taken alone, but not drivers", target.related(record)),
+        _listed(record, "Other findings with it, not drawn", larger),
     ]
 
 

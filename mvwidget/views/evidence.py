@@ -99,7 +99,7 @@ def _standing_to_drivers(record: Record, test: Test) -> str:
     if test.batch is record.pairs:
         if not record.marginal.is_finding[test.row]:
             return ""
-        return f"The picture has no line for this pair: {target.why_no_driver(record, test)}."
+        return f"This pair is taken alone, and has no line in the graph ({target.why_no_driver(record, test)})."
     if test.is_finding and test.batch.kind.is_on_target and test not in target.interactions(record):
         return "It could be chance: it is too doubtful to make drivers of its variables."
     return ""

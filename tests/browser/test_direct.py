@@ -3,9 +3,17 @@
 from playwright.sync_api import expect
 
 import mvwidget as mv
-from tests.browser.hosts import eventually, expect_drawn
+from mvwidget.result import record_of
+from mvwidget.views.scene import GraphOptions, scene_of
+from tests.browser.hosts import drawn, eventually, expect_drawn
 
 PENGUINS = mv.examples.penguins()
+
+
+def expect_as_in_scene(widget, result):
+    """With a target, the graph has its drivers in place of its findings."""
+    scene = scene_of(record_of(result), GraphOptions())
+    eventually(lambda: drawn(widget), sorted(tuple(line["variables"]) for line in scene["findings"]))
 
 
 def test_an_explained_pair_has_no_line_but_stays_in_the_matrix_the_focus_and_the_tests(lab):
@@ -32,16 +40,19 @@ def test_an_explained_pair_has_no_line_but_stays_in_the_matrix_the_focus_and_the
     expect(widget.locator(".mvw-table .mvw-remark", has_text="explained by")).to_have_count(len(result.explained()))
 
 
-def test_a_focused_variable_becomes_the_target_and_its_interaction_has_lines(lab):
+def test_a_focused_variable_becomes_the_target_and_its_drivers_and_interaction_have_evidence(lab):
     widget = lab.run(
         "w = mv.explore(mv.examples.titanic(), counts='Freq', structure='full')\nw.focused = 'Survived'\nw"
     )
     widget.get_by_role("button", name="Make target").click()
     result = mv.detect(mv.examples.titanic(), counts="Freq", structure="full", target="Survived")
-    expect_drawn(widget, result)
-    expect(widget.locator("[data-kind=interaction]")).to_have_count(
-        sum(f.kind == "interaction" for f in result.findings)
-    )
+    expect_as_in_scene(widget, result)
+    drivers = widget.locator(".mvw-driver")
+    expect(drivers).to_have_count(len(result.drivers()))
+    drivers.filter(has_text="Female → Male").press("Enter")
+    expect(widget.locator(".mvw-evidence .mvw-badge")).to_have_text("driver")
+    expect(widget.locator(".mvw-evidence .mvw-band")).to_have_count(2)
+    widget.get_by_role("tab", name="Summary").click()
     widget.locator(".mvw-focus").get_by_role("button", name="Class × Sex, on Survived").click()
     expect(widget.locator(".mvw-evidence .mvw-chart").first.locator("polyline")).to_have_count(2)
     widget.get_by_role("tab", name="Summary").click()
@@ -50,12 +61,12 @@ def test_a_focused_variable_becomes_the_target_and_its_interaction_has_lines(lab
 
 
 def test_the_variables_panel_sets_roles(lab):
-    widget = lab.run("w = mv.explore(mv.examples.penguins(), structure='full', max_order=2)\nw")
+    widget = lab.run("w = mv.explore(mv.examples.penguins(), structure='full', max_order=2, picture='graph')\nw")
     widget.get_by_role("tab", name="Variables").click()
     for role, state in (("given", [["species"], None]), ("target", [None, "species"]), ("variable", [None, None])):
         widget.get_by_role("combobox", name="Role of species").select_option(role)
         eventually(lambda: lab.ask("[w.given, w.target]"), state)
-        expect_drawn(widget, mv.detect(PENGUINS, structure="full", max_order=2, given=state[0], target=state[1]))
+        expect_as_in_scene(widget, mv.detect(PENGUINS, structure="full", max_order=2, given=state[0], target=state[1]))
 
 
 def test_the_handout_of_a_direct_structure_has_all_three_positions(page, tmp_path):
@@ -64,6 +75,8 @@ def test_the_handout_of_a_direct_structure_has_all_three_positions(page, tmp_pat
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.get_by_role("region", name="Method")).to_contain_text("Held fixed by regression: year.")
     expect(page.get_by_role("region", name="Summary")).to_contain_text("is explained by species")
+    page.get_by_role("region", name="What drives sex").locator(".mvw-driver").first.click()
+    expect(page.locator(".mvw-evidence .mvw-badge")).to_have_text("driver")
     for structure in ("Direct", "Full", "Clustered"):
         page.get_by_role("radio", name=structure).check()
         count = len(mv.detect(PENGUINS, structure=structure.lower(), **options).findings)

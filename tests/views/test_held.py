@@ -17,7 +17,10 @@ ALL_THREE = {"structure": "direct", "given": ["year"], "target": "sex", "max_ord
 
 
 def heights(chart):
-    return {series["name"]: (np.array(series["line"])[:, 1] - 0.04) / 0.92 for series in chart["series"]}
+    """Return the shares on each line, as a reader would find them from the ticks."""
+    ticks = chart["y"]["ticks"]
+    scale = np.polyfit([tick["at"] for tick in ticks], [float(tick["texts"][0][:-1]) / 100 for tick in ticks], 1)
+    return {series["name"]: np.polyval(scale, np.array(series["line"])[:, 1]) for series in chart["series"]}
 
 
 def test_the_lines_of_an_interaction_are_the_shares_of_its_cells():
@@ -35,7 +38,7 @@ def test_of_many_labels_the_one_with_the_interaction_is_drawn():
     a, b = np.random.default_rng(0).integers(2, size=(2, 900))
     y = np.where(a == b, 2, np.random.default_rng(1).integers(2, size=900))
     x, target, other = (axes.categorical("v", v, ("p", "q", "r")[: v.max() + 1], is_ordered=False) for v in (a, y, b))
-    caption, chart = profiles.profiles(x, target, other)
+    caption, (chart,) = profiles.profiles(x, target, other)
     assert "v = r" in caption
     assert np.array(list(heights(chart).values())) == pytest.approx(np.eye(2), abs=2e-3)
 
@@ -105,9 +108,9 @@ def test_the_matrix_has_the_remarks_on_direct_pairs():
     assert [remarks[record.locate(pair).key] for pair in pairs] == ["given Limit", "unsettled"]
 
 
-def test_the_summary_names_a_fragile_partner_of_the_target_and_what_could_not_be_tested():
+def test_the_summary_names_a_driver_of_the_target_and_what_could_not_be_tested():
     births = real("MASS/birthwt")
-    assert "bwt falls as ui rises" in mv.detect(births, target="bwt", exclude=["low"], max_order=2).summary()
+    assert "as ui goes from 0 to 1" in mv.detect(births, target="bwt", exclude=["low"], max_order=2).summary()
     assert "No interaction on bwt was tested" in mv.detect(births[["bwt", "ui"]], target="bwt").summary()
     chicks = mv.detect(real("datasets/ChickWeight"), subject="Chick", time="Time")
     assert "nothing can be found about it" in chicks.summary()

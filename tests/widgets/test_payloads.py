@@ -47,7 +47,9 @@ def test_real_payloads_have_the_declared_types(tmp_path):
     request(stable, "stability")
     split = mv.explore(mv.examples.penguins())
     split.set_state({"focused": "sex", "_selected": "2|3", "_split": "species"})
+    driven = mv.explore(mv.examples.titanic(), counts="Freq", target="Survived")
     explorers = [
+        driven,
         split,
         mv.explore(mv.examples.penguins(), structure="direct", given="year", target="sex", max_order=2),
         stable,
@@ -61,6 +63,7 @@ def test_real_payloads_have_the_declared_types(tmp_path):
     samples += [("ViewTraits", state(mv.EvidenceView(stable))), ("ViewTraits", state(mv.playground(rng=0)._truth))]
     samples.append(("ViewTraits", state(mv.MatrixView(split))))
     samples.append(("Handout", finish(payload(record_of(stable.result), True, GraphOptions(), None))))
+    samples.append(("Handout", finish(payload(record_of(driven.result), False, GraphOptions(), None))))
     assert [widget._activity["error"] for widget in explorers] == [""] * len(explorers)
     assert type_errors(tmp_path, samples) == ""
 
