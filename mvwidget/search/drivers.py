@@ -40,7 +40,7 @@ class Driver:
     strength: float
     pvalue: float
     adjusted_pvalue: float
-    #: Whether its own effect is significant. If not, it is a driver only as a part of an interaction.
+    #: Whether it has an effect of its own. If not, it is a driver only as a part of an interaction.
     acts_alone: bool
     interacts_with: tuple[str, ...]
     #: The variables that say nearly the same, and that it stands for.
@@ -125,7 +125,7 @@ class DriverFinder:
                 strength=strength,
                 pvalue=pvalue,
                 adjusted_pvalue=adjusted_pvalue,
-                acts_alone=own_adjusted[index] <= level,
+                acts_alone=not its_joints or _has_own_effect(sizes.effects[index], own_adjusted[index] <= level),
                 interacts_with=tuple(names[other] for other in partners),
                 near_copies=tuple(names[other] for other in self._near_copies[index] if other not in own),
             )
@@ -177,6 +177,18 @@ def _joints(batches: Sequence[Batch], target: int, alpha: float) -> Iterator[_Jo
             actors = tuple(sorted(part[0] for part in test.parts if len(part) == 1 and part != (target,)))
             if adjusted <= alpha and (target,) in test.parts and len(actors) == n_actors:
                 yield _Joint(test, actors, adjusted)
+
+
+def _has_own_effect(effect: Effect, is_significant: bool) -> bool:
+    """Return whether a variable of an interaction also has an effect on average, given the verdict of its own test.
+
+    That test holds the interaction's products fixed, and they can take up a large effect, or feign one. So an effect
+    of twice its margin of error counts in any case, and a curve whose intervals all overlap never does.
+    """
+    if effect.curve is None:
+        return is_significant
+    is_clear = abs(effect.size) > effect.high - effect.low
+    return is_clear or (is_significant and bool(effect.curve.low.max() > effect.curve.high.min()))
 
 
 def _evidence(own: OwnTest, adjusted_pvalue: float, joints: list[_Joint]) -> tuple[float, float, float]:
