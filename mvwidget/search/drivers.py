@@ -26,6 +26,8 @@ from .options import SearchOptions
 _SHARE_OF_OWN = 0.5
 _SHARES_OF_INTERACTIONS = {2: 0.3, 3: 0.15}
 _SHARE_OF_LARGER = 0.005
+#: An effect is clear if it is this many margins of its 95% interval from 0, which is about three standard errors.
+_CLEAR_MARGINS = 1.5
 
 
 @dataclass(frozen=True)
@@ -182,12 +184,12 @@ def _joints(batches: Sequence[Batch], target: int, alpha: float) -> Iterator[_Jo
 def _has_own_effect(effect: Effect, is_significant: bool) -> bool:
     """Return whether a variable of an interaction also has an effect on average, given the verdict of its own test.
 
-    That test holds the interaction's products fixed, and they can take up a large effect, or feign one. So an effect
-    of twice its margin of error counts in any case, and a curve whose intervals all overlap never does.
+    That test holds the interaction's products fixed, and they can take up a large effect, or feign one. So a clear
+    effect counts in any case, and a curve whose intervals all overlap never does.
     """
     if effect.curve is None:
         return is_significant
-    is_clear = abs(effect.size) > effect.high - effect.low
+    is_clear = abs(effect.size) > _CLEAR_MARGINS * (effect.high - effect.low) / 2
     return is_clear or (is_significant and bool(effect.curve.low.max() > effect.curve.high.min()))
 
 
