@@ -23,7 +23,7 @@ from .._text import abbreviated
 from .._types import Floats
 from ..search.record import Record
 from ..views import matrix, words
-from ..views.palette import DIRECTION_WORDS, DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, shade
+from ..views.palette import DIRECTION_WORDS, DIRECTIONS, EXPLAINED_COLOUR, shade
 from .style import CELL_FONT, LABEL_FONT, LEGEND_AT_RIGHT, MUTED, TITLE_FONT, axes_or_new, foreground, literal
 
 #: The side of a small matrix is a base plus so much for each variable, in inches.
@@ -96,7 +96,7 @@ def _opacities(cells: matrix.Cells) -> Floats:
     """Return the opacity of each cell, with shape (variables, variables)."""
     opacities: Floats = shade(cells.strength, cells.top)
     opacities[cells.kind == matrix.BLANK] = 0
-    opacities[cells.kind == matrix.EXPLAINED] = EXPLAINED_SHADE
+    opacities[cells.kind == matrix.EXPLAINED] = cells.quiet_shade
     return opacities
 
 
@@ -146,7 +146,7 @@ def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]], quiet_l
     for strength in (_WEAK_STRENGTH, cells.top / 2, cells.top):
         handles.append(Patch(facecolor=(colour, shade(strength, cells.top)), label=f"strength {strength:g}"))
     if (cells.kind == matrix.EXPLAINED).any():
-        handles.append(Patch(facecolor=(EXPLAINED_COLOUR, EXPLAINED_SHADE), label=quiet_label))
+        handles.append(Patch(facecolor=(EXPLAINED_COLOUR, cells.quiet_shade), label=quiet_label))
     if arrows:
         handles.append(
             Line2D([], [], color=arrows[0]["colour"], marker=_CORNER_MARKER, linewidth=0, label="row leads column")

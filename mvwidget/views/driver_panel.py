@@ -5,6 +5,7 @@ The shape is `DriverPanel` in js/src/types.ts. The widget, the handout and matpl
 
 from typing import Any
 
+from .._text import listing
 from ..search.batches import Test
 from ..search.drivers import Driver, Drivers
 from ..search.record import Record
@@ -45,6 +46,8 @@ def _row(record: Record, found: Drivers, driver: Driver, scale: Axis | None) -> 
     """Return a `DriverRow` of js/src/types.ts."""
     direction_alone = target.direction_alone(record, target.pairs(record)[driver.index])
     remarks = [driver_words.reversal(driver, direction_alone), driver_words.near_copies(driver)]
+    if driver.acts_alone and driver.interacts_with:
+        remarks.insert(0, f"Differs by {listing(driver.interacts_with, quote=False, limit=2)}.")
     if driver_words.extremes(driver):
         effect = driver_words.effect_size(found, driver)
         remarks.insert(0, f"{effect.contrast}: {effect.amount} ({effect.interval}).")

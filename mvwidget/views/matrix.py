@@ -48,6 +48,8 @@ _FEWEST_IN_TANGLE = 15
 
 #: The colour scale reaches at least this strength.
 _LOWEST_TOP = 0.5
+#: With a target, the cells of the kind EXPLAINED are this faint, so that they do not outshine a weak driver's.
+_SHADE_BESIDE_DRIVERS = 0.1
 #: A block is framed only if more than this share of its cells is filled. Otherwise it would only frame chance.
 _LEAST_FILLED = 0.3
 
@@ -105,6 +107,8 @@ class Cells(NamedTuple):
     blocks: list[tuple[int, int]]
     #: It says that a target's row has its drivers, and that some variables are not shown. It may be "".
     note: str
+    #: The opacity of a cell of the kind EXPLAINED.
+    quiet_shade: float
 
 
 def cells(record: Record) -> Cells:
@@ -139,7 +143,8 @@ def cells(record: Record) -> Cells:
         is_filled = kind[start:stop, start:stop] != BLANK
         if is_filled.mean() > _LEAST_FILLED:
             blocks.append((start, stop))
-    return Cells(shown, strength, kind, top, blocks, " ".join(notes))
+    quiet_shade = EXPLAINED_SHADE if record.drivers is None else _SHADE_BESIDE_DRIVERS
+    return Cells(shown, strength, kind, top, blocks, " ".join(notes), quiet_shade)
 
 
 def packed(shown: Cells) -> str:
@@ -265,7 +270,7 @@ def payload(record: Record) -> dict[str, Any]:
         "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
         "explained": {
             "colour": EXPLAINED_COLOUR,
-            "shade": EXPLAINED_SHADE,
+            "shade": shown.quiet_shade,
             "label": quiet_label(record),
             "why": _reasons(record),
         },

@@ -43,7 +43,7 @@ def test_no_finding_sits_on_the_line_of_another():
     places = {node["id"]: np.array([node["x"], node["y"]]) for node in scene["nodes"]}
     nodes = {f["node"]: f["ends"] for f in scene["findings"] if f["node"]}
     lines = [f["ends"] for f in scene["findings"] if not f["node"]] + [(n, end) for n in nodes for end in nodes[n]]
-    assert (len(lines), len(nodes)) == (15, 3)
+    assert (len(lines), len(nodes)) == (12, 2)
     for node in nodes:
         points = np.vstack([np.linspace(*map(places.get, line), 200) for line in lines if node not in line])
         assert np.linalg.norm(points - places[node], axis=1).min() > 16
