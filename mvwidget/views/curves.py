@@ -27,7 +27,7 @@ _BAR_WIDTH = 0.08
 _LABEL_CHARACTERS = 28
 
 
-def scale(found: Drivers, drivers: tuple[Driver, ...]) -> Axis | None:
+def scale(record: Record, found: Drivers, drivers: tuple[Driver, ...]) -> Axis | None:
     """Return an upright axis that spans the curves of some drivers, or None if none has one.
 
     Its values are the positions of its two ends.
@@ -40,7 +40,7 @@ def scale(found: Drivers, drivers: tuple[Driver, ...]) -> Axis | None:
     room = _MOST_ROOM_FOR_INTERVALS * np.ptp(means)
     span = np.array([max(np.nanmin(ends), means.min() - room), min(np.nanmax(ends), means.max() + room)])
     if found.event is None:
-        return axes.continuous(found.target, span)
+        return axes.continuous(found.target, span, is_date=driver_words.column_of(record, found).is_date)
     return axes.of_shares(f"chance of {found.event}", span.clip(0, 1))
 
 

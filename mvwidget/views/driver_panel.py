@@ -22,10 +22,10 @@ def payload(record: Record) -> dict[str, Any] | None:
     found = record.drivers
     if found is None:
         return None
-    scale = curves.scale(found, found.drivers)
+    scale = curves.scale(record, found, found.drivers)
     return {
         "target": found.target,
-        "overview": driver_words.overview(found, has_covariates=bool(record.given)),
+        "overview": driver_words.overview(record, found),
         "caveat": driver_words.caveat(found),
         "heading": _heading(found, scale),
         "scale": "" if scale is None else f"The curves share one scale, from {' to '.join(scale.end_texts())}.",

@@ -9,8 +9,10 @@ import math
 from typing import NamedTuple
 
 from .._text import amount, counted, listing
+from ..data.table import Column
 from ..search.drivers import Driver, Drivers
 from ..search.effects import Curve
+from ..search.record import Record
 
 #: A number is rounded to the place of this significant digit of half its interval's width.
 _DIGITS_OF_ERROR = 2
@@ -50,7 +52,11 @@ def _rounded(value: float, error: float) -> str:
     decimals = _MOST_DIGITS - 1 - math.floor(math.log10(abs(value)))
     if 0 < error < math.inf:
         decimals = min(decimals, _DIGITS_OF_ERROR - 1 - math.floor(math.log10(error)))
-    return amount(round(value, decimals), _ALL_DIGITS)
+    text = amount(round(value, decimals), _ALL_DIGITS)
+    if decimals <= 0 or "e" in text or text == "0":
+        return text
+    whole, _, fraction = text.partition(".")
+    return f"{whole}.{fraction.ljust(decimals, '0')}"
 
 
 def _change(found: Drivers, driver: Driver, sign: int = 1) -> list[str]:
@@ -161,21 +167,36 @@ def _share(share: float) -> str:
     return {"0%": "under 1%", "100%": "over 99%"}.get(text, text)
 
 
-def overview(found: Drivers, *, has_covariates: bool) -> str:
+def overview(record: Record, found: Drivers) -> str:
     """Return the sentences on how many drivers there are and how much they explain, or on there being none."""
+    least = record.settings.min_strength
+    strong = f" with a strength of {least:g} or more" if least else ""
     if not found.drivers:
-        return f"No variable was found to drive {found.target}."
-    count = f"{found.target} has {counted(len(found.drivers), 'driver')}."
-    if not math.isfinite(found.share):
-        return count
-    explain = "it explains" if len(found.drivers) == 1 else "they explain"
-    variation = "the variation that the covariates leave" if has_covariates else "its variation"
-    alone, together = _share(found.share), _share(found.share_with_interactions)
-    if found.share_with_interactions > found.share and together != alone:
-        shares = f"{together} of {variation} with their interactions, and {alone} without"
-    else:
-        shares = f"{alone} of {variation}"
-    return f"{count} In held-out rows, {explain} {shares}."
+        return f"No variable was found to drive {found.target}{strong}."
+    sentences = [f"{found.target} has {counted(len(found.drivers), 'driver')}{strong}."]
+    if math.isfinite(found.share):
+        explain = "it explains" if len(found.drivers) == 1 else "they explain"
+        if least:  # The shares are those of all the drivers, however weak.
+            explain = "its drivers of any strength explain"
+        variation = "its variation beyond the covariates" if record.given else "its variation"
+        alone, together = _share(found.share), _share(found.share_with_interactions)
+        if found.share_with_interactions > found.share and together != alone:
+            shares = f"{together} of {variation}, or {alone} without their interactions"
+        else:
+            shares = f"{alone} of {variation}"
+        sentences.append(f"In held-out rows, {explain} {shares}.")
+    column = column_of(record, found)
+    if found.event is None and any(map(shown_curve, found.drivers)):
+        if column.is_date:
+            sentences.append("Changes in it are in days.")
+        elif column.levels:
+            sentences.append("Changes in it count steps between its ordered labels.")
+    return " ".join(sentences)
+
+
+def column_of(record: Record, found: Drivers) -> Column:
+    """Return the target's column."""
+    return record.table.variables[record.names.index(found.target)].columns[0]
 
 
 def caveat(found: Drivers) -> str:

@@ -243,7 +243,7 @@ def of_driver(record: Record, test: Test) -> list[Exhibit]:
     found, driver = record.drivers, target.driver_in(record, test)
     if found is None or driver is None:
         return []
-    scale = curves.scale(found, (driver,))
+    scale = curves.scale(record, found, (driver,))
     chart = None if scale is None else curves.chart(record, driver, scale)
     if chart is None:
         return []

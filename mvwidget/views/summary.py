@@ -148,7 +148,7 @@ def _target(record: Record) -> Iterator[Sentence]:
     found = record.drivers
     if found is None:
         return
-    opening = [driver_words.overview(found, has_covariates=bool(record.given)), driver_words.caveat(found)]
+    opening = [driver_words.overview(record, found), driver_words.caveat(found)]
     related = [record.finding(test).variables for test in target.related(record)]
     if related and not found.drivers:
         names = [name for pair in related for name in pair if name != found.target]

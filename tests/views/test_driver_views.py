@@ -126,6 +126,15 @@ def test_a_target_of_two_values_has_percentage_points_and_one_of_more_has_bars()
     assert {(row["chart"], row["bar"] > 0) for row in rows} == {(None, True)}
 
 
+def test_the_overview_gives_any_unit_and_any_minimum_strength():
+    x, noise = np.random.default_rng(0).normal(size=(2, 100))
+    dates = pd.Timestamp("2020-07-01") + pd.to_timedelta(np.round(20 * x + 5 * noise), "D")
+    panel = panel_of(mv.detect(pd.DataFrame({"x": x, "due": dates}), target="due", min_strength=0.2))
+    assert panel["overview"].startswith("due has 1 driver with a strength of 0.2 or more.")
+    assert panel["overview"].endswith("in days.")
+    assert "from 2020-0" in panel["scale"]
+
+
 def test_a_target_with_no_driver_says_so():
     result = mv.detect(pd.DataFrame(np.random.default_rng(0).normal(size=(80, 3)), columns=[*"aby"]), target="y")
     assert "No variable was found to drive y." in result.summary()
