@@ -114,7 +114,8 @@ def test_for(record: Record, driver: Driver) -> Test:
 
 def remark(driver: Driver) -> str:
     """Return the few words that set a driver's line or cell apart from that of a plain pair."""
-    return "a driver, with the others held fixed" if driver.acts_alone else driver_words.only_with(driver)
+    role = "is a driver, with the others held fixed" if driver.acts_alone else driver_words.only_with(driver)
+    return f"{driver.name} {role}"
 
 
 def as_drawn(record: Record, *, every_driver: bool = False) -> Record:

@@ -38,7 +38,7 @@ function countLine(matrix: Matrix, cells: Cell[], plots: Thumbnails | null, hasA
   if (!cells.length) return hasArrows ? "No pair with it was found at the same time." : "No pair with it was found.";
   const explained = cells.filter((cell) => cell.explained).length;
   let text = counted(cells.length - explained, "partner");
-  if (explained) text += `, and ${explained} ${matrix.explained.label}`;
+  if (explained) text += `, and ${explained} ${matrix.target === null ? "explained" : "with no line"}`;
   if (cells.length > MOST_LISTED) text += `, of which these are the ${MOST_LISTED} strongest`;
   const hasPlots = Object.keys(plots?.charts ?? {}).length > 0;
   return hasPlots ? `${text}. In each plot it goes upwards.` : `${text}.`;
