@@ -12,9 +12,11 @@ import pytest
 import traitlets
 
 import mvwidget as mv
+from mvwidget.result import record_of
 from mvwidget.search.finding import key
 from mvwidget.search.options import DEFAULTS
 from mvwidget.views import words
+from mvwidget.views.target import as_drawn
 from mvwidget.widgets import panes, screen
 from tests.tables import found
 from tests.widgets.driving import request, settle
@@ -40,6 +42,12 @@ VALUES = {
     "selection": [None, ("Age", "Lrn"), ("Age", "Lrn", "Sex"), ("X1", "X2"), ("Age", "nobody")],
 }
 FROM_BROWSER = ("alpha", "structure", "method", "max_order", "adjust", "scope", "min_strength", "target", "labels")
+
+
+def to_draw(result):
+    """Return the variables of what the graph should show: the findings or, at a target, its drivers."""
+    record = as_drawn(record_of(result))
+    return sorted(record.finding(test).variables for test in record.found)
 
 
 class Session:
@@ -116,8 +124,11 @@ class Session:
         assert {explorer.focused, *(explorer.selection.variables if explorer.selection else ())} <= {None, *names}
         for view in (explorer, graph):
             drawn = sorted(tuple(finding["variables"]) for finding in view._scene["findings"])
-            assert view._activity["stale"] or view._scene["hidden"] or drawn == sorted(found(fresh))
-            assert (view._activity["stale"] and not view._activity["partial"]) or set(drawn) <= set(found(fresh))
+            assert view._activity["stale"] or view._scene["hidden"] or drawn == to_draw(fresh)
+            if view._activity["partial"]:  # The drivers are not known yet.
+                assert set(drawn) <= set(found(fresh))
+            elif not view._activity["stale"]:
+                assert set(drawn) <= set(to_draw(fresh))
         if explorer._activity["stale"] and self.rng.random() < 0.7:
             return  # reading the result would finish the search, and the next step is to meet it unfinished
         if fresh is None:
