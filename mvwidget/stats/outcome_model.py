@@ -4,15 +4,17 @@ Two values get a logistic regression. Other numbers get least squares or, if non
 a Poisson regression, in which effects multiply. A target of several labels gets least squares for each.
 
 A driver's *response* at a value is the mean prediction if every row had that value, and kept all its others. Intervals
-come from the delta method, with the larger of the usual variance and the sandwich.
+come from the delta method, with the larger of the model's variance and the sandwich.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from .._arrays import mid_ranks
 from .._types import Floats, Ints
 from .kernels.generalized import Family, coefficients, information
 from .kernels.regression import join_columns, row_squares
@@ -23,6 +25,8 @@ from .nulls.units import Units
 
 #: The chance that an interval covers the truth.
 COVERAGE = 0.95
+#: Every number gets a curve if that leaves so many rows for each column.
+_ROWS_PER_COLUMN = 5
 #: Subjects are held out in at most this many groups.
 _MOST_FOLDS = 20
 #: Effects are taken to multiply only if that leaves at most this share of the squared error of least squares.
@@ -46,6 +50,7 @@ class _Fit:
         self.index = design @ self.coefficients
         self.mean = family.mean(self.index)
         self.variance = family.variance(self.mean)
+        self._n_free = max(len(y) - design.shape[1], 1)
         self._information = information(design, self.variance)
         #: With this, the inverse of the information is `_root.T @ _root`.
         self._root = scipy.linalg.solve_triangular(
@@ -72,6 +77,16 @@ class _Fit:
         predicted = np.clip(self.family.mean(index), self.y.min(), self.y.max())
         return float(np.sum((self.y - predicted) ** 2))
 
+    @cached_property
+    def _error_variances(self) -> Floats:
+        """Return each row's variance. For numbers it is fitted, as a spread that grows or shrinks with the prediction."""
+        sizes = np.abs(self.y - self.mean)
+        if self.family is Family.LOGISTIC or not sizes.any():
+            return self.variance * sizes.any()
+        line = np.column_stack([np.ones(len(sizes)), scipy.special.ndtri(mid_ranks(self.index.round(9)))])
+        spread = Family.POISSON.mean(line @ coefficients(Family.POISSON, sizes / sizes.mean(), line))
+        return np.asarray(spread**2 * np.sum((sizes / spread) ** 2) / self._n_free)
+
     def margins(self, gradients: Floats) -> Floats:
         """Return half the width of the interval of each of some functions of the coefficients, given their gradients.
 
@@ -82,13 +97,11 @@ class _Fit:
         pulls = self._whitened @ (self._root @ gradients)
         h = np.minimum(units.leverage(self._whitened * np.sqrt(self.variance)[:, None]), MOST_LEVERAGE)
         sandwich = np.sum(units.summed(pulls * (errors / np.sqrt(1 - h))[:, None]) ** 2, axis=0)
-        n_free = max(len(errors) - self.design.shape[1], 1)
-        dispersion = 1.0 if self.family is Family.LOGISTIC else np.sum(errors**2 / self.variance) / n_free
-        parts = units.summed(pulls**2 * self.variance[:, None])
+        parts = units.summed(pulls**2 * self._error_variances[:, None])
         # These are Satterthwaite's degrees of freedom, which are few if a few units carry the estimate.
         n_units = parts.sum(axis=0) ** 2 / np.maximum(np.sum(parts**2, axis=0), 1e-300)
-        quantile = scipy.special.stdtrit(np.clip(n_units, 1, n_free), (1 + COVERAGE) / 2)
-        return np.asarray(quantile * np.sqrt(np.maximum(sandwich, dispersion * parts.sum(axis=0))))
+        quantile = scipy.special.stdtrit(np.clip(n_units, 1, self._n_free), (1 + COVERAGE) / 2)
+        return np.asarray(quantile * np.sqrt(np.maximum(sandwich, parts.sum(axis=0))))
 
 
 class OutcomeModel:
@@ -99,10 +112,8 @@ class OutcomeModel:
         predictors, y = additive.predictors, additive.column.values
         self._units = predictors.units
         self._given = join_columns([np.ones((len(y), 1)), *map(additive.effect, predictors.covariates)])
-        blocks = [self._given, *map(additive.effect, drivers)]
-        ends = np.cumsum([block.shape[1] for block in blocks]).tolist()
-        self._columns_of = {index: slice(*ends[k : k + 2]) for k, index in enumerate(drivers)}
-        self._design = join_columns(blocks)
+        self._drivers = drivers
+        self._design = join_columns([self._given, *map(additive.effect, drivers)])
 
         #: A fitted mean m stands for `_origin + _unit * m` in the target's own units.
         self._origin, self._unit = 0.0, 1.0
@@ -124,17 +135,36 @@ class OutcomeModel:
         largest = float(np.abs(y).max())
         self._origin, self._unit = column.offset, largest * float(np.abs(y / largest).mean())
         adding = self._fit(Family.NORMAL, y / self._unit)
-        if column.kind != "numeric" or column.is_date or column.offset or y.min() < 0 or len(self._columns_of) < 2:
+        if column.kind != "numeric" or column.is_date or column.offset or y.min() < 0 or len(self._drivers) < 2:
             return adding
         multiplying = self._fit(Family.POISSON, y / self._unit)
         return multiplying if multiplying.held_out_error() < _CLEARLY_BETTER * adding.held_out_error() else adding
+
+    @cached_property
+    def _curved(self) -> tuple[_Fit, dict[int, slice]]:
+        """Return the fit that effects come from, and each driver's columns in it.
+
+        A straight line predicts best where the rows show no curve, but its interval would miss a slight one. So here
+        every number has a curve, if there is room.
+        """
+        additive, predictors, (plain,) = self._additive, self._additive.predictors, self._fits
+        blocks = [
+            predictors.effect(index, [*additive.forms.get(index, ()), predictors.block(index).curve])
+            for index in self._drivers
+        ]
+        if sum(block.shape[1] for block in blocks) > predictors.n_effective / _ROWS_PER_COLUMN:
+            blocks = [additive.effect(index) for index in self._drivers]
+        ends = np.cumsum([block.shape[1] for block in (self._given, *blocks)]).tolist()
+        columns_of = {index: slice(*ends[k : k + 2]) for k, index in enumerate(self._drivers)}
+        return _Fit(plain.family, plain.y, join_columns([self._given, *blocks]), self._units), columns_of
 
     def response(self, index: int, rows: Ints, start: int, end: int) -> tuple[Estimates, Estimates]:
         """Return a driver's response at the values that it has in some rows, and the change between two of those.
 
         `start` and `end` are positions in `rows`. The target must not have more than two labels.
         """
-        (fit,), columns = self._fits, self._columns_of[index]
+        fit, columns_of = self._curved
+        columns = columns_of[index]
         own, slopes = fit.design[:, columns], fit.coefficients[columns]
         # Both have shape (rows of the table, values).
         means = fit.family.mean((fit.index - own @ slopes)[:, None] + own[rows] @ slopes)

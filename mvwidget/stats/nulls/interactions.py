@@ -3,7 +3,8 @@
 For two, that is the sum of their own effects. For three, it is the sum of those and of the effects of their pairs.
 The target is fitted on those, and on all of `additive`. The products of the variables' scores are cleared of the same
 regressors, and the term of row j is those products times the target's residual (see `kernels.signs`). Of the target's
-`scales`, the one with the largest p-value counts, so that no change of scale is an interaction.
+`scales`, the one with the largest p-value counts, so that no change of scale is an interaction. A scale
+on which the target is clearly no sum is left out.
 
 A variable that resembles one of a true pair would seem to interact too. So the clear interactions are found first, one
 by one, and each is held fixed in all later tests. Those of two come before those of three. None of this depends on α.
@@ -17,8 +18,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..._arrays import mid_ranks
 from ..._steps import Progress, Steps, finish, subtask
 from ..._types import Floats, Ints
+from ..distances.factors import cosines
 from ..distances.members import Member, Members
 from ..kernels import cost
 from ..kernels.regression import join_columns, orthonormal, residuals
@@ -35,7 +38,11 @@ from .terms import MOST_LEVERAGE
 
 #: Some variables that may interact, as ascending positions in the table. The target is not among them.
 Actors: TypeAlias = tuple[int, ...]
+#: The fits of the target on one scale, each with its rows' leverages.
+_Scale: TypeAlias = list[tuple[Fit, Floats]]
 
+#: A scale does not count if a sum is rejected on it at this level. That adds at most as much to the false alarms.
+_CLEARLY_BENT = 0.005
 #: An interaction is clear if it is significant at this level, after Bonferroni's adjustment.
 _CLEAR = 0.05
 #: At most so many clear interactions of one size are held fixed. The search for them ends at so many misses in a row.
@@ -88,7 +95,17 @@ class _Model:
                 [regression.fit(self.design, start) for regression, start in zip(scale, starts, strict=True)]
                 for scale, starts in zip(self.scales, before.fits, strict=True)
             ]
-        self._leverages = [[predictors.units.leverage(fit.basis) for fit in fits] for fits in self.fits]
+        first, *others = ([(fit, predictors.units.leverage(fit.basis)) for fit in fits] for fits in self.fits)
+        #: The scales that count, each as its fits with their leverages. The first suits any target.
+        self.plausible = [first, *(scale for scale in others if not self._is_bent(scale))]
+
+    def _is_bent(self, scale: _Scale) -> bool:
+        """Return whether the residuals on a scale clearly follow a curve in the fitted sum (Tukey 1949).
+
+        The target is then no sum on that scale, which could only hide an interaction behind its own misfit.
+        """
+        bends = cosines(mid_ranks(self.fits[0][0].index.round(9)), 3)[:, 1:]
+        return self._on_scale(scale, bends, np.array([1, 0.5]), bends[:, :0]).pvalue < _CLEARLY_BENT
 
     @property
     def has_room(self) -> bool:
@@ -121,22 +138,24 @@ class _Model:
         products = tensor_product([own.columns for own in scores])
         weights = tensor_product([own.weights[None] for own in scores])[0]
         smaller = self.smaller_sets(actors)
-        tests = []
-        for fits, leverages in zip(self.fits, self._leverages, strict=True):
-            parts = [self._on(fit, h, products, weights, smaller) for fit, h in zip(fits, leverages, strict=True)]
-            terms = side_by_side([terms for terms, _ in parts])
-            largest = np.array(sum(largest for _, largest in parts))
-            strength = beyond_chance(terms.total @ terms.total, terms.model[0], largest)
-            summary = summarized(terms)._replace(strength=float(strength))
-            tests.append(_Test(terms, summary, pvalue_of(summary)))
+        tests = [self._on_scale(scale, products, weights, smaller) for scale in self.plausible]
         return max(tests, key=lambda test: test.pvalue)
+
+    def _on_scale(self, scale: _Scale, products: Floats, weights: Floats, smaller: Floats) -> _Test:
+        """Return the test of some weighted columns on one scale, with the columns `smaller` held fixed."""
+        parts = [self._on(fit, leverage, products, weights, smaller) for fit, leverage in scale]
+        terms = side_by_side([terms for terms, _ in parts])
+        largest = np.array(sum(largest for _, largest in parts))
+        strength = beyond_chance(terms.total @ terms.total, terms.model[0], largest)
+        summary = summarized(terms)._replace(strength=float(strength))
+        return _Test(terms, summary, pvalue_of(summary))
 
     def _on(
         self, fit: Fit, leverage: Floats, products: Floats, weights: Floats, smaller: Floats
     ) -> tuple[Terms, float]:
         """Return the terms of a test on one regression, and the largest that their statistic could be."""
         units, root = self.additive.predictors.units, fit.root[:, None]
-        weighted = products * root
+        weighted = products if fit.is_standardized else products * root
         left = residuals(join_columns([weighted, smaller * root]), fit.basis)
         # The smaller sets that the model lacks have slight effects, for which one step from its fit is enough.
         more = orthonormal(left[:, len(weights) :])
@@ -209,7 +228,7 @@ class Interactions(Flips):
         scores = [additive.predictors.scores(index, size).columns for index in stage.pool]
         passed_over: set[Actors] = set()
         while True:
-            left = [np.column_stack([fit.root * fit.residual for fit in fits]) for fits in model.fits]
+            left = [np.column_stack([fit.root * fit.residual for fit, _ in scale]) for scale in model.plausible]
             best = yield from subtask(best_tuples(scores, left, size, _SHORTLIST), 0, 0)
             ranked = map(tuple, np.sort(np.array(stage.pool)[best], axis=1).tolist())
             stage.shortlist = [actors for actors in ranked if actors not in stage.clear]
@@ -252,7 +271,7 @@ class Interactions(Flips):
         additive, predictors = self.additive, self.additive.predictors
         in_model = [*(index for held in model.held for index in held), *additive.chosen]
         ranked = list(dict.fromkeys([*in_model, *additive.candidates]))
-        n_residuals = sum(map(len, model.fits))
+        n_residuals = sum(map(len, model.plausible))
         n_scores, pool = 0, set[int]()
         for index in ranked:
             n_scores += predictors.scores(index, size).columns.shape[1]
@@ -290,7 +309,7 @@ class Interactions(Flips):
         yield from self.stage(size)
         _, model = self._stages[size]
         n_rows, n_regressors = model.design.shape
-        n_fits = sum(map(len, model.fits))
+        n_fits = sum(map(len, model.plausible))
         # A test has about 20 columns for two variables and 60 for three, of which 4 and 8 are products.
         n_columns, n_products = (20, 4) if size == 2 else (60, 8)
         each = n_fits * (_WORK_A_TEST + _WORK_AN_ENTRY * n_rows * n_columns * (n_regressors + n_columns))

@@ -15,7 +15,7 @@ import numpy as np
 from ..._types import Bools, Floats
 from ...data.gaps import filled
 from ...data.table import Table, numbered
-from ..distances.factors import Factors
+from ..distances.factors import NUMBER_SCORES, Factors
 from ..distances.psi import Psi, power
 from ..kernels.regression import join_columns
 from ..kernels.signs import tensor_product
@@ -26,7 +26,7 @@ from .units import Units
 #: than the third gets half of that, to save memory.
 _COLUMNS_PER_CUBE_ROOT, _MOST_CURVE_COLUMNS, _LONG_TABLE = 1.1, 24, 200_000
 #: The plain curve has this many columns.
-_PLAIN_CURVE = 5
+_PLAIN_CURVE = 6
 #: A variable of labels has a column for at most this many of them, and for one in so many rows.
 MOST_LABELS, _ROWS_PER_LABEL = 60, 6
 #: All the scores of a variable with at most this many values count alike in an interaction. For such a variable a
@@ -125,9 +125,9 @@ class Predictors:
         n_units = self.units.count if self.units.is_trait(factors.codes(index)) else self.n_effective
         most = _MOST_CURVE_COLUMNS // 2 if self.n_rows > _LONG_TABLE else _MOST_CURVE_COLUMNS
         size = int(np.clip(_COLUMNS_PER_CUBE_ROOT * n_units ** (1 / 3), 3, most))
-        line, smooth = self._line(index), self._curves.columns(index, size)
-        # `smooth` has the normal score, and then cosines. The first of those rises too, so it adds little and waits.
-        normal, first, bends, further = smooth[:, :1], smooth[:, 1:2], smooth[:, 2:5], smooth[:, 5:]
+        line, smooth = self._line(index), self._curves.columns(index, max(size, NUMBER_SCORES))
+        # `smooth` has the normal score, and then cosines. The second of those is a U, and goes before the first, an S.
+        normal, bends, further = smooth[:, :1], smooth[:, [2, 1, 3, 4]], smooth[:, 5:]
         lines = (slice(0, 1), slice(1, 2))
         if n_values <= min(size, _PLAIN_CURVE) + 1:
             columns = join_columns([normal, line, factors.indicators(index, n_values)[:, 1:]])
@@ -137,7 +137,7 @@ class Predictors:
         if n_values <= size + 1:
             rich = factors.indicators(index, n_values)[:, 1:]
         else:
-            rich = join_columns([line**2 / np.sqrt(np.mean(line**4)), first, further])[:, : size - _PLAIN_CURVE]
+            rich = join_columns([line**2 / np.sqrt(np.mean(line**4)), further])[:, : size - _PLAIN_CURVE]
         columns = self._observed(index, join_columns([normal, line, bends, rich]))
         return Block(columns, (*lines, slice(0, _PLAIN_CURVE), slice(None)))
 

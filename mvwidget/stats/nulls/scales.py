@@ -56,6 +56,9 @@ class Fit(NamedTuple):
     #: The fitted sum in each row, and any cuts. The next fit starts from them.
     index: Floats
     cuts: Floats | None = None
+    #: Whether the weights only even out the spread. An interaction is then looked for in units of each row's spread,
+    #: since in the target's own units the few rows with the least would decide the test.
+    is_standardized: bool = False
 
 
 class Regression(Protocol):
@@ -99,7 +102,7 @@ class Location:
                 break
             left = left - basis @ (basis.T @ tamed)
         residual = residuals(tamed[:, None], basis)[:, 0]
-        return Fit(root, residual / (residual.std() or 1), basis, _undone_shrinkage(basis), y - left / root)
+        return Fit(root, residual / (residual.std() or 1), basis, _undone_shrinkage(basis), y - left / root, is_standardized=True)
 
 
 @dataclass(frozen=True)
