@@ -1,8 +1,8 @@
 """Tests of which series lead which. A leader's earlier values say something about a follower beyond its own past.
 
 Each ordered pair of variables gets one test, at the lag where their dependence is largest. A number can lead in two
-ways at each lag: by its usual scores, or by its bends, which see a U shape. The p-value is multiplied by the number
-of choices, which allows for taking the best (Bonferroni). `nulls.lagged` has the statistic for one choice.
+ways at each lag: by its usual scores, or by its bends, which see a U shape. Each choice gets a part of α, which allows
+for taking the best (Bonferroni). `nulls.lagged` has the statistic for one choice.
 
 If y depends only on the present value of x, then the past of x still helps to predict y, by predicting x. That is no
 lead. So where a pair also moves together, it is tested again with the leader's present value held fixed, and the
@@ -30,6 +30,8 @@ from .nulls.terms import summary_of_product
 
 #: A pair counts as moving together if its test at lag 0 has at most this p-value.
 _TOGETHER = 0.05
+#: Most leads rise or fall, so a number's bends get only this part of α.
+_SHARE_OF_BENDS = 0.2
 #: The chance that stepwise regression gives a leader to a follower that has none.
 _SELECTION_LEVEL = 0.05
 #: At most so many leaders of one follower are held fixed. Each takes about six regressors, and one more for each lag.
@@ -46,9 +48,9 @@ def work_of_leads(n_variables: int, n_rows: int, lags: int) -> float:
 class Lead(NamedTuple):
     """The test of one ordered pair, at its best lag."""
 
-    #: The leader at that lag, and the number of ways to lead of which that was the best.
+    #: The leader at that lag, and the part of α for that way to lead.
     leader: Lagged
-    n_ways: int
+    share: float
     #: It allows for that choice.
     pvalue: float
     #: The statistic, its cumulants, the strength and the direction.
@@ -156,18 +158,25 @@ class Leads:
         covariances = follower.covariances(leader)
         best = ways[covariances.argmax()]
         summary = self._summary(best, follower)
-        pvalue = len(ways) * pvalue_of(summary)
+        pvalue = pvalue_of(summary) / self._share(best)
         # A second test could only raise the p-value, so it is of no use once that is 1.
         if pvalue >= 1 or not self._move_together(leader, follower):
-            return Lead(best, len(ways), min(pvalue, 1), summary, None, follower.held)
+            return Lead(best, self._share(best), min(pvalue, 1), summary, None, follower.held)
 
         given_present = Follower(pasts, follower.variable, [*follower.held, Lagged(leader, 0)])
         best_in_both = ways[np.minimum(covariances, given_present.covariances(leader)).argmax()]
         if best_in_both != best:
             summary = self._summary(best_in_both, follower)
         beyond_present = self._summary(best_in_both, given_present)
-        pvalue = len(ways) * max(pvalue_of(summary), pvalue_of(beyond_present))
-        return Lead(best_in_both, len(ways), min(pvalue, 1), summary, beyond_present, follower.held)
+        share = self._share(best_in_both)
+        pvalue = max(pvalue_of(summary), pvalue_of(beyond_present)) / share
+        return Lead(best_in_both, share, min(pvalue, 1), summary, beyond_present, follower.held)
+
+    def _share(self, way: Lagged) -> float:
+        """Return the part of α for one way to lead."""
+        if not self._pasts.is_number(way.variable):
+            return 1 / self._pasts.lags
+        return (_SHARE_OF_BENDS if way.by_bends else 1 - _SHARE_OF_BENDS) / self._pasts.lags
 
     def _move_together(self, leader: int, follower: Follower) -> bool:
         """Return whether there is a sign that the follower depends on the leader's present value."""
@@ -203,7 +212,7 @@ class Leads:
         If the pair has a second test, its statistic is taken to grow in proportion to the first.
         """
         test = self[leader, follower]
-        level = alpha / test.n_ways
+        level = alpha * test.share
         critical = float(FlipTail(np.array([test.summary])).critical(level)[0])
         if test.beyond_present is None:
             return critical
