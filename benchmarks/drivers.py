@@ -18,7 +18,7 @@ from tests.designs import DRIVEN
 
 from .common import in_parallel, record
 
-SIZES, FULL_RUNS = (100, 400, 2000), 300
+SIZES, FULL_RUNS = (150, 1000), 200
 ACTING = ("A", "B", "G")
 CLEAR = 0.8
 

@@ -1,7 +1,9 @@
-"""False alarms and power of a target's interactions: python -m benchmarks.interactions [runs] [design ...]
+"""False alarms and power of a target's interactions: python -m benchmarks.interactions [most runs] [design ...]
 
 A false alarm is any interaction, of two variables or of three, under an additive model. Where A × B does act, any other
 interaction is false, and A × B is then strong, since that is what misleads the other tests most.
+
+A rate of false alarms gets more runs until it is clearly below 7.5%, or has had the most that are allowed.
 """
 
 import sys
@@ -11,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import mvwidget as mv
 from mvwidget._steps import without_bars
@@ -20,13 +23,18 @@ from tests.designs import ADDITIVE, ADDITIVE_UNSEEN
 from .common import in_parallel, record
 from .conditional import EFFECTS, SIZES
 
-ALPHA, FULL_RUNS = 0.05, 400
-STRONG_EFFECT = 0.7
-#: The runs for power, and those with a strong interaction, as shares of the others.
-POWER_RUNS, STRONG_RUNS = 0.25, 0.5
+ALPHA, BAR = 0.05, 0.075
+FULL_RUNS, RUNS_AT_ONCE = 600, 60
+#: The runs for power, and those for the two designs whose powers are compared.
+POWER_RUNS, COMPARED_RUNS = 30, 120
+#: A strong interaction is tried at the middle size. Three variables are not tested on fewer than 100 rows.
+STRONG_EFFECT, ROWS_OF_STRONG = 0.7, 300
 DESIGNS = ADDITIVE | ADDITIVE_UNSEEN
 #: It has the same seeds as "log-normal", and so the very same tables.
 LOGARITHM = "its logarithm"
+
+#: For each search, the variables of each interaction that it found.
+Searches = list[list[tuple[str, ...]]]
 
 
 def found(data: dict[str, Any]) -> list[tuple[str, ...]]:
@@ -35,13 +43,13 @@ def found(data: dict[str, Any]) -> list[tuple[str, ...]]:
     return [finding.variables[:-1] for finding in result.findings if finding.kind == "interaction"]
 
 
-def rates(name: str, n_rows: int, runs: int) -> dict[str, object]:
+def rates(name: str, n_rows: int, most_runs: int) -> dict[str, object]:
     source = "log-normal" if name == LOGARITHM else name
     design: Callable[..., dict[str, Any]] = DESIGNS[source]
     rng = np.random.default_rng([zlib.crc32(source.encode()), n_rows])
 
-    def searches(effect: float, count: float) -> list[list[tuple[str, ...]]]:
-        results: list[list[tuple[str, ...]]] = []
+    def searches(effect: float, count: int) -> Searches:
+        results: Searches = []
         while len(results) < count:
             data = design(n_rows, effect, rng)
             if name == LOGARITHM:
@@ -50,19 +58,35 @@ def rates(name: str, n_rows: int, runs: int) -> dict[str, object]:
                 results.append(found(data))
         return results
 
+    def until_clear(effect: float, is_false: Callable[[tuple[str, ...]], bool]) -> Searches:
+        results: Searches = []
+        while len(results) < most_runs:
+            results += searches(effect, RUNS_AT_ONCE)
+            n_alarms = sum(any(map(is_false, each)) for each in results)
+            if stats.binom.cdf(n_alarms, len(results), BAR) < 0.05:
+                break
+        return results
+
+    def share(results: Searches, counts: Callable[[tuple[str, ...]], bool]) -> float:
+        return float(np.mean([any(map(counts, each)) for each in results])) if results else np.nan
+
     with without_bars():
-        null, weak = searches(0, runs), searches(EFFECTS[n_rows], POWER_RUNS * runs)
-        # Three variables are not tested on fewer than 100 rows.
-        strong = searches(STRONG_EFFECT, STRONG_RUNS * runs) if n_rows >= 100 else []
+        weak = searches(EFFECTS[n_rows], COMPARED_RUNS if source == "log-normal" else POWER_RUNS)
+        null = until_clear(0, bool)
+        strong = until_clear(STRONG_EFFECT, lambda actors: len(actors) == 3) if n_rows == ROWS_OF_STRONG else []
     return {
         "design": name,
         "tuned on": source in ADDITIVE,
         "N": n_rows,
         "test": "batch",
-        "false at 0.05": np.mean([bool(each) for each in null]),
-        "power at 0.05": np.mean([("A", "B") in each for each in weak]),
-        "false two beside A × B": np.mean([any(len(a) == 2 and a != ("A", "B") for a in each) for each in strong] or 0),
-        "false three beside A × B": np.mean([any(len(actors) == 3 for actors in each) for each in strong] or 0),
+        "runs": len(null),
+        "false at 0.05": share(null, bool),
+        "false two": share(null, lambda actors: len(actors) == 2),
+        "false three": share(null, lambda actors: len(actors) == 3),
+        "power at 0.05": share(weak, lambda actors: actors == ("A", "B")),
+        "runs beside A × B": len(strong),
+        "false two beside A × B": share(strong, lambda actors: len(actors) == 2 and actors != ("A", "B")),
+        "false three beside A × B": share(strong, lambda actors: len(actors) == 3),
     }
 
 

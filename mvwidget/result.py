@@ -119,8 +119,8 @@ class Structure:
         >>> drivers = mv.detect(mv.examples.titanic(), counts="Freq", target="Survived").drivers()
         >>> drivers[["variable", "contrast", "effect"]].round(2).head(2)
           variable       contrast  effect
-        0      Sex  Female → Male   -0.52
-        1    Class      3rd → 1st    0.33
+        0      Sex  Female → Male   -0.51
+        1    Class      3rd → 1st    0.31
         """
         return tables.drivers(self._record)
 

@@ -26,8 +26,6 @@ from .options import SearchOptions
 _SHARE_OF_OWN = 0.5
 _SHARES_OF_INTERACTIONS = {2: 0.3, 3: 0.15}
 _SHARE_OF_LARGER = 0.005
-#: An effect is clear if it is this many margins of its 95% interval from 0, which is about three standard errors.
-_CLEAR_MARGINS = 1.5
 
 
 @dataclass(frozen=True)
@@ -127,7 +125,7 @@ class DriverFinder:
                 strength=strength,
                 pvalue=pvalue,
                 adjusted_pvalue=adjusted_pvalue,
-                acts_alone=not its_joints or _has_own_effect(sizes.effects[index], own_adjusted[index] <= level),
+                acts_alone=own_adjusted[index] <= level,
                 interacts_with=tuple(names[other] for other in partners),
                 near_copies=tuple(names[other] for other in self._near_copies[index] if other not in own),
             )
@@ -179,18 +177,6 @@ def _joints(batches: Sequence[Batch], target: int, alpha: float) -> Iterator[_Jo
             actors = tuple(sorted(part[0] for part in test.parts if len(part) == 1 and part != (target,)))
             if adjusted <= alpha and (target,) in test.parts and len(actors) == n_actors:
                 yield _Joint(test, actors, adjusted)
-
-
-def _has_own_effect(effect: Effect, is_significant: bool) -> bool:
-    """Return whether a variable of an interaction also has an effect on average, given the verdict of its own test.
-
-    That test holds the interaction's products fixed, and they can take up a large effect, or feign one. So a clear
-    effect counts in any case, and a curve whose intervals all overlap never does.
-    """
-    if effect.curve is None:
-        return is_significant
-    is_clear = abs(effect.size) > _CLEAR_MARGINS * (effect.high - effect.low) / 2
-    return is_clear or (is_significant and bool(effect.curve.low.max() > effect.curve.high.min()))
 
 
 def _evidence(own: OwnTest, adjusted_pvalue: float, joints: list[_Joint]) -> tuple[float, float, float]:

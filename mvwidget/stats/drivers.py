@@ -1,7 +1,7 @@
 """Tests of which variables act on a target by themselves, each with the others held fixed.
 
 A test is one of a linear regression, on the scale that `nulls.additive` chose. Labels are fitted by their indicators.
-Besides the other variables and any clear interactions, the regression has a curve in the sum of their effects. That
+Besides the other variables and their clear interactions, the regression has a curve in the sum of their effects. That
 takes up a floor, a ceiling or the S shape of a chance, which a bystander could otherwise seem to explain.
 
 A number is tried as a straight line and as a curve, and the p-value allows for that choice. The variance is the larger
@@ -63,7 +63,7 @@ class _Subset:
 
 
 class DriverTests:
-    """The tests of an additive model's variables, and of those in the `interactions`, which are always held fixed."""
+    """The tests of an additive model's variables, and of those in the `interactions`."""
 
     def __init__(self, additive: Additive, interactions: Sequence[Actors]) -> None:
         self.additive = additive
@@ -73,12 +73,12 @@ class DriverTests:
             dict.fromkeys([*additive.chosen, *(index for actors in interactions for index in actors)])
         )
         always = [np.ones((predictors.n_rows, 1)), *map(additive.effect, predictors.covariates)]
-        always += map(predictors.products, interactions)
-        blocks = [join_columns(always), *map(additive.effect, self.variables)]
+        blocks = [join_columns(always), *map(additive.effect, self.variables), *map(predictors.products, interactions)]
         self._columns = join_columns(blocks)
         self._gram = self._columns.T @ self._columns
-        #: For each column, its variable, or −1 if it is always held fixed.
-        self._owners = np.repeat([-1, *self.variables], [block.shape[1] for block in blocks])
+        #: The variables of each block of columns, and the number of each column's block.
+        self._owners: list[Actors] = [(), *((index,) for index in self.variables), *interactions]
+        self._block_of = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
         basis = orthonormal(self._columns)
         #: The leverages under all the columns, for each regressor. Scaled, they stand for those under fewer.
         self._leverage_a_regressor = predictors.units.leverage(basis) / basis.shape[1]
@@ -136,7 +136,11 @@ class DriverTests:
         forms = [block.forms[form] for form in range(richest + 1) if form != 1]
         own = block.columns[:, forms[-1]]
 
-        regression = _Subset(self._columns, self._gram, np.flatnonzero(np.isin(self._owners, [-1, *others])))
+        # An interaction is held fixed unless it has this variable, as its products would take up some of the effect.
+        is_held = np.array(
+            [owners[0] in others if len(owners) == 1 else index not in owners for owners in self._owners]
+        )
+        regression = _Subset(self._columns, self._gram, np.flatnonzero(is_held[self._block_of]))
         left, n_regressors = regression.residuals(join_columns([y, own])), regression.rank
         leverage = self._leverage_a_regressor * n_regressors
         if len(others) + len(predictors.covariates) > 1:

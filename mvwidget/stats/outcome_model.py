@@ -79,7 +79,7 @@ class _Fit:
 
     @cached_property
     def _error_variances(self) -> Floats:
-        """Return each row's variance. For numbers it is fitted, as a spread that grows or shrinks with the prediction."""
+        """Return each row's variance. For numbers it is fitted, and may grow or shrink with the prediction."""
         sizes = np.abs(self.y - self.mean)
         if self.family is Family.LOGISTIC or not sizes.any():
             return self.variance * sizes.any()

@@ -52,7 +52,7 @@ def information(design: Floats, variance: Floats) -> Floats:
 
 
 def _penalties(design: Floats) -> Floats:
-    return np.r_[0, np.full(design.shape[1] - 1, RIDGE)]
+    return RIDGE * (np.arange(design.shape[1]) > 0)
 
 
 def coefficients(family: Family, y: Floats, design: Floats, start: Floats | None = None) -> Floats:

@@ -42,7 +42,7 @@ class _Run(NamedTuple):
 
 def work_of_screen(n_rows: int, n_scores: int, n_residuals: int, order: int) -> float:
     """Return the rough work of `best_tuples`, given the numbers of all scores and of all residuals."""
-    n_products = n_scores**order / math.factorial(order)
+    n_products: float = n_scores**order / math.factorial(order)
     if n_scores < 4 * _TILE:  # Then most tiles lie on the diagonal, and half of each is wasted.
         n_products *= 2
     return 2 * _WORK_A_PRODUCT * n_rows * n_products * n_residuals

@@ -71,7 +71,8 @@ class Stepwise:
                 continue
             statistic, n_new = self._gain(columns)
             if n_new and self._n_regressors + n_new <= room:
-                best = max(best, (statistic - scipy.special.chdtri(n_new * len(self._responses), level), form))
+                critical = float(scipy.special.chdtri(n_new * len(self._responses), level))
+                best = max(best, (statistic - critical, form))
         return best
 
     def add(self, variable: int, form: int) -> None:

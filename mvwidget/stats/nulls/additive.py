@@ -171,7 +171,7 @@ def _shortlist(predictors: Predictors, candidates: list[int], response: Floats) 
         yield Progress(done / len(candidates))
     ranked = sorted(candidates, key=merits.__getitem__, reverse=True)
     most = min(_MOST_CANDIDATE_COLUMNS, _MOST_ENTRIES / predictors.n_rows)
-    n_kept = np.count_nonzero(np.cumsum([sizes[index] for index in ranked]) <= most)
+    n_kept = int(np.sum(np.cumsum([sizes[index] for index in ranked]) <= most))
     kept = set(ranked[: max(n_kept, _FEWEST_CANDIDATES)])
     return [index for index in candidates if index in kept]
 
@@ -183,8 +183,8 @@ class _Pool(NamedTuple):
     variables: list[int]
     gram: Floats
     #: The positions in `gram` of each form of each variable, and those of each version.
-    forms: list[list[Ints]]
-    versions: list[Ints]
+    forms: Sequence[Sequence[Ints]]
+    versions: Sequence[Ints]
 
     @classmethod
     def of(cls, predictors: Predictors, variables: list[int], versions: list[Floats]) -> "_Pool":

@@ -104,13 +104,13 @@ class _Model:
 
         The target is then no sum on that scale, which could only hide an interaction behind its own misfit.
         """
-        bends = cosines(mid_ranks(self.fits[0][0].index.round(9)), 3)[:, 1:]
+        bends = cosines(mid_ranks(self.fits[0][0].sums.round(9)), 3)[:, 1:]
         return self._on_scale(scale, bends, np.array([1, 0.5]), bends[:, :0]).pvalue < _CLEARLY_BENT
 
     @property
     def has_room(self) -> bool:
         """Whether another interaction may be held fixed. The regressors then still leave half of the rows."""
-        return self.design.shape[1] < self.additive.predictors.n_effective / 2
+        return bool(self.design.shape[1] < self.additive.predictors.n_effective / 2)
 
     def smaller_sets(self, actors: Actors) -> Floats:
         """Return the columns that a test of these variables needs besides the model's: their curves, and their pairs'.
@@ -314,4 +314,4 @@ class Interactions(Flips):
         n_columns, n_products = (20, 4) if size == 2 else (60, 8)
         each = n_fits * (_WORK_A_TEST + _WORK_AN_ENTRY * n_rows * n_columns * (n_regressors + n_columns))
         flipping = cost.of_flips(n_rows, np.full(len(tuples), n_products), draws.size) if draws else 0
-        return len(tuples) * each + flipping
+        return float(len(tuples) * each + flipping)

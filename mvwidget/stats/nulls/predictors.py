@@ -95,7 +95,7 @@ class Predictors:
     def _observed(self, index: int, columns: Floats) -> Floats:
         """Return the columns centred on the rows that have the variable, and 0 in the others."""
         has_value = ~self.variables[index].missing
-        means = has_value @ columns / max(np.count_nonzero(has_value), 1)
+        means = has_value @ columns / max(int(has_value.sum()), 1)
         return np.asfortranarray((columns - means) * has_value[:, None])
 
     def _line(self, index: int) -> Floats:

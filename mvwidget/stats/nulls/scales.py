@@ -54,7 +54,7 @@ class Fit(NamedTuple):
     #: The variance of the errors behind the residuals.
     variance: float
     #: The fitted sum in each row, and any cuts. The next fit starts from them.
-    index: Floats
+    sums: Floats
     cuts: Floats | None = None
     #: Whether the weights only even out the spread. An interaction is then looked for in units of each row's spread,
     #: since in the target's own units the few rows with the least would decide the test.
@@ -102,7 +102,14 @@ class Location:
                 break
             left = left - basis @ (basis.T @ tamed)
         residual = residuals(tamed[:, None], basis)[:, 0]
-        return Fit(root, residual / (residual.std() or 1), basis, _undone_shrinkage(basis), y - left / root, is_standardized=True)
+        return Fit(
+            root,
+            residual / (residual.std() or 1),
+            basis,
+            _undone_shrinkage(basis),
+            y - left / root,
+            is_standardized=True,
+        )
 
 
 @dataclass(frozen=True)
@@ -117,7 +124,7 @@ class Generalized:
         """Return the fit to a design."""
         n_rows = len(design)
         columns = design * n_rows**0.5
-        guess = None if start is None else columns.T @ start.index / n_rows
+        guess = None if start is None else columns.T @ start.sums / n_rows
         index = columns @ coefficients(self.family, self.values[self.used], columns[self.used], guess)
         mean = self.family.mean(index)
         variance = self.family.variance(mean)
@@ -142,7 +149,7 @@ class Ordered:
         """Return the fit to a design. It takes the cuts as known, which makes a test a little cautious."""
         n_rows = len(design)
         columns = design[:, 1:] * n_rows**0.5
-        cuts, index = (self.cuts, self.index) if start is None or start.cuts is None else (start.cuts, start.index)
+        cuts, index = (self.cuts, self.index) if start is None or start.cuts is None else (start.cuts, start.sums)
         guess = ordinal.OrdinalFit(cuts, columns.T @ index / n_rows, -np.inf)
         fit = ordinal.fitted(self.errors, self.grades, columns, guess)
         index = columns @ fit.coefficients
@@ -213,7 +220,7 @@ def _weighted_location(values: Floats, design: Floats, pilot: Floats) -> Locatio
     curve = join_columns([np.ones((len(ranks), 1)), along[:, None], cosines(ranks, 2)[:, 1:]])
     model = Location(values)
     for _ in range(_WEIGHTING_ROUNDS):
-        sizes = np.abs(values - model.fit(design).index)
+        sizes = np.abs(values - model.fit(design).sums)
         if not sizes.any():
             break
         spread = Family.POISSON.mean(curve @ coefficients(Family.POISSON, sizes / sizes.mean(), curve))
