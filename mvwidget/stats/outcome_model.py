@@ -126,6 +126,11 @@ class OutcomeModel:
         else:
             self._fits = [self._fit_of_numbers(y)]
 
+    @property
+    def family(self) -> Family:
+        """The family that was chosen."""
+        return self._fits[0].family
+
     def _fit(self, family: Family, y: Floats) -> _Fit:
         return _Fit(family, y, self._design, self._units)
 

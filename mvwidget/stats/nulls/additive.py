@@ -35,6 +35,8 @@ _MOST_CANDIDATE_COLUMNS, _MOST_ENTRIES, _FEWEST_CANDIDATES = 1200, 5e7, 12
 _MOST_LOST = 0.5
 #: Two numbers are near copies if their normal scores are correlated at least this much.
 NEAR_COPY = 0.95
+#: From here on they differ by little more than rounding.
+_COPY = 0.9995
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,7 @@ def _chosen(table: Table, psis: Sequence[Psi], target: int) -> Steps[Additive]:
     versions = _versions(column)
     shortlist = yield from _shortlist(predictors, candidates, versions[0])
     covariates = sorted(predictors.covariates, key=lambda index: predictors.variables[index].name)
-    pool = _Pool.of(predictors, [*covariates, *shortlist], versions)
+    pool = _Pool.of(predictors, [*covariates, *_without_copies(predictors, shortlist)], versions)
     yield Progress(1)
 
     level = min(_LEVEL, 1 / max(len(candidates), 1))
@@ -174,6 +176,18 @@ def _shortlist(predictors: Predictors, candidates: list[int], response: Floats) 
     n_kept = int(np.sum(np.cumsum([sizes[index] for index in ranked]) <= most))
     kept = set(ranked[: max(n_kept, _FEWEST_CANDIDATES)])
     return [index for index in candidates if index in kept]
+
+
+def _without_copies(predictors: Predictors, variables: list[int]) -> list[int]:
+    """Return the variables without each number that copies an earlier one. Otherwise they could share one effect."""
+    numbers = [index for index in variables if predictors.is_number(index)]
+    if len(numbers) < 2:
+        return variables
+    lines = np.array([predictors.block(index).columns[:, 0] for index in numbers])
+    lines /= np.maximum(np.linalg.norm(lines, axis=1, keepdims=True), 1e-9)
+    is_copy = np.tril(np.abs(lines @ lines.T) >= _COPY, -1).any(axis=1)
+    copies = set(np.array(numbers)[is_copy].tolist())
+    return [index for index in variables if index not in copies]
 
 
 class _Pool(NamedTuple):
