@@ -13,6 +13,7 @@ import numpy as np
 
 from .._steps import Progress, Steps, subtask
 from .._text import listing
+from .._types import Floats
 from ..stats.drivers import DriverTests, OwnTest
 from ..stats.nulls.additive import MOST_TARGET_LABELS, Additive, has_labels
 from ..stats.nulls.interactions import Actors
@@ -186,6 +187,13 @@ def _evidence(own: OwnTest, adjusted_pvalue: float, joints: list[_Joint]) -> tup
     return *min(pvalues), max([own.strength, *(joint.test.strength for joint in joints)])
 
 
+def _has_one_overwhelming_value(values: Floats) -> bool:
+    """Return whether a single value makes up more than half of the sum of squares about the mean."""
+    scaled = values / np.abs(values).max()
+    squares = (scaled - scaled.mean()) ** 2
+    return bool(squares.max() > squares.sum() / 2)
+
+
 def _notes(additive: Additive, drivers: list[int]) -> Iterator[str]:
     """Yield a note on each thing that the drivers' tests left out or merged."""
     predictors = additive.predictors
@@ -197,6 +205,11 @@ def _notes(additive: Additive, drivers: list[int]) -> Iterator[str]:
     if additive.recoded:
         verb = "repeats" if len(additive.recoded) == 1 else "repeat"
         yield f"{named(additive.recoded)} only {verb} '{target}', and cannot drive it."
+    if drivers and not has_labels(additive.column) and _has_one_overwhelming_value(additive.column.values):
+        yield (
+            f"One row has most of the variation in '{target}'. The drivers do not rest on it, but their effects are "
+            "changes in a mean, and do. Check that row, or take logarithms."
+        )
     if additive.crowded_out:
         yield (
             f"{named(additive.crowded_out)} may act on '{target}' too, but the model had no room for more. Use more "

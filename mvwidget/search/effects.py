@@ -59,7 +59,10 @@ def text_of(column: Column, value: float, digits: int = 3) -> str:
     """Return one of a column's values in words."""
     if column.levels:
         return column.levels[int(value)]
-    return moment(value + column.offset) if column.is_date else amount(value + column.offset, digits)
+    if column.is_date:
+        return moment(value + column.offset)
+    # Only integers that are too large for floats have an offset.
+    return str(int(column.offset) + round(value)) if column.offset else amount(value, digits)
 
 
 def in_order(column: Column) -> Floats:
@@ -105,7 +108,7 @@ def _texts(column: Column, values: Floats, start: int, end: int) -> tuple[str, .
     """Return the values in words, with enough digits to show the difference between the two that are compared."""
     digits = 3
     if not column.levels and values[start] != values[end]:
-        size = np.abs(values[[start, end]] + column.offset).max()
+        size = np.abs(values[[start, end]]).max()
         digits = max(digits, math.ceil(math.log10(size) - math.log10(abs(values[end] / 2 - values[start] / 2))) + 1)
     return tuple(text_of(column, value, digits) for value in values.tolist())
 

@@ -175,3 +175,22 @@ def test_with_no_driver_the_frame_is_empty_and_with_no_target_it_says_how_to_set
     assert search(data, alpha=1e-6).drivers().shape == (0, len(COLUMNS))
     with pytest.raises(ValueError, match=r"mv.detect\(data, target='y'\)"):
         mv.detect(data).drivers()
+
+
+def test_a_wild_value_of_the_target_hides_no_driver_and_gets_a_note():
+    a, b, noise = normal(3, 200)
+    result = search({"a": a, "b": b, "y": np.r_[1e12, (a + noise)[1:]]}, alpha=0.005)
+    assert result.drivers().variable.tolist() == ["a"]
+    assert "One row has most of the variation in 'y'" in " ".join(result.notes)
+
+
+def test_a_contrast_tells_its_values_apart():
+    a, noise = normal(2, 200)
+    steps = np.digitize(a, [-0.5, 0.5])
+    for values, contrast in (
+        (42.01 + steps / 100, "42.01 → 42.03"),
+        (2**60 + steps, f"{2**60} → {2**60 + 2}"),
+        (np.datetime64("2020-01-01") + steps, "2020-01-01 → 2020-01-03"),
+        (np.where(a > 1.5, 7.0, 0), "0 → 7"),
+    ):
+        assert drivers({"a": values, "y": a + noise / 3}).contrast.a == contrast
