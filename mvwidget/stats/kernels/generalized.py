@@ -52,7 +52,7 @@ def information(design: Floats, variance: Floats) -> Floats:
 
 
 def _penalties(design: Floats) -> Floats:
-    return RIDGE * (np.arange(design.shape[1]) > 0)
+    return np.where(np.arange(design.shape[1]) > 0, RIDGE, 0.0)
 
 
 def coefficients(family: Family, y: Floats, design: Floats, start: Floats | None = None) -> Floats:
