@@ -4,7 +4,7 @@ Stepwise regression chooses those variables, leniently and whatever α is. The t
 fixed, and `stats.drivers` weeds them out. Covariates are always in the sum.
 
 With pairwise gaps, a variable that is held fixed only in some rows would let its neighbours stand in for it in the
-others. So the model keeps to the rows that have the chosen variables, as far as that leaves half of them.
+others. So the model keeps to the rows that have the variables which clearly act, if that leaves half of them.
 """
 
 from collections.abc import Sequence
@@ -27,6 +27,8 @@ from .predictors import Predictors
 MOST_TARGET_LABELS = 12
 #: A variable enters at this level, or at a stricter one that lets about one variable of noise in.
 _LEVEL = 0.05
+#: Only a variable that also enters at this level is worth the rows of its gaps.
+_CLEAR_LEVEL = 0.002
 #: The columns take at most this share of the rows, but a tiny table may have a few. They are never more than the third.
 _SHARE_OF_ROWS, _FEWEST_COLUMNS, _MOST_COLUMNS = 1 / 3, 4, 240
 #: The candidates' columns are at most this many, and have at most so many entries, but a few variables always count.
@@ -86,19 +88,19 @@ def has_labels(column: Column) -> bool:
 def additive_model(table: Table, psis: Sequence[Psi], target: int) -> Steps[Additive]:
     """Choose the variables whose effects add up to the target. The table must have some rows with a target."""
     rows = table.complete_rows([target])
-    model = yield from _chosen(table if len(rows) == table.n_samples else table.take(rows), psis, target)
+    model, clear = yield from _chosen(table if len(rows) == table.n_samples else table.take(rows), psis, target)
     kept = rows
-    for index in model.chosen:
+    for index in clear:
         complete = kept[~table.variables[index].missing[kept]]
         if len(complete) >= (1 - _MOST_LOST) * len(rows):
             kept = complete
     if len(kept) < len(rows):
-        model = yield from _chosen(table.take(kept), psis, target)
+        model, _ = yield from _chosen(table.take(kept), psis, target)
     return replace(model, n_lost=table.n_samples - len(kept))
 
 
-def _chosen(table: Table, psis: Sequence[Psi], target: int) -> Steps[Additive]:
-    """Return the model on all the rows of this table."""
+def _chosen(table: Table, psis: Sequence[Psi], target: int) -> Steps[tuple[Additive, list[int]]]:
+    """Return the model on all the rows of this table and, if that has gaps, the variables that clearly act."""
     column = table.variables[target].columns[0]
     predictors = Predictors(table, psis, _effective_rows(column))
     # Going by name makes the result the same in any order of the columns.
@@ -121,9 +123,11 @@ def _chosen(table: Table, psis: Sequence[Psi], target: int) -> Steps[Additive]:
         best = int(np.argmax([mid_ranks((basis @ (basis.T @ y[:, 0])).round(9)) @ ranks for y in versions]))
     if best:
         forms, crowded_out = pool.stepwise(best, level)
-    return Additive(
+    model = Additive(
         predictors, target, versions[best], forms, candidates, recoded, crowded_out, len(candidates) - len(shortlist)
     )
+    clear = pool.stepwise(best, min(level, _CLEAR_LEVEL))[0] if table.has_gaps else {}
+    return model, [index for index in clear if index not in covariates]
 
 
 def _effective_rows(column: Column) -> float:
