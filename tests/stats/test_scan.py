@@ -111,7 +111,7 @@ def test_a_large_cluster_by_products_equals_the_definition(seed, standardize, ex
     )
     matrices = [baseline.centred(d**exponent) for d in (joint, baseline.distances(data[6]))]
     codes = centred[0].metric.codes
-    assert centred[0].strip(slice(None))[np.ix_(codes, codes)] == pytest.approx(matrices[0], rel=1e-9, abs=1e-10)
+    np.testing.assert_allclose(centred[0].strip(slice(None))[np.ix_(codes, codes)], matrices[0], rtol=1e-9, atol=1e-10)
     statistic = finish(scan.scan(centred, np.array([[0, 1]]), np.array([scan.TILES])))[0, 0]
     assert statistic == pytest.approx(baseline.statistic(matrices), rel=1e-9)
 
