@@ -64,7 +64,7 @@ def designs(*names: str) -> Figure:
     strip(level, cells["false at 0.05"], rows, cells.N.map(SIZES), "false alarms at α = 5%", cells.test == "triple")
     strip(power, cells["power at 0.05"], rows, cells.N.map(SIZES), "power", cells.test == "triple")
     level.axvline(0.05, color=GREY, ls="--", lw=1)
-    level.set_xlim(-0.003, 0.1)
+    level.set_xlim(-0.003, max(0.1, cells["false at 0.05"].max() + 0.01))
     dots = [power.scatter([], [], 14, colour, label=f"N = {size:,}") for size, colour in SIZES.items()]
     if "triple" in set(cells.test):
         dots += [

@@ -126,7 +126,22 @@ def options() -> Iterator[list[str]]:
         yield [name, f"{own:.2f} s", peak(ours), f"{own / other:.0f} times as long as {what}"]
 
 
-GROUPS = {group.__name__: group for group in (definition, large, peers, options)}
+def drivers() -> Iterator[list[str]]:
+    ames = real("modeldata/ames")
+
+    def with_drivers() -> object:
+        return mv.detect(ames, target="Sale_Price").drivers()
+
+    own, plain = seconds(with_drivers, partial(mv.detect, ames))
+    yield [
+        "drivers of Sale_Price in ames, with its search",
+        f"{own:.1f} s",
+        peak(with_drivers),
+        f"{own / plain:.1f} times as long as the search alone",
+    ]
+
+
+GROUPS = {group.__name__: group for group in (definition, large, peers, options, drivers)}
 
 if __name__ == "__main__":
     print(hardware(), end="\n\n")
