@@ -21,6 +21,9 @@ from ..data.table import Table
 from ..stats.nulls.lagged import MOST_SCORES
 from ..stats.nulls.scales import MOST_LABELS
 
+#: With fewer rows a subject, taking out each subject's mean distorts the fit to its past (Nickell 1981).
+_ROWS_OF_A_SHORT_SERIES = 20
+
 
 class Mark(NamedTuple):
     """How the graph draws a finding: as a node of some shape or, if its kind is lagged, as an arrow."""
@@ -211,14 +214,20 @@ def _lead_statement(names: Sequence[str], target: str | None) -> str:
 
 
 def _lead_notes(coverage: Coverage) -> list[str]:
-    """Return a note on the variables that have more labels than the tests tell apart."""
+    """Return a note on short panels, and one on the variables that have more labels than the tests tell apart."""
+    table, notes = coverage.table, []
+    subjects = table.sampling.subjects
+    if subjects is not None and table.n_samples < _ROWS_OF_A_SHORT_SERIES * (subjects.max() + 1):
+        notes.append("In series this short, a pair that moves together strongly can falsely seem to lead as well.")
     names = []
-    for variable in coverage.table.variables:
+    for variable in table.variables:
         if variable.kind == "nominal" and len(variable.columns[0].levels) > MOST_SCORES + 1:
             names.append(variable.name)
-    if not names:
-        return []
-    return [f"Tests of leads see only the {MOST_SCORES} main contrasts among the many labels of {listing(names)}."]
+    if names:
+        notes.append(
+            f"Tests of leads see only the {MOST_SCORES} main contrasts among the many labels of {listing(names)}."
+        )
+    return notes
 
 
 LEAD = FindingKind(

@@ -42,6 +42,7 @@ def test_series_that_only_move_together_do_not_lead(name):
 def test_a_lead_is_found_one_way_in_series_and_panels(shape, structure):
     result = search(two_series(x_leads_y, *shape, np.random.default_rng(0)), structure=structure, alpha=0.005)
     assert leads_of(result) == {("X", "Y", 1)}
+    assert any("In series this short" in note for note in result.notes) == (shape == (80, 10))
 
 
 @pytest.mark.parametrize("is_curved", [False, True])
