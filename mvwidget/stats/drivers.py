@@ -23,6 +23,7 @@ from .distances.factors import cosines
 from .kernels.regression import join_columns, orthonormal, residuals, row_squares, sum_of_squares
 from .kernels.signs import tensor_product
 from .kernels.stepwise import independent_columns
+from .kernels.threads import one_thread
 from .nulls.additive import Additive
 from .nulls.interactions import Actors
 from .nulls.terms import MOST_LEVERAGE
@@ -58,7 +59,8 @@ class _Subset:
         """Return what the regression leaves of each column of `values`."""
         products = (values.T @ self._columns).T
         slopes = np.zeros_like(products)
-        slopes[self._used] = scipy.linalg.cho_solve((self._factor, True), products[self._used], check_finite=False)
+        with one_thread():
+            slopes[self._used] = scipy.linalg.cho_solve((self._factor, True), products[self._used], check_finite=False)
         return np.asarray(values - (slopes.T @ self._columns.T).T)
 
 

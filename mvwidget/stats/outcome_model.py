@@ -53,9 +53,7 @@ class _Fit:
         self._n_free = max(len(y) - design.shape[1], 1)
         self._information = information(design, self.variance)
         #: With this, the inverse of the information is `_root.T @ _root`.
-        self._root = scipy.linalg.solve_triangular(
-            np.linalg.cholesky(self._information), np.eye(design.shape[1]), lower=True
-        )
+        self._root = np.linalg.inv(np.linalg.cholesky(self._information))
         self._whitened = design @ self._root.T
 
     def held_out_error(self) -> float:

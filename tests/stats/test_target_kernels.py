@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from mvwidget._steps import finish
 from mvwidget.stats.adjust import ADJUSTMENTS, adjusted
@@ -12,6 +13,7 @@ from mvwidget.stats.kernels import ordinal, screen
 from mvwidget.stats.kernels.generalized import RIDGE, Family, coefficients
 from mvwidget.stats.kernels.signs import tensor_product
 from mvwidget.stats.kernels.stepwise import Stepwise
+from mvwidget.stats.kernels.threads import one_thread
 
 
 @pytest.mark.parametrize("family", Family)
@@ -87,3 +89,14 @@ def test_tests_that_were_passed_over_count_as_p_values_of_one(method):
         pvalues = np.random.default_rng(count).random(n_tested) ** 6
         padded = adjusted(np.r_[pvalues, np.ones(count - n_tested)], method)[:n_tested]
         np.testing.assert_allclose(adjusted(pvalues, method, count), padded)
+
+
+def test_a_factorization_has_one_thread_and_leaves_the_users_threads_as_they_were():
+    def n_threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with threadpool_limits(2, user_api="blas"):
+        before = n_threads()
+        with one_thread(100):
+            assert n_threads() <= {1}
+        assert n_threads() == before

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..._types import Floats
+from .threads import one_thread
 
 #: A column that the others leave less than this mean square adds nothing but rounding error.
 _NEGLIGIBLE = 1e-9
@@ -28,8 +29,9 @@ def orthonormal(columns: Floats) -> Floats:
     tolerance = _NEGLIGIBLE * len(columns)
     if not gram.size or gram.diagonal().max() <= tolerance:
         return columns[:, :0]
-    factor, pivots, rank, _ = lapack.dpstrf(gram, tol=tolerance, lower=1)
-    inverse_factor, _ = lapack.dtrtri(factor[:rank, :rank], lower=1)
+    with one_thread(len(gram)):
+        factor, pivots, rank, _ = lapack.dpstrf(gram, tol=tolerance, lower=1)
+        inverse_factor, _ = lapack.dtrtri(factor[:rank, :rank], lower=1)
     # LAPACK counts the pivots from 1, and leaves the input in the upper triangle.
     weights = np.zeros((len(gram), rank))
     weights[pivots[:rank] - 1] = (inverse_factor * _lower_triangle(rank)).T

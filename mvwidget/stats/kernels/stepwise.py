@@ -12,6 +12,7 @@ import scipy
 from scipy.linalg import lapack
 
 from ..._types import Floats, Ints
+from .threads import one_thread
 
 #: A column that the others leave less than this mean square adds nothing but rounding error.
 _NEGLIGIBLE = 1e-8
@@ -29,7 +30,8 @@ def independent_columns(gram: Floats, n_rows: int) -> tuple[Ints, Floats]:
     tolerance = _NEGLIGIBLE * n_rows
     if not gram.size or gram.diagonal().max() <= tolerance:
         return np.empty(0, np.intp), np.empty((0, 0))
-    factor, pivots, rank, _ = lapack.dpstrf(gram, tol=tolerance, lower=1)
+    with one_thread(len(gram)):
+        factor, pivots, rank, _ = lapack.dpstrf(gram, tol=tolerance, lower=1)
     return pivots[:rank] - 1, factor[:rank, :rank]
 
 
@@ -53,7 +55,8 @@ class Stepwise:
         new, factor = independent_columns(self._left[columns[:, None], columns], self._n_rows)
         if not len(new):
             return 0.0, 0
-        fit, _ = lapack.dtrtrs(factor, self._left[columns[new, None], self._responses], lower=1)
+        with one_thread():
+            fit, _ = lapack.dtrtrs(factor, self._left[columns[new, None], self._responses], lower=1)
         floor = _NEGLIGIBLE * self._n_rows
         before = max(float(self._left[self._responses, self._responses].sum()), floor)
         after = max(before - float(np.sum(fit * fit)), floor)
@@ -80,7 +83,8 @@ class Stepwise:
         columns = self._forms[variable][form]
         new, factor = independent_columns(self._left[columns[:, None], columns], self._n_rows)
         if len(new):
-            rows, _ = lapack.dtrtrs(factor, self._left[columns[new]], lower=1)
+            with one_thread():
+                rows, _ = lapack.dtrtrs(factor, self._left[columns[new]], lower=1)
             self._left -= rows.T @ rows
         self._n_regressors += len(new)
         self.entered.setdefault(variable, []).append(form)
