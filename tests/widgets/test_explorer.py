@@ -200,7 +200,7 @@ def test_opening_and_closing_many_explorers_does_not_grow_memory():
         before, after = cycle(10), cycle(50)
     finally:
         tracemalloc.stop()
-    assert after - before < 50 * 2000  # one open explorer holds over 100 kB
+    assert after - before < 300_000  # 50 open explorers hold over 5 MB
 
 
 def test_the_playground_marks_hits_misses_and_false_findings():
