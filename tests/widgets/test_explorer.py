@@ -184,7 +184,7 @@ def test_a_refused_request_shows_in_the_widget_and_raises_in_python():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # pytest would keep each one of an old ipywidgets
-def test_opening_and_closing_many_explorers_does_not_grow_memory():
+def test_opening_and_closing_200_explorers_does_not_grow_memory():
     def cycle(count):
         for _ in range(count):
             widget = mv.explore(QUINE, max_order=2)
@@ -197,10 +197,10 @@ def test_opening_and_closing_many_explorers_does_not_grow_memory():
 
     tracemalloc.start()
     try:
-        before, after = cycle(10), cycle(50)
+        before, after = cycle(10), cycle(200)
     finally:
         tracemalloc.stop()
-    assert after - before < 300_000  # 50 open explorers hold over 5 MB
+    assert after - before < 200 * 1500  # one open explorer holds over 100 kB
 
 
 def test_the_playground_marks_hits_misses_and_false_findings():
