@@ -193,6 +193,8 @@ class _Search:
             if test is None:
                 continue
             if self._shows_a_link(test):
+                if self._has_two_directions(pair, test):
+                    continue
                 self.held[pair.row] = test
             elif self._holds_too_much(pair, test):
                 continue
@@ -237,6 +239,16 @@ class _Search:
         That happens where they nearly determine a label. It says nothing against the pair.
         """
         return len(test.given) > 1 and self.tests.line(pair.a, pair.b, test.given).t >= _CLEAR_T
+
+    def _has_two_directions(self, pair: _Pair, test: Partial) -> bool:
+        """Return whether the pair rises on ranks and falls in the plain values, or the other way round.
+
+        So little is then left of it that a few rows decide, and the test is no basis for a sentence.
+        """
+        if not test.direction:
+            return False
+        line = self.tests.line(pair.a, pair.b, test.given)
+        return line.correlation > 0 and line.sign == -test.direction
 
     def _doubt(self, pair: _Pair, test: Partial) -> None:
         """Note that this test leaves the pair undecided, unless an earlier one has."""

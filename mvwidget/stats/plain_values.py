@@ -27,12 +27,14 @@ _CURVED = 1e-4
 
 
 class Line(NamedTuple):
-    """The straight line between two variables' residuals. Both numbers are 0 if there is none to fit."""
+    """The straight line between two variables' residuals. All its numbers are 0 if there is none to fit."""
 
     #: The size of their correlation, less what chance gives.
     correlation: float = 0.0
     #: The size of the slope in standard errors, which allow for an uneven spread (HC3 of MacKinnon and White 1985).
     t: float = 0.0
+    #: 1 if it rises, and −1 if it falls.
+    sign: int = 0
 
 
 def line_left(conditioning: Conditioning, variables: Sequence[Variable], a: int, b: int) -> Line:
@@ -87,7 +89,8 @@ def _line_between(x: Floats, y: Floats, leverage: Floats, units: Units) -> Line:
     variance = min(
         variance_of_sum(x * (y - xy / xx * x), x * x / xx), variance_of_sum(y * (x - xy / yy * y), y * y / yy)
     )
-    return Line(math.sqrt(max(beyond_chance, 0)), abs(xy) / math.sqrt(variance) if variance else math.inf)
+    t = abs(xy) / math.sqrt(variance) if variance else math.inf
+    return Line(math.sqrt(max(beyond_chance, 0)), t, int(np.sign(xy)))
 
 
 def _label_as_number(labels: Cells, values: Floats) -> Floats:
