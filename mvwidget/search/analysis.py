@@ -4,8 +4,9 @@ All searches of a table share one `Analysis`, so that a change of α or of metho
 
 A member is a variable or a cluster of variables. A null hypothesis (`Null`) computes statistics and their null
 distributions, and a `Tester` turns those into p-values. The table's adjustments are the options `given`, `time` and
-`subject`. With any of them the rows may not be shuffled, and the tests flip signs instead. Gaps are missing values that
-were kept, so that each tuple is tested on its own complete rows.
+`subject`. With any of them the rows may not be shuffled, and the tests flip signs instead, unless there are only
+covariates that act on nothing. Gaps are missing values that were kept, so that each tuple is tested on its own complete
+rows.
 """
 
 import math
@@ -66,9 +67,18 @@ class Analysis:
     """
 
     def __init__(
-        self, table: Table, measure: MeasureOptions | None = None, seed: int = 0, bins: bool | None = None
+        self,
+        table: Table,
+        measure: MeasureOptions | None = None,
+        seed: int = 0,
+        bins: bool | None = None,
+        flips: bool | None = None,
     ) -> None:
-        """Set up empty caches. `bins` says whether to bin the variables; with None, the table's size decides."""
+        """Set up empty caches.
+
+        `bins` says whether to bin the variables, and `flips` whether to flip signs. With None, the table decides. A
+        part of a table is given the choices of the whole.
+        """
         self.table = table
         self.measure = measure or MeasureOptions()
         self.seed = seed
@@ -83,12 +93,15 @@ class Analysis:
         self._leads: dict[tuple[int, bool], Leads] = {}
         #: The tests of each target's drivers.
         self._drivers: dict[str, DriverFinder] = {}
-        # Building the null hypothesis refuses a wrong psi or transform, and rows too few for the covariates.
+        # These steps refuse a wrong psi or transform, and rows too few for the covariates.
+        covariates = self.covariates if table.adjustments else None
+        #: Whether the tests of independence flip signs. Otherwise they shuffle rows.
+        self.flips = covariates is not None and not covariates.are_idle if flips is None else flips
         self.null_for(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the inputs alone, and none of the caches."""
-        return Analysis, (self.table, self.measure, self.seed, self._bins)
+        return Analysis, (self.table, self.measure, self.seed, self._bins, self.flips)
 
     def clear(self) -> None:
         """Free the caches. Each is built again when it is next needed.
@@ -128,7 +141,7 @@ class Analysis:
         names, psis, transforms = self.table.names, self.members.psis, self.members.transforms
         # Only a variable with the plain distance may be advised a transform. Sign flips work on ranks anyway.
         plain = set()
-        if not self.table.adjustments:
+        if not self.flips:
             for name, psi, transform in zip(names, psis, transforms, strict=True):
                 if psi == power() and transform is None:
                     plain.add(name)
@@ -226,11 +239,7 @@ class Analysis:
             if target is not None:
                 finish(self.interactions(target))
             else:
-                null = (
-                    Flips(self.members, self.covariates.holding(()))
-                    if self.table.adjustments
-                    else Shuffles(self.members)
-                )
+                null = Flips(self.members, self.covariates.holding(())) if self.flips else Shuffles(self.members)
                 self._nulls[target] = _Hypothesis(null, TupleCache())
         return self._nulls[target]
 
@@ -276,7 +285,7 @@ class Analysis:
         psis = [self.members.psis[i] for i in kept]
         transforms = [self.members.transforms[i] for i in kept]
         measure = replace(self.measure, psi=psis, transform=transforms)
-        return Analysis(self.table.take(rows, variables), measure, self.seed, bins)
+        return Analysis(self.table.take(rows, variables), measure, self.seed, bins, self.flips)
 
     def complete_for(self, needed: Sequence[int], variables: Sequence[int] | None = None) -> "Analysis | None":
         """Return a new analysis of the rows in which no `needed` variable has a gap, or None if those are too few.

@@ -62,6 +62,8 @@ class Record:
     has_chosen_psi: bool
     #: Whether the p-values are those of the user's own tester.
     is_custom: bool
+    #: Whether the tests of the structure flipped signs. Otherwise they shuffled rows.
+    uses_flips: bool
     #: The seed of all that was drawn at random.
     seed: int
     settings: SearchOptions

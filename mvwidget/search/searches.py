@@ -130,11 +130,11 @@ class _Search:
         """Return the record of what has been tested so far, which must include the pairs."""
         members = self.analysis.members
         draws = self.analysis.draws(self.settings)
-        uses_flips = bool(members.table.adjustments)
+        is_adjusted = bool(members.table.adjustments)
         highest_order = max(batch.order for batch in self.batches if batch.kind.is_structural)
         # Sign flips use all ranks, whatever was binned to count their cost.
         possibly_binned: list[Member] = []
-        if not uses_flips:
+        if not self.analysis.flips:
             for batch in self.batches:
                 possibly_binned += batch.members
         return Record(
@@ -145,6 +145,7 @@ class _Search:
             is_ordered=tuple(members.orientation(variable) != 0 for variable in members.singles),
             has_chosen_psi=self.analysis.measure.psi is not None,
             is_custom=self.analysis.measure.tester is not None,
+            uses_flips=self.analysis.flips,
             seed=self.analysis.seed,
             settings=self.settings,
             kinds=self._kinds(),
@@ -156,8 +157,8 @@ class _Search:
             doubts=self.doubts,
             marginal=self.marginal or self.batches[0],
             skeleton=self.skeleton,
-            fixed=self.analysis.covariates.fixed() if uses_flips else (),
-            notes_on_held=self.analysis.covariates.notes(highest_order) if uses_flips else (),
+            fixed=self.analysis.covariates.fixed() if is_adjusted else (),
+            notes_on_held=self.analysis.covariates.notes(highest_order) if is_adjusted else (),
             work=self.work,
             finished=finished,
             n_resamples=draws.size if draws else 0,

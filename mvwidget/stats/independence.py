@@ -132,13 +132,17 @@ def independence_test(
         raise ValueError(f"lam weighs the subsets of the total, so it has no effect on kind={kind!r}. Leave it out.")
     if marginals is not None and (chosen or MOMENTS).draw is not Draw.SIMULATE:
         raise ValueError("marginals are used only by method='monte_carlo'. Choose that, or leave them out.")
-    settings = _Settings(chosen, n_resamples, marginals, c, beta)
 
     members = members_of(data, options, exact=exact, given=given, time=time, subject=subject, counts=counts)
     n_variables = len(members.singles)
     if not isinstance(kind, str):
         kind = check_order(kind, n_variables, "kind")
     covariates = Covariates(members.table, members.psis) if members.table.adjustments else None
+    if covariates is not None and covariates.are_idle:
+        # The methods on offer must not depend on the data, so they stay those of sign flips.
+        chosen = chosen or MOMENTS
+        chosen.check_flips("given")
+    settings = _Settings(chosen, n_resamples, marginals, c, beta)
     statistic_of = _statistic_maker(members, covariates)
 
     kinds = _component_kinds(kind, n_variables)
@@ -164,9 +168,9 @@ def _component_kinds(kind: str | int, n_variables: int) -> list[str | int]:
 def _statistic_maker(members: Members, covariates: Covariates | None) -> Callable[[str | int, float], GlobalStatistic]:
     """Choose the null hypothesis, and return a function from a kind and a λ to the statistic under it.
 
-    Rows may be shuffled unless something is held fixed. The statistics share the hypothesis, and so its caches.
+    Rows may be shuffled unless something that acts is held fixed. The statistics share the hypothesis and its caches.
     """
-    if covariates is None:
+    if covariates is None or covariates.are_idle:
         return partial(ShuffledStatistic, Shuffles(members))
     return partial(FlippedStatistic, Flips(members, covariates.holding(())))
 
@@ -205,7 +209,9 @@ def _table_notes(members: Members, covariates: Covariates | None) -> list[str]:
     notes = list(members.table.notes)
     if covariates is not None:
         notes += fixed_notes(covariates.fixed(), in_time="time" in members.table.adjustments)
-        return [*notes, *covariates.notes(highest_order=len(members.singles))]
+        notes += covariates.notes(highest_order=len(members.singles))
+        if not covariates.are_idle:
+            return notes
     for name, variable in zip(members.table.names, members.singles, strict=True):
         if members.metric(variable).n_levels == 1:
             notes.append(f"'{name}' is constant, so every subset that holds it adds 0.")

@@ -23,6 +23,7 @@ from .kernels.cache import TupleCache
 from .kernels.strength import Effects
 from .nulls import chi2, resampling
 from .nulls.hypothesis import Distributions, Draw, Draws, Null
+from .nulls.shuffles import Shuffles
 
 #: How many tuples get their p-values from moments between two reports of progress. Each costs about a microsecond.
 _PIECE = 2**14
@@ -101,7 +102,7 @@ class Tester(ABC):
 
     def charge(self, work: float, members: Sequence[Member], n_tuples: int, order: int) -> float:
         """Return how much of a batch's work counts against the budget. Only a scan under shuffles may count less."""
-        if not self._only_scans or self.null.members.table.adjustments:
+        if not self._only_scans or not isinstance(self.null, Shuffles):
             return work
         metrics = [self.null.members.metric(member) for member in members]
         return cost.charged(work, self.null.n_used, metrics, n_tuples, order)

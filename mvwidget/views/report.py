@@ -126,9 +126,8 @@ def _pvalues(record: Record) -> str:
 def _source_of_pvalues(record: Record) -> str:
     """Return the words that follow "The p-values come from"."""
     settings = record.settings
-    uses_flips = bool(record.table.adjustments)
-    null = "sign flips" if uses_flips else "permutation"
-    draws = "sign flips" if uses_flips else f"{settings.method} resamples"
+    null = "sign flips" if record.uses_flips else "permutation"
+    draws = "sign flips" if record.uses_flips else f"{settings.method} resamples"
     sources = {
         Route.MOMENTS: f"the exact moments of the statistic under {null}",
         Route.RESAMPLING: f"{record.n_resamples:,} {draws}",

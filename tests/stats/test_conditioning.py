@@ -32,12 +32,14 @@ def pvalue(data, covariates="z", **options):
     return mv.independence_test(data, given=covariates, **options).pvalue
 
 
+@pytest.mark.parametrize("slope", [0, 1], ids=["idle", "acting"])
 @pytest.mark.parametrize("options", [{}, {"subject": "s"}], ids=["rows", "subjects"])
-def test_dependence_in_the_rarest_labels_is_found(options):
+def test_dependence_in_the_rarest_labels_is_found(options, slope):
     rng = np.random.default_rng(0)
     codes = rng.permutation(np.repeat(np.arange(12), [60] * 10 + [30] * 2))
     y = rng.normal(size=660) + 3 * (codes == 10) - 3 * (codes == 11)
-    data = {"g": words(codes), "y": y, "z": rng.normal(size=660)} | ({"s": np.arange(660) // 3} if options else {})
+    z = rng.normal(size=660)
+    data = {"g": words(codes), "y": y + slope * z, "z": z} | ({"s": np.arange(660) // 3} if options else {})
     assert pvalue(data, **options) < 1e-5
 
 
@@ -46,7 +48,7 @@ def test_equal_groups_have_one_p_value_in_any_order_and_spelling(n_labels):
     rng = np.random.default_rng(0)
     codes = np.arange(1000) % n_labels
     y, z = rng.normal(size=(2, 1000))
-    y += 1.5 * (codes % 20 == 0) - 1.5 * (codes % 20 == 1)
+    y += z / 2 + 1.5 * (codes % 20 == 0) - 1.5 * (codes % 20 == 1)
     tables = (pd.DataFrame({"g": words(rng.permutation(n_labels)[codes]), "y": y, "z": z}) for _ in range(4))
     first, *others = (pvalue(table.sample(frac=1, random_state=rng)) for table in tables)
     assert first < 1e-6
@@ -57,7 +59,7 @@ def test_a_triple_sees_all_the_contrasts_of_a_label_or_says_that_it_does_not():
     rng = np.random.default_rng(0)
     codes = rng.permutation(np.repeat(np.arange(10), [90] * 8 + [60] * 2))
     x, y, z = rng.normal(size=(3, 840))
-    y = np.where(codes == 8, x, np.where(codes == 9, -x, y))
+    y = np.where(codes == 8, x, np.where(codes == 9, -x, y)) + z / 2
     result = mv.independence_test({"g": words(codes), "x": x, "y": y, "z": z}, given="z", kind="joint")
     assert (result.pvalue < 1e-4, result.notes) == (True, ())
     many = {"g": words(np.arange(840) % 30), "x": x, "y": y, "z": z}
@@ -68,9 +70,57 @@ def test_a_triple_sees_all_the_contrasts_of_a_label_or_says_that_it_does_not():
 def test_labels_that_are_pooled_or_not_all_held_fixed_get_a_note():
     rng = np.random.default_rng(0)
     data = {name: words(rng.integers(count, size=3000)) for name, count in zip("abcd", (70, 80, 300, 400), strict=True)}
+    data["d"] = np.where(data["a"] == "label 0", "label 0", data["d"])
     pooled, capped = mv.detect(data, given=["c", "d"]).notes
     assert pooled.startswith("'a' and 'b' each have very many labels")
     assert capped == "Only the 256 commonest labels of 'c' are held fixed one by one."
+
+
+def quick_waves(rng):
+    x = rng.random(1000)
+    return {"x": x, "y": np.cos(8 * np.pi * x) + rng.normal(size=1000) / 5}
+
+
+def shared_outliers(rng):
+    x, y = rng.normal(size=(2, 300))
+    x[:6], y[:6] = 40 + x[:6], 40 + y[:6]
+    return {"x": x, "y": y}
+
+
+@pytest.mark.parametrize("design", [quick_waves, shared_outliers])
+def test_a_covariate_of_noise_nearly_always_leaves_the_plain_tests_and_says_so(design):
+    rng, n_plain = np.random.default_rng(0), 0
+    for _ in range(20):
+        data = design(rng)
+        plain = mv.detect(data).tests().pvalue[0]
+        data["z"] = rng.normal(size=len(data["x"]))
+        result = mv.detect(data, given="z")
+        is_plain = any("No variable is seen to depend on 'z'" in note for note in result.notes)
+        assert (
+            (result.tests().pvalue[0] == plain) == is_plain == (pvalue(data) == pytest.approx(plain, rel=1e-9, abs=0))
+        )
+        assert result.tests().given[0] == ("z",)
+        n_plain += is_plain
+    assert n_plain >= 15
+
+
+@pytest.mark.parametrize("effect", ["rough", "on a few extremes"])
+def test_a_covariate_that_is_hard_to_notice_is_seldom_taken_for_idle(effect):
+    rng, n_idle = np.random.default_rng(0), 0
+    for _ in range(30):
+        z, x, y = rng.normal(size=(3, 200))
+        if effect == "rough":
+            shared = np.sin(12 * z)
+        else:
+            z[:2] += 30
+            shared = z * (z > 10)
+        n_idle += not Analysis(prepare({"x": x + shared, "y": y + shared, "z": z}, ReadOptions(given="z"))).flips
+    assert n_idle <= 2
+
+
+def test_a_covariate_that_is_too_weak_to_notice_does_no_harm():
+    tables = np.random.default_rng(0).normal(size=(200, 3, 60))
+    assert is_valid(np.array([pvalue({"x": x + z / 4, "y": y + z / 4, "z": z}) for z, x, y in tables]))
 
 
 @quick

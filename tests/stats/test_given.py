@@ -56,7 +56,8 @@ def test_the_scores_give_back_the_centred_matrix_of_the_ranks(n_values, toleranc
 def test_given_labels_the_statistic_is_that_of_matrices_centred_within_each_label(order, n_cells):
     rng = np.random.default_rng(0)
     data, cells = rng.integers(3, size=(240, order)), rng.permutation(np.arange(240) % n_cells)
-    analysis = Analysis(prepare(pd.DataFrame(data).assign(z=cells), ReadOptions(given=["z"], kinds={"z": "nominal"})))
+    table = prepare(pd.DataFrame(data).assign(z=cells), ReadOptions(given=["z"], kinds={"z": "nominal"}))
+    analysis = Analysis(table, flips=True)
     within = np.eye(240) - (cells[:, None] == cells) / (240 / n_cells)
     matrices = [within @ baseline.centred(baseline.distances(stats.rankdata(x))) @ within for x in data.T]
     total = analysis.null.terms(analysis.members.singles).total
@@ -201,6 +202,7 @@ def test_numbered_groups_are_held_fixed_as_labels(name, is_even):
 def test_a_whole_amount_is_held_fixed_as_a_curve():
     rng = np.random.default_rng(0)
     data = {"age": rng.normal(45, 10, 300).round(), "a": rng.random(300), "b": rng.random(300)}
+    data["a"] += data["age"] / 20
     assert mv.detect(data, given="age").notes == []
 
 

@@ -185,6 +185,13 @@ class Conditioning:
         shared = row_squares(fine.sums(self.regression.basis)) @ (1 / fine.sizes)
         return len(fine) - len(self.design.cells) - float(shared)
 
+    def regressions(self) -> list[Regression]:
+        """Return the regressions among which a member chooses, from the plainest on."""
+        if self.design.is_exact:
+            return [self.regression]
+        richer = [each for each in (self.regression, self._fine_regression) if each.has_room]
+        return [self._straight_regression, *richer]
+
     def _regressed(self, scores: Floats) -> tuple[Regression, Floats]:
         """Return the regression that suits these scores, and its residuals."""
         curved = self.regression

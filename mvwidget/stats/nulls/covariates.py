@@ -1,7 +1,7 @@
 """The covariates of a table, and any of its variables that are held fixed on top of them."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ..._text import listing
 from ...data.table import Table
@@ -9,6 +9,7 @@ from ..distances.factors import LABEL_SCORES, Factors
 from ..distances.psi import Psi, power
 from .conditioning import Conditioning
 from .design import MOST_INDICATORS, Curves
+from .idle import are_idle
 from .schedule import Schedule, find_schedule
 from .series import Series, innovations
 from .terms import is_cut_beyond_pairs
@@ -71,6 +72,11 @@ class Covariates:
             f"{table.n_samples:,} rows, which leaves too few for a test. {remedy}"
         )
 
+    @cached_property
+    def are_idle(self) -> bool:
+        """Whether only covariates are held fixed, and they act on no variable. The rows may then be shuffled."""
+        return self._table.adjustments == ("given",) and are_idle(self._table, self.holding(()))
+
     def fixed(self) -> tuple[str, ...]:
         """Return the names of the variables of which nothing is left."""
         if not self._table.adjustments:
@@ -80,6 +86,9 @@ class Covariates:
 
     def notes(self, highest_order: int) -> tuple[str, ...]:
         """Return notes on what is held fixed of the clock, and on labels that tests up to this order cannot all see."""
+        if self.are_idle:
+            names = listing(variable.name for variable in self._table.given)
+            return (f"No variable is seen to depend on {names}, so the tests are those with nothing held fixed.",)
         on_time = () if self._series is None else time_notes(self._series, self._table.variables)
         return (*on_time, *self._unseen(highest_order))
 
