@@ -11,7 +11,7 @@ from mvwidget.data.prepare import prepare
 from mvwidget.stats import correlation
 from mvwidget.stats.distances import points
 from mvwidget.stats.distances.members import Members
-from mvwidget.stats.kernels import scan, subsets
+from mvwidget.stats.kernels import blocks, cost, scan, subsets
 from mvwidget.stats.kernels.products import product_sums
 from mvwidget.stats.kernels.tuples import combinations, extensions
 from tests import baseline
@@ -36,6 +36,28 @@ def test_each_path_equals_the_definition_on_shuffled_rows(seed, path, order, exp
     for k in range(3):
         matrices = [baseline.centred(d[r[k]][:, r[k]] ** exponent) for d, r in zip(distances, rows, strict=True)]
         assert result[k] == pytest.approx(baseline.statistics(matrices, tuples), rel=1e-9, abs=1e-12)
+
+
+@quick
+@given(seeds, st.sampled_from([20, 2**23]), st.sampled_from([1, 0.5]))
+def test_a_block_of_pairs_equals_the_definition_across_strips_and_rows(seed, at_once, exponent):
+    data, distances = mixed(seed, n_variables=7, kinds=KINDS[scan.TABLE])
+    members = Members(prepare(data, screen=False), psi=mv.psi.power(exponent))
+    pairs = combinations(7, 2)[np.random.default_rng(seed).permutation(21)[:15]]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(blocks, "_STRIP", 4)
+        patch.setattr(blocks, "_VALUES_AT_ONCE", at_once)
+        result = finish(scan.scan(finish(members.centred(members.singles)), pairs, np.full(15, scan.BLOCK)))
+    matrices = [baseline.centred(d**exponent) for d in distances]
+    assert result[0] == pytest.approx(baseline.statistics(matrices, pairs), rel=1e-9, abs=1e-12)
+
+
+def test_the_few_valued_pairs_of_a_mixed_table_go_as_a_block():
+    rng = np.random.default_rng(0)
+    members = Members(prepare(np.c_[rng.integers(3, size=(500, 40)), rng.normal(size=500)]))
+    pairs = combinations(41, 2)
+    paths = cost.plan_scan(finish(members.metrics(members.singles)), pairs).paths
+    assert ((paths == scan.BLOCK) == (pairs[:, 1] < 40)).all()
 
 
 def awkward(rng, n):

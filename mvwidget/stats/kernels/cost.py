@@ -6,7 +6,7 @@ CALLS is the fixed overhead of a computation's NumPy calls, whatever the size of
 
 N is the number of rows. A member is a variable or a cluster, and its L levels are its distinct values. It is "on a
 line" if its distances are the absolute differences of numbers. A tuple is a set of members, and its order is their
-number. `scan` computes a tuple's statistic by one of five paths. The general one passes over the N × N matrices in
+number. `scan` computes a tuple's statistic by one of six paths. The general one passes over the N × N matrices in
 small blocks, called tiles.
 """
 
@@ -21,7 +21,7 @@ from ..distances.centred import FEW_LEVELS
 from ..distances.metric import Metric
 from .invariants import DENSE_LEVELS
 from .products import FEW_TUPLES_PER_MEMBER
-from .scan import BINARY, FACTORS, LINES, N_PATHS, TABLE, TILES
+from .scan import BINARY, BLOCK, FACTORS, LINES, N_PATHS, TABLE, TILES
 from .subsets import TILE_HEIGHT, SubsetAverage
 from .tiles import LOW_RANK
 from .tuples import in_use
@@ -40,6 +40,12 @@ TABLE_CONTRACTION = 1 / 20  # multiplying a cell by one level of one member
 FACTOR_CALLS = 8000
 FACTOR_ROW = 2
 FACTOR_LEVEL = 3  # a level of the other member, which is on a line
+
+# The path BLOCK, for many pairs of few-valued members.
+BLOCK_CALLS = 2e5  # for all such pairs together
+BLOCK_READ = 4  # reading one row of one score
+BLOCK_PRODUCT = 0.06  # multiplying a row of two scores
+BLOCK_ENTRY = 10  # squaring the sum of those products, and adding it to its pair
 
 # The path LINES, for two members on lines.
 MERGE_CALLS = 2e5  # for all such pairs together, beyond the calls that tiles take too
@@ -161,8 +167,29 @@ def plan_scan(metrics: Sequence[Metric], tuples: Ints, *, resampled: bool = Fals
         paths: Ints = np.full(n_tuples, BINARY, np.int8)
         work = n_tuples * per_binary_tuple
     else:
-        paths, work = _cheapest_paths(metrics, levels, tuples, per_binary_tuple, resampled=resampled)
+        paths = np.full(n_tuples, BLOCK, np.int8)
+        in_block, work = (np.zeros(n_tuples, bool), 0.0) if resampled else _block(levels, tuples, n_samples)
+        if not in_block.all():
+            others = tuples[~in_block] if in_block.any() else tuples
+            paths[~in_block], more = _cheapest_paths(metrics, levels, others, per_binary_tuple, resampled=resampled)
+            work += more
     return Plan(paths, work, _stack_size(levels, tuples, paths, n_samples))
+
+
+def _block(levels: Floats, tuples: Ints, n_samples: int) -> tuple[Bools, float]:
+    """Return which tuples take the path BLOCK, and its work. They are all the pairs of few-valued members, or none."""
+    none = np.zeros(len(tuples), bool), 0.0
+    if tuples.shape[1] > 2:
+        return none
+    otherwise = min(TABLE_CALLS + TABLE_ROW * n_samples, ENTRY_PRODUCT * _n_entries(n_samples))
+    per_entry = BLOCK_PRODUCT * n_samples + BLOCK_ENTRY
+    is_few_valued = (levels - 1) ** 2 * per_entry <= otherwise
+    in_block = is_few_valued[tuples[:, 0]] & is_few_valued[tuples[:, 1]]
+    # The product has all pairs of these members, wanted or not.
+    used, _ = in_use(range(len(levels)), tuples[in_block])
+    n_scores = float(np.sum(levels[used] - 1))
+    work = BLOCK_CALLS + BLOCK_READ * n_samples * n_scores + per_entry * n_scores**2 / 2
+    return (in_block, work) if work < otherwise * np.count_nonzero(in_block) else none
 
 
 def _cheapest_paths(

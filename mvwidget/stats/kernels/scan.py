@@ -5,7 +5,7 @@ normalized, doubly centred distance matrix of member i, the statistic of Böttch
 
     N·𝓜² = (1/N)·Σ_jk Π_{i in the tuple} 𝒜ᵢ[j, k].
 
-There are five ways, or paths, to the double sum. All are exact, and `cost.plan_scan` picks the cheapest for each tuple.
+There are six ways, or paths, to the double sum. All are exact, and `cost.plan_scan` picks the cheapest for each tuple.
 Each path's function takes `centred`, `codes` and `tuples` as `scan` does, and returns the double sums with shape
 (arrangements, tuples). An arrangement is one order of each member's rows, such as a shuffle.
 """
@@ -19,6 +19,7 @@ import numpy as np
 from ..._steps import Progress, Steps, subtask
 from ..._types import Floats, Ints
 from ..distances.centred import Centred, Factor
+from .blocks import pairs_by_block
 from .lines import line_by_factor, line_by_line
 from .products import product_sums
 from .tiles import Scratch, TiledMatrices, tile_edge, upper_tiles
@@ -34,7 +35,9 @@ TILES = 2
 FACTORS = 3
 #: The path for a pair of members on lines.
 LINES = 4
-N_PATHS = 5
+#: The path for very many pairs of members with few levels, in a single arrangement, by one matrix product.
+BLOCK = 5
+N_PATHS = 6
 
 #: Two-valued members are read this many rows at a time.
 _BINARY_ROWS = 4096
@@ -64,7 +67,14 @@ def scan(centred: Sequence[Centred], tuples: Ints, paths: Ints, codes: Sequence[
     if codes is None:
         codes = [matrix.metric.codes[None] for matrix in centred]
     n_arrangements, n_samples = codes[0].shape
-    functions = {BINARY: _by_rank_one, TABLE: _by_table, TILES: _by_tiles, FACTORS: _by_factors, LINES: line_by_line}
+    functions = {
+        BINARY: _by_rank_one,
+        TABLE: _by_table,
+        TILES: _by_tiles,
+        FACTORS: _by_factors,
+        LINES: line_by_line,
+        BLOCK: pairs_by_block,
+    }
     result = np.empty((n_arrangements, len(tuples)))
     done = 0.0
     for path, compute in functions.items():
