@@ -45,12 +45,14 @@ class Unusable(ValueError):
 def to_column(name: str, values: Any, kind: Kind | None, notes: list[Note]) -> Column:
     """Convert `values`, as `kind` if one is given. Anything done to them is added to `notes`.
 
-    They are a pandas series, an array of 64-bit floats, or a distance matrix. Raise `Unusable` for values such as
-    lists, and ValueError for text that cannot be numeric although `kind` says so.
+    They are a pandas series, an array of 64-bit floats or integers, or a distance matrix. Raise `Unusable` for values
+    such as lists, and ValueError for text that cannot be numeric although `kind` says so.
     """
     if kind == "precomputed":
         return Column(name, kind, _distance_matrix(name, values))
     if isinstance(values, np.ndarray) and kind in (None, "numeric"):
+        if values.dtype == np.int64:
+            return _from_integers(name, values, np.zeros(len(values), bool))
         return _from_floats(name, values, notes)
     series = _with_true_dtype(pd.Series(values))
     if kind == "nominal":

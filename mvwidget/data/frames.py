@@ -248,7 +248,7 @@ def _add(source: Source, name: str, values: Any, *, is_precomputed: bool = False
 def _copied(values: Any) -> Any:
     """Return a copy of one column, so that a live widget is not changed by later edits to the user's table.
 
-    An array of 64-bit floats stays an array, which is quicker to convert. Anything else becomes a pandas series.
+    Plain 64-bit floats and integers become an array, which is quicker to convert. Anything else becomes a series.
     """
     if _library(values) not in ("numpy", "pandas", "builtins"):
         values = _from_other_library(values)
@@ -256,6 +256,7 @@ def _copied(values: Any) -> Any:
         values = np.where(np.ma.getmaskarray(values), np.array(None), np.asarray(values).astype(object))
     elif isinstance(values, np.ndarray) and not values.dtype.isnative:
         values = values.astype(values.dtype.newbyteorder("="))  # pandas needs this machine's byte order.
-    if isinstance(values, np.ndarray) and values.dtype == np.float64:
-        return values.copy()
+    is_plain = isinstance(getattr(values, "dtype", None), np.dtype)
+    if is_plain and values.dtype in (np.float64, np.int64):
+        return np.array(values)
     return pd.Series(values, copy=True)
