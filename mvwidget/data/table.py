@@ -183,6 +183,9 @@ class Table:
     as_read: tuple[Column, ...] = ()
     #: For advice: the first rows of the excluded columns, by which the table may have been sorted.
     excluded: tuple[Column, ...] = ()
+    #: If these variables were picked from a wider table for their relation to a target: how many others it had. Tests
+    #: are adjusted for those too.
+    n_unlisted: int = 0
 
     @property
     def n_samples(self) -> int:
@@ -221,4 +224,16 @@ class Table:
         chosen = self.variables if indices is None else [self.variables[i] for i in indices]
         variables = tuple(variable.take(rows) for variable in chosen)
         given = tuple(covariate.take(rows) for covariate in self.given)
-        return Table(variables, given=given, sampling=self.sampling.take(rows), options=self.options)
+        n_unlisted = self.n_unlisted if indices is None else 0
+        return Table(
+            variables, given=given, sampling=self.sampling.take(rows), options=self.options, n_unlisted=n_unlisted
+        )
+
+    def narrowed(self, indices: Iterable[int]) -> "Table":
+        """Return the table with only the variables at these positions, and with the others counted as unlisted."""
+        variables = tuple(self.variables[i] for i in indices)
+        all_names = {column.name for variable in self.variables for column in variable.columns}
+        unlisted = all_names - {column.name for variable in variables for column in variable.columns}
+        as_read = tuple(column for column in self.as_read if column.name not in unlisted)
+        n_unlisted = self.n_unlisted + len(self.variables) - len(variables)
+        return replace(self, variables=variables, as_read=as_read, n_unlisted=n_unlisted)

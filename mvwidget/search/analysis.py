@@ -27,6 +27,7 @@ from ..stats.distances.psi import power
 from ..stats.kernels.cache import TupleCache
 from ..stats.leads import Leads
 from ..stats.methods import Route
+from ..stats.neighbourhood import neighbourhood
 from ..stats.nulls.additive import additive_model
 from ..stats.nulls.covariates import Covariates, NoRoom
 from ..stats.nulls.flips import Flips
@@ -93,6 +94,8 @@ class Analysis:
         self._leads: dict[tuple[int, bool], Leads] = {}
         #: The tests of each target's drivers.
         self._drivers: dict[str, DriverFinder] = {}
+        #: The analysis of each target's neighbourhood, if the table is too wide for all its pairs.
+        self._neighbourhoods: dict[str, Analysis] = {}
         # These steps refuse a wrong psi or transform, and rows too few for the covariates.
         covariates = self.covariates if table.adjustments else None
         #: Whether the tests of independence flip signs. Otherwise they shuffle rows.
@@ -115,6 +118,7 @@ class Analysis:
         self._testers = {}
         self._leads = {}
         self._drivers = {}
+        self._neighbourhoods = {}
 
     @cached_property
     def members(self) -> Members:
@@ -268,6 +272,15 @@ class Analysis:
                 clear += stage.clear
             self._drivers[target] = DriverFinder(null.additive, clear)
         return self._drivers[target]
+
+    def around(self, target: str) -> Steps["Analysis"]:
+        """Return the analysis of a table of only the target and the variables that are found to be related to it."""
+        if target not in self._neighbourhoods:
+            psis, transforms = self.members.psis, self.members.transforms
+            kept = yield from neighbourhood(self.table, psis, self._index_of_target(target))
+            measure = replace(self.measure, psi=[psis[i] for i in kept], transform=[transforms[i] for i in kept])
+            self._neighbourhoods[target] = Analysis(self.table.narrowed(kept), measure, self.seed)
+        return self._neighbourhoods[target]
 
     def null_of(self, kind: FindingKind, settings: SearchOptions) -> Null:
         """Return the null hypothesis against which a search tests this kind of finding."""

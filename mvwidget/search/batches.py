@@ -52,6 +52,9 @@ class Candidates:
     #: Only the tests of leads have these: the lag of each, and a tuple of the names that it held fixed.
     lag: Ints | int = 0
     given: NDArray[Any] | None = None
+    #: No tuple has only `old` members, and none holds a `barred` set. Each of those arrays has shape (sets, size).
+    old: frozenset[Member] = frozenset()
+    barred: Sequence[Ints] = ()
     _adjusted: dict[str, Floats] = field(default_factory=dict)
 
     def adjusted(self, method: str) -> Floats:

@@ -163,7 +163,7 @@ def _interaction_notes(coverage: Coverage) -> list[str]:
         notes.append(
             f"Interactions on '{target}' use the {coverage.n_usable_rows:,} rows of its {MOST_LABELS} commonest labels."
         )
-    if coverage.n_tests < coverage.n_covered:
+    if coverage.n_tests < coverage.n_covered and not table.n_unlisted:  # Otherwise a note on the whole table says so.
         sets = "pairs" if size == 2 else "triples"
         n_all = math.comb(len(table.names) - 1, size)
         which = f"All {n_all:,}" if coverage.n_covered == n_all else f"{coverage.n_covered:,} of the {n_all:,}"

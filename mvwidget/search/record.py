@@ -46,6 +46,10 @@ class Untested:
     order: int
     count: int
     work: float
+    #: Whether the search has screened this batch, so that going on means testing all of it.
+    was_screened: bool = False
+    #: Whether it has too many tuples to test, so that going on means screening it. `work` is then that of the screen.
+    needs_screen: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +94,8 @@ class Record:
     fixed: tuple[str, ...]
     #: Notes on what was held fixed of the clock, and on labels that the tests could not tell apart.
     notes_on_held: tuple[str, ...]
+    #: Notes on what only a screen has looked at, and on what was too large to look at.
+    notes_on_size: tuple[str, ...]
     #: What its batches were counted to cost, had nothing been cached.
     work: float
     #: It is False for a search that is still going on.

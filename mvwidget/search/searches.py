@@ -11,6 +11,9 @@ strong as the user asked. The first two searches are those of Böttcher (2020), 
 
 Given a target, batches of interactions on it follow, and given lags, a batch of leads. Without `max_order`, a search
 stops before the batch that would pass its budget of work. Work is an estimated cost, in units of about a nanosecond.
+Triples that are too many to test are screened (see `triples`). With a target and too many variables for all their
+pairs, only the target's neighbourhood is searched, and that for pairs and interactions.
+
 The dial is α, or C for the consistent estimator. `Steps[X]` is a generator that yields its progress and returns an X.
 """
 
@@ -28,6 +31,7 @@ from ..stats.distances.members import Member
 from ..stats.kernels import cost
 from ..stats.kernels.tuples import avoiding, combinations, extensions
 from ..stats.methods import Route
+from ..stats.neighbourhood import neighbourhood_note
 from ..stats.nulls import chi2
 from ..stats.testers import Tester
 from .analysis import Analysis
@@ -39,8 +43,9 @@ from .leading import tested_leads
 from .options import SearchOptions
 from .questions import Questions, analysis_of
 from .record import Record, Untested
-from .size import REMEDY, estimate, too_many
+from .size import REMEDY, estimate, may_screen, needs_neighbourhood, too_many
 from .targets import interactions, sizes_for
+from .triples import TripleScreen
 
 #: If α is shared over the whole search, the interactions on a target get this part of it, and the structure the rest.
 _TARGET_SHARE = 0.5
@@ -48,6 +53,10 @@ _TARGET_SHARE = 0.5
 _SHARE_OF_THREE = 0.25
 #: The leads get this part. They need time, which rules out a target.
 _LAGS_SHARE = 0.5
+#: The first screen of triples may take this much work, even if less of the budget is left. One that the user asked for
+#: may take the second figure, and more if its least thorough form needs that.
+_LEAST_FOR_SCREEN = 0.4 * budget.BUDGET
+_FOR_DEEPER_SCREEN = 4 * budget.BUDGET
 
 
 def search(
@@ -62,7 +71,10 @@ def search(
     `depth` ends the search as `max_order` would, but changes no batch's share of α. `on_batch` is called with the
     unfinished record before each batch after the first, unless that batch is cached.
     """
-    return _Search(analysis, settings, depth or settings.max_order, on_batch).run()
+    if (yield from needs_neighbourhood(analysis, settings)):
+        assert settings.target is not None
+        analysis = yield from subtask(analysis.around(settings.target), label=f"Screening for {settings.target}")
+    return (yield from _Search(analysis, settings, depth or settings.max_order, on_batch).run())
 
 
 def search_again(record: Record, settings: SearchOptions) -> Steps[Record]:
@@ -93,6 +105,7 @@ class _Search:
         self.dial_range = (0.0, settings.most_dial)
         self.marginal: Batch | None = None
         self.skeleton: Skeleton | None = None
+        self.notes_on_size: list[str] = []
         self.work = 0.0
 
         #: The part of the work that counts against the budget.
@@ -107,7 +120,9 @@ class _Search:
         if self.settings.how.route is Route.LIMIT:
             matrices = yield from members.centred(members.singles)
             self.doubts = chi2.doubts(members.table.names, matrices)
-        if self.settings.structure == "clustered":
+        if self.analysis.table.n_unlisted:
+            yield from self._neighbourhood(variables)
+        elif self.settings.structure == "clustered":
             yield from self._clustered(variables)
         else:
             yield from self._full(variables)
@@ -159,6 +174,7 @@ class _Search:
             skeleton=self.skeleton,
             fixed=self.analysis.covariates.fixed() if is_adjusted else (),
             notes_on_held=self.analysis.covariates.notes(highest_order) if is_adjusted else (),
+            notes_on_size=tuple(self.notes_on_size),
             work=self.work,
             finished=finished,
             n_resamples=draws.size if draws else 0,
@@ -184,8 +200,20 @@ class _Search:
                 return
             if order == 2 and self.settings.structure == "direct":
                 yield from self._prune(batch)
+            if batch.n_passed_over:
+                return
             if batch.significant.any():
                 dependent.append(batch.tuples[batch.significant])
+
+    def _neighbourhood(self, variables: tuple[Member, ...]) -> Steps[None]:
+        """Test the pairs of a target's neighbourhood, and adjust also for the target's pairs with all the others.
+
+        Larger tuples are left to the interactions, which allow for having been screened.
+        """
+        self.notes_on_size.append(neighbourhood_note(self.analysis.table))
+        batch = yield from self._test(self._new_tuples(variables, 2))
+        if batch is not None and self.settings.structure == "direct":
+            yield from self._prune(batch)
 
     def _prune(self, pairs: Batch) -> Steps[None]:
         """Replace the batch of pairs by one in which those that other variables explain are no findings."""
@@ -212,6 +240,15 @@ class _Search:
                 listing = interactions(null, tester, size, exact=self.analysis.measure.exact)
                 candidates = yield from subtask(listing, label=label)
                 cache.add((target, size), candidates)
+            if candidates.tuples is None:
+                assert candidates.work is not None
+                if size == 2:
+                    budget.check_cost(label, "Use fewer variables, or exact=False.", work=candidates.work)
+                self.notes_on_size.append(
+                    f"Interactions of three variables were not tested, which would take "
+                    f"{budget.duration(candidates.work)}. exact=False screens them."
+                )
+                return
             yield from _fill_in(candidates, tester, label)
             if size > 2:
                 share = _SHARE_OF_THREE * (_TARGET_SHARE if self.settings.scope == "search" else 1)
@@ -245,6 +282,9 @@ class _Search:
             if len(batch.found):
                 members = merged(members, batch.tuples[batch.found])
                 order = 2
+                self.untested, self.complete = None, True
+            elif batch.n_passed_over:
+                return
 
     def _weakly_dependent(self, members: tuple[Member, ...]) -> list[Ints]:
         """Return the sets of current members that are known to be dependent, though too weakly to be merged.
@@ -261,9 +301,13 @@ class _Search:
     def _most_tuples(self, order: int) -> int:
         """Return the most tuples of this order that are worth listing, since a batch with more would not be tested."""
         is_asked_for = order == 2 or (self.depth is not None and order <= self.depth)
-        if is_asked_for:
+        if is_asked_for and not self._has_too_many_triples(order):
             return budget.MOST_TUPLES
         return int(budget.BUDGET / cost.TUPLE_CHARGE)
+
+    def _has_too_many_triples(self, order: int) -> bool:
+        """Return whether this is order 3 of a table so wide that no `max_order` has all its triples tested."""
+        return order == 3 and cost.n_tuples_up_to(len(self.analysis.table.variables), 3) > budget.MOST_TUPLES
 
     def _new_tuples(
         self, members: tuple[Member, ...], order: int, old: frozenset[Member] = frozenset(), barred: Sequence[Ints] = ()
@@ -285,11 +329,12 @@ class _Search:
             else:
                 tuples = combinations(len(members), order) if 0 < count <= most else None
             if tuples is None:
-                return Candidates(members, order, count)
+                return Candidates(members, order, count, old=old, barred=barred)
             if old:
                 is_old = np.array([member in old for member in members])
                 tuples = tuples[~is_old[tuples].all(1)]
-            return Candidates(members, order, len(tuples), tuples)
+            count = len(tuples) + self.analysis.table.n_unlisted
+            return Candidates(members, order, count, tuples, old=old, barred=barred)
 
         return self.cache.get((members, order, old, most, _digest(barred)), make)
 
@@ -301,7 +346,7 @@ class _Search:
         def make() -> Candidates:
             independent = last.tuples[~last.significant]
             count, tuples = extensions(independent, len(last.members), barred, most)
-            return Candidates(last.members, order, count, tuples)
+            return Candidates(last.members, order, count, tuples, barred=tuple(barred))
 
         return self.cache.get((last.members, order, frozenset(), most, _digest(barred)), make)
 
@@ -323,8 +368,13 @@ class _Search:
         charge = preparing + self.tester.charge(candidates.work, members, count, order)
 
         # The budget never stops the first batch, nor a search whose depth was given.
-        is_over_budget = self.depth is None and bool(self.batches) and self.charged + charge > budget.BUDGET
+        is_costly = bool(self.batches) and self.charged + charge > budget.BUDGET
+        is_over_budget = self.depth is None and is_costly
         is_too_deep = self.depth is not None and order > self.depth
+        if order == 3 and may_screen(self.analysis, self.settings):
+            is_untestable = work > budget.MOST_WORK or (is_costly and self._has_too_many_triples(order))
+            if is_untestable or (is_costly and self.settings.max_order is None):
+                return (yield from self._screen(candidates, None if is_untestable else work))
         if is_over_budget or is_too_deep:
             self.untested = Untested(order, count, work)
             self.complete = not is_over_budget
@@ -336,6 +386,41 @@ class _Search:
         self.charged += charge
         self.work += work
         self.prepared.update(members)
+        return (yield from self._added(candidates, label))
+
+    def _screen(self, triples: Candidates, work_for_all: float | None) -> Steps[Batch | None]:
+        """Screen a batch of triples, test the best, and return those; or return None if the search stops before it.
+
+        `work_for_all` is the work of testing all the triples, or None if that would be refused.
+        """
+        screen = TripleScreen(self.analysis, self.tester, self.cache, self.settings, self.marginal or self.batches[0])
+        has_screened = any(batch.n_passed_over for batch in self.batches)
+        allowance = max(budget.BUDGET - self.charged, 0 if has_screened else _LEAST_FOR_SCREEN)
+        deeper = yield from screen.plan(triples, _FOR_DEEPER_SCREEN)
+        is_asked_for = self.settings.max_order is not None
+        plan = deeper if is_asked_for else (yield from screen.plan(triples, allowance))
+        is_screened = self.depth >= 3 if self.depth is not None else plan.work <= allowance
+
+        self.complete = self.depth is not None
+        if work_for_all is not None:
+            self.untested = Untested(3, triples.count, work_for_all, was_screened=is_screened)
+        elif not is_screened:
+            self.untested = Untested(3, triples.count, deeper.work, needs_screen=True)
+        if not is_screened:
+            return None
+
+        label = f"Screening {counted(triples.count, 'triple')}"
+        best = yield from subtask(screen.best(triples, plan), label=label)
+        self.charged += plan.work
+        self.work += plan.work
+        if best.tuples is None:
+            return None
+        if not has_screened:
+            self.notes_on_size.append(screen.note(best, plan))
+        return (yield from self._added(best, f"Testing the best {counted(len(best.tuples), 'triple')}"))
+
+    def _added(self, candidates: Candidates, label: str) -> Steps[Batch]:
+        """Test some candidates for dependence, add them to the search as a batch, and return that."""
         yield from _fill_in(candidates, self.tester, label)
         batch = self._decide(candidates, self._within_search(self._share_of_alpha(candidates)), DEPENDENCE)
         self.batches.append(batch)

@@ -33,7 +33,10 @@ def sizes_for(additive: Additive) -> list[int]:
 
 
 def interactions(null: Interactions, tester: Tester, size: int, *, exact: bool) -> Steps[Candidates]:
-    """Return the batch of interactions of `size` variables, not yet tested."""
+    """Return the batch of interactions of `size` variables, not yet tested.
+
+    With `exact` it is never screened. If it is then too large to test, its tuples are only counted.
+    """
     additive, members = null.additive, tuple(null.members.singles)
     stage = yield from null.stage(size)
 
@@ -41,11 +44,14 @@ def interactions(null: Interactions, tester: Tester, size: int, *, exact: bool) 
         return np.array(sorted(sorted([*actors, additive.target]) for actors in listed))
 
     each = yield from tester.work(members, with_target([tuple(additive.candidates[:size])]))
-    count = math.comb(len(additive.candidates), size)
-    if count * each <= (budget.MOST_WORK if exact else _SHARE_FOR_WHOLE[size] * budget.BUDGET):
+    n_tuples = math.comb(len(additive.candidates), size)
+    if n_tuples * each <= (budget.MOST_WORK if exact else _SHARE_FOR_WHOLE[size] * budget.BUDGET):
+        count = math.comb(additive.n_possible, size)
         listed = list(combinations(additive.candidates, size))
+    elif exact:
+        return Candidates(members, size + 1, n_tuples, work=n_tuples * each)
     else:
-        count = math.comb(len(stage.pool), size)
+        count = math.comb(len(stage.pool) + additive.predictors.table.n_unlisted, size)
         n_best = max(int(_SHARE_FOR_BEST * budget.BUDGET / each), _FEWEST_TESTED)
         listed = [*stage.clear, *stage.shortlist[:n_best]]
     tuples = with_target(listed)

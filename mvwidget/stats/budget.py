@@ -20,6 +20,10 @@ _BYTES_PER_GB = 1e9
 _SECONDS_IN = {"years": 3.15e7, "days": 86400, "hours": 3600, "minutes": 60}
 
 
+class TooLarge(ValueError):
+    """A request is past a limit on tuples, time or memory."""
+
+
 def duration(work: float) -> str:
     """Return the time that this work takes in words, such as "roughly 3 minutes".
 
@@ -37,13 +41,13 @@ def duration(work: float) -> str:
 
 
 def check_cost(what: str, remedy: str, *, work: float = 0, memory: float = 0) -> None:
-    """Raise a ValueError if the work, or the memory in bytes, is past its limit.
+    """Raise `TooLarge` if the work, or the memory in bytes, is past its limit.
 
     The message begins with `what`, such as "This test", and ends with the sentence `remedy`.
     """
     if memory > MOST_BYTES:
         needed = memory / _BYTES_PER_GB
         limit = MOST_BYTES / _BYTES_PER_GB
-        raise ValueError(f"{what} would need {needed:,.0f} GB, past the limit of {limit:g} GB. {remedy}")
+        raise TooLarge(f"{what} would need {needed:,.0f} GB, past the limit of {limit:g} GB. {remedy}")
     if work > MOST_WORK:
-        raise ValueError(f"{what} would take {duration(work)}, past the limit of about half an hour. {remedy}")
+        raise TooLarge(f"{what} would take {duration(work)}, past the limit of about half an hour. {remedy}")

@@ -121,7 +121,7 @@ class DriverTests:
     def adjusted(self, tests: dict[int, OwnTest], adjust: str) -> dict[int, float]:
         """Return the adjusted p-values of these tests. Every other candidate counts as tested, with a p-value of 1."""
         pvalues = np.array([test.pvalue for test in tests.values()])
-        return dict(zip(tests, adjusted(pvalues, adjust, len(self.additive.candidates)).tolist(), strict=True))
+        return dict(zip(tests, adjusted(pvalues, adjust, self.additive.n_possible).tolist(), strict=True))
 
     def test(self, index: int, held: Collection[int]) -> OwnTest:
         """Return the test of one variable, with the others among `held` fixed."""

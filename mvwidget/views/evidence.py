@@ -176,6 +176,8 @@ def _why_untested(record: Record, test: Test) -> str:
     if not record.finished:
         return "The search has not come to it yet."
     had_its_members = any(set(parts) <= set(batch.members) for batch in record.searched if batch.order >= len(parts))
+    if any(batch.n_passed_over and batch.order == len(parts) for batch in record.searched) and had_its_members:
+        return "A screen found it less promising than those that were tested."
     if not had_its_members:
         if len(parts) > record.order_reached and record.untested is not None:
             return f"The search stopped before order {len(parts)}."

@@ -33,6 +33,7 @@ def notes(record: Record) -> list[str]:
     return [
         *record.table.notes,
         *_binning_notes(record),
+        *record.notes_on_size,
         *_budget_note(record),
         # These name the variables on which the χ²₁ bound is a poor guide, if the method uses it.
         *record.doubts.notes(record.method),
@@ -65,10 +66,15 @@ def _budget_note(record: Record) -> Iterator[str]:
     """
     if record.untested is None or record.complete:
         return
+    if record.untested.was_screened:
+        yield f"The search stopped at its work budget. max_order=3 tests every triple ({cost(record.untested)})."
+        return
     # A clustered search merges dependent variables into clusters, and then starts again with pairs of those. So the
     # next batch can have a lower order than one that was already tested.
     max_order = max(record.untested.order, record.order_reached)
-    if n_tuples_up_to(len(record.names), max_order) <= MOST_TUPLES:
+    if record.untested.needs_screen:
+        remedy = f"max_order={max_order} screens them."
+    elif n_tuples_up_to(len(record.names), max_order) <= MOST_TUPLES:
         remedy = f"max_order={max_order} goes on."
     else:
         remedy = "going on needs fewer variables."

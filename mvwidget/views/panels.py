@@ -109,6 +109,8 @@ def deeper(record: Record) -> dict[str, Any] | None:
     untested = record.untested
     if untested is None:
         return None
+    if untested.was_screened:
+        return {"order": untested.order, "cost": f"Triples were screened. Next is to test all: {words.cost(untested)}."}
     return {
         # A clustered search can stop below the order that it has reached, since it returns to pairs after a finding.
         "order": max(untested.order, record.order_reached),

@@ -38,7 +38,8 @@ _SHORTEST_NAME = 12
 
 def cost(untested: Untested) -> str:
     """Return the size of an untested batch and the time that it would take, as in "120 tuples, about a second"."""
-    return f"{counted(untested.count, 'tuple')}, {duration(time_of(untested.work, untested.count))}"
+    time = untested.work if untested.needs_screen else time_of(untested.work, untested.count)
+    return f"{counted(untested.count, 'tuple')}, {duration(time)}"
 
 
 def counts(record: Record) -> list[str]:

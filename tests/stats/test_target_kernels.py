@@ -57,19 +57,43 @@ def test_an_ordinal_fit_maximizes_its_likelihood(errors, law):
     )
 
 
+@pytest.mark.parametrize("n_leading", [11, 3])
+@pytest.mark.parametrize("is_lean", [False, True])
 @pytest.mark.parametrize("order", [2, 3])
-def test_the_screen_ranks_tuples_as_its_definition_does_across_tiles(order, monkeypatch):
-    monkeypatch.setattr(screen, "_TILE", 4)
+def test_the_screen_ranks_tuples_as_its_definition_does_across_tiles(order, is_lean, n_leading, monkeypatch):
+    monkeypatch.setattr(screen, "_SHORTEST_RUN", 1)
+    monkeypatch.setattr(screen, "_LONGEST_RUN", 4)
     rng = np.random.default_rng(0)
     scores = [rng.normal(size=(80, size)) for size in rng.integers(1, 4, 11)]
     scales = [rng.normal(size=(80, 2)), rng.normal(size=(80, 1))]
+    allowed = rng.random((11, 11)) < 0.9
+    allowed &= allowed.T
 
-    def merit(chosen):
-        terms = [tensor_product([scale, *(scores[i] for i in chosen)]) for scale in scales]
-        return min(np.sum(u.sum(0) ** 2 / (u * u).sum(0)) ** 0.5 - u.shape[1] ** 0.5 for u in terms)
+    def merit(chosen, scale):
+        factors, largest = [scores[i] for i in chosen], 80 ** (1 / 6)
+        if is_lean:
+            factors = [f.clip(-largest, largest) - f.clip(-largest, largest).mean(0) for f in factors]
+            scale = (scale / np.sqrt(np.mean(scale**2, 0))).clip(-largest, largest)
+            u = tensor_product([scale / np.linalg.norm(scale, axis=0), *factors])
+        else:
+            u = tensor_product([scale, *factors])
+        return np.sum(u.sum(0) ** 2 / (1 if is_lean else (u * u).sum(0))) ** 0.5 - u.shape[1] ** 0.5
 
-    expected = sorted(combinations(range(11), order), key=merit, reverse=True)[:12]
-    assert list(map(tuple, finish(screen.best_tuples(scores, scales, order, 12)).tolist())) == expected
+    in_play = [
+        t
+        for t in combinations(range(11), order)
+        if t[0] < n_leading and all(map(allowed.__getitem__, combinations(t, 2)))
+    ]
+    expected = sorted(in_play, key=lambda chosen: min(merit(chosen, scale) for scale in scales), reverse=True)[:12]
+    ranking = finish(
+        screen.best_tuples(scores, scales, order, 12, is_lean=is_lean, n_leading=n_leading, allowed=allowed)
+    )
+    assert list(map(tuple, ranking.tuples.tolist())) == expected
+
+
+def test_a_screen_gives_up_its_second_product_and_then_scores_to_fit_its_allowance():
+    plans = [screen.plan_screen(1000, [3] * 100, 3, allowance, is_lean=False) for allowance in (1e9, 2e8, 1e8, 0)]
+    assert [plan[:2] for plan in plans] == [(3, False), (3, True), (2, True), (1, True)]
 
 
 def test_stepwise_regression_takes_the_plainest_form_that_fits_and_one_of_two_copies():

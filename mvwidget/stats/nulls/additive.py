@@ -67,6 +67,11 @@ class Additive:
         return [index for index in self.forms if index not in self.predictors.covariates]
 
     @property
+    def n_possible(self) -> int:
+        """The number of variables that could have been chosen, for which the tests are adjusted."""
+        return len(self.candidates) + self.predictors.table.n_unlisted
+
+    @property
     def column(self) -> Column:
         """The target's own column."""
         return self.predictors.variables[self.target].columns[0]
@@ -107,13 +112,13 @@ def _chosen(table: Table, psis: Sequence[Psi], target: int) -> Steps[tuple[Addit
     others = sorted((i for i in range(len(table.variables)) if i != target), key=table.names.__getitem__)
     recoded = [index for index in others if predictors.is_recoded(index, target)]
     candidates = [index for index in others if index not in recoded]
-    versions = _versions(column)
+    versions = versions_of(column)
     shortlist = yield from _shortlist(predictors, candidates, versions[0])
     covariates = sorted(predictors.covariates, key=lambda index: predictors.variables[index].name)
     pool = _Pool.of(predictors, [*covariates, *_without_copies(predictors, shortlist)], versions)
     yield Progress(1)
 
-    level = min(_LEVEL, 1 / max(len(candidates), 1))
+    level = min(_LEVEL, 1 / max(len(candidates) + table.n_unlisted, 1))
     forms, crowded_out = pool.stepwise(0, level)
     best = 0
     if len(versions) > 1 and forms:
@@ -139,7 +144,7 @@ def _effective_rows(column: Column) -> float:
     return float(min(n_rows, 2 * (n_rows - counts.max())))
 
 
-def _versions(column: Column) -> list[Floats]:
+def versions_of(column: Column) -> list[Floats]:
     """Return the target on each scale, with mean 0 and variance 1. The first is the safest.
 
     Labels have the one scale of their indicators. A number has its normal scores, its values, and their logarithms.

@@ -64,6 +64,8 @@ def _pvalue(regression: Regression, columns: Floats) -> float:
         return 0.0
     gram = centred.T @ centred if centred.shape[1] < len(centred) else centred @ centred.T
     n_columns = total**2 / sum_of_squares(gram)
-    own_rows = max(regression.leverage @ row_squares(centred) - total * regression.n_regressors / len(columns), 0)
+    own_rows = max(
+        float(regression.leverage @ row_squares(centred)) - total * regression.n_regressors / len(columns), 0
+    )
     ratio = max(total - left - own_rows, 0) / n_explaining / (left / n_free)
     return float(scipy.special.fdtrc(n_explaining * n_columns, n_free * n_columns, ratio))

@@ -11,6 +11,7 @@ by one, and each is held fixed in all later tests. Those of two come before thos
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, islice
@@ -25,7 +26,7 @@ from ..distances.factors import cosines
 from ..distances.members import Member, Members
 from ..kernels import cost
 from ..kernels.regression import join_columns, orthonormal, residuals
-from ..kernels.screen import best_tuples, work_of_screen
+from ..kernels.screen import ScreenPlan, best_tuples, plan_screen
 from ..kernels.signs import Summary, Terms, side_by_side, summarized, tensor_product, traces
 from ..kernels.strength import beyond_chance
 from .additive import Additive
@@ -49,7 +50,8 @@ _CLEAR = 0.05
 _MOST_HELD, _MOST_MISSES = 12, 4
 #: The screen returns this many tuples.
 _SHORTLIST = 2000
-#: The most work for one screen of pairs, and of triples, at about a nanosecond a unit. Past it, variables are left out.
+#: The most work for one screen of pairs, and of triples, at about a nanosecond a unit. Past it, the screen
+#: gets fewer scores, and at last fewer variables.
 _MOST_SCREENING = {2: 5e9, 3: 1.5e8}
 #: A test needs so many rows beyond its regressors.
 _LEAST_FREE_ROWS = 8
@@ -221,16 +223,17 @@ class Interactions(Flips):
     def _searched(self, model: _Model, size: int) -> Steps[tuple[Stage, _Model]]:
         """Screen all tuples, hold the first clear one fixed, and start again. Return the stage and the last model."""
         additive = self.additive
-        stage = Stage(self._pool(model, size))
+        pool, plan = self._plan(model, size)
+        stage = Stage(pool)
         if len(stage.pool) < size:
             return stage, model
-        level = _CLEAR / math.comb(len(stage.pool), size)
-        scores = [additive.predictors.scores(index, size).columns for index in stage.pool]
+        level = _CLEAR / math.comb(len(pool) + additive.predictors.table.n_unlisted, size)
+        scores = [additive.predictors.scores(index, size).columns[:, : plan.depth] for index in pool]
         passed_over: set[Actors] = set()
         while True:
             left = [np.column_stack([fit.root * fit.residual for fit, _ in scale]) for scale in model.plausible]
-            best = yield from subtask(best_tuples(scores, left, size, _SHORTLIST), 0, 0)
-            ranked = map(tuple, np.sort(np.array(stage.pool)[best], axis=1).tolist())
+            best = yield from subtask(best_tuples(scores, left, size, _SHORTLIST, is_lean=plan.is_lean), 0, 0)
+            ranked = map(tuple, np.sort(np.array(pool)[best.tuples], axis=1).tolist())
             stage.shortlist = [actors for actors in ranked if actors not in stage.clear]
             if len(stage.clear) == _MOST_HELD or not model.has_room:
                 return stage, model
@@ -266,20 +269,22 @@ class Interactions(Flips):
         roots = [math.sqrt(-2 * math.log(model.test(each).pvalue)) for each in (actors, other)]
         return other if roots[1] > roots[0] - 2 else actors
 
-    def _pool(self, model: _Model, size: int) -> list[int]:
-        """Return the variables to screen: all, or as many as can be afforded, starting with those of the model."""
+    def _plan(self, model: _Model, size: int) -> tuple[list[int], ScreenPlan]:
+        """Return the variables to screen, and how. They are all, or as many as can be afforded, the model's first."""
         additive, predictors = self.additive, self.additive.predictors
         in_model = [*(index for held in model.held for index in held), *additive.chosen]
         ranked = list(dict.fromkeys([*in_model, *additive.candidates]))
-        n_residuals = sum(map(len, model.plausible))
-        n_scores, pool = 0, set[int]()
-        for index in ranked:
-            n_scores += predictors.scores(index, size).columns.shape[1]
-            work = work_of_screen(predictors.n_rows, n_scores, n_residuals, size)
-            if work > _MOST_SCREENING[size] and len(pool) > size:
-                break
-            pool.add(index)
-        return [index for index in additive.candidates if index in pool]
+        sizes = [predictors.scores(index, size).columns.shape[1] for index in ranked] or [1]
+        n_residuals, allowance = sum(map(len, model.plausible)), _MOST_SCREENING[size]
+
+        def plan_for(count: int) -> ScreenPlan:
+            return plan_screen(
+                predictors.n_rows, sizes[:count], size, allowance, n_residuals=n_residuals, is_lean=False
+            )
+
+        count = bisect_right(range(1, len(sizes) + 1), allowance, key=lambda count: plan_for(count).work)
+        pool = set(ranked[: max(count, size + 1)])
+        return [index for index in additive.candidates if index in pool], plan_for(max(len(pool), 1))
 
     def _test(self, parts: Sequence[Member]) -> _Test:
         actors = self.actors_of(parts)
