@@ -5,6 +5,7 @@
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from . import examples, psi
@@ -19,6 +20,7 @@ from .stats.measures import m_multivariance, multivariance, total_m_multivarianc
 from .studies import plot_power, power
 
 if TYPE_CHECKING:
+    from .selection import FeatureSelector as FeatureSelector
     from .widgets.components import DependogramView, EvidenceView, GraphView, MatrixView
     from .widgets.explorer import Explorer, explore
     from .widgets.playground import playground
@@ -48,28 +50,31 @@ __all__ = [
     "total_multivariance",
 ]
 
-#: The widget and plotting libraries are slow to load, so these names wait until they are used. Each is mapped to its
-#: module in `widgets`.
+#: The widget and plotting libraries are slow to load, and scikit-learn is optional, so these names wait until they are
+#: used. Each is mapped to its module. `FeatureSelector` is not in `__all__`, so that `import *` works without it.
 _LAZY = {
-    "DependogramView": "components",
-    "EvidenceView": "components",
-    "Explorer": "explorer",
-    "GraphView": "components",
-    "MatrixView": "components",
-    "explore": "explorer",
-    "playground": "playground",
+    "DependogramView": "widgets.components",
+    "EvidenceView": "widgets.components",
+    "Explorer": "widgets.explorer",
+    "FeatureSelector": "selection",
+    "GraphView": "widgets.components",
+    "MatrixView": "widgets.components",
+    "explore": "widgets.explorer",
+    "playground": "widgets.playground",
 }
 
 # A type checker that saw this function would accept any misspelt name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        """Import a widget when it is first asked for."""
+        """Import a name when it is first asked for."""
         if name not in _LAZY:
             raise AttributeError(f"module 'mvwidget' has no attribute {name!r}")
-        return getattr(import_module(f".widgets.{_LAZY[name]}", __name__), name)
+        return getattr(import_module(f".{_LAZY[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:
     """List the public names, including those that are not imported yet."""
-    return __all__
+    if find_spec("sklearn") is None:  # Tools such as `help` fetch every name that is listed.
+        return __all__
+    return [*__all__, "FeatureSelector"]

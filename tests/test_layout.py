@@ -16,6 +16,7 @@ LAYERS = [
     *(f"mvwidget.{name}" for name in ("data.io", "data", "stats.distances", "stats.kernels", "stats.nulls", "stats")),
     *(f"mvwidget.{name}" for name in ("psi", "search", "views", "plots", "export", "result", "detect", "examples")),
     "mvwidget.studies",
+    "mvwidget.selection",
     "mvwidget.widgets",
     "mvwidget",
     "tests",
