@@ -2,6 +2,9 @@
 
 A normal outcome depends on a number, or on labels of equal counts. The effect is such that the plain test has a
 moderate power, where a loss shows most. Both tests see the same samples.
+
+A covariate that seems to be noise is not held fixed. The second table has the false alarms where it does act, by a
+correlation with both variables that is just hard to notice.
 """
 
 import sys
@@ -34,7 +37,16 @@ def powers(n_rows: int, n_labels: int, runs: int) -> list[object]:
     return [n_rows, n_labels or "a number", *(f"{count / runs:.3f}" for count in (n_plain, n_given, n_plain - n_given))]
 
 
+def false_alarms(n_rows: int, correlation: float, runs: int) -> list[object]:
+    rng, slope = np.random.default_rng(n_rows), correlation / np.sqrt(1 - correlation**2)
+    tables = ({"x": x + slope * z, "y": y + slope * z, "z": z} for x, y, z in rng.normal(size=(runs, 3, n_rows)))
+    count = sum(mv.independence_test(data, given="z").pvalue <= ALPHA for data in tables)
+    return [n_rows, f"{correlation:.2f}", f"{count / runs:.3f}"]
+
+
 if __name__ == "__main__":
     runs = int(sys.argv[1]) if len(sys.argv) > 1 else 500
     cells = [(n_rows, n_labels, runs) for n_rows in SIZES for n_labels in N_LABELS]
     table(["N", "labels", "plain", "given noise", "loss"], in_parallel(powers, cells))
+    faint = [(n_rows, z / n_rows**0.5, 2 * runs) for n_rows in (30, 60, 200) for z in (2, 2.5, 3)]
+    table(["N", "correlation", "false alarms"], in_parallel(false_alarms, faint))

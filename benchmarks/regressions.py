@@ -18,8 +18,9 @@ from mvwidget._steps import without_bars
 from tests import laws
 
 from .common import drawn_tables, in_parallel, real_table, table
-from .laws import N_SEEN
 
+#: The tables before this one served to develop the methods.
+N_SEEN = 130
 CLEAR_T = 4
 N_KNOTS = 6
 

@@ -20,8 +20,9 @@ from ..kernels.regression import join_columns, row_squares, sum_of_squares
 from .conditioning import Conditioning, Regression
 from .shuffles import Shuffles
 
-#: Each of the three checks takes covariates of pure noise to act with at most this chance.
-_LEVEL = 0.03
+#: Each of the three checks takes covariates of pure noise to act with about this chance. `benchmarks.laws` shows
+#: what a higher one loses, and `benchmarks.noise` what this one costs in false alarms.
+_LEVEL = 0.01
 
 
 def are_idle(table: Table, conditioning: Conditioning) -> bool:
