@@ -52,6 +52,12 @@ CLAIMS = {
         "sizes.rate.iloc[8] < 0.5 and sizes.rate.iloc[11] > 0.9",
         "rates['one pair', 10] > 0.9 and rates['parity', 1] > 0.8 and rates['parity', 10] < 0.2",
     ],
+    "10": [
+        "correlations.rank(ascending=False)[found].min() > 100 and found == ['gene 137', 'gene 802']",
+        "scores.min() < -10 and 4.5 < scores.abs().nlargest(2).iloc[1] < 5",
+        "(selector.drivers_.adjusted_pvalue / selector.drivers_.pvalue > 1e6).all()",
+        "len(few.drivers_) == 0 and named.pvalue < 0.005",
+    ],
     "9": [
         "not mv.detect(spending, time='quarter').findings",
         "[(f.variables, f.lag, f.direction) for f in result.findings] == [(('consumption', 'invest'), 1, 1)]",
