@@ -129,7 +129,8 @@ def searches():
         "sharpened": (np.exp(3 * mv.examples.perturbed_coins(40, 0.35, rng=0)), {}),
         "tester": (normal(30, 3), {"tester": lambda p: stats.pearsonr(p[0][:, 0], p[1][:, 0]), "max_order": 2}),
         "binned": (long, {}),
-        "budget": (normal(50, 200), {"alpha": 0.001}),
+        # A default search goes on to screen these triples. With `exact` it stops where every release does.
+        "budget": (normal(50, 200), {"alpha": 0.001, "exact": True}),
         "min_strength": (PENGUINS, {"min_strength": 0.5}),
         "counts": (mv.examples.titanic(), {"counts": "Freq", "structure": "full"}),
         "pairwise": (PENGUINS, {"missing": "pairwise", "structure": "full", "max_order": 2}),

@@ -125,7 +125,7 @@ def test_long_work_shows_a_progress_bar(monkeypatch, capsys):
 
 
 def test_the_budget_stops_a_wide_search_and_says_what_is_next():
-    result = mv.detect(noise(50, 200), alpha=0.001)
+    result = mv.detect(noise(50, 200), alpha=0.001, exact=True)
     assert (result.complete, result.order_reached, result.n_tests) == (False, 2, 19_900)
     assert "order 3 (1,313,400 tuples, roughly" in result.notes[0]
 
