@@ -26,6 +26,9 @@ from ..stats.testers import Outcomes
 from .finding import Parts, key
 from .kinds import DEPENDENCE, FindingKind
 
+#: Among independent variables, this is the chance that any finding holds. It does not follow α, so a finding that a
+#: larger α lets in is shown as one that could be chance.
+WHOLE_SEARCH_LEVEL = 0.05
 #: How many tuples the remembered batches may hold between them.
 _MOST_REMEMBERED_TUPLES = 1_500_000
 #: This many batches are remembered however large they are.
@@ -137,11 +140,13 @@ class Batch:
     lag: Ints | int = 0
     #: The number of further tuples that a screen passed over. They count as tests with a p-value of 1.
     n_passed_over: int = 0
+    #: Whether a test would still be significant at `WHOLE_SEARCH_LEVEL` with α shared over the whole search.
+    is_clear: Bools | bool = False
 
     def __post_init__(self) -> None:
         """Make the arrays read-only."""
         own = (self.tuples, self.adjusted, self.significant, self.is_finding, self.n_samples, self.settled, self.given)
-        for value in (*own, self.lag, *self.outcomes, *self.effects):
+        for value in (*own, self.lag, self.is_clear, *self.outcomes, *self.effects):
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
 
@@ -167,6 +172,13 @@ class Batch:
         rows = np.flatnonzero(self.is_finding)
         rows.setflags(write=False)
         return rows
+
+    @cached_property
+    def holds(self) -> Bools:
+        """Whether each tuple is a finding that holds over the whole search. Any other finding could be chance."""
+        holds: Bools = self.is_finding & self.is_clear
+        holds.setflags(write=False)
+        return holds
 
     @cached_property
     def columns(self) -> Mapping[str, NDArray[Any]]:
@@ -230,6 +242,11 @@ class Test(NamedTuple):
     @property
     def is_finding(self) -> bool:
         return bool(self.batch.is_finding[self.row])
+
+    @property
+    def holds(self) -> bool:
+        """Whether this is a finding that holds over the whole search."""
+        return bool(self.batch.holds[self.row])
 
     @property
     def strength(self) -> float:

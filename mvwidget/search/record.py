@@ -124,6 +124,11 @@ class Record:
         return sum(len(batch.found) for batch in self.batches)
 
     @property
+    def n_holding(self) -> int:
+        """The number of findings that hold over the whole search. The others could be chance."""
+        return sum(int(np.count_nonzero(batch.holds)) for batch in self.batches)
+
+    @property
     def order_reached(self) -> int:
         """The highest order that the search for the structure tested."""
         return max(batch.order for batch in self.searched)

@@ -25,7 +25,7 @@ import numpy as np
 
 from .._steps import Progress, Steps, subtask
 from .._text import counted
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..stats import budget
 from ..stats.distances.members import Member
 from ..stats.kernels import cost
@@ -35,7 +35,7 @@ from ..stats.neighbourhood import neighbourhood_note
 from ..stats.nulls import chi2
 from ..stats.testers import Tester
 from .analysis import Analysis
-from .batches import Batch, Candidates
+from .batches import WHOLE_SEARCH_LEVEL, Batch, Candidates
 from .clusters import merged, regrouped
 from .direct import Skeleton, pruned
 from .kinds import DEPENDENCE, INTERACTION, LEAD, FindingKind
@@ -251,10 +251,12 @@ class _Search:
                 return
             yield from _fill_in(candidates, tester, label)
             if size > 2:
-                share = _SHARE_OF_THREE * (_TARGET_SHARE if self.settings.scope == "search" else 1)
+                self.batches.append(
+                    self._decide(candidates, INTERACTION, _SHARE_OF_THREE * _TARGET_SHARE, _SHARE_OF_THREE)
+                )
             else:
-                share = self._within_search(_TARGET_SHARE * (1 - _SHARE_OF_THREE if len(sizes) > 1 else 1))
-            self.batches.append(self._decide(candidates, share, INTERACTION))
+                share = _TARGET_SHARE * (1 - _SHARE_OF_THREE if len(sizes) > 1 else 1)
+                self.batches.append(self._decide(candidates, INTERACTION, share))
 
     def _leads(self) -> Steps[None]:
         """Test each variable for leading each other one, and add that batch."""
@@ -262,7 +264,7 @@ class _Search:
         if not leads.is_tested:
             self._report_so_far()
         candidates = yield from subtask(tested_leads(leads, self.analysis.table), label="Testing what leads what")
-        self.batches.append(self._decide(candidates, self._within_search(_LAGS_SHARE), LEAD))
+        self.batches.append(self._decide(candidates, LEAD, _LAGS_SHARE))
 
     def _clustered(self, members: tuple[Member, ...]) -> Steps[None]:
         """Test the tuples of the current members by rising order. After each finding, merge, and return to pairs."""
@@ -422,7 +424,7 @@ class _Search:
     def _added(self, candidates: Candidates, label: str) -> Steps[Batch]:
         """Test some candidates for dependence, add them to the search as a batch, and return that."""
         yield from _fill_in(candidates, self.tester, label)
-        batch = self._decide(candidates, self._within_search(self._share_of_alpha(candidates)), DEPENDENCE)
+        batch = self._decide(candidates, DEPENDENCE, self._share_of_alpha(candidates))
         self.batches.append(batch)
         return batch
 
@@ -445,25 +447,22 @@ class _Search:
             share *= 1 - _LAGS_SHARE
         return share
 
-    def _within_search(self, share: float) -> float:
-        """Return a batch's part of α: this share if α is shared over the whole search, and otherwise all of it."""
-        return share if self.settings.scope == "search" and not self.settings.how.uses_c else 1.0
-
     def _must_be_last(self, candidates: Candidates) -> bool:
         """Return whether no batch of the structure can follow this one, whatever it finds."""
         # A finding sends the clustered search back to pairs, so there max_order does not end it.
         at_max_order = self.settings.structure != "clustered" and candidates.order == self.settings.max_order
         return at_max_order or candidates.order == len(candidates.members)
 
-    def _decide(self, candidates: Candidates, share: float, kind: FindingKind) -> Batch:
+    def _decide(self, candidates: Candidates, kind: FindingKind, of_search: float, alone: float = 1.0) -> Batch:
         """Return the tested candidates as a batch, with the decisions at this dial, and narrow the dial's range.
 
-        `share` is the batch's part of α.
+        The batch's part of α is `of_search` if α is shared over the whole search, and otherwise `alone`.
         """
         assert candidates.outcomes is not None
         assert candidates.effects is not None
         assert candidates.tuples is not None
         settings, outcomes = self.settings, candidates.outcomes
+        share = of_search if settings.scope == "search" and not settings.how.uses_c else alone
         if settings.how.uses_c:
             # A statistic is significant if it passes C·N^(1−β), so its decision turns at C = statistic/N^(1−β).
             turning_points = outcomes.statistic / np.maximum(candidates.n_samples, 1) ** (1 - settings.beta)
@@ -493,7 +492,23 @@ class _Search:
             work=candidates.work or 0.0,
             lag=candidates.lag,
             n_passed_over=candidates.count - len(candidates.tuples),
+            is_clear=self._is_clear(candidates, of_search),
         )
+
+    def _is_clear(self, candidates: Candidates, share: float) -> Bools | bool:
+        """Return whether each test is significant over the whole search, of which its batch has this part.
+
+        A user who has chosen to make no adjustment, or to use no p-values, gets none here either.
+        """
+        settings = self.settings
+        if settings.how.uses_c or settings.adjust == "none":
+            return True
+        adjusted = candidates.adjusted(settings.adjust)
+        is_clear = adjusted <= WHOLE_SEARCH_LEVEL * share
+        if settings.how.draw is not None:  # A resampled p-value that is a bound is as small as it can be.
+            assert candidates.outcomes is not None
+            is_clear |= candidates.outcomes.is_bound & (adjusted <= WHOLE_SEARCH_LEVEL)
+        return is_clear
 
     def _keep_between(self, turning_points: Floats) -> None:
         """Narrow the dial's range to the nearest values, on either side of the dial, at which a decision turns."""

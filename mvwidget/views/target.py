@@ -130,9 +130,11 @@ def as_drawn(record: Record, *, every_driver: bool = False) -> Record:
     joints = interactions(record)
     batches = []
     for batch in record.batches:
-        is_finding = batch.is_finding & ~rows_with_it(record, batch)
+        has_target = rows_with_it(record, batch)
+        is_finding = batch.is_finding & ~has_target
         is_finding[[test.row for test in joints if test.batch is batch]] = True
-        batches.append(replace(batch, is_finding=is_finding))
+        # The drivers have their own part of α, so whatever is drawn at the target holds.
+        batches.append(replace(batch, is_finding=is_finding, is_clear=batch.is_clear | has_target))
 
     plain, at_target = batches[0], pairs(record)
     is_finding, settled = plain.is_finding.copy(), plain.columns["settled"].copy()

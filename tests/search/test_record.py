@@ -2,6 +2,7 @@
 
 import pickle
 
+import numpy as np
 import pytest
 
 import mvwidget as mv
@@ -83,3 +84,17 @@ def test_clearing_frees_what_was_remembered_and_builds_nothing(monkeypatch):
         analysis_of(questions).clear()
     assert questions.remembered("mine", object) is not first
     assert result.alpha_path(low=result.alpha, high=result.alpha)[0].findings == result.findings
+
+
+def test_a_finding_holds_if_it_would_be_found_with_alpha_shared_over_the_search():
+    rng, n_chance = np.random.default_rng(0), 0
+    for _ in range(12):
+        x = rng.normal(size=(100, 6))
+        x[:, 1] += 0.35 * x[:, 0]
+        record = record_of(mv.detect(x, structure="full", alpha=0.2, max_order=3))
+        shared = mv.detect(x, structure="full", scope="search", max_order=3)
+        pairs = [test for test in record.found if test.batch is record.pairs]
+        holding = [record.finding(test).variables for test in pairs if test.holds]
+        assert holding == [finding.variables for finding in shared.findings if finding.order == 2]
+        n_chance += len(pairs) - len(holding)
+    assert n_chance > 0
