@@ -19,7 +19,7 @@ from ..plots.matrix import plot_matrix
 from ..plots.style import rendered
 from ..search.finding import COLUMNS
 from ..search.record import Record
-from ..views import words
+from ..views import status
 from ..views.drawing import Drawing
 from ..views.graph import TEXTS, to_igraph
 from ..views.scene import GraphOptions, scene_of
@@ -67,7 +67,7 @@ def exported(
         return _graphml(record)
     if as_matrix:
         return rendered(lambda: plot_matrix(record, None, managed=False).figure, form, _DPI)
-    return rendered(lambda: figure_of(scene_of(record, look, drawing), words.figure_title(record)), form, _DPI)
+    return rendered(lambda: figure_of(scene_of(record, look, drawing), status.figure_title(record)), form, _DPI)
 
 
 def _inert(cell: str) -> str:

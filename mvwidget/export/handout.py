@@ -30,7 +30,19 @@ from ..search.record import Record
 from ..search.robustness import nearest_unknown
 from ..search.searches import search_again
 from ..stats.budget import BUDGET
-from ..views import driver_panel, evidence, exhibits, matrix, panels, report, reprs, summary, target, thumbnails, words
+from ..views import (
+    driver_panel,
+    evidence,
+    exhibits,
+    matrix,
+    panels,
+    report,
+    reprs,
+    status,
+    summary,
+    target,
+    thumbnails,
+)
 from ..views.backbone import drawn
 from ..views.drawing import Drawing
 from ..views.ranking import strongest
@@ -173,7 +185,7 @@ def _panel_keys(record: Record, panel: dict[str, Any] | None) -> list[str]:
 
 def _summary(stage: Record, exported: Record) -> dict[str, Any]:
     """Return a stage's summary. The chance of a false finding changes within a stage, so it is left out."""
-    payload: dict[str, Any] = summary.payload(stage) | {"status": words.counts(stage)}
+    payload: dict[str, Any] = summary.payload(stage) | {"status": status.counts(stage)}
     for sentence in payload["sentences"]:
         if sentence["topic"] == summary.TARGET_TOPIC:
             sentence["text"] += f" {_pinned_note(exported)}"

@@ -19,7 +19,7 @@ from matplotlib.text import Text
 from .._text import counted
 from .._types import Floats
 from ..search.record import Record
-from ..views import words
+from ..views import status
 from ..views.drawing import LABEL_SCALE, Scene
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS
 from ..views.placement import CORNER_RADIUS, along, arrow
@@ -127,7 +127,7 @@ def _figure_size(scene: Scene) -> tuple[float, float]:
 def plot_graph(record: Record, ax: Axes | None, *, labels: str, layout: str) -> Axes:
     """Draw the graph of a search's result, on the user's axes or in a new figure of pyplot's."""
     scene = scene_of(record, GraphOptions(labels, layout))
-    return draw(scene, axes_or_new(ax, *_figure_size(scene)), words.figure_title(record))
+    return draw(scene, axes_or_new(ax, *_figure_size(scene)), status.figure_title(record))
 
 
 def figure_of(scene: Scene, title: str) -> Any:

@@ -22,7 +22,7 @@ from matplotlib.path import Path
 from .._text import abbreviated
 from .._types import Floats
 from ..search.record import Record
-from ..views import matrix, words
+from ..views import matrix, status
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS, EXPLAINED_COLOUR, shade
 from .style import CELL_FONT, LABEL_FONT, LEGEND_AT_RIGHT, MUTED, TITLE_FONT, axes_or_new, foreground, literal
 
@@ -77,7 +77,7 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
     ax.set(xlim=(first_edge, last_edge), ylim=(last_edge, first_edge))
     ax.tick_params(length=0)
     ax.spines[:].set_color(MUTED)
-    ax.set_title(words.figure_title(record), fontsize=TITLE_FONT, **literal())
+    ax.set_title(status.figure_title(record), fontsize=TITLE_FONT, **literal())
     ax.set_xlabel(_remarks(record, cells.note, arrows), fontsize=LABEL_FONT, color=MUTED, **literal())
     ax.legend(handles=_legend(ax, cells, arrows, matrix.quiet_label(record)), **LEGEND_AT_RIGHT)
     return ax

@@ -7,7 +7,7 @@ A record is the frozen result of one search. Advice proposes other options, wher
 from html import escape
 
 from ..search.record import Record
-from . import words
+from . import status, words
 from .notes import notes
 from .palette import DIRECTION_WORDS
 from .ranking import strongest
@@ -74,7 +74,7 @@ def _advice(record: Record) -> list[str]:
 def text(record: Record) -> str:
     """Return the result as plain text."""
     table = _aligned(cells(record)) if record.n_found else []
-    return "\n".join([words.heading(record), words.status_line(record), *_advice(record), *table, *_footer(record)])
+    return "\n".join([words.heading(record), status.status_line(record), *_advice(record), *table, *_footer(record)])
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
@@ -89,7 +89,7 @@ def _aligned(rows: list[list[str]]) -> list[str]:
 
 def html(record: Record) -> str:
     """Return the result as one HTML element, in which all text is escaped."""
-    pieces = [f"<div><b>{escape(words.heading(record))}</b></div>", f"<div>{escape(words.status_line(record))}</div>"]
+    pieces = [f"<div><b>{escape(words.heading(record))}</b></div>", f"<div>{escape(status.status_line(record))}</div>"]
     pieces += [f'<div style="{_ADVICE_STYLE}">{escape(advice)}</div>' for advice in _advice(record)]
     headings, *rows = cells(record)
     if rows:

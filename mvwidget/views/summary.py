@@ -28,7 +28,7 @@ from ..search.kinds import FindingKind
 from ..search.record import Record
 from ..search.robustness import is_firm, near_misses
 from ..stats.nulls.covariates import fixed_notes
-from . import driver_words, lags, target, words
+from . import driver_words, lags, status, target, words
 from .notes import notes
 from .ranking import actors, ranked, strongest
 
@@ -434,7 +434,7 @@ def payload(record: Record) -> dict[str, Any]:
     return {
         "sentences": entries,
         "targetRemark": " ".join(filter(None, absences)),
-        "status": words.status(record),
+        "status": status.phrases(record),
         "notes": notes(record),
         "advice": [{"kind": one.kind.value, "text": one.text, "action": one.action} for one in record.advice],
     }

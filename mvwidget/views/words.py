@@ -1,4 +1,4 @@
-"""The short phrases that describe a search and its tests: headings, the status line, titles and p-values.
+"""The short phrases that describe a search and its tests: headings, titles and p-values.
 
 A record is the frozen result of one search. A test is of one tuple, whose parts are variables or clusters (groups of
 variables that are treated as one). A finding is a test that is significant and strong enough. A kind of finding other
@@ -14,9 +14,7 @@ constant C in the critical value C·N^(1−β) for N rows.
 from collections.abc import Sequence
 from functools import cache
 
-import numpy as np
-
-from .._text import LEAST_PROBABILITY, abbreviated, counted, listing, percent, probability
+from .._text import LEAST_PROBABILITY, abbreviated, counted, listing, probability
 from ..search.batches import Test
 from ..search.finding import Finding, part_name, title
 from ..search.kinds import KINDS
@@ -40,36 +38,6 @@ def cost(untested: Untested) -> str:
     """Return the size of an untested batch and the time that it would take, as in "120 tuples, about a second"."""
     time = untested.work if untested.needs_screen else time_of(untested.work, untested.count)
     return f"{counted(untested.count, 'tuple')}, {duration(time)}"
-
-
-def counts(record: Record) -> list[str]:
-    """Return the phrases of the status that stay the same while the structure does: its findings, rows and tests."""
-    phrases = [counted(record.n_found, "dependency", "dependencies") if record.n_found else "No dependencies"]
-    if record.skeleton is not None:
-        phrases.append(f"{counted(len(record.skeleton.explained), 'pair')} explained")
-    if record.drivers is not None and record.drivers.drivers:
-        phrases.append(counted(len(record.drivers.drivers), "driver"))
-    phrases += conditions(record)
-
-    rows = _rows(record)
-    if record.binned.members:  # In a very long table, values are grouped into bins to save time.
-        rows += ", binned"
-    tests = counted(record.n_tests, "test")
-    if not record.finished:
-        tests += " so far"
-    elif record.untested is not None:
-        tests += f" up to order {record.order_reached}"
-    return [*phrases, rows, tests]
-
-
-def _rows(record: Record) -> str:
-    """Return the number of rows in words, as a range if it differs from pair to pair, and with that of any subjects."""
-    fewest = np.min(record.pairs.n_samples)
-    most = np.max(record.pairs.n_samples)
-    rows = counted(int(most), "row") if fewest == most else f"{fewest:,} to {most:,} rows a pair"
-    if record.table.sampling.subjects is not None:
-        rows += f" of {subjects(record)}"
-    return rows
 
 
 def subjects(record: Record) -> str:
@@ -153,23 +121,6 @@ def remark(record: Record, test: Test) -> str:
     return given
 
 
-def status(record: Record) -> list[str]:
-    """Return the phrases of the status line: the counts, and the chance of any false finding if it can be known."""
-    if record.rows_look_dependent:
-        chance = "unknown, since the rows look dependent"
-    elif record.doubts.uneven:
-        # These variables have rare events, skew or heavy tails, on which the χ²₁ bound gives too many false findings.
-        chance = "unknown for this method on these data"
-    else:
-        chance = percent(record.error_probability)
-    return [*counts(record), f"chance of any false finding {chance}"]
-
-
-def status_line(record: Record) -> str:
-    """Return the status as one line."""
-    return " · ".join(status(record))
-
-
 def heading(record: Record) -> str:
     """Return a heading with the main settings, such as "Full dependence structure (moments, α = 0.05)"."""
     settings = record.settings
@@ -180,11 +131,6 @@ def heading(record: Record) -> str:
     if settings.target is not None:
         details.append(f"target {settings.target}")
     return f"{settings.structure.capitalize()} dependence structure ({', '.join(details)})"
-
-
-def figure_title(record: Record) -> str:
-    """Return two lines for a figure: the heading, and the counts."""
-    return f"{heading(record)}\n{' · '.join(counts(record))}"
 
 
 def bare(value: float, is_bound: bool) -> str:

@@ -21,7 +21,7 @@ from ..plots.graph import figure_of
 from ..plots.matrix import plot_matrix
 from ..plots.style import rendered
 from ..search.record import Record
-from ..views import reprs, words
+from ..views import reprs, status
 from . import traits
 from .controller import PANE_PATIENCE, log
 from .jobs import Job
@@ -154,7 +154,7 @@ class View(anywidget.AnyWidget):
         """Return a PNG of what the widget shows."""
         if self.screen.shows == "matrix":
             return rendered(lambda: plot_matrix(record, None, managed=False).figure, "png", dpi=80, quiet=True)
-        return rendered(lambda: figure_of(self._scene, words.figure_title(record)), "png", dpi=100, quiet=True)
+        return rendered(lambda: figure_of(self._scene, status.figure_title(record)), "png", dpi=100, quiet=True)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """Add a picture and a summary to the display, for GitHub, PDF and notebooks opened without a kernel."""
@@ -172,7 +172,7 @@ class View(anywidget.AnyWidget):
 
     def __repr__(self) -> str:
         record = self.screen.controller.state.record
-        return f"<{type(self).__name__}: {words.status_line(record) if record else 'no result'}>"
+        return f"<{type(self).__name__}: {status.status_line(record) if record else 'no result'}>"
 
     def close(self) -> None:
         """Close the widget and free what it holds."""
