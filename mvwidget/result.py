@@ -16,7 +16,7 @@ from ._checks import check_count, check_number, generator
 from ._steps import finish
 from ._types import Seed
 from .data.advice.advice import Advice
-from .search import robustness
+from .search import intervals, robustness
 from .search.finding import Finding
 from .search.record import Record
 from .views import matrix, notes, reprs, summary, tables
@@ -123,6 +123,35 @@ class Structure:
         1    Class      3rd → 1st    0.31
         """
         return tables.drivers(self._record)
+
+    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Return a confidence interval of each finding's strength.
+
+        It comes from a jackknife, which leaves out each of 20 groups in turn: rows, whole subjects, or stretches of
+        time. That takes about 20 times as long as testing the findings did.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The chance that an interval covers the true strength.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each finding, as in `to_frame`, with `variables`, `strength`, `low` and `high`. The ends are NaN
+            where the rows are too few.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> mv.detect(mv.examples.penguins()[["bill_length_mm", "body_mass_g"]]).intervals().round(2)
+                               variables  strength   low  high
+        0  (bill_length_mm, body_mass_g)      0.58  0.49  0.66
+        """
+        record = self._record
+        found = finish(intervals.of_tests(record, record.found, check_number("level", level, 0, 1)), bar=True)
+        ends = pd.DataFrame([each or (math.nan, math.nan) for each in found], columns=["low", "high"], dtype=float)
+        return self.to_frame()[["variables", "strength"]].join(ends)
 
     def summary(self) -> str:
         """Return a few plain sentences: the strongest relations, what a correlation would miss, and what was lost."""

@@ -22,7 +22,7 @@ import numpy as np
 from .._arrays import mid_ranks
 from .._steps import Progress, Steps, subtask
 from .._types import Floats, Ints
-from .kernels.signs import Summary
+from .kernels.signs import Summary, Terms
 from .nulls.flip_tail import FlipTail, pvalue_of
 from .nulls.flips import flipped, random_signs
 from .nulls.lagged import Follower, Lagged, Pasts
@@ -221,9 +221,13 @@ class Leads:
         second = float(FlipTail(np.array([test.beyond_present])).critical(level)[0])
         return max(critical, second * test.summary.statistic / test.beyond_present.statistic)
 
+    def terms(self, leader: int, follower: int) -> Terms:
+        """Return the terms of a pair's statistic at its best lag."""
+        return self._follower_in(leader, follower).product(self[leader, follower].leader).terms
+
     def null_draws(self, leader: int, follower: int, count: int) -> Steps[Floats]:
         """Return a pair's statistic at its best lag under `count` sets of random signs, which are always the same."""
-        terms = self._follower_in(leader, follower).product(self[leader, follower].leader).terms
+        terms = self.terms(leader, follower)
         rng = np.random.default_rng(0)
         drawn = np.empty(count)
         for done in range(count):
