@@ -3,7 +3,7 @@ import pytest
 from tests.browser.hosts import Lab, chromium, serving
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
     with chromium() as browser:
         yield browser
@@ -18,15 +18,15 @@ def page(browser):
     context.close()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def lab_server(tmp_path_factory):
     with serving("lab", tmp_path_factory.mktemp("lab")) as server:
         yield server
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def shared_lab(browser, lab_server):
-    """One page and kernel for a whole module, since starting them takes longer than most tests."""
+    """One page and kernel for all the tests, since starting them takes longer than most tests."""
     with Lab.opened(browser, lab_server) as lab:
         yield lab
 

@@ -24,6 +24,11 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},
     "docmanager-extension/plugin": {"autosave": False},
 }
+#: As `python -m`, but without an optional checker of IRIs, whose import by jsonschema takes most of a server's start.
+LAUNCH = (
+    "import runpy, sys; sys.modules['rfc3987_syntax'] = None; "
+    "runpy.run_module(sys.argv.pop(1), run_name='__main__', alter_sys=True)"
+)
 
 
 @contextmanager
@@ -63,6 +68,8 @@ def serving(host, folder, *extra, python=sys.executable, path=None):
         file = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values))
+    # The search for language servers starts npm.
+    (home / "config/jupyter_server_config.json").write_text('{"LanguageServerManager": {"autodetect": false}}')
     jupyter = ["--no-browser", "--allow-root", "--expose-app-in-browser", "--ip=127.0.0.1", f"--port={port}"]
     jupyter += [f"--IdentityProvider.token={token}", "--ServerApp.port_retries=0"]
     command = {
@@ -79,10 +86,12 @@ def serving(host, folder, *extra, python=sys.executable, path=None):
         "XDG_CONFIG_HOME": str(home),
         "MARIMO_SKIP_UPDATE_CHECK": "1",
     }
+    if python != sys.executable:
+        environment.pop("PYTHONPATH", None)  # which could lead back to the checkout
     server = Server(f"http://127.0.0.1:{port}", token, folder)
     with (home / "log").open("w") as log:
         process = subprocess.Popen(
-            [python, "-m", *command, *extra], cwd=folder, env=environment, stdout=log, stderr=log
+            [python, "-c", LAUNCH, *command, *extra], cwd=folder, env=environment, stdout=log, stderr=log
         )
     try:
         deadline = time.monotonic() + 90
@@ -136,6 +145,23 @@ class Lab:
                 urllib.request.Request(server.url(f"api/sessions/{kernel}"), method="DELETE")
             ).close()
 
+    @contextmanager
+    def in_a_tab(self, name):
+        """Open another notebook, with a kernel of its own, in this page."""
+        self.page.evaluate("path => jupyterapp.commands.execute('docmanager:open', { path }).then(() => null)", name)
+        self.page.wait_for_function("name => jupyterapp.shell.currentWidget?.context?.path === name", arg=name)
+        self.wait_for_kernel()
+        try:
+            yield
+        finally:
+            self.page.evaluate(
+                """async () => { const tab = jupyterapp.shell.currentWidget;
+                                 await tab.sessionContext.shutdown();
+                                 tab.dispose();
+                                 jupyterapp.shell.activateById([...jupyterapp.shell.widgets("main")].at(-1).id); }"""
+            )
+            self.wait_for_kernel()
+
     def wait_for_kernel(self):
         self.page.wait_for_function(
             """() => { const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
@@ -174,6 +200,8 @@ class Lab:
 
     def clear(self):
         self.problems.clear()
+        self.page.emulate_media(color_scheme="light", reduced_motion="no-preference")
+        self.page.wait_for_selector("body[data-jp-theme-light=true]", state="attached")
         self.page.evaluate(
             """() => { const cells = jupyterapp.shell.currentWidget.content.model.sharedModel;
                        cells.deleteCellRange(1, cells.cells.length); }"""

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import mvwidget as mv
-from tests.browser.hosts import Lab, drawn, eventually, expect_drawn, overlaps
+from tests.browser.hosts import PRELUDE, drawn, eventually, expect_drawn, overlaps
 from tests.tables import AWKWARD
 
 QUINE = mv.examples.quine()
@@ -45,9 +45,9 @@ def centre(element):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def test_the_quickstart_runs_from_the_first_picture_to_a_saved_report(browser, lab_server):
+def test_the_quickstart_runs_from_the_first_picture_to_a_saved_report(lab, lab_server):
     shutil.copy(Path(__file__).parents[2] / "notebooks/quickstart.ipynb", lab_server.folder)
-    with Lab.opened(browser, lab_server, "quickstart.ipynb") as lab:
+    with lab.in_a_tab("quickstart.ipynb"):
         lab.command("notebook:run-all-cells")
         expect_drawn(lab.page.locator(".mvw").nth(1), mv.detect(mv.examples.penguins(), structure="direct"))
         expect(lab.page.locator(".mvw").first.locator(".mvw-sentence").first).to_be_visible()
@@ -480,14 +480,17 @@ def test_controls_match_the_picture_while_the_kernel_is_silent_and_a_later_answe
     assert lab.ask("len(getattr(w.comm, '_reply_subshell_ids', ()))") == 0
 
 
-def test_after_a_restart_the_widget_says_it_is_disconnected(browser, lab_server):
-    with Lab.opened(browser, lab_server) as lab:
-        widget = lab.run(TRIPLE)
-        expect(widget.locator(".mvw-chart")).to_have_count(2)
-        lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+def test_after_a_restart_the_widget_says_it_is_disconnected(lab):
+    widget = lab.run(TRIPLE)
+    expect(widget.locator(".mvw-chart")).to_have_count(2)
+    lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    try:
         expect(widget.locator(".mvw-contact")).to_contain_text("Disconnected")
         widget.get_by_role("radio", name="Clustered").click()
         slider(widget).press("End")
         expect(widget.get_by_role("radio", name="Full")).to_be_checked()
         expect(widget.locator(".mvw-level")).to_have_value("0.015")
         assert len(drawn(widget)) == 3
+    finally:
+        lab.wait_for_kernel()
+        lab.ask(PRELUDE + "\nNone")

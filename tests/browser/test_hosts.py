@@ -7,7 +7,6 @@ import sys
 import sysconfig
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 import mvwidget as mv
@@ -58,10 +57,15 @@ def test_marimo(page, tmp_path):
         exercise(page.locator(".mvw"))
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_with_no_node_shows_the_widget(browser, tmp_path, source):
-    """The package is installed afresh; its dependencies are borrowed from this environment."""
-    environment, tools = tmp_path / "env", tmp_path / "tools"
+def elsewhere(path):
+    """The environment, with this PATH and with no way to the checkout."""
+    return os.environ | {"PATH": path, "PYTHONPATH": ""}
+
+
+def installed(folder, source):
+    """Install the package afresh with no Node, borrowing its dependencies. Return the Python, PATH and the package."""
+    folder.mkdir()
+    environment, tools = folder / "env", folder / "tools"
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", environment], check=True)
     python = environment / "bin/python"
     (packages,) = environment.glob("lib/*/site-packages")
@@ -74,14 +78,35 @@ def test_an_install_with_no_node_shows_the_widget(browser, tmp_path, source):
     assert shutil.which("node", path=path) is None
 
     def run(*arguments):
-        subprocess.run([python, "-m", *arguments], check=True, cwd=tmp_path, env=os.environ | {"PATH": path})
+        subprocess.run([python, "-m", *arguments], check=True, cwd=folder, env=elsewhere(path))
 
     target = f"git+{ROOT.as_uri()}"
     if source == "wheel":
-        run("build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT)
-        (target,) = (tmp_path / "dist").glob("*-py3-none-any.whl")
-    run("pip", "install", "--no-deps", "--no-build-isolation", "--ignore-installed", target)
+        run("build", "--no-isolation", "--outdir", folder / "dist", ROOT)
+        (target,) = (folder / "dist").glob("*-py3-none-any.whl")
+    run("pip", "install", "--no-deps", "--no-compile", "--no-build-isolation", "--ignore-installed", target)
+    return python, path, packages / "mvwidget"
+
+
+def files_in(package):
+    return {file.relative_to(package).as_posix() for file in package.rglob("*.*") if file.suffix != ".pyc"}
+
+
+def test_a_wheel_installed_with_no_node_shows_the_widget(browser, tmp_path):
+    python, path, package = installed(tmp_path / "install", "wheel")
     with serving("lab", tmp_path, python=python, path=path) as server, Lab.opened(browser, server) as lab:
-        assert Path(lab.ask("mv.__file__")).is_relative_to(packages)
+        assert Path(lab.ask("mv.__file__")).parent == package
         exercise(lab.run(CELL))
-    assert (packages / "mvwidget/py.typed").exists()
+    assert (package / "py.typed").exists()
+
+
+def test_an_install_from_git_with_no_node_has_every_file_and_makes_the_widget(tmp_path):
+    python, path, package = installed(tmp_path / "install", "git")
+    listing = ["git", "ls-tree", "-r", "--name-only", "HEAD"]
+    committed = subprocess.check_output(listing, cwd=ROOT / "mvwidget", text=True).splitlines()
+    assert files_in(package) == set(committed)
+    code = f"import mvwidget as mv; w = {CELL}; print(mv.__file__, len(w.result.findings), w._esm, sep='\\n', end='')"
+    output = subprocess.check_output([python, "-X", "utf8", "-c", code], cwd=tmp_path, env=elsewhere(path))
+    file, count, script = output.decode().split("\n", 2)
+    assert (Path(file).parent, count) == (package, "3")
+    assert script in [file.read_text("utf-8") for file in package.glob("static/*.js")]
