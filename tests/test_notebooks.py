@@ -3,6 +3,8 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_client import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter, MarkdownExporter
 
@@ -68,8 +70,34 @@ CLAIMS = {
 }
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One kernel for all notebooks, since its start and its imports take longer than most lessons."""
+    manager = AsyncKernelManager()
+    run_sync(manager.start_kernel)(extra_arguments=["--HistoryManager.hist_file=:memory:"])
+    yield manager
+    run_sync(manager.shutdown_kernel)(now=True)
+
+
+@pytest.fixture
+def execute(kernel, tmp_path):
+    """Run a notebook in an empty folder, with no names left from the one before."""
+
+    def execute(notebook, **options):
+        notebook.cells.insert(0, nbformat.v4.new_code_cell(f"%reset -f\n__import__('os').chdir({str(tmp_path)!r})"))
+        client = NotebookClient(notebook, km=kernel, timeout=300, **options)
+        try:
+            client.execute()
+        finally:
+            client.kc.stop_channels()
+        del notebook.cells[0]
+        return notebook
+
+    return execute
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_lesson_and_its_answer_run_and_bear_out_what_they_say(path, tmp_path):
+def test_a_lesson_and_its_answer_run_and_bear_out_what_they_say(path, execute):
     notebook = nbformat.read(path, 4)
     assert re.search(r"\*\*.*\?\*\*", notebook.cells[0].source)
     (answer,) = re.findall(
@@ -77,7 +105,7 @@ def test_a_lesson_and_its_answer_run_and_bear_out_what_they_say(path, tmp_path):
     )
     claims = CLAIMS[path.stem.partition("-")[0]]
     notebook.cells += map(nbformat.v4.new_code_cell, [answer, f"print([c for c in {claims!r} if not eval(c)])"])
-    NotebookClient(notebook, timeout=300).execute(cwd=tmp_path)
+    execute(notebook)
     assert notebook.cells[-1].outputs[0].text == "[]\n"
     assert not any(output.get("name") == "stderr" for cell in notebook.cells for output in cell.get("outputs", ()))
 
@@ -89,15 +117,16 @@ def test_a_lesson_stores_its_pictures_and_no_widget_state(path):
     assert ('"image/png"' in text, "jupyter.widget" in text, len(text.encode()) < 400_000) == (True, False, True)
 
 
-def test_a_converted_notebook_shows_the_static_picture(tmp_path):
+def test_a_converted_notebook_shows_the_static_picture(execute):
     cell = nbformat.v4.new_code_cell("import mvwidget as mv\nmv.explore(mv.examples.quine())")
-    notebook = NotebookClient(nbformat.v4.new_notebook(cells=[cell]), store_widget_state=False).execute(cwd=tmp_path)
+    notebook = execute(nbformat.v4.new_notebook(cells=[cell]), store_widget_state=False)
     assert "Age × Lrn" in notebook.cells[0].outputs[0].data["text/plain"]
     assert "data:image/png;base64," in HTMLExporter().from_notebook_node(notebook)[0]
     assert "![png]" in MarkdownExporter().from_notebook_node(notebook)[0]
 
 
 def test_a_figure_is_drawn_once_wherever_it_stands_in_a_cell(tmp_path):
+    """The kernel is new, since the first figure is the one that sets up matplotlib."""
     start = "import mvwidget as mv\nresult = mv.detect(mv.examples.quine())\n"
     sources = [start + "result.plot_evidence()", "result.plot_evidence();", "result.plot()"]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
@@ -105,13 +134,13 @@ def test_a_figure_is_drawn_once_wherever_it_stands_in_a_cell(tmp_path):
         assert sum("image/png" in output.get("data", {}) for output in cell.outputs) == 1
 
 
-def test_a_notebook_run_with_no_browser_saves_the_panels(tmp_path):
+def test_a_notebook_run_with_no_browser_saves_the_panels(execute):
     sources = [
         "import mvwidget as mv\nw = mv.explore(mv.examples.quine())\nmv.DependogramView(w)",
         "w.selection = ('Eth', 'Days')",
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
-    (saved,) = NotebookClient(notebook).execute(cwd=tmp_path).metadata.widgets.values()
+    (saved,) = execute(notebook).metadata.widgets.values()
     states = {model["state"].get("_component"): model["state"] for model in saved["state"].values()}
     assert states["explorer"]["_evidence"]["title"] == "Eth × Days"
     assert states["explorer"]["_evidence"]["exhibits"]
