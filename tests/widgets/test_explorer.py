@@ -1,4 +1,6 @@
 import gc
+import pickle
+import sys
 import tracemalloc
 import weakref
 
@@ -184,23 +186,31 @@ def test_a_refused_request_shows_in_the_widget_and_raises_in_python():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # pytest would keep each one of an old ipywidgets
-def test_opening_and_closing_200_explorers_does_not_grow_memory():
+def test_opening_and_closing_explorers_does_not_grow_memory():
+    def open_and_close():
+        # A table that stayed would grow: pandas lists its dead views, and clears them only now and then.
+        widget = mv.explore(pickle.loads(pickle.dumps(QUINE)), max_order=2)
+        parts = (widget, widget.screen, widget.screen.controller, widget.result)
+        widget.close()
+        return map(weakref.ref, parts)
+
     def cycle(count):
-        for _ in range(count):
-            widget = mv.explore(QUINE, max_order=2)
-            widget.close()
-        gone = weakref.ref(widget)
-        del widget
+        closed = [reference for _ in range(count) for reference in open_and_close()]
         gc.collect()
-        assert gone() is None
+        assert [reference for reference in closed if reference() is not None] == []
+        del closed
+        # Python's cache of attribute lookups holds on to some thousands of names, and takes long to fill.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         return tracemalloc.get_traced_memory()[0]
 
+    cycle(10)
     tracemalloc.start()
     try:
-        before, after = cycle(10), cycle(200)
+        sizes = [cycle(4) for _ in range(6)]
     finally:
         tracemalloc.stop()
-    assert after - before < 200 * 1500  # one open explorer holds over 100 kB
+    # A leak adds to every round. A table of Python's own that is resized adds to one, which the median ignores.
+    assert np.median(np.diff(sizes)) < 4 * 1500  # one open explorer holds over 100 kB
 
 
 def test_the_playground_marks_hits_misses_and_false_findings():
