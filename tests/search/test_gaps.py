@@ -6,8 +6,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, settings
 
 import mvwidget as mv
 from mvwidget.data.options import ReadOptions
@@ -28,8 +27,9 @@ def gappy(seed, n=90):
     )
 
 
-@quick
-@given(seeds, st.sampled_from([{}, {"transform": "rank"}, {"method": "permutation", "n_resamples": 99, "rng": 0}]))
+@pytest.mark.parametrize("options", [{}, {"transform": "rank"}, {"method": "permutation", "n_resamples": 99, "rng": 0}])
+@settings(quick, max_examples=4)
+@given(seed=seeds)
 def test_each_test_equals_that_of_the_tuple_alone_on_its_complete_rows(seed, options):
     data, options = gappy(seed), options | {"structure": "full", "alpha": 1e-300}
     tests = mv.detect(data, missing="pairwise", max_order=3, **options).tests()

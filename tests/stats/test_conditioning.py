@@ -249,7 +249,7 @@ def test_a_rough_map_is_held_fixed():
 @pytest.mark.parametrize("name", ["waves in a tail", "mostly zero"])
 def test_a_skewed_covariate_is_held_fixed_in_its_tail(name):
     rng = np.random.default_rng(0)
-    tables = (pd.DataFrame(GIVEN[name](400, 0, rng)).drop(columns="W") for _ in range(1000))
+    tables = ({k: v for k, v in GIVEN[name](400, 0, rng).items() if k != "W"} for _ in range(1000))
     assert np.mean([pvalue(table, "Z0") <= 0.05 for table in tables]) <= 0.075
 
 

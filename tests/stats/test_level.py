@@ -1,12 +1,15 @@
 """False alarms and power of the public calls. The full studies are in benchmarks/."""
 
-from functools import cache
+from functools import cache, partial
+from unittest import mock
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import mvwidget as mv
+from mvwidget.result import record_of
+from mvwidget.stats.nulls.tails import Tail
 from tests.marginals import independent
 
 ALPHAS = (0.01, 0.05, 0.2)
@@ -18,20 +21,35 @@ def is_valid(pvalues):
     return all(np.sum(pvalues <= alpha) <= stats.binom.isf(1e-4, pvalues.size, alpha) for alpha in ALPHAS)
 
 
+def least_adjusted(result):
+    return [batch.adjusted.min() for batch in record_of(result).batches]
+
+
 @cache
 def searched(marginal, n_samples, method="moments"):
     """The least adjusted p-value of the pairs, and of the triples. So small an α lets every tuple be tested."""
     rng = np.random.default_rng(0)
-    options = {"structure": "full", "method": method, "max_order": 3, "alpha": 1e-300}
-    runs = (mv.detect(independent(marginal, n_samples, 9, rng), **options).tests() for _ in range(RUNS))
-    return np.array([tests.groupby("order").adjusted_pvalue.min() for tests in runs])
+    search = partial(mv.detect, structure="full", method=method, max_order=3, alpha=1e-300)
+    tables = [independent(marginal, n_samples, 9, rng) for _ in range(RUNS)]
+    least = np.array([least_adjusted(search(table)) for table in tables])
+    assert least[0].tolist() == search(tables[0]).tests().groupby("order").adjusted_pvalue.min().tolist()
+    return least
 
 
 @cache
-def globally(marginal, kind):
+def global_results(marginal, kind):
     rng = np.random.default_rng(0)
     tables = (independent(marginal, 30, 4, rng) for _ in range(RUNS))
-    return np.array([mv.independence_test(table, kind=kind, n_resamples=99, rng=rng).pvalue for table in tables])
+    # Solving for the critical value takes longer than the test, and has no bearing on its p-value.
+    with mock.patch.object(Tail, "critical", return_value=[np.nan]):
+        return [mv.independence_test(table, kind=kind, n_resamples=99, rng=rng) for table in tables]
+
+
+def globally(marginal, kind):
+    """The test of the pairs is taken from the combined one, whose first part it is."""
+    if kind == 2:
+        return np.array([result.components[0].pvalue for result in global_results(marginal, "combined")])
+    return np.array([result.pvalue for result in global_results(marginal, kind)])
 
 
 @pytest.mark.parametrize(("marginal", "n_samples"), [("normal", 50), ("lognormal", 100), ("10% events", 100)])
@@ -42,6 +60,13 @@ def test_each_batch_of_a_search_holds_its_level(marginal, n_samples):
 @pytest.mark.parametrize(("marginal", "kind"), [("normal", "total"), ("mixed", 2), ("mixed", "combined")])
 def test_the_automatic_global_tests_hold_their_level(marginal, kind):
     assert is_valid(globally(marginal, kind))
+
+
+def test_the_first_part_of_the_combined_test_is_the_test_of_the_pairs():
+    rng = np.random.default_rng(0)
+    tables = (independent("mixed", 30, 4, rng) for _ in range(20))
+    alone = [mv.independence_test(table, kind=2, n_resamples=99, rng=rng).pvalue for table in tables]
+    assert alone == globally("mixed", 2)[:20].tolist()
 
 
 def test_halved_p_values_would_fail():

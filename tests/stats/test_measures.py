@@ -2,17 +2,19 @@ import math
 from functools import partial, reduce
 from itertools import combinations
 
-import dcor
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from scipy.stats import special_ortho_group
 
 import mvwidget as mv
 from tests import baseline
+from tests.peers import dcor
 from tests.tables import mixed, quick, seeds
 
 close = partial(pytest.approx, rel=1e-9)
+#: For identities of all the measures on `vectors`, whose seed changes the values but not the shapes or the kinds.
+few = settings(quick, max_examples=6)
 RAW = [partial(f, normalize=False) for f in (mv.multivariance, mv.total_multivariance, mv.m_multivariance)]
 CORRELATIONS = [partial(mv.multicorrelation, kind=k, normalize=n) for k in ("joint", "total", 2) for n in (True, False)]
 SCALED = [mv.multivariance, mv.total_multivariance, mv.m_multivariance, mv.total_m_multivariance, *CORRELATIONS]
@@ -43,7 +45,7 @@ def test_the_three_scales_differ_by_n_and_a_root(measure):
     assert measure(data) == close(25 * measure(data, scale="squared")) == close(25 * measure(data, scale="root") ** 2)
 
 
-@quick
+@few
 @given(seeds)
 def test_measures_ignore_order_shifts_reflections_and_rotations(seed):
     data, rng = vectors(seed), np.random.default_rng(seed)
@@ -53,7 +55,7 @@ def test_measures_ignore_order_shifts_reflections_and_rotations(seed):
         assert measure(moved, psi=mv.psi.bounded()) == close(measure(data, psi=mv.psi.bounded()))
 
 
-@quick
+@few
 @given(seeds)
 def test_only_scaled_measures_ignore_units(seed):
     data, psi = vectors(seed), mv.psi.power(0.7)
@@ -86,7 +88,7 @@ def test_similar_variables_reach_the_reference_value_as_the_axioms_say(seed):
     assert mv.multicorrelation(three, kind="total") < 1
 
 
-@quick
+@few
 @given(seeds)
 def test_multicorrelations_are_bounded_ordered_and_continuous(seed):
     data = vectors(seed, 4)

@@ -1,6 +1,5 @@
 from itertools import combinations
 
-import dcor
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +14,7 @@ from mvwidget.search.analysis import Analysis
 from mvwidget.stats.kernels.norms import EntrywiseNorms, norm_of_scores
 from tests import baseline
 from tests.marginals import MARGINALS, independent
+from tests.peers import dcor
 from tests.tables import found, mixed, quick, seeds
 
 

@@ -60,7 +60,7 @@ class Session:
             self.explorer,
             *(view(self.explorer) for view in (mv.GraphView, mv.EvidenceView, mv.DependogramView)),
         ]
-        self.heard = self.options()
+        self.heard, self.searched = self.options(), {}
         self.explorer.observe(lambda change: self.heard.update({change.name: change.new}), list(DEFAULTS))
 
     def pick(self, choices):
@@ -112,12 +112,20 @@ class Session:
 
         view.observe(observer, name)
 
+    def fresh(self):
+        """What `detect` gives for the explorer's table and options, or None if it refuses them."""
+        data, options = self.explorer.data, self.options()
+        inputs = (data.to_csv(), repr(options))
+        if inputs not in self.searched:
+            try:
+                self.searched[inputs] = mv.detect(data, **options, rng=0)
+            except ValueError:
+                self.searched[inputs] = None
+        return self.searched[inputs]
+
     def check(self):
         explorer, graph, evidence, _ = self.views
-        try:
-            fresh = mv.detect(explorer.data, **self.options(), rng=0)
-        except ValueError:
-            fresh = None
+        fresh = self.fresh()
         assert self.heard == self.options()
         assert len({view.selection for view in self.views}) == 1
         names = explorer._matrix["names"]
