@@ -14,7 +14,7 @@ from tests.interval_designs import DESIGNS, interval_for, whole_set
 
 from .common import in_parallel, record
 
-RUNS = 200
+RUNS = 150
 #: Each cell's strength and number of rows.
 CELLS = ((0.15, 100), (0.5, 100), (0.9, 100), (0.15, 400))
 

@@ -192,10 +192,10 @@ if __name__ == "__main__":
         chosen = [(name, run) for name, run in requests if all(word in name for word in arguments[2:])]
         table(["request", "figures"], ([name, run()] for name, run in chosen))
     elif study == "level":
-        cells = [(kind, int(arguments[0]) if arguments else 200) for kind in COLUMNS]
+        cells = [(kind, int(arguments[0]) if arguments else 100) for kind in COLUMNS]
         table(["columns", "runs", "false alarms"], in_parallel(false_alarms, cells))
     elif study == "misses":
-        cells = [(kind, int(arguments[0]) if arguments else 10) for kind in COLUMNS]
+        cells = [(kind, int(arguments[0]) if arguments else 6) for kind in COLUMNS]
         table(["columns", "found exactly", "and by the screen"], in_parallel(misses, cells))
     else:
         table(
