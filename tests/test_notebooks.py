@@ -34,7 +34,7 @@ CLAIMS = {
         "round(chance, 2) == 0.19",
     ],
     "5": [
-        "berkeley.explained()[['variables', 'given']].values.tolist() == [[('Gender', 'Admit'), ('Dept',)]]",
+        "berkeley.explained()[['variables', 'given']].values.tolist() == [[('Admit', 'Gender'), ('Dept',)]]",
         "[f.direction for r in (overall, within) for f in r.findings if f.variables == pair] == [-1, 1]",
         "[name for name, p in pvalues.items() if p < 0.05] == ['A']",
         "rates.loc['A'].round(2).tolist() == [0.82, 0.62]",
@@ -46,8 +46,9 @@ CLAIMS = {
     ],
     "7": [
         "mv.detect(pair).findings[0].pvalue < 1e-4 and mv.detect(pair).advice[0].options['time'] is True",
-        "study.rate.iloc[2] > 0.9 and study.rate.iloc[0] < study.rate.iloc[2] and (study.rate[3:] <= 0.14).all()",
-        "pvalues[0] < 0.001 < 0.05 < pvalues[1]",
+        "alarms.loc[400, 'plain test'] > 0.9 and alarms['plain test'].is_monotonic_increasing",
+        "(alarms['with time=True'] <= 0.14).all()",
+        "p_together < 0.001 < 0.05 < p_delayed",
     ],
     "8": [
         "tails.rate.iloc[2] < 0.3 and tails.rate.iloc[5] > 0.8 and tails.rate.iloc[8] > 0.8",

@@ -232,6 +232,10 @@ export interface Chart {
     box: [left: number, bottom: number, right: number, top: number];
     name: string;
     share: string;
+    /** The centre of its text, or null if its share is among the exhibit's `smallShares`. */
+    at: Point | null;
+    column: string;
+    level: string;
     title: string;
   }[];
   series: { name: string; colour: string; points: Point[]; line: Point[]; bands: Point[][] }[];
@@ -244,6 +248,8 @@ export interface Exhibit {
   caption: string;
   charts: Chart[];
   wide: boolean;
+  /** The shares that have no room in its mosaics, in a line for each column. */
+  smallShares: string[];
 }
 
 /** The words about one tested tuple. */

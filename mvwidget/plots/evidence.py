@@ -15,7 +15,8 @@ from matplotlib.patches import Rectangle
 from .._steps import finish
 from .._text import counted
 from ..data.roles import check_name
-from ..search.finding import kind_of
+from ..search.batches import Test
+from ..search.finding import as_names, kind_of
 from ..search.record import Record
 from ..views import evidence, exhibits
 from ..views.charts import Chart
@@ -38,14 +39,16 @@ from .style import (
 
 #: The figure's width, the height of its heading, and the height of each row of exhibits, in inches.
 _WIDTH, _HEADING_HEIGHT, _ROW_HEIGHT = 8, 0.9, 2.7
+#: The height of a line in the list of small shares, in inches.
+_LINE_HEIGHT = 0.16
 #: About how many characters fit across the figure: of the heading's sentences, of its facts, and of a caption.
 _HEADING_CHARACTERS, _FACT_CHARACTERS, _CAPTION_CHARACTERS = 85, 95, 105
 #: About how many fit across all the charts of one row, and up the side of a chart.
 _ROW_CHARACTERS, _UPRIGHT_CHARACTERS = 90, 26
 #: A chart's title and label are never wrapped to fewer characters than this.
 _LEAST_CHARACTERS = 12
-#: As shares of an axis: the gap that two ticks need, and the height that a cell needs for its text.
-_LEAST_TICK_GAP, _LEAST_TEXT_HEIGHT = 0.06, 0.08
+#: As shares of an axis: the gap that two ticks need, and the height of a line of text in a cell.
+_LEAST_TICK_GAP, _TEXT_HEIGHT = 0.06, 0.08
 #: The angle in degrees of tick labels that would otherwise overlap.
 _SLANT = 35
 #: A cell's opacity at shade 0, and what it gains by shade 1.
@@ -68,9 +71,9 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
         test = featured(record.batches)
     else:
         test = finish(record.examined(record.parts_of(finding), kind_of(finding)), bar=True)
-    target = record.settings.target
+    up = _upwards(record, test, finding)
     about = evidence.about(record, test)
-    shown = finish(exhibits.of_test(record, test, up=target), bar=True)
+    shown = finish(exhibits.of_test(record, test, up=up), bar=True)
     remarks = [about["text"], about["warning"]]
 
     if by is None:
@@ -83,22 +86,41 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
             raise ValueError(
                 f"{about['title']} cannot be split by '{name}'. Split a pair of columns by a third column."
             )
-        split = finish(evidence.split(record, test, name, target))
+        split = finish(evidence.split(record, test, name, up))
         shown = [split["exhibit"], *shown]
         remarks.append(split["text"])
 
     shown = [exhibit for exhibit in shown if exhibit["charts"]]
     if not shown:
-        raise ValueError(f"Too few rows have all of {about['title']} to draw it. Choose another tuple.")
+        raise ValueError(f"Too few rows have all of {about['title']} to draw it. Choose other variables.")
     rows = _in_rows(shown, ends_with_null=not record.is_custom and driver_in(record, test) is None)
-    figure = new_figure(_WIDTH, _HEADING_HEIGHT + _ROW_HEIGHT * len(rows), managed=managed)
+    heights = [_ROW_HEIGHT + _LINE_HEIGHT * len(_small_shares(row[0], len(row))) for row in rows]
+    figure = new_figure(_WIDTH, _HEADING_HEIGHT + sum(heights), managed=managed)
     figure.suptitle(_heading(about, record.finding(test).n_samples, remarks), fontsize=TITLE_FONT, **literal())
-    grid = figure.add_gridspec(len(rows), 2)
+    grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
     for k, row in enumerate(rows):
         for side, exhibit in enumerate(row):
             panel = figure.add_subfigure(grid[k, side] if len(row) == 2 else grid[k, :])
             _draw_exhibit(panel, exhibit, len(row))
     return figure
+
+
+def _upwards(record: Record, test: Test, asked: Any) -> str | None:
+    """Return the variable for the upright axis: the target, or else the second of a pair that was asked for by name."""
+    variables = record.finding(test).variables
+    if record.settings.target in variables:
+        return record.settings.target
+    if isinstance(asked, tuple | list) and len(asked) == len(variables) == 2:
+        ((second,),) = as_names(asked[1:])
+        return second
+    return None
+
+
+def _small_shares(exhibit: Exhibit, n_across: int) -> list[str]:
+    """Return the wrapped lines that give the shares with no room in an exhibit's mosaics, or none if all have room."""
+    if not exhibit["smallShares"]:
+        return []
+    return textwrap.wrap(f"Smaller cells: {'; '.join(exhibit['smallShares'])}", _CAPTION_CHARACTERS // n_across)
 
 
 def _in_rows(shown: list[Exhibit], *, ends_with_null: bool) -> list[list[Exhibit]]:
@@ -125,6 +147,8 @@ def _heading(about: dict[str, Any], n_samples: int, remarks: list[str]) -> str:
 def _draw_exhibit(panel: SubFigure, exhibit: Exhibit, n_across: int) -> None:
     """Draw an exhibit's charts side by side under its caption. `n_across` exhibits share the figure's width."""
     panel.suptitle(textwrap.fill(exhibit["caption"], _CAPTION_CHARACTERS // n_across), fontsize=LABEL_FONT, **literal())
+    if exhibit["smallShares"]:
+        panel.supxlabel("\n".join(_small_shares(exhibit, n_across)), fontsize=CELL_FONT, **literal())
     charts = exhibit["charts"]
     (row_of_axes,) = panel.subplots(1, len(charts), squeeze=False)
     for ax, chart in zip(row_of_axes, charts, strict=True):
@@ -146,25 +170,39 @@ def draw_chart(ax: Axes, chart: Chart, characters: int, *, with_legend: bool = T
     if chart["points"]:
         x, y = np.transpose(chart["points"])
         ax.scatter(x, y, color=DATA_COLOUR, **_POINT_STYLE)
+    # Among coloured series, a rule is the line through all of them, and must not look like one of theirs.
+    rule_style: dict[str, Any] = (
+        {"color": TEXT_COLOUR, "linestyle": "--"} if chart["series"] else {"color": RULE_COLOUR}
+    )
     for x0, y0, x1, y1 in chart["rules"]:
-        ax.plot([x0, x1], [y0, y1], color=RULE_COLOUR, linewidth=_LINE_WIDTH, clip_on=False)
+        ax.plot([x0, x1], [y0, y1], linewidth=_LINE_WIDTH, clip_on=False, **rule_style)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     _label_axes(ax, chart, characters)
     open_frame(ax)
 
 
 def _draw_cells(ax: Axes, chart: Chart, characters: int) -> None:
-    """Draw the rectangles of a mosaic or a histogram, and write in those that have a text and room for it."""
+    """Draw the rectangles of a mosaic or a histogram, and write the shares that have a place."""
     for left, bottom, right, top, shade in chart["cells"]:
         colour = (DATA_COLOUR, _LEAST_OPACITY + _OPACITY_GAIN * shade)
         ax.add_patch(Rectangle((left, bottom), right - left, top - bottom, facecolor=colour, edgecolor="white"))
     for name in chart["names"]:
-        left, bottom, right, top = name["box"]
-        text = f"{name['name']} {name['share']}".strip()
-        if top - bottom > _LEAST_TEXT_HEIGHT and characters * (right - left) > len(text):
-            x, y = (left + right) / 2, (bottom + top) / 2
+        if name["at"] is not None:
+            x, y = name["at"]
             style = {"fontsize": CELL_FONT, "color": TEXT_COLOUR, "bbox": WHITE_BACKING, **literal()}
-            ax.text(x, y, text, ha="center", va="center", **style)
+            ax.text(x, y, _cell_text(name, characters), ha="center", va="center", in_layout=False, **style)
+
+
+def _cell_text(name: dict[str, Any], characters: int) -> str:
+    """Return a cell's share, with any name of its level before or above it if there is room for that."""
+    left, bottom, right, top = name["box"]
+    room = characters * (right - left)
+    in_one_line = f"{name['name']} {name['share']}".strip()
+    if room > len(in_one_line):
+        return in_one_line
+    if room > len(name["name"]) and top - bottom > 2 * _TEXT_HEIGHT:
+        return f"{name['name']}\n{name['share']}".strip()
+    return str(name["share"])
 
 
 def _draw_series(ax: Axes, all_series: list[dict[str, Any]], with_legend: bool) -> None:

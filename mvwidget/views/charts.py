@@ -91,7 +91,7 @@ def _sample(n_rows: int, most: int) -> Bools:
     return chosen
 
 
-def _is_mosaic(x: Axis, y: Axis) -> bool:
+def is_mosaic(x: Axis, y: Axis) -> bool:
     """Tell whether both axes are categorical, with few enough levels for a mosaic."""
     return 0 < len(x.levels) <= _MOST_MOSAIC_LEVELS and 0 < len(y.levels) <= _MOST_MOSAIC_LEVELS
 
@@ -103,7 +103,7 @@ def _is_strip_plot(x: Axis, y: Axis) -> bool:
 
 def reading_hint(x: Axis, y: Axis) -> str:
     """Return a sentence on how to read `pair(x, y)`, with a space before it, or "" if it needs none."""
-    if _is_mosaic(x, y):
+    if is_mosaic(x, y):
         return " Percentages are of each column."
     if _is_strip_plot(x, y):
         return " Bars mark medians."
@@ -116,8 +116,8 @@ def pair(x: Axis, y: Axis, title: str = "", *, most: int = MOST_POINTS, keep_ord
     No more than `most` points are drawn, but mosaics and medians are of all the rows. A strip plot sorts many unordered
     levels by their medians, unless `keep_order` is set.
     """
-    if _is_mosaic(x, y):
-        return _mosaic(x, y, title)
+    if is_mosaic(x, y):
+        return mosaic(x, y, cross_table(x, y), title)
     bars = np.empty((0, 4))
     if _is_strip_plot(x, y):
         if x.levels:
@@ -133,7 +133,12 @@ def pair(x: Axis, y: Axis, title: str = "", *, most: int = MOST_POINTS, keep_ord
 
 def with_line(x: Axis, y: Axis) -> Chart:
     """Draw the scatter plot of two continuous axes as `pair` does, with the least-squares line through all rows."""
-    return pair(x, y) | {"rules": _rounded([_least_squares_line(x.values, y.values).ravel()])}
+    return add_line(pair(x, y), x, y)
+
+
+def add_line(chart: Chart, x: Axis, y: Axis) -> Chart:
+    """Return a chart of two continuous axes with the least-squares line through all rows as its rule."""
+    return chart | {"rules": _rounded([_least_squares_line(x.values, y.values).ravel()])}
 
 
 def _positions(axis: Axis, jitter: Floats) -> Floats:
@@ -173,6 +178,11 @@ def thumbnail(x: Axis, y: Axis, groups: list[Group]) -> Chart:
         chart = coloured(x, y, groups, _MOST_THUMBNAIL_POINTS)
     else:
         chart = pair(x, y, most=_MOST_THUMBNAIL_POINTS)
+    return bare(chart)
+
+
+def bare(chart: Chart) -> Chart:
+    """Return a chart with no axis or cell texts."""
     bare_axis = {"label": "", "ticks": []}
     return chart | {"x": bare_axis, "y": bare_axis, "names": []}
 
@@ -220,19 +230,19 @@ def _least_squares_line(x: Floats, y: Floats) -> Floats:
     return np.column_stack([x_inside, y_inside])
 
 
-def _cross_table(x: Axis, y: Axis) -> Ints:
+def cross_table(x: Axis, y: Axis) -> Ints:
     """Count the rows at each pair of levels. The shape is (levels of x, levels of y)."""
     n_x, n_y = len(x.levels), len(y.levels)
     codes = (x.values * n_y + y.values).astype(int)
     return np.bincount(codes, minlength=n_x * n_y).reshape(n_x, n_y)
 
 
-def _mosaic(x: Axis, y: Axis, title: str) -> Chart:
+def mosaic(x: Axis, y: Axis, counts: Ints, title: str) -> Chart:
     """Draw a column for each level of x, as wide as its share of the rows, and cut it by the shares of y within it.
 
-    Under independence the columns are cut at the same heights.
+    `counts` is a `cross_table`. Under independence the columns are cut at the same heights. The texts of the shares
+    have no place yet, since that depends on the chart's size: see `shares.placed`.
     """
-    counts = _cross_table(x, y)
     totals = counts.sum(axis=1)
     # Column i runs from edges[i] to edges[i + 1], and its cell k from cuts[i, k] to cuts[i, k + 1].
     edges = np.r_[0, np.cumsum(totals)] / counts.sum()
@@ -257,11 +267,22 @@ def _mosaic(x: Axis, y: Axis, title: str) -> Chart:
             {
                 "box": _rounded([cell.left, cell.bottom, cell.right, cell.top]),
                 "name": "" if is_named_on_axis else short[y.levels[k]],
-                "share": f"{cell.top - cell.bottom:.0%}",
+                "share": _share_text(counts[i, k] / totals[i]),
+                "at": None,
+                "column": x.levels[i],
+                "level": y.levels[k],
                 "title": f"{x.levels[i]}, {y.levels[k]}: {counts[i, k]:,} of {totals[i]:,}",
             }
         )
     return _chart(title, replace(x, ticks=x_ticks), replace(y, ticks=y_ticks), cells=cells) | {"names": names}
+
+
+def _share_text(share: float) -> str:
+    """Write a share in whole percent, but never as none or all if it is not."""
+    text = f"{share:.0%}"
+    if 0 < share < 1:
+        return {"0%": "<1%", "100%": ">99%"}.get(text, text)
+    return text
 
 
 def histogram(null: Floats, observed: float) -> Chart:

@@ -23,7 +23,7 @@ from ..search.batches import Test
 from ..search.finding import Parts, part_name
 from ..search.kinds import Evidence
 from ..search.record import Record
-from . import axes, charts, curves, driver_words, lags, profiles, target
+from . import axes, charts, curves, driver_words, lags, profiles, shares, target
 from .axes import Axis, groups
 from .charts import MOST_POINTS, Chart
 from .ranking import actors
@@ -55,7 +55,8 @@ def _exhibit(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
     """Return an exhibit, and say in its caption if a chart shows only a sample of the rows."""
     if any(chart["sampled"] for chart in row):
         caption += f" {max(map(charts.n_points, row))} rows, drawn at random."
-    return {"caption": caption, "charts": row, "wide": wide}
+    row, small_shares = shares.placed(row)
+    return {"caption": caption, "charts": row, "wide": wide, "smallShares": small_shares}
 
 
 def _variable(record: Record, index: int) -> Variable:
@@ -129,16 +130,24 @@ def _members(record: Record, parts: Parts, up: str | None) -> Steps[_Members]:
     return _Members(shown, names, scores)
 
 
-def of_data(record: Record, parts: Parts, up: str | None = None) -> Steps[list[Exhibit]]:
+def _of_pair(x: Axis, y: Axis, direction: int) -> Exhibit:
+    """Return the picture of two columns. A scatter plot has its line if that goes in the pair's `direction`."""
+    caption = f"{y.label} by {x.label}"
+    if direction and not x.levels and not y.levels and direction * np.cov(x.values, y.values)[0, 1] > 0:
+        return _exhibit(f"{caption}, with the least-squares line.", [charts.with_line(x, y)])
+    return _exhibit(f"{caption}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])
+
+
+def of_data(record: Record, parts: Parts, up: str | None = None, direction: int = 0) -> Steps[list[Exhibit]]:
     """Return the pictures of a tuple's rows.
 
     Two columns get one chart. Any other tuple gets its strongest pattern, in scores. Before that, a triple gets each of
-    its pairs alone, and one pair split by the third member.
+    its pairs alone, and one pair split by the third member. `direction` is 1 for a pair that rises, and −1 if it falls.
     """
     shown, names, scores = yield from _members(record, parts, up)
     if scores is None:
         x, y = shown
-        return [_exhibit(f"{y.label} by {x.label}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])]
+        return [_of_pair(x, y, direction)]
 
     n_sampled = scores.shape[1]
     sample_note = f" {n_sampled} rows, drawn at random." if n_sampled < record.n_samples else ""
@@ -167,14 +176,15 @@ def _strongest_pattern(names: list[str], scores: Floats) -> Chart:
     return charts.trend(axes.continuous(label, product), axes.continuous(f"score of {names[upright]}", scores[upright]))
 
 
-def _of_innovations(record: Record, parts: Parts) -> list[Exhibit]:
+def _of_innovations(record: Record, parts: Parts, up: str | None) -> list[Exhibit]:
     """Return the picture of what is tested for two time series, if one is continuous. Other tuples have none."""
     if "time" not in record.table.adjustments or len(parts) > 2 or not are_plain(record, parts):
         return []
     x, y = (axis_as_tested(record, index) for (index,) in parts)
     if x.levels and y.levels:
         return []
-    if y.levels:  # categories go across
+    first, second = (record.names[index] for (index,) in parts)
+    if up == first or (up != second and y.levels):  # Categories go across, unless `up` names them.
         x, y = y, x
     caption = "What is tested: the ranks of the part of each that its own past does not predict."
     return [_exhibit(caption, [charts.pair(x, y)])]
@@ -193,8 +203,11 @@ def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Step
     third = axis_of(record, by)
     if x.levels or y.levels:
         return _facets(x, y, third)
-    caption = f"{y.label} by {x.label}, coloured by {third.label}, with a least-squares line for each colour."
-    return _exhibit(caption, [charts.coloured(x, y, groups(third))])
+    caption = (
+        f"{y.label} by {x.label}, coloured by {third.label}, with a least-squares line for each colour. "
+        "The dashed line is for all rows together."
+    )
+    return _exhibit(caption, [charts.add_line(charts.coloured(x, y, groups(third)), x, y)])
 
 
 def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
@@ -220,9 +233,16 @@ def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhi
         return _of_profiles(record, test)
     if test.batch.kind.evidence is Evidence.LAGS:
         return [of_lags(record, test), _at_best_lag(record, test)]
-    innovations = _of_innovations(record, test.parts)
-    raw = yield from of_data(record, test.parts, up)
+    innovations = _of_innovations(record, test.parts, up)
+    raw = yield from of_data(record, test.parts, up, _plain_direction(record, test))
     return innovations + raw
+
+
+def _plain_direction(record: Record, test: Test) -> int:
+    """Return the direction of a pair taken alone. Return 0 if it has none, or if its tests adjust for anything."""
+    if record.table.adjustments or test.batch is not record.pairs:
+        return 0
+    return int(record.marginal.effects.direction[test.row])
 
 
 def _of_profiles(record: Record, test: Test) -> list[Exhibit]:

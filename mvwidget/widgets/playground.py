@@ -27,7 +27,7 @@ from ..views.drawing import Caption, Drawing, Scene
 from ..views.graph import build
 from .base import View
 from .controller import Controller
-from .playground_html import Tally, correlations_html, score_html
+from .playground_html import Tally, about_html, correlations_html, rows_html, score_html
 from .screen import Screen
 
 
@@ -36,20 +36,51 @@ class _Example(NamedTuple):
     #: The highest order that a search needs to find the truth: with the structure "clustered", and with any other.
     clustered_order: int
     full_order: int
+    #: One line that says what it is.
+    about: str
 
 
 _EXAMPLES = {
-    "coins": _Example(examples.coins, 3, 3),
-    "tetrahedron": _Example(examples.tetrahedron, 3, 3),
-    "four coins": _Example(lambda n, rng: examples.coins(n, 4, rng=rng), 5, 5),
-    "dependogram": _Example(examples.dependogram, 5, 5),
-    "star": _Example(examples.star, 3, 3),
-    "iterated": _Example(examples.iterated, 6, 10),
-    "ring": _Example(examples.ring, 4, 10),
-    "several": _Example(examples.several, 5, 5),
-    "chain": _Example(examples.chain, 2, 2),
-    "common cause": _Example(examples.common_cause, 2, 2),
+    "coins": _Example(
+        examples.coins, 3, 3, "X1 and X2 are coin tosses, and X3 is 1 if they differ. Any two are independent."
+    ),
+    "tetrahedron": _Example(
+        examples.tetrahedron,
+        3,
+        3,
+        "A die has a red, a green, a blue and a three-coloured side. X1, X2 and X3 say which colours land face down.",
+    ),
+    "four coins": _Example(
+        lambda n, rng: examples.coins(n, 4, rng=rng),
+        5,
+        5,
+        "X1 to X4 are coin tosses, and X5 is 1 if an odd number show heads. Any four are independent.",
+    ),
+    "dependogram": _Example(
+        examples.dependogram, 5, 5, "Five normal variables: X1 has the sign of X2 times X3, and X4 and X5 correlate."
+    ),
+    "star": _Example(
+        examples.star, 3, 3, "X1 and X2 are coin tosses, and X3 is 1 if they differ. X4 to X9 copy those three twice."
+    ),
+    "iterated": _Example(
+        examples.iterated,
+        6,
+        10,
+        "Ten coin tosses. X11, X12 and X13 are 1 if the first two, five and nine have an odd number of heads.",
+    ),
+    "ring": _Example(
+        examples.ring, 4, 10, "Five sets of four coins, in a ring. Any three coins of a set tell you the fourth."
+    ),
+    "several": _Example(
+        examples.several, 5, 5, "Seven separate groups of dependent coins, and one variable, X26, that stands alone."
+    ),
+    "chain": _Example(examples.chain, 2, 2, "X1 acts on X2, X2 on X3, and X3 on X4. So even X1 and X4 correlate."),
+    "common cause": _Example(
+        examples.common_cause, 2, 2, "X1 acts on X2, X3 and X4. Those three correlate, though none acts on another."
+    ),
 }
+#: An example with more variables gets larger pictures, so that their names can be read.
+_MOST_IN_SMALL_CARDS = 9
 
 
 class _Truth(NamedTuple):
@@ -72,10 +103,12 @@ class _Picture(View):
         self._scene = scene
 
 
-def _card(heading: str, content: ui.Widget, basis: int) -> ui.VBox:
-    """Put a heading over a widget. `basis` is the card's width in pixels, and also its weight when room is shared."""
-    layout = ui.Layout(flex=f"{basis} 1 {basis}px", min_width="0", overflow="hidden")
-    return ui.VBox([ui.HTML(f'<div class="mvw-play-heading">{heading}</div>'), content], layout=layout)
+def _card(heading: str, content: ui.Widget, sort: str) -> ui.VBox:
+    """Put a heading over a widget. The style sheet gives the card its width by its `sort`."""
+    layout = ui.Layout(min_width="0", overflow="hidden")
+    card = ui.VBox([ui.HTML(f'<div class="mvw-play-heading">{heading}</div>'), content], layout=layout)
+    card.add_class(f"mvw-play-{sort}")
+    return card
 
 
 class Playground(ui.VBox):  # type: ignore[misc]
@@ -96,6 +129,8 @@ class Playground(ui.VBox):  # type: ignore[misc]
         self.alpha = ui.Dropdown(options=[0.001, 0.01, 0.05, 0.1, 0.2], value=0.05, description="Level α", style=style)
         self.structure = ui.Dropdown(options=list(STRUCTURES), description="Structure", style=style)
         self.shuffle = ui.Checkbox(description="Shuffle the columns", indent=False)
+        self._shows_rows = ui.Checkbox(description="Show the first rows", indent=False, layout={"width": "auto"})
+        self._shows_rows.observe(self._show_rows, "value")
         once = ui.Button(description="Draw again", button_style="primary")
         many = ui.Button(description="Draw 20")
         once.on_click(lambda _: self.draw())
@@ -105,16 +140,19 @@ class Playground(ui.VBox):  # type: ignore[misc]
             control.observe(self._restart, "value")
 
         self._truth, self._detected = _Picture(), _Picture()
-        self._matrix, self._score = ui.HTML(), ui.HTML()
+        self._matrix, self._score, self._rows = ui.HTML(), ui.HTML(), ui.HTML()
+        self._about = ui.HTML(layout={"flex": "1 1 400px"})
         self._score.layout.flex = "1 1 400px"
         cards = [
-            _card("The truth", self._truth, 300),
-            _card("Detected", self._detected, 300),
-            _card("Correlations", self._matrix, 190),
+            _card("The truth", self._truth, "graph"),
+            _card("Detected", self._detected, "graph"),
+            _card("Correlations", self._matrix, "correlations"),
         ]
         wrap = {"flex_flow": "row wrap", "align_items": "center"}
         rows = [
             ui.Box(controls, layout=wrap),
+            ui.Box([self._about, self._shows_rows], layout=wrap),
+            self._rows,
             ui.Box([once, many, self._score], layout=wrap),
             ui.Box(cards, layout={"flex_flow": "row wrap"}),
         ]
@@ -196,6 +234,16 @@ class Playground(ui.VBox):  # type: ignore[misc]
         self._truth.show(self._scene(true, hits=_flat(found), otherwise="miss"))
         self._detected.show(self._scene(found, hits=_flat(true), otherwise="false"))
         self._matrix.value = correlations_html(self.data)
+        self._about.value = about_html(_EXAMPLES[self.example.value].about, self.noise.value, self.shuffle.value)
+        self._show_rows()
+        if len(self.data.columns) > _MOST_IN_SMALL_CARDS:
+            self.add_class("mvw-play-large")
+        else:
+            self.remove_class("mvw-play-large")
+
+    def _show_rows(self, _: t.Bunch | None = None) -> None:
+        """Show the first rows of the latest sample if their box is ticked, and otherwise hide them."""
+        self._rows.value = rows_html(self.data) if self._shows_rows.value else ""
 
     def _scene(self, rounds: list[Round], hits: set[Parts], otherwise: str) -> Scene:
         """Lay out a graph of findings. Those among `hits` are marked "hit", and the rest `otherwise`."""

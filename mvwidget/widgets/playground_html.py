@@ -1,4 +1,4 @@
-"""The parts of the playground that are plain HTML: the running score, and the correlation matrix."""
+"""The parts of the playground that are plain HTML: the line on the example, its rows, the score and the correlations."""
 
 from dataclasses import dataclass
 from html import escape
@@ -17,6 +17,8 @@ _MOST_WITH_VALUES, _MOST_WITH_PREFIX, _MOST_ALL_NAMED = 5, 9, 15
 #: With more, one column in this many is named.
 _NAME_EVERY = 5
 _NO_LABEL = "<b></b>"
+#: The number of rows that are shown of a sample.
+_FIRST_ROWS = 6
 
 
 @dataclass
@@ -34,6 +36,28 @@ class Tally:
     batches: int = 0
 
 
+def about_html(about: str, noise: float, shuffled: bool) -> str:
+    """Say what the example is, and what has been done to its values."""
+    if noise:
+        about += " Noise is added to each value."
+    if shuffled:
+        about += " Each column is then shuffled, so no dependence is left."
+    return f'<div class="mvw-play-about">{escape(about)}</div>'
+
+
+def rows_html(data: pd.DataFrame) -> str:
+    """Write the first rows of a sample as a table, which scrolls if it is too wide. Coins have no decimals."""
+    first = data.head(_FIRST_ROWS)
+    decimals = [0 if (data[name] % 1 == 0).all() else 2 for name in data.columns]
+    lines = ["".join(f"<th>{escape(name)}</th>" for name in data.columns)]
+    for row in first.to_numpy():
+        texts = [f"{value:z.{places}f}".replace("-", "−") for value, places in zip(row, decimals, strict=True)]
+        lines.append("".join(f"<td>{text}</td>" for text in texts))
+    table = "".join(f"<tr>{line}</tr>" for line in lines)
+    name = f"The first {len(first)} of {len(data):,} rows"
+    return f'<div class="mvw-play-rows" role="region" tabindex="0" aria-label="{name}"><table>{table}</table></div>'
+
+
 def score_html(tally: Tally, shuffled: bool, n_indirect: int, remark: str) -> str:
     """Say how often the search was right and wrong, and what share of false findings α predicts.
 
@@ -48,8 +72,8 @@ def score_html(tally: Tally, shuffled: bool, n_indirect: int, remark: str) -> st
     if not shuffled:
         outcome = f"exactly right in <b>{tally.exact}</b> ({share(tally.exact)}), {outcome}"
 
-    batches = counted(round(tally.batches / tally.draws), "batch", "batches")
-    why = f"A search runs about {batches} of tests, and α applies to each"
+    rounds = counted(round(tally.batches / tally.draws), "round")
+    why = f"A search runs about {rounds} of tests, and α applies to each"
     if n_indirect:
         why += f", and to the test that should remove each of {counted(n_indirect, 'indirect pair')}"
     if shuffled:

@@ -77,7 +77,8 @@ function marks({ points, cells, rules, series }: Chart): SVGElement {
     ...cells.map(cellRectangle),
     ...dots(points),
     ...series.map(({ colour, points, bands }) => coloured(colour, ...bands.map(band), ...dots(points))),
-    svg("path", { class: "mvw-rules", d: rulePaths.join("") }),
+    // Among coloured series, a rule is the line through all of them.
+    svg("path", { class: "mvw-rules", "data-pooled": series.length > 0, d: rulePaths.join("") }),
     ...series.map(({ colour, line }) =>
       coloured(colour, svg("polyline", { class: "mvw-rules", points: line.map(svgPoint).join(" ") })),
     ),
@@ -89,10 +90,13 @@ export function thumbnail(data: Chart | undefined): HTMLElement | string {
   return data ? html("span", { class: "mvw-plot mvw-thumbnail" }, marks(data)) : "";
 }
 
-/** Label a mosaic's cell with its name and share, of which the style sheet shows as much as fits, and a tooltip. */
-function cellName({ box: [left, bottom, right, top], name, share, title }: Chart["names"][number]): HTMLElement {
+/** Label a mosaic's cell with its share and a tooltip. The style sheet adds its name if that fits. */
+function cellName({ box: [left, bottom, right, top], at, name, share, title }: Chart["names"][number]): HTMLElement {
   const style = `inset:${flipped(top)}% ${flipped(right)}% ${percent(bottom)}% ${percent(left)}%`;
-  const text = html("span", { "data-named": name !== "" }, name, html("span", {}, name ? `: ${share}` : share));
+  // The text is placed within its cell, which may be too small to have any width or height.
+  const within = (value: number, low: number, high: number) => percent((value - low) / (high - low || 1));
+  const place = at && `left:${within(at[0], left, right)}%;top:${within(at[1], top, bottom)}%`;
+  const text = place && html("span", { style: place }, html("span", {}, name && `${name} `), share);
   return html("div", { class: "mvw-cell-name", style, title }, text);
 }
 

@@ -20,13 +20,22 @@ export interface EvidenceActions {
 }
 
 const MOST_CHARTS_IN_A_ROW = 3;
+/** A longer list of small shares is folded at first. */
+const MOST_OPEN_LINES = 3;
+
+/** List the shares that have no room in an exhibit's mosaics, if there are any. */
+function shareList(lines: string[]): Child {
+  const values = { class: "mvw-remark", open: lines.length <= MOST_OPEN_LINES };
+  const items = lines.map((line) => html("div", {}, line));
+  return lines.length > 0 && html("details", values, html("summary", {}, "Smaller cells"), ...items);
+}
 
 /** Draw an exhibit. Charts that are too many for one row stand in two columns. Wide ones are drawn less tall. */
-function figure({ caption, charts, wide }: Exhibit): HTMLElement {
+function figure({ caption, charts, wide, smallShares }: Exhibit): HTMLElement {
   const columns = charts.length > MOST_CHARTS_IN_A_ROW ? 2 : charts.length;
   const row = html("div", { class: "mvw-charts", style: `--mvw-columns:${columns}`, "data-wide": wide });
   fill(row, ...charts.map((data) => chart(data, columns)));
-  return html("figure", {}, html("figcaption", {}, caption), seriesLegend(charts[0]), row);
+  return html("figure", {}, html("figcaption", {}, caption), seriesLegend(charts[0]), row, shareList(smallShares));
 }
 
 function heading({ title, verdict, facts, text, warning }: Evidence): Child[] {
