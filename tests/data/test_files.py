@@ -72,10 +72,10 @@ def test_workbooks_and_parquet_read_as_the_clean_file(tmp_path):
 
 
 def test_what_reading_skipped_or_guessed_reaches_the_notes(tmp_path):
-    read(tmp_path, ("A title\n" + TEXT.replace("6.125", "<0.1") + "7,Köln,8,2024-01-01\n").encode("cp1252"))
+    read(tmp_path, ("A title\n" + TEXT.replace("6.125", "lost") + "7,Köln,8,2024-01-01\n").encode("cp1252"))
     notes = " ".join(mv.detect(tmp_path / "t.csv").notes)
     assert all(
-        words in notes for words in ("read as cp1252", "above the table, from 'A title'", "'<0.1', treated as missing")
+        words in notes for words in ("read as cp1252", "above the table, from 'A title'", "'lost', treated as missing")
     )
 
 

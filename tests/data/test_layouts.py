@@ -268,7 +268,7 @@ def test_delimiters_are_counted_outside_quotes(seed):
         np.frombuffer(b',"a', np.uint8), rng.choice([1, 64, 999, 2**20 + 70]), p=[0.3, 0.02, 0.68]
     ).tobytes()
     plain = sum(part.count(b",") for part in text.split(b'"')[::2])
-    assert parser.n_delimiters(parser.Body(io.BytesIO(text), ",", 0, len(text), [], 1)) == plain
+    assert parser.Body(io.BytesIO(text), ",", 0, len(text), [], 1).n_delimiters() == plain
 
 
 def test_a_long_read_shows_progress(tmp_path, monkeypatch, capsys):

@@ -1,7 +1,7 @@
-"""Assemble the columns under a table's header into a data frame, for text files and sheets alike.
+"""Assemble the columns under a table's header into one table, for text files and sheets alike.
 
-The columns arrive as numbers or as raw text. This drops what is no part of the table (remarks to the right of it, empty
-rows, and repeats of the header), and reads the values that the text columns spell.
+The columns arrive as numbers or as raw text. This drops what is no part of the table: remarks to the right of it, empty
+rows, and repeats of the header.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._notes import Note, NoteKind
+from ..._notes import NoteKind
 from ..._text import counted, listing
 from ..._types import Bools
-from .cells import Spelling, interpret
 from .layout import Row
 from .numbers import decimal_marks, is_number
 from .reading import Reading
+from .values import Raw
 
 #: The decimal mark is guessed from this corner of the table, which bounds the time that the guess takes.
 _SAMPLED_ROWS = 200
@@ -34,12 +34,8 @@ _SPARSE_PAST_HEADER = 0.5
 _SPARSE_WITHOUT_HEADER = 0.05
 
 
-def spelling_for(reading: Reading, body: Sequence[Row], likely_decimal: str | None) -> Spelling:
-    """Return the user's spelling options, with the decimal mark that the first rows suggest.
-
-    A number such as "1,5" allows only one mark. If there are such numbers and all agree, theirs is the likely mark, and
-    otherwise `likely_decimal` is.
-    """
+def likely_decimal(body: Sequence[Row], otherwise: str | None) -> str | None:
+    """Return the decimal mark that the first rows suggest. A number such as "1,5" allows one, and all must agree."""
     marked_cells: set[str] = set()
     for row in body[:_SAMPLED_ROWS]:
         marked_cells.update(cell for cell in row[:_SAMPLED_COLUMNS] if "." in cell or "," in cell)
@@ -48,36 +44,22 @@ def spelling_for(reading: Reading, body: Sequence[Row], likely_decimal: str | No
         allowed = decimal_marks([cell])
         if len(allowed) == 1:
             certain_marks.add(allowed[0])
-    if len(certain_marks) == 1:
-        likely_decimal = certain_marks.pop()
-    return reading.spelling._replace(likely_decimal=likely_decimal)
+    return certain_marks.pop() if len(certain_marks) == 1 else otherwise
 
 
 def assemble(
-    columns: list["pd.Series[Any]"],
-    names: list[str] | None,
-    spelling: Spelling,
-    reading: Reading,
-    on_overflow: Callable[[int], None],
-) -> pd.DataFrame:
-    """Return the table as a data frame. With no `names`, its columns are called X1, X2, and so on.
+    columns: list["pd.Series[Any]"], names: list[str] | None, reading: Reading, on_overflow: Callable[[int], None]
+) -> Raw:
+    """Return the table. With no `names`, its columns are called X1, X2, and so on.
 
     `on_overflow` is called with the position of each column that adjoins the table but has no name and few cells; it
-    may raise an error. The list `columns` is overwritten, so that each text column is freed once it has been read.
+    may raise an error.
     """
     titles = list(names or ())
     titles += [""] * (len(columns) - len(titles))
     kept = _table_columns(columns, titles, bool(names), reading, on_overflow)
     titles = [titles[k] for k in kept] if names else [f"X{k + 1}" for k in range(len(kept))]
-    columns[:] = _without_other_rows([columns[k] for k in kept], titles, reading)
-    for k, title in enumerate(titles):
-        if _is_text(columns[k]):
-            remarks: list[Note] = []
-            columns[k] = interpret(title, columns[k], remarks, spelling)
-            reading.note_column(title, remarks)
-    frame = pd.DataFrame(dict(enumerate(columns)), copy=False)  # by position, since titles may repeat
-    frame.columns = pd.Index(titles)
-    return frame
+    return Raw(titles, _without_other_rows([columns[k] for k in kept], titles, reading))
 
 
 def _is_text(column: "pd.Series[Any]") -> bool:

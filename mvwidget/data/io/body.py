@@ -1,4 +1,4 @@
-"""Read the body of a text file, that is, its rows of values, into a data frame.
+"""Read the body of a text file, that is, its rows of values.
 
 pandas reads plain numbers far quicker than `cells.interpret` can, but it knows nothing of units, thousands or codes.
 So a sample, the first rows of the body, decides which columns are "plain": nothing but simple numbers and missing
@@ -20,8 +20,9 @@ from ..._text import counted, listing
 from .assembly import assemble
 from .cells import MISSING, Spelling, are_codes, is_placeholder
 from .dialects import SPACES, commonest_width
-from .parser import IS_RECENT_PANDAS, Body, n_delimiters, parse_columns
+from .parser import IS_RECENT_PANDAS, Body, parse_columns
 from .reading import MOST_MEMORY, Reading, check_size
+from .values import Raw, whole_if_possible
 
 #: A plain number, under each decimal mark. It has at most 15 digits before the mark, which a float holds exactly.
 _PLAIN_NUMBER = {
@@ -31,8 +32,6 @@ _PLAIN_NUMBER = {
 _NOT_A_WORD = re.compile(r"(?i)[-+\d.,e\s]*|true|false|[-+]?inf")
 #: If more than this share of a sample is words, a long stretch of the column with none is not expected.
 _WORD_SHARE = 0.25
-#: From here on, a float cannot hold every whole number.
-_INEXACT_INTEGERS = 2**53
 
 # These are rough estimates of the bytes of memory that one cell takes while a file is read.
 _BYTES_PER_NUMBER = 17
@@ -44,15 +43,17 @@ _BYTES_PER_DISTINCT_TEXT = 200
 _NEARLY_ALL_DISTINCT = 0.98
 
 
-def read_body(body: Body, names: list[str] | None, spelling: Spelling, reading: Reading) -> pd.DataFrame:
-    """Return the body's rows as a data frame under these names, or under X1, X2, … if there are none."""
+def read_body(body: Body, names: list[str] | None, spelling: Spelling, reading: Reading) -> Raw:
+    """Return the body's rows under these names, or under X1, X2, … if there are none."""
     rows = [row for row in body.first_rows if any(row)]
     if not rows:
         raise ValueError(f"'{reading.name}' has names but no rows. Give a file with a row for each observation.")
     samples = [Counter(column) for column in zip_longest(*rows, fillvalue="")]
     columns = _read_columns(body, samples, names or [], spelling, reading)
     _check_for_short_rows(body, columns, len(names) if names else commonest_width(rows), reading)
-    return assemble(columns, names, spelling, reading, lambda position: _refuse_overflow(body, position, reading))
+    _check_for_open_quotes(body, columns, reading)
+    raw = assemble(columns, names, reading, lambda position: _refuse_overflow(body, position, reading))
+    return raw._replace(likely_decimal=spelling.likely_decimal)
 
 
 def _read_columns(
@@ -103,13 +104,18 @@ def _is_wordy(sample: Counter[str]) -> bool:
 
 def _missing_spellings_if_plain(sample: Counter[str], mark: str, spelling: Spelling) -> set[str] | None:
     """Return the spellings of missing values that pandas is to expect in a plain column, or None if it is not plain."""
-    seen = {cell for cell in sample if spelling.is_missing(cell) or is_placeholder(cell)}
-    numbers = [cell for cell in sample if cell not in seen]
-    if not numbers or not all(map(_PLAIN_NUMBER[mark].fullmatch, numbers)) or are_codes(numbers):
+    is_plain = _PLAIN_NUMBER[mark].fullmatch
+    numbers = list(filter(is_plain, sample))
+    words = sample.keys() - numbers
+    if (
+        not numbers
+        or not all(spelling.is_missing(cell) or is_placeholder(cell) for cell in words)
+        or are_codes(numbers)
+    ):
         return None
-    if spelling.missing is not None:
-        return {*seen, "", *spelling.missing}
-    return {*seen, *MISSING, *(word.upper() for word in MISSING), "NaN"}
+    if spelling.missing is not None:  # The numbers among these are taken out later, as in any other format.
+        return {*words, "", *(word for word in spelling.missing if not is_plain(word))}
+    return {*words, *MISSING, *(word.upper() for word in MISSING), "NaN"}
 
 
 def _as_numbers(column: "pd.Series[Any]", sample: Counter[str], *, is_mark_known: bool) -> Any:
@@ -126,16 +132,11 @@ def _as_numbers(column: "pd.Series[Any]", sample: Counter[str], *, is_mark_known
     is_written_as_floats = any(re.search("[.,eE]", cell) for cell in sample if not is_placeholder(cell))
     if is_written_as_floats:
         return column if is_mark_known else None
-    missing = np.isnan(values)
-    if not ((values == np.round(values)) | missing).all():
-        return column if is_mark_known else None
-    # All are whole. pandas made them floats because some are missing, or because a later one has a mark, as in "1.000".
-    if np.fmax.reduce(np.abs(values)) >= _INEXACT_INTEGERS:
+    # pandas made them floats because some are missing, or because a later one has a mark, as in "1.000" or "1.234".
+    numbers = whole_if_possible(values)
+    if np.fmax.reduce(np.abs(values)) >= 2**53:
         return None
-    if not is_mark_known and not missing.any():
-        return None
-    integers = np.where(missing, 0, values).astype(np.int64)
-    return pd.Series(pd.arrays.IntegerArray(integers, missing), copy=False)
+    return numbers if is_mark_known or (numbers.dtype.kind == "i" and numbers.hasnans) else None
 
 
 def _check_memory(body: Body, samples: list[Counter[str]], plain: Collection[int], reading: Reading) -> None:
@@ -179,7 +180,7 @@ def _check_for_short_rows(body: Body, columns: list["pd.Series[Any]"], width: in
         return
     # Counting delimiters is far quicker than splitting the rows.
     can_count = body.delimiter != SPACES and body.delimiter.isascii()
-    if can_count and n_delimiters(body) == len(last) * (width - 1):
+    if can_count and body.n_delimiters() == len(last) * (width - 1):
         return
     short = body.find(lambda row: len(row) < width)
     if short is None:
@@ -192,3 +193,20 @@ def _check_for_short_rows(body: Body, columns: list["pd.Series[Any]"], width: in
         NoteKind.READ_AS,
         f"{fault}. Short lines are read from the left; if a cell inside is missing, add its delimiter.",
     )
+
+
+def _check_for_open_quotes(body: Body, columns: list["pd.Series[Any]"], reading: Reading) -> None:
+    """Note the first cell whose later lines look like rows, as when a quote was left open and a later one closed it."""
+    texts = [column for column in columns if column.dtype.kind == "O"]
+    if not texts or body.count("\n") <= len(columns[0]):
+        return
+    for column in texts:
+        for cell in column[column.str.contains("\n", regex=False, na=False)]:
+            first, *later = cell.split("\n")
+            if sum(line.count(body.delimiter) for line in later) >= max(len(columns) - 1, 2) * len(later) - 1:
+                reading.note(
+                    NoteKind.CAUTION,
+                    f"The cell that begins '{first.strip()[:40]}' runs over {len(later) + 1:,} lines, which look like "
+                    "rows. If its quote was left open, those rows are lost: close it, and read the file again.",
+                )
+                return

@@ -5,6 +5,7 @@ Each distinct cell is looked at once, so the arrays here have one entry for each
 means a missing value among values but may be a real label among labels.
 """
 
+import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
@@ -45,6 +46,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(value!|div/0!|ref!|num!|name\?|null!)")
 _WITH_UNIT = re.compile(r"(?P<number>[-+−]?[\d.,]*\d)(?P<unit> [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
 #: Statistical offices flag a figure as provisional, estimated and so on: "12.5 p", "12.5 (e)", "12.5*" or ": c".
 _WITH_FLAG = re.compile(r"(?P<number>[-+−]?[\d.,]*\d|:)(?P<flag> [bcdefnprsuz]{1,3}| ?\([a-zA-Z]\)| ?[*†‡]+)")
+#: A laboratory writes a value past what it can measure as the limit with a sign: "<0.8" or "> 200".
+_PAST_LIMIT = re.compile(r"(?P<flag>[<>≤≥]=?) ?(?P<number>[-+−]?[\d.,]*\d)")
 _LEADING_ZERO = re.compile(r"0\d\d+")
 #: Unicode's full-width forms, U+FF01 to U+FF5E, lie at a fixed distance from the ASCII characters that they show.
 _FULL_WIDTH_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -70,6 +73,26 @@ class Spelling(NamedTuple):
             return len(text) <= _LONGEST_MISSING and text.lower() in MISSING
         return not text or text in self.missing
 
+    @property
+    def missing_numbers(self) -> list[float]:
+        """The numbers among the user's missing values."""
+        texts = (text.replace(",", ".") if self.decimal == "," else text for text in self.missing or ())
+        return [float(text) for text in texts if re.fullmatch(r"[+-]?(\d+\.?\d*(e[+-]?\d+)?|inf)", text)]
+
+    def written(self, cell: Any) -> str:
+        """Return a cell of any type as trimmed text, from which `interpret` reads the same value."""
+        if isinstance(cell, float):
+            if cell.is_integer() and abs(cell) < 2**53:
+                return str(int(cell))
+            text = str(cell)
+            # A trailing zero keeps a true decimal such as 1.234 from being taken for thousands.
+            has_three_decimals = text[-4:-3] == "." and "e" not in text
+            return (f"{text}0" if has_three_decimals else text).replace(".", self.decimal or ".")
+        if isinstance(cell, dt.timedelta) and cell >= dt.timedelta(0):
+            minutes, seconds = divmod(cell.total_seconds(), 60)
+            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        return str(cell).strip()
+
 
 def is_placeholder(text: str) -> bool:
     """Return whether a cell would be missing among numbers or dates, as "-", "NA" and "#DIV/0!" would."""
@@ -80,10 +103,10 @@ def is_placeholder(text: str) -> bool:
 
 
 def is_value(text: str) -> bool:
-    """Return whether a cell is a number (perhaps with a unit or a flag), a date or a time."""
+    """Return whether a cell is a number (perhaps with a unit, a flag or a limit's sign), a date or a time."""
     if is_number(text) or is_date(text) or is_clock(text):
         return True
-    return bool(_WITH_FLAG.fullmatch(text) or _WITH_UNIT.fullmatch(text))
+    return any(pattern.fullmatch(text) for pattern in (_WITH_FLAG, _WITH_UNIT, _PAST_LIMIT))
 
 
 def are_codes(texts: Any) -> bool:
@@ -114,7 +137,9 @@ def interpret(
         # What is said of units and flags holds only if the column turns out to be values.
         notes_if_values: list[Note] = []
         bare = _without_unit(texts, present, notes_if_values)
-        bare = _without_flags(bare, notes_if_values)
+        bare = _without(_WITH_FLAG, bare, "has numbers with the flags {}, which are left off", notes_if_values)
+        remark = "has values past a limit, marked {}; each is read as its limit, and so as the lowest or highest value"
+        bare = _without(_PAST_LIMIT, bare, remark, notes_if_values)
         read = _read_values(name, bare, counts, present, spelling, force, notes)
         if read is not None:
             notes += notes_if_values
@@ -232,19 +257,16 @@ def _without_unit(texts: Any, present: Bools, notes: list[Note]) -> Any:
     return bare
 
 
-def _without_flags(texts: Any, notes: list[Note]) -> Any:
-    """Return the texts with the flags taken off those numbers that have one, so that "12.5 p" gives "12.5"."""
-    flagged = {}
-    for position, text in enumerate(texts):
-        if text[-1:].isdigit():  # a quick way past most numbers
-            continue
-        if match := _WITH_FLAG.fullmatch(text):
-            flagged[position] = match
-    # If no number is free of them, the letters are units or parts of labels.
+def _without(pattern: re.Pattern[str], texts: Any, remark: str, notes: list[Note]) -> Any:
+    """Return the texts with the flag taken off each number that has one, and note the flags in the `remark`."""
+    # A text with a digit at both ends has none, which is a quick way past most numbers.
+    others = ((k, text) for k, text in enumerate(texts) if not (text[:1].isdigit() and text[-1:].isdigit()))
+    flagged = {k: match for k, text in others if (match := pattern.fullmatch(text))}
+    # If no number is free of them, the flags are units or parts of labels.
     if not flagged or not any(map(is_number, texts)):
         return texts
     flags = sorted({match["flag"].strip() for match in flagged.values()})
-    notes.append(Note(NoteKind.READ_AS, f"has numbers with the flags {listing(flags, limit=4)}, which are left off"))
+    notes.append(Note(NoteKind.READ_AS, remark.format(listing(flags, limit=4))))
     bare = texts.copy()
     bare[list(flagged)] = [match["number"] for match in flagged.values()]
     return bare

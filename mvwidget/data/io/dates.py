@@ -5,7 +5,6 @@ column. Dates with a month's name, and months and quarters, are handed to pandas
 date, such as "9:30 pm" or "1:02:03.5"; it is read as a duration.
 """
 
-import datetime as dt
 import re
 import warnings
 from typing import Any
@@ -37,13 +36,13 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE_IN_WORDS = re.compile(
     r"(?:[a-z]+,? )?"  # a weekday, if any,
     rf"(?:\d{{1,2}}(?:st|nd|rd|th|\.)?[ -]{_MONTH}|{_MONTH} \d{{1,2}}(?:st|nd|rd|th)?)"  # "3rd May" or "May 3",
-    r",?[ -]\d{2,4}(?:[ t,].*)?"  # the year, and any time;
+    r",?[ -](?P<year>\d{2,4})(?:[ t,].*)?"  # the year, and any time;
     rf"|\d{{4}}-(?:0[1-9]|1[0-2])|\d{{4}} {_MONTH}|{_MONTH} \d{{4}}"  # or a month: "2024-05", "2024 May", "May 2024";
     r"|\d{4}[ -]?q[1-4]",  # or a quarter
     re.IGNORECASE,
 )
-#: A year of two digits is put in the hundred years that end this many years from today.
-_MOST_YEARS_AHEAD = 49
+#: A year of two digits is put in the hundred years from this one on.
+_FIRST_YEAR = 1950
 _SECONDS_PER_HOUR = 3600
 
 
@@ -84,20 +83,32 @@ def read_dates(name: str, texts: Any, dayfirst: bool | None, notes: list[Note]) 
         if from_words is None:
             return None
         dates[~in_digits] = from_words
-    with_short_year = [k for k, text in enumerate(texts) if not re.search(r"\d{4}", text)]
-    if with_short_year:
-        years = dates[with_short_year].astype("datetime64[Y]")
-        remark = f"has two-digit years, read as {years.min()} to {years.max()}; write them in full if that is wrong"
-        notes.append(Note(NoteKind.READ_AS, remark))
+    if not all(re.search(r"\d{4}", text) for text in texts):
+        rule = f"{_FIRST_YEAR} to {_FIRST_YEAR + 99}"
+        notes.append(
+            Note(NoteKind.READ_AS, f"has two-digit years, read as {rule}; write them in full if that is wrong")
+        )
     return dates
+
+
+def _full_year(short_year: Any) -> Any:
+    """Return the year, or the array of years, that two digits stand for."""
+    return _FIRST_YEAR + (short_year - _FIRST_YEAR) % 100
+
+
+def _respelled(text: str) -> str:
+    """Return a date in words with its year in full, and "2024 q1" as "2024Q1"."""
+    match = _DATE_IN_WORDS.fullmatch(text)
+    if match and len(match["year"] or "") == 2:
+        return f"{text[: match.start('year')]}{_full_year(int(match['year']))}{text[match.end('year') :]}"
+    return re.sub(r"[ -]?[qQ](?=\d$)", "Q", text)
 
 
 def _read_words(texts: Any) -> Any:
     """Return the dates that pandas reads from these texts, in UTC, or None if it fails on any."""
-    respelled = [re.sub(r"[ -]?[qQ](?=\d$)", "Q", text) for text in texts]  # "2024 q1" as "2024Q1"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        parsed = pd.to_datetime(respelled, format="mixed", errors="coerce", utc=True)
+        parsed = pd.to_datetime(list(map(_respelled, texts)), format="mixed", errors="coerce", utc=True)
     return None if parsed.isna().any() else parsed.tz_convert(None).to_numpy()
 
 
@@ -111,9 +122,8 @@ def _read_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None,
     if day_leads is None:
         return None
 
-    latest_year = dt.date.today().year + _MOST_YEARS_AHEAD
     has_short_year = [len(match["third"]) == 2 for match in matches]
-    trailing_year = np.where(has_short_year, latest_year - (latest_year - third) % 100, third)
+    trailing_year = np.where(has_short_year, _full_year(third), third)
     year = np.where(year_leads, first, trailing_year)
     month = np.where(year_leads | day_leads, second, first)
     day = np.where(year_leads, third, first if day_leads else second)
@@ -127,7 +137,7 @@ def _read_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None,
     seconds = np.array([_seconds_from_midnight(time) for time in distinct_times])[codes]
     if np.isnan(seconds).any():
         return None
-    return days + _as_durations(seconds)
+    return days + as_durations(seconds)
 
 
 def _choose_dayfirst(
@@ -200,7 +210,7 @@ def _clock_seconds(clock: re.Match[str]) -> float:
     return _SECONDS_PER_HOUR * hours + 60 * int(clock["minutes"]) + seconds
 
 
-def _as_durations(seconds: Any) -> Any:
+def as_durations(seconds: Any) -> Any:
     """Return an array of seconds as timedelta64[us]."""
     return np.round(seconds * 1e6).astype("timedelta64[us]")
 
@@ -215,7 +225,7 @@ def read_clocks(texts: Any, notes: list[Note]) -> Any:
     seconds = np.array([_clock_seconds(clock) for clock in clocks])
     has_two_parts = np.array([not clock["seconds"] for clock in clocks])
     if not has_two_parts.any() or any(clock["am_pm"] for clock in clocks):
-        return _as_durations(seconds)
+        return as_durations(seconds)
 
     remark = f"has times such as '{texts[has_two_parts][0]}', read as "
     if has_two_parts.all():
@@ -227,4 +237,4 @@ def read_clocks(texts: Any, notes: list[Note]) -> Any:
     else:
         remark += "hours and minutes"
     notes.append(Note(NoteKind.READ_AS, remark))
-    return _as_durations(seconds)
+    return as_durations(seconds)

@@ -1,4 +1,4 @@
-"""Read a text file, such as a CSV, into a data frame.
+"""Read a text file, such as a CSV.
 
 Only the file's head and tail, its first and last few kilobytes, are split in Python. They give the delimiter, the
 header, and the bytes between which the body (the rows of values) lies. `body.read_body` then reads those bytes.
@@ -11,16 +11,15 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import IO
 
-import pandas as pd
-
 from ..._notes import NoteKind
 from . import dialects, layout
-from .assembly import spelling_for
+from .assembly import likely_decimal
 from .body import read_body
 from .dialects import SPACES, Records
 from .encodings import as_utf8, temporary_file
 from .parser import Body, lines_between
 from .reading import Reading
+from .values import Raw
 
 #: The bytes of the head and of the tail. More would show more of a file's oddities, and would slow every read.
 _HEAD_BYTES = 2**17
@@ -28,8 +27,8 @@ _TAIL_BYTES = 2**15
 #: The head of a very wide table is extended to this many lines, while it is under `_MOST_HEAD_BYTES`.
 _FEWEST_HEAD_LINES = 20
 _MOST_HEAD_BYTES = 2**24
-#: No line is read past this length, so that a file with no line ends is not loaded whole.
-_MOST_LINE_BYTES = 2**26
+#: A longer line in the head is refused, so that a file with no line ends is not loaded whole.
+_MOST_LINE_BYTES = 2**25
 #: Some programs end or pad a file with Ctrl-Z or with zero bytes.
 _END_PADDING = b"\x1a\0"
 #: Excel's way to name the delimiter is a first line such as "sep=;".
@@ -40,10 +39,10 @@ _XML_OR_HTML = re.compile(rb"\s*(<[?!]|<html|<table)")
 _FEWEST_ALIGNED_LINES = 3
 
 
-def read_text(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+def read_text(file: IO[bytes], reading: Reading) -> Raw:
     """Return the table in a text file of any encoding and delimiter."""
     file, delimiter, head = _split_head(as_utf8(file, reading), reading)
-    likely_decimal = "." if delimiter == "," else None
+    usual_decimal = "." if delimiter == "," else None
     first_line = layout.first_line(head.rows, reading, by_spaces=delimiter == SPACES)
     stop = _end_of_body(file, head, delimiter, reading)
     header = layout.find_header(head.rows, first_line, reading)
@@ -64,7 +63,8 @@ def read_text(file: IO[bytes], reading: Reading) -> pd.DataFrame:
     sampled_share = (head.offsets[-1] - start) / max(stop - start, 1)
     body = Body(file, delimiter, start, stop, first_rows, sampled_share)
     names = layout.with_row_names(header.names, first_rows, reading) if header.names else None
-    return read_body(body, names, spelling_for(reading, first_rows, likely_decimal), reading)
+    spelling = reading.spelling._replace(likely_decimal=likely_decimal(first_rows, usual_decimal))
+    return read_body(body, names, spelling, reading)
 
 
 def _split_head(file: IO[bytes], reading: Reading) -> tuple[IO[bytes], str, Records]:
@@ -101,6 +101,8 @@ def _read_head(file: IO[bytes], name: str) -> tuple[int, bytes]:
     sample = _BYTE_ORDER_MARKS.sub(b"", head)
     if b"\0" in sample.rstrip(_END_PADDING) or _XML_OR_HTML.match(sample):
         raise ValueError(f"'{name}' is not a table of delimited text. Save it as CSV, TSV, Excel or Parquet.")
+    if max(map(len, sample.split(b"\n"))) >= _MOST_LINE_BYTES:
+        raise ValueError(f"'{name}' has a line of over {_MOST_LINE_BYTES:,} bytes. A table needs a line for each row.")
     if not sample.strip():
         raise ValueError(f"'{name}' is empty. Give a file with a row of names and a row for each observation.")
     return len(head) - len(sample), sample

@@ -22,6 +22,7 @@ from ..._steps import meter
 from .cells import Spelling
 from .formats import read_file
 from .reading import Reading, check_size
+from .values import frame_of
 
 #: The key, in a data frame's `attrs`, of the notes on reading its file.
 NOTES = "mvwidget.notes"
@@ -38,6 +39,7 @@ def read_table(
     header: bool | int | None = None,
     row_names: bool | None = None,
     missing_values: Iterable[object] | None = None,
+    skip_rows: int | None = None,
 ) -> pd.DataFrame:
     """Read a file as `detect` and `explore` do, with options for what cannot be detected.
 
@@ -59,6 +61,9 @@ def read_table(
         Whether the first column of a text file has no name in the header, as R writes it.
     missing_values
         The spellings of missing values, in place of the usual ones such as "NA". An empty cell is always missing.
+        A number matches in any format and however it is written, so that -99 also takes out "-99.0".
+    skip_rows
+        The number of lines, or of a sheet's rows, above the table. Blank ones count.
     """
     file = Path(path).expanduser()
     if not file.is_file():
@@ -73,24 +78,18 @@ def read_table(
         header = int(header)
     elif header is not None:
         header = check_count("header", header, 0)
+    if skip_rows is not None:
+        skip_rows = check_count("skip_rows", skip_rows, 0)
     for name, flag in (("dayfirst", dayfirst), ("row_names", row_names)):
         if flag is not None:
             check_flag(name, flag)
     if isinstance(missing_values, str | int | float):
         missing_values = [missing_values]
-    missing = None if missing_values is None else frozenset(map(str, missing_values))
+    missing = None if missing_values is None else frozenset(map(Spelling().written, missing_values))
     spelling = Spelling(decimal=decimal, dayfirst=dayfirst, missing=missing, of_file=True)
+    layout = {"header": header, "row_names": row_names, "skip_rows": skip_rows}
     with file.open("rb") as opened:
-        return _read(
-            file.name,
-            opened,
-            spelling,
-            sheet=sheet,
-            encoding=encoding,
-            delimiter=delimiter,
-            header=header,
-            row_names=row_names,
-        )
+        return _read(file.name, opened, spelling, sheet=sheet, encoding=encoding, delimiter=delimiter, **layout)
 
 
 def read_bytes(name: str, raw: bytes) -> pd.DataFrame:
@@ -106,7 +105,7 @@ def _read(name: str, file: IO[bytes], spelling: Spelling, **options: Any) -> pd.
     with meter() as report_progress:
         reading = Reading(name, report_progress, spelling, **options)
         try:
-            frame = read_file(file, reading)
+            frame = frame_of(read_file(file, reading), reading)
         except MemoryError:
             raise ValueError(
                 f"'{name}' does not fit in the memory that is free. "

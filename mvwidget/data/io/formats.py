@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
 from typing import IO, TypeAlias
 
-import pandas as pd
-
 from ..._notes import NoteKind
 from ..._text import listing
 from . import typed
@@ -18,8 +16,9 @@ from .delimited import read_text
 from .encodings import PIECE, temporary_file
 from .reading import MOST_BYTES, Reading, check_size
 from .sheets import read_sheet
+from .values import Raw
 
-_Reader: TypeAlias = Callable[[IO[bytes], Reading], pd.DataFrame]
+_Reader: TypeAlias = Callable[[IO[bytes], Reading], Raw]
 
 #: This many bytes hold every signature below. That of tar lies furthest in, at byte 257.
 _SIGNATURE_BYTES = 512
@@ -34,7 +33,7 @@ _MOST_NESTING = 2
 _READER_BY_SIGNATURE: dict[bytes, _Reader] = {
     rb"\xd0\xcf\x11\xe0": read_sheet,  # the old .xls
     rb"ARROW1\0": typed.read_feather,
-    rb"\$FL[23]": typed.read_spss,
+    rb"\$FL[23].{60}[\0\x02\x03]": typed.read_spss,
     rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0": typed.read_stata,
     rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{\]]|\{\s*")|\xff\xfe[\[{]\0\s*': typed.read_json,  # in UTF-8 or UTF-16
 }
@@ -57,11 +56,11 @@ _UNREAD_FORMATS = {
     rb"\x93NUMPY": ("a NumPy file", "numpy.load"),
     rb"SQLite format 3\0": ("an SQLite database", "pandas.read_sql"),
     rb"\x80[\x02-\x05]": ("a pickle, which can run code", "pandas.read_pickle, if you trust it"),
-    rb"ORC[\0-\x1f]": ("an ORC file", "pandas.read_orc"),
+    rb"ORC(?![\t\r\n][\t\r\n -~]*$)[\0-\x1f]": ("an ORC file", "pandas.read_orc"),
     rb"Obj\x01": ("an Avro file", "polars.read_avro"),
     rb"FEA1.{0,8}\0|\xff\xff\xff\xff": ("an old Feather file or an Arrow stream", "pyarrow"),
     rb"BZh\d1AY&SY|\xfd7zXZ\0|\x28\xb5\x2f\xfd": ("packed with bzip2, xz or zstd", "pandas.read_csv"),
-    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar": ("a 7z, RAR or tar archive", "its own program"),
+    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar {0,2}\0": ("a 7z, RAR or tar archive", "its own program"),
     rb"%PDF-": ("a PDF document, not a table", "a tool such as camelot"),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("a picture, not a table", "a program that recognizes text"),
 }
@@ -69,10 +68,10 @@ _UNREAD_FORMATS = {
 #: A zip with one of these entries is a workbook, of Excel or of OpenDocument.
 _WORKBOOK_ENTRIES = {"[Content_Types].xml", "mimetype"}
 _FOLDER_OR_HIDDEN = re.compile(r"/$|(^|/)(__MACOSX|\.)")
-_DOCUMENTATION = re.compile(r"(?i)read_?me|licen[cs]e|\.(pdf|md|html?|docx?|names)$")
+_DOCUMENTATION = re.compile(r"(?i)(read_?me|licen[cs]e)[^/.]*(\.txt|\.rst)?$|\.(pdf|md|html?|docx?|names)$")
 
 
-def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> pd.DataFrame:
+def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> Raw:
     """Return the table in a file of any format. `depth` counts the archives from which it has been unpacked.
 
     A file that is not recognized is read as text. Raise ValueError for a format that is recognized but not read.
@@ -100,7 +99,7 @@ def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> pd.DataFrame
     return reader(file, reading)
 
 
-def _read_packed(file: IO[bytes], reading: Reading, depth: int, *, is_gzip: bool) -> pd.DataFrame:
+def _read_packed(file: IO[bytes], reading: Reading, depth: int, *, is_gzip: bool) -> Raw:
     """Return the table in a gzip or zip file. A zip may be a workbook."""
     try:
         inner = _unpacked(gzip.GzipFile(fileobj=file), reading) if is_gzip else _table_in_zip(file, reading)
@@ -135,7 +134,7 @@ def _table_in_zip(file: IO[bytes], reading: Reading) -> IO[bytes] | None:
         names = [name for name in archive.namelist() if not _FOLDER_OR_HIDDEN.search(name)]
         if _WORKBOOK_ENTRIES & set(names):
             return None
-        tables = [name for name in names if not _DOCUMENTATION.search(name)]
+        tables = [name for name in names if not _DOCUMENTATION.search(name) or len(names) == 1]
         if reading.sheet in names:
             tables = [str(reading.sheet)]
             reading.sheet = None  # if the entry is a workbook, this must not be taken for one of its sheets

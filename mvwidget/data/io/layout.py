@@ -28,8 +28,10 @@ Row: TypeAlias = Sequence[str]
 ROW_NAMES = "row names"
 #: The label of a row that sums up the others, such as "Total" or "Mean:".
 SUMMARY_LABEL = re.compile(
-    r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \d+)?:?|(average|mean|median|sd|std)\.?:?", re.IGNORECASE
+    r"((grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt)( \d+)?:?|(average|mean|median)\.?:?", re.IGNORECASE
 )
+#: A spread sums up the others only below another such row. On its own, SD is as likely to be South Dakota.
+_SPREAD_LABEL = re.compile(r"(sd|std)\.?:?", re.IGNORECASE)
 #: The mark that opens a comment or a Markdown fence, followed by a space or by the end of the cell.
 _COMMENT = re.compile(r"(#+|//|%|```\w*)( |$)")
 #: SurveyMonkey writes these in its second row of names, under a question of one part.
@@ -101,9 +103,9 @@ def first_line(rows: Sequence[Row], reading: Reading, *, by_spaces: bool = False
     """Return the position of the table's first row, past any title and comments.
 
     That is the first line that is no comment and is about as full as the usual line. `by_spaces` says that spaces part
-    the cells. Raise ValueError if there are not two lines and two columns.
+    the cells. The user's option `skip_rows` overrides this. Raise ValueError without two lines and two columns.
     """
-    lines = [k for k, row in enumerate(rows) if any(row)]
+    lines = [k for k, row in enumerate(rows) if any(row) and k >= (reading.skip_rows or 0)]
     widths = [n_filled(rows[k]) for k in lines]
     if len(lines) < 2 or max(widths) < 2:
         raise ValueError(
@@ -111,6 +113,8 @@ def first_line(rows: Sequence[Row], reading: Reading, *, by_spaces: bool = False
             "but a table needs at least two variables and some rows. If its columns were missed, use "
             "mv.read_table(path, delimiter=...)."
         )
+    if reading.skip_rows is not None:
+        return lines[0]
     # From here on, positions count in `lines` and `widths`, not in `rows`.
     candidates = [k for k, line in enumerate(lines) if not _COMMENT.match(rows[line][0])]
     sampled_widths = [widths[k] for k in candidates[:_LINES_FOR_USUAL_WIDTH]] or widths
@@ -119,10 +123,15 @@ def first_line(rows: Sequence[Row], reading: Reading, *, by_spaces: bool = False
     least_width = max(2, _LEAST_SHARE_OF_WIDTH * usual_width)
     start = next((k for k in candidates[:_MOST_LINES_ABOVE] if widths[k] >= least_width), 0)
 
-    # A title can be wide enough to pass. It is told by a blank line after it, and then a wider line.
-    for later in range(start + 1, min(start + 1 + _MOST_WIDE_TITLE_LINES, len(lines))):
+    # A title can be wide enough to pass. It is told by a wider line after it, that follows a blank or is a full header.
+    for later in range(start + 1, min(start + 1 + _MOST_WIDE_TITLE_LINES, len(lines) - 1)):
+        above, row, below = (rows[line] for line in lines[later - 1 : later + 2])
         follows_blank = lines[later] > lines[later - 1] + 1
-        if follows_blank and widths[later] > max(widths[start:later]):
+        is_full_header = all(row) and not any(map(is_value, row)) and any(map(is_value, below))
+        ends_early = all(above[: widths[later - 1]]) and widths[later - 1] < widths[later] - 1
+        if widths[later] > max(widths[start:later]) and (
+            follows_blank or (is_full_header and ends_early and not by_spaces)
+        ):
             start = later
 
     position = lines[start]
@@ -350,7 +359,9 @@ def _header_of_several_rows(table: Sequence[Row], lines: Sequence[int], n_extra:
     if n_extra == 1 and (_has_groups(table[0], table[1]) or _has_survey_filler(table[1])):
         names = _joined_names(table[:2])
         reading.note(
-            NoteKind.READ_AS, "The names are joined from two rows. Override with mv.read_table(path, header=1)."
+            NoteKind.READ_AS,
+            "The names are joined from two rows. Override with mv.read_table(path, header=1) or, if those are remarks, "
+            "with skip_rows.",
         )
     else:
         names = _joined_names(table[:1])
@@ -358,7 +369,8 @@ def _header_of_several_rows(table: Sequence[Row], lines: Sequence[int], n_extra:
         reading.note(
             NoteKind.SKIPPED,
             f"Skipped {counted(n_extra, 'row')} under the names, from '{beginning}', as descriptions. "
-            f"mv.read_table(path, header=1) reads them as data, and header={1 + n_extra} joins them to the names.",
+            f"mv.read_table(path, header=1) reads them as data, and header={1 + n_extra} joins them to the names. "
+            "skip_rows says where the names are.",
         )
     return Header(start=lines[0], body_start=lines[1 + n_extra], names=names)
 
@@ -422,7 +434,8 @@ def _ends_in_footer(rows: Sequence[Row], lines: Sequence[int], first_column: int
     # A label that the first column has held before is data, even if it is "Total".
     if any(first_column < len(rows[k]) and rows[k][first_column] == label for k in earlier):
         return False
-    if SUMMARY_LABEL.fullmatch(label):
+    label_above = rows[earlier[-1]][_first_filled(rows[earlier[-1]])]
+    if SUMMARY_LABEL.fullmatch(label_above if _SPREAD_LABEL.fullmatch(label) else label):
         return True
     # A blank line sets a remark apart only if the table has no other blank lines.
     follows_blank = last > earlier[-1] + 1

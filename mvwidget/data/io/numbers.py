@@ -75,6 +75,11 @@ def read_numbers(name: str, texts: Any, decimal: str | None, likely: str | None,
     of the file suggests, which counts only if the column allows both.
     """
     bare = [_undecorated(text) for text in texts]
+    if bracketed := next((text for text in texts if text.endswith(")")), None):
+        remark = (
+            f"has numbers in brackets, such as '{bracketed}', read as negative; if they are codes, remove the brackets"
+        )
+        notes.append(Note(NoteKind.READ_AS, remark))
     if (mark := _choose_decimal_mark(name, bare, decimal, likely, notes)) is not None:
         thousands = "." if mark == "," else ","
         bare = [text.replace(thousands, "").replace(",", ".") for text in bare]

@@ -26,7 +26,6 @@ PIECE = 2**27
 _BLOCK = 2**20
 #: A line may have twice the expected cells and this many more. A wider one is refused, as each row would be padded.
 _MOST_EXTRA_CELLS = 50
-_BITS_PER_WORD = 64
 
 
 class Line(NamedTuple):
@@ -67,6 +66,24 @@ class Body(NamedTuple):
         self.file.seek(self.start)
         while block := self.file.read(min(_BLOCK, self.stop - self.file.tell())):
             yield block
+
+    def count(self, character: str) -> int:
+        """Return how often a character of one byte occurs."""
+        return sum(int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character))) for block in self.blocks())
+
+    def n_delimiters(self) -> int:
+        """Return the number of delimiters outside quotes, that is, after an even number of them. Each is one byte."""
+        count = n_quotes = 0
+        for block in self.blocks():
+            text = np.frombuffer(block, np.uint8)
+            is_delimiter, quotes = text == ord(self.delimiter), np.flatnonzero(text == ord('"'))
+            if len(quotes):  # This counts the delimiters from each quote to the next, and keeps every other stretch.
+                by_stretch = np.add.reduceat(is_delimiter, np.r_[0, quotes], dtype=np.int32)
+                count += int(by_stretch[n_quotes % 2 :: 2].sum())
+            elif n_quotes % 2 == 0:
+                count += int(np.count_nonzero(is_delimiter))
+            n_quotes += len(quotes)
+        return count
 
 
 def lines_between(file: IO[bytes], start: int, stop: int) -> Iterator[bytes]:
@@ -155,33 +172,3 @@ def _uneven_error(body: Body, reading: Reading, cause: str, n_rows_before: int) 
         f"'{reading.name}' does not split evenly at {body.delimiter!r}: {cause}. Close any open quote, put quotes "
         "around cells that hold the delimiter, or name it with mv.read_table(path, delimiter=...)."
     )
-
-
-def n_delimiters(body: Body) -> int:
-    """Return the number of delimiters outside quotes in the body. The delimiter must be one byte.
-
-    A byte is inside quotes if an odd number of quotes precede it. For speed each byte becomes one bit, and that running
-    parity is taken for a word of 64 bits at a time.
-    """
-    count = 0
-    starts_in_quotes = False
-    for block in body.blocks():
-        padding = bytes(-len(block) % _BITS_PER_WORD)
-        text = np.frombuffer(block + padding, np.uint8)
-        delimiters = _bits_where(text, body.delimiter)
-        # After these shifts, bit i of a word is the parity of the quotes among that word's bits 0 to i.
-        parity = _bits_where(text, '"')
-        for shift in (1, 2, 4, 8, 16, 32):
-            parity ^= parity << shift
-        has_odd_quotes = parity >> (_BITS_PER_WORD - 1) == 1
-        # This has an entry for the start of each word, and a last one for the start of the next block.
-        in_quotes = np.bitwise_xor.accumulate(np.r_[starts_in_quotes, has_odd_quotes])
-        outside_quotes = np.where(in_quotes[:-1], parity, ~parity)
-        count += int(np.bitwise_count(delimiters & outside_quotes).sum())
-        starts_in_quotes = bool(in_quotes[-1])
-    return count
-
-
-def _bits_where(text: Any, character: str) -> Any:
-    """Return 64-bit words in which bit i of word w is set if byte 64 w + i of the text is this character."""
-    return np.packbits(text == ord(character), bitorder="little").view("<u8")

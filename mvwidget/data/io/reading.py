@@ -21,7 +21,7 @@ MOST_MEMORY = 2_500_000_000
 class Reading:
     """One read of a file: what the user said about it, and the notes that are to be said back.
 
-    The fields from `sheet` to `row_names` are the options of `read_table`. None means that the reader works it out.
+    The fields from `sheet` to `skip_rows` are the options of `read_table`. None means that the reader works it out.
     """
 
     #: The file's name, for messages.
@@ -35,6 +35,7 @@ class Reading:
     #: The number of rows that hold the names.
     header: int | None = None
     row_names: bool | None = None
+    skip_rows: int | None = None
     notes: list[Note] = field(default_factory=list)
 
     def note(self, kind: NoteKind, text: str) -> None:

@@ -1,12 +1,11 @@
-"""Read the table in a workbook, such as an Excel file, into a data frame, through the library calamine.
+"""Read the table in a workbook, such as an Excel file, through the library calamine.
 
-The cells are written out as text, so that `layout` and `assembly` can treat a sheet as they treat a text file.
+Any cells but a whole column of numbers are written out as text, so that a sheet can be treated as a text file is.
 
 calamine makes room for every cell up to the farthest, and ends the process if it cannot. So "stray" cells, those far
-from the table, are first cut out of the XML of an .xlsx file.
+from the table, are first cut out of the XML of an .xlsx file. An .ods file with such a cell is refused.
 """
 
-import datetime as dt
 import re
 import zipfile
 from collections.abc import Sequence
@@ -19,9 +18,11 @@ import pandas as pd
 from ..._notes import NoteKind
 from ..._text import listing
 from . import layout
-from .assembly import assemble, spelling_for
+from .assembly import assemble, likely_decimal
+from .cells import Spelling
 from .encodings import temporary_file
 from .reading import Reading, check_size
+from .values import Raw, whole_if_possible
 
 #: The most cells in a sheet. Each takes about 150 bytes while it is read.
 MOST_CELLS = 15_000_000
@@ -30,8 +31,6 @@ _HEAD_CELLS = 50_000
 _FEWEST_HEAD_ROWS = 30
 #: Closing totals and remarks are judged against this many of the last rows.
 _TAIL_ROWS = 1000
-#: From here on, a float cannot hold every whole number.
-_INEXACT_INTEGERS = 2**53
 
 #: The name of a sheet that describes the workbook, and so seldom holds its table.
 _FRONT_MATTER = re.compile(
@@ -48,6 +47,9 @@ _SHEET_ENTRY = re.compile(r"xl/worksheets/[^/]+\.xml")
 _CELL = re.compile(
     rb'<(?P<tag>(?:\w+:)?c)\s[^>]*?\br="(?P<column>[A-Z]+)(?P<row>\d+)"[^>]*?(?<!/)>.*?</(?P=tag)>', re.DOTALL
 )
+#: In an .ods file, these are the counts of a repeated row, and of a repeated cell that a value in its row follows.
+_ODS_REPEATED_ROWS = re.compile(rb'number-rows-repeated="(\d+)"')
+_ODS_SKIPPED_COLUMNS = re.compile(rb'number-columns-repeated="(\d+)"(?=(?:(?!</?table:table-row).)*?office:value-type)')
 #: A step of more than this many columns, or rows, with nothing between, parts a stray cell from the table.
 _FAR_COLUMNS = 50
 _FAR_ROWS = 1000
@@ -63,7 +65,7 @@ _ONE_LETTER_COLUMNS = 26
 _EXCEL_ROWS = 2**20
 
 
-def read_sheet(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+def read_sheet(file: IO[bytes], reading: Reading) -> Raw:
     """Return the table in the sheet that the option `sheet` names, or else in the likeliest sheet."""
     reading.require("python_calamine", "excel")
     from python_calamine import CalamineError, CalamineWorkbook
@@ -78,18 +80,20 @@ def read_sheet(file: IO[bytes], reading: Reading) -> pd.DataFrame:
     except (CalamineError, zipfile.BadZipFile) as error:
         raise reading.unreadable("a workbook", error) from error
 
+    if reading.skip_rows and sheet.start:  # `rows` begins at the first row in use.
+        reading.skip_rows = max(reading.skip_rows - sheet.start[0], 0)
     n_head_rows = max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // max(sheet.width, 1))
-    head = [list(map(_as_text, row)) for row in rows[:n_head_rows]]
+    head = [list(map(reading.spelling.written, row)) for row in rows[:n_head_rows]]
     start = layout.first_line(head, reading)
-    tail = [list(map(_as_text, row)) for row in rows[start:][-_TAIL_ROWS:]]
+    tail = [list(map(reading.spelling.written, row)) for row in rows[start:][-_TAIL_ROWS:]]
     stop = len(rows) - layout.n_lines_below(tail, None, reading)
     header = layout.find_header(head, start, reading)
 
     body = rows[header.body_start : stop]
-    columns = [_as_column(cells, is_long=len(rows) > len(head)) for cells in zip(*body, strict=True)]
-    spelling = spelling_for(reading, head[header.body_start :], None)
+    columns = [_as_column(cells, reading.spelling) for cells in zip(*body, strict=True)]
     # A sheet has no delimiter that could have shifted its cells, so a sparse column beside the table is no error.
-    return assemble(columns, header.names, spelling, reading, on_overflow=lambda _: None)
+    raw = assemble(columns, header.names, reading, on_overflow=lambda _: None)
+    return raw._replace(likely_decimal=likely_decimal(head[header.body_start :], None))
 
 
 def _choose_sheet(book: Any, reading: Reading) -> Any:
@@ -155,37 +159,32 @@ def _unmerged_rows(sheet: Any) -> list[list[Any]]:
     return rows
 
 
-def _as_text(cell: Any) -> str:
-    """Return a cell as trimmed text from which `cells.interpret` reads the same value."""
-    if isinstance(cell, float):
-        if cell.is_integer() and abs(cell) < _INEXACT_INTEGERS:
-            return str(int(cell))
-        text = str(cell)
-        # A trailing zero keeps a true decimal such as 1.234 from being taken for thousands.
-        has_three_decimals = text[-4:-3] == "." and "e" not in text
-        return f"{text}0" if has_three_decimals else text
-    if isinstance(cell, dt.timedelta) and cell >= dt.timedelta(0):
-        minutes, seconds = divmod(cell.total_seconds(), 60)
-        hours, minutes = divmod(minutes, 60)
-        return f"{hours:.0f}:{minutes:02.0f}:{seconds:09.6f}"
-    return str(cell).strip()
+def _as_column(cells: Sequence[Any], spelling: Spelling) -> "pd.Series[Any]":
+    """Return a column as numbers if its cells are numbers or blank, and otherwise as text."""
+    if all(type(cell) is float or cell == "" for cell in cells):
+        return whole_if_possible(np.array([np.nan if cell == "" else cell for cell in cells]))
+    return pd.Series(list(map(spelling.written, cells)), dtype=object)
 
 
-def _as_column(cells: Sequence[Any], *, is_long: bool) -> "pd.Series[Any]":
-    """Return a column's cells as text, or directly as numbers if the sheet is long and they are numbers or blank.
-
-    Such numbers become nullable integers if all of them are whole.
-    """
-    if is_long and all(type(cell) is float or cell == "" for cell in cells):
-        numbers = pd.Series([np.nan if cell == "" else cell for cell in cells])
-        return numbers.convert_dtypes(convert_floating=False)
-    return pd.Series(list(map(_as_text, cells)), dtype=object)
+def _check_ods(xml: bytes, reading: Reading) -> None:
+    """Raise ValueError if a sheet of an .ods file skips so many rows and columns that it spans over `MOST_CELLS`."""
+    for sheet in xml.split(b"</table:table>"):
+        used = sheet[: max(sheet.rfind(b"office:value-type"), 0)]  # Empty rows after the last value take no room.
+        n_rows = used.count(b"</table:table-row>") + sum(map(int, _ODS_REPEATED_ROWS.findall(used)))
+        n_columns = max(map(int, _ODS_SKIPPED_COLUMNS.findall(used + b"office:value-type")), default=0)
+        if n_rows * (n_columns + used.count(b"<table:table-cell") / max(n_rows, 1)) > MOST_CELLS:
+            raise ValueError(
+                f"'{reading.name}' has a sheet that spans over {MOST_CELLS:,} cells, down to about row {n_rows:,}. "
+                "If a stray cell lies far from the table, delete it, or save the file as .xlsx or CSV."
+            )
 
 
 def _without_strays(file: IO[bytes], reading: Reading) -> IO[bytes]:
     """Return a copy of a zipped workbook without the stray cells of its sheets, or the file itself if it has none."""
     with zipfile.ZipFile(file) as archive:
         check_size(reading.name, sum(entry.file_size for entry in archive.infolist()), unit="bytes once unpacked")
+        if "content.xml" in archive.namelist():
+            _check_ods(archive.read("content.xml"), reading)
         trimmed = {}
         for name in filter(_SHEET_ENTRY.fullmatch, archive.namelist()):
             xml = _sheet_without_strays(archive.read(name), reading)

@@ -6,6 +6,7 @@ label for each code, such as 1 for "agree". Such a column is returned as its lab
 
 import io
 import json
+import re
 import shutil
 import struct
 import tempfile
@@ -14,24 +15,28 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
 from ..._notes import Note, NoteKind
 from ..._text import listing
-from .cells import interpret
+from .dates import as_durations
 from .encodings import as_utf8
 from .reading import MOST_BYTES, MOST_CELLS, Reading, check_size
+from .values import Raw, without_missing
 
 #: The most bytes in a JSON file. As Python's objects, JSON takes ten times its size.
 _MOST_JSON_BYTES = 200_000_000
 #: Stata and SPSS files are held to a quarter of the usual limits.
 _MOST_STATA_BYTES = MOST_BYTES // 4
 _MOST_SPSS_CELLS = MOST_CELLS // 4
+#: SPSS stores a duration in seconds, and a date in seconds since the Gregorian calendar began. These are their formats.
+_SPSS_TIME = re.compile(r"(?P<duration>[DM]?TIME)|[AEJS]?DATE|YMDHMS|[QW]K?YR|MOYR")
 #: This many rows of a Parquet file are read between two checks of the size and reports of progress.
 _BATCH_ROWS = 2**15
 
 
-def read_parquet(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+def read_parquet(file: IO[bytes], reading: Reading) -> Raw:
     """Return the table in a Parquet file. Raise ValueError if it is damaged or too large."""
     reading.require("pyarrow", "parquet")
     import pyarrow
@@ -46,7 +51,7 @@ def read_parquet(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         raise reading.unreadable("Parquet", error) from error
 
 
-def read_feather(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+def read_feather(file: IO[bytes], reading: Reading) -> Raw:
     """Return the table in a Feather (Arrow) file. Raise ValueError if it is damaged or too large."""
     reading.require("pyarrow", "parquet")
     import pyarrow
@@ -59,8 +64,8 @@ def read_feather(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         raise reading.unreadable("Feather", error) from error
 
 
-def _from_batches(batches: Any, schema: Any, n_rows: int, reading: Reading) -> pd.DataFrame:
-    """Return Arrow's batches of rows as one data frame. Raise ValueError as soon as they pass `MOST_BYTES`.
+def _from_batches(batches: Any, schema: Any, n_rows: int, reading: Reading) -> Raw:
+    """Return Arrow's batches of rows as one table. Raise ValueError as soon as they pass `MOST_BYTES`.
 
     `n_rows` is the number of rows in all, or 0 if that is not known. It serves only to report progress.
     """
@@ -79,10 +84,10 @@ def _from_batches(batches: Any, schema: Any, n_rows: int, reading: Reading) -> p
     named_levels = [k for k, name in enumerate(frame.index.names) if name is not None and name not in frame.columns]
     if named_levels:
         frame = frame.reset_index(named_levels)
-    return frame.reset_index(drop=True)
+    return _raw(frame)
 
 
-def read_json(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+def read_json(file: IO[bytes], reading: Reading) -> Raw:
     """Return the table in a JSON file. Numbers and dates that are written as strings are read as in a text file.
 
     The file may hold records (an object for each row), in an array or one to a line. It may also hold an object of
@@ -96,15 +101,7 @@ def read_json(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         content = _parse_json(text)
     except (json.JSONDecodeError, RecursionError) as error:
         raise reading.unreadable("JSON", error) from error
-    frame = _json_frame(content, reading)
-    spelling = reading.spelling._replace(likely_decimal=".")
-    for name, column in frame.items():
-        is_flat = all(isinstance(cell, str | int | float) for cell in column.dropna())  # no arrays or objects
-        if is_flat and any(isinstance(cell, str) for cell in column):
-            remarks: list[Note] = []
-            frame[name] = interpret(str(name), column.map(str, na_action="ignore"), remarks, spelling)
-            reading.note_column(name, remarks)
-    return frame.infer_objects()
+    return _raw(_json_frame(content, reading).infer_objects())._replace(likely_decimal=".", is_typed=False)
 
 
 def _parse_json(text: str) -> Any:
@@ -138,14 +135,25 @@ def _json_frame(content: Any, reading: Reading) -> pd.DataFrame:
         if len(columns) >= 2 and types in ({list}, {dict}):
             lengths = {len(column) for column in columns}
             if len(lengths) == 1:
-                return pd.DataFrame(content).reset_index(drop=True)
+                return _upright(pd.DataFrame(content), reading) if types == {dict} else pd.DataFrame(content)
     raise ValueError(
         f"'{reading.name}' is JSON, but not a table. Give an array of records, a record on each line, or an object "
         "of two or more columns; or load it with pandas.json_normalize, and pass the data frame."
     )
 
 
-def read_stata(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+def _upright(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Return an object of objects with the longer side as its rows, unless only the other is numbered as rows are."""
+    outer, inner = (all(map(str.isdigit, labels)) for labels in (frame.columns, frame.index))
+    if outer > inner or (outer == inner and frame.shape[1] > frame.shape[0]):
+        reading.note(NoteKind.READ_AS, "The outer keys are taken for rows, and the inner ones for columns.")
+        return frame.T
+    if outer == inner:
+        reading.note(NoteKind.READ_AS, "The outer keys are taken for columns. If they are rows, transpose the table.")
+    return frame
+
+
+def read_stata(file: IO[bytes], reading: Reading) -> Raw:
     """Return the table in a Stata file, with labels in place of codes where each code has its own."""
     check_size(reading.name, file.seek(0, io.SEEK_END), _MOST_STATA_BYTES)
 
@@ -164,17 +172,17 @@ def read_stata(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         labelled = read(labelled=True)
     except ValueError:
         reading.note(NoteKind.READ_AS, "Some values share a label, so all columns keep their numbers.")
-        return _blanks_as_missing(frame)
+        return _raw(frame, has_blanks=True)
     for name, column in labelled.items():
         if isinstance(column.dtype, pd.CategoricalDtype):
             # The two reads side by side give each code's label. A code that has none is still a number.
             pairs = zip(frame[name].dropna(), column.dropna(), strict=True)
             labels = {code: label for code, label in set(pairs) if isinstance(label, str)}
-            frame[name] = _with_labels(str(name), frame[name], labels, ordered=True, notes=reading.notes)
-    return _blanks_as_missing(frame)
+            frame[name] = _with_labels(str(name), frame[name], labels, reading, ordered=True)
+    return _raw(frame, has_blanks=True)
 
 
-def read_spss(file: IO[bytes], reading: Reading) -> pd.DataFrame:
+def read_spss(file: IO[bytes], reading: Reading) -> Raw:
     """Return the table in an SPSS file, with labels in place of codes where each code has its own."""
     reading.require("pyreadstat", "spss")
     import pyreadstat
@@ -184,44 +192,56 @@ def read_spss(file: IO[bytes], reading: Reading) -> pd.DataFrame:
         with path.open("wb") as copy:
             shutil.copyfileobj(file, copy)
         try:
-            _, metadata = pyreadstat.read_sav(str(path), metadataonly=True, user_missing=True)
+            _, metadata = pyreadstat.read_sav(
+                str(path), metadataonly=True, user_missing=True, encoding=reading.encoding
+            )
             n_cells = (metadata.number_rows or 0) * (metadata.number_columns or 0)
             check_size(reading.name, n_cells, _MOST_SPSS_CELLS, "cells")
-            frame, _ = pyreadstat.read_sav(str(path), encoding=reading.encoding)
-        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
+            frame, _ = pyreadstat.read_sav(str(path), encoding=reading.encoding, disable_datetime_conversion=True)
+        except Exception as error:
+            if type(error).__name__ not in ("ReadstatError", "PyreadstatError"):  # Not every version exports both.
+                raise
             raise reading.unreadable("SPSS", error) from error
     if metadata.missing_ranges:
         reading.note(
             NoteKind.MISSING,
             f"The codes that the file declares missing in {listing(metadata.missing_ranges)} are treated so.",
         )
+    for name, form in metadata.original_variable_types.items():
+        if match := _SPSS_TIME.match(form):
+            elapsed = as_durations(frame[name].to_numpy(float))
+            frame[name] = elapsed if match["duration"] else np.datetime64("1582-10-14", "us") + elapsed
     for name, labels in metadata.variable_value_labels.items():
         ordered = metadata.variable_measure.get(name) != "nominal"
-        frame[name] = _with_labels(name, frame[name], labels, ordered=ordered, notes=reading.notes)
-    return _blanks_as_missing(frame)
+        frame[name] = _with_labels(name, frame[name], labels, reading, ordered=ordered)
+    return _raw(frame, has_blanks=True)
 
 
 def _with_labels(
-    name: str, codes: "pd.Series[Any]", labels: Mapping[Any, str], *, ordered: bool, notes: list[Note]
+    name: str, codes: "pd.Series[Any]", labels: Mapping[Any, str], reading: Reading, *, ordered: bool
 ) -> Any:
     """Return the column `name` as a categorical of its labels, in the order of their codes.
 
     If a code that occurs has no label, or shares one with another, return the codes instead. That adds a note, unless
     none of them has a label.
     """
+    remarks: list[Note] = []
+    codes = without_missing(codes, reading.spelling, remarks)
+    reading.note_column(name, remarks)
     used = sorted(codes.dropna().unique())
     distinct_labels = {labels[code] for code in used if code in labels}
     if len(distinct_labels) == len(used):
         return pd.Categorical(codes.map(labels), [labels[code] for code in used], ordered=ordered)
     if distinct_labels:
-        notes.append(Note(NoteKind.READ_AS, f"'{name}' keeps its numbers, since not each has a label of its own."))
+        reading.note(NoteKind.READ_AS, f"'{name}' keeps its numbers, since not each has a label of its own.")
     return codes
 
 
-def _blanks_as_missing(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return the frame with empty text as NA. Stata and SPSS have no other way to say that text is missing."""
-    masked = {}
-    for name, column in frame.items():
-        if pd.api.types.is_string_dtype(column.dtype):
-            masked[str(name)] = column.mask(column == "")
-    return frame.assign(**masked)
+def _raw(frame: pd.DataFrame, *, has_blanks: bool = False) -> Raw:
+    """Return a frame as a typed table. With `has_blanks`, empty text is missing, as in Stata and SPSS."""
+    columns = [column for _, column in frame.reset_index(drop=True).items()]
+    if has_blanks:
+        columns = [
+            column.mask(column == "") if pd.api.types.is_string_dtype(column.dtype) else column for column in columns
+        ]
+    return Raw(list(frame.columns), columns, is_typed=True)
