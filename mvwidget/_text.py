@@ -92,6 +92,17 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural}"
 
 
+def sets_of(order: int, count: int | None = None) -> str:
+    """Return the words for sets of this many variables, with their count if one is passed.
+
+    >>> sets_of(2), sets_of(3, 1), sets_of(4, 1200)
+    ('pairs', '1 triple', '1,200 sets of 4 variables')
+    """
+    nouns = {2: ("pair", "pairs"), 3: ("triple", "triples")}
+    one, many = nouns.get(order, (f"set of {order} variables", f"sets of {order} variables"))
+    return many if count is None else counted(count, one, many)
+
+
 def probability(value: float) -> str:
     """Return a probability to two significant digits, as in "0.034" or "1.2e-7", or a bound where floats run out."""
     if value < LEAST_PROBABILITY:

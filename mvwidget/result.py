@@ -154,7 +154,7 @@ class Structure:
         return self.to_frame()[["variables", "strength"]].join(ends)
 
     def summary(self) -> str:
-        """Return a few plain sentences: the strongest relations, what a correlation would miss, and what was lost."""
+        """Return a few plain sentences: the shape of the table, its strongest relations, and what was left out."""
         return " ".join(sentence.text for sentence in summary.sentences(self._record))
 
     def near_misses(self, finding: Any = None) -> list[Finding]:

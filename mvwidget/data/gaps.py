@@ -120,7 +120,7 @@ def usable_rows(
         spared = set(tested)
         causes = _columns_with_gaps(tested, reports)
         if causes:
-            text = f"Each tuple is tested on its own complete rows, since values are missing in {causes}."
+            text = f"Each test uses its own complete rows, since values are missing in {causes}."
             notes.append(Note(NoteKind.MISSING, text))
     elif screen:
         spared = _too_sparse(tested, variables)
@@ -140,7 +140,7 @@ def usable_rows(
             f"Fill or exclude the columns with missing values: {causes}."
         )
         if screen and missing == "drop":
-            message += " missing='pairwise' tests each tuple on its own rows."
+            message += " missing='pairwise' gives each test its own complete rows."
         raise ValueError(message)
     if len(rows) < n_rows:
         text = f"Dropped {n_rows - len(rows):,} of {counted(n_rows, 'row')} for missing values in {causes}."

@@ -164,7 +164,7 @@ class _Preparation:
 
         is_untyped_covariate = report.role == "given" and kind is None
         if is_untyped_covariate and screening.is_numbered_groups(column, is_only_covariate=self.n_covariates == 1):
-            text = "seems to number groups, so it is held fixed as labels (kinds can keep it numeric)"
+            text = "seems to number groups, so it is held fixed as labels (set its type to numeric to keep it so)"
             report.remarks.append(Note(NoteKind.READ_AS, text))
             return self._read_column(values, "nominal", report)
         if report.role == "time":

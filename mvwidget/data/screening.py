@@ -94,7 +94,7 @@ def reason_to_leave_out(column: Column, *, typed_by_user: bool) -> str:
     if typed_by_user:
         return ""
     if column.kind == "numeric" and not column.is_date and _is_rounding_error(values):
-        return "is constant but for rounding error (naming it in kinds keeps it)"
+        return "is constant but for rounding error (setting its type to numeric keeps it)"
     if _is_identifier(column, values):
         return "looks like an identifier (most rows have a value of their own)"
     return ""

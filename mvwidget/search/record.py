@@ -332,7 +332,7 @@ class Record:
         variables = variables_in(parts)
         members_overlap = len(set(variables)) < len(variables)
         if len(parts) < 2 or () in parts or members_overlap:
-            raise ValueError(f"{selection!r} was not tested: a tuple has two or more members, which share no variable.")
+            raise ValueError(f"{selection!r} was not tested: a test has two or more members, which share no variable.")
         is_plain_names = not isinstance(selection, Finding) and all(isinstance(name, str) for name in selection)
         if is_plain_names:
             for batch in self.batches[1:]:

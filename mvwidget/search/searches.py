@@ -24,7 +24,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._steps import Progress, Steps, subtask
-from .._text import counted
+from .._text import counted, sets_of
 from .._types import Bools, Floats, Ints
 from ..stats import budget
 from ..stats.distances.members import Member
@@ -358,7 +358,7 @@ class _Search:
         Raise a ValueError if a batch that the user asked for is past the hard limits on tuples or work.
         """
         members, order, count = candidates.members, candidates.order, candidates.count
-        label = f"Testing {counted(count, 'tuple')} of order {order}"
+        label = f"Testing {sets_of(order, count)}"
         if candidates.effects is None:
             self._report_so_far()
         yield Progress(0, label)

@@ -35,7 +35,7 @@ def too_many(count: int, order: int) -> str:
     else:
         remedy = "Lower max_order, leave it at None to stop within the budget, or use fewer variables."
     limit = f"past the limit of {budget.MOST_TUPLES:,}"
-    return f"A search to order {order} can take {counted(count, 'tuple')}, {limit}. {remedy}"
+    return f"A search to order {order} can take {counted(count, 'test')}, {limit}. {remedy}"
 
 
 def estimate(tester: Tester, members: Sequence[Member], order: int, count: int) -> Steps[float]:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._text import counted
+from .._text import counted, sets_of
 from ..search.kinds import Coverage
 from ..search.record import Record
 from ..stats.budget import MOST_TUPLES
@@ -79,8 +79,8 @@ def _budget_note(record: Record) -> Iterator[str]:
     else:
         remedy = "going on needs fewer variables."
     yield (
-        f"The search stopped at its work budget, with order {record.order_reached} reached. Next would be order "
-        f"{record.untested.order} ({cost(record.untested)}); {remedy}"
+        f"The search stopped at its work budget, with order {record.order_reached} reached. Next would be "
+        f"{cost(record.untested)}; {remedy}"
     )
 
 
@@ -97,7 +97,7 @@ def _resampling_note(record: Record) -> Iterator[str]:
         )
     # After the adjustment for multiple tests, a batch's only finding needs a p-value of at most its `threshold`.
     strictest = min(resampled, key=lambda batch: batch.threshold(alpha, adjust))
-    what = f"a lone finding among the {counted(len(strictest), 'tuple')} of order {strictest.order}"
+    what = f"a lone finding among the {sets_of(strictest.order, len(strictest))}"
     yield from too_few_note(record.n_resamples, strictest.threshold(alpha, adjust), what)
 
 
@@ -123,7 +123,7 @@ def _pairwise_note(record: Record) -> Iterator[str]:
     count = sum(int(np.count_nonzero(batch.columns["n_samples"] < _FEW_ROWS)) for batch in record.batches)
     if count:
         yield (
-            f"{counted(count, 'tuple')} had fewer than {_FEW_ROWS} complete rows, which is too few to show much. "
+            f"{counted(count, 'test')} had fewer than {_FEW_ROWS} complete rows, which is too few to show much. "
             "Where no test was possible, the p-value is 1."
         )
 

@@ -91,6 +91,11 @@ def strongest(batches: Sequence[Batch], count: int) -> list[Test]:
     return ranked(batches, "strength", descending=True, count=count, among=lambda batch: batch.found)
 
 
+def strongest_holding(batches: Sequence[Batch], count: int) -> list[Test]:
+    """Return up to `count` findings of these batches that hold over the whole search, the strongest first."""
+    return ranked(batches, "strength", descending=True, count=count, among=lambda batch: np.flatnonzero(batch.holds))
+
+
 def bars(record: Record, count: int, among: RowChooser | None = None) -> Steps[list[Bar]]:
     """Return the bars of the dependogram: the `count` most significant tests, grouped by order.
 

@@ -1,41 +1,48 @@
-"""A search in a few plain sentences: what is strongest, what a correlation misses, what is firm, and what was left out.
+"""A search in a few plain sentences: the shape of the table, what is strongest, and what was left out.
 
 A record is the frozen result of one search. It holds batches, each of which is the tests of one order (the number of
 parts in a tuple). The first, `record.pairs`, has all pairs of variables. A part, or member, is a tuple of positions in
 the table: `(3,)` is a variable, and `(0, 2)` is a cluster of two that are treated as one.
 
-A finding is a test that is significant and strong enough. Sentences give its strength, from 0 to 1, in brackets, as in
+A finding is a test that is significant and strong enough. Only those that hold over the whole search are presented as
+real, and the others are counted under "Could be chance". Sentences give a strength, from 0 to 1, in brackets, as in
 "a and b rise together (0.42)". A finding is firm if it is clearly significant and nothing casts doubt on it, and
 otherwise fragile. One such doubt is a near miss: a smaller tuple inside it that fell just short of significance.
 
-The usual kind of finding is dependence. Any other, such as an interaction, is called a further kind, and brings its own
-phrases in `kind.words`, which is None for dependence. A target is an outcome that the user named. The Direct structure
-removes each dependent pair that a few other variables explain, and `record.skeleton` is None unless it was chosen.
+The Direct structure removes each dependent pair that a few other variables explain, and `record.skeleton` is None
+unless it was chosen. The sentences on a target come from its drivers. The others leave out its pairs, which can go the
+other way.
 
-The sentences on a target come from its drivers. The others leave out its pairs, which can go the other way.
+This module chooses and orders the sentences. `overview` words the shape of the table, `contrasts` a pair in its own
+units, and `asked_for` a target and any further kind of finding. A caveat stands in its claim's sentence, or before it.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._text import counted, listing
-from .._types import Ints
+from .._text import counted, listing, sets_of
+from .._types import Bools, Ints
 from ..search.batches import Test
 from ..search.finding import part_name
-from ..search.kinds import FindingKind
 from ..search.record import Record
-from ..search.robustness import is_firm, near_misses
+from ..search.robustness import is_firm
 from ..stats.nulls.covariates import fixed_notes
-from . import driver_words, lags, status, target, words
+from . import asked_for, overview, status, target, words
+from .contrasts import contrast
 from .notes import notes
-from .ranking import actors, ranked, strongest
+from .ranking import ranked, strongest_holding
+from .sentence import Sentence, why_fragile
+from .ties import Tie, copy_groups, ties
 
-TARGET_TOPIC = "Target"
+TARGET_TOPIC = asked_for.TARGET_TOPIC
+_SHAPE_TOPIC = "The table"
 
 #: From this strength on, it is worth telling of a pair that a correlation misses, or of a pair of clusters.
 _NOTABLE = 0.2
+#: Where there are pairs to tell of, a larger set that is weaker than this is only counted.
+_SLIGHT = 0.05
 
 #: The sentences on pairs of variables are chosen from this many of the strongest.
 _PAIRS_CONSIDERED = 40
@@ -46,12 +53,6 @@ _UNDIRECTED_CONSIDERED = 5
 #: The summary tells of this many pairs, and of this many findings on each further topic.
 _PAIRS_TOLD = 3
 _OTHERS_TOLD = 2
-#: It gives the effects of this many of a target's drivers, and the names of this many more.
-_DRIVERS_TOLD = 4
-_DRIVERS_NAMED = 10
-
-#: How a follower answers its leader, by their direction.
-_SEQUELS = {1: ": a rise is followed by a rise", -1: ": a rise is followed by a fall", 0: ""}
 
 #: A correlation misses a pair if its absolute value is under this share of the pair's strength.
 _MISSED_SHARE = 0.5
@@ -59,122 +60,196 @@ _MISSED_SHARE = 0.5
 _CORRELATION_ROWS = 50_000
 
 
-class Sentence(NamedTuple):
-    """One statement of the summary, under a topic such as "Strongest", with the test that it is about, if any."""
-
-    topic: str
-    text: str
-    test: Test | None = None
-
-
 def sentences(record: Record) -> list[Sentence]:
-    """Return the summary: any caution, what was asked for, the main findings, and what was explained or left out."""
-    caution = []
-    if record.rows_look_dependent and record.n_found:
-        caution.append(Sentence("Caution", "The rows do not look independent, so any of this may be false."))
-    asked_for = list(_target(record))
+    """Return the summary: any caution, a target, the shape of the table, the findings, and what was left out."""
+    tied = ties(record)
+    on_target = list(asked_for.on_target(record))
+    further: list[Sentence] = []
     for kind in record.kinds:
-        asked_for += _of_kind(record, kind)
-    told = {sentence.test for sentence in asked_for if sentence.test is not None}
-    reversals = list(_reversed(record, told))
-    findings = _main_findings(record, told | {sentence.test for sentence in reversals if sentence.test is not None})
+        if kind.is_on_target:
+            on_target += asked_for.of_kind(record, kind)
+        else:
+            further += asked_for.of_kind(record, kind)
+
+    # These are the pairs that a sentence may be about.
+    is_open = record.pairs.holds & ~target.rows_with_it(record, record.pairs)
+    is_open[[tie.row for tie in tied]] = False
+    reversals = _reversed(record, is_open)
+    is_open[[sentence.test.row for sentence in reversals if sentence.test]] = False
+
+    said = [
+        *on_target,
+        *_on_the_table(record, tied, on_target),
+        *further,
+        *_main_findings(record, is_open, tied, has_others=bool(tied or reversals or on_target or further)),
+        *reversals,
+        *_explained(record),
+        *_could_be_chance(record),
+    ]
     losses = [Sentence("Left out", text) for text in _losses(record)]
-    return [*caution, *asked_for, *findings, *reversals, *_explained(record), *losses]
+    return [*_caution(record), *_with_rows_used(record, said), *losses]
 
 
-def _pairs_considered(record: Record) -> list[Test]:
-    """Return the strongest dependent pairs, apart from those with a target."""
-    found = record.pairs.found
-    return _strongest_pairs(record, found[~target.rows_with_it(record, record.pairs)[found]], _PAIRS_CONSIDERED)
+def _caution(record: Record) -> Iterator[Sentence]:
+    """Yield a warning if there is something to believe, and the rows seem to depend on each other."""
+    if record.rows_look_dependent and record.n_found:
+        yield Sentence("Caution", "The rows do not look independent, so any of this may be false.")
 
 
-def _main_findings(record: Record, told: set[Test]) -> list[Sentence]:
-    """Return the sentences on the strongest findings, with the firm before the fragile. Pairs in `told` are skipped."""
-    pairs = [test for test in _pairs_considered(record) if test not in told]
-    firm_pairs = [test for test in pairs if is_firm(record, test)]
+def _with_rows_used(record: Record, said: list[Sentence]) -> list[Sentence]:
+    """Add to the opening which rows the figures are for, unless that is all of them."""
+    table = record.table
+    caveats = []
+    if table.n_dropped:
+        was = "was" if table.n_dropped == 1 else "were"
+        all_rows = counted(table.n_dropped + table.n_samples, "row")
+        caveats.append(f"{table.n_dropped:,} of {all_rows} {was} dropped, and all of this is about the rest.")
+    if table.has_gaps:
+        caveats.append("Each figure is for the rows that have its variables.")
+    if not caveats:
+        return said
+    if not said or said[0].test is not None:
+        return [Sentence(_SHAPE_TOPIC, " ".join(caveats)), *said]
+    return [said[0]._replace(text=" ".join([said[0].text, *caveats])), *said[1:]]
+
+
+def _on_the_table(record: Record, tied: list[Tie], on_target: list[Sentence]) -> list[Sentence]:
+    """Return the sentences on the table as a whole: its shape and its ties, or that nothing in it holds."""
+    drivers = () if record.drivers is None else record.drivers.drivers
+    if not (record.n_holding or drivers or record.marginal.holds.any()):
+        if record.n_found:
+            text = "Nothing holds over the whole search: chance alone could give what was found."
+        else:
+            text = " ".join(["No dependencies were found.", *words.nothing_found(record)])
+        return [Sentence("Nothing found", text)]
+    # The sentence on a driver names its near copies.
+    told = {sentence.test for sentence in on_target}
+    with_copies = [driver for driver in drivers if driver.near_copies and target.test_for(record, driver) in told]
+    named = [{driver.name, *driver.near_copies} for driver in with_copies]
+    texts = [
+        " ".join(filter(None, [overview.shape(record), _undecided(record)])),
+        overview.on_copies(record, tied, named),
+        overview.on_determined(record, tied),
+    ]
+    return [Sentence(_SHAPE_TOPIC, text) for text in texts if text]
+
+
+def _distinct_pairs(record: Record, is_open: Bools, tied: list[Tie]) -> list[Test]:
+    """Return the strongest of the open pairs, without those that repeat a stronger one with a copy in its place."""
+    first_copy = {i: group[0] for group in copy_groups(tied) for i in group}
+    pairs: dict[frozenset[int], Test] = {}
+    for test in _strongest_pairs(record, np.flatnonzero(is_open), _PAIRS_CONSIDERED):
+        pairs.setdefault(frozenset(first_copy.get(i, i) for (i,) in test.parts), test)
+    return list(pairs.values())
+
+
+def _main_findings(record: Record, is_open: Bools, tied: list[Tie], *, has_others: bool) -> list[Sentence]:
+    """Return the sentences on the strongest findings that hold, with the firm before the fragile.
+
+    `is_open` says which pairs may be told of, and `has_others` whether the summary tells of anything else.
+    """
+    pairs = _distinct_pairs(record, is_open, tied)
+    firm_pairs: list[Test] = []
+    for test in pairs:
+        if len(firm_pairs) < _PAIRS_TOLD and is_firm(record, test):
+            firm_pairs.append(test)
     # A fragile pair is told only if it is among the `_PAIRS_TOLD` strongest of all. Such pairs get the places that the
     # firm ones leave, and at least one place.
     n_places = max(1, _PAIRS_TOLD - len(firm_pairs))
     fragile_pairs = [test for test in pairs[:_PAIRS_TOLD] if test not in firm_pairs][:n_places]
-    firm_later, fragile_later = _later_findings(record, has_pairs=bool(pairs))
 
-    said = _on_firm_pairs(record, firm_pairs[:_PAIRS_TOLD])
-    said += [_joint(record, test, firm=True) for test in firm_later]
-    if not record.n_found and not told:
-        said.append(Sentence("Nothing found", " ".join(["No dependencies were found.", *words.nothing_found(record)])))
-    elif not said and not told and (record.drivers is None or fragile_pairs or fragile_later):
-        said.append(Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
-    for test in fragile_pairs:
-        said.append(Sentence("Fragile", f"{_relation(record, test)}, but {_doubt(record, test)}.", test))
-    said += [_joint(record, test, firm=False) for test in fragile_later]
-    return said
-
-
-def _later_findings(record: Record, *, has_pairs: bool) -> tuple[list[Test], list[Test]]:
-    """Choose the few findings beyond pairs of variables to tell of, and return the firm ones and the fragile ones.
-
-    A fragile one is chosen only where the firm ones leave a place. `has_pairs` says whether there are pairs to tell of.
-    """
-    firm = []
+    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, is_open, firm_pairs)}
+    said = []
+    # A pair that rests on a handful of rows can be very strong, and is nothing to begin with.
+    for test in sorted(firm_pairs, key=lambda test: bool(contrast(record, test).few_rows)):
+        # One of the strongest that a correlation misses is told once, in its place.
+        text = missed.pop(test).text if test in missed else f"{_relation(record, test)}."
+        said.append(Sentence("Strongest", text, test))
     fragile = []
+    for test in fragile_pairs:
+        text = f"{_relation(record, test, with_figures=False)}, but {why_fragile(record, test)}."
+        fragile.append(Sentence("Fragile", text, test))
+    n_untold = int(np.count_nonzero(is_open)) - len(said) - len(missed) - len(fragile)
+    closing = [f"{counted(n_untold, 'more pair holds', 'more pairs hold')}."] if n_untold else []
+    if said:
+        said.append(Sentence("Strongest", " ".join([*closing, "Strengths, in brackets, run from 0 to 1."])))
+    elif closing:
+        fragile.append(Sentence("Fragile", closing[0]))
+
+    later = _later_findings(record, has_pairs=bool(pairs))
+    has_firm = said or any(sentence.test and is_firm(record, sentence.test) for sentence in later)
+    if (fragile or later) and not has_firm and not has_others:
+        fragile.insert(0, Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
+    return [*said, *missed.values(), *(later + fragile if has_firm else fragile + later)]
+
+
+def _later_findings(record: Record, *, has_pairs: bool) -> list[Sentence]:
+    """Return the sentences on a few findings beyond pairs of variables, the firm ones first, and a count of the rest.
+
+    `has_pairs` says whether there are pairs to tell of.
+    """
     # `searched` has the batches that test for dependence, without those of further kinds.
-    for test in strongest(record.searched[1:], _LATER_CONSIDERED):
+    batches = record.searched[1:]
+    firm, fragile = [], []
+    for test in strongest_holding(batches, _LATER_CONSIDERED):
         if target.is_in(record, test):  # The drivers speak for it, and the picture leaves it out.
             continue
         # After the first batch, a test of order 2 includes a cluster. A weak one adds little to the pairs of variables.
-        if has_pairs and test.batch.order == 2 and test.strength < _NOTABLE:
+        if has_pairs and test.strength < (_NOTABLE if test.batch.order == 2 else _SLIGHT):
             continue
         if is_firm(record, test):
             firm.append(test)
         else:
             fragile.append(test)
-    firm = firm[:_OTHERS_TOLD]
-    return firm, fragile[: _OTHERS_TOLD - len(firm)]
+    said = [_joint(record, test, firm=test in firm) for test in [*firm, *fragile][:_OTHERS_TOLD]]
+    n_untold = -len(said)
+    for batch in batches:
+        if batch.holds.any():
+            n_untold += int(np.count_nonzero(batch.holds & ~target.rows_with_it(record, batch)))
+    if n_untold:
+        which = "more" if said else "weak"
+        count = counted(n_untold, f"{which} finding holds", f"{which} findings hold")
+        said.append(Sentence("Beyond pairs", f"{count} among three or more variables."))
+    return said
 
 
-def _on_firm_pairs(record: Record, pairs: list[Test]) -> list[Sentence]:
-    """Return a sentence for each of these pairs, and then add any on other pairs that a correlation would miss."""
-    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, pairs)}
-    said = []
-    for test in pairs:
-        # One of the strongest that a correlation misses is told once, in its place.
-        text = missed.pop(test).text if test in missed else f"{_relation(record, test)}."
-        said.append(Sentence("Strongest", text, test))
-    return [*said, *missed.values()]
+def _could_be_chance(record: Record) -> Iterator[Sentence]:
+    """Yield a sentence that counts the structure's findings that do not hold, apart from those with a target."""
+    count = 0
+    for batch in record.searched:
+        rows = batch.found[~batch.holds[batch.found]]
+        if len(rows):
+            count += int(np.count_nonzero(~target.rows_with_it(record, batch)[rows]))
+    if count:
+        noun = "more finding" if record.n_holding else "finding"
+        text = f"{counted(count, noun)} could be chance, given how many tests were made."
+        yield Sentence("Could be chance", text)
 
 
-def _target(record: Record) -> Iterator[Sentence]:
-    """Yield sentences on the target's drivers: how much they explain, the most important, and the names of the rest."""
-    found = record.drivers
-    if found is None:
-        return
-    opening = [driver_words.overview(record, found), driver_words.caveat(found)]
-    related = [record.finding(test).variables for test in target.related(record)]
-    if related and not found.drivers:
-        names = [name for pair in related for name in pair if name != found.target]
-        opening.append(f"Taken alone, it is related to {listing(names, quote=False, limit=4)}.")
-    yield Sentence(TARGET_TOPIC, " ".join(filter(None, opening)))
+def _reversed(record: Record, is_open: Bools) -> list[Sentence]:
+    """Return sentences on the strongest firm pairs whose direction turns round when others are held fixed."""
+    if record.skeleton is None:
+        return []
+    turns = record.pairs.effects.direction * record.marginal.effects.direction < 0
+    pairs = _strongest_pairs(record, np.flatnonzero(is_open & turns), len(turns))
+    pairs = [test for test in pairs if record.is_reversed(test) and is_firm(record, test)]
+    said = [Sentence("Reversed", words.reversal(record, test), test) for test in pairs[:_OTHERS_TOLD]]
+    if len(pairs) > len(said):
+        more = counted(len(pairs) - len(said), "more pair turns", "more pairs turn")
+        said.append(Sentence("Reversed", f"{more} round."))
+    return said
 
-    pairs = target.pairs(record)
-    told: list[Test] = []
-    untold = []
-    for driver in found.drivers:
-        test = target.test_for(record, driver)
-        if test in told:  # It acts only in an interaction, whose sentence has named it.
-            continue
-        if len(told) == _DRIVERS_TOLD:
-            untold.append(driver.name)
-            continue
-        told.append(test)
-        said = [
-            driver_words.statement(found, driver),
-            driver_words.reversal(driver, target.direction_alone(record, pairs[driver.index])),
-            driver_words.near_copies(driver),
-        ]
-        yield Sentence(TARGET_TOPIC, " ".join(filter(None, said)), test)
-    if untold:
-        more = counted(len(untold), "more driver")
-        yield Sentence(TARGET_TOPIC, f"It has {more}: {listing(untold, quote=False, limit=_DRIVERS_NAMED)}.")
+
+def _relation(record: Record, test: Test, *, with_figures: bool = True) -> str:
+    """Return a clause on a pair of variables, such as "a and b rise together, given c (0.42)", with any figures."""
+    claim, figures, few_rows = contrast(record, test)
+    clause = f"{', '.join([claim, *words.conditions(record, test)])} ({test.strength:.2f})"
+    if few_rows:
+        return f"{clause}: {few_rows}"
+    if not (figures and with_figures):
+        return clause
+    # In the Direct structure, a reader expects others to be held fixed.
+    return f"{clause}: {figures}" if record.skeleton is None else f"{clause}: with nothing held fixed, {figures}"
 
 
 def _strongest_pairs(record: Record, rows: Ints, count: int) -> list[Test]:
@@ -183,92 +258,33 @@ def _strongest_pairs(record: Record, rows: Ints, count: int) -> list[Test]:
     return ranked([record.pairs], "strength", descending=True, count=count, among=lambda _: rows)
 
 
-def _of_kind(record: Record, kind: FindingKind) -> Iterator[Sentence]:
-    """Yield the strongest findings of a further kind, such as interactions, or a sentence that there are none."""
-    if kind.words is None:
-        return
-    absence = _absence(record, kind)
-    if absence:
-        yield Sentence(kind.words.topic, absence)
-    # A finding on the target that makes no drivers could be chance, and is only counted.
-    pictured = target.as_drawn(record)
-    batches = pictured.batches_of(kind)
-    n_untold = sum(len(batch.found) for batch in batches)
-    told = strongest(batches, _PAIRS_TOLD if kind.is_lagged else _OTHERS_TOLD)
-    n_untold -= len(told)
-    for drawn in told:
-        test = target.original(record, pictured, drawn)
-        # The actors are the test's variables other than the target, in the order in which the statement names them.
-        names = [record.names[i] for i in actors(record, test)]
-        statement = kind.words.statement(names, record.settings.target)
-        if kind.is_lagged:
-            statement += _lag_clause(record, test)
-        doubt = "" if is_firm(record, test) else f", but {_doubt(record, test)}"
-        yield Sentence(kind.words.topic, f"{statement} ({test.strength:.2f}){doubt}.", test)
-    closing = [f"{counted(n_untold, 'weaker one was', 'weaker ones were')} found too."] if n_untold else []
-    n_doubtful = sum(test.batch.kind is kind for test in target.other_findings(record))
-    if n_doubtful:
-        more = "more " if told else ""
-        closing.append(f"{counted(n_doubtful, f'{more}{kind.words.label}')} could be chance.")
-    if kind.is_lagged and told:
-        closing.append("Leading is not causing.")
-    if closing:
-        yield Sentence(kind.words.topic, " ".join(closing))
-
-
-def _lag_clause(record: Record, test: Test) -> str:
-    """Return what follows "a leads b", as in " by 2 days, given c: a rise is followed by a fall"."""
-    finding = record.finding(test)
-    clause = f" by {lags.span(record, finding.lag)}"
-    if finding.given:
-        clause += f", given {listing(finding.given, quote=False, limit=3)}"
-    return clause + _SEQUELS[finding.direction]
-
-
-def _absence(record: Record, kind: FindingKind) -> str:
-    """Return the kind's own sentence that none of it was found. Return "" if some was.
-
-    If none was even tested, that is said only once the search has ended.
-    """
-    batches, name = record.batches_of(kind), record.settings.target
-    makes_drivers = any(test.batch.kind is kind for test in target.interactions(record))
-    if kind.words is None or makes_drivers or any(len(batch.found) for batch in batches):
-        return ""
-    n_tests = sum(batch.n_covered for batch in batches[:1])
-    if n_tests:
-        pairs = counted(n_tests, "ordered pair" if kind.is_lagged else "pair")
-        return kind.words.none_found.format(target=name, pairs=pairs)
-    return kind.words.none_tested.format(target=name) if record.finished else ""
-
-
-def _reversed(record: Record, told: set[Test]) -> Iterator[Sentence]:
-    """Yield the strongest firm pairs whose direction turns round when others are held fixed, unless they are told."""
-    pairs = [test for test in _pairs_considered(record) if test not in told]
-    pairs = [test for test in pairs if record.is_reversed(test) and is_firm(record, test)]
-    for test in pairs[:_OTHERS_TOLD]:
-        yield Sentence("Reversed", words.reversal(record, test), test)
-
-
 def _explained(record: Record) -> Iterator[Sentence]:
-    """Yield sentences on the strongest pairs that Direct explained, and a warning if most lines are undecided."""
+    """Yield sentences on the strongest pairs that Direct explained, and a count of the rest."""
     if record.skeleton is None:
         return
     # Direct and the drivers hold different variables fixed, and can disagree. The drivers then have the last word.
     at_target = target.pairs(record)
     drivers = () if record.drivers is None else record.drivers.drivers
     rows = record.skeleton.explained.keys() - {at_target[driver.index].row for driver in drivers if driver.acts_alone}
-    for test in _strongest_pairs(record, np.array(sorted(rows), int), _OTHERS_TOLD):
+    holding = np.array([row for row in sorted(rows) if record.marginal.holds[row]], int)
+    for test in _strongest_pairs(record, holding, _OTHERS_TOLD):
         text = f"{record.finding(test)} ({test.strength:.2f}) is explained by {words.explainers(record, test)}"
         yield Sentence("Explained", f"{text}{_proviso(record, test)}.", test)
+    if len(holding) > _OTHERS_TOLD:
+        more = counted(len(holding) - _OTHERS_TOLD, "more pair is", "more pairs are")
+        yield Sentence("Explained", f"{more} explained.")
 
+
+def _undecided(record: Record) -> str:
+    """Return a warning if the Direct structure left most of its lines undecided, and otherwise ""."""
+    if record.skeleton is None:
+        return ""
     drawn = target.as_drawn(record).pairs
-    n_undecided = sum(not drawn.columns["settled"][row] for row in record.skeleton.doubts if drawn.is_finding[row])
-    n_lines = len(drawn.found)
-    if n_undecided > n_lines / 2:
-        text = (
-            f"The rows cannot tell whether {n_undecided:,} of {counted(n_lines, 'line')} are direct. Those are dotted."
-        )
-        yield Sentence("Undecided", text)
+    n_undecided = sum(not drawn.columns["settled"][row] for row in record.skeleton.doubts if drawn.holds[row])
+    n_lines = int(np.count_nonzero(drawn.holds))
+    if n_undecided <= n_lines / 2:
+        return ""
+    return f"The rows cannot tell whether {n_undecided:,} of {counted(n_lines, 'line')} are direct. Those are dotted."
 
 
 def _proviso(record: Record, test: Test) -> str:
@@ -297,33 +313,18 @@ def lead(record: Record) -> Test | None:
     return next((sentence.test for sentence in sentences(record) if sentence.test), None)
 
 
-def _relation(record: Record, test: Test) -> str:
-    """Return a clause on a pair of variables, such as "a and b rise together, given c (0.42)"."""
-    finding = record.finding(test)
-    a, b = finding.variables
-    if finding.direction > 0:
-        relation = f"{a} and {b} rise together"
-    elif finding.direction < 0:
-        relation = f"{b} falls as {a} rises"
-    else:
-        relation = f"{a} and {b} depend on each other"
-    clause = ", ".join([relation, *words.conditions(record, test)])
-    return f"{clause} ({finding.strength:.2f})"
-
-
-def _missed_by_correlation(record: Record, told: list[Test]) -> Iterator[Sentence]:
+def _missed_by_correlation(record: Record, is_open: Bools, told: list[Test]) -> Iterator[Sentence]:
     """Yield up to two sentences on firm pairs that a correlation matrix would miss.
 
     One is on two ordered variables whose relation neither rises nor falls. The other is on a pair with a variable
-    whose values have no order. `told` has the pairs that the summary tells of anyway.
+    whose values have no order. `is_open` says which pairs may be told of, and `told` has those that are anyway.
     """
     # If the tests allow for covariates or for time, a plain correlation answers another question.
     if words.conditions(record):
         return
     topic = "Hidden from a correlation"
     pairs = record.pairs
-    rows = np.flatnonzero(pairs.is_finding & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
-    rows = rows[~target.rows_with_it(record, pairs)[rows]]
+    rows = np.flatnonzero(is_open & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
     rows = rows[np.argsort(-pairs.effects.strength[rows])]
     is_ordered = np.array(record.is_ordered)
     both_ordered = is_ordered[pairs.tuples[rows]].all(1)
@@ -338,7 +339,7 @@ def _missed_by_correlation(record: Record, told: list[Test]) -> Iterator[Sentenc
         if abs(correlation) < _MISSED_SHARE * test.strength:
             # The "z" turns −0.00 into 0.00.
             number = f"{correlation:z.2f}".replace("-", "−")
-            text = f"{_relation(record, test)} without rising or falling: their correlation is {number}."
+            text = f"{_relation(record, test, with_figures=False)}, though their correlation is only {number}."
             yield Sentence(topic, text, test)
             break
 
@@ -376,47 +377,29 @@ def _joint(record: Record, test: Test, *, firm: bool) -> Sentence:
     """Return the sentence on a finding of three or more members, or on a pair that includes a cluster."""
     finding = record.finding(test)
     names = listing(map(part_name, finding.parts), quote=False, limit=8)
+    held = "".join(f", {phrase}" for phrase in words.conditions(record))
     if finding.order == 2:
-        text = f"{names} depend on each other ({finding.strength:.2f}), as wholes."
+        text = f"{names} depend on each other{held} ({finding.strength:.2f}), as wholes."
     else:
         subsets = "no two of them" if finding.order == 3 else "no fewer of them"
-        text = f"{names} are dependent together ({finding.strength:.2f}), though {subsets} were found to be."
-    verdict = "It is firm." if firm else f"It is fragile: {_doubt(record, test)}."
+        text = f"{names} are dependent together{held} ({finding.strength:.2f}), though {subsets} were found to be."
+    verdict = "It is firm." if firm else f"It is fragile: {why_fragile(record, test)}."
     return Sentence("Beyond pairs", f"{text} {verdict}", test)
-
-
-def _doubt(record: Record, test: Test) -> str:
-    """Return a clause that says why a fragile finding is not firm."""
-    misses = near_misses(record, test)
-    if misses:
-        return f"{record.finding(misses[0])} was a near miss, and may explain it"
-    finding = record.finding(test)
-    if not finding.settled:
-        doubt = record.doubt(test)
-        names = "other variables" if doubt is None else listing(record.names_of(doubt.test.given), quote=False)
-        return f"{names} may explain it"
-    if record.settings.how.uses_c:
-        return "its statistic is under twice the critical value"
-    return f"the evidence is modest (adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)})"
 
 
 def _losses(record: Record) -> Iterator[str]:
     """Yield a sentence on each thing that was not searched.
 
-    These are dropped rows, unused columns, variables that the covariates determine, and orders past the budget.
+    These are unused columns, variables that the covariates determine, and orders past the budget.
     """
     table = record.table
-    if table.n_dropped:
-        all_rows = counted(table.n_dropped + table.n_samples, "row")
-        was = "was" if table.n_dropped == 1 else "were"
-        yield f"{table.n_dropped:,} of {all_rows} {was} dropped."
     unused = [report.name for report in table.reports if report.why_left_out]
     if unused:
         was = "was" if len(unused) == 1 else "were"
         yield f"{listing(unused, quote=False, limit=4)} {was} left out; the notes say why."
     yield from fixed_notes(record.fixed, in_time="time" in table.adjustments)
     if not record.complete:  # The budget cut it short. That differs from `finished`, which says that it has ended.
-        yield f"The search stopped at its work budget, after order {record.order_reached}."
+        yield f"To save time, the search stopped after {sets_of(record.order_reached)}."
 
 
 def payload(record: Record) -> dict[str, Any]:
@@ -425,7 +408,7 @@ def payload(record: Record) -> dict[str, Any]:
     "targetRemark" says which kinds of finding about the target were not found. The "kind" of a piece of advice is what
     it is about, and its "action" is the label of the button that applies it.
     """
-    absences = [_absence(record, kind) for kind in record.kinds if kind.is_on_target]
+    absences = [asked_for.absence(record, kind) for kind in record.kinds if kind.is_on_target]
     if record.settings.target is not None and not record.finished:
         absences.insert(0, "Its drivers come at the end of the search.")
     entries = []

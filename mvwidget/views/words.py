@@ -14,7 +14,7 @@ constant C in the critical value C·N^(1−β) for N rows.
 from collections.abc import Sequence
 from functools import cache
 
-from .._text import LEAST_PROBABILITY, abbreviated, counted, listing, probability
+from .._text import LEAST_PROBABILITY, abbreviated, counted, listing, probability, sets_of
 from ..search.batches import Test
 from ..search.finding import Finding, part_name, title
 from ..search.kinds import KINDS
@@ -35,9 +35,9 @@ _SHORTEST_NAME = 12
 
 
 def cost(untested: Untested) -> str:
-    """Return the size of an untested batch and the time that it would take, as in "120 tuples, about a second"."""
+    """Return the size of an untested batch and the time that it would take, as in "120 triples, about a second"."""
     time = untested.work if untested.needs_screen else time_of(untested.work, untested.count)
-    return f"{counted(untested.count, 'tuple')}, {duration(time)}"
+    return f"{sets_of(untested.order, untested.count)}, {duration(time)}"
 
 
 def subjects(record: Record) -> str:
@@ -164,9 +164,9 @@ def nothing_found(record: Record) -> list[str]:
         ]
     # With nothing found, the featured test is the one with the smallest adjusted p-value.
     closest = record.finding(featured(record.batches))
-    orders = "pairs" if record.order_reached == 2 else f"orders 2 to {record.order_reached}"
+    orders = "in pairs" if record.order_reached == 2 else f"in sets of 2 to {record.order_reached}"
     sentences = [
-        f"Searched {counted(record.n_tests, 'tuple')} of {len(record.names)} variables, {orders}.",
+        f"Searched {len(record.names):,} variables {orders}, with {counted(record.n_tests, 'test')}.",
         f"Closest: {closest}, adjusted p {stated(closest.adjusted_pvalue, closest.is_bound)}.",
     ]
     if _is_short_series(record):

@@ -14,7 +14,7 @@ from tests.tables import real
         ("ggplot2/economics", "Allow for time"),
         ("lme4/sleepstudy", "Allow for subjects"),
         ("datasets/UCBAdmissions", "Use it as counts"),
-        ("carData/TitanicSurvival", "Test each tuple on its own rows"),
+        ("carData/TitanicSurvival", "Give each test its own rows"),
         ("drc/acidiq", "Treat as missing"),
         ("MASS/Animals", "Use ranks"),
     ],

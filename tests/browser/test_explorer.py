@@ -317,7 +317,7 @@ def test_search_deeper_shows_its_cost_and_stops_and_resumes(lab):
         "data = np.random.default_rng(0).normal(size=(1500, 70))\n"
         "w = mv.explore(data, max_order=2, alpha=0.001, structure='full')\nw"
     )
-    expect(widget.locator(".mvw-deeper")).to_contain_text("order 3: 54,740 tuples, roughly")
+    expect(widget.locator(".mvw-deeper")).to_contain_text("order 3: 54,740 triples, roughly")
     widget.get_by_role("button", name="Search deeper").click()
     eventually(lambda: widget.get_by_role("progressbar").evaluate("e => e.value > 0.05"), True)
     widget.get_by_role("button", name="Stop").click()
@@ -362,8 +362,8 @@ def test_the_handout_works_offline_with_names_as_typed(lab, page, tmp_path):
     names = [*AWKWARD, "</script>"]
     widget = lab.run(f"mv.explore(quine.set_axis({names!r}, axis=1), structure='full', alpha=0.015)")
     expect(widget.locator("[data-variable] text")).to_have_text(names)
-    expect(widget.locator(".mvw-sentence").last).to_contain_text('a"b, $x_1$ and </script>')
-    widget.locator(".mvw-sentence").last.click()
+    expect(widget.locator("button.mvw-sentence").last).to_contain_text('a"b, $x_1$ and </script>')
+    widget.locator("button.mvw-sentence").last.click()
     expect(widget.locator(".mvw-evidence h3")).to_have_text('a"b × $x_1$ × </script>')
     option(widget, "Put plots of the rows in the handout").check()
     with lab.page.expect_download() as download:
@@ -376,7 +376,7 @@ def test_the_handout_works_offline_with_names_as_typed(lab, page, tmp_path):
     handout = page.locator(".mvw")
     expect(handout.locator("[data-variable] text")).to_have_text(names)
     assert sorted(handout.locator("[data-name]").all_inner_texts()) == sorted(names)
-    handout.locator(".mvw-sentence").last.click()
+    handout.locator("button.mvw-sentence").last.click()
     expect(handout.locator(".mvw-chart")).to_have_count(7)
     for structure in ("clustered", "full"):
         handout.get_by_role("radio", name=structure).check()

@@ -33,7 +33,7 @@ def exercise(widget):
     widget.get_by_role("radio", name="Clustered").check()
     widget.get_by_role("slider", name="Significance level").press("End")
     expect_drawn(widget, mv.detect(quine, alpha=0.2))
-    widget.locator(".mvw-sentence").first.click()
+    widget.locator("button.mvw-sentence").first.click()
     expect(widget.locator(".mvw-chart").first).to_be_visible()
     expect(widget.locator(".mvw-contact")).to_be_empty()
     expect(widget).to_have_css("border-radius", "10px")

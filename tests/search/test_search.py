@@ -127,7 +127,7 @@ def test_long_work_shows_a_progress_bar(monkeypatch, capsys):
 def test_the_budget_stops_a_wide_search_and_says_what_is_next():
     result = mv.detect(noise(50, 200), alpha=0.001, exact=True)
     assert (result.complete, result.order_reached, result.n_tests) == (False, 2, 19_900)
-    assert "order 3 (1,313,400 tuples, roughly" in result.notes[0]
+    assert "1,313,400 triples, roughly" in result.notes[0]
 
 
 def test_few_valued_columns_leave_room_in_the_budget_for_a_higher_order():
@@ -148,7 +148,7 @@ def test_an_explicit_order_lifts_the_budget():
 @pytest.mark.parametrize(
     ("shape", "options", "message"),
     [
-        ((50, 200), {"max_order": 12}, r"10\^18 tuples, past the limit of 10,000,000. Lower max_order"),
+        ((50, 200), {"max_order": 12}, r"10\^18 tests, past the limit of 10,000,000. Lower max_order"),
         (
             (1_000_000, 6),
             {"exact": True, "psi": mv.psi.power(0.5)},

@@ -1,53 +1,12 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.result import record_of
-from mvwidget.views import evidence, exhibits, panels, ranking, summary, thumbnails
+from mvwidget.views import evidence, exhibits, panels, ranking, thumbnails
 
 QUINE, PENGUINS = mv.examples.quine(), mv.examples.penguins()
-
-
-def test_the_summary_names_the_three_strongest_and_the_losses():
-    result = mv.detect(PENGUINS.assign(constant=1))
-    said = summary.sentences(record_of(result))
-    assert [sentence.test.strength for sentence in said[:3]] == result.to_frame().strength.nlargest(3).tolist()
-    assert result.summary().startswith("flipper_length_mm and body_mass_g rise together (0.87).")
-    assert "11 of 344 rows were dropped. constant was left out" in result.summary()
-
-
-def test_the_summary_tells_what_a_correlation_misses():
-    x, noise, other = np.random.default_rng(0).normal(size=(3, 500))
-    data = pd.DataFrame({"x": x, "square": x * x + 0.2 * noise, "other": other, "copy": -other})
-    text = mv.detect(data, structure="full").summary()
-    assert "copy falls as other rises (1.00)" in text
-    assert f"without rising or falling: their correlation is {data.corr().x.square:.2f}".replace("-", "−") in text
-    assert text.count("x and square") == 1
-
-
-def test_the_summary_keeps_a_hyphen_in_a_name_beside_a_correlation():
-    x = np.linspace(-1, 1, 200)
-    assert "x is -1 to 1 and square depend" in mv.detect({"x is -1 to 1": x, "square": x * x}).summary()
-
-
-def test_the_summary_says_how_firm_a_joint_finding_is():
-    assert mv.detect(mv.examples.coins(100, rng=0), alpha=0.001).summary().endswith("found to be. It is firm.")
-    assert "It is fragile: Age × Days was a near miss" in mv.detect(QUINE, structure="full", alpha=0.015).summary()
-
-
-def test_the_summary_never_leads_with_a_fragile_finding():
-    x, noise = np.random.default_rng(0).normal(size=(2, 200))
-    two_rows = {"a": np.arange(200) < 2, "b": np.arange(200) < 20}
-    record = record_of(mv.detect({"x": x, "y": x + 2.5 * noise, **two_rows}, structure="full", max_order=2, alpha=0.1))
-    first, second = summary.sentences(record)[:2]
-    assert (first.text[:7], second.topic) == ("x and y", "Fragile")
-    assert mv.detect(two_rows).summary().startswith("No finding is firm")
-
-
-def test_with_nothing_strong_enough_the_summary_names_the_closest():
-    assert "minimum strength of 0.9. Closest: Age × Lrn" in mv.detect(QUINE, min_strength=0.9).summary()
 
 
 def test_holding_a_variable_fixed_takes_out_what_it_explains():

@@ -97,7 +97,7 @@ def advise_on_kinds(columns: Sequence[Column]) -> Advice | None:
     on_coded = f"The digits in {listing(coded, limit=3)} look like codes, but are read as amounts."
     on_rated = f"The words in {listing(rated, limit=3)} look like a rating scale, but their order is not used."
     if coded and rated:
-        text, action = f"{on_coded} {on_rated}", "Change their kinds"
+        text, action = f"{on_coded} {on_rated}", "Change their types"
     elif coded:
         text, action = on_coded, "Read as labels"
     elif rated:
@@ -155,7 +155,7 @@ def advise_on_gaps(table: Table, columns: Sequence[Column]) -> Advice | None:
         if partner is None:
             return None
         text = f"Gaps in {listing(causes, limit=3)} depend on '{partner}', so dropping {cost} can make findings false."
-    return Advice(text, {"missing": "pairwise"}, AdviceKind.PAIRWISE, "Test each tuple on its own rows")
+    return Advice(text, {"missing": "pairwise"}, AdviceKind.PAIRWISE, "Give each test its own rows")
 
 
 def _differing_most(dropped: Bools, columns: Sequence[Column]) -> str | None:

@@ -1,0 +1,208 @@
+"""The summary's sentences, with their figures checked against pandas."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mvwidget as mv
+from mvwidget.result import record_of
+from mvwidget.views import contrasts, groups, summary, ties
+from mvwidget.views.notes import notes
+from tests.tables import real
+
+QUINE, PENGUINS = mv.examples.quine(), mv.examples.penguins()
+
+
+def said(data, **options):
+    return mv.detect(data, **{"max_order": 2} | options).summary()
+
+
+def under(topic, result):
+    return [sentence for sentence in summary.sentences(record_of(result)) if sentence.topic == topic]
+
+
+def numbers(pattern, text):
+    """The numbers that stand where the pattern has #."""
+    match = re.search(re.escape(pattern).replace(r"\#", r"(−?[\d,]+(?:\.\d+)?)"), text)
+    assert match, text
+    return [float(number.replace(",", "").replace("−", "-")) for number in match.groups()]
+
+
+@pytest.fixture
+def normal():
+    return np.random.default_rng(0).normal(size=(6, 400))
+
+
+def test_it_begins_with_the_five_traits_of_a_questionnaire_and_the_rows_used():
+    first = summary.sentences(record_of(mv.detect(real("psych/bfi"), max_order=2)))[0].text
+    traits = "; ".join(f"{t}1, {t}2, {t}3, {t}4 and {t}5" for t in "ACENO")
+    assert first.startswith(f"25 of the 28 variables form 5 related groups: {traits}.")
+    assert "564 of 2,800 rows were dropped" in first
+
+
+def test_one_common_cause_is_not_split_into_groups():
+    rng = np.random.default_rng(0)
+    assert said(rng.normal(size=(300, 12)) + rng.normal(size=(300, 1))).startswith("All 66 pairs of the 12 variables")
+
+
+def test_the_three_strongest_are_told_and_the_rest_are_counted():
+    result = mv.detect(PENGUINS.assign(constant=1), max_order=2)
+    *strongest, closing = under("Strongest", result)
+    assert [sentence.test.strength for sentence in strongest] == result.to_frame().strength.nlargest(3).tolist()
+    assert numbers("# more pairs hold", closing.text) == [record_of(result).n_holding - 3]
+    assert "constant was left out" in result.summary()
+
+
+def test_means_are_those_of_the_rows_that_were_used():
+    text, rows = said(PENGUINS), PENGUINS.dropna()
+    pattern = "body_mass_g averages # where flipper_length_mm is # or less, and # where it is # or more"
+    at_low, low, at_high, high = numbers(pattern, text)
+    assert at_low == round(rows.body_mass_g[rows.flipper_length_mm <= low].mean())
+    assert at_high == round(rows.body_mass_g[rows.flipper_length_mm >= high].mean())
+    means = rows.groupby("species", observed=True).flipper_length_mm.mean().round()
+    assert numbers("it averages # for Gentoo, against # for Adelie", text) == [means.Gentoo, means.Adelie]
+
+
+def test_with_gaps_the_figures_are_those_of_the_pairs_own_rows():
+    slid = real("carData/SLID")[["wages", "sex", "language"]]
+    text, means = said(slid, missing="pairwise"), slid.groupby("sex").wages.mean().round(1)
+    assert "wages is higher where sex is Male" in text
+    assert numbers("it averages #, against #", text) == [means.Male, means.Female]
+
+
+def test_two_valued_labels_have_a_direction_and_shares():
+    text = said(real("modeldata/attrition")[["Attrition", "OverTime", "Age"]])
+    assert "Attrition is more often Yes where OverTime is Yes (0.24): 31% of the time, against 10%." in text
+
+
+def test_shares_count_the_cases_of_a_frequency_table():
+    table = mv.examples.titanic()[["Sex", "Survived", "Freq"]]
+    cases = table.loc[table.index.repeat(table.Freq)]
+    shares = (100 * (cases.Survived == "Yes").groupby(cases.Sex, observed=True).mean()).round()
+    assert numbers("#% of the time, against #%", said(table, counts="Freq")) == [shares.Female, shares.Male]
+
+
+def test_labels_that_differ_only_in_spread_get_no_direction(normal):
+    wide = normal[0] > 0
+    text = said({"group": np.where(wide, "a", "b"), "y": normal[1] * np.where(wide, 5, 1)})
+    assert text.startswith("group and y depend on each other (")
+
+
+@pytest.mark.parametrize("options", [{"given": "size"}, {"structure": "direct"}])
+def test_a_held_fixed_pair_has_its_own_direction_and_no_plain_means(normal, options):
+    size = normal[0]
+    treated = size + normal[1] > 0.2
+    data = pd.DataFrame(
+        {"size": size, "treated": np.where(treated, "yes", "no"), "y": 3 * size - treated + normal[2] / 3}
+    )
+    assert data.y[treated].mean() > data.y[~treated].mean()
+    assert re.search(r"y is lower where treated is yes, given size \(0\.\d\d\)\.", said(data, **options))
+
+
+def test_with_subjects_no_plain_means_are_quoted():
+    assert "averages" not in said(real("datasets/ChickWeight"), subject="Chick")
+
+
+def test_copies_are_named_once_and_their_pairs_are_not_repeated(normal):
+    x = normal[0]
+    data = {"x": x, "grown": np.exp(x / 4), "minus": -x, "y": x + normal[1], "z": normal[2]}
+    result = mv.detect(data, max_order=2)
+    assert result.summary().count("x, grown and minus are near copies") == 1
+    assert sum(sentence.test is not None for sentence in under("Strongest", result)) == 1
+
+
+def test_relabelled_columns_are_copies():
+    data = QUINE.assign(school=QUINE.Age.map({"F0": "w", "F1": "z", "F2": "x", "F3": "y"}))
+    assert "Age and school are the same but for their labels." in said(data)
+
+
+def test_a_column_that_determines_another_is_said_to():
+    text = said(real("dslabs/gapminder").query("year % 5 == 0")[["country", "continent", "year"]])
+    assert "In these rows, country determines continent." in text
+    births = said(real("MASS/birthwt"))
+    assert "bwt determines low, which is 1 just where bwt is under 2500." in births
+    assert births.count("low is") + births.count("where low") <= 1
+
+
+def test_a_cut_point_counts_its_exceptions():
+    x = np.random.default_rng(0).uniform(0, 100, 1000)
+    is_high = x >= 40
+    is_high[x.argmin()] = True
+    assert "x nearly determines high, which is False just where x is under 40, but for 1 row." in said(
+        {"x": x, "high": is_high}
+    )
+
+
+def test_values_that_never_repeat_determine_nothing(normal):
+    rare = np.where(normal[0] > 1.5, normal[1], 0)
+    data = {
+        "x": normal[2],
+        "y": normal[2] + normal[3],
+        "rare": rare,
+        "label": pd.cut(rare + normal[4] * (rare != 0), 5),
+    }
+    assert "determines" not in said(data)
+
+
+def test_a_pair_on_a_handful_of_rows_says_so_and_comes_last():
+    rng = np.random.default_rng(0)
+    x, noise = rng.normal(size=(2, 1000))
+    pool = np.arange(1000) < 8
+    data = {"area": pool * rng.uniform(5, 9, 1000), "grade": pool * rng.integers(1, 4, 1000), "x": x, "y": x + noise}
+    first, second = under("Strongest", mv.detect(data | {"area": data["area"] * (np.arange(1000) > 0)}, max_order=2))[
+        :2
+    ]
+    assert first.test.strength < second.test.strength
+    assert second.text.endswith("area is 0 in all but 7 rows.")
+
+
+def test_it_tells_what_a_correlation_misses(normal):
+    data = pd.DataFrame({"x is -1 to 1": normal[0], "square": normal[0] ** 2 + 0.2 * normal[1]})
+    text = said(data)
+    assert numbers("their correlation is only #", text) == [round(data.corr().iloc[0, 1], 2)]
+    assert text.count("x is -1 to 1 and square") == 1
+
+
+def test_it_says_how_firm_a_joint_finding_is():
+    assert mv.detect(mv.examples.coins(100, rng=0), alpha=0.001).summary().endswith("found to be. It is firm.")
+    text = mv.detect(QUINE, structure="full", alpha=0.003, adjust="none").summary()
+    assert "It is fragile: Age × Days was a near miss" in text
+
+
+def test_a_fragile_finding_never_comes_first():
+    x, noise = np.random.default_rng(0).normal(size=(2, 200))
+    two_rows = {"a": np.arange(200) < 2, "b": np.arange(200) < 20}
+    result = mv.detect({"x": x, "y": x + 2.5 * noise, **two_rows}, max_order=2, alpha=0.1, adjust="none")
+    assert [one.topic for one in summary.sentences(record_of(result)) if one.test][:2] == ["Strongest", "Fragile"]
+    assert mv.detect(two_rows).summary().startswith("No finding is firm")
+
+
+def test_what_does_not_hold_is_only_counted():
+    rng = np.random.default_rng(1)
+    result = mv.detect(
+        real("MASS/birthwt").apply(lambda column: rng.permutation(column.values)), alpha=0.9, max_order=3
+    )
+    assert result.findings
+    assert result.summary().startswith("Nothing holds over the whole search")
+    assert summary.lead(record_of(result)) is None
+
+
+def test_with_nothing_strong_enough_it_names_the_closest():
+    assert "minimum strength of 0.9. Closest: Age × Lrn" in mv.detect(QUINE, min_strength=0.9).summary()
+
+
+def test_the_sliders_do_not_look_at_the_rows_again(monkeypatch):
+    widget = mv.explore(PENGUINS, max_order=2)
+    before = widget.result.summary()
+    for module, name in ((ties, "_search"), (groups, "_search"), (contrasts, "_contrast")):
+        monkeypatch.setattr(module, name, None)
+    widget.alpha, widget.min_strength = 0.01, 0.3
+    assert widget.result.summary() != before
+
+
+def test_no_sentence_or_note_has_our_own_words():
+    for result in (mv.detect(PENGUINS, missing="pairwise", max_order=2), mv.detect(QUINE, alpha=1e-9)):
+        advice = [f"{one.text} {one.action}" for one in result.advice]
+        assert not re.search("tuple|kinds|batch", " ".join([result.summary(), *notes(record_of(result)), *advice]))
