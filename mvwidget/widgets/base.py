@@ -110,6 +110,8 @@ class View(anywidget.AnyWidget):
                 try:
                     with super().hold_trait_notifications():
                         yield
+                    for name in changes.keys() & self._shared.keys():
+                        changes[name] = self._shared[name].checked(self, changes[name])
                 finally:
                     screen.held = None
                 screen.apply(changes, from_browser=from_browser)

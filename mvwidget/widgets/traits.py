@@ -28,6 +28,10 @@ class Shared(t.TraitType[Any, Any]):
         with obj.hold_trait_notifications():
             obj.screen.held[self.name] = value
 
+    def checked(self, obj: Any, value: Any) -> Any:
+        """Return a proposed value as any `@validate` method of the widget returns it. Such a method may raise."""
+        return self._cross_validate(obj, value)
+
     def announce(self, obj: Any) -> None:
         """Tell the browser and the observers the screen's value, if that has changed since the last time."""
         super().set(obj, obj.screen.value(self.name))

@@ -281,3 +281,19 @@ def test_closing_leaves_no_widget_registered(make):
     with pytest.raises(ValueError, match="labels"):
         mv.explore(QUINE, labels="p")
     assert set(registered) <= before
+
+
+def test_a_subclass_can_refuse_or_change_a_value_with_validate():
+    class Strict(mv.Explorer):
+        @traitlets.validate("alpha")
+        def _check(self, proposal):
+            if proposal.value > 0.1:
+                raise traitlets.TraitError("too lax")
+            return round(proposal.value, 2)
+
+    widget = Strict(mv.examples.quine())
+    with pytest.raises(traitlets.TraitError, match="too lax"), widget.hold_trait_notifications():
+        widget.structure, widget.alpha = "full", 0.15
+    assert (widget.alpha, widget.result.alpha, widget.structure) == (0.05, 0.05, "clustered")
+    widget.alpha = 0.012
+    assert (widget.alpha, widget.result.alpha) == (0.01, 0.01)
