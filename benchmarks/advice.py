@@ -1,6 +1,7 @@
-"""How often each advice is given, and what it costs: python -m benchmarks.advice rates|tables|speed [count]
+"""How often each advice is given, and what it costs: python -m benchmarks.advice rates|tables|sums|speed [count]
 
-`tables` prints what is said of each real table, for reading.
+`tables` prints what is said of each real table, for reading. `sums` prints only the advice on copies, totals and
+shares, for tables that played no part in making it.
 """
 
 import sys
@@ -20,10 +21,12 @@ from mvwidget.data.prepare import prepare
 from tests.faults import CLEAN, FAULTY, kinds_of
 from tests.tables import real
 
-from .common import hardware, in_parallel, table
+from .common import drawn_tables, hardware, in_parallel, real_table, table
 from .speed import normal, seconds
 
 SIZES = (100, 300, 3000)
+#: The drawn tables before this one served to develop the advice on copies, totals and shares.
+N_SEEN = 370
 
 
 def shares(name: str, runs: int) -> list[Counter[str]]:
@@ -70,6 +73,21 @@ def tables(count: int) -> None:
     table([f"advice, of {len(found)} tables", "tables"], kinds.most_common())
 
 
+def sums(count: int) -> None:
+    for name in drawn_tables()[N_SEEN:]:
+        data = real_table(name)
+        try:
+            own = prepare(data)
+        except (ValueError, TypeError):  # refused, or not in the package
+            continue
+        for advice in advice_on(own, ()):
+            if advice.kind in ("copies", "totals", "shares"):
+                print(name, advice.text.partition(". ")[0])
+        count -= 1
+        if not count:
+            return
+
+
 def speed() -> Iterator[list[str]]:
     shapes = ((100, 5), (3000, 3), (1000, 10), (300, 200), (100, 3000), (200_000, 10))
     named = {name: real(name) for name in ("modeldata/ames", "ggplot2/diamonds", "psych/bfi", "lme4/InstEval")}
@@ -85,6 +103,8 @@ if __name__ == "__main__":
         table(["tables", "their fault", f"advised at N = {SIZES}", "commonest other advice"], rates(*(counts or [200])))
     elif study == "tables":
         tables(*(counts or [200]))
+    elif study == "sums":
+        sums(*(counts or [200]))
     else:
         print(hardware(), end="\n\n")
         with without_bars():

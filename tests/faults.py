@@ -141,6 +141,14 @@ FAULTY = {
             end=_days(n, rng).where(~_some(n, rng, 0.03), np.datetime64("9999-12-31", "s"))
         ),
     ),
+    "two units": ("copies", lambda n, rng: mixed(n, rng).assign(inches=lambda t: ((170 + 9 * t.z) / 2.54).round(1))),
+    "a label and its code": ("copies", lambda n, rng: mixed(n, rng).assign(g=lambda t: t.group.map("cadb".index))),
+    "items and their sum": ("totals", lambda n, rng: items(n, rng, 5).assign(score=lambda t: t.sum(axis=1))),
+    "a rounded mean": ("totals", lambda n, rng: (10 * normal(n, rng)).assign(mean=lambda t: t.mean(axis=1)).round(1)),
+    "shares of 100": (
+        "shares",
+        lambda n, rng: pd.DataFrame(100 * rng.dirichlet([3] * 5, n)).add_prefix("x").round(),
+    ),
     "lognormal": ("transform", lambda n, rng: np.exp(normal(n, rng, 15))),
     "one mistyped value": (
         "transform",

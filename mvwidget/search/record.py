@@ -180,7 +180,7 @@ class Record:
         settings = self.settings
         on_table = self.questions.advice()
         if settings.target is not None:
-            on_table = tuple(_without_target(one) if "time" in one.options else one for one in on_table)
+            on_table = tuple(_beside_target(one, settings.target) for one in on_table)
         n_pairs = len(self.pairs.found)
         n_variables = len(self.names)
         can_turn_direct = not (settings.structure == "direct" or self.is_custom or settings.how.uses_c)
@@ -366,7 +366,11 @@ def _log_of_never(chance: float, n_trials: int) -> float:
     return n_trials * math.log1p(-min(chance, _ALMOST_CERTAIN))
 
 
-def _without_target(advice: Advice) -> Advice:
-    """Return advice to allow for time with the target unset too, since the two options cannot be combined."""
-    text = f"{advice.text} Allowing for time gives up the target."
-    return replace(advice, text=text, options=advice.options | {"target": None})
+def _beside_target(advice: Advice, target: str) -> Advice:
+    """Return advice that suits a target: allowing for time gives it up, and nothing may exclude it."""
+    if "time" in advice.options:
+        text = f"{advice.text} Allowing for time gives up the target."
+        return replace(advice, text=text, options=advice.options | {"target": None})
+    if target in advice.options.get("exclude", ()):
+        return Advice(f"{advice.text} One of them is the target, so choose what to leave out.", {}, advice.kind)
+    return advice

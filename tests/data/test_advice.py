@@ -256,3 +256,24 @@ def test_roles_are_set_in_the_variables_panel_and_leave_with_their_columns(rng):
 def test_a_table_that_is_sorted_by_its_covariate_is_no_time_series():
     bills = mv.examples.penguins()[["bill_length_mm", "bill_depth_mm", "species"]]
     assert mv.detect(bills, given="species").advice == []
+
+
+def test_leaving_out_a_total_ends_the_false_links_between_its_items(rng):
+    data = FAULTY["items and their sum"][1](600, rng).assign(other=1.0)
+    result = mv.detect(data, exclude=["other"], structure="direct", max_order=2)
+    assert result.advice[0].options == {"exclude": ["other", "score"]}
+    assert "'score' follows from the sum of 'q0', 'q1'" in result.advice[0].text
+    assert found(mv.detect(data, alpha=0.001, max_order=2, **result.advice[0].options)) == []
+
+
+def test_advice_never_leaves_out_the_target(rng):
+    data = FAULTY["two units"][1](200, rng)
+    assert mv.detect(data, max_order=2).advice[0].options == {"exclude": ["inches"]}
+    assert mv.detect(data, max_order=2, target="inches").advice[0].options == {}
+
+
+def test_two_series_that_only_both_rise_are_no_copies():
+    years = np.arange(60)
+    assert "copies" not in kinds_of(
+        pd.DataFrame({"year": years, "people": 9 + years + 4 * np.sin(years / 5), "x": years % 7})
+    )

@@ -20,6 +20,12 @@ class AdviceKind(StrEnum):
     TIME = "time"
     #: Dropping the incomplete rows costs too much, or can make findings false.
     PAIRWISE = "pairwise"
+    #: Some columns are others over again, in other units or under other labels.
+    COPIES = "copies"
+    #: A column is the sum or the mean of others.
+    TOTALS = "totals"
+    #: Some columns add up to a constant.
+    SHARES = "shares"
     #: Outliers or long tails can hide dependence.
     TRANSFORM = "transform"
     #: Codes are read as amounts, or a rating scale as labels with no order.

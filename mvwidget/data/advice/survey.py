@@ -15,6 +15,7 @@ from ..gaps import codes_by_column
 from ..sampling import FEWEST_TIMES, PANEL_SUBJECTS
 from ..table import Column, Table
 from .advice import Advice, AdviceKind
+from .arithmetic import advise_on_arithmetic
 from .codes import advise_on_codes
 from .lags import affordable_lags
 from .order import advise_on_time, advise_on_time_within
@@ -57,10 +58,20 @@ def advice_on(table: Table, untransformed: Collection[str]) -> list[Advice]:
         _with_users_codes(on_codes, table) if on_codes else None,
         *on_rows,
         on_gaps,
+        *advise_on_arithmetic(_outside_vectors(sample, table), [label(name) for name in table.options.exclude or ()]),
         advise_on_skew(sample, rankable),
         _on_kinds(table, used),
     ]
     return [advice for advice in pieces if advice is not None]
+
+
+def _outside_vectors(sample: Sample, table: Table) -> Sample:
+    """Return the sample without the parts of vectors, which are not tested against each other."""
+    in_vectors = {report.name for report in table.reports if report.group}
+    columns = [column for column in sample.columns if column.name not in in_vectors]
+    if len(columns) == len(sample.columns):
+        return sample
+    return Sample(columns or sample.columns[:1], slice(sample.n_rows))
 
 
 def _with_lags(advice: Advice, table: Table) -> Advice:
