@@ -2,7 +2,7 @@
 
 import { adviceBanner } from "./advice";
 import { liveEvidence, livePicture, liveSummary, liveTests, selectionActions } from "./components";
-import { button, div, fill, html, menu, root } from "./dom";
+import { button, div, fill, html, root } from "./dom";
 import type { Kernel } from "./kernel";
 import type { MatrixActions } from "./matrix/view";
 import { options, usesC } from "./options";
@@ -13,18 +13,17 @@ import { slider } from "./slider";
 import { start } from "./start";
 import { alerts, deeper, progress, statusLine } from "./status";
 import { strengthSlider } from "./strength";
+import { targetMenu } from "./target";
 import { pictureToggle, structureToggle } from "./toggle";
 
 const MOST_PLACEHOLDER_NAMES = 200;
 
 /** Make the controls of the search. The dial is the slider that sets α or, for the consistent estimator, C. */
-function toolbar(kernel: Kernel): HTMLElement {
+function toolbar(kernel: Kernel, onTarget: () => void): HTMLElement {
   const structure = structureToggle((value) => kernel.set("structure", value));
   const picture = pictureToggle((value) => kernel.set("picture", value));
   const dial = slider((value) => kernel.set(usesC(kernel) ? "c" : "alpha", value));
   const strength = strengthSlider((value) => kernel.set("min_strength", value));
-  const method = menu("Method", (value) => kernel.set("method", value));
-  method.el.title = "How the p-values are found";
   kernel.watch(["structure"], () => structure.update(kernel.get("structure")));
   kernel.watch(["picture", "_shows"], () => {
     const asked = kernel.get("picture");
@@ -38,14 +37,8 @@ function toolbar(kernel: Kernel): HTMLElement {
       ribbon: kernel.get("_ribbon"),
     }),
   );
-  kernel.watch(["method", "_menus"], () => {
-    const { custom, methods } = kernel.get("_menus");
-    const titles = methods.map(({ name }): [string, string] => [name, name.charAt(0).toUpperCase() + name.slice(1)]);
-    method.el.disabled = custom;
-    method.update(titles, custom ? "Your tester" : kernel.get("method"));
-  });
   const sliders = div("sliders", dial.el, strength.el);
-  return div("toolbar", div("search", structure.el, method.el), sliders, div("menus", picture.el, options(kernel)));
+  return div("toolbar", structure.el, sliders, div("menus", picture.el, options(kernel), targetMenu(kernel, onTarget)));
 }
 
 /** List the variables' names where the picture will be, until the first pairs are known. */
@@ -58,8 +51,8 @@ function placeholder(kernel: Kernel): HTMLElement {
   return el;
 }
 
-/** Make the picture and the tabbed panels beside it. */
-function body(kernel: Kernel): HTMLElement {
+/** Make the picture and the tabbed panels beside it. `showSummary` brings the summary to the front. */
+function body(kernel: Kernel) {
   const selection = selectionActions(kernel);
   // What is clicked in the picture or the summary opens the panel that tells of it.
   const actions: MatrixActions = {
@@ -84,18 +77,20 @@ function body(kernel: Kernel): HTMLElement {
     // The tests are worked out only once someone looks at them.
     if (name === "Tests" && !kernel.get("_query")) kernel.set("_query", FIRST_QUERY);
   });
-  return div("body", div("stage", livePicture(kernel, actions), placeholder(kernel), progress(kernel)), side.el);
+  const stage = div("stage", livePicture(kernel, actions), placeholder(kernel));
+  return { el: div("body", stage, progress(kernel), side.el), showSummary: () => actions.focus(null) };
 }
 
 /** Make the explorer. With no data, or after "← Examples", the start page stands in place of its main parts. */
 export function explorer(kernel: Kernel): HTMLElement {
   const status = statusLine();
   let otherAdvice: string[] = [];
+  const showStatus = () => status.update(kernel.get("_summary"), otherAdvice, kernel.get("_details"));
   const advice = adviceBanner(kernel, (others) => {
     otherAdvice = others;
-    status.update(kernel.get("_summary"), otherAdvice);
+    showStatus();
   });
-  kernel.watch(["_summary"], () => status.update(kernel.get("_summary"), otherAdvice));
+  kernel.watch(["_summary", "_details"], showStatus);
   let browsing = false;
   const browse = (wanted: boolean) => {
     browsing = wanted;
@@ -104,8 +99,8 @@ export function explorer(kernel: Kernel): HTMLElement {
   const welcome = start(kernel, () => browse(false));
   const back = button("← Examples", () => browse(true), { title: "Choose another example or file" });
   status.el.firstElementChild?.after(deeper(kernel), back);
-  const top = toolbar(kernel);
-  const middle = body(kernel);
+  const { el: middle, showSummary } = body(kernel);
+  const top = toolbar(kernel, showSummary);
   const foot = div("foot", status.el);
   function show(): void {
     const isExploring = Boolean(kernel.get("_columns")) && !browsing;

@@ -17,7 +17,7 @@ const ALPHA_SETTINGS: Setting[] = [
     label: "Adjustment",
     choices: { holm: "Holm", bonferroni: "Bonferroni", bh: "Benjamini-Hochberg", none: "None" },
   },
-  { trait: "scope", label: "Spend α on", choices: { batch: "Each batch", search: "The whole search" } },
+  { trait: "scope", label: "Spend α on", choices: { batch: "Each round of tests", search: "The whole search" } },
 ];
 const GRAPH_SETTINGS: Setting[] = [
   {
@@ -51,6 +51,18 @@ function settingRow(kernel: Kernel, setting: Setting): HTMLElement {
   kernel.watch([trait, "method"], () => {
     control.update(choices, kernel.get(trait));
     control.el.disabled = usesC(kernel) && ALPHA_SETTINGS.includes(setting);
+  });
+  return control.row;
+}
+
+/** Make the menu of the ways to find p-values. It is disabled if the user's own tester finds them. */
+function methodRow(kernel: Kernel): HTMLElement {
+  const control = labelledMenu("Method", (value) => kernel.set("method", value));
+  kernel.watch(["method", "_menus"], () => {
+    const { custom, methods } = kernel.get("_menus");
+    const titles = methods.map(({ name }): [string, string] => [name, name.charAt(0).toUpperCase() + name.slice(1)]);
+    control.el.disabled = custom;
+    control.update(titles, custom ? "Your tester" : kernel.get("method"));
   });
   return control.row;
 }
@@ -98,6 +110,7 @@ function lagsRow(kernel: Kernel): HTMLElement {
 function settings(kernel: Kernel): HTMLElement[] {
   return [
     html("h4", {}, "Tests"),
+    methodRow(kernel),
     ...ALPHA_SETTINGS.map((setting) => settingRow(kernel, setting)),
     psiRow(kernel),
     orderRow(kernel),

@@ -10,20 +10,26 @@ const CONTACT = {
   lost: "Disconnected from the kernel. This is the last result; run the cell again to go on exploring.",
 };
 
-/** Make the status line and the folded list of notes. `update` lists the given advice ahead of the summary's notes. */
+/** Make the status line and its folded details, which list the given advice and then the summary's notes. */
 export function statusLine() {
   const line = html("div", { class: "mvw-status", role: "status" });
   const heading = html("summary");
   const list = html("ul");
-  const notes = html("details", { class: "mvw-notes" }, heading, list);
+  const explanation = div("explanation");
+  const notes = html("details", { class: "mvw-notes" }, heading, list, explanation);
   const el = div("footer", line, notes);
-  function update(summary: Summary | null, advice: string[]): void {
+  function update(summary: Summary | null, advice: string[], details: string | null): void {
     el.hidden = !summary;
     line.textContent = summary?.status.join(" · ") ?? "";
     const all = [...advice, ...(summary?.notes ?? [])];
     const first = all[0];
-    notes.hidden = !first;
-    fill(heading, html("b", {}, counted(all.length, "note")), html("span", {}, first));
+    notes.hidden = !first && !details;
+    explanation.textContent = details;
+    fill(
+      heading,
+      html("b", {}, first ? `Details and ${counted(all.length, "note")}` : "Details"),
+      html("span", {}, first),
+    );
     fill(list, ...all.map((note) => html("li", {}, note)));
   }
   return { el, update };
@@ -43,9 +49,7 @@ export function alerts(kernel: Kernel): HTMLElement {
   return div("alerts", contact, error);
 }
 
-/**
- * Make the progress bar, with Stop and Resume. It lies over the picture, so that its coming and going moves nothing.
- */
+/** Make the progress bar, with Stop and Resume. It lies under the picture, so that it neither covers nor moves that. */
 export function progress(kernel: Kernel): HTMLElement {
   const label = html("span");
   const meter = html("progress", { max: 1, "aria-label": "Progress" });

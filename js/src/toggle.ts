@@ -1,6 +1,6 @@
 /** The toolbar's switches: between the structures that a search can look for, and between the two pictures. */
 
-import { html, unique } from "./dom";
+import { div, html, unique } from "./dom";
 import type { PictureName, StructureName } from "./types";
 
 type Positions<V> = [value: V, text: string, title: string][];
@@ -22,22 +22,25 @@ function toggle<V extends string>(name: string, positions: Positions<V>, onChang
 }
 
 const STRUCTURES: Positions<StructureName> = [
-  ["clustered", "Clustered", "Merge dependent variables, then test the clusters"],
-  ["full", "Full", "Test every tuple that contains no finding"],
-  ["direct", "Direct", "Leave out the pairs that other variables explain"],
+  ["clustered", "Clustered", "Groups, and what links them"],
+  ["full", "Full", "All links, of two or more"],
+  ["direct", "Direct", "Links that nothing else explains"],
 ];
 const PICTURES: Positions<PictureName> = [
   ["graph", "Graph", "The strongest findings as lines"],
   ["matrix", "Matrix", "Every pair as a cell"],
 ];
 
-/** Make the switch between the structures that are `offered`, which by default are all. */
+/** Make the switch between the structures that are `offered`, by default all, over a line on what the chosen shows. */
 export function structureToggle(onChange: (value: StructureName) => void, offered?: string[]) {
-  return toggle(
-    "Structure",
-    STRUCTURES.filter(([name]) => offered?.includes(name) ?? true),
-    onChange,
-  );
+  const positions = STRUCTURES.filter(([name]) => offered?.includes(name) ?? true);
+  const radios = toggle("Structure", positions, onChange);
+  const hint = div("hint");
+  function update(value: StructureName): void {
+    radios.update(value);
+    hint.textContent = positions.find(([name]) => name === value)?.[2] ?? "";
+  }
+  return { el: div("search", radios.el, hint), update };
 }
 
 export const pictureToggle = (onChange: (value: PictureName) => void) => toggle("Picture", PICTURES, onChange);

@@ -89,8 +89,21 @@ export interface Scene {
   hidden: number;
   /** What the lines at a target stand for, or "". */
   note: string;
-  /** The lines of text to show if nothing was found. */
+  /** A heading and lines of text to show if no finding holds. */
   empty: string[];
+  chance: ChanceList;
+}
+
+/** A finding that does not hold over the whole search. It is listed under the picture, and not drawn. */
+export interface ChanceFinding extends Listed {
+  /** The names of its variables. */
+  names: string[];
+  order: number;
+  kind: string;
+}
+
+export interface ChanceList extends FindingList {
+  items: ChanceFinding[];
 }
 
 /** A finding on an ordered pair, in which one variable leads the other. */
@@ -127,6 +140,9 @@ export interface Matrix {
    * is for the legend, or "" if there is no such pair, and `why` has the reason for each by its key.
    */
   explained: { colour: string; shade: number; label: string; why: Record<string, string> };
+  /** The findings that could be chance and have no cell, and whether any cell has such a finding. */
+  chance: ChanceList;
+  hasChanceCells: boolean;
   /** A remark by the key of a direct pair or a driver's: that it is unsettled, or what was held fixed for it. */
   remarks: Record<string, string>;
   /** The blocks of closely related variables. Each is given by its first place, and the one past its last. */
@@ -422,6 +438,8 @@ export interface Traits extends ViewTraits {
   _ribbon: Ribbon | null;
   _columns: Column[] | null;
   _deeper: { order: number; cost: string } | null;
+  /** The sentences behind the status line, or "". */
+  _details: string | null;
   _menus: Menus;
 }
 

@@ -6,6 +6,7 @@ a plain edge, an arrow, or a node with a spoke to each member. A cluster has a h
 dotted ties to its members.
 """
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,12 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon
 from matplotlib.text import Text
+from matplotlib.transforms import ScaledTranslation
 
 from .._text import counted
 from .._types import Floats
 from ..search.record import Record
-from ..views import status
+from ..views import chance, status
 from ..views.drawing import LABEL_SCALE, Scene
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS
 from ..views.placement import CORNER_RADIUS, along, arrow
@@ -59,8 +61,10 @@ _MARKERS = {"diamond": "D", "circle": "o", "arrow": ">"}
 #: The strengths that the legend shows, in tenths, and its points of width for each of the scene's pixels.
 _LEGEND_TENTHS, _LEGEND_PEN_SCALE = (1, 5, 9), 0.8
 _LEGEND_COLUMNS, _LEGEND_LINE_WIDTH, _LEGEND_HULL_OPACITY = 4, 2.5, 0.2
-#: How far the legend moves down for the note on hidden findings, as a share of the axes' height.
-_NOTE_HEIGHT = 0.06
+#: How far the legend moves down for each line of the note, in points.
+_NOTE_LINE_HEIGHT = 1.4 * LABEL_FONT
+#: The note names so many of the findings that could be chance, in lines of so many characters.
+_MOST_LISTED, _NOTE_CHARACTERS = 4, 90
 
 
 class _Scaler(Artist):
@@ -161,13 +165,16 @@ def draw(scene: Scene, ax: Axes, title: str) -> Axes:
     ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal", xticks=[], yticks=[])
     ax.set_frame_on(False)
     ax.set_title(title, fontsize=TITLE_FONT, **literal())
-    ax.set_xlabel(_note(scene), fontsize=LABEL_FONT, color=MUTED, **literal())
+    note = _note(scene)
+    ax.set_xlabel("\n".join(note), fontsize=LABEL_FONT, color=MUTED, **literal())
     handles = _legend(scene)
     if handles:
+        drop = ScaledTranslation(0, -len(note) * _NOTE_LINE_HEIGHT / _POINTS_PER_INCH, ax.figure.dpi_scale_trans)
         ax.legend(
             handles=handles,
             loc="upper center",
-            bbox_to_anchor=(0.5, -_NOTE_HEIGHT if scene["hidden"] or scene["note"] else 0),
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=ax.transAxes + drop,
             ncols=_LEGEND_COLUMNS,
             frameon=False,
             fontsize=LABEL_FONT,
@@ -236,14 +243,16 @@ def _draw_variable(canvas: _Canvas, node: dict[str, Any]) -> None:
         canvas.text(corner, f"+{node['hidden']}", _BADGE_SIZE, color=TEXT_COLOUR, bbox=_COUNT_BACKING)
 
 
-def _note(scene: Scene) -> str:
-    """Return the text below the graph: that nothing was found, or any note and how many findings are not drawn."""
+def _note(scene: Scene) -> list[str]:
+    """Return the lines below the graph: that nothing holds, any note, and the findings that are not drawn."""
+    doubtful = textwrap.wrap(chance.sentence(scene["chance"], _MOST_LISTED), _NOTE_CHARACTERS)
     if scene["empty"]:
-        return "\n".join(["No dependencies found.", *scene["empty"]])
-    lines = [f"{scene['note']}."] if scene["note"] else []
+        heading, *reasons = scene["empty"]
+        return [f"{heading}.", *reasons, *doubtful]
+    sentences = [f"{scene['note']}."] if scene["note"] else []
     if scene["hidden"]:
-        lines.append(f"{counted(scene['hidden'], 'more finding')} not drawn; +n counts a variable's.")
-    return " ".join(lines)
+        sentences.append(f"{counted(scene['hidden'], 'more finding')} not drawn; +n counts a variable's.")
+    return [" ".join(sentences), *doubtful] if sentences else doubtful
 
 
 def _legend_line(label: str, colour: str, linewidth: float = _LEGEND_LINE_WIDTH, **style: Any) -> Line2D:

@@ -1,9 +1,9 @@
 """The matrix of strengths in matplotlib: a cell for each pair of variables.
 
 A pair that was found dependent is coloured by its direction, and is darker the stronger it is. A pair whose dependence
-other variables explain has a faint colour of its own, and the rest are blank. Blocks of closely related variables are
-framed. The cell in row i and column k is centred on the point (k, i), and is 1 wide. Its corner is marked if the
-variable of its row leads that of its column.
+other variables explain has a faint colour of its own, one that could be chance is hatched, and the rest are blank.
+Blocks of closely related variables are framed. The cell in row i and column k is centred on the point (k, i), and is 1
+wide. Its corner is marked if the variable of its row leads that of its column.
 """
 
 import math
@@ -13,6 +13,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -22,7 +23,7 @@ from matplotlib.path import Path
 from .._text import abbreviated
 from .._types import Floats
 from ..search.record import Record
-from ..views import matrix, status
+from ..views import chance, matrix, status
 from ..views.palette import DIRECTION_WORDS, DIRECTIONS, EXPLAINED_COLOUR, shade
 from .style import CELL_FONT, LABEL_FONT, LEGEND_AT_RIGHT, MUTED, TITLE_FONT, axes_or_new, foreground, literal
 
@@ -47,6 +48,8 @@ _MOST_LISTED, _REMARK_CHARACTERS = 4, 80
 _CORNER = np.array([(0.5, -0.5), (0.5, -0.1), (0.1, -0.5)])
 #: The same in the legend, where y runs upwards.
 _CORNER_MARKER = Path([(1, 1), (1, -1), (-1, 1), (1, 1)], closed=True)
+#: The look of a cell that could be chance.
+_HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#c9ced6", "hatch": "////", "linewidth": 0}
 #: The kind of cell for each direction, in the order of the legend.
 _KINDS = {1: matrix.RISING, -1: matrix.FALLING, 0: matrix.UNDIRECTED}
 
@@ -62,6 +65,8 @@ def plot_matrix(record: Record, ax: Axes | None, *, managed: bool = True) -> Axe
 
     opacities = _opacities(cells)
     ax.imshow(np.dstack([_colours(cells), opacities]), interpolation="nearest")
+    doubtful = [Rectangle((k - 0.5, i - 0.5), 1, 1) for i, k in np.argwhere(cells.kind == matrix.CHANCE)]
+    ax.add_collection(PatchCollection(doubtful, **_HATCHED))
     first_edge, last_edge = -0.5, n - 0.5
     diagonal = [first_edge, last_edge]
     ax.plot(diagonal, diagonal, color=MUTED, linewidth=_DIAGONAL_WIDTH, alpha=_DIAGONAL_OPACITY)
@@ -95,7 +100,7 @@ def _colours(cells: matrix.Cells) -> Floats:
 def _opacities(cells: matrix.Cells) -> Floats:
     """Return the opacity of each cell, with shape (variables, variables)."""
     opacities: Floats = shade(cells.strength, cells.top)
-    opacities[cells.kind == matrix.BLANK] = 0
+    opacities[np.isin(cells.kind, (matrix.BLANK, matrix.CHANCE))] = 0
     opacities[cells.kind == matrix.EXPLAINED] = cells.quiet_shade
     return opacities
 
@@ -107,7 +112,7 @@ def _write_strengths(ax: Axes, cells: matrix.Cells, opacities: Floats) -> None:
         sign = "−" if kind == matrix.FALLING else ""
         if opacities[row, column] > _DARK_OPACITY:
             colour = "white"
-        elif kind == matrix.EXPLAINED:
+        elif kind in (matrix.EXPLAINED, matrix.CHANCE):
             colour = MUTED
         else:
             colour = foreground(ax)
@@ -147,6 +152,8 @@ def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]], quiet_l
         handles.append(Patch(facecolor=(colour, shade(strength, cells.top)), label=f"strength {strength:g}"))
     if (cells.kind == matrix.EXPLAINED).any():
         handles.append(Patch(facecolor=(EXPLAINED_COLOUR, cells.quiet_shade), label=quiet_label))
+    if (cells.kind == matrix.CHANCE).any():
+        handles.append(Patch(label=chance.LABEL, **_HATCHED))
     if arrows:
         handles.append(
             Line2D([], [], color=arrows[0]["colour"], marker=_CORNER_MARKER, linewidth=0, label="row leads column")
@@ -173,4 +180,5 @@ def _remarks(record: Record, note: str, arrows: list[dict[str, Any]]) -> str:
         text += f" {matrix.heading(arrows)}: {'; '.join(lagged)}."
     if listed:
         text += f" Beyond pairs: {'; '.join(listed)}."
+    text += f" {chance.sentence(matrix.chance_list(record), _MOST_LISTED)}"
     return textwrap.fill(text.strip(), _REMARK_CHARACTERS)

@@ -174,6 +174,7 @@ class Drawing:
             "colours": [DIRECTIONS[direction] for direction in (-1, 0, 1)],
             "hidden": 0,
             "note": "",
+            "chance": {"heading": "", "items": [], "unlisted": 0},
             "empty": [],
         }
 

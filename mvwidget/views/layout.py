@@ -117,6 +117,10 @@ _CIRCLE_GAP = 16
 #: The same if the number of variables is among `_MIDDLING_COUNTS`.
 _WIDE_CIRCLE_GAP = 56
 _MIDDLING_COUNTS = range(6, 13)
+#: On a circle of more variables than those, each takes the arc that its box needs, with this gap to its neighbours.
+_ARC_GAP = 24
+#: The arcs and the angles depend on each other, and settle within this many rounds.
+_ARC_ROUNDS = 8
 #: To hold m joining nodes, the radius is at least √m times this.
 _RADIUS_PER_ROOT_JOINING = 56
 #: It is also at least this for each joining node, of which up to `_MOST_COUNTED_JOINING` count.
@@ -356,6 +360,8 @@ def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least_radius
     # An odd count has its first variable at the top, and an even one is turned by half a step.
     first_step = 0.5 if count % 2 == 0 else 0.0
     angles = np.pi / 2 + 2 * np.pi * (np.arange(count) + first_step) / count
+    if count > _MIDDLING_COUNTS[-1]:
+        angles = _spaced_by_size(angles, sizes[numbers])
     aspect = _CIRCLE_ASPECT if count > 3 else _TRIANGLE_ASPECT
     # With y downwards, the minus sign puts the angle π/2 at the top.
     unit_points = -np.column_stack([np.cos(angles) * aspect, np.sin(angles)])
@@ -368,6 +374,24 @@ def _circle(network: igraph.Graph, sizes: Floats, n_variables: int, least_radius
         _RADIUS_PER_JOINING * min(n_joining, _MOST_COUNTED_JOINING),
     )
     return dict(zip(numbers, unit_points * radius, strict=True))
+
+
+def _spaced_by_size(angles: Floats, sizes: Floats) -> Floats:
+    """Return the angles of some boxes around a circle, moved so that each step is as long as its two boxes need.
+
+    Boxes lie side by side at the top and the bottom, and need much more room there than on the flanks. With equal
+    steps the whole circle would grow to suit those, and its names would be tiny on a screen.
+    """
+    needed = (sizes + np.roll(sizes, -1, axis=0)) / 2 + _ARC_GAP
+    steps = np.full(len(angles), 2 * np.pi / len(angles))
+    for _ in range(_ARC_ROUNDS):
+        middles = angles + steps / 2
+        tangents = np.abs(np.column_stack([_CIRCLE_ASPECT * np.sin(middles), np.cos(middles)]))
+        # Two neighbours are clear as soon as they are so in x or in y.
+        arcs = (needed / np.maximum(tangents, _TINY)).min(axis=1)
+        steps = (steps + 2 * np.pi * arcs / arcs.sum()) / 2
+        angles = angles[0] + np.cumsum(steps) - steps
+    return angles
 
 
 def _radius_without_overlap(unit_points: Floats, sizes: Floats) -> float:

@@ -4,6 +4,7 @@ A record is the frozen result of one search. A finding is a tuple that is signif
 runs from 0 to 1. The Direct structure removes each dependent pair that a few other variables explain:
 `record.marginal` has the pairs before that, and `record.pairs` after it. Otherwise the two are the same.
 A target's row has its drivers, as `target` explains, and its other dependent partners look like explained pairs.
+A finding that could be chance has a cell with no colour or, if it is no pair, an entry in a list of its own.
 
 A cell stands for two variables at one time. A lagged finding, in which one leads the other, is called an arrow here. It
 marks a corner of the cell in its leader's row and its follower's column.
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from .._text import abbreviated
 from .._types import Floats, Ints
@@ -22,7 +24,7 @@ from ..search.batches import Batch, Test
 from ..search.finding import variables_in
 from ..search.kinds import KINDS
 from ..search.record import Record
-from . import target, words
+from . import chance, target, words
 from .palette import DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, colour_of, shade
 from .ranking import strongest
 from .seriation import seriation
@@ -40,8 +42,9 @@ _NAME_LENGTH = 24
 
 #: A graph is taken to be unreadable with more variables than this.
 _MOST_IN_GRAPH = 150
-#: So it is with more dependent pairs for each variable than this.
+#: So it is with more dependent pairs for each variable than this, in all or in a large connected group of variables.
 _MOST_PAIRS_PER_VARIABLE = 3
+_LARGE_GROUP = 13
 #: So it is, too, if this share of all pairs is dependent, and they are at least this many.
 _NEARLY_ALL = 0.9
 _FEWEST_IN_TANGLE = 15
@@ -54,11 +57,11 @@ _SHADE_BESIDE_DRIVERS = 0.1
 _LEAST_FILLED = 0.3
 
 #: What a cell shows. js/src/matrix/cells.ts has the same numbers. A finding's is UNDIRECTED plus its direction.
-BLANK, FALLING, UNDIRECTED, RISING, EXPLAINED = range(5)
+BLANK, FALLING, UNDIRECTED, RISING, EXPLAINED, CHANCE = range(6)
 #: The browser gets strengths in hundredths, from 0 to 100.
 _N_STRENGTHS = 101
-#: Five kinds of cell with 101 strengths each make 505 codes, which fit in this many bits.
-_BITS_PER_CELL = 9
+#: Six kinds of cell with 101 strengths each make 606 codes, which fit in this many bits.
+_BITS_PER_CELL = 10
 
 
 def _square(record: Record, values: Any, diagonal: float = 0) -> Any:
@@ -86,10 +89,21 @@ def suits(record: Record) -> bool:
         return True
     if record.settings.structure == "direct":
         return False
-    n_found = len(record.pairs.found)
+    n_found = int(record.pairs.holds.sum())
     has_many_each = n_found > _MOST_PAIRS_PER_VARIABLE * n_variables
     has_nearly_all = n_found >= max(_NEARLY_ALL * len(record.pairs), _FEWEST_IN_TANGLE)
-    return has_many_each or has_nearly_all
+    return has_many_each or has_nearly_all or _has_tangled_group(record)
+
+
+def _has_tangled_group(record: Record) -> bool:
+    """Tell whether the pairs that hold connect a large group of variables by more lines than a graph has room for."""
+    n_variables = len(record.names)
+    firsts, seconds = record.pairs.tuples[record.pairs.holds].T
+    lines = scipy.sparse.csr_array((np.ones(len(firsts)), (firsts, seconds)), shape=(n_variables, n_variables))
+    n_groups, group_of = scipy.sparse.csgraph.connected_components(lines, directed=False)
+    sizes = np.bincount(group_of)
+    n_lines = np.bincount(group_of[firsts], minlength=n_groups)
+    return bool(np.any((sizes >= _LARGE_GROUP) & (n_lines > _MOST_PAIRS_PER_VARIABLE * sizes)))
 
 
 class Cells(NamedTuple):
@@ -99,7 +113,7 @@ class Cells(NamedTuple):
     variables: Ints
     #: It is 0 in a blank cell.
     strength: Floats
-    #: Each is one of BLANK, FALLING, UNDIRECTED, RISING and EXPLAINED.
+    #: Each is one of BLANK, FALLING, UNDIRECTED, RISING, EXPLAINED and CHANCE.
     kind: Ints
     #: The strength that gets the full colour. No slider changes it.
     top: float
@@ -117,12 +131,13 @@ def cells(record: Record) -> Cells:
     is_explained = marginal.is_finding & ~pairs.is_finding
     cases = [pairs.is_finding, is_explained]
     pair_strengths = np.select(cases, [pairs.effects.strength, marginal.effects.strength], default=0.0)
-    pair_kinds = np.select(cases, [UNDIRECTED + pairs.effects.direction, EXPLAINED], default=BLANK)
+    finding_kinds = np.where(pairs.holds, UNDIRECTED + pairs.effects.direction, CHANCE)
+    pair_kinds = np.select(cases, [finding_kinds, EXPLAINED], default=BLANK)
     strength = _square(record, pair_strengths)
     kind = _square(record, pair_kinds.astype(np.int16))
 
     shown, all_blocks = seriation(record)
-    notes = []
+    notes = [f"{heading}." for heading in chance.nothing_holds(record)[:1]]
     if record.drivers is not None:
         notes.append(f"The row of {record.drivers.target} shows its drivers, each with the others held fixed.")
     if len(shown) > MOST_SHOWN:
@@ -140,7 +155,7 @@ def cells(record: Record) -> Cells:
     top = max(math.ceil(10 * largest) / 10, _LOWEST_TOP)
     blocks = []
     for start, stop in all_blocks:
-        is_filled = kind[start:stop, start:stop] != BLANK
+        is_filled = ~np.isin(kind[start:stop, start:stop], (BLANK, CHANCE))
         if is_filled.mean() > _LEAST_FILLED:
             blocks.append((start, stop))
     quiet_shade = EXPLAINED_SHADE if record.drivers is None else _SHADE_BESIDE_DRIVERS
@@ -150,7 +165,7 @@ def cells(record: Record) -> Cells:
 def packed(shown: Cells) -> str:
     """Return the cells below the diagonal, row by row, as base-64 text.
 
-    Each cell takes nine bits, with the highest first. They hold 101·kind + the strength in hundredths.
+    Each cell takes ten bits, with the highest first. They hold 101·kind + the strength in hundredths.
     """
     codes = _N_STRENGTHS * shown.kind + np.rint(100 * shown.strength)
     below_diagonal = codes[np.tri(len(codes), k=-1, dtype=bool)]
@@ -161,8 +176,15 @@ def packed(shown: Cells) -> str:
 
 
 def _later_batches(record: Record, *, lagged: bool) -> list[Batch]:
-    """Return those batches after the pairs' own that are lagged, or those that are not."""
-    return [batch for batch in target.as_drawn(record).batches[1:] if batch.kind.is_lagged == lagged]
+    """Return those batches after the pairs' own that are lagged, or those that are not, with what holds."""
+    pictured = chance.without(target.as_drawn(record))
+    return [batch for batch in pictured.batches[1:] if batch.kind.is_lagged == lagged]
+
+
+def chance_list(record: Record) -> dict[str, Any]:
+    """Return the list of the findings that could be chance and have no cell."""
+    pictured = target.as_drawn(record)
+    return chance.listed(pictured, pictured.batches[1:])
 
 
 def n_later(record: Record, *, lagged: bool) -> int:
@@ -274,6 +296,8 @@ def payload(record: Record) -> dict[str, Any]:
             "label": quiet_label(record),
             "why": _reasons(record),
         },
+        "chance": chance_list(record),
+        "hasChanceCells": bool((shown.kind == CHANCE).any()),
         "remarks": _remarks(record),
         "blocks": shown.blocks,
         "top": shown.top,

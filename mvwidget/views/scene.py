@@ -3,19 +3,21 @@
 A record is the frozen result of a search. Its batches each hold the tuples of one order that were tested together, and
 a finding is a tuple that was found dependent. A scene is the graph with all its geometry: `backbone` chooses its
 findings, `graph` gives them nodes, and `drawing` places those. At a target it draws the drivers, as `target` explains.
+Only findings that hold are drawn, and `chance` lists the others.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._options import Options, one_of, option
-from ..search.batches import Test
+from ..search.batches import Batch, Test
 from ..search.drivers import Driver
+from ..search.finding import Parts
 from ..search.record import Record
 from ..search.robustness import near_misses
-from . import backbone, target, words
+from . import backbone, chance, target, words
 from .drawing import Caption, Drawing, Scene, legend
 from .graph import Graph, build
 from .layout import LAYOUTS
@@ -85,18 +87,23 @@ def _driver_caption(title: str, driver: Driver, labels: str) -> Caption:
 
 
 def _graph(record: Record, pictured: Record, shown: list[Test]) -> Graph:
-    """Return the graph of the findings that are shown, with the clusters that all the record's findings form.
+    """Return the graph of the findings that are shown, with the clusters that all the findings which hold form.
 
-    The tests in `shown` are those of `pictured`, which is the record as `target.as_drawn` returns it. What it has at
+    The tests in `shown` are those of `pictured`, which is the record as `scene_of` narrowed it. What it has at
     the target forms no cluster, and the clusters that hold the target are left out, since their findings are.
     """
     is_clustered = record.settings.structure == "clustered"
+    holding = chance.without(record)
+    rested_on = _clusters_in(holding.searched) if is_clustered else []
     rounds = []
-    for batch, as_pictured in zip(record.searched, pictured.searched, strict=True):
+    for batch, held, as_pictured in zip(record.searched, holding.searched, pictured.searched, strict=True):
         rows = {test.row for test in shown if test.batch is as_pictured and batch.is_finding[test.row]}
-        if is_clustered and len(rows) < len(batch.found):
+        if is_clustered and len(rows) < len(held.found):
             # Hidden findings still form clusters, and a spanning forest of them forms the same ones.
-            rows.update(backbone.spanning(batch).tolist())
+            rows.update(backbone.spanning(held).tolist())
+        if rested_on and held is not batch:
+            # A finding that could be chance forms a cluster only if a finding that holds rests on that cluster.
+            rows.update(row for row in backbone.spanning(batch).tolist() if _is_within(batch.parts(row), rested_on))
         if rows:
             rounds.append([batch.parts(row) for row in sorted(rows)])
     strengths = {test.parts: test.strength for test in shown if not test.batch.kind.is_lagged}
@@ -109,6 +116,20 @@ def _graph(record: Record, pictured: Record, shown: list[Test]) -> Graph:
     at_target = target.position(record)
     graph.clusters = {cluster: depth for cluster, depth in graph.clusters.items() if at_target not in cluster}
     return graph
+
+
+def _clusters_in(batches: Sequence[Batch]) -> list[set[int]]:
+    """Return the variables of each cluster that is a member of a finding in these batches."""
+    clusters = []
+    for batch in batches:
+        members = [batch.members[i] for i in np.unique(batch.tuples[batch.found]).tolist()]
+        clusters += [set(member) for member in members if len(member) > 1]
+    return clusters
+
+
+def _is_within(parts: Parts, clusters: list[set[int]]) -> bool:
+    """Tell whether all of a finding's variables lie in one of the clusters."""
+    return any(cluster.issuperset(sum(parts, ())) for cluster in clusters)
 
 
 def _hidden_by_variable(record: Record, shown: list[Test]) -> list[int]:
@@ -135,7 +156,8 @@ def scene_of(
     the user has dragged, which stay even where they overlap.
     """
     drawing = drawing or Drawing(record.names, look.layout)
-    pictured = target.as_drawn(record)
+    with_drivers = target.as_drawn(record)
+    pictured = chance.without(with_drivers)
     shown = backbone.drawn(pictured, look.order, show_all=look.show_all)
     if not drawing.places:
         # Whatever is shown first, the backbone says which variables belong together.
@@ -155,9 +177,10 @@ def scene_of(
     # The legend lists every order that was found, drawn or not, so that the user can choose it there.
     scene["legend"] = legend(sorted({batch.order for batch in with_findings if batch.kind.is_structural}))
     scene["hidden"] = n_hidden
+    scene["chance"] = chance.listed(with_drivers, with_drivers.batches)
     if record.drivers is not None:
         name = record.drivers.target
         scene["note"] = f"Lines at {name} are its drivers" if record.drivers.drivers else f"{name} has no driver"
-    if record.finished and not with_findings and not record.n_found:
-        scene["empty"] = words.nothing_found(record)
+    if not with_findings:
+        scene["empty"] = chance.nothing_holds(record)
     return scene

@@ -68,6 +68,7 @@ class Explorer(View):
     _ribbon = traits.payload()
     _columns = traits.payload(t.List)
     _deeper = traits.payload()
+    _details = traits.payload(t.Unicode)
     _menus = traits.payload()
 
     def __init__(self, data: Any = None, **options: Any) -> None:

@@ -13,7 +13,7 @@ from ..data.io.reading import check_size
 from ..export.code import as_code
 from ..export.files import exported
 from ..search.options import SearchOptions
-from ..views import panels
+from ..views import panels, status
 from . import menus
 from .advising import Applied
 from .column_edits import options_after_edit
@@ -45,6 +45,7 @@ class ExplorerScreen(Screen):
             "_ribbon": state.ribbon and state.ribbon.payload(),
             "_columns": inputs.analysis and panels.columns(inputs.analysis.table, inputs.options["target"]),
             "_deeper": state.record and panels.deeper(state.record),
+            "_details": state.record and status.details(state.record),
             "_menus": menus.payload(inputs.options)
             | {
                 "takesTarget": inputs.options["time"] is None,

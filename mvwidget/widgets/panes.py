@@ -157,7 +157,7 @@ class GraphPane:
             first is not None
             and not first.finished
             and record.settings == first.settings
-            and record.n_found != first.n_found
+            and record.n_holding != first.n_holding
         )
         # It also gives way when lags are turned on or off, since arrows need room and may join other variables.
         has_other_lines = first is not None and bool(first.settings.lags) != bool(record.settings.lags)

@@ -232,11 +232,11 @@ class Screen:
     def _scene(self, record: Record) -> Any:
         """Return the graph's scene, after dropping any own traits that no longer apply.
 
-        A new layout forgets the nodes that the user moved, and a filter on an order with no findings is lifted.
+        A new layout forgets the nodes that the user moved, and a filter on an order with no lines is lifted.
         """
         if not self.graph.keeps_layout(record, self.look):
             self.own["_moved"] = None
-        if not any(batch.order == self.own["_order"] and len(batch.found) for batch in record.batches):
+        if not any(batch.order == self.own["_order"] and batch.holds.any() for batch in record.batches):
             self.own["_order"] = 0
         return self.graph.follow(record, self.look, self.own["_moved"])
 

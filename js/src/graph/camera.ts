@@ -1,9 +1,9 @@
 /** Which part of the graph's scene is in view: fitting it, zooming and panning. Lengths are in the scene's units. */
 
-import { select } from "d3-selection";
-import { zoom, zoomIdentity } from "d3-zoom";
-import { button, clamp, setAttributes } from "../dom";
-import type { Scene } from "../types";
+import { drag } from "d3-drag";
+import { pointer, select } from "d3-selection";
+import { button, clamp, consume, setAttributes } from "../dom";
+import type { Point, Scene } from "../types";
 
 type Box = Scene["box"];
 
@@ -26,15 +26,10 @@ function union([ax, ay, aWidth, aHeight]: Box, [bx, by, bWidth, bHeight]: Box): 
   return [left, top, right - left, bottom - top];
 }
 
-/** Accept the wheel with Ctrl or ⌘, and a drag with the main button. A plain wheel or a finger scrolls the page. */
-function movesCamera(event: MouseEvent): boolean {
-  if (event.type === "wheel") return event.ctrlKey || event.metaKey;
-  return event.type === "mousedown" && !event.button;
-}
-
+/** Return the factor by which one event of the wheel zooms. */
 function wheelZoom({ deltaY, deltaMode }: WheelEvent): number {
   const rate = deltaMode === WheelEvent.DOM_DELTA_PIXEL ? WHEEL.perPixel : WHEEL.perLine;
-  return -clamp(deltaY * rate, -WHEEL.most, WHEEL.most);
+  return 2 ** -clamp(deltaY * rate, -WHEEL.most, WHEEL.most);
 }
 
 /** Say whether two scenes have their variables in the same places, but for one that the user may have dragged. */
@@ -52,14 +47,42 @@ function haveSameLayout(before: Scene, after: Scene): boolean {
  * transform `world`, the group inside it that holds everything drawn.
  */
 export function camera(canvas: SVGSVGElement, world: SVGGElement) {
-  const zooming = zoom<SVGSVGElement, unknown>()
-    .scaleExtent(ZOOM_RANGE)
-    .filter(movesCamera)
-    .wheelDelta(wheelZoom)
-    .on("zoom", ({ transform }) => setAttributes(world, { transform: transform.toString() }));
-  const surface = select(canvas).call(zooming);
   let view: Box | undefined;
   let latestScene: Scene | undefined;
+  /** The user's zooming and panning: the world is scaled, and then shifted by `x` and `y`. */
+  let pose = { x: 0, y: 0, scale: 1 };
+
+  function setPose(x: number, y: number, scale: number): void {
+    pose = { x, y, scale };
+    setAttributes(world, { transform: `translate(${x},${y}) scale(${scale})` });
+  }
+
+  /** Zoom by a factor, so that whatever lies at the given point of the view stays there. */
+  function zoomAt([x, y]: Point, factor: number): void {
+    const scale = clamp(pose.scale * factor, ...ZOOM_RANGE);
+    const growth = scale / pose.scale;
+    setPose(x + (pose.x - x) * growth, y + (pose.y - y) * growth, scale);
+  }
+
+  function zoomAtMiddle(factor: number): void {
+    if (!view) return;
+    const [left, top, width, height] = view;
+    zoomAt([left + width / 2, top + height / 2], factor);
+  }
+
+  // A drag with the main button pans, and the wheel zooms with Ctrl or ⌘. A plain wheel or a finger scrolls the page.
+  const panning = drag<SVGSVGElement, unknown>()
+    .container(canvas)
+    .touchable(false)
+    .filter((event) => !event.button)
+    .on("drag", ({ dx, dy }) => setPose(pose.x + dx, pose.y + dy, pose.scale));
+  select(canvas).call(panning);
+  function onWheel(event: WheelEvent): void {
+    if (!event.ctrlKey && !event.metaKey) return;
+    consume(event);
+    zoomAt(pointer(event, canvas), wheelZoom(event));
+  }
+  canvas.addEventListener("wheel", onWheel, { passive: false });
 
   /** Frame a box, and tell the style sheet its shape. */
   function show(box: Box): void {
@@ -77,7 +100,7 @@ export function camera(canvas: SVGSVGElement, world: SVGGElement) {
     const width = Math.max(sceneWidth + SLACK, LEAST_VIEW.width);
     const height = Math.max(sceneHeight + SLACK, LEAST_VIEW.height);
     show([x + (sceneWidth - width) / 2, y + (sceneHeight - height) / 2, width, height]);
-    surface.call(zooming.transform, zoomIdentity);
+    setPose(0, 0, 1);
   }
 
   /** Take a new scene. While the variables keep their places the view only ever widens; a new layout is fitted. */
@@ -90,8 +113,8 @@ export function camera(canvas: SVGSVGElement, world: SVGGElement) {
 
   const named = (name: string) => ({ "aria-label": name, title: name });
   const buttons = [
-    button("+", () => surface.call(zooming.scaleBy, ZOOM_STEP), named("Zoom in")),
-    button("−", () => surface.call(zooming.scaleBy, 1 / ZOOM_STEP), named("Zoom out")),
+    button("+", () => zoomAtMiddle(ZOOM_STEP), named("Zoom in")),
+    button("−", () => zoomAtMiddle(1 / ZOOM_STEP), named("Zoom out")),
     button("Fit", fit, named("Fit to view")),
   ];
   return { follow, buttons };

@@ -77,7 +77,7 @@ export function hiddenLines(scene: Scene, matrix: Matrix, name: string | null): 
   const position = positionOf(matrix, name);
   // The scene has all of a target's lines. A driver that acts only in an interaction has a cell, and no line.
   const hasTarget = ({ row, column }: Cell) => namesOf(matrix, row, column).some((one) => one === matrix.target);
-  const cells = partners(matrix, name).filter((cell) => !cell.explained && !hasTarget(cell));
+  const cells = partners(matrix, name).filter((cell) => !cell.explained && !cell.chance && !hasTarget(cell));
   const arrows = matrix.arrows.filter(({ variables }) => variables.includes(position));
   const lines = [
     ...cells.map((cell) => lineOf(scene, matrix, cell)),

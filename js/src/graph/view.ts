@@ -8,6 +8,7 @@
 import { drag } from "d3-drag";
 import { select } from "d3-selection";
 import { ARROWS, button, consume, div, fill, html, isPress, setAttributes, svg } from "../dom";
+import { chanceList } from "../matrix/legend";
 import type { Point, Scene, SceneFinding, SceneNode } from "../types";
 import { camera } from "./camera";
 import { hiddenLines } from "./focus";
@@ -102,9 +103,10 @@ export function graphView(actions: GraphActions) {
   const view = camera(canvas, world);
   const empty = div("empty");
   const legendBox = div("legend");
+  const doubtful = div("beyond");
   const tidy = actions.arrange && button("Tidy", actions.arrange, { title: "Lay the graph out again" });
   const tools = actions.select && div("tools", ...view.buttons, tidy);
-  const el = div("graph", div("viewport", canvas), empty, div("under", legendBox, tools));
+  const el = div("graph", div("viewport", canvas), empty, div("under", legendBox, tools), doubtful);
   canvas.addEventListener("click", (event) => {
     if (event.target !== canvas) return;
     actions.select?.(null);
@@ -172,6 +174,9 @@ export function graphView(actions: GraphActions) {
       setAttributes(this, { "aria-pressed": String(key === state.selected) });
     });
     variables.all().classed("mvw-dim", (node) => dimsOthers && !litNodes.has(node.id));
+    // A finding that could be chance has no lines, so its variables show that it is selected.
+    const marked = state.scene?.chance.items.find(({ key }) => key === state.selected)?.names ?? [];
+    variables.all().classed("mvw-marked", (node) => marked.includes(node.name));
     variables.all().attr("aria-pressed", (node) => (node.kind === "variable" ? String(node === focusedNode) : null));
   }
 
@@ -212,12 +217,13 @@ export function graphView(actions: GraphActions) {
     draw(fade);
     if (!scene) return;
     fill(legendBox, ...(actions.select ? legend(scene, state, actions) : verdicts(scene)));
-    const reasons = scene.empty.map((line) => div("muted", line));
-    fill(empty, reasons.length > 0 && html("b", {}, "No dependencies found"), ...reasons);
+    const [heading, ...reasons] = scene.empty;
+    fill(empty, heading && html("b", {}, heading), ...reasons.map((line) => div("muted", line)));
+    const toggle = (key: string) => actions.select?.(key === state.selected ? null : key);
+    fill(doubtful, ...chanceList(scene.chance, state.selected, toggle, true));
     if (!isNewScene) return;
     view.follow(scene);
     // Text can be measured only once it is on the page.
-
     requestAnimationFrame(() =>
       variables.all().each(function (node) {
         fitText(this, node);

@@ -4,9 +4,9 @@
  * A place is a row or column of the matrix, whose order puts related variables together. A position is a variable's
  * number in the user's table. A pair's key is its two positions, the lower first, as in "2|5".
  *
- * `matrix.cells` is base64. It has a code of 9 bits for each cell below the diagonal, row by row, with the highest bit
+ * `matrix.cells` is base64. It has a code of 10 bits for each cell below the diagonal, row by row, with the highest bit
  * first. A code is 101·kind + the strength in hundredths. Kind 0 is a blank; 1, 2 and 3 are findings that fall, have no
- * direction, and rise; and 4 is a pair that other variables explain.
+ * direction, and rise; 4 is a pair that other variables explain; and 5 is a finding that could be chance.
  */
 
 import type { Arrow, Direction, Matrix } from "../types";
@@ -18,14 +18,18 @@ export interface Cell {
   direction: Direction;
   /** Whether other variables explain the pair, so that it is no finding. */
   explained: boolean;
+  /** Whether it is a finding that does not hold over the whole search. */
+  chance: boolean;
 }
 
-const CODE_BITS = 9;
+const CODE_BITS = 10;
 /** Each kind has a code for each strength from 0 to 100 hundredths. */
 export const CODES_PER_KIND = 101;
 export const BLANK = 0;
 const UNDIRECTED_KIND = 2;
 export const EXPLAINED_KIND = 4;
+const CHANCE_KIND = 5;
+export const CHANCE = "could be chance";
 
 /** The directions in the order of the legends: rising, falling, and none. */
 export const DIRECTIONS: Direction[] = [1, -1, 0];
@@ -73,15 +77,19 @@ export function cellAt(matrix: Matrix, row: number, column: number): Cell | null
   if (packed === BLANK) return null;
   const kind = Math.floor(packed / CODES_PER_KIND);
   const explained = kind === EXPLAINED_KIND;
-  const direction = (explained ? 0 : kind - UNDIRECTED_KIND) as Direction;
-  return { row, column, strength: (packed % CODES_PER_KIND) / 100, direction, explained };
+  const chance = kind === CHANCE_KIND;
+  const direction = (explained || chance ? 0 : kind - UNDIRECTED_KIND) as Direction;
+  return { row, column, strength: (packed % CODES_PER_KIND) / 100, direction, explained, chance };
 }
 
-/** List a variable's findings, the strongest first, and then its explained pairs. Each `column` is the partner. */
+/** List a variable's findings, the strongest first, then those that could be chance, and then its explained pairs. */
 export function partners(matrix: Matrix, name: string | null): Cell[] {
   const row = name === null ? -1 : matrix.names.indexOf(name);
   const cells = row < 0 ? [] : matrix.names.flatMap((_, column) => cellAt(matrix, row, column) ?? []);
-  return cells.sort((a, b) => Number(a.explained) - Number(b.explained) || b.strength - a.strength);
+  return cells.sort(
+    (a, b) =>
+      Number(a.explained) - Number(b.explained) || Number(a.chance) - Number(b.chance) || b.strength - a.strength,
+  );
 }
 
 /** Return the named variable's position in the table, or -1 if the matrix has no such variable. */
@@ -118,6 +126,7 @@ export function explanation(matrix: Matrix, { row, column }: Cell): string {
 export function described(matrix: Matrix, cell: Cell): string {
   const parts = [`strength ${cell.strength.toFixed(2)}`];
   if (cell.explained) parts.push(explanation(matrix, cell));
+  else if (cell.chance) parts.push(CHANCE);
   else if (cell.direction !== 0) parts.push(directionWord(cell.direction));
   const remark = matrix.remarks[keyOf(matrix, cell.row, cell.column)];
   if (remark) parts.push(remark);

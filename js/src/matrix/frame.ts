@@ -8,8 +8,10 @@ const READABLE_PITCH = 12;
 const LEAST_PITCH = READABLE_PITCH - 1;
 const ZOOMED_PITCH = READABLE_PITCH + 1;
 const LARGEST_CELL = { width: 52, height: 38 };
-/** Up to this many variables, rows stay tall enough for every name. */
-const MOST_NAMED = 110;
+/** The most height of the cells and the names above them, at which the whole widget fits a laptop's screen. */
+const MOST_HEIGHT = 540;
+/** The same for the cells alone, if their names stand at the sides. */
+const MOST_SIDED_HEIGHT = 440;
 /** The part of the frame's width that goes to neither names nor cells. */
 const MARGIN = 26;
 /** An upright name may be this much wider than its cell, since its button has padding. */
@@ -20,8 +22,8 @@ const SLANT = { leastWidth: 20, right: 0.5, up: 0.78 };
 const LEAST_CELL = { forNumbers: 25, forLines: 9, notTiny: 2 };
 
 interface ColumnLayout {
-  /** How the columns' names are written. */
-  names: "upright" | "slanted" | "turned";
+  /** How the columns' names are written. With "sides" there are none, and the rows are named on the left and right. */
+  names: "upright" | "slanted" | "turned" | "sides";
   cellWidth: number;
   /** The room that the names need above the cells, and to their right. */
   top: number;
@@ -41,10 +43,16 @@ function columnLayout(n: number, room: number, longestName: number): ColumnLayou
   return { names: "turned", cellWidth, top: longestName + 4, right: 0 };
 }
 
-/** Say whether a name is left out, so that the rest can be read at this pitch. */
-function isThinnedOut(place: number, pitch: number): boolean {
+/** Fit `n` columns into `room` with no names above. Naming the rows on both sides in turn halves their height. */
+function sidedLayout(n: number, room: number, longestName: number): ColumnLayout {
+  return { names: "sides", cellWidth: (room - longestName) / n, top: LEAST_PITCH / 2, right: longestName };
+}
+
+/** Say whether a name is left out, so that the rest can be read. `isShifted` keeps those halfway between the usual. */
+function isThinnedOut(place: number, pitch: number, isShifted = false): boolean {
   const stride = Math.ceil(LEAST_PITCH / pitch);
-  return place % stride > 0;
+  if (isShifted && stride === 1) return true;
+  return place % stride !== (isShifted ? Math.floor(stride / 2) : 0);
 }
 
 /** Make the frame around the element that holds the cells. `onName` is given each name that is clicked. */
@@ -77,21 +85,29 @@ export function frame(cells: HTMLElement, onName: (name: string) => void) {
   }
 
   /**
-   * Size the cells to fit the frame's width, and return whether the columns are then too narrow for all their names.
-   * If they are and `zoomed` is true, they are widened and the frame scrolls.
+   * Size the cells to fit the frame's width and a laptop's screen, and return whether some columns then have no name.
+   * If so and `zoomed` is true, the cells are enlarged and the frame scrolls.
    */
   function size(zoomed: boolean): boolean {
     const n = labels.length;
     for (const { row } of labels) row.hidden = false; // A hidden name has no width to measure.
     const longestName = Math.max(0, ...labels.map(({ row }) => row.offsetWidth));
-    const layout = columnLayout(n, el.clientWidth - longestName - MARGIN, longestName);
-    const isCrowded = layout.cellWidth < LEAST_PITCH;
-    const width = zoomed && isCrowded ? ZOOMED_PITCH : layout.cellWidth;
-    const wantedHeight = n <= MOST_NAMED ? Math.max(width, READABLE_PITCH) : width;
-    const height = Math.min(wantedHeight, LARGEST_CELL.height);
+    const room = el.clientWidth - longestName - MARGIN;
+    let layout = columnLayout(n, room, longestName);
+    let width = layout.cellWidth;
+    let height = Math.min(Math.max(width, READABLE_PITCH), LARGEST_CELL.height, (MOST_HEIGHT - layout.top) / n);
+    const isCrowded = Math.min(width, height) < LEAST_PITCH;
+    if (zoomed && isCrowded) {
+      width = height = ZOOMED_PITCH;
+    } else if (height < LEAST_PITCH) {
+      layout = sidedLayout(n, room, longestName);
+      height = MOST_SIDED_HEIGHT / n;
+      width = Math.min(layout.cellWidth, height);
+    }
+    const isSided = layout.names === "sides";
     labels.forEach(({ row, column }, place) => {
       row.hidden = isThinnedOut(place, height);
-      column.hidden = isThinnedOut(place, width);
+      column.hidden = isThinnedOut(place, isSided ? height : width, isSided);
     });
     const lengths = { "cell-w": width, "cell-h": height, left: longestName, top: layout.top, right: layout.right };
     const style = Object.entries(lengths).map(([name, length]) => `--mvw-${name}:${length}px`);

@@ -31,7 +31,7 @@ function channels(colour: string): number[] {
   return [1, 3, 5].map((start) => Number.parseInt(colour.slice(start, start + 2), 16));
 }
 
-/** Return the pixel for each code, with its four bytes of RGBA as one number. Blanks are transparent. */
+/** Return the pixel for each code, with its four bytes of RGBA as one number. Blanks and chance have none. */
 function palette(matrix: Matrix): Uint32Array {
   const colours = [...matrix.colours, matrix.explained.colour];
   const bytes = new Uint8ClampedArray(4 * CODES_PER_KIND * (colours.length + 1));
@@ -96,19 +96,20 @@ export function cellElements(marksFindings: boolean) {
   let known: { code: number; elements: HTMLElement[] }[] = [];
   let drawnLayout = "";
 
-  /** Make a cell's element below the diagonal and, if numbers are shown, its mirror image. */
+  /** Make a cell's element below the diagonal and, if it shows a number or hatching, its mirror image. */
   function elementsOf(matrix: Matrix, cell: Cell): HTMLElement[] {
     const { row, column } = cell;
     const numbered = matrix.names.length <= MOST_NUMBERED;
     const look = {
       "data-explained": cell.explained,
-      "data-deep": !cell.explained && shade(matrix, cell.strength) > DEEP_SHADE,
+      "data-chance": cell.chance,
+      "data-deep": !cell.explained && !cell.chance && shade(matrix, cell.strength) > DEEP_SHADE,
     };
     const elementAt = (style: string) => html("span", { style, ...look }, numbered && shortNumber(cell));
     const below = elementAt(place(row, column));
     const finding = marksFindings && !cell.explained && JSON.stringify(namesOf(matrix, row, column));
     setAttributes(below, { "data-finding": finding, "data-key": keyOf(matrix, row, column) });
-    return numbered ? [below, elementAt(place(column, row))] : [below];
+    return numbered || cell.chance ? [below, elementAt(place(column, row))] : [below];
   }
 
   function update(matrix: Matrix): void {

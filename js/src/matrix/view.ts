@@ -9,7 +9,7 @@ import { ARROWS, button, clamp, consume, div, fill, html, isPress, setAttributes
 import type { Matrix } from "../types";
 import { arrowAt, cellAt, described, keyOf, namesOf, placesOf, placesOfArrow } from "./cells";
 import { frame } from "./frame";
-import { arrowList, findingsBeyondPairs, legend } from "./legend";
+import { arrowList, chanceList, findingsBeyondPairs, legend } from "./legend";
 import { arrowMarks, cellElements, paint, place } from "./paint";
 
 export interface MatrixState {
@@ -77,12 +77,13 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
   const legendBox = div("legend");
   const list = div("beyond");
   const arrows = div("beyond");
+  const doubtful = div("beyond");
   const note = div("matrix-note");
   const zoom = button("Name every column", () => {
     zoomed = !zoomed;
     resize();
   });
-  const el = div("matrix", names.el, note, div("under", legendBox, div("tools", zoom)), arrows, list);
+  const el = div("matrix", names.el, note, div("under", legendBox, div("tools", zoom)), arrows, list, doubtful);
 
   /** Fit the cells to the width, and offer the zoom only if the columns are too narrow for their names. */
   function resize(): void {
@@ -188,6 +189,7 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
     fill(outlines, ...outlinesOf(matrix, state));
     fill(arrows, ...arrowList(matrix, selected, actions.select));
     fill(list, ...findingsBeyondPairs(matrix, selected, actions.select));
+    fill(doubtful, ...chanceList(matrix.chance, selected, actions.select));
     moveCursor(cursor);
   }
   return { el, update };

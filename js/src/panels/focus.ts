@@ -6,6 +6,7 @@
 import { button, counted, div, fill, html } from "../dom";
 import {
   type Cell,
+  CHANCE,
   described,
   directionWord,
   explanation,
@@ -14,7 +15,7 @@ import {
   partners,
   positionOf,
 } from "../matrix/cells";
-import { arrowList, findingsBeyondPairs } from "../matrix/legend";
+import { arrowList, chanceList, findingsBeyondPairs } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { DriverPanel, Matrix, Thumbnails } from "../types";
 import { thumbnail } from "./chart";
@@ -34,14 +35,16 @@ interface Target {
 }
 
 /** Say how many partners there are, and how to read the list. */
-function countLine(matrix: Matrix, cells: Cell[], plots: Thumbnails | null, hasArrows: boolean): string {
+function countLine(matrix: Matrix, name: string, cells: Cell[], plots: Thumbnails | null, hasArrows: boolean): string {
   if (!cells.length) return hasArrows ? "No pair with it was found at the same time." : "No pair with it was found.";
   const explained = cells.filter((cell) => cell.explained).length;
-  let text = counted(cells.length - explained, "partner");
+  const doubtful = cells.filter((cell) => cell.chance).length;
+  let text = counted(cells.length - explained - doubtful, "partner");
+  if (doubtful) text += `, and ${doubtful} that ${CHANCE}`;
   if (explained) text += `, and ${explained} ${matrix.target === null ? "explained" : "with no line"}`;
   if (cells.length > MOST_LISTED) text += `, of which these are the ${MOST_LISTED} strongest`;
   const hasPlots = Object.keys(plots?.charts ?? {}).length > 0;
-  return hasPlots ? `${text}. In each plot it goes upwards.` : `${text}.`;
+  return hasPlots ? `${text}. Each plot has ${name} on its vertical axis.` : `${text}.`;
 }
 
 /** Return the matrix with only those arrows and findings beyond pairs that contain the named variable. */
@@ -49,7 +52,12 @@ function narrowedTo(matrix: Matrix, name: string): Matrix {
   const position = positionOf(matrix, name);
   const hasIt = ({ variables }: { variables: number[] }) => variables.includes(position);
   const beyond = matrix.beyond.filter(hasIt);
-  return { ...matrix, beyond, unlisted: 0, arrows: matrix.arrows.filter(hasIt), unlistedArrows: 0 };
+  const chance = {
+    ...matrix.chance,
+    items: matrix.chance.items.filter(({ names }) => names.includes(name)),
+    unlisted: 0,
+  };
+  return { ...matrix, beyond, chance, unlisted: 0, arrows: matrix.arrows.filter(hasIt), unlistedArrows: 0 };
 }
 
 /** List the arrows that leave the named variable, and then those that point at it. */
@@ -87,6 +95,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
       html("span", { class: "mvw-amount" }, html("b", {}, cell.strength.toFixed(2)), direction),
       cell.explained ? html("span", { class: "mvw-remark" }, explanation(matrix, cell)) : thumbnail(plots?.charts[key]),
     );
+    if (cell.chance) row.append(html("span", { class: "mvw-remark" }, CHANCE));
     if (matrix.remarks[key]) row.append(html("span", { class: "mvw-remark" }, matrix.remarks[key]));
     return row;
   }
@@ -107,10 +116,11 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
         ? [...drivers(target.panel, selected, actions.select), remark]
         : [
             ...arrowsOf(matrix, focused, selected, actions),
-            div("muted", countLine(matrix, cells, ownPlots, narrowed.arrows.length > 0)),
+            div("muted", countLine(matrix, focused, cells, ownPlots, narrowed.arrows.length > 0)),
             div("beyond", ...findingsBeyondPairs(narrowed, selected, actions.select)),
             remark,
             ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ownPlots)),
+            div("beyond", ...chanceList(narrowed.chance, selected, actions.select)),
           ];
     fill(
       el,

@@ -1,6 +1,6 @@
 /** The Variables panel: for each column of the table, whether it is used, its role, its kind and its group. */
 
-import { div, fill, html, menu } from "../dom";
+import { counted, div, fill, html, menu } from "../dom";
 import type { Column, ColumnEdit } from "../types";
 
 const KINDS = { numeric: "numeric", ordinal: "ordinal", nominal: "nominal" };
@@ -10,9 +10,24 @@ const ROLES = ["variable", "target", "given", "time", "subject", "counts", "left
   role,
 ]);
 
+/** A wider table lists only this many columns at a time, and has a box to find the others by name. */
+const MOST_LISTED = 200;
+
+const INTRODUCTION =
+  "A given column is held fixed in every test. Time and subject say which rows may depend on each other. Columns with the same group name are tested as one vector.";
+
 /** Make the panel. `onEdit` sends a change of one column to the kernel, and resolves when that has answered. */
 export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promise<unknown>) {
   const el = div("variables");
+  const finder = html("input", {
+    type: "text",
+    class: "mvw-input",
+    placeholder: "Find a column",
+    "aria-label": "Find a column",
+  });
+  const rows = div("column-rows");
+  el.append(div("muted", INTRODUCTION), finder, rows);
+  finder.addEventListener("input", () => update(columns));
   let columns: Column[] = [];
 
   /** Send a change, and draw again after the answer. That puts back a control whose change was refused. */
@@ -56,13 +71,14 @@ export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promi
 
   function update(next: Column[]): void {
     columns = next;
+    finder.hidden = columns.length <= MOST_LISTED;
+    const wanted = finder.hidden ? "" : finder.value.toLowerCase();
+    const matching = columns.filter(({ name }) => name.toLowerCase().includes(wanted));
+    const unlisted = matching.length - MOST_LISTED;
     fill(
-      el,
-      div(
-        "muted",
-        "A given column is held fixed in every test. Time and subject say which rows may depend on each other. Columns with the same group name are tested as one vector.",
-      ),
-      ...columns.map(row),
+      rows,
+      ...matching.slice(0, MOST_LISTED).map(row),
+      unlisted > 0 && div("muted", `and ${counted(unlisted, "more column")}`),
     );
   }
   return { el, update };
