@@ -80,4 +80,4 @@ def test_the_handout_of_a_direct_structure_has_all_three_positions(page, tmp_pat
     for structure in ("Direct", "Full", "Clustered"):
         page.get_by_role("radio", name=structure).check()
         count = len(mv.detect(PENGUINS, structure=structure.lower(), **options).findings)
-        expect(page.locator(".mvw-status")).to_contain_text(f"{count} dependencies")
+        expect(page.locator(".mvw-status")).to_contain_text(f"{count} findings")

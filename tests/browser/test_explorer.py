@@ -120,9 +120,20 @@ def test_the_menus_set_their_traits(lab):
     expect(finding(widget, "Age", "Lrn").locator("text")).to_have_text(f"{expected.findings[1].statistic:.1f}")
 
 
+def test_the_target_menu_sets_and_clears_the_target(lab):
+    widget = lab.run(TRIPLE)
+    menu = widget.get_by_label("Target", exact=True)
+    expect(menu.locator("option")).to_have_text(["None", *QUINE.columns])
+    menu.press("ArrowDown")
+    eventually(lambda: lab.ask("w.target"), QUINE.columns[0])
+    menu.select_option(label="None")
+    eventually(lambda: lab.ask("w.target"), None)
+
+
 def test_for_the_consistent_estimator_the_slider_sets_c(lab):
     widget = lab.run(TRIPLE)
-    widget.get_by_label("Method").select_option("consistent")
+    option(widget, "Method").select_option("consistent")
+    option(widget, "Method").press("Escape")
     expect(widget.get_by_role("slider", name="Constant C")).to_be_visible()
     expect(widget.locator(".mvw-empty")).to_contain_text("Closest: Age × Lrn")
     type_level(widget, "0.5")
@@ -134,7 +145,8 @@ def test_an_error_is_shown_and_the_next_change_recovers(lab):
     type_level(widget, "lots")
     expect(widget.locator(".mvw-problem")).to_contain_text("between 0 and 1")
     type_level(widget, "0.4")
-    widget.get_by_label("Method").select_option("conservative")
+    option(widget, "Method").select_option("conservative")
+    option(widget, "Method").press("Escape")
     expect(widget.locator(".mvw-error")).to_contain_text("alpha ≤ 0.215")
     expect(widget.locator(".mvw-stale [data-finding]").first).to_be_visible()
     type_level(widget, "1%")
@@ -231,9 +243,19 @@ def test_hovering_dragging_zooming_and_showing_one_order(lab):
     widget.get_by_role("button", name="Fit to view").click()
     widget.get_by_role("button", name="Zoom in").click()
     assert "scale(1.4)" in world.get_attribute("transform")
+    zoomed = world.get_attribute("transform")
+    widget.locator(".mvw-canvas").hover(position={"x": 5, "y": 5})
+    mouse.down()
+    mouse.move(x, y, steps=2)
+    mouse.up()
+    assert world.get_attribute("transform") != zoomed
     type_level(widget, "0.015")
+    expect_drawn(widget, detect(structure="full", alpha=0.015))
+    widget.locator("[data-chance][data-order='3']").press("Enter")
+    expect(widget.locator(".mvw-marked")).to_have_count(3)
+    lab.ask("w.structure = 'clustered'; w.data = mv.examples.star(100, rng=1)\n0")
     widget.get_by_role("button", name="order 3", exact=True).click()
-    eventually(lambda: drawn(widget), [("Sex", "Age", "Days")])
+    expect(widget.locator(".mvw-finding")).to_have_count(1)
 
 
 def test_the_keyboard_alone_reaches_everything(lab):

@@ -23,7 +23,7 @@ def test_the_packed_cells_are_the_findings():
     shown = matrix.payload(record_of(result))
     bits = "".join(f"{byte:08b}" for byte in base64.b64decode(shown["cells"]))
     pairs = [frozenset((a, b)) for k, a in enumerate(shown["names"]) for b in shown["names"][:k]]
-    codes = {pair: int(bits[9 * k : 9 * k + 9], 2) for k, pair in enumerate(pairs)}
+    codes = {pair: int(bits[10 * k : 10 * k + 10], 2) for k, pair in enumerate(pairs)}
     expected = {frozenset(f.variables): 101 * (2 + f.direction) + round(100 * f.strength) for f in result.findings}
     assert {pair: code for pair, code in codes.items() if code} == expected
 
