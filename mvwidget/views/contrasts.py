@@ -139,7 +139,8 @@ def _few_rows(side: _Side) -> str:
 
 def _is_usable(side: _Side) -> bool:
     """Return whether a variable varies, and has values that can be averaged and written as they are."""
-    return len(side.distinct) > 1 and not side.column.offset and _SMALLEST < np.abs(side.distinct).max() < _LARGEST
+    is_exact = side.column.is_date or not side.column.offset
+    return len(side.distinct) > 1 and is_exact and _SMALLEST < np.abs(side.distinct).max() < _LARGEST
 
 
 def _rank_as_outcome(side: _Side, other: _Side) -> tuple[int, int, int]:
@@ -228,7 +229,11 @@ def _at_both_ends(x: _Side, y: _Side, direction: int) -> str:
     # The groups are formed after rounding, so that the cut points are just those that are written.
     decimals = max(_decimals(high - low, 2), 0) if x.column.is_date else _decimals(high - low, 2)
     if low != round(low) or high != round(high):
-        low, high = round(low, decimals), round(high, decimals)
+        # Each is rounded towards the middle, so that a value that fills its quarter stays in it.
+        step = 10.0**-decimals
+        near_low, near_high = round(low, decimals), round(high, decimals)
+        low = near_low if near_low >= low else round(near_low + step, decimals)
+        high = near_high if near_high <= high else round(near_high - step, decimals)
     is_low, is_high = x.values <= low, x.values >= high
     texts = _means(y, is_high, is_low) if direction > 0 else _means(y, is_low, is_high)
     if texts is None:

@@ -65,7 +65,8 @@ def _search(record: Record) -> list[list[int]]:
     if pairs is None:
         return []
     found = [_plain_members(pairs.strength, cluster) for cluster in _clusters(pairs)]
-    found = [group for group in found if len(group) >= _SMALLEST_GROUP and _stands_out(record, pairs.variables[group])]
+    totals = _total_strengths(record)
+    found = [group for group in found if len(group) >= _SMALLEST_GROUP and _stands_out(record, pairs, group, totals)]
     if len(found) == 1:
         size = len(found[0])
         mean = pairs.strength[np.ix_(found[0], found[0])].sum() / (size * (size - 1))
@@ -142,10 +143,20 @@ def _plain_members(strength: Floats, cluster: list[int]) -> list[int]:
     return [int(member) for member in members]
 
 
-def _stands_out(record: Record, group: Ints) -> bool:
-    """Return whether a group's pairs are on average much stronger than its pairs with the rest of the table."""
+def _stands_out(record: Record, pairs: _Strengths, group: list[int], totals: Floats) -> bool:
+    """Return whether a group's pairs are on average much stronger than its pairs with the rest of the table.
+
+    `totals` has the sum of the strengths of each variable of the table.
+    """
+    size = len(group)
+    n_others = len(record.names) - (record.drivers is not None) - size
+    within = pairs.strength[np.ix_(group, group)].sum()
+    across = totals[pairs.variables[group]].sum() - within
+    return bool(n_others and within / (size - 1) >= _LEAST_CONTRAST * across / n_others)
+
+
+def _total_strengths(record: Record) -> Floats:
+    """Return the sum of each variable's strengths with all others but a target, significant or not."""
     batch = record.marginal
-    n_members = np.isin(batch.tuples, group).sum(axis=1)
-    within = batch.effects.strength[n_members == 2]
-    across = batch.effects.strength[(n_members == 1) & ~target.rows_with_it(record, batch)]
-    return bool(len(across) and within.mean() >= _LEAST_CONTRAST * across.mean())
+    strength = np.where(target.rows_with_it(record, batch), 0, batch.effects.strength)
+    return np.asarray(np.bincount(batch.tuples.ravel(), np.repeat(strength, 2), len(record.names)), float)

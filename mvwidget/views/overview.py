@@ -88,7 +88,7 @@ def _on_unrelated(record: Record) -> list[str]:
     alone = [i for i, name in enumerate(record.names) if i not in linked and name not in record.fixed]
     if not alone or record.settings.min_strength:
         return []
-    return [f"No clear link was found for {_names(record, alone, limit=4)}."]
+    return [f"No clear link was found for {_names(record, alone, limit=3)}."]
 
 
 def on_copies(record: Record, ties: list[Tie], named: list[set[str]]) -> str:

@@ -36,7 +36,7 @@ def written(column: Column, value: float) -> str:
     if column.levels:
         return column.levels[int(value)]
     if column.is_date:
-        return moment(value)
+        return moment(column.offset + value)
     return amount(column.offset + value, _ALL_DIGITS)
 
 

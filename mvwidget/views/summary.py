@@ -34,7 +34,7 @@ from .contrasts import contrast
 from .notes import notes
 from .ranking import ranked, strongest_holding
 from .sentence import Sentence, why_fragile
-from .ties import Tie, copy_groups, ties
+from .ties import Tie, TieKind, copy_groups, ties
 
 TARGET_TOPIC = asked_for.TARGET_TOPIC
 _SHAPE_TOPIC = "The table"
@@ -135,11 +135,17 @@ def _on_the_table(record: Record, tied: list[Tie], on_target: list[Sentence]) ->
 
 
 def _distinct_pairs(record: Record, is_open: Bools, tied: list[Tie]) -> list[Test]:
-    """Return the strongest of the open pairs, without those that repeat a stronger one with a copy in its place."""
-    first_copy = {i: group[0] for group in copy_groups(tied) for i in group}
+    """Return the strongest of the open pairs, without those that repeat a stronger one.
+
+    A pair repeats another if it has a copy in a variable's place, or the same variable cut into ranges.
+    """
+    original = {i: group[0] for group in copy_groups(tied) for i in group}
+    for tie in tied:
+        if tie.kind in (TieKind.RANGES, TieKind.THRESHOLD):
+            original.setdefault(tie.other, original.get(tie.source, tie.source))
     pairs: dict[frozenset[int], Test] = {}
     for test in _strongest_pairs(record, np.flatnonzero(is_open), _PAIRS_CONSIDERED):
-        pairs.setdefault(frozenset(first_copy.get(i, i) for (i,) in test.parts), test)
+        pairs.setdefault(frozenset(original.get(i, i) for (i,) in test.parts), test)
     return list(pairs.values())
 
 

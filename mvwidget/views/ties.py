@@ -71,7 +71,10 @@ class Tie(NamedTuple):
 def ties(record: Record) -> list[Tie]:
     """Return the ties among the pairs that hold with no other variable held fixed, the strongest first."""
     holds = record.marginal.holds
-    return [tie for tie in remembered_for_pairs(record, "ties", lambda: _search(record)) if holds[tie.row]]
+    found = [tie for tie in remembered_for_pairs(record, "ties", lambda: _search(record)) if holds[tie.row]]
+    # Near copies can form a chain. A pair that joins two groups of it is not named as copies, and stays a plain pair.
+    group_of = {i: number for number, group in enumerate(copy_groups(found)) for i in group}
+    return [tie for tie in found if not tie.is_copy or group_of.get(tie.source, -1) == group_of.get(tie.other)]
 
 
 def may_be_more(record: Record) -> bool:
@@ -199,12 +202,15 @@ def _determines(source: Floats, other: Floats) -> bool:
     """Return whether each value of the source goes with one value of the other, and not just for want of repeats.
 
     A column whose values are all different determines any other. So does, nearly, one whose only repeated value goes
-    with the other's commonest. Hence at least half of the rows outside that commonest value must be repeats.
+    with the other's commonest. Hence at least half of the source's values must be repeated, and at least half of the
+    rows outside that commonest value must be repeats.
     """
     source_codes, other_codes = numbered(source), numbered(other)
     lookup = np.zeros(len(source), int)
     lookup[source_codes] = other_codes
     if not len(source) or (lookup[source_codes] != other_codes).any():
+        return False
+    if np.mean(np.bincount(source_codes) > 1) < 0.5:
         return False
     rest = source_codes[other_codes != np.bincount(other_codes).argmax()]
     n_repeats = len(rest) - len(np.unique(rest))

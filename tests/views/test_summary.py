@@ -65,6 +65,13 @@ def test_means_are_those_of_the_rows_that_were_used():
     assert numbers("it averages # for Gentoo, against # for Adelie", text) == [means.Gentoo, means.Adelie]
 
 
+def test_dates_are_cut_at_days(normal):
+    data = pd.DataFrame({"day": pd.date_range("2020-01-01", periods=400), "y": np.arange(400) / 100 + normal[0]})
+    text = said(data)
+    mean, day = re.search(r"y averages ([\d.]+) where day is (\S+) or earlier", text).groups()
+    assert float(mean) == pytest.approx(data.y[data.day <= day].mean(), abs=0.005)
+
+
 def test_with_gaps_the_figures_are_those_of_the_pairs_own_rows():
     slid = real("carData/SLID")[["wages", "sex", "language"]]
     text, means = said(slid, missing="pairwise"), slid.groupby("sex").wages.mean().round(1)
@@ -144,6 +151,11 @@ def test_values_that_never_repeat_determine_nothing(normal):
         "label": pd.cut(rare + normal[4] * (rare != 0), 5),
     }
     assert "determines" not in said(data)
+
+
+def test_one_repeated_value_does_not_make_a_lookup(normal):
+    first, second = np.maximum(normal[:2] + normal[2], 0)
+    assert "determines" not in said({"total": first + second, "no_first": first == 0, "other": normal[3]})
 
 
 def test_a_pair_on_a_handful_of_rows_says_so_and_comes_last():
