@@ -1,0 +1,64 @@
+"""Sphinx's settings for the site, which `scripts/docs` builds.
+
+The source folder is the root of the repository, so that a relative link means the same on the site as on GitHub.
+"""
+
+import sys
+from pathlib import Path
+
+import mvwidget
+
+sys.path.insert(0, str(Path(__file__).parent / "site"))
+
+project = "mvwidget"
+author = "The mvwidget developers"
+version = release = mvwidget.__version__
+
+extensions = [
+    "myst_nb",
+    "numpydoc",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosectionlabel",
+    "sphinx.ext.autosummary",
+    "plain_markdown",
+]
+
+# The pages.
+root_doc = "README"
+include_patterns = [
+    "README.md",
+    "CHANGELOG.md",
+    "docs/*.md",
+    "docs/reference/**",
+    "notebooks/*.md",
+    "notebooks/*.ipynb",
+]
+# These hold no pages, and are slow to walk through.
+exclude_patterns = [".*", "**/.*", "build", "js"]
+myst_heading_anchors = 4
+highlight_language = "none"
+# Curly quotes would break the strings that readers copy from a sentence.
+smartquotes = False
+# The lessons show the outputs that notebooks/refresh.py stored.
+nb_execution_mode = "off"
+
+# The reference, which is made from the docstrings. In them, `name` is code, and a link if the name is documented.
+default_role = "py:obj"
+templates_path = ["site/templates"]
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+numpydoc_show_class_members = False
+python_maximum_signature_line_length = 100
+toc_object_entries_show_parents = "hide"
+# A docstring links to a section of the manual as :ref:`docs/page:Heading`. A page may repeat a heading.
+autosectionlabel_prefix_document = True
+suppress_warnings = ["autosectionlabel.*"]
+
+# The look. The theme uses the reader's own fonts.
+html_theme = "furo"
+html_title = f"mvwidget {version}"
+html_static_path = ["site/static"]
+html_css_files = ["site.css"]
+html_copy_source = False
+html_show_copyright = False
+html_theme_options = {"top_of_page_buttons": []}
