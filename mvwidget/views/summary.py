@@ -220,16 +220,24 @@ def _later_findings(record: Record, *, has_pairs: bool) -> list[Sentence]:
 
 
 def _could_be_chance(record: Record) -> Iterator[Sentence]:
-    """Yield a sentence that counts the structure's findings that do not hold, apart from those with a target."""
-    count = 0
+    """Yield a sentence that counts the structure's findings that do not hold, apart from those with a target.
+
+    If nothing holds and a pair is among them, it names the most significant one, which is the likeliest to be real.
+    """
+    doubtful = {}
     for batch in record.searched:
         rows = batch.found[~batch.holds[batch.found]]
-        if len(rows):
-            count += int(np.count_nonzero(~target.rows_with_it(record, batch)[rows]))
-    if count:
-        noun = "more finding" if record.n_holding else "finding"
-        text = f"{counted(count, noun)} could be chance, given how many tests were made."
-        yield Sentence("Could be chance", text)
+        doubtful[batch] = rows[~target.rows_with_it(record, batch)[rows]] if len(rows) else rows
+    count = sum(map(len, doubtful.values()))
+    if not count:
+        return
+    noun = "more finding" if record.n_holding else "finding"
+    text = f"{counted(count, noun)} could be chance, given how many tests were made"
+    if not record.n_holding:
+        for test in ranked([record.pairs], "pvalue", descending=False, count=1, among=doubtful.__getitem__):
+            pair = ", ".join([str(record.finding(test)), *words.conditions(record, test)])
+            text += f": {pair}" if count == 1 else f", such as {pair}"
+    yield Sentence("Could be chance", f"{text}.")
 
 
 def _reversed(record: Record, is_open: Bools) -> list[Sentence]:

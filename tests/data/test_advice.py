@@ -54,7 +54,7 @@ def test_advice_to_allow_for_time_gives_up_the_target_and_can_be_undone():
     widget = mv.explore(real("datasets/airquality"), target="Ozone")
     request(widget, "advice", kind=widget.result.advice[0].kind.value)
     assert (widget.time, widget.target, settle(widget)._menus["takesTarget"]) == (True, None, False)
-    assert "Ozone and Temp rise together, beyond their pasts" in widget.result.summary()
+    assert "Ozone × Temp, beyond their pasts" in widget.result.summary()
     request(widget, "undo")
     assert (widget.time, widget.target) == (None, "Ozone")
 
