@@ -382,7 +382,7 @@ def test_copied_code_draws_the_same_graph(lab):
 
 def test_the_handout_works_offline_with_names_as_typed(lab, page, tmp_path):
     names = [*AWKWARD, "</script>"]
-    widget = lab.run(f"mv.explore(quine.set_axis({names!r}, axis=1), structure='full', alpha=0.015)")
+    widget = lab.run(f"mv.explore(quine.set_axis({names!r}, axis=1), structure='full', alpha=0.003, adjust='none')")
     expect(widget.locator("[data-variable] text")).to_have_text(names)
     expect(widget.locator("button.mvw-sentence").last).to_contain_text('a"b, $x_1$ and </script>')
     widget.locator("button.mvw-sentence").last.click()
@@ -404,7 +404,8 @@ def test_the_handout_works_offline_with_names_as_typed(lab, page, tmp_path):
         handout.get_by_role("radio", name=structure).check()
         for power in (-4, -2.3, -2, -1):
             slider(handout).evaluate("(e, value) => { e.value = value; e.dispatchEvent(new Event('input')); }", power)
-            expect_drawn(handout, mv.detect(QUINE.set_axis(names, axis=1), structure=structure, alpha=10**power))
+            expected = mv.detect(QUINE.set_axis(names, axis=1), structure=structure, alpha=10**power, adjust="none")
+            expect_drawn(handout, expected)
     assert set(requests) <= {"file", "data"}
 
 
