@@ -238,20 +238,21 @@ class Structure:
         """Draw the data behind any tuple; by default the most significant finding of the highest order.
 
         `by` splits a pair by a third variable, and gives its strength with that held fixed. By default it is
-        what explains the pair, or a covariate.
+        what explains the pair, or a covariate. The target goes upwards, or else the second name of a pair.
         """
         from .plots.evidence import plot_evidence
 
         return plot_evidence(self._record, finding, by)
 
-    def save(self, path: str | os.PathLike[str], *, include_data: bool = False) -> None:
+    def save(self, path: str | os.PathLike[str], *, include_data: bool = False, title: str | None = None) -> None:
         """Write .svg, .png, .pdf, .graphml, .csv, or .html: a handout that works with no kernel.
 
-        The handout holds rows of the data, in its evidence plots, only with `include_data`.
+        The handout's plots are made from counts and quartiles, and show rows of the data only with `include_data`.
+        Its `title` by default names the target, or else the most strongly related variables.
         """
         from .export.files import save
 
-        save(self._record, path, include_data=include_data)
+        save(self._record, path, include_data=include_data, title=title)
 
     def __repr__(self) -> str:
         return reprs.text(self._record)

@@ -98,7 +98,9 @@ export function handout(el: HTMLElement, data: Handout): void {
     const key = selected ? selectedKey : stage.opening;
     const about = selected ?? stage.abouts[key];
     const exhibits = data.exhibits[`${state.structure} ${key}`] ?? data.exhibits[key] ?? [];
-    evidence.update(about ? { ...about, key, exhibits, stability: null, splitters: [], split: null } : null);
+    evidence.update(
+      about ? { ...about, key, exhibits, canRecur: false, stability: null, splitters: [], split: null } : null,
+    );
     evidence.el.hidden = state.focused !== null && !selected;
     side.toggleAttribute("data-chosen", state.focused !== null || Boolean(selected));
   }
@@ -136,18 +138,21 @@ export function handout(el: HTMLElement, data: Handout): void {
     drawText(stage);
   }
 
+  // The picture that the widget showed comes first.
+  const pictures = [section("Matrix", matrix.el)];
+  if (hasGraph) pictures.splice(data.picture === "graph" ? 0 : 1, 0, section("Graph", graph.el));
   const text = div(
     "report",
-    section("Summary", summary.el),
     advised,
+    pictures[0],
+    section("Summary", summary.el),
     panel && section(`What drives ${panel.target}`, driven),
-    hasGraph && section("Graph", graph.el),
-    section("Matrix", matrix.el),
+    pictures[1],
     section("Findings", findings),
     section("Method", html("p", {}, data.method), notes, html("p", { class: "mvw-muted" }, data.citation)),
   );
   const side = html("div", { class: "mvw-panel mvw-aside", tabindex: 0, role: "complementary" }, evidence.el, focus.el);
-  const head = html("header", {}, html("h1", {}, data.title), status);
+  const head = html("header", {}, html("h1", {}, data.title), status, html("p", { class: "mvw-muted" }, data.error));
   el.append(root("handout", head, div("toolbar", structure.el, div("sliders", dial.el)), div("pages", text, side)));
   draw();
 }

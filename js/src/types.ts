@@ -271,7 +271,7 @@ export interface Exhibit {
 /** The words about one tested tuple. */
 export interface About {
   title: string;
-  /** Why it is no finding, or that it is a driver, or "". */
+  /** Why it is no finding, or that it is a driver or could be chance, or "". */
   verdict: string;
   facts: string[];
   /** How it stands to a target's drivers, or "". */
@@ -297,6 +297,8 @@ export interface Stability {
 
 export interface Evidence extends About {
   key: string;
+  /** Whether it is a finding whose stability can be checked. */
+  canRecur: boolean;
   /** It is null until the user has had it checked. */
   stability: Stability | null;
   /** The variables that it can be split by. */
@@ -466,6 +468,10 @@ export interface Stage {
 /** The exported report. `paths` has each structure's stages, along the dial from `low` to `high`. */
 export interface Handout {
   title: string;
+  /** The statement of error, which is that of the exported result. */
+  error: string;
+  /** The picture that comes first. */
+  picture: PictureName;
   method: string;
   citation: string;
   structure: StructureName;

@@ -23,7 +23,7 @@ from ..views import status
 from ..views.drawing import Drawing
 from ..views.graph import TEXTS, to_igraph
 from ..views.scene import GraphOptions, scene_of
-from .handout import handout
+from .handout import HandoutOptions, handout
 
 FORMATS = ("svg", "png", "pdf", "graphml", "csv", "html")
 
@@ -36,30 +36,39 @@ def save(
     path: str | os.PathLike[str],
     *,
     include_data: bool,
+    title: str | None = None,
+    picture: str = "auto",
     look: GraphOptions | None = None,
     drawing: Drawing | None = None,
     as_matrix: bool = False,
 ) -> None:
-    """Write a file in the format that the path's ending names. The other arguments are those of `exported`."""
+    """Write a file in the format that the path's ending names.
+
+    `include_data`, `title` and `picture` are those of `HandoutOptions`, and the others are those of `exported`.
+    """
     file = Path(path).expanduser()
     ending = file.suffix.lower()
     check_choice("The file's ending", ending, [f".{form}" for form in FORMATS])
     check_flag("include_data", include_data)
-    steps = exported(record, ending.removeprefix("."), include_data, look or GraphOptions(), drawing, as_matrix)
+    if title is not None and not isinstance(title, str):
+        raise TypeError(f"title must be a string or None, not {type(title).__name__}.")
+    if title is not None and ending != ".html":
+        raise ValueError(f"Only a handout has a title. Omit it, or save as .html and not as {ending}.")
+    options = HandoutOptions(include_data, title, picture)
+    steps = exported(record, ending.removeprefix("."), options, look or GraphOptions(), drawing, as_matrix)
     file.write_bytes(finish(steps, bar=True))
 
 
 def exported(
-    record: Record, form: str, include_data: bool, look: GraphOptions, drawing: Drawing | None, as_matrix: bool
+    record: Record, form: str, options: HandoutOptions, look: GraphOptions, drawing: Drawing | None, as_matrix: bool
 ) -> Steps[bytes]:
     """Return the content of a file in one of `FORMATS`. This is a generator, which yields its progress first.
 
-    `include_data` lets the handout hold plots of the rows. With `as_matrix`, a picture shows the matrix of strengths
-    in place of the graph.
+    `options` are for the handout. With `as_matrix`, a picture shows the matrix of strengths in place of the graph.
     """
     yield Progress(0, "Exporting")
     if form == "html":
-        page = yield from handout(record, include_data, look, drawing)
+        page = yield from handout(record, options, look, drawing)
         return page.encode()
     if form == "csv":
         return _csv(record)

@@ -18,9 +18,10 @@ A target's drivers can change within a stage, so no stage has its own. All show 
 import base64
 import copy
 import json
+import math
 from dataclasses import replace
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._steps import Progress, Steps, subtask
 from ..search.batches import Test
@@ -33,7 +34,6 @@ from ..stats.budget import BUDGET
 from ..views import (
     driver_panel,
     evidence,
-    exhibits,
     matrix,
     panels,
     report,
@@ -48,6 +48,7 @@ from ..views.drawing import Drawing
 from ..views.ranking import strongest
 from ..views.scene import GraphOptions, scene_of
 from .bundle import SCRIPT, STYLE
+from .handout_evidence import HandoutEvidence
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -85,6 +86,19 @@ _MOST_FINDINGS = 50
 _MOST_THUMBNAILS = 6
 #: With more variables there is no readable graph, and plots of each would swell the file.
 _MOST_VARIABLES = 150
+#: Without the rows, each variable has small plots of its own only if the table has at most this many values.
+_MOST_THUMBNAIL_VALUES = 300_000
+
+
+class HandoutOptions(NamedTuple):
+    """What the user has chosen for the handout."""
+
+    #: Whether its plots show rows. Otherwise they are made from counts and quartiles.
+    include_data: bool = False
+    #: With None, it is made from the result.
+    title: str | None = None
+    #: The picture that comes first: "graph", "matrix", or "auto" for the one that suits the result.
+    picture: str = "auto"
 
 
 def _stages(record: Record, settings: SearchOptions, low: float, high: float) -> Steps[list[Record]]:
@@ -111,6 +125,18 @@ def _stages(record: Record, settings: SearchOptions, low: float, high: float) ->
         for batch in stage.batches:
             work_by_batch[id(batch.outcomes)] = batch.work
     return sorted(stages, key=lambda stage: stage.dial_range)
+
+
+def _nearest_first(stages: dict[str, list[Record]], settings: SearchOptions) -> list[Record]:
+    """Return the stages of all structures, by the distance of their dials from the chosen one.
+
+    Of those that are equally near, the one with the chosen structure comes first.
+    """
+
+    def distance(stage: Record) -> tuple[float, bool]:
+        return abs(math.log(stage.settings.dial / settings.dial)), stage.settings.structure != settings.structure
+
+    return sorted((stage for path in stages.values() for stage in path), key=distance)
 
 
 def _clipped(stretch: tuple[float, float], low: float, high: float) -> tuple[float, float]:
@@ -145,29 +171,6 @@ def _selectable_tests(stage: Record, first_shown: Test, in_panel: list[str]) -> 
     return {test.key: test for test in tests}
 
 
-def _exhibits_of(stage: Record, test: Test) -> Steps[list[Any]]:
-    """Return the charts of one test.
-
-    If a third variable explains a pair or was held fixed for it, the first chart shows the pair split by its values.
-    """
-    charts = []
-    by = evidence.first_split(stage, test)
-    if by is not None:
-        split = yield from evidence.split(stage, test, by)
-        charts.append(split["exhibit"])
-    charts += yield from exhibits.of_test(stage, test)
-    return charts
-
-
-def _chart_key(stage: Record, test: Test) -> str:
-    """Return the name under which a test's charts are kept. That is its key, which all structures share.
-
-    But Direct holds other variables fixed in a lagged test, which can change its lag. So that has charts of its own.
-    """
-    structure = stage.settings.structure
-    return f"{structure} {test.key}" if test.batch.kind.is_lagged and structure == "direct" else test.key
-
-
 def _pinned_note(record: Record) -> str:
     """Return the sentence that tells the reader that the controls do not change the drivers."""
     symbol = "C" if record.settings.how.uses_c else "α"
@@ -193,19 +196,31 @@ def _summary(stage: Record, exported: Record) -> dict[str, Any]:
     return payload
 
 
-def _thumbnails(record: Record) -> Steps[list[dict[str, Any]]]:
+def _table(stage: Record) -> list[list[str]]:
+    """Return the table of a stage's findings, with its headings first, and with no column that is empty."""
+    headings, *rows = reprs.cells(stage, _MOST_FINDINGS)
+    for row, test in zip(rows, strongest(stage.batches, _MOST_FINDINGS), strict=True):
+        if evidence.could_be_chance(stage, test):
+            row[0] += f" – {evidence.COULD_BE_CHANCE}"
+    used = [column for column in range(len(headings)) if any(row[column] for row in rows)]
+    return [[row[column] for column in used] for row in (headings, *rows)]
+
+
+def _thumbnails(record: Record, with_rows: bool) -> Steps[list[dict[str, Any]]]:
     """Return the small plots for no variable in focus and then, if there is a graph, for each variable."""
     focuses: list[str | None] = [None]
-    if _has_graph(record):
+    if _has_graph(record) and (with_rows or record.n_samples * len(record.names) <= _MOST_THUMBNAIL_VALUES):
         focuses += record.names
     plots = []
     for focused in focuses:
-        plots.append((yield from thumbnails.plots(record, focused, _MOST_THUMBNAILS)))
+        plots.append((yield from thumbnails.plots(record, focused, _MOST_THUMBNAILS, with_rows=with_rows)))
     return plots
 
 
-def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[dict[str, Any]]:
-    """Return all that the handout shows, with charts of the rows only if `include_data`.
+def payload(
+    record: Record, options: HandoutOptions, look: GraphOptions, drawing: Drawing | None
+) -> Steps[dict[str, Any]]:
+    """Return all that the handout shows.
 
     The shape is `Handout` in js/src/types.ts. "paths" lists the stages of each structure. In a stage, "segment" is its
     stretch of the slider, "abouts" has the title, verdict and facts of each test that can be selected, and "opening" is
@@ -215,9 +230,8 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
     look = replace(look, order=0)  # Show the findings of all orders.
     # Laying out the stages changes the drawing, and the widget's own must stay as it is.
     drawing = Drawing(record.names, look.layout) if drawing is None else copy.deepcopy(drawing)
-    if _has_graph(record):
-        # The first scene fixes the positions in `drawing`. They are to suit the result that was exported.
-        scene_of(record, look, drawing)
+    # Every node that the widget has placed stays there, even one that the user has dragged onto another.
+    placed = dict(drawing.places)
     # The slider is widened if the chosen dial lies beyond its usual ends.
     usual_low, usual_high = settings.dial_range
     low = min(usual_low, settings.dial)
@@ -230,41 +244,32 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
         panel["overview"] += f" {_pinned_note(record)}"
     in_panel = _panel_keys(record, panel)
 
-    paths: dict[str, list[dict[str, Any]]] = {structure: [] for structure in structures}
-    # All stages share the charts of a test, which are kept by `_chart_key`.
-    charts: dict[str, list[Any]] = {}
+    stages: dict[str, list[Record]] = {}
     for structure in structures:
-        stages = yield from _stages(record, replace(settings, structure=structure), low, high)
-        for stage in stages:
-            first_shown = evidence.opening(stage)
-            tests = _selectable_tests(stage, first_shown, in_panel)
-            for test in tests.values():
-                key = _chart_key(stage, test)
-                if key in charts:
-                    continue
-                if include_data:
-                    charts[key] = yield from _exhibits_of(stage, test)
-                elif test.batch.kind.is_lagged:
-                    charts[key] = [exhibits.of_lags(stage, test)]
-                elif target.driver_in(stage, test) is not None:
-                    charts[key] = exhibits.of_driver(stage, test)
-            paths[structure].append(
-                {
-                    "segment": panels.segment(stage, low, high),
-                    "scene": scene_of(stage, look, drawing) if _has_graph(stage) else None,
-                    "matrix": matrix.payload(stage),
-                    "summary": _summary(stage, record),
-                    "table": reprs.cells(stage, _MOST_FINDINGS),
-                    "abouts": {key: evidence.about(stage, test) for key, test in tests.items()},
-                    "opening": first_shown.key,
-                }
-            )
-            yield Progress(1, "Drawing the handout")
-    small_plots = []
-    if include_data:
-        small_plots = yield from _thumbnails(record)
+        stages[structure] = yield from _stages(record, replace(settings, structure=structure), low, high)
+    gathered = HandoutEvidence(options.include_data)
+    contents: dict[int, dict[str, Any]] = {}
+    # The exported result comes first, so that it has the first claim on the work, and on the places in the drawing.
+    for rank, stage in enumerate(_nearest_first(stages, settings)):
+        first_shown = evidence.opening(stage)
+        tests = _selectable_tests(stage, first_shown, in_panel)
+        yield from gathered.add(stage, list(tests.values()))
+        contents[id(stage)] = {
+            "segment": panels.segment(stage, low, high),
+            "scene": scene_of(stage, look, drawing, placed if rank == 0 else None) if _has_graph(stage) else None,
+            "matrix": matrix.payload(stage),
+            "summary": _summary(stage, record),
+            "table": _table(stage),
+            "abouts": {key: gathered.about(stage, test) for key, test in tests.items()},
+            "opening": first_shown.key,
+        }
+        yield Progress(1, "Drawing the handout")
+    small_plots = yield from _thumbnails(record, options.include_data)
+    as_matrix = matrix.suits(record) if options.picture == "auto" else options.picture == "matrix"
     return {
-        "title": report.title(record),
+        "title": options.title or report.title(record),
+        "error": report.error(record),
+        "picture": "matrix" if as_matrix else "graph",
         "structure": settings.structure,
         "method": report.method(record),
         "citation": report.CITATION,
@@ -273,17 +278,17 @@ def payload(record: Record, include_data: bool, look: GraphOptions, drawing: Dra
         "low": low,
         "high": high,
         "drivers": panel,
-        "paths": paths,
-        "exhibits": charts,
+        "paths": {structure: [contents[id(stage)] for stage in path] for structure, path in stages.items()},
+        "exhibits": gathered.exhibits,
         "thumbnails": small_plots,
     }
 
 
-def handout(record: Record, include_data: bool, look: GraphOptions, drawing: Drawing | None) -> Steps[str]:
+def handout(record: Record, options: HandoutOptions, look: GraphOptions, drawing: Drawing | None) -> Steps[str]:
     """Return the handout's HTML, which holds its own script, style and data, and loads nothing from elsewhere."""
-    content = yield from payload(record, include_data, look, drawing)
+    content = yield from payload(record, options, look, drawing)
     return _PAGE.format(
-        title=escape(report.title(record)),
+        title=escape(content["title"]),
         style=STYLE,
         summary=reprs.html(record),
         # With no "<" in it, no name can end the script element.

@@ -72,7 +72,7 @@ def plot_evidence(record: Record, finding: Any, by: Any = None, *, managed: bool
     else:
         test = finish(record.examined(record.parts_of(finding), kind_of(finding)), bar=True)
     up = _upwards(record, test, finding)
-    about = evidence.about(record, test)
+    about = evidence.about(record, test, finish(evidence.interval_of(record, test), bar=True))
     shown = finish(exhibits.of_test(record, test, up=up), bar=True)
     remarks = [about["text"], about["warning"]]
 

@@ -32,7 +32,7 @@ _MOST_UNSORTED_LEVELS = 6
 _JITTER_BAND, _MEDIAN_BAND = (0.2, 0.8), (0.1, 0.9)
 
 #: The most levels on either axis of a mosaic.
-_MOST_MOSAIC_LEVELS = 12
+MOST_MOSAIC_LEVELS = 12
 #: A cell must be taller than this for a name to fit beside it.
 _LEAST_NAMED_HEIGHT = 0.03
 #: A level with no more than this share of the rows may go without room for its name.
@@ -65,7 +65,7 @@ class _Cell(NamedTuple):
     shade: float
 
 
-def _chart(title: str, x: Axis, y: Axis, **marks: Any) -> Chart:
+def of_marks(title: str, x: Axis, y: Axis, **marks: Any) -> Chart:
     """Return a chart with the given arrays of marks, rounded, and with no marks of the other sorts."""
     chart: Chart = {"title": title, "x": x.described(), "y": y.described()}
     chart |= {"points": [], "cells": [], "rules": [], "names": [], "series": [], "sampled": False}
@@ -93,7 +93,7 @@ def _sample(n_rows: int, most: int) -> Bools:
 
 def is_mosaic(x: Axis, y: Axis) -> bool:
     """Tell whether both axes are categorical, with few enough levels for a mosaic."""
-    return 0 < len(x.levels) <= _MOST_MOSAIC_LEVELS and 0 < len(y.levels) <= _MOST_MOSAIC_LEVELS
+    return 0 < len(x.levels) <= MOST_MOSAIC_LEVELS and 0 < len(y.levels) <= MOST_MOSAIC_LEVELS
 
 
 def _is_strip_plot(x: Axis, y: Axis) -> bool:
@@ -128,7 +128,7 @@ def pair(x: Axis, y: Axis, title: str = "", *, most: int = MOST_POINTS, keep_ord
     rows = _sample(len(x.values), most)
     x_jitter, y_jitter = np.random.default_rng(0).uniform(*_JITTER_BAND, (2, rows.sum()))
     points = np.column_stack([_positions(x.take(rows), x_jitter), _positions(y.take(rows), y_jitter)])
-    return _chart(title, x, y, points=points, rules=bars) | {"sampled": not rows.all()}
+    return of_marks(title, x, y, points=points, rules=bars) | {"sampled": not rows.all()}
 
 
 def with_line(x: Axis, y: Axis) -> Chart:
@@ -202,20 +202,25 @@ def coloured(x: Axis, y: Axis, groups: list[Group], most: int = MOST_POINTS) -> 
     for number, (name, rows) in enumerate(groups):
         line = _least_squares_line(x.values[rows], y.values[rows])
         series.append(_series(short[name], number, points[rows & sample], line))
-    return _chart("", x, y) | {"series": series, "sampled": not sample.all()}
+    return of_marks("", x, y) | {"series": series, "sampled": not sample.all()}
 
 
 def lines(x: Axis, y: Axis, named: dict[str, Floats], title: str = "") -> Chart:
     """Draw a line in a colour of its own through each named set of points, of shape (points, 2)."""
     short = abbreviated(named, _SERIES_CHARACTERS)
     series = [_series(short[name], number, points, points) for number, (name, points) in enumerate(named.items())]
-    return _chart(title, x, y) | {"series": series}
+    return of_marks(title, x, y) | {"series": series}
 
 
 def curve(x: Axis, y: Axis, colour: str, points: Floats, line: Floats, bands: list[Floats]) -> Chart:
     """Draw one series with no name. Its points, and the corners of its line and each band, have shape (points, 2)."""
-    series = _series("", 0, points, line) | {"colour": colour, "bands": [_rounded(band) for band in bands]}
-    return _chart("", x, y) | {"series": [series]}
+    series = _series("", 0, points, line) | {"colour": colour, "bands": [_rounded(corners) for corners in bands]}
+    return of_marks("", x, y) | {"series": [series]}
+
+
+def band(x: Floats, low: Floats, high: Floats) -> Floats:
+    """Return the corners of the area between two lines, with shape (corners, 2)."""
+    return np.column_stack([np.r_[x, x[::-1]], np.r_[low, high[::-1]]])
 
 
 def _least_squares_line(x: Floats, y: Floats) -> Floats:
@@ -274,7 +279,7 @@ def mosaic(x: Axis, y: Axis, counts: Ints, title: str) -> Chart:
                 "title": f"{x.levels[i]}, {y.levels[k]}: {counts[i, k]:,} of {totals[i]:,}",
             }
         )
-    return _chart(title, replace(x, ticks=x_ticks), replace(y, ticks=y_ticks), cells=cells) | {"names": names}
+    return of_marks(title, replace(x, ticks=x_ticks), replace(y, ticks=y_ticks), cells=cells) | {"names": names}
 
 
 def _share_text(share: float) -> str:
@@ -303,7 +308,7 @@ def histogram(null: Floats, observed: float) -> Chart:
     counts, edges = np.histogram(axis.values[2:], bins=_HISTOGRAM_BINS, range=_HISTOGRAM_RANGE)
     heights = _BAR_HEIGHT * counts / counts.max()
     cells = [_Cell(edges[k], 0, edges[k + 1], heights[k], _BAR_SHADE) for k in np.flatnonzero(counts)]
-    return _chart(title, axis, Axis("", np.empty(0), []), cells=cells, rules=[[rule_at, 0, rule_at, 1]])
+    return of_marks(title, axis, Axis("", np.empty(0), []), cells=cells, rules=[[rule_at, 0, rule_at, 1]])
 
 
 def bars(x: Axis, y: Axis, width: float, floor: float, tops: Floats, shades: Floats) -> Chart:
@@ -311,7 +316,7 @@ def bars(x: Axis, y: Axis, width: float, floor: float, tops: Floats, shades: Flo
     cells = []
     for centre, top, shade in zip(x.values, tops, shades, strict=True):
         cells.append(_Cell(centre - width / 2, floor, centre + width / 2, max(top, floor + _LEAST_BAR), shade))
-    return _chart("", x, y, cells=cells)
+    return of_marks("", x, y, cells=cells)
 
 
 def trend(x: Axis, y: Axis) -> Chart:
@@ -320,4 +325,4 @@ def trend(x: Axis, y: Axis) -> Chart:
     n_distinct = len(np.unique(points.round(_DECIMALS), axis=0))
     if n_distinct < len(points) / _MOST_ROWS_PER_POINT:
         points += np.random.default_rng(0).uniform(-1, 1, points.shape) * _TREND_JITTER
-    return _chart("", x, y, points=points, rules=[_least_squares_line(x.values, y.values).ravel()])
+    return of_marks("", x, y, points=points, rules=[_least_squares_line(x.values, y.values).ravel()])

@@ -59,13 +59,13 @@ def chart(record: Record, driver: Driver, upright: Axis) -> Chart | None:
     if across.levels:
         half = min(_BAR_WIDTH, 0.5 / len(x)) / 2
         bars = [
-            _band(np.array([at - half, at + half]), np.full(2, bottom), np.full(2, top))
+            charts.band(np.array([at - half, at + half]), np.full(2, bottom), np.full(2, top))
             for at, bottom, top in zip(x, low, high, strict=True)
         ]
         line = points if driver.effect.direction else np.empty((0, 2))
         return charts.curve(across, upright, colour, points, line, bars)
     compared = driver_words.extremes(driver) or (curve.start, curve.end)
-    return charts.curve(across, upright, colour, points[list(compared)], points, [_band(x, low, high)])
+    return charts.curve(across, upright, colour, points[list(compared)], points, [charts.band(x, low, high)])
 
 
 def _across(record: Record, driver: Driver, curve: Curve) -> tuple[Axis, Floats]:
@@ -79,8 +79,3 @@ def _across(record: Record, driver: Driver, curve: Curve) -> tuple[Axis, Floats]
     if len(curve.at) <= axes.MOST_NUMERIC_LEVELS and not is_date:
         axis = replace(axis, ticks=list(map(axes.Tick, axis.values.tolist(), curve.texts)))
     return axis, axis.values
-
-
-def _band(x: Floats, low: Floats, high: Floats) -> Floats:
-    """Return the corners of the area between two lines, with shape (corners, 2)."""
-    return np.column_stack([np.r_[x, x[::-1]], np.r_[low, high[::-1]]])

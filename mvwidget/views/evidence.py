@@ -10,9 +10,11 @@ from typing import Any
 
 from .._steps import Steps
 from .._text import counted, listing
+from ..search import intervals
 from ..search.batches import Test
 from ..search.drivers import Driver
 from ..search.finding import key, member_of_variable, variables_in
+from ..search.intervals import Interval
 from ..search.questions import MOST_ROWS
 from ..search.record import Record
 from ..search.robustness import FRACTION, N_SUBSAMPLES, near_misses
@@ -21,17 +23,54 @@ from . import driver_words, exhibits, lags, summary, target, words
 from .palette import DIRECTION_WORDS
 from .ranking import featured
 
+#: The verdict on a finding that does not hold over the whole search.
+COULD_BE_CHANCE = "could be chance"
+#: The most work to spend on the interval of one strength, at about a nanosecond a unit.
+_INTERVAL_WORK = 1e10
+
 
 def opening(record: Record) -> Test:
     """Return the test that the panel shows until something is selected: the summary's first, or else a notable one."""
     return summary.lead(record) or featured(record.batches)
 
 
-def about(record: Record, test: Test) -> dict[str, Any]:
-    """Return the title, verdict, facts and sentences for one test. The shape is `About` in js/src/types.ts."""
+def interval_of(record: Record, test: Test) -> Steps[Interval | None]:
+    """Return the 95% interval of a test's strength, or None if it has none or that would take too long."""
+    if intervals.work_of(record, test) > _INTERVAL_WORK:
+        return None
+    return (yield from intervals.of_test(record, test))
+
+
+def interval_key(test: Test) -> tuple[str, float]:
+    """Return what a test's interval is cached by. The strength is a part, since it changes with what is held fixed."""
+    return test.key, test.strength
+
+
+def _interval_text(interval: Interval) -> str:
+    """Write an interval as in "95% interval 0.31 to 0.45"."""
+    return f"95% interval {interval.low:.2f} to {interval.high:.2f}"
+
+
+def could_be_chance(record: Record, test: Test) -> bool:
+    """Tell whether a test is a finding of the search that does not hold over all of it.
+
+    A target's drivers and their interactions have their own part of α, and so they hold.
+    """
+    if not test.is_finding or test.holds or not record.has(test):
+        return False
+    if test.batch.kind.is_on_target and test in target.interactions(record):
+        return False
+    return target.driver_in(record, test) is None
+
+
+def about(record: Record, test: Test, interval: Interval | None = None) -> dict[str, Any]:
+    """Return the title, verdict, facts and sentences for one test, with the `interval` of its strength if given.
+
+    The shape is `About` in js/src/types.ts.
+    """
     driver = target.driver_in(record, test)
     if driver is not None:
-        return _about_driver(record, test, driver)
+        return _about_driver(record, test, driver, interval)
     finding = record.finding(test)
     own_words = test.batch.kind.words
     sort = f"order {finding.order}" if own_words is None else own_words.label
@@ -44,6 +83,8 @@ def about(record: Record, test: Test) -> dict[str, Any]:
         f"statistic {finding.statistic:,.2f}",
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
+    if interval is not None:
+        facts.insert(1, _interval_text(interval))
     if record.table.has_gaps:
         facts.append(counted(finding.n_samples, "row"))
     if record.has(test) and not record.settings.how.uses_c:
@@ -53,12 +94,12 @@ def about(record: Record, test: Test) -> dict[str, Any]:
         "title": title,
         "verdict": _verdict(record, test),
         "facts": facts,
-        "text": _standing_to_drivers(record, test),
+        "text": _standing_to_drivers(record, test) or _why_chance(record, test),
         "warning": _warning(record, test),
     }
 
 
-def _about_driver(record: Record, pair: Test, driver: Driver) -> dict[str, Any]:
+def _about_driver(record: Record, pair: Test, driver: Driver, interval: Interval | None) -> dict[str, Any]:
     """Return the words for the target and one of its drivers: the driver's own numbers, and then the pair's alone."""
     found = record.drivers
     assert found is not None
@@ -75,6 +116,8 @@ def _about_driver(record: Record, pair: Test, driver: Driver) -> dict[str, Any]:
     said.append(driver_words.near_copies(driver))
 
     strength_alone = f"{record.marginal.effects.strength[pair.row]:.2f}"
+    if interval is not None and record.held_test(pair) is None:
+        strength_alone += f", {_interval_text(interval)}"
     warning = driver_words.reversal(driver, target.direction_alone(record, pair))
     if warning:
         warning = f"{warning.removesuffix('.')} ({strength_alone}). Holding the other drivers fixed turns that round."
@@ -105,10 +148,17 @@ def _standing_to_drivers(record: Record, test: Test) -> str:
     return ""
 
 
-def _verdict(record: Record, test: Test) -> str:
-    """Return, in a word or two, why a test is no finding, or "" if it is one."""
-    if test.is_finding:
+def _why_chance(record: Record, test: Test) -> str:
+    """Return a sentence on a finding that could be chance, or "" for any other test."""
+    if not could_be_chance(record, test):
         return ""
+    return f"It is significant, but not once all {counted(record.n_tests, 'test')} of the search are allowed for."
+
+
+def _verdict(record: Record, test: Test) -> str:
+    """Return, in a word or two, why a test is no finding or a doubtful one, or "" if it is a finding that holds."""
+    if test.is_finding:
+        return COULD_BE_CHANCE if could_be_chance(record, test) else ""
     if record.explanation(test) is not None:
         return "explained"
     if test.significant:

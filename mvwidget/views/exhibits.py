@@ -9,6 +9,7 @@ Throughout, `up` names the variable that should go on the upright axis, if it is
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple, TypeAlias
@@ -37,10 +38,10 @@ _DRAW_COUNTS, _FEWEST_DRAWS = (999, 499, 199, 99), 49
 #: The most characters of a variable's name on an axis.
 _LABEL_CHARACTERS = 28
 #: A tuple of more members than this is shown only by its scores.
-_MOST_AXES = 3
+MOST_AXES = 3
 
 
-class _Members(NamedTuple):
+class Members(NamedTuple):
     """A tuple's members, ready to be drawn."""
 
     #: An axis for each member, sorted so that the last should go upwards. A large tuple has none.
@@ -51,7 +52,7 @@ class _Members(NamedTuple):
     scores: Floats | None
 
 
-def _exhibit(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
+def captioned(caption: str, row: list[Chart], *, wide: bool = False) -> Exhibit:
     """Return an exhibit, and say in its caption if a chart shows only a sample of the rows."""
     if any(chart["sampled"] for chart in row):
         caption += f" {max(map(charts.n_points, row))} rows, drawn at random."
@@ -102,7 +103,7 @@ def axis_as_tested(record: Record, index: int, rows: Ints | None = None) -> Axis
     return replace(axes.continuous(axis.label, ranks), ticks=[])
 
 
-def _members(record: Record, parts: Parts, up: str | None) -> Steps[_Members]:
+def members_of(record: Record, parts: Parts, up: str | None) -> Steps[Members]:
     """Name a tuple's members, score them on a sample of the rows if that is needed, and put each on an axis."""
     short = abbreviated(record.names, _LABEL_CHARACTERS)
     names = [part_name(tuple(short[record.names[i]] for i in part)) for part in parts]
@@ -112,8 +113,8 @@ def _members(record: Record, parts: Parts, up: str | None) -> Steps[_Members]:
     scores = None
     if len(parts) > 2 or not all_plain:
         scores = yield from record.questions.leading_scores(parts, sample)
-    if len(parts) > _MOST_AXES:
-        return _Members([], names, scores)
+    if len(parts) > MOST_AXES:
+        return Members([], names, scores)
 
     shown = []
     for k, part in enumerate(parts):
@@ -124,18 +125,26 @@ def _members(record: Record, parts: Parts, up: str | None) -> Steps[_Members]:
             assert scores is not None
             shown.append(axes.of_scores(names[k], scores[k]))
         yield Progress(0.5)
-    # `up` comes last. Before it come those with the fewest levels, which go across or split the picture.
-    upright_label = short.get(up) if up else None
-    shown.sort(key=lambda axis: (axis.label == upright_label, len(axis.levels) or math.inf))
-    return _Members(shown, names, scores)
+    return Members(_in_drawing_order(record, shown, up), names, scores)
+
+
+def plain_axes(record: Record, parts: Parts, up: str | None) -> list[Axis]:
+    """Return the axes of a tuple of single columns, sorted so that the last should go upwards."""
+    return _in_drawing_order(record, [axis_of(record, index) for (index,) in parts], up)
+
+
+def _in_drawing_order(record: Record, shown: list[Axis], up: str | None) -> list[Axis]:
+    """Put `up` last. Before it come the axes with the fewest levels, which go across or split the picture."""
+    upright_label = abbreviated((*record.names, *record.given), _LABEL_CHARACTERS).get(up) if up else None
+    return sorted(shown, key=lambda axis: (axis.label == upright_label, len(axis.levels) or math.inf))
 
 
 def _of_pair(x: Axis, y: Axis, direction: int) -> Exhibit:
     """Return the picture of two columns. A scatter plot has its line if that goes in the pair's `direction`."""
     caption = f"{y.label} by {x.label}"
     if direction and not x.levels and not y.levels and direction * np.cov(x.values, y.values)[0, 1] > 0:
-        return _exhibit(f"{caption}, with the least-squares line.", [charts.with_line(x, y)])
-    return _exhibit(f"{caption}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])
+        return captioned(f"{caption}, with the least-squares line.", [charts.with_line(x, y)])
+    return captioned(f"{caption}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])
 
 
 def of_data(record: Record, parts: Parts, up: str | None = None, direction: int = 0) -> Steps[list[Exhibit]]:
@@ -144,7 +153,7 @@ def of_data(record: Record, parts: Parts, up: str | None = None, direction: int 
     Two columns get one chart. Any other tuple gets its strongest pattern, in scores. Before that, a triple gets each of
     its pairs alone, and one pair split by the third member. `direction` is 1 for a pair that rises, and −1 if it falls.
     """
-    shown, names, scores = yield from _members(record, parts, up)
+    shown, names, scores = yield from members_of(record, parts, up)
     if scores is None:
         x, y = shown
         return [_of_pair(x, y, direction)]
@@ -156,38 +165,43 @@ def of_data(record: Record, parts: Parts, up: str | None = None, direction: int 
         caption = "Each pair alone."
         if not are_plain(record, parts):
             caption += f" A cluster or vector is shown by its score.{sample_note}"
-        result.append(_exhibit(caption, [charts.pair(x, y) for x, y in combinations(shown, 2)]))
+        result.append(captioned(caption, [charts.pair(x, y) for x, y in combinations(shown, 2)]))
         third, x, y = shown
         result.append(_facets(x, y, third))
     caption = "The strongest pattern. Each member is scored to bring it out, so a slight slope can be chance."
-    result.append(_exhibit(caption + sample_note, [_strongest_pattern(names, scores)], wide=True))
+    result.append(captioned(caption + sample_note, [charts.trend(*pattern_axes(names, scores))], wide=True))
     return result
 
 
-def _strongest_pattern(names: list[str], scores: Floats) -> Chart:
-    """Draw one member's scores against the product of the others'. `scores` has shape (members, rows).
+def pattern_axes(
+    names: list[str], scores: Floats, make_axis: Callable[[str, Floats], Axis] = axes.continuous
+) -> tuple[Axis, Axis]:
+    """Return the axes of a tuple's strongest pattern: the product of all members' scores but one's, and that one's.
 
-    The member with the most distinct scores goes upwards, or the last of those that tie.
+    `scores` has shape (members, rows). The member with the most distinct scores goes upwards, or the last that ties.
     """
     n_distinct = [len(np.unique(own.round(9))) for own in scores]  # differences of rounding error do not count
     upright = max(range(len(names)), key=lambda k: (n_distinct[k], k))
     product = np.delete(scores, upright, axis=0).prod(axis=0)
     label = f"score of {names[1 - upright]}" if len(names) == 2 else "product of the other scores"
-    return charts.trend(axes.continuous(label, product), axes.continuous(f"score of {names[upright]}", scores[upright]))
+    return make_axis(label, product), make_axis(f"score of {names[upright]}", scores[upright])
+
+
+def innovation_axes(record: Record, parts: Parts, up: str | None) -> tuple[Axis, Axis] | None:
+    """Return the axes of what is tested for two time series, if one is continuous. For other tuples return None."""
+    if "time" not in record.table.adjustments or len(parts) > 2 or not are_plain(record, parts):
+        return None
+    x, y = _in_drawing_order(record, [axis_as_tested(record, index) for (index,) in parts], up)
+    return None if x.levels and y.levels else (x, y)
 
 
 def _of_innovations(record: Record, parts: Parts, up: str | None) -> list[Exhibit]:
-    """Return the picture of what is tested for two time series, if one is continuous. Other tuples have none."""
-    if "time" not in record.table.adjustments or len(parts) > 2 or not are_plain(record, parts):
+    """Return the picture of the `innovation_axes`, if the tuple has them."""
+    tested = innovation_axes(record, parts, up)
+    if tested is None:
         return []
-    x, y = (axis_as_tested(record, index) for (index,) in parts)
-    if x.levels and y.levels:
-        return []
-    first, second = (record.names[index] for (index,) in parts)
-    if up == first or (up != second and y.levels):  # Categories go across, unless `up` names them.
-        x, y = y, x
     caption = "What is tested: the ranks of the part of each that its own past does not predict."
-    return [_exhibit(caption, [charts.pair(x, y)])]
+    return [captioned(caption, [charts.pair(*tested)])]
 
 
 def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Steps[Exhibit]:
@@ -197,8 +211,8 @@ def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Step
     """
     record = whole.complete_for([*sum(pair, ()), by])
     if record is None:
-        return _exhibit("Too few rows have all three.", [])
-    members = yield from _members(record, pair, up)
+        return captioned("Too few rows have all three.", [])
+    members = yield from members_of(record, pair, up)
     x, y = members.axes
     third = axis_of(record, by)
     if x.levels or y.levels:
@@ -207,7 +221,7 @@ def of_split(whole: Record, pair: Parts, by: int, up: str | None = None) -> Step
         f"{y.label} by {x.label}, coloured by {third.label}, with a least-squares line for each colour. "
         "The dashed line is for all rows together."
     )
-    return _exhibit(caption, [charts.add_line(charts.coloured(x, y, groups(third)), x, y)])
+    return captioned(caption, [charts.add_line(charts.coloured(x, y, groups(third)), x, y)])
 
 
 def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
@@ -218,7 +232,7 @@ def _facets(x: Axis, y: Axis, third: Axis) -> Exhibit:
     for group in groups(third):
         title = axes.panel_title(third, group)
         panels.append(charts.pair(across.take(group.rows), upwards.take(group.rows), title, keep_order=True))
-    return _exhibit(f"{y.label} by {x.label}, split by {third.label}.{charts.reading_hint(x, y)}", panels)
+    return captioned(f"{y.label} by {x.label}, split by {third.label}.{charts.reading_hint(x, y)}", panels)
 
 
 def of_rows(whole: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:
@@ -254,7 +268,7 @@ def _of_profiles(record: Record, test: Test) -> list[Exhibit]:
     assert name is not None
     y = axis_of(record, record.names.index(name))
     x, other, *third = (axis_of(record, index) for index in actors(record, test))
-    means = _exhibit(*profiles.profiles(x, y, other, *third))
+    means = captioned(*profiles.profiles(x, y, other, *third))
     return [means] if third else [means, _facets(x, y, other)]
 
 
@@ -269,7 +283,7 @@ def of_driver(record: Record, test: Test) -> list[Exhibit]:
         return []
     held = ", with the other drivers held fixed" if len(found.drivers) > 1 else ""
     caption = f"The fit of {driver_words.outcome(found)} by {driver.name}{held}, and its 95% interval."
-    return [_exhibit(caption, [chart])]
+    return [captioned(caption, [chart])]
 
 
 def with_driver(record: Record, test: Test, of_its_rows: list[Exhibit], of_its_null: list[Exhibit]) -> list[Exhibit]:
@@ -294,7 +308,7 @@ def of_lags(record: Record, test: Test) -> Exhibit:
     """Return the picture of a lagged pair's strength at each lag, both ways. It shows no row of the table."""
     leader, follower = _short_names(record, test)
     caption = f"The strength at each lag. On the right {leader} comes first, and on the left {follower} does."
-    return _exhibit(caption, [lags.strengths(record, test, leader)], wide=True)
+    return captioned(caption, [lags.strengths(record, test, leader)], wide=True)
 
 
 def lagged_axes(record: Record, test: Test) -> tuple[Axis, Axis]:
@@ -324,14 +338,14 @@ def _at_best_lag(record: Record, test: Test) -> Exhibit:
     x, y = lagged_axes(record, test)
     caption = f"{y.label} by {x.label}"
     if x.levels and y.levels:
-        return _exhibit(f"{caption}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])
+        return captioned(f"{caption}.{charts.reading_hint(x, y)}", [charts.pair(x, y)])
     if x.levels or y.levels:
         ranked = y if x.levels else x
         caption += f". The axis of {ranked.label} has the ranks of what the past does not predict."
-        return _exhibit(caption + charts.reading_hint(x, y), [charts.pair(x, y)])
+        return captioned(caption + charts.reading_hint(x, y), [charts.pair(x, y)])
     # A straight line would mislead on a pair that neither rises nor falls.
     chart = charts.with_line(x, y) if record.finding(test).direction else charts.pair(x, y)
-    return _exhibit(f"{caption}, as the ranks of what their pasts do not predict.", [chart])
+    return captioned(f"{caption}, as the ranks of what their pasts do not predict.", [chart])
 
 
 def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
@@ -348,7 +362,7 @@ def of_null(whole: Record, test: Test) -> Steps[list[Exhibit]]:
     n_draws = max(affordable, default=_FEWEST_DRAWS)
     statistics, noun = yield from record.questions.null_draws(record.settings, test, given, n_draws)
     caption = f"The statistic {test.batch.kind.hypothesis}, from {counted(n_draws, noun)}"
-    return [_exhibit(caption, [charts.histogram(statistics, record.finding(test).statistic)], wide=True)]
+    return [captioned(caption, [charts.histogram(statistics, record.finding(test).statistic)], wide=True)]
 
 
 def of_test(record: Record, test: Test, up: str | None = None) -> Steps[list[Exhibit]]:

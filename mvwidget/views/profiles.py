@@ -33,7 +33,9 @@ class _Bins(NamedTuple):
     positions: Floats
 
 
-def profiles(x: Axis, target: Axis, other: Axis, third: Axis | None = None) -> tuple[str, list[Chart]]:
+def profiles(
+    x: Axis, target: Axis, other: Axis, third: Axis | None = None, *, fewest_rows: int = _FEWEST_ROWS
+) -> tuple[str, list[Chart]]:
     """Return the caption and the charts of the target along `x`, with a line for each group of `other`.
 
     There is one chart, or one for each group of `third`. They share their axes, which span only the means. A
@@ -45,7 +47,7 @@ def profiles(x: Axis, target: Axis, other: Axis, third: Axis | None = None) -> t
     n_bins = len(bins.positions)
     cells = [Group(group.name, panel.rows & group.rows) for panel in panels for group in groups]
     label, values = _outcome(target, bins.of_row, cells)
-    means = np.array([_means(values[rows], bins.of_row[rows], n_bins) for _, rows in cells])
+    means = np.array([_means(values[rows], bins.of_row[rows], n_bins, fewest_rows) for _, rows in cells])
     means = means.reshape(len(panels), len(groups), n_bins)
 
     known = means[np.isfinite(means)] if np.isfinite(means).any() else values
@@ -72,7 +74,7 @@ def profiles(x: Axis, target: Axis, other: Axis, third: Axis | None = None) -> t
     in_panels = "" if third is None else f" and a panel for each of {third.label}"
     caption = (
         f"{label[0].upper()}{label[1:]} by {x.label}{in_bins}, with a line "
-        f"for each group of {other.label}{in_panels}. A point needs {_FEWEST_ROWS} rows."
+        f"for each group of {other.label}{in_panels}. A point needs {fewest_rows} rows."
     )
     return caption, drawn
 
@@ -97,11 +99,11 @@ def _binned(x: Axis) -> _Bins:
     return _Bins(axis, of_row, axis.values)
 
 
-def _means(values: Floats, bin_of_row: Ints, n_bins: int) -> Floats:
+def _means(values: Floats, bin_of_row: Ints, n_bins: int, fewest_rows: int) -> Floats:
     """Return the mean of the values in each bin, or NaN for a bin with too few rows."""
     counts = np.bincount(bin_of_row, minlength=n_bins)
     sums = np.bincount(bin_of_row, values, minlength=n_bins)
-    return np.where(counts >= _FEWEST_ROWS, sums / np.maximum(counts, 1), np.nan)
+    return np.where(counts >= fewest_rows, sums / np.maximum(counts, 1), np.nan)
 
 
 def _outcome(target: Axis, bin_of_row: Ints, groups: list[Group]) -> tuple[str, Floats]:

@@ -1,4 +1,4 @@
-"""The words of the HTML report that no panel has: its title, and the paragraph on the method.
+"""The words of the HTML report that no panel has: its title, its statement of error, and its method.
 
 A record is the frozen result of one search, with its table and its settings. The table's adjustments are those of the
 options `given`, `time` and `subject` that are in force. With any of them, the tests flip signs and do not permute rows.
@@ -6,23 +6,45 @@ options `given`, `time` and `subject` that are in force. With any of them, the t
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from .._text import counted, listing
 from .._version import __version__
 from ..data.frames import label
 from ..search.record import Record
 from ..stats.methods import Route
-from . import lags, words
+from . import lags, status, words
 
 CITATION = (
     "Böttcher, B. (2020). Dependence and dependence structures: estimation and visualization using the unifying "
     "concept of distance multivariance. Open Statistics 1(1). doi:10.1515/stat-2020-0001"
 )
+#: The title names all the variables if there are no more than this.
+_MOST_NAMED = 3
 _ADJUSTMENTS = {"holm": "Holm's", "bonferroni": "Bonferroni's", "bh": "Benjamini and Hochberg's"}
 
 
 def title(record: Record) -> str:
-    """Return the report's title."""
-    return f"Dependence among {counted(len(record.names), 'variable')}"
+    """Return the report's title. It names the target, or else the strongest pair that holds, or else no variable."""
+    if record.settings.target is not None:
+        return f"What {record.settings.target} depends on"
+    n_variables = len(record.names)
+    if n_variables <= _MOST_NAMED:
+        return f"Dependence among {listing(record.names, quote=False)}"
+    pairs = record.pairs
+    if not pairs.holds.any():
+        return f"Dependence among {n_variables:,} variables"
+    row = int(np.argmax(np.where(pairs.holds, pairs.effects.strength, -1)))
+    first, second = record.names_of(pairs.tuples[row].tolist())
+    return f"Dependence among {first}, {second} and {n_variables - 2:,} other variables"
+
+
+def error(record: Record) -> str:
+    """Return the statement of error. The reader can change the structure and α, so it says which it is for."""
+    settings = record.settings
+    symbol = "C" if settings.how.uses_c else "α"
+    saved = f"This report was saved from {settings.structure.capitalize()}, at {symbol} = {settings.dial:g}."
+    return f"{saved} {status.phrases(record)[-1]}."
 
 
 def method(record: Record) -> str:

@@ -107,7 +107,7 @@ class Explorer(View):
             assert self.screen.held is not None
             self.screen.held["data"] = data, expression
 
-    def save(self, path: str | os.PathLike[str], *, include_data: bool = False) -> None:
+    def save(self, path: str | os.PathLike[str], *, include_data: bool = False, title: str | None = None) -> None:
         """Save as `Structure.save` does, with the nodes where they are on the screen.
 
         With `picture="matrix"`, the matrix is saved in place of the graph.
@@ -122,6 +122,8 @@ class Explorer(View):
                 record,
                 path,
                 include_data=include_data,
+                title=title,
+                picture=screen.shows,
                 look=screen.look,
                 drawing=screen.graph.drawing,
                 as_matrix=self.picture == "matrix",

@@ -12,6 +12,7 @@ from ..data.io import files
 from ..data.io.reading import check_size
 from ..export.code import as_code
 from ..export.files import exported
+from ..export.handout import HandoutOptions
 from ..search.options import SearchOptions
 from ..views import panels, status
 from . import menus
@@ -112,7 +113,8 @@ class ExplorerScreen(Screen):
         record = self.controller.state.record
         if record is None:
             raise ValueError("There is nothing to save yet. Wait for the search to end.")
-        content = yield from exported(record, form, include_data, self.look, self.graph.drawing, self.shows == "matrix")
+        options = HandoutOptions(include_data, picture=self.shows)
+        content = yield from exported(record, form, options, self.look, self.graph.drawing, self.shows == "matrix")
         self._send({"download": f"dependence.{form}", "for": ticket}, [content])
 
     def code(self) -> str:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from .._steps import Steps
 from ..search.batches import Test
+from ..search.intervals import Interval
 from ..search.record import Record
 from ..views import evidence, exhibits, target
 from ..views.drawing import Drawing, Scene
@@ -74,6 +75,8 @@ class EvidencePane(Pane):
         super().__init__(self._gather)
         #: The exhibits of the rows and of the null, by a test's key and the variable that goes upwards, oldest first.
         self._cache: dict[tuple[str, str | None], tuple[list[exhibits.Exhibit], list[exhibits.Exhibit]]] = {}
+        #: The intervals of the strengths, by `evidence.interval_key`.
+        self._intervals: dict[tuple[str, float], Interval | None] = {}
         #: What the cached exhibits depend on besides: the analysed table, the target, and how lags are tested.
         self._cached_for: object = None
 
@@ -96,7 +99,8 @@ class EvidencePane(Pane):
         if source != self._cached_for:
             self._cached_for = source
             self._cache = {}
-        cache = self._cache
+            self._intervals = {}
+        cache, intervals = self._cache, self._intervals
         test = selected or evidence.opening(record)
         variables = record.finding(test).variables
         upwards = next((name for name in (settings.target, focused) if name in variables), None)
@@ -104,8 +108,10 @@ class EvidencePane(Pane):
         splitters = evidence.splitters(record, test)
         if split_by is None:
             split_by = evidence.first_split(record, test)
-        about = evidence.about(record, test) | {
+        interval_key = evidence.interval_key(test)
+        about = evidence.about(record, test, intervals.get(interval_key)) | {
             "key": test.key,
+            "canRecur": test.is_finding and target.driver_in(record, test) is None,
             "stability": evidence.stability(stability.get(test.key)),
             "splitters": splitters,
             "split": None,
@@ -124,7 +130,18 @@ class EvidencePane(Pane):
                 oldest = next(iter(cache))
                 del cache[oldest]
         # A driver's curve changes with α, so it is not cached.
-        return about | {"exhibits": exhibits.with_driver(record, test, *cache[cache_key])}
+        payload = about | {"exhibits": exhibits.with_driver(record, test, *cache[cache_key])}
+        if interval_key not in intervals:
+            self.payload = payload
+            # A pane's job comes before a search's, which must not wait for this. Its result starts the pane again.
+            steps = evidence.interval_of(record, test)
+            while self._jobs is not None and Job.SEARCH not in self._jobs:
+                try:
+                    yield next(steps)
+                except StopIteration as end:
+                    intervals[interval_key] = end.value
+                    return payload | evidence.about(record, test, end.value)
+        return payload
 
 
 class _GraphInputs(NamedTuple):

@@ -1,4 +1,4 @@
-"""The parts of the playground that are plain HTML: the line on the example, its rows, the score and the correlations."""
+"""The parts of the playground that are plain HTML: what the example is, its rows, the score and the correlations."""
 
 from dataclasses import dataclass
 from html import escape

@@ -194,7 +194,7 @@ def test_the_figure_has_each_curve_on_one_scale_with_names_as_text():
 
 def test_the_handout_has_the_panel_with_evidence_for_each_driver_and_no_rows():
     record = record_of(credit())
-    content = finish(handout.payload(record, False, GraphOptions(), None))
+    content = finish(handout.payload(record, handout.HandoutOptions(), GraphOptions(), None))
     assert content["drivers"]["rows"] == panel_of(credit())["rows"]
     assert "A driver of Balance" in content["method"]
     keys = {row["key"] for row in content["drivers"]["rows"]}

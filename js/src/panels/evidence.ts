@@ -3,7 +3,7 @@
  *
  * An exhibit is a row of charts with a caption. A split shows a pair again within the values of a third variable. A
  * finding's stability is the share of subsamples in which it is found again. A verdict says why a tuple is no finding,
- * and is empty for a finding.
+ * or that it could be chance.
  *
  * `div("name", ...)` makes a div of the class `mvw-name`. `fill` replaces an element's children with those given, if
  * any, and gives the keyboard's focus back to the new control that has the same `data-focus`.
@@ -59,15 +59,15 @@ function percent(share: number): string {
   return `${Math.round(100 * share)}%`;
 }
 
-/** State the stability if it is known. Otherwise offer to check it, unless a verdict says that this is no finding. */
-function stabilityLine({ stability, verdict }: Evidence, actions: EvidenceActions): Child {
+/** State the stability if it is known. Otherwise offer to check it, if this is a finding. */
+function stabilityLine({ stability, canRecur }: Evidence, actions: EvidenceActions): Child {
   if (stability !== null) {
     const { share: shareFound, fraction: shareOfRows, nSubsamples } = stability;
     const howOften = html("b", {}, percent(shareFound));
     const subsamples = ` of ${nSubsamples} subsamples of ${percent(shareOfRows)} of the rows.`;
     return html("span", { role: "status" }, "Recurs in ", howOften, subsamples);
   }
-  if (verdict || !actions.stability) return null;
+  if (!canRecur || !actions.stability) return null;
   return button("Check stability", actions.stability, { "data-focus": "stability" });
 }
 
