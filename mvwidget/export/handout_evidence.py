@@ -14,7 +14,9 @@ from ..stats.kernels import cost
 from ..views import aggregate_exhibits, evidence, exhibits
 
 #: The most work for all the intervals, and for all the plots that are made from counts and quartiles.
-_INTERVAL_WORK, _PLOT_WORK = 6e9, 3e9
+_INTERVAL_WORK, _PLOT_WORK = 4e9, 3e9
+#: Pairs on the same rows share most of their intervals' work. Each after the first takes about this part of its own.
+_SHARED_PAIR_WORK = 0.15
 #: The work of one plot, of each value that goes into it, and of the scores of one member.
 _WORK_A_PLOT, _WORK_A_VALUE, _WORK_A_SCORE = 3e6, 200, 1e7
 
@@ -38,11 +40,16 @@ class HandoutEvidence:
                 self.exhibits[key] = yield from self._exhibits_of(stage, test)
                 yield Progress(1, "Drawing the handout")
         affordable = []
+        has_plain_pair = False
         for test in tests:
             if evidence.interval_key(test) in self._intervals:
                 continue
             work = intervals.work_of(stage, test)
+            is_plain_pair = test.batch is stage.pairs and not stage.table.has_gaps and stage.held_test(test) is None
+            if is_plain_pair and has_plain_pair:
+                work *= _SHARED_PAIR_WORK
             if work <= self._interval_work_left:
+                has_plain_pair |= is_plain_pair
                 self._interval_work_left -= work
                 affordable.append(test)
         found = yield from intervals.of_tests(stage, affordable)

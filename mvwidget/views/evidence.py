@@ -46,11 +46,6 @@ def interval_key(test: Test) -> tuple[str, float]:
     return test.key, test.strength
 
 
-def _interval_text(interval: Interval) -> str:
-    """Write an interval as in "95% interval 0.31 to 0.45"."""
-    return f"95% interval {interval.low:.2f} to {interval.high:.2f}"
-
-
 def could_be_chance(record: Record, test: Test) -> bool:
     """Tell whether a test is a finding of the search that does not hold over all of it.
 
@@ -84,7 +79,7 @@ def about(record: Record, test: Test, interval: Interval | None = None) -> dict[
         f"p {words.stated(finding.pvalue, finding.is_bound)}",
     ]
     if interval is not None:
-        facts.insert(1, _interval_text(interval))
+        facts.insert(1, f"95% interval {interval.low:.2f} to {interval.high:.2f}")
     if record.table.has_gaps:
         facts.append(counted(finding.n_samples, "row"))
     if record.has(test) and not record.settings.how.uses_c:
@@ -117,7 +112,7 @@ def _about_driver(record: Record, pair: Test, driver: Driver, interval: Interval
 
     strength_alone = f"{record.marginal.effects.strength[pair.row]:.2f}"
     if interval is not None and record.held_test(pair) is None:
-        strength_alone += f", {_interval_text(interval)}"
+        strength_alone += f", with a 95% interval of {interval.low:.2f} to {interval.high:.2f}"
     warning = driver_words.reversal(driver, target.direction_alone(record, pair))
     if warning:
         warning = f"{warning.removesuffix('.')} ({strength_alone}). Holding the other drivers fixed turns that round."

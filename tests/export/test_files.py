@@ -52,7 +52,9 @@ def test_a_handout_holds_rows_only_when_asked(tmp_path):
         points = [
             point for shown in content["exhibits"].values() for e in shown for c in e["charts"] for point in c["points"]
         ]
-        assert bool(points) == bool(content["thumbnails"]) == include
+        assert bool(points) == include
+        assert content["thumbnails"][0]["charts"]
+        assert all(content["exhibits"].values())
         assert content["paths"]["full"][0]["scene"]["nodes"][0]["name"] == "</script><!--"
 
 

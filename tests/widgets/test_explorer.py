@@ -225,6 +225,15 @@ def test_the_playground_marks_hits_misses_and_false_findings():
     assert play.tally.with_false == pytest.approx(play.tally.expected, abs=4 * np.sqrt(200 / 4))
 
 
+def test_the_playground_says_what_its_example_is_and_shows_the_same_samples_rows_when_asked():
+    play = mv.playground("coins", rng=0)
+    sample = play.data
+    assert ("coin tosses" in play._about.value, play._rows.value) == (True, "")
+    play._shows_rows.value = True
+    assert play.data is sample
+    assert "".join(f"<td>{value:.0f}</td>" for value in sample.iloc[0]) in play._rows.value
+
+
 @pytest.mark.parametrize(("example", "links"), [("chain", ["12", "23", "34"]), ("common cause", ["12", "13", "14"])])
 def test_the_playground_knows_the_direct_links_and_says_why_findings_are_false(example, links):
     play = mv.playground(example, n_samples=300, rng=0)
