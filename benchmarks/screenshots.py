@@ -36,10 +36,11 @@ def shoot(scenes: dict[str, str], folder: Path) -> None:
         Lab.opened(browser, server, viewport={"width": 1240, "height": 1400}) as lab,
     ):
         for scheme in ("light", "dark"):
-            lab.page.emulate_media(color_scheme=scheme)
-            lab.page.wait_for_selector(f"body[data-jp-theme-light={str(scheme == 'light').lower()}]", state="attached")
+            is_light = str(scheme == "light").lower()
             for name, code in scenes.items():
-                lab.clear()
+                lab.clear()  # This also goes back to the light theme.
+                lab.page.emulate_media(color_scheme=scheme)
+                lab.page.wait_for_selector(f"body[data-jp-theme-light={is_light}]", state="attached")
                 lab.run(code).wait_for()
                 widget = lab.page.locator(".mvw-play, .mvw").first
                 for width in ("100%", "480px"):

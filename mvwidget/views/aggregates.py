@@ -84,7 +84,7 @@ def _quartiles(values: Floats) -> Floats:
     ordered = np.sort(values)
     means_of_three = (ordered[1:-3] + ordered[2:-2] + ordered[3:-1]) / 3
     ranks = np.array([0.25, 0.5, 0.75]) * (len(ordered) - 1)
-    return np.interp(ranks, np.arange(2, len(ordered) - 2), means_of_three)
+    return np.asarray(np.interp(ranks, np.arange(2, len(ordered) - 2), means_of_three))
 
 
 def _spanning(axis: Axis, positions: Floats) -> Axis:

@@ -53,4 +53,4 @@ def test_the_handout_shows_leads(page, tmp_path):
     expect(page.locator(".mvw-arrowhead")).to_have_count(3)
     page.get_by_role("region", name="Matrix").get_by_role("button", name="b → a").click()
     expect(page.locator(".mvw-evidence")).to_contain_text("lead of 2 steps")
-    expect(page.locator(".mvw-evidence .mvw-chart")).to_have_count(1)
+    expect(page.locator(".mvw-evidence .mvw-chart")).to_have_count(2)

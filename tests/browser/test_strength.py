@@ -103,6 +103,7 @@ def test_a_pair_is_split_by_a_third_variable_and_tests_are_filtered(lab):
     widget.locator("[data-variable=bill_depth_mm]").click()
     widget.locator(".mvw-partner", has_text="bill_length_mm").click()
     expect(widget.locator(".mvw-facts")).to_contain_text("falling")
+    expect(widget.locator(".mvw-facts")).to_contain_text("95% interval")
     widget.get_by_label("Split by").select_option("species")
     expect(widget.locator(".mvw-held")).to_contain_text("rising")
     expect(widget.locator(".mvw-chart polyline")).to_have_count(3)
