@@ -32,6 +32,7 @@ from ..search.robustness import nearest_unknown
 from ..search.searches import search_again
 from ..stats.budget import BUDGET
 from ..views import (
+    chance,
     driver_panel,
     evidence,
     matrix,
@@ -43,7 +44,6 @@ from ..views import (
     target,
     thumbnails,
 )
-from ..views.backbone import drawn
 from ..views.drawing import Drawing
 from ..views.ranking import strongest
 from ..views.scene import GraphOptions, scene_of
@@ -155,20 +155,25 @@ def _has_graph(record: Record) -> bool:
     return len(record.names) <= _MOST_VARIABLES
 
 
-def _selectable_tests(stage: Record, first_shown: Test, in_panel: list[str]) -> dict[str, Test]:
+def _selectable_tests(stage: Record, first_shown: Test, keys: list[str]) -> dict[str, Test]:
     """Return, by key, the tests that a reader can select: `first_shown`, and those that are listed or drawn.
 
-    `in_panel` has the keys in the target's panel.
+    `keys` names those in the target's panel and in the pictures.
     """
     tests = [first_shown]
-    tests += filter(None, (stage.test_of(*from_key(key)) for key in in_panel))
     tests += [sentence.test for sentence in summary.sentences(stage) if sentence.test is not None]
     tests += strongest(stage.batches, _MOST_FINDINGS)
     tests += strongest([batch for batch in stage.batches if batch.kind.is_lagged], matrix.MOST_ARROWS)
-    if _has_graph(stage):
-        pictured = target.as_drawn(stage)
-        tests += [target.original(stage, pictured, test) for test in drawn(pictured)]
+    tests += filter(None, (stage.test_of(*from_key(key)) for key in keys))
     return {test.key: test for test in tests}
+
+
+def _pictured_keys(scene: dict[str, Any] | None, cells: dict[str, Any]) -> list[str]:
+    """Return the keys of the findings that the graph draws, and of the first that the graph or the matrix lists."""
+    entries = cells["beyond"][:_MOST_FINDINGS] + cells["chance"]["items"][:_MOST_FINDINGS]
+    if scene is not None:
+        entries += scene["findings"] + scene["chance"]["items"][:_MOST_FINDINGS]
+    return [entry["key"] for entry in entries]
 
 
 def _pinned_note(record: Record) -> str:
@@ -201,7 +206,7 @@ def _table(stage: Record) -> list[list[str]]:
     headings, *rows = reprs.cells(stage, _MOST_FINDINGS)
     for row, test in zip(rows, strongest(stage.batches, _MOST_FINDINGS), strict=True):
         if evidence.could_be_chance(stage, test):
-            row[0] += f" – {evidence.COULD_BE_CHANCE}"
+            row[0] += f" – {chance.LABEL}"
     used = [column for column in range(len(headings)) if any(row[column] for row in rows)]
     return [[row[column] for column in used] for row in (headings, *rows)]
 
@@ -252,12 +257,14 @@ def payload(
     # The exported result comes first, so that it has the first claim on the work, and on the places in the drawing.
     for rank, stage in enumerate(_nearest_first(stages, settings)):
         first_shown = evidence.opening(stage)
-        tests = _selectable_tests(stage, first_shown, in_panel)
+        scene = scene_of(stage, look, drawing, placed if rank == 0 else None) if _has_graph(stage) else None
+        cells = matrix.payload(stage)
+        tests = _selectable_tests(stage, first_shown, in_panel + _pictured_keys(scene, cells))
         yield from gathered.add(stage, list(tests.values()))
         contents[id(stage)] = {
             "segment": panels.segment(stage, low, high),
-            "scene": scene_of(stage, look, drawing, placed if rank == 0 else None) if _has_graph(stage) else None,
-            "matrix": matrix.payload(stage),
+            "scene": scene,
+            "matrix": cells,
             "summary": _summary(stage, record),
             "table": _table(stage),
             "abouts": {key: gathered.about(stage, test) for key, test in tests.items()},

@@ -19,12 +19,10 @@ from ..search.questions import MOST_ROWS
 from ..search.record import Record
 from ..search.robustness import FRACTION, N_SUBSAMPLES, near_misses
 from ..stats.partial import Partial
-from . import driver_words, exhibits, lags, summary, target, words
+from . import chance, driver_words, exhibits, lags, summary, target, words
 from .palette import DIRECTION_WORDS
 from .ranking import featured
 
-#: The verdict on a finding that does not hold over the whole search.
-COULD_BE_CHANCE = "could be chance"
 #: The most work to spend on the interval of one strength, at about a nanosecond a unit.
 _INTERVAL_WORK = 1e10
 
@@ -153,7 +151,7 @@ def _why_chance(record: Record, test: Test) -> str:
 def _verdict(record: Record, test: Test) -> str:
     """Return, in a word or two, why a test is no finding or a doubtful one, or "" if it is a finding that holds."""
     if test.is_finding:
-        return COULD_BE_CHANCE if could_be_chance(record, test) else ""
+        return chance.LABEL if could_be_chance(record, test) else ""
     if record.explanation(test) is not None:
         return "explained"
     if test.significant:

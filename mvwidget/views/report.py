@@ -43,8 +43,10 @@ def error(record: Record) -> str:
     """Return the statement of error. The reader can change the structure and α, so it says which it is for."""
     settings = record.settings
     symbol = "C" if settings.how.uses_c else "α"
-    saved = f"This report was saved from {settings.structure.capitalize()}, at {symbol} = {settings.dial:g}."
-    return f"{saved} {status.phrases(record)[-1]}."
+    saved = f"That is for {settings.structure.capitalize()} at {symbol} = {settings.dial:g}, as it was saved."
+    # With no details to give, the status line itself ends with the chance, or with why it is unknown.
+    statement = status.details(record) or f"{status.phrases(record)[-1].capitalize()}."
+    return f"{statement} {saved}"
 
 
 def method(record: Record) -> str:
