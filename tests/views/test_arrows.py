@@ -9,7 +9,7 @@ import pytest
 
 import mvwidget as mv
 from mvwidget._steps import finish
-from mvwidget.export.handout import payload
+from mvwidget.export.handout import HandoutOptions, payload
 from mvwidget.result import record_of
 from mvwidget.views import evidence, exhibits, lags, matrix, panels, thumbnails
 from mvwidget.views.placement import along, arrow
@@ -123,9 +123,8 @@ def test_files_tell_the_leader_from_the_follower(result, tmp_path):
 
 
 def test_a_handout_without_rows_has_the_strength_at_each_lag(result):
-    handout = finish(payload(record_of(result), False, GraphOptions(), None))
-    (exhibit,) = handout["exhibits"]["3|2l"]
-    assert exhibit["charts"][0]["points"] == []
+    handout = finish(payload(record_of(result), HandoutOptions(), GraphOptions(), None))
+    assert [exhibit["charts"][0]["points"] for exhibit in handout["exhibits"]["3|2l"]] == [[], []]
     assert "Lags of up to 3 steps were tried." in handout["method"]
 
 

@@ -201,7 +201,7 @@ def test_the_handout_has_the_panel_with_evidence_for_each_driver_and_no_rows():
     for stage in (stage for path in content["paths"].values() for stage in path):
         assert {key for key, about in stage["abouts"].items() if about["verdict"] == "driver"} == keys
         assert "those at α = 0.05" in stage["summary"]["sentences"][0]["text"]
-    assert content["exhibits"].keys() == keys
+    assert all(len(content["exhibits"][key]) == 2 for key in keys)  # The curve, and then the pair taken alone.
     assert not re.search(r'"points": \[\[[^"]{200}', json.dumps(content))
     assert summary.lead(record).key in keys
 

@@ -13,7 +13,7 @@ import pytest
 import mvwidget as mv
 from mvwidget._steps import finish
 from mvwidget.export.bundle import SCRIPT, STYLE
-from mvwidget.export.handout import payload
+from mvwidget.export.handout import HandoutOptions, payload
 from mvwidget.result import record_of
 from mvwidget.views.panels import FIRST_QUERY
 from mvwidget.views.scene import GraphOptions
@@ -62,8 +62,8 @@ def test_real_payloads_have_the_declared_types(tmp_path):
     samples = [("Traits", state(widget)) for widget in explorers]
     samples += [("ViewTraits", state(mv.EvidenceView(stable))), ("ViewTraits", state(mv.playground(rng=0)._truth))]
     samples.append(("ViewTraits", state(mv.MatrixView(split))))
-    samples.append(("Handout", finish(payload(record_of(stable.result), True, GraphOptions(), None))))
-    samples.append(("Handout", finish(payload(record_of(driven.result), False, GraphOptions(), None))))
+    samples.append(("Handout", finish(payload(record_of(stable.result), HandoutOptions(True), GraphOptions(), None))))
+    samples.append(("Handout", finish(payload(record_of(driven.result), HandoutOptions(), GraphOptions(), None))))
     assert [widget._activity["error"] for widget in explorers] == [""] * len(explorers)
     assert type_errors(tmp_path, samples) == ""
 
