@@ -96,8 +96,8 @@ def test_a_direct_pair_says_what_was_held_fixed_for_its_strength():
     held = record.held_for(record.locate(pair))
     (alone,) = mv.detect(PENGUINS.dropna()[[*pair, *held]], given=list(held)).findings
     assert (widget.selection.strength, widget.selection.direction) == (pytest.approx(alone.strength), 1)
-    assert any(fact.startswith("given ") for fact in shown["facts"])
-    assert all(name in shown["facts"][1] for name in held)
+    (given,) = (fact for fact in shown["facts"] if fact.startswith("given "))
+    assert all(name in given for name in held)
     assert shown["split"]["by"] in held
     assert f"body_mass_g ({shown['facts'][1]})" in repr(widget.result)
 
