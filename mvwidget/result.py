@@ -20,6 +20,7 @@ from .search import intervals, robustness
 from .search.finding import Finding
 from .search.record import Record
 from .views import matrix, notes, reprs, summary, tables
+from .views.isolation import isolated
 
 if TYPE_CHECKING:
     import igraph
@@ -71,7 +72,7 @@ class Structure:
     @property
     def notes(self) -> list[str]:
         """The text of any advice; then what was done to the data, and what to keep in mind."""
-        return [*(advice.text for advice in self._record.advice), *notes.notes(self._record)]
+        return isolated(self._record, [*(advice.text for advice in self._record.advice), *notes.notes(self._record)])
 
     @property
     def advice(self) -> list[Advice]:
@@ -155,7 +156,7 @@ class Structure:
 
     def summary(self) -> str:
         """Return a few plain sentences: the shape of the table, its strongest relations, and what was left out."""
-        return " ".join(sentence.text for sentence in summary.sentences(self._record))
+        return isolated(self._record, " ".join(sentence.text for sentence in summary.sentences(self._record)))
 
     def near_misses(self, finding: Any = None) -> list[Finding]:
         """Return the tuples that were not found but would be if tested alone, the closest first.

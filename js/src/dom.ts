@@ -169,3 +169,8 @@ export function unique(): string {
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** Return a name in a form that cannot rearrange the sentence around it, if it is written from right to left. */
+export function isolated(name: string): string {
+  return /[\u0590-\u08ff\u202a-\u202e\u2066-\u2069]/.test(name) ? `\u2068${name}\u2069` : name;
+}

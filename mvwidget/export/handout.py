@@ -45,6 +45,7 @@ from ..views import (
     thumbnails,
 )
 from ..views.drawing import Drawing
+from ..views.isolation import isolated
 from ..views.ranking import strongest
 from ..views.scene import GraphOptions, scene_of
 from .bundle import SCRIPT, STYLE
@@ -295,10 +296,10 @@ def handout(record: Record, options: HandoutOptions, look: GraphOptions, drawing
     """Return the handout's HTML, which holds its own script, style and data, and loads nothing from elsewhere."""
     content = yield from payload(record, options, look, drawing)
     return _PAGE.format(
-        title=escape(content["title"]),
+        title=escape(isolated(record, content["title"])),
         style=STYLE,
         summary=reprs.html(record),
         # With no "<" in it, no name can end the script element.
-        payload=json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
+        payload=json.dumps(isolated(record, content), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         script=base64.b64encode(SCRIPT.encode()).decode(),
     )

@@ -8,6 +8,7 @@ from html import escape
 
 from ..search.record import Record
 from . import status, words
+from .isolation import isolated
 from .notes import notes
 from .palette import DIRECTION_WORDS
 from .ranking import strongest
@@ -74,7 +75,8 @@ def _advice(record: Record) -> list[str]:
 def text(record: Record) -> str:
     """Return the result as plain text."""
     table = _aligned(cells(record)) if record.n_found else []
-    return "\n".join([words.heading(record), status.status_line(record), *_advice(record), *table, *_footer(record)])
+    lines = [words.heading(record), status.status_line(record), *_advice(record), *table, *_footer(record)]
+    return isolated(record, "\n".join(lines))
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
@@ -89,13 +91,14 @@ def _aligned(rows: list[list[str]]) -> list[str]:
 
 def html(record: Record) -> str:
     """Return the result as one HTML element, in which all text is escaped."""
-    pieces = [f"<div><b>{escape(words.heading(record))}</b></div>", f"<div>{escape(status.status_line(record))}</div>"]
-    pieces += [f'<div style="{_ADVICE_STYLE}">{escape(advice)}</div>' for advice in _advice(record)]
-    headings, *rows = cells(record)
+    heading, line, all_advice = isolated(record, (words.heading(record), status.status_line(record), _advice(record)))
+    pieces = [f"<div><b>{escape(heading)}</b></div>", f"<div>{escape(line)}</div>"]
+    pieces += [f'<div style="{_ADVICE_STYLE}">{escape(advice)}</div>' for advice in all_advice]
+    headings, *rows = isolated(record, cells(record))
     if rows:
         body = "".join(_html_row("td", row) for row in rows)
         pieces.append(f"<table><thead>{_html_row('th', headings)}</thead><tbody>{body}</tbody></table>")
-    pieces += [f'<div style="opacity:.75">{escape(line)}</div>' for line in _footer(record)]
+    pieces += [f'<div style="opacity:.75">{escape(line)}</div>' for line in isolated(record, _footer(record))]
     # Notebooks typeset whatever stands between two dollar signs in one piece of text.
     content = "".join(pieces).replace("$", "<span>$</span>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'

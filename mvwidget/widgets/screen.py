@@ -20,6 +20,7 @@ from ..search.finding import from_key
 from ..search.options import GROUPS
 from ..search.record import Record
 from ..views import driver_panel, matrix, panels, summary, thumbnails
+from ..views.isolation import isolated
 from ..views.scene import GraphOptions
 from .controller import PATIENCE, SLICE, Controller, is_refusal
 from .inputs import snapshot
@@ -225,6 +226,9 @@ class Screen:
             )
         if self.own["_query"]:
             shown["_tests"] = self._tests.follow(jobs, state.record, self.own["_query"])
+        if state.record:
+            # The scene is left out, since matplotlib draws it too, and its names each stand alone.
+            shown |= isolated(state.record, {name: payload for name, payload in shown.items() if name != "_scene"})
         # If Python stops answering, the controls fall back on what the picture was drawn with.
         settings = vars(state.record.settings) if state.record and state.inputs else {}
         return shown | {"_applied": settings | {name: self.value(name) for name in _APPLIED}}

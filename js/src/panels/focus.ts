@@ -3,7 +3,7 @@
  * with, the strongest first. They are read from the matrix. A target has its drivers listed instead.
  */
 
-import { button, counted, div, fill, html } from "../dom";
+import { button, counted, div, fill, html, isolated } from "../dom";
 import {
   type Cell,
   CHANCE,
@@ -44,7 +44,7 @@ function countLine(matrix: Matrix, name: string, cells: Cell[], plots: Thumbnail
   if (explained) text += `, and ${explained} ${matrix.target === null ? "explained" : "with no line"}`;
   if (cells.length > MOST_LISTED) text += `, of which these are the ${MOST_LISTED} strongest`;
   const hasPlots = Object.keys(plots?.charts ?? {}).length > 0;
-  return hasPlots ? `${text}. Each plot has ${name} on its vertical axis.` : `${text}.`;
+  return hasPlots ? `${text}. Each plot has ${isolated(name)} on its vertical axis.` : `${text}.`;
 }
 
 /** Return the matrix with only those arrows and findings beyond pairs that contain the named variable. */
