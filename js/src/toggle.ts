@@ -35,7 +35,7 @@ const PICTURES: Positions<PictureName> = [
 export function structureToggle(onChange: (value: StructureName) => void, offered?: string[]) {
   const positions = STRUCTURES.filter(([name]) => offered?.includes(name) ?? true);
   const radios = toggle("Structure", positions, onChange);
-  const hint = div("hint");
+  const hint = div("structure-hint");
   function update(value: StructureName): void {
     radios.update(value);
     hint.textContent = positions.find(([name]) => name === value)?.[2] ?? "";

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 import mvwidget as mv
 from tests.browser.hosts import PRELUDE, drawn, eventually, expect_drawn, overlaps
 from tests.tables import AWKWARD
+from tests.widgets.test_wording import JARGON
 
 QUINE = mv.examples.quine()
 detect = partial(mv.detect, QUINE)
@@ -109,6 +110,12 @@ def test_the_menus_set_their_traits(lab):
         "Labels": "Statistic",
         "Layout": "Two circles",
     }
+    expect_drawn(widget, detect(structure="full", alpha=0.015))
+    words = widget.evaluate(
+        """root => [root.textContent, ...[...root.querySelectorAll("[title], [aria-label]")]
+                                         .map(e => `${e.getAttribute("title")} ${e.ariaLabel}`)].join(" ")"""
+    )
+    assert JARGON.findall(words) == []
     for label, choice in choices.items():
         option(widget, label).select_option(label=choice)
     eventually(
