@@ -30,8 +30,6 @@ _PLAIN_NUMBER = {
 }
 #: A cell that pandas might take for a number or a truth value.
 _NOT_A_WORD = re.compile(r"(?i)[-+\d.,e\s]*|true|false|[-+]?inf")
-#: If more than this share of a sample is words, a long stretch of the column with none is not expected.
-_WORD_SHARE = 0.25
 
 # These are rough estimates of the bytes of memory that one cell takes while a file is read.
 _BYTES_PER_NUMBER = 17
@@ -43,75 +41,67 @@ _BYTES_PER_DISTINCT_TEXT = 200
 _NEARLY_ALL_DISTINCT = 0.98
 
 
-def read_body(body: Body, names: list[str] | None, spelling: Spelling, reading: Reading) -> Raw:
+def read_body(body: Body, names: list[str] | None, reading: Reading) -> Raw:
     """Return the body's rows under these names, or under X1, X2, … if there are none."""
     rows = [row for row in body.first_rows if any(row)]
     if not rows:
         raise ValueError(f"'{reading.name}' has names but no rows. Give a file with a row for each observation.")
     samples = [Counter(column) for column in zip_longest(*rows, fillvalue="")]
-    columns = _read_columns(body, samples, names or [], spelling, reading)
+    columns = _read_columns(body, samples, names or [], reading)
     _check_for_short_rows(body, columns, len(names) if names else commonest_width(rows), reading)
     _check_for_open_quotes(body, columns, reading)
-    raw = assemble(columns, names, reading, lambda position: _refuse_overflow(body, position, reading))
-    return raw._replace(likely_decimal=spelling.likely_decimal)
+    return assemble(columns, names, reading, lambda position: _refuse_overflow(body, position, reading))
 
 
 def _read_columns(
-    body: Body, samples: list[Counter[str]], names: list[str], spelling: Spelling, reading: Reading
+    body: Body, samples: list[Counter[str]], names: list[str], reading: Reading
 ) -> list["pd.Series[Any]"]:
     """Return each column as numbers or as raw text. `samples` counts the cells of each column in the first rows."""
+    spelling = reading.spelling
     known_mark = spelling.decimal or spelling.likely_decimal
     mark = known_mark or "."
     plain: dict[int, set[str]] = {}  # the position of each plain column, and its spellings of missing values
-    wordy: set[int] = set()  # text columns whose type is left to pandas, which is quickest when it finds text itself
+    wordy: dict[int, set[str]] = {}  # the same for text whose type is left to pandas, which is then quicker
     if body.sampled_share < 1:  # a file that is no longer than the sample is read as text throughout
         for k, sample in enumerate(samples):
-            if (missing := _missing_spellings_if_plain(sample, mark, spelling)) is not None:
+            if missing := _missing_if_plain(sample, mark, spelling):
                 plain[k] = missing
             elif IS_RECENT_PANDAS and _is_wordy(sample):
-                wordy.add(k)
+                wordy[k] = {""}
     _check_memory(body, samples, plain, reading)
 
-    options: dict[str, Any] = {"na_values": plain | {k: {""} for k in wordy}}
-    if mark != body.delimiter:
-        options["decimal"] = mark
-    frame = parse_columns(body, reading, max(len(samples), len(names)), {*plain, *wordy}, **options)
+    decimal = "." if mark == body.delimiter else mark
+    frame = parse_columns(body, reading, max(len(samples), len(names)), plain | wordy, decimal=decimal)
     columns = [column for _, column in frame.items()]
     del frame  # so that a column's memory is free once it is replaced
 
-    misread = [k for k in wordy if not isinstance(columns[k].dtype, pd.StringDtype)]
     for k in plain:
         columns[k] = _as_numbers(columns[k], samples[k], is_mark_known=bool(known_mark))
-        if columns[k] is None:
-            misread.append(k)
-            continue
-        placeholders = [cell for cell in samples[k] if is_placeholder(cell) and not spelling.is_missing(cell)]
-        if placeholders:
+        placeholders = [cell for cell in samples[k] if cell in plain[k] and not spelling.is_missing(cell)]
+        if placeholders and columns[k] is not None:
             name = names[k] if k < len(names) else f"X{k + 1}"
             reading.note(NoteKind.MISSING, f"'{name}' has cells with {listing(placeholders)}, treated as missing.")
+    misread = [k for k in plain if columns[k] is None]
+    misread += [k for k in wordy if not isinstance(columns[k].dtype, pd.StringDtype)]
     if misread:
-        texts = parse_columns(body, reading, len(columns), set(), usecols=misread)
+        texts = parse_columns(body, reading, len(columns), {}, usecols=misread)
         for k in misread:
             columns[k] = texts[k]
     return columns
 
 
 def _is_wordy(sample: Counter[str]) -> bool:
-    """Return whether words are so common that pandas will take no stretch of the column for numbers or truth values."""
-    n_words = sum(count for cell, count in sample.items() if not _NOT_A_WORD.fullmatch(cell))
-    return n_words > _WORD_SHARE * sample.total()
+    """Return whether over a quarter is words, so that no long stretch is expected that pandas takes for numbers."""
+    return sum(count for cell, count in sample.items() if not _NOT_A_WORD.fullmatch(cell)) > sample.total() / 4
 
 
-def _missing_spellings_if_plain(sample: Counter[str], mark: str, spelling: Spelling) -> set[str] | None:
+def _missing_if_plain(sample: Counter[str], mark: str, spelling: Spelling) -> set[str] | None:
     """Return the spellings of missing values that pandas is to expect in a plain column, or None if it is not plain."""
     is_plain = _PLAIN_NUMBER[mark].fullmatch
     numbers = list(filter(is_plain, sample))
     words = sample.keys() - numbers
-    if (
-        not numbers
-        or not all(spelling.is_missing(cell) or is_placeholder(cell) for cell in words)
-        or are_codes(numbers)
-    ):
+    are_missing = all(spelling.is_missing(cell) or is_placeholder(cell) for cell in words)
+    if not numbers or not are_missing or are_codes(numbers):
         return None
     if spelling.missing is not None:  # The numbers among these are taken out later, as in any other format.
         return {*words, "", *(word for word in spelling.missing if not is_plain(word))}
@@ -158,11 +148,8 @@ def _text_cell_bytes(sample: Counter[str]) -> float:
 
 def _refuse_overflow(body: Body, position: int, reading: Reading) -> None:
     """Raise a ValueError that names the first line with a cell at this position, which is past the table's columns."""
-    line = body.find(lambda row: position < len(row) and bool(row[position]))
-    number, last_cell = 0, ""
-    if line is not None:
-        number = line.number
-        last_cell = next(cell for cell in reversed(line.cells) if cell)
+    number, cells = body.find(lambda row: position < len(row) and bool(row[position])) or (0, [])
+    last_cell = next(filter(None, reversed(cells)), "")
     raise ValueError(
         f"Line {number} of '{reading.name}' has more cells than the others, ending in '{last_cell}'. "
         "Name that column, or put quotes around cells that hold the delimiter."
@@ -175,8 +162,7 @@ def _check_for_short_rows(body: Body, columns: list["pd.Series[Any]"], width: in
     pandas silently fills a short row from the left, so there can be one only if the last column has an empty cell.
     """
     last = columns[width - 1]
-    has_empty_cell = last.isna().any() or (last.dtype.kind == "O" and (last == "").any())
-    if not has_empty_cell:
+    if not (last.isna().any() or (last.dtype.kind == "O" and (last == "").any())):
         return
     # Counting delimiters is far quicker than splitting the rows.
     can_count = body.delimiter != SPACES and body.delimiter.isascii()
@@ -185,8 +171,8 @@ def _check_for_short_rows(body: Body, columns: list["pd.Series[Any]"], width: in
     short = body.find(lambda row: len(row) < width)
     if short is None:
         return
-    n_cells = counted(len(short.cells), "cell")
-    fault = f"Line {short.number} of '{reading.name}' has {n_cells}, where others have {width}"
+    number, cells = short
+    fault = f"Line {number} of '{reading.name}' has {counted(len(cells), 'cell')}, where others have {width}"
     if body.delimiter == SPACES:
         raise ValueError(f"{fault}, and spaces do not show which is missing. Write NA in its place, or save it as CSV.")
     reading.note(

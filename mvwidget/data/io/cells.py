@@ -22,16 +22,19 @@ from .numbers import is_number, read_numbers
 
 #: These are missing in any column, in any case. "None" and "-" are left out, since they are often real labels.
 MISSING = {"", "na", "n/a", "n.a.", "nan", "nat", "null", "<na>", "#n/a", "#na", "\\n", "(null)"}
-#: These are missing as well, but only among numbers or dates.
-PLACEHOLDERS = {"none", "nil", "missing", "unknown", "n.d.", "nd", ".", "..", "...", "-", "--", "–", "—", "?", ":"}
+#: Among numbers or dates, these are missing as well. The last line has the errors of spreadsheets.
+_PLACEHOLDERS = {
+    *MISSING,
+    *("none", "nil", "missing", "unknown", "n.d.", "nd", ".", "..", "...", "-", "--", "–", "—", "?", ":"),
+    *("#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"),
+}
 #: Longer cells are not looked up, which saves putting most labels in lower case.
-_LONGEST_MISSING = max(map(len, MISSING))
-_LONGEST_PLACEHOLDER = 8
+_LONGEST_PLACEHOLDER = max(map(len, _PLACEHOLDERS))
 
 # The next limits are judgements. Looser ones would wipe out real labels; stricter ones would let a typing error turn a
 # column of numbers into labels.
 #: A column is values if no more than this share of its filled cells is stray, that is, other text.
-STRAY_SHARE = 0.05
+_STRAY_SHARE = 0.05
 #: A column with more than this many distinct values, in over half of its filled cells, is "mostly values".
 _MANY_VALUES = 12
 #: Such a column may hold this many distinct words, such as "refused", which then stand for missing values.
@@ -41,7 +44,6 @@ _VALUES_BESIDE_ONE_STRAY = 5
 #: About this many distinct cells are probed first. They tell most labels from values, and spare a pass over the rest.
 _N_PROBED = 100
 
-_SPREADSHEET_ERROR = re.compile(r"#(value!|div/0!|ref!|num!|name\?|null!)")
 #: A number with a unit: any short word after a space, or a common unit with no space, as in "12 mph" or "12kg".
 _WITH_UNIT = re.compile(r"(?P<number>[-+−]?[\d.,]*\d)(?P<unit> [^\d\s]{1,10}|[kcm]?[gm]|ml|°[CF]?)")
 #: Statistical offices flag a figure as provisional, estimated and so on: "12.5 p", "12.5 (e)", "12.5*" or ": c".
@@ -70,7 +72,7 @@ class Spelling(NamedTuple):
     def is_missing(self, text: str) -> bool:
         """Return whether a trimmed cell is missing in any column. An empty one always is."""
         if self.missing is None:
-            return len(text) <= _LONGEST_MISSING and text.lower() in MISSING
+            return len(text) <= _LONGEST_PLACEHOLDER and text.lower() in MISSING
         return not text or text in self.missing
 
     @property
@@ -96,10 +98,7 @@ class Spelling(NamedTuple):
 
 def is_placeholder(text: str) -> bool:
     """Return whether a cell would be missing among numbers or dates, as "-", "NA" and "#DIV/0!" would."""
-    if len(text) > _LONGEST_PLACEHOLDER:
-        return False
-    key = text.lower()
-    return key in PLACEHOLDERS or key in MISSING or bool(_SPREADSHEET_ERROR.fullmatch(key))
+    return len(text) <= _LONGEST_PLACEHOLDER and text.lower() in _PLACEHOLDERS
 
 
 def is_value(text: str) -> bool:
@@ -140,11 +139,9 @@ def interpret(
         bare = _without(_WITH_FLAG, bare, "has numbers with the flags {}, which are left off", notes_if_values)
         remark = "has values past a limit, marked {}; each is read as its limit, and so as the lowest or highest value"
         bare = _without(_PAST_LIMIT, bare, remark, notes_if_values)
-        read = _read_values(name, bare, counts, present, spelling, force, notes)
-        if read is not None:
+        if read := _read_values(name, bare, counts, present, spelling, force, notes):
             notes += notes_if_values
-            values, is_read = read
-            return _by_row(values, is_read, codes)
+            return _by_row(*read, codes)
 
     spelled_missing = ~present & (texts != "")
     if spelled_missing.any():
@@ -173,8 +170,7 @@ def _by_row(values: Any, has_value: Bools, codes: Ints) -> "pd.Series[Any]":
     `codes` holds each row's distinct cell, or -1 for NA. `has_value` marks the distinct cells that have an entry in the
     pandas array `values`.
     """
-    positions = np.where(has_value, np.cumsum(has_value) - 1, -1)
-    positions = np.append(positions, -1)  # the code -1 picks this last entry
+    positions = np.append(np.where(has_value, np.cumsum(has_value) - 1, -1), -1)  # the code -1 picks the last
     return pd.Series(values.take(positions[codes], allow_fill=True), copy=False)
 
 
@@ -217,9 +213,7 @@ def _strays_are_few(texts: Any, counts: Ints, valid: Bools, stray: Bools, notes:
     """
     n_stray_cells = counts[stray].sum()
     stray_share = n_stray_cells / counts[valid | stray].sum()
-    if stray_share <= STRAY_SHARE:
-        return True
-    if n_stray_cells == 1 and valid.sum() >= _VALUES_BESIDE_ONE_STRAY:
+    if stray_share <= _STRAY_SHARE or (n_stray_cells == 1 and valid.sum() >= _VALUES_BESIDE_ONE_STRAY):
         return True
     is_mostly_values = stray_share < 0.5 and valid.sum() > _MANY_VALUES
     if not is_mostly_values:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..._notes import Note, NoteKind
-from ..._types import Ints
+from ..._types import Bools, Ints
 from .numbers import AmbiguousCells
 
 _CLOCK = re.compile(
@@ -43,7 +43,6 @@ _DATE_IN_WORDS = re.compile(
 )
 #: A year of two digits is put in the hundred years from this one on.
 _FIRST_YEAR = 1950
-_SECONDS_PER_HOUR = 3600
 
 
 def _match_digits(text: str) -> re.Match[str] | None:
@@ -74,16 +73,14 @@ def read_dates(name: str, texts: Any, dayfirst: bool | None, notes: list[Note]) 
     in_digits = np.array([match is not None for match in matches])
     dates = np.empty(len(texts), "datetime64[us]")
     if in_digits.any():
-        from_digits = _read_digits(name, [match for match in matches if match], dayfirst, notes)
-        if from_digits is None:
-            return None
-        dates[in_digits] = from_digits
+        dates[in_digits] = _read_digits(name, [match for match in matches if match], dayfirst, notes)
     if not in_digits.all():
-        from_words = _read_words(texts[~in_digits])
-        if from_words is None:
-            return None
-        dates[~in_digits] = from_words
-    if not all(re.search(r"\d{4}", text) for text in texts):
+        with warnings.catch_warnings(action="ignore"):
+            parsed = pd.to_datetime(list(map(_respelled, texts[~in_digits])), format="mixed", errors="coerce", utc=True)
+        dates[~in_digits] = parsed.tz_convert(None).to_numpy()
+    if np.isnat(dates).any():
+        return None
+    if not all(map(re.compile(r"\d{4}").search, texts)):
         rule = f"{_FIRST_YEAR} to {_FIRST_YEAR + 99}"
         notes.append(
             Note(NoteKind.READ_AS, f"has two-digit years, read as {rule}; write them in full if that is wrong")
@@ -104,23 +101,12 @@ def _respelled(text: str) -> str:
     return re.sub(r"[ -]?[qQ](?=\d$)", "Q", text)
 
 
-def _read_words(texts: Any) -> Any:
-    """Return the dates that pandas reads from these texts, in UTC, or None if it fails on any."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        parsed = pd.to_datetime(list(map(_respelled, texts)), format="mixed", errors="coerce", utc=True)
-    return None if parsed.isna().any() else parsed.tz_convert(None).to_numpy()
-
-
 def _read_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None, notes: list[Note]) -> Any:
-    """Return the dates that `_match_digits` matched, in UTC, or None if any day or time does not exist."""
+    """Return the dates that `_match_digits` matched, in UTC, with NaT for a day or a time that does not exist."""
     parts = np.array([match.group("first", "second", "third") for match in matches], dtype=object)
     first, second, third = parts.astype(np.int64).T
     year_leads = np.array([len(match["first"]) == 4 for match in matches])
-    telling = np.flatnonzero(~year_leads & (first != second))
-    day_leads = _choose_dayfirst(name, matches, first, second, telling, dayfirst, notes)
-    if day_leads is None:
-        return None
+    day_leads = _choose_dayfirst(name, matches, first, second, ~year_leads & (first != second), dayfirst, notes)
 
     has_short_year = [len(match["third"]) == 2 for match in matches]
     trailing_year = np.where(has_short_year, _full_year(third), third)
@@ -130,35 +116,27 @@ def _read_digits(name: str, matches: list[re.Match[str]], dayfirst: bool | None,
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     # A day that its month lacks, such as 30 February, has run over into another month.
-    if (days.astype("datetime64[M]") != months).any() or not ((month >= 1) & (month <= 12)).all():
-        return None
+    days[(days.astype("datetime64[M]") != months) | (month < 1) | (month > 12)] = np.datetime64("NaT", "D")
 
     codes, distinct_times = pd.factorize(np.array([match["time"] or "" for match in matches], dtype=object))
     seconds = np.array([_seconds_from_midnight(time) for time in distinct_times])[codes]
-    if np.isnan(seconds).any():
-        return None
     return days + as_durations(seconds)
 
 
 def _choose_dayfirst(
-    name: str,
-    matches: list[re.Match[str]],
-    first: Ints,
-    second: Ints,
-    telling: Ints,
-    dayfirst: bool | None,
-    notes: list[Note],
-) -> bool | None:
-    """Return whether the day comes before the month in this column, or None if neither order fits every date.
+    name: str, matches: Any, first: Ints, second: Ints, is_telling: Bools, dayfirst: bool | None, notes: list[Note]
+) -> bool:
+    """Return whether the day comes before the month in this column.
 
-    `first` and `second` hold the first two numbers of each date. `telling` holds the positions of the dates for which
-    the order matters: those that end in the year and whose two numbers differ. Raise ValueError if the user's
-    `dayfirst` does not fit, and `AmbiguousCells` if both orders fit and nothing settles it.
+    `first` and `second` hold the first two numbers of each date. `is_telling` marks the dates for which the order
+    matters: those that end in the year and whose two numbers differ. Raise ValueError if the user's `dayfirst` does not
+    fit, and `AmbiguousCells` if both orders fit and nothing settles it.
     """
+    telling = np.flatnonzero(is_telling)
     day_first_fits = bool((second[telling] <= 12).all())
     month_first_fits = bool((first[telling] <= 12).all())
     if not day_first_fits and not month_first_fits:
-        return None
+        return True  # Either order gives a month that does not exist.
     if dayfirst is not None:
         months = second if dayfirst else first
         misfits = telling[months[telling] > 12]
@@ -187,27 +165,22 @@ def _seconds_from_midnight(text: str) -> float:
     if not text:
         return 0.0
     clock = _CLOCK.match(text)
-    if not clock:
-        return np.nan
-    zone = _ZONE.fullmatch(text, clock.end())
-    if not zone:
+    if not clock or not (zone := _ZONE.fullmatch(text, clock.end())):
         return np.nan
     hours_ahead: float = _HOURS_AHEAD_OF_UTC.get(zone["name"], 0)
     if zone["sign"]:
         offset = int(zone["hours"]) + int(zone["minutes"] or 0) / 60
         hours_ahead += offset if zone["sign"] == "+" else -offset
-    return _clock_seconds(clock) - _SECONDS_PER_HOUR * hours_ahead
+    return _clock_seconds(clock) - 3600 * hours_ahead
 
 
 def _clock_seconds(clock: re.Match[str]) -> float:
     """Return a match of `_CLOCK` in seconds, taking its first number for hours."""
     hours = int(clock["hours"])
     if clock["am_pm"]:
-        hours %= 12
-        if clock["am_pm"] in "pP":
-            hours += 12
+        hours = hours % 12 + (12 if clock["am_pm"] in "pP" else 0)
     seconds = float((clock["seconds"] or "0").replace(",", "."))
-    return _SECONDS_PER_HOUR * hours + 60 * int(clock["minutes"]) + seconds
+    return 3600 * hours + 60 * int(clock["minutes"]) + seconds
 
 
 def as_durations(seconds: Any) -> Any:
@@ -231,7 +204,7 @@ def read_clocks(texts: Any, notes: list[Note]) -> Any:
     if has_two_parts.all():
         remark += "hours and minutes; if they are minutes and seconds, the findings are the same"
     # The upper bound asks that the typical first number could be minutes, being under 60.
-    elif seconds[~has_two_parts].max() < np.median(seconds[has_two_parts]) < 60 * _SECONDS_PER_HOUR:
+    elif seconds[~has_two_parts].max() < np.median(seconds[has_two_parts]) < 60 * 3600:
         seconds[has_two_parts] /= 60
         remark += "minutes and seconds"
     else:

@@ -11,9 +11,11 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import IO
 
+import numpy as np
+
 from ..._notes import NoteKind
 from . import dialects, layout
-from .assembly import likely_decimal
+from .assembly import guess_decimal
 from .body import read_body
 from .dialects import SPACES, Records
 from .encodings import as_utf8, temporary_file
@@ -35,8 +37,6 @@ _END_PADDING = b"\x1a\0"
 _DECLARED_DELIMITER = re.compile(rb'"?sep=(?P<delimiter>.)"?[ \t,;]*\r?\n')
 _BYTE_ORDER_MARKS = re.compile(b"^(" + codecs.BOM_UTF8 + b")+")
 _XML_OR_HTML = re.compile(rb"\s*(<[?!]|<html|<table)")
-#: Fewer lines than this may line up by chance.
-_FEWEST_ALIGNED_LINES = 3
 
 
 def read_text(file: IO[bytes], reading: Reading) -> Raw:
@@ -53,18 +53,14 @@ def read_text(file: IO[bytes], reading: Reading) -> Raw:
         stop = file.seek(0, io.SEEK_END)
         _, sample = _read_head(file, reading.name)
         head = dialects.records(sample, delimiter)
-        if header.names is None:
-            header = layout.Header(start=0, body_start=0, names=None)
-        else:
-            header = layout.Header(start=0, body_start=1, names=head.rows[0])
+        header = layout.Header(0, 0, None) if header.names is None else layout.Header(0, 1, head.rows[0])
 
     start = head.offsets[header.body_start]
     first_rows = [row for row, offset in zip(head.rows, head.offsets, strict=False) if start <= offset < stop]
     sampled_share = (head.offsets[-1] - start) / max(stop - start, 1)
-    body = Body(file, delimiter, start, stop, first_rows, sampled_share)
     names = layout.with_row_names(header.names, first_rows, reading) if header.names else None
-    spelling = reading.spelling._replace(likely_decimal=likely_decimal(first_rows, usual_decimal))
-    return read_body(body, names, spelling, reading)
+    guess_decimal(first_rows, reading, usual_decimal)
+    return read_body(Body(file, delimiter, start, stop, first_rows, sampled_share), names, reading)
 
 
 def _split_head(file: IO[bytes], reading: Reading) -> tuple[IO[bytes], str, Records]:
@@ -78,7 +74,8 @@ def _split_head(file: IO[bytes], reading: Reading) -> tuple[IO[bytes], str, Reco
         delimiter = delimiter or declared["delimiter"].decode()
         start += declared.end()
         sample = sample[declared.end() :]
-    if dialects.escapes_quotes(sample):
+    # R and MySQL write a quote in a cell as \". One that closes a cell does not count: a Windows path may end so.
+    if re.search(rb'\\"(?![\t;|,"\r\n]|$)', sample):
         file.seek(start)
         file = temporary_file(line.replace(b'\\"', b'""') for line in file)
         start, sample = _read_head(file, reading.name)
@@ -94,8 +91,7 @@ def _read_head(file: IO[bytes], name: str) -> tuple[int, bytes]:
     file.seek(0)
     head = file.read(_HEAD_BYTES) + file.readline(_MOST_LINE_BYTES)
     while head.count(b"\n") < _FEWEST_HEAD_LINES and len(head) < _MOST_HEAD_BYTES:
-        line = file.readline(_MOST_LINE_BYTES)
-        if not line:
+        if not (line := file.readline(_MOST_LINE_BYTES)):
             break
         head += line
     sample = _BYTE_ORDER_MARKS.sub(b"", head)
@@ -112,34 +108,19 @@ def _end_of_body(file: IO[bytes], head: Records, delimiter: str, reading: Readin
     """Return the byte past the last row of values, which leaves out any closing totals, remarks and blank lines."""
     size = file.seek(0, io.SEEK_END)
     text_start = head.offsets[0]
-    is_all_head = size <= head.offsets[-1]
-    tail_start = text_start if is_all_head else max(size - _TAIL_BYTES, text_start)
+    tail_start = text_start if size <= head.offsets[-1] else max(size - _TAIL_BYTES, text_start)
     file.seek(tail_start)
     tail = file.read().rstrip(_END_PADDING)
     if tail_start > text_start:
-        n_skipped = _first_row_start(tail)
-        tail_start += n_skipped
-        tail = tail[n_skipped:]
+        # The cut may fall in a quoted cell. A row begins at a line from which an even number of quotes is left.
+        line_starts = (line_end.end() for line_end in re.finditer(b"\n", tail))
+        n_skipped = next((start for start in line_starts if tail.count(b'"', start) % 2 == 0), len(tail))
+        tail, tail_start = tail[n_skipped:], tail_start + n_skipped
     last = dialects.records(tail, delimiter, tail_start)
     if last.offsets[-1] < tail_start + len(tail):  # the tail could not be split; pandas will say why
         return size
     width = dialects.commonest_width(last.rows) if delimiter == SPACES and last.rows else None
     return last.offsets[len(last.rows) - layout.n_lines_below(last.rows, width, reading)]
-
-
-def _first_row_start(tail: bytes) -> int:
-    """Return where the first whole row begins in a tail that was cut at any byte, or the tail's length if none does.
-
-    A line that starts inside a quoted cell is told by the odd number of quotes from there to the end of the file.
-    """
-    start = 0
-    while True:
-        line_end = tail.find(b"\n", start)
-        if line_end < 0:
-            return len(tail)
-        start = line_end + 1
-        if tail.count(b'"', start) % 2 == 0:
-            return start
 
 
 def _aligned_as_csv(
@@ -186,18 +167,20 @@ def _column_spans(lines: Sequence[str], has_names: bool) -> list[slice] | None:
     """Return the slice of a line that each column takes, or None if the lines are not lined up or need no cutting."""
     is_padded = any("  " in line for line in lines)
     has_quotes_or_tabs = any('"' in line or "\t" in line for line in lines)
-    if len(lines) < _FEWEST_ALIGNED_LINES or not is_padded or has_quotes_or_tabs:
+    if len(lines) < 3 or not is_padded or has_quotes_or_tabs:  # Two lines may line up by chance.
         return None
-    spans = dialects.aligned_spans(lines)
+    # A column starts after a place that is blank in every line.
+    width = max(map(len, lines))
+    code_points = np.array([line.ljust(width) for line in lines]).view(np.uint32).reshape(len(lines), width)
+    is_used = (code_points != ord(" ")).any(axis=0)
+    starts = np.flatnonzero(is_used & np.r_[True, ~is_used[:-1]]).tolist()
     if has_names:
         # A span with no name over it holds the second words of its left neighbour. The first may hold row names.
-        starts = [span.start for k, span in enumerate(spans) if k == 0 or lines[0][span].strip()]
-        spans = [slice(start, stop) for start, stop in zip_longest(starts, starts[1:])]
+        starts[1:] = [start for start, stop in zip_longest(starts[1:], starts[2:]) if lines[0][start:stop].strip()]
+    spans = [slice(start, stop) for start, stop in zip_longest(starts, starts[1:])]
     by_spaces = [line.split() for line in lines]
     expected_width = min(dialects.commonest_width(by_spaces[1:]), len(by_spaces[0]))
-    if len(spans) < max(2, expected_width):
-        return None
-    if [_cut(line, spans) for line in lines] == by_spaces:
+    if len(spans) < max(2, expected_width) or [_cut(line, spans) for line in lines] == by_spaces:
         return None
     return spans
 

@@ -6,12 +6,10 @@ This splits in Python, so it serves for samples of a file and for finding a faul
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from statistics import mode
 from typing import NamedTuple
-
-import numpy as np
 
 from ..._notes import NoteKind
 from .numbers import is_number
@@ -27,8 +25,6 @@ _TRIED_ROWS = 300
 _WEIGHT_OF_SPACES = 0.7
 #: Tabs are trusted to be the delimiter if they give this share of the rows the same number of cells.
 _EVEN_ENOUGH = 0.98
-#: The rows up to this one, after the header, are checked for cells that hold several numbers.
-_CHECKED_ROWS = 20
 #: One cell of a line that spaces part: text in quotes, in which a quote is doubled, or else a run of other characters.
 _CELL_BETWEEN_SPACES = re.compile(r'"((?:[^"]|"")*)"(?![^ \t\r\n])|([^ \t\r\n]+)')
 
@@ -40,15 +36,6 @@ class Records(NamedTuple):
     rows: list[list[str]]
     #: The byte at which each row begins, and one more entry for the end of the last.
     offsets: list[int]
-
-
-class _Shape(NamedTuple):
-    """How well a delimiter splits some rows."""
-
-    #: The commonest number of cells among the rows that split at all, or 1 if none does.
-    width: int
-    #: The share of all rows that split into that many cells.
-    evenness: float
 
 
 def split_rows(lines: Iterable[bytes], delimiter: str, offset: int = 0) -> Iterator[tuple[list[str], int]]:
@@ -63,7 +50,8 @@ def split_rows(lines: Iterable[bytes], delimiter: str, offset: int = 0) -> Itera
 
     rows: Iterable[list[str]]
     if delimiter == SPACES:
-        rows = map(_split_at_spaces, decoded_lines())
+        matches = map(_CELL_BETWEEN_SPACES.findall, decoded_lines())
+        rows = ([quoted.replace('""', '"') or unquoted for quoted, unquoted in cells] for cells in matches)
     else:
         rows = csv.reader(decoded_lines(), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -71,11 +59,6 @@ def split_rows(lines: Iterable[bytes], delimiter: str, offset: int = 0) -> Itera
             yield [cell.strip() for cell in row], offset
     except csv.Error:  # a cell without end, which pandas will name
         return
-
-
-def _split_at_spaces(line: str) -> list[str]:
-    """Return the cells of a line that runs of spaces and tabs part, without their quotes."""
-    return [quoted.replace('""', '"') or unquoted for quoted, unquoted in _CELL_BETWEEN_SPACES.findall(line)]
 
 
 def records(sample: bytes, delimiter: str, offset: int = 0, most: int | None = None) -> Records:
@@ -89,83 +72,40 @@ def records(sample: bytes, delimiter: str, offset: int = 0, most: int | None = N
 
 def commonest_width(rows: Iterable[Sequence[str]]) -> int:
     """Return the commonest number of cells in these rows, of which there must be at least one."""
-    width, _ = Counter(map(len, rows)).most_common(1)[0]
-    return width
+    return mode(map(len, rows))
 
 
 def delimiter_of(sample: bytes, reading: Reading) -> str:
     """Return the delimiter that splits the most rows of the sample into the same number of cells."""
-    rows = {delimiter: _tried_rows(sample, delimiter) for delimiter in _DELIMITERS}
-    shapes = {delimiter: _shape(rows[delimiter]) for delimiter in _DELIMITERS}
-    scores = {delimiter: shape.evenness for delimiter, shape in shapes.items()}
-    scores[SPACES] *= _WEIGHT_OF_SPACES
+    rows, widths, evenness = {}, {}, {}
+    for delimiter in _DELIMITERS:
+        tried = records(sample, delimiter, most=_TRIED_ROWS).rows
+        rows[delimiter] = [row for row in tried if any(row) and not row[0].startswith("#")]
+        lengths = [len(row) for row in rows[delimiter] if len(row) > 1]
+        widths[delimiter] = mode(lengths or [1])
+        evenness[delimiter] = lengths.count(widths[delimiter]) / max(len(rows[delimiter]), 1)
+    scores = evenness | {SPACES: evenness[SPACES] * _WEIGHT_OF_SPACES}
     best = max(scores, key=scores.__getitem__)
-    by_tabs, by_spaces = shapes["\t"], shapes[SPACES]
-    if best != "\t" or by_spaces.evenness < 1:
+    if best != "\t" or evenness[SPACES] < 1:
         return best
 
-    # Tabs won, but runs of spaces and tabs split every row alike, so the tabs may be mere white space.
-    if _tabs_only_align(rows["\t"], by_tabs, by_spaces):
+    # Tabs won, but runs of spaces and tabs split every row alike, so the tabs may be mere white space. They only line
+    # the columns up if some rows are wider by tabs, and each of those has an empty cell.
+    by_tabs, width = rows["\t"], widths[SPACES]
+    only_align = any(len(row) > width for row in by_tabs[1:]) and not any(all(r) for r in by_tabs if len(r) > width)
+    if only_align and evenness["\t"] < _EVEN_ENOUGH and widths["\t"] >= width:
         reading.note(
             NoteKind.READ_AS,
             "The lines have uneven numbers of tabs, so several in a row are read as one. "
             "Override with mv.read_table(path, delimiter='\\t').",
         )
         return SPACES
-    # A line such as "1.5 2.5<tab>3.5" has one tab among spaces.
-    checked_rows = rows["\t"][1:_CHECKED_ROWS]
-    if by_spaces.width > by_tabs.width and all(any(map(_is_several_numbers, row)) for row in checked_rows):
+    # A line such as "1.5 2.5<tab>3.5" has one tab among spaces. The first rows under the header suffice to show it.
+    if width > widths["\t"] and all(any(map(_is_several_numbers, row)) for row in by_tabs[1:20]):
         return SPACES
     return best
-
-
-def _tried_rows(sample: bytes, delimiter: str) -> list[list[str]]:
-    """Return the first rows under this delimiter, without blank lines and comments."""
-    rows = records(sample, delimiter, most=_TRIED_ROWS).rows
-    return [row for row in rows if any(row) and not row[0].startswith("#")]
-
-
-def _shape(rows: Sequence[Sequence[str]]) -> _Shape:
-    """Return how wide and how even these rows are."""
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    if not widths:
-        return _Shape(width=1, evenness=0.0)
-    width, count = widths.most_common(1)[0]
-    return _Shape(width, evenness=count / len(rows))
-
-
-def _tabs_only_align(rows_by_tabs: Sequence[Sequence[str]], by_tabs: _Shape, by_spaces: _Shape) -> bool:
-    """Return whether runs of tabs only line the columns up, so that the empty cells between them are not real."""
-    if by_tabs.evenness >= _EVEN_ENOUGH or by_tabs.width < by_spaces.width:
-        return False
-    has_wider_row = any(len(row) > by_spaces.width for row in rows_by_tabs[1:])
-    has_wider_full_row = any(len(row) > by_spaces.width and all(row) for row in rows_by_tabs)
-    return has_wider_row and not has_wider_full_row
 
 
 def _is_several_numbers(cell: str) -> bool:
     """Return whether a cell holds two or more numbers between spaces, and is not one number such as "1 200"."""
     return not is_number(cell) and sum(map(is_number, cell.split())) >= 2
-
-
-def escapes_quotes(sample: bytes) -> bool:
-    r"""Return whether a quote inside a cell is written \", as R and MySQL write it.
-
-    A backslash before the quote that closes a cell does not count, since a Windows path may end in one.
-    """
-    return bool(re.search(rb'\\"(?![\t;|,"\r\n]|$)', sample))
-
-
-def aligned_spans(lines: Sequence[str]) -> list[slice]:
-    """Return a slice for each column of lined-up text. A column starts after a place that is blank in every line.
-
-    >>> aligned_spans(["airport  n", "El Paso 31"])
-    [slice(0, 8, None), slice(8, None, None)]
-    """
-    width = max(map(len, lines))
-    padded = np.array([line.ljust(width) for line in lines])
-    code_points = padded.view(np.uint32).reshape(len(lines), width)
-    is_used = (code_points != ord(" ")).any(axis=0)
-    follows_blank = np.r_[True, ~is_used[:-1]]
-    starts = np.flatnonzero(is_used & follows_blank).tolist()
-    return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], None], strict=True)]

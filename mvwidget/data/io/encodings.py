@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from typing import IO
 
 from ..._notes import NoteKind
@@ -31,9 +31,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-#: A file is UTF-16 if over one in `_BYTES_PER_ZERO` of its first bytes is zero. In ASCII text, every second one is.
-_BYTES_PROBED_FOR_ZEROS = 2000
-_BYTES_PER_ZERO = 5
 #: A code page is guessed from this many lines that are not ASCII.
 _SAMPLED_LINES = 2000
 
@@ -74,16 +71,6 @@ _EVERYDAY_CODES = {
     "gb18030": ((0xB0A1, 0xD7F9),),
     "big5": ((0xA440, 0xC67E),),
 }
-# These weights make the scores of the three families of code pages comparable.
-#: A Latin page is marked down by this factor if the text does not look Latin.
-_WEIGHT_OF_LATIN_ELSEWHERE = 0.3
-#: cp1252 gets this head start, so that it wins where the letters fit several pages.
-_HEAD_START_OF_CP1252 = 0.15
-#: The two shares of common letters are summed and divided by this, and not by 2, as real text has other letters too.
-_COMMON_LETTER_DIVISOR = 1.5
-#: A two-byte page can look Latin, as its second bytes may be ASCII letters, so it is marked down only a little then.
-_WEIGHT_OF_TWO_BYTE_IF_LATIN = 0.9
-_WEIGHT_OF_TWO_BYTE = 1.05
 
 
 def _pieces(file: IO[bytes]) -> Iterator[bytes]:
@@ -120,7 +107,8 @@ def as_utf8(file: IO[bytes], reading: Reading) -> IO[bytes]:
     try:
         if codecs.lookup(codec).name != "utf-8" or has_lone_returns:
             return temporary_file(_recoded(file, codec, "strict"))
-        _check_utf8(file)
+        for _ in codecs.iterdecode(filterfalse(bytes.isascii, _pieces(file)), "utf-8"):
+            pass  # This only checks the bytes. Pieces of pure ASCII need no decoding.
         return file
     except LookupError:
         raise ValueError(f"encoding {known!r} is unknown. Use a name such as 'utf-8' or 'cp1252'.") from None
@@ -138,18 +126,11 @@ def _evident_encoding(head: bytes) -> str | None:
     for mark, codec in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return codec
-    probed = head[:_BYTES_PROBED_FOR_ZEROS]
-    if probed.count(0) <= len(probed) / _BYTES_PER_ZERO:
+    probed = head[:2000]
+    if probed.count(0) <= len(probed) / 5:  # In UTF-16, every second byte of ASCII text is zero, but not all is ASCII.
         return None
     zeros_come_second = probed[1::2].count(0) > probed[::2].count(0)
     return "utf-16-le" if zeros_come_second else "utf-16-be"
-
-
-def _check_utf8(file: IO[bytes]) -> None:
-    """Raise UnicodeError unless the whole file is UTF-8. Pieces of pure ASCII need no decoding."""
-    non_ascii = (piece for piece in _pieces(file) if not piece.isascii())
-    for _ in codecs.iterdecode(non_ascii, "utf-8"):
-        pass
 
 
 def _recoded(file: IO[bytes], codec: str, errors: str) -> Iterator[bytes]:
@@ -157,18 +138,13 @@ def _recoded(file: IO[bytes], codec: str, errors: str) -> Iterator[bytes]:
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(codec)(errors), translate=True)
     for piece in chain(_pieces(file), [b""]):  # the empty piece flushes the decoder
         text = decoder.decode(piece, final=not piece)
-        yield _STRAY_BYTE.sub(_stray_as_cp1252, text).encode()
-
-
-def _stray_as_cp1252(stray: re.Match[str]) -> str:
-    """Return the character of cp1252 for a byte that "surrogateescape" has kept."""
-    byte = ord(stray.group()) & 0xFF
-    return bytes([byte]).decode("cp1252", "replace")
+        yield _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text).encode()
 
 
 def _recoded_by_guess(file: IO[bytes], reading: Reading) -> IO[bytes]:
     """Return a UTF-8 copy of a file that is not UTF-8 throughout, and note how it was read."""
-    sample = b"\n".join(islice(_non_ascii_lines(file), _SAMPLED_LINES))
+    lines = (line for piece in _pieces(file) if not piece.isascii() for line in piece.splitlines())
+    sample = b"\n".join(islice(filterfalse(bytes.isascii, lines), _SAMPLED_LINES))
     text = sample.decode("utf-8", "surrogateescape")
     n_strays = len(_STRAY_BYTE.findall(text))
     n_well_encoded = len(re.findall("[\x80-\ud7ff]", text))
@@ -187,13 +163,6 @@ def _recoded_by_guess(file: IO[bytes], reading: Reading) -> IO[bytes]:
         return temporary_file(_recoded(file, "latin-1", "strict"))
 
 
-def _non_ascii_lines(file: IO[bytes]) -> Iterator[bytes]:
-    """Yield the lines that hold a byte beyond ASCII."""
-    for piece in _pieces(file):
-        if not piece.isascii():
-            yield from (line for line in piece.splitlines() if not line.isascii())
-
-
 def _likeliest_code_page(sample: bytes) -> str:
     """Return the code page with the best score among those that can decode the sample."""
     # Latin text has accents here and there, where other scripts fill whole words with bytes beyond ASCII.
@@ -208,44 +177,25 @@ def _likeliest_code_page(sample: bytes) -> str:
 
 
 def _score(codec: str, words: str, looks_latin: bool) -> float:
-    """Return how much the words that a code page has decoded look like one of its languages, from 0 to about 1."""
+    """Return how much the words that a code page has decoded look like one of its languages, from 0 to about 1.
+
+    The weights make the scores of the three families of code pages comparable.
+    """
     letters = [letter for letter in words if not letter.isascii() and letter not in _NEUTRAL_SIGNS]
     if codec in _LATIN_ALPHABETS:
-        return _score_latin(codec, letters + _SIGN_IN_WORD.findall(words), looks_latin)
-    if codec in _COMMON_LETTERS:
-        return 0.0 if looks_latin else _score_other_alphabet(codec, letters)
-    weight = _WEIGHT_OF_TWO_BYTE_IF_LATIN if looks_latin else _WEIGHT_OF_TWO_BYTE
-    return _everyday_share(codec, letters) * weight
-
-
-def _score_latin(codec: str, letters: list[str], looks_latin: bool) -> float:
-    """Return the weighted share of the letters that the best-fitting language of a Latin code page has."""
-    lower_case = [letter.lower()[0] for letter in letters]  # the Turkish İ becomes "i" and a combining dot
-    n_fitting = 0
-    for alphabet in _LATIN_ALPHABETS[codec]:
-        n_fitting = max(n_fitting, sum(letter in alphabet or letter == "i" for letter in lower_case))
-    score = (n_fitting + 1) / (len(letters) + 1)  # a text with only neutral signs fits fully
-    if not looks_latin:
-        score *= _WEIGHT_OF_LATIN_ELSEWHERE
-    if codec == "cp1252":
-        score += _HEAD_START_OF_CP1252
-    return score
-
-
-def _score_other_alphabet(codec: str, letters: list[str]) -> float:
-    """Return a score from the share of the letters that are common in the page's script. Capitals count half."""
-    common = _COMMON_LETTERS[codec]
+        # The Turkish İ becomes "i" and a combining dot.
+        letters = [letter.lower()[0] for letter in letters + _SIGN_IN_WORD.findall(words)]
+        n_fitting = max(sum(letter in f"{alphabet}i" for letter in letters) for alphabet in _LATIN_ALPHABETS[codec])
+        share = (n_fitting + 1) / (len(letters) + 1)  # a text with only neutral signs fits fully
+        head_start = 0.15 if codec == "cp1252" else 0  # so that it wins where the letters fit several pages
+        return share * (1 if looks_latin else 0.3) + head_start
     n_letters = max(len(letters), 1)
-    share_in_lower_case = sum(letter in common for letter in letters) / n_letters
-    share_in_any_case = sum(letter.lower() in common for letter in letters) / n_letters
-    return (share_in_lower_case + share_in_any_case) / _COMMON_LETTER_DIVISOR
-
-
-def _everyday_share(codec: str, letters: list[str]) -> float:
-    """Return the share of the characters that are in everyday use, by their codes in a two-byte page."""
-    n_everyday = 0
-    for letter in letters:
-        code = int.from_bytes(letter.encode(codec, "replace"))
-        if any(low <= code <= high for low, high in _EVERYDAY_CODES[codec]):
-            n_everyday += 1
-    return n_everyday / max(len(letters), 1)
+    if codec in _COMMON_LETTERS:
+        # Capitals count half. The sum is divided by less than 2, as real text has other letters too.
+        common = _COMMON_LETTERS[codec]
+        n_common = sum(letter in common for letter in letters) + sum(letter.lower() in common for letter in letters)
+        return 0.0 if looks_latin else n_common / n_letters / 1.5
+    codes = [int.from_bytes(letter.encode(codec, "replace")) for letter in letters]
+    n_everyday = sum(low <= code <= high for code in codes for low, high in _EVERYDAY_CODES[codec])
+    # A two-byte page can look Latin, as its second bytes may be ASCII letters, so it is marked down only a little then.
+    return n_everyday / n_letters * (0.9 if looks_latin else 1.05)

@@ -1,10 +1,6 @@
 """The two ways into the reader: `read_table` for a path, and `read_bytes` for a file that was dropped on a widget.
 
 Both return a pandas data frame. Its `attrs[NOTES]` is a list of plain sentences on what was guessed or skipped.
-
-A `Spelling` says how the cells write numbers, dates and missing values. Its flag `of_file` keeps codes such as "00501"
-as text, and lets the notes name the options of `read_table`. A `Reading` carries the options to the reader of each
-format, and collects its notes.
 """
 
 import io
@@ -74,10 +70,8 @@ def read_table(
         check_choice("decimal", decimal, (".", ","))
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1):
         raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
-    if isinstance(header, bool | np.bool_):
-        header = int(header)
-    elif header is not None:
-        header = check_count("header", header, 0)
+    if header is not None:
+        header = int(header) if isinstance(header, bool | np.bool_) else check_count("header", header, 0)
     if skip_rows is not None:
         skip_rows = check_count("skip_rows", skip_rows, 0)
     for name, flag in (("dayfirst", dayfirst), ("row_names", row_names)):

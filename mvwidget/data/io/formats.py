@@ -5,9 +5,8 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
-from typing import IO, TypeAlias
+from typing import IO
 
 from ..._notes import NoteKind
 from ..._text import listing
@@ -18,19 +17,11 @@ from .reading import MOST_BYTES, Reading, check_size
 from .sheets import read_sheet
 from .values import Raw
 
-_Reader: TypeAlias = Callable[[IO[bytes], Reading], Raw]
-
-#: This many bytes hold every signature below. That of tar lies furthest in, at byte 257.
-_SIGNATURE_BYTES = 512
-#: A Parquet file both begins and ends with this.
-_PARQUET = b"PAR1"
-_GZIP = b"\x1f\x8b"
-_ZIP = b"PK\x03\x04"
 #: A file is unpacked at most this often. That allows for a workbook, which is a zip itself, inside an archive.
 _MOST_NESTING = 2
 
 #: The pattern with which each format begins, and its reader.
-_READER_BY_SIGNATURE: dict[bytes, _Reader] = {
+_READER_BY_SIGNATURE = {
     rb"\xd0\xcf\x11\xe0": read_sheet,  # the old .xls
     rb"ARROW1\0": typed.read_feather,
     rb"\$FL[23].{60}[\0\x02\x03]": typed.read_spss,
@@ -39,13 +30,7 @@ _READER_BY_SIGNATURE: dict[bytes, _Reader] = {
 }
 #: A file with one of these suffixes but no known signature goes to that reader, so that its error names the format.
 #: ".xls" is left out, since many systems export text under that name.
-_READER_BY_SUFFIX: dict[str, _Reader] = {
-    ".xlsx": read_sheet,
-    ".xlsm": read_sheet,
-    ".xlsb": read_sheet,
-    ".ods": read_sheet,
-    ".parquet": typed.read_parquet,
-}
+_READER_BY_SUFFIX = dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".ods"), read_sheet) | {".parquet": typed.read_parquet}
 #: The pattern with which each format that is not read begins, what to call it, and what loads it.
 _UNREAD_FORMATS = {
     rb"RD[ABX][23]\n|X\n\0\0\0[\x02\x03]": ("an R data file", "pyreadr.read_r"),
@@ -76,16 +61,20 @@ def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> Raw:
 
     A file that is not recognized is read as text. Raise ValueError for a format that is recognized but not read.
     """
-    size = file.seek(0, io.SEEK_END)
-    file.seek(max(size - len(_PARQUET), 0))
+    file.seek(max(file.seek(0, io.SEEK_END) - 4, 0))
     end = file.read()
     file.seek(0)
-    head = file.read(_SIGNATURE_BYTES)
+    head = file.read(512)  # This holds every signature. That of tar lies furthest in, at byte 257.
     file.seek(0)
-    if head.startswith(_PARQUET) and end == _PARQUET:
+    if head[:4] == end == b"PAR1":
         return typed.read_parquet(file, reading)
-    if head.startswith((_GZIP, _ZIP)) and depth < _MOST_NESTING:
-        return _read_packed(file, reading, depth, is_gzip=head.startswith(_GZIP))
+    is_gzip, is_zip = head.startswith(b"\x1f\x8b"), head.startswith(b"PK\x03\x04")
+    if (is_gzip or is_zip) and depth < _MOST_NESTING:
+        try:
+            inner = _unpacked(gzip.GzipFile(fileobj=file), reading) if is_gzip else _table_in_zip(file, reading)
+        except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+            raise reading.unreadable("a packed file or a workbook", error) from error
+        return read_sheet(file, reading) if inner is None else read_file(inner, reading, depth + 1)
     for signature, reader in _READER_BY_SIGNATURE.items():
         if re.match(signature, head):
             return reader(file, reading)
@@ -94,35 +83,18 @@ def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> Raw:
             raise ValueError(
                 f"'{reading.name}' is {what}. Load it with {loader}, and pass the data frame; or save it as CSV."
             )
-    suffix = PurePosixPath(reading.name).suffix.lower()
-    reader = _READER_BY_SUFFIX.get(suffix, read_text)
+    reader = _READER_BY_SUFFIX.get(PurePosixPath(reading.name).suffix.lower(), read_text)
     return reader(file, reading)
-
-
-def _read_packed(file: IO[bytes], reading: Reading, depth: int, *, is_gzip: bool) -> Raw:
-    """Return the table in a gzip or zip file. A zip may be a workbook."""
-    try:
-        inner = _unpacked(gzip.GzipFile(fileobj=file), reading) if is_gzip else _table_in_zip(file, reading)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise reading.unreadable("a packed file or a workbook", error) from error
-    if inner is None:
-        return read_sheet(file, reading)
-    return read_file(inner, reading, depth + 1)
 
 
 def _unpacked(packed: IO[bytes] | gzip.GzipFile, reading: Reading) -> IO[bytes]:
     """Return a temporary file with the unpacked content. Raise ValueError as soon as that passes `MOST_BYTES`."""
-
-    def checked_pieces() -> Iterator[bytes]:
-        """Yield the content a piece at a time."""
-        size = 0
-        while piece := packed.read(PIECE):
-            size += len(piece)
-            check_size(reading.name, size, MOST_BYTES, "bytes or more once unpacked")
-            reading.advance(0)  # the total is not known, so this only shows that work goes on
-            yield piece
-
-    return temporary_file(checked_pieces())
+    copy = temporary_file([])
+    while piece := packed.read(PIECE):
+        check_size(reading.name, copy.tell() + len(piece), MOST_BYTES, "bytes or more once unpacked")
+        reading.advance(0)  # the total is not known, so this only shows that work goes on
+        copy.write(piece)
+    return copy
 
 
 def _table_in_zip(file: IO[bytes], reading: Reading) -> IO[bytes] | None:

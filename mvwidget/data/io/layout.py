@@ -3,11 +3,9 @@
 It is worked out from the first and the last lines alone, as lists of trimmed cells. A name or a value never moves to
 another column without a note.
 
-A "value" is a cell that is a number, a date or a time. A "placeholder" is one such as "NA" or "-", which may stand for
-a missing value. A "word" is any other cell that is not empty. Throughout, `rows` includes the blank lines, `lines`
-holds the positions in `rows` of those that are not blank, and `table` holds such rows from the table's first on.
-
-The rules are heuristics, and their limits are judgements.
+A "word" is a cell that is neither empty, a value nor a placeholder, as `cells` defines those. Throughout, `rows`
+includes the blank lines, `lines` holds the positions in `rows` of those that are not blank, and `table` holds such rows
+from the table's first on. The rules are heuristics, and their limits are judgements.
 """
 
 import re
@@ -37,40 +35,20 @@ _COMMENT = re.compile(r"(#+|//|%|```\w*)( |$)")
 #: SurveyMonkey writes these in its second row of names, under a question of one part.
 _SURVEY_FILLERS = ("Response", "Open-Ended Response")
 
-# These serve to find the table's first line.
-#: The usual number of filled cells in a line is a quantile over this many lines.
-_LINES_FOR_USUAL_WIDTH = 1000
-_WIDTH_QUANTILE = 0.75
-#: A lower quantile serves where spaces part the cells, since the words of a label then pass for further cells.
-_WIDTH_QUANTILE_BY_SPACES = 0.4
-#: The first line has at least this share of the usual number of filled cells.
+#: The table's first line has at least this share of the usual number of filled cells.
 _LEAST_SHARE_OF_WIDTH = 0.6
 #: It is sought among this many lines.
 _MOST_LINES_ABOVE = 100
-#: A title that passes for the first line is recognized if a blank line ends it within this many lines.
+#: A title that passes for the first line is recognized if a wider line follows within this many.
 _MOST_WIDE_TITLE_LINES = 5
-
-# These serve to tell names from data.
-#: This many of the table's first rows are looked at.
+#: This many of the table's first rows are looked at to tell names from data.
 _JUDGED_ROWS = 204
-#: This many rows show whether the header is one cell short.
-_ROWS_FOR_SHORT_HEADER = 3
-#: Whether a column holds values is judged from this many of its commonest cells.
-_JUDGED_CELLS = 12
 #: A row of words is names if over this share of those that head repeating labels are not among those labels.
 _NEW_WORD_SHARE = 0.25
-#: Whole numbers in this range may be years.
-_FIRST_YEAR = 1800
-_LAST_YEAR = 2100
 #: A row of this many evenly spaced numbers is names, even if the numbers below are like them.
 _LONG_EVEN_RUN = 5
-#: A table of fewer rows, with its names, is too short to show that its second row is no data.
-_FEWEST_ROWS_FOR_SECOND_HEADER = 5
-
 #: At most this many lines that are not blank are skipped below the table.
 _MOST_LINES_BELOW = 30
-#: A note quotes this many characters of a skipped line.
-_QUOTED_CHARACTERS = 60
 
 
 class Header(NamedTuple):
@@ -117,9 +95,9 @@ def first_line(rows: Sequence[Row], reading: Reading, *, by_spaces: bool = False
         return lines[0]
     # From here on, positions count in `lines` and `widths`, not in `rows`.
     candidates = [k for k, line in enumerate(lines) if not _COMMENT.match(rows[line][0])]
-    sampled_widths = [widths[k] for k in candidates[:_LINES_FOR_USUAL_WIDTH]] or widths
-    quantile = _WIDTH_QUANTILE_BY_SPACES if by_spaces else _WIDTH_QUANTILE
-    usual_width = float(np.quantile(sampled_widths, quantile, method="higher"))
+    # The usual width is a lower quantile where spaces part the cells, since the words of a label then pass for cells.
+    sampled_widths = [widths[k] for k in candidates[:1000]] or widths
+    usual_width = float(np.quantile(sampled_widths, 0.4 if by_spaces else 0.75, method="higher"))
     least_width = max(2, _LEAST_SHARE_OF_WIDTH * usual_width)
     start = next((k for k in candidates[:_MOST_LINES_ABOVE] if widths[k] >= least_width), 0)
 
@@ -164,13 +142,10 @@ def find_header(rows: Sequence[Row], start: int, reading: Reading) -> Header:
     table = [rows[k] for k in lines]
     lines_above = [k for k in range(start) if any(rows[k])]
     # NumPy and others write the names as a comment, just above the data.
-    if lines_above and reading.header != 0:
-        names = _names_in_comment(rows[lines_above[-1]], len(table[0]))
-        if names:
-            is_header, _ = _judge_first_row(table)
-            if not is_header:
-                _note_skipped(rows, lines_above[:-1], reading, "above")
-                return Header(start=lines_above[-1], body_start=start, names=names)
+    names = _names_in_comment(rows[lines_above[-1]], len(table[0])) if lines_above and reading.header != 0 else None
+    if names and not _judge_first_row(table)[0]:
+        _note_skipped(rows, lines_above[:-1], reading, "above")
+        return Header(start=lines_above[-1], body_start=start, names=names)
     _note_skipped(rows, lines_above, reading, "above")
 
     n_header_rows = reading.header
@@ -189,8 +164,7 @@ def find_header(rows: Sequence[Row], start: int, reading: Reading) -> Header:
                 "The first row is taken for names, though it could be data. "
                 "Override with mv.read_table(path, header=False).",
             )
-        n_extra = _n_extra_header_rows(table)
-        if n_extra:
+        if n_extra := _n_extra_header_rows(table):
             return _header_of_several_rows(table, lines, n_extra, reading)
         n_header_rows = 1
     if n_header_rows >= len(lines):
@@ -204,7 +178,7 @@ def find_header(rows: Sequence[Row], start: int, reading: Reading) -> Header:
 def _note_skipped(rows: Sequence[Row], skipped: Sequence[int], reading: Reading, where: str) -> None:
     """Note that the rows at the positions `skipped`, if any, were left out "above" or "below" the table."""
     if skipped:
-        beginning = " ".join(cell for cell in rows[skipped[0]] if cell)[:_QUOTED_CHARACTERS]
+        beginning = " ".join(cell for cell in rows[skipped[0]] if cell)[:60]
         n_lines = counted(len(skipped), "line")
         reading.note(NoteKind.SKIPPED, f"Skipped {n_lines} {where} the table, from '{beginning}'.")
 
@@ -217,10 +191,8 @@ def _names_in_comment(row: Row, width: int) -> list[str] | None:
     after_mark = row[0][mark.end() :].strip()
     if after_mark.startswith("of ") or (not after_mark and len(row) == width):
         names = list(row)  # "# of visits" and a lone "#" are names themselves
-    elif after_mark:
-        names = [after_mark, *row[1:]]
     else:
-        names = list(row[1:])
+        names = [after_mark, *row[1:]] if after_mark else list(row[1:])
     return names if len(names) == width else None
 
 
@@ -231,21 +203,15 @@ def _columns_under(table: Sequence[Row], position: int) -> list[_Column]:
     later_rows = [row for row in table[position + 1 :] if row != tops]
     cells_by_column = list(zip_longest(*later_rows, fillvalue=""))
     # R writes no name over its row names, so that each name belongs to the next column.
-    if all(len(row) == len(tops) + 1 and row[-1] for row in later_rows[:_ROWS_FOR_SHORT_HEADER]):
+    if all(len(row) == len(tops) + 1 and row[-1] for row in later_rows[:3]):
         cells_by_column = cells_by_column[1:]
     columns = []
     for top, cells in zip(tops, cells_by_column, strict=False):
         below = Counter(cell for cell in cells if cell and not is_placeholder(cell))
-        columns.append(_Column(top, below, has_values=_are_mostly_values(below)))
+        commonest = dict(below.most_common(12))  # These few are enough to tell values from words.
+        n_values = sum(count for cell, count in commonest.items() if is_value(cell))
+        columns.append(_Column(top, below, has_values=n_values > sum(commonest.values()) / 2))
     return columns
-
-
-def _are_mostly_values(cells: Counter[str]) -> bool:
-    """Return whether values outnumber words among the commonest of these counted cells."""
-    commonest = cells.most_common(_JUDGED_CELLS)
-    n_values = sum(count for cell, count in commonest if is_value(cell))
-    n_cells = sum(count for _, count in commonest)
-    return n_values > n_cells / 2
 
 
 def _judge_first_row(table: Sequence[Row]) -> tuple[bool, bool]:
@@ -284,11 +250,10 @@ def _judge_row_of_values(columns: Sequence[_Column], *, has_new_word: bool) -> t
     numbers = [int(column.top) for column in columns]
     differences = {after - before for before, after in pairwise(numbers)}
     is_rising = min(differences) > 0
-    is_falling = max(differences) < 0
-    if not is_rising and not is_falling:
+    if not is_rising and max(differences) >= 0:
         return False, True
 
-    are_years = min(numbers) >= _FIRST_YEAR and max(numbers) <= _LAST_YEAR
+    are_years = min(numbers) >= 1800 and max(numbers) <= 2100
     outliers = [_is_unlike(int(column.top), column.below) for column in columns]
     # Just two numbers that are not years are weak evidence, so both must then be unlike their columns.
     stands_out = any(outliers) if are_years or len(numbers) > 2 else all(outliers)
@@ -319,7 +284,7 @@ def _n_extra_header_rows(table: Sequence[Row]) -> int:
     # Qualtrics follows the names with a row of questions and a row of its own identifiers.
     if len(table) > 3 and any("ImportId" in cell for cell in table[2]):
         return 2
-    if len(table) < _FEWEST_ROWS_FOR_SECOND_HEADER or table[1] == table[0]:
+    if len(table) < 5 or table[1] == table[0]:  # A shorter table cannot show that its second row is no data.
         return 0
     if _has_groups(table[0], table[1]):
         is_header, is_sure = _judge_first_row(table[1:])
@@ -331,19 +296,15 @@ def _n_extra_header_rows(table: Sequence[Row]) -> int:
     ]
     if any(is_value(column.top) or column.top in column.below for column in columns):
         return 0
-    if not any(column.has_values for column in columns):
-        return 0
     # A new word is evidence over values, or over labels that occur more than twice each on average.
     telling = [column for column in columns if column.has_values or column.below.total() > 2 * len(column.below)]
-    return 1 if len(telling) >= 2 else 0
+    return 1 if len(telling) >= 2 and any(column.has_values for column in telling) else 0
 
 
 def _has_groups(upper: Row, lower: Row) -> bool:
     """Return whether a name in the upper row stands over several columns: a blank or a copy of it is to its right."""
-    for k in range(1, min(len(upper), len(lower))):
-        if upper[k - 1] and upper[k] in ("", upper[k - 1]) and lower[k]:
-            return True
-    return False
+    positions = range(1, min(len(upper), len(lower)))
+    return any(upper[k - 1] and upper[k] in ("", upper[k - 1]) and lower[k] for k in positions)
 
 
 def _has_survey_filler(row: Row) -> bool:
@@ -365,7 +326,7 @@ def _header_of_several_rows(table: Sequence[Row], lines: Sequence[int], n_extra:
         )
     else:
         names = _joined_names(table[:1])
-        beginning = ", ".join(cell for cell in table[1] if cell)[:_QUOTED_CHARACTERS]
+        beginning = ", ".join(cell for cell in table[1] if cell)[:60]
         reading.note(
             NoteKind.SKIPPED,
             f"Skipped {counted(n_extra, 'row')} under the names, from '{beginning}', as descriptions. "
@@ -386,16 +347,11 @@ def _joined_names(rows: Sequence[Row]) -> list[str]:
     names = []
     parts = [""] * len(rows)  # the part of the current column's name that each row gives
     for cells in zip_longest(*rows, fillvalue=""):
-        if cells[-1]:
-            parts = [cell or to_the_left for cell, to_the_left in zip(cells, parts, strict=True)]
-        else:
-            parts = list(cells)
+        inherited = parts if cells[-1] else [""] * len(rows)
+        parts = [cell or to_the_left for cell, to_the_left in zip(cells, inherited, strict=True)]
         lower_parts = [part for part in parts[1:] if part not in _SURVEY_FILLERS]
-        distinct_parts = dict.fromkeys([parts[0], *lower_parts])
-        name = " ".join(part for part in distinct_parts if part)
-        if "\n" in name:
-            name = " ".join(name.split())
-        names.append(name)
+        name = " ".join(part for part in dict.fromkeys([parts[0], *lower_parts]) if part)
+        names.append(" ".join(name.split()) if "\n" in name else name)
     return names
 
 
@@ -441,10 +397,9 @@ def _ends_in_footer(rows: Sequence[Row], lines: Sequence[int], first_column: int
     follows_blank = last > earlier[-1] + 1
     has_other_blanks = earlier[-1] - earlier[0] + 1 > len(earlier)
     is_set_apart = follows_blank and not has_other_blanks
-    if len(filled) == 1:
-        is_sentence = " " in label and not re.match(r"[\d+-]", label)
-        if is_set_apart or (is_sentence and rows[last][first_column]):
-            return True
+    is_sentence = " " in label and not re.match(r"[\d+-]", label)
+    if len(filled) == 1 and (is_set_apart or (is_sentence and rows[last][first_column])):
+        return True
     # Where spaces part the cells, a remark is split into its words, and seldom has as many as the table has columns.
     if width is None or len(filled) == width:
         return False
@@ -464,8 +419,7 @@ def with_row_names(names: list[str], body: Sequence[Row], reading: Reading) -> l
     has_unnamed_cell = any(any(row[len(names) :]) for row in rows)  # a delimiter at each line's end gives only blanks
     if n_longer <= len(rows) / 2 or not has_unnamed_cell:
         return names
-    first_cells = {row[0] for row in rows}
-    if len(first_cells) < len(rows):
+    if len({row[0] for row in rows}) < len(rows):
         reading.note(
             NoteKind.READ_AS,
             "The header is one name short, so the last column has none. If it is the first that has none, "

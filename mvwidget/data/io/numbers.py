@@ -5,6 +5,7 @@ be read either way, so the mark is chosen for a whole column at a time.
 """
 
 import re
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,6 @@ _NUMBER_WITH_MARK = {
     ".": re.compile(r"[+-]?(?:(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?(?:e[+-]?\d+)?|inf.*)"),
     ",": re.compile(r"[+-]?(?:(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:e[+-]?\d+)?|inf.*)"),
 }
-_UINT64_DIGITS = len(str(2**64))
 
 
 class AmbiguousCells(ValueError):
@@ -54,18 +54,13 @@ def is_number(text: str) -> bool:
     bare = _undecorated(text)
     if not _NUMBER.fullmatch(bare):
         return False
-    if bare.count(".") + bare.count(",") < 2:
-        return True
-    return any(pattern.fullmatch(bare) for pattern in _NUMBER_WITH_MARK.values())
+    return bare.count(".") + bare.count(",") < 2 or bool(decimal_marks(bare))
 
 
-def decimal_marks(texts: Any) -> list[str]:
-    """Return the decimal marks under which every one of these numbers is well spelled: none, one or both."""
-    return [
-        mark
-        for mark, pattern in _NUMBER_WITH_MARK.items()
-        if all(pattern.fullmatch(_undecorated(text)) for text in texts)
-    ]
+def decimal_marks(text: str) -> list[str]:
+    """Return the decimal marks under which a number is well spelled: none, one or both."""
+    bare = _undecorated(text)
+    return [mark for mark, pattern in _NUMBER_WITH_MARK.items() if pattern.fullmatch(bare)]
 
 
 def read_numbers(name: str, texts: Any, decimal: str | None, likely: str | None, notes: list[Note]) -> Any:
@@ -86,7 +81,7 @@ def read_numbers(name: str, texts: Any, decimal: str | None, likely: str | None,
     try:
         return pd.array([int(text) for text in bare], dtype="Int64")
     except (ValueError, OverflowError, TypeError):
-        if all(text.isdigit() and len(text) <= _UINT64_DIGITS and int(text) < 2**64 for text in bare):
+        if all(text.isdigit() and len(text) <= 20 and int(text) < 2**64 for text in bare):
             return np.array([int(text) for text in bare], dtype=np.uint64)
         return np.array([float(text) for text in bare])
 
@@ -101,21 +96,15 @@ def _choose_decimal_mark(
     marked = [text for text in bare if "," in text or "." in text]
     if not marked:
         return None
-
-    def first_misfit(mark: str) -> str:
-        """Return the first number that is not well spelled under this decimal mark."""
-        return next(text for text in marked if not _NUMBER_WITH_MARK[mark].fullmatch(text))
-
-    allowed = decimal_marks(marked)
-    if decimal is not None:
-        if decimal not in allowed:
-            raise ValueError(
-                f"Column '{name}' holds '{first_misfit(decimal)}', which does not fit decimal={decimal!r}. Fix either."
-            )
+    # For each mark, this has the first number that is not well spelled under it, or None.
+    misfits = {mark: next(filterfalse(form.fullmatch, marked), None) for mark, form in _NUMBER_WITH_MARK.items()}
+    allowed = [mark for mark, misfit in misfits.items() if misfit is None]
+    if decimal in allowed:
         return decimal
+    if decimal is not None:
+        raise ValueError(f"Column '{name}' holds '{misfits[decimal]}', which does not fit {decimal=}. Fix either.")
     if not allowed:
-        cause = f"it mixes '{first_misfit(',')}' and '{first_misfit('.')}'"
-        raise AmbiguousCells(name, cause, "one decimal mark throughout")
+        raise AmbiguousCells(name, f"it mixes '{misfits[',']}' and '{misfits['.']}'", "one decimal mark throughout")
     if len(allowed) == 1:
         return allowed[0]
     if likely is not None:

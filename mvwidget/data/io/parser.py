@@ -28,14 +28,6 @@ _BLOCK = 2**20
 _MOST_EXTRA_CELLS = 50
 
 
-class Line(NamedTuple):
-    """A row of the file, with its place for a message."""
-
-    #: The line on which the row ends, counted from 1. A quoted cell can make a row span several lines.
-    number: int
-    cells: list[str]
-
-
 class Body(NamedTuple):
     """Where the rows of values lie in a UTF-8 file, and a sample of them."""
 
@@ -49,12 +41,14 @@ class Body(NamedTuple):
     #: The share of the body's bytes that the sample takes. It is 1 or more if the sample is the whole body.
     sampled_share: float
 
-    def find(self, test: Callable[[list[str]], bool]) -> Line | None:
-        """Return the first row that is not blank and passes the test, or None. It is slow, as it splits in Python."""
+    def find(self, test: Callable[[list[str]], bool]) -> tuple[int, list[str]] | None:
+        """Return the line number and the cells of the first row that is not blank and passes the test, or None.
+
+        It is slow, as it splits in Python. A row that spans several lines has the number of its last.
+        """
         for row, end in self.split():
             if any(row) and test(row):
-                number = sum(1 for _ in lines_between(self.file, 0, end))
-                return Line(number, row)
+                return sum(1 for _ in lines_between(self.file, 0, end)), row
         return None
 
     def split(self) -> Iterator[tuple[list[str], int]]:
@@ -72,36 +66,39 @@ class Body(NamedTuple):
         return sum(int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character))) for block in self.blocks())
 
     def n_delimiters(self) -> int:
-        """Return the number of delimiters outside quotes, that is, after an even number of them. Each is one byte."""
-        count = n_quotes = 0
+        """Return the number of delimiters outside quotes, that is, after an even number of them. Each is one byte.
+
+        For speed, each byte of the text becomes one bit, so that 64 are dealt with in each word.
+        """
+        count, starts_quoted = 0, False
         for block in self.blocks():
-            text = np.frombuffer(block, np.uint8)
-            is_delimiter, quotes = text == ord(self.delimiter), np.flatnonzero(text == ord('"'))
-            if len(quotes):  # This counts the delimiters from each quote to the next, and keeps every other stretch.
-                by_stretch = np.add.reduceat(is_delimiter, np.r_[0, quotes], dtype=np.int32)
-                count += int(by_stretch[n_quotes % 2 :: 2].sum())
-            elif n_quotes % 2 == 0:
-                count += int(np.count_nonzero(is_delimiter))
-            n_quotes += len(quotes)
+            text = np.frombuffer(block + bytes(-len(block) % 64), np.uint8)
+            delimiters = np.packbits(text == ord(self.delimiter), bitorder="little").view("<u8")
+            quoted = np.packbits(text == ord('"'), bitorder="little").view("<u8")
+            for shift in (1, 2, 4, 8, 16, 32):  # Each bit ends as the parity of its word's quotes up to there.
+                quoted ^= quoted << shift
+            # The top bits give the parity before each word. Where that is odd, inside and outside change places.
+            is_odd = np.logical_xor.accumulate(np.r_[starts_quoted, quoted >> 63 == 1])
+            count += int(np.bitwise_count(delimiters & np.where(is_odd[:-1], quoted, ~quoted)).sum())
+            starts_quoted = bool(is_odd[-1])
         return count
 
 
 def lines_between(file: IO[bytes], start: int, stop: int) -> Iterator[bytes]:
     """Yield the lines from the byte `start` up to the byte `stop`, with their line ends."""
     file.seek(start)
-    while start < stop:
-        line = file.readline(stop - start)
-        if not line:
-            return
+    while start < stop and (line := file.readline(stop - start)):
         start += len(line)
         yield line
 
 
-def parse_columns(body: Body, reading: Reading, width: int, inferred: set[int], **options: Any) -> pd.DataFrame:
+def parse_columns(
+    body: Body, reading: Reading, width: int, inferred: dict[int, set[str]], **options: Any
+) -> pd.DataFrame:
     """Return the body as a data frame with columns 0, 1, …: `width` of them, or more if any line has more.
 
-    pandas chooses the type of the columns in `inferred`, and the others are text. `options` go to `pandas.read_csv`.
-    The body is parsed in pieces that end at a line's end, so that progress can be reported.
+    pandas chooses the type of the columns in `inferred`, which has their spellings of missing values. The others are
+    text. `options` go to `pandas.read_csv`. The body is parsed in pieces, so that progress can be reported.
     """
     options |= {
         "sep": r"\s+" if body.delimiter == SPACES else body.delimiter,
@@ -109,17 +106,19 @@ def parse_columns(body: Body, reading: Reading, width: int, inferred: set[int], 
         "header": None,
         "index_col": False,
         "skipinitialspace": True,
+        "na_values": inferred,
         "keep_default_na": False,
     }
     if not IS_RECENT_PANDAS and body.stop <= _MOST_BYTES_READ_EXACTLY:
         options["float_precision"] = "round_trip"
     frames: list[pd.DataFrame] = []
-    start = body.start
-    piece_size = PIECE
+    start, piece_size = body.start, PIECE
     most_cells = 2 * width + _MOST_EXTRA_CELLS
     while start < body.stop:
         reading.advance((start - body.start) / (body.stop - body.start))
-        piece = _piece_of(body, start, piece_size)
+        body.file.seek(min(start + piece_size, body.stop))
+        body.file.readline()
+        piece = body._replace(start=start, stop=min(body.file.tell(), body.stop))
         # pandas would cut a first line that is too long, where it refuses any other.
         first_row = next((row for row, _ in piece.split() if any(row)), [])
         width = max(width, len(first_row))
@@ -141,13 +140,6 @@ def parse_columns(body: Body, reading: Reading, width: int, inferred: set[int], 
                 raise _uneven_error(body, reading, cause, sum(map(len, frames))) from None
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
-
-
-def _piece_of(body: Body, start: int, size: int) -> Body:
-    """Return the part of the body from the byte `start` to the first line end that is at least `size` bytes on."""
-    body.file.seek(min(start + size, body.stop))
-    line_end = body.file.tell() + len(body.file.readline())
-    return body._replace(start=start, stop=min(line_end, body.stop))
 
 
 def _parse_copy(piece: Body, **options: Any) -> pd.DataFrame:

@@ -18,7 +18,7 @@ import pandas as pd
 from ..._notes import NoteKind
 from ..._text import listing
 from . import layout
-from .assembly import assemble, likely_decimal
+from .assembly import assemble, guess_decimal
 from .cells import Spelling
 from .encodings import temporary_file
 from .reading import Reading, check_size
@@ -55,14 +55,8 @@ _FAR_COLUMNS = 50
 _FAR_ROWS = 1000
 #: A sheet that spans no more cells than this is never searched for strays.
 _HARMLESS_AREA = 10**5
-#: The XML is scanned this many bytes at a time. The pieces overlap, so that no cell's address is cut in two.
-_SCANNED_BYTES = 2**22
-_OVERLAP_BYTES = 10
 #: The last row's number is sought from this many bytes before the end of the cells.
 _LAST_ROW_BYTES = 2**16
-#: The columns A to Z, and all the rows that Excel allows.
-_ONE_LETTER_COLUMNS = 26
-_EXCEL_ROWS = 2**20
 
 
 def read_sheet(file: IO[bytes], reading: Reading) -> Raw:
@@ -85,15 +79,16 @@ def read_sheet(file: IO[bytes], reading: Reading) -> Raw:
     n_head_rows = max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // max(sheet.width, 1))
     head = [list(map(reading.spelling.written, row)) for row in rows[:n_head_rows]]
     start = layout.first_line(head, reading)
-    tail = [list(map(reading.spelling.written, row)) for row in rows[start:][-_TAIL_ROWS:]]
+    tail_start = max(start, len(rows) - _TAIL_ROWS)
+    tail = head[tail_start:] + [list(map(reading.spelling.written, row)) for row in rows[max(tail_start, len(head)) :]]
     stop = len(rows) - layout.n_lines_below(tail, None, reading)
     header = layout.find_header(head, start, reading)
 
+    guess_decimal(head[header.body_start :], reading)
     body = rows[header.body_start : stop]
     columns = [_as_column(cells, reading.spelling) for cells in zip(*body, strict=True)]
     # A sheet has no delimiter that could have shifted its cells, so a sparse column beside the table is no error.
-    raw = assemble(columns, header.names, reading, on_overflow=lambda _: None)
-    return raw._replace(likely_decimal=likely_decimal(head[header.body_start :], None))
+    return assemble(columns, header.names, reading, on_overflow=lambda _: None)
 
 
 def _choose_sheet(book: Any, reading: Reading) -> Any:
@@ -113,8 +108,7 @@ def _choose_sheet(book: Any, reading: Reading) -> Any:
         for metadata in book.sheets_metadata
         if str(metadata.visible).endswith("Visible") and str(metadata.typ).endswith("WorkSheet")
     ]
-    best = None
-    size_to_beat = 0
+    best, size_to_beat = None, 0
     for name in visible or names:
         sheet = book.get_sheet_by_name(name)
         could_be_table = sheet.height >= 2 and sheet.width >= 2
@@ -185,11 +179,8 @@ def _without_strays(file: IO[bytes], reading: Reading) -> IO[bytes]:
         check_size(reading.name, sum(entry.file_size for entry in archive.infolist()), unit="bytes once unpacked")
         if "content.xml" in archive.namelist():
             _check_ods(archive.read("content.xml"), reading)
-        trimmed = {}
-        for name in filter(_SHEET_ENTRY.fullmatch, archive.namelist()):
-            xml = _sheet_without_strays(archive.read(name), reading)
-            if xml is not None:
-                trimmed[name] = xml
+        sheets = filter(_SHEET_ENTRY.fullmatch, archive.namelist())
+        trimmed = {name: xml for name in sheets if (xml := _sheet_without_strays(archive.read(name), reading))}
         if not trimmed:
             return file
         copy = temporary_file([])
@@ -232,13 +223,10 @@ def _sheet_without_strays(xml: bytes, reading: Reading) -> bytes | None:
 
 def _estimated_area(xml: bytes) -> int:
     """Return the number of cells from A1 to a sheet's last column and row, as a quick scan estimates it."""
-    columns_past_z: set[bytes] = set()
-    for start in range(0, len(xml), _SCANNED_BYTES):
-        piece = xml[start : start + _SCANNED_BYTES + _OVERLAP_BYTES]
-        columns_past_z.update(re.findall(rb' r="([A-Z]{2,3})\d', piece))
-    n_columns = max(map(_column_number, columns_past_z), default=_ONE_LETTER_COLUMNS)
+    columns_past_z = {cell[1] for cell in re.finditer(rb' r="([A-Z]{2,3})\d', xml)}
+    n_columns = max(map(_column_number, columns_past_z), default=_column_number(b"Z"))
     ending = xml[max(xml.rfind(b"sheetData>") - _LAST_ROW_BYTES, 0) :]
-    n_rows = max(map(int, re.findall(rb' r="[A-Z]+(\d+)"', ending)), default=_EXCEL_ROWS)
+    n_rows = max(map(int, re.findall(rb' r="[A-Z]+(\d+)"', ending)), default=2**20)  # all that Excel allows
     return n_columns * n_rows
 
 

@@ -12,7 +12,6 @@ import struct
 import tempfile
 import warnings
 from collections.abc import Mapping
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -71,8 +70,7 @@ def _from_batches(batches: Any, schema: Any, n_rows: int, reading: Reading) -> R
     """
     import pyarrow
 
-    kept = []
-    n_bytes = n_rows_read = 0
+    kept, n_bytes, n_rows_read = [], 0, 0
     for batch in batches:
         n_bytes += batch.nbytes
         check_size(reading.name, n_bytes, MOST_BYTES, "bytes or more once unpacked")
@@ -82,9 +80,7 @@ def _from_batches(batches: Any, schema: Any, n_rows: int, reading: Reading) -> R
     frame: pd.DataFrame = pyarrow.Table.from_batches(kept, schema).to_pandas(integer_object_nulls=True)
     # A stored index with a name was once a column, and becomes one again. One with none only labels the rows.
     named_levels = [k for k, name in enumerate(frame.index.names) if name is not None and name not in frame.columns]
-    if named_levels:
-        frame = frame.reset_index(named_levels)
-    return _raw(frame)
+    return _raw(frame.reset_index(named_levels) if named_levels else frame)
 
 
 def read_json(file: IO[bytes], reading: Reading) -> Raw:
@@ -101,7 +97,8 @@ def read_json(file: IO[bytes], reading: Reading) -> Raw:
         content = _parse_json(text)
     except (json.JSONDecodeError, RecursionError) as error:
         raise reading.unreadable("JSON", error) from error
-    return _raw(_json_frame(content, reading).infer_objects())._replace(likely_decimal=".", is_typed=False)
+    reading.spelling = reading.spelling._replace(likely_decimal=".")
+    return _raw(_json_frame(content, reading).infer_objects())._replace(is_typed=False)
 
 
 def _parse_json(text: str) -> Any:
@@ -130,12 +127,9 @@ def _json_frame(content: Any, reading: Reading) -> pd.DataFrame:
             reading.note(NoteKind.READ_AS, f"Read the records under '{key}'.")
             return pd.json_normalize(content[key])
         # Columns are all arrays, or all objects from a row's label to its cell, as pandas writes them.
-        columns = list(content.values())
-        types = {type(column) for column in columns}
-        if len(columns) >= 2 and types in ({list}, {dict}):
-            lengths = {len(column) for column in columns}
-            if len(lengths) == 1:
-                return _upright(pd.DataFrame(content), reading) if types == {dict} else pd.DataFrame(content)
+        types = {type(column) for column in content.values()}
+        if len(content) >= 2 and types in ({list}, {dict}) and len(set(map(len, content.values()))) == 1:
+            return _upright(pd.DataFrame(content), reading) if types == {dict} else pd.DataFrame(content)
     raise ValueError(
         f"'{reading.name}' is JSON, but not a table. Give an array of records, a record on each line, or an object "
         "of two or more columns; or load it with pandas.json_normalize, and pass the data frame."
@@ -188,16 +182,14 @@ def read_spss(file: IO[bytes], reading: Reading) -> Raw:
     import pyreadstat
 
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "table.sav"
-        with path.open("wb") as copy:
+        path = f"{folder}/table.sav"
+        with open(path, "wb") as copy:
             shutil.copyfileobj(file, copy)
         try:
-            _, metadata = pyreadstat.read_sav(
-                str(path), metadataonly=True, user_missing=True, encoding=reading.encoding
-            )
+            _, metadata = pyreadstat.read_sav(path, metadataonly=True, user_missing=True, encoding=reading.encoding)
             n_cells = (metadata.number_rows or 0) * (metadata.number_columns or 0)
             check_size(reading.name, n_cells, _MOST_SPSS_CELLS, "cells")
-            frame, _ = pyreadstat.read_sav(str(path), encoding=reading.encoding, disable_datetime_conversion=True)
+            frame, _ = pyreadstat.read_sav(path, encoding=reading.encoding, disable_datetime_conversion=True)
         except Exception as error:
             if type(error).__name__ not in ("ReadstatError", "PyreadstatError"):  # Not every version exports both.
                 raise

@@ -21,15 +21,13 @@ class Raw(NamedTuple):
 
     names: list[Any]
     columns: list["pd.Series[Any]"]
-    #: The decimal mark that the file suggests.
-    likely_decimal: str | None = None
     #: Whether the format has types of its own. Its text is then read as values only if an option asks for that.
     is_typed: bool = False
 
 
 def frame_of(raw: Raw, reading: Reading) -> pd.DataFrame:
     """Return the table as a data frame. `raw.columns` is overwritten, so that each text is freed once it is read."""
-    spelling, columns = reading.spelling._replace(likely_decimal=raw.likely_decimal), raw.columns
+    spelling, columns = reading.spelling, raw.columns
     reads_text = not raw.is_typed or spelling.decimal is not None or spelling.dayfirst is not None
     for k, name in enumerate(raw.names):
         remarks: list[Note] = []
