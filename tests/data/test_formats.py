@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import zipfile
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,15 @@ from tests.data.test_files import read
 FILES = Path(__file__).with_name("files_by_format")
 
 
-def write_ods(frame, path):
+def ods_row(content, repeats=1):
+    return f'<table:table-row table:style-name="ro1" table:number-rows-repeated="{repeats}">{content}</table:table-row>'
+
+
+def ods_blanks(repeats):
+    return f'<table:table-cell table:number-columns-repeated="{repeats}"/>'
+
+
+def write_ods(frame, path, row_end="", below=""):
     def cell(value):
         if isinstance(value, str):
             return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
@@ -27,7 +36,7 @@ def write_ods(frame, path):
             return "<table:table-cell/>"
         return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
 
-    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in [frame, *frame.values])
+    rows = "".join(ods_row("".join(map(cell, row)) + row_end) for row in [frame, *frame.values]) + below
     with zipfile.ZipFile(FILES / "mid.ods") as model, zipfile.ZipFile(path, "w") as target:
         for name in model.namelist():
             text = model.read(name).decode()
@@ -98,6 +107,26 @@ def test_a_missing_number_matches_however_it_is_written(tmp_path, code):
     assert cells(frame) == {"a": [None, 1.5, 2.5], "b": [None, 2, 3], "c": ["x", None, "y"]}
 
 
+@pytest.mark.parametrize("n_rows", [4, 200])
+def test_a_missing_number_may_have_the_decimal_comma_of_its_file(tmp_path, monkeypatch, n_rows):
+    monkeypatch.setattr(delimited, "_HEAD_BYTES", 700)
+    frame = read(tmp_path, "a;b\n-99,9;1\n" + "1,5;2\n" * n_rows, missing_values=["-99,9"])
+    assert cells(frame)["a"][:2] == [None, 1.5]
+
+
+def test_a_missing_value_matches_in_a_column_of_any_type(tmp_path):
+    columns = {
+        "single": np.float32([-99.9, 1]),
+        "category": pd.Categorical([-99.0, 1.5]),
+        "decimal": [Decimal("-99.00"), Decimal("1.50")],
+        "day": pd.to_datetime(["1900-01-01", "2024-02-03"]),
+    }
+    pd.DataFrame(columns).to_feather(tmp_path / "t.feather")
+    frame = mv.read_table(tmp_path / "t.feather", missing_values=[-99.9, -99, "0000-00-00", "1900-01-01"])
+    assert frame.isna().to_numpy().tolist() == [[True] * 4, [False] * 4]
+    assert mv.read_table(tmp_path / "t.feather", missing_values=pd.Timestamp("1900-01-01")).day.isna().sum() == 1
+
+
 def test_missing_dates_and_labelled_codes_are_taken_out_of_typed_files(tmp_path):
     frame = pd.DataFrame({"day": pd.to_datetime(["1900-01-01", "2024-02-03", "2024-02-04"]), "q": [1, 9, 2]})
     labels = {"q": {1: "no", 2: "yes", 9: "refused"}}
@@ -140,6 +169,52 @@ def test_a_file_that_cannot_be_read_is_refused_with_its_cause(name, cause):
         mv.read_table(FILES / name)
 
 
+def test_the_blanks_with_which_libreoffice_fills_a_sheet_take_no_room(tmp_path):
+    frame = pd.DataFrame({"a": [1, 2, 3, 4, 5], "b": list("vwxyz")})
+    write_ods(frame, tmp_path / "t.ods", row_end=ods_blanks(16382), below=ods_row(ods_blanks(16384), 1048570))
+    assert cells(mv.read_table(tmp_path / "t.ods")) == cells(frame)
+
+
+ODS_VALUE = '<table:table-cell office:value-type="float" office:value="1"/>'
+
+
+@pytest.mark.parametrize(
+    "far_row",
+    [
+        ods_blanks(20) * 10 + ODS_VALUE,
+        ODS_VALUE * 200,
+        ODS_VALUE.replace("/>", ' table:number-columns-repeated="200"/>'),
+    ],
+    ids=["several gaps", "written out", "repeated value"],
+)
+def test_an_ods_sheet_is_as_wide_as_its_widest_row(tmp_path, monkeypatch, far_row):
+    monkeypatch.setattr(sheets, "MOST_CELLS", 10**5)
+    below = ods_row(ods_blanks(1), 1000) + ods_row(far_row)
+    write_ods(pd.DataFrame({"a": [1, 2], "b": [3, 4]}), tmp_path / "t.ods", below=below)
+    with pytest.raises(ValueError, match="about row 1,004"):
+        mv.read_table(tmp_path / "t.ods")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_long_sheet_gives_no_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(sheets, "_HEAD_CELLS", 200)
+    pd.DataFrame({"a": range(600), "b": np.arange(600) / 8}).to_excel(tmp_path / "t.xlsx", index=False)
+    assert mv.read_table(tmp_path / "t.xlsx").shape == (600, 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'a,b\n1,x\n2,"open\n3,x\n4,x\n5,"shut"\n6,x\n',
+        'a,b,c,d\nx,1,2,3\n"open,1,2,3\nx,1,2,3\n"shut",1,2,3\nx,4,5,6\n',
+        'a,b,c\n1,2,x\n1,3,x\n3,4,"open\n5,6,"shut"',
+    ],
+    ids=["two columns", "first column", "no last line end"],
+)
+def test_an_open_quote_is_noted_wherever_it_stands(tmp_path, text):
+    assert "which look like rows" in " ".join(read(tmp_path, text).attrs[NOTES])
+
+
 def test_a_cell_of_several_lines_of_prose_gets_no_note(tmp_path):
     frame = read(tmp_path, 'a,b,remark\n1,2,"Dear all,\nthank you, truly.\nYours"\n3,4,fine\n5,6,fine\n')
     assert (len(frame), frame.attrs[NOTES]) == (3, [])
@@ -150,6 +225,14 @@ def test_skip_rows_settles_where_the_names_are(tmp_path):
     assert cells(read(tmp_path, text, skip_rows=3)) == {"a": [1, 3, 5], "b": [2, 4, 6]}
     pd.read_csv(io.StringIO(text)).to_excel(tmp_path / "t.xlsx", index=False, startrow=4)
     assert list(mv.read_table(tmp_path / "t.xlsx", skip_rows=6)) == ["a", "b"]
+
+
+def test_skipped_rows_have_no_say_in_the_layout(tmp_path, monkeypatch):
+    assert list(read(tmp_path, "made, by\n" * 40 + "a;b\n1;2\n3;4\n", skip_rows=40)) == ["a", "b"]
+    monkeypatch.setattr(sheets, "_HEAD_CELLS", 10)
+    rows = [["made", "by"]] * 40 + [["a", "b"], [1, 2], [3, 4]]
+    pd.DataFrame(rows).to_excel(tmp_path / "t.xlsx", index=False, header=False)
+    assert list(mv.read_table(tmp_path / "t.xlsx", skip_rows=40)) == ["a", "b"]
 
 
 @pytest.mark.parametrize("start", ["ORC\tb", "$FL2\tb"])

@@ -184,12 +184,14 @@ def _check_for_short_rows(body: Body, columns: list["pd.Series[Any]"], width: in
 def _check_for_open_quotes(body: Body, columns: list["pd.Series[Any]"], reading: Reading) -> None:
     """Note the first cell whose later lines look like rows, as when a quote was left open and a later one closed it."""
     texts = [column for column in columns if column.dtype.kind == "O"]
-    if not texts or body.count("\n") <= len(columns[0]):
+    n_lines = body._replace(stop=body.stop - 1).count("\n") + 1 if texts else 0  # The last line may have no end.
+    if n_lines <= len(columns[0]):
         return
     for column in texts:
         for cell in column[column.str.contains("\n", regex=False, na=False)]:
             first, *later = cell.split("\n")
-            if sum(line.count(body.delimiter) for line in later) >= max(len(columns) - 1, 2) * len(later) - 1:
+            # Such a cell has swallowed a row's delimiters for each line end. A single one is too common in prose.
+            if cell.count(body.delimiter) >= max((len(columns) - 1) * len(later), 2):
                 reading.note(
                     NoteKind.CAUTION,
                     f"The cell that begins '{first.strip()[:40]}' runs over {len(later) + 1:,} lines, which look like "

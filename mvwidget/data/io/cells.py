@@ -75,12 +75,6 @@ class Spelling(NamedTuple):
             return len(text) <= _LONGEST_PLACEHOLDER and text.lower() in MISSING
         return not text or text in self.missing
 
-    @property
-    def missing_numbers(self) -> list[float]:
-        """The numbers among the user's missing values."""
-        texts = (text.replace(",", ".") if self.decimal == "," else text for text in self.missing or ())
-        return [float(text) for text in texts if re.fullmatch(r"[+-]?(\d+\.?\d*(e[+-]?\d+)?|inf)", text)]
-
     def written(self, cell: Any) -> str:
         """Return a cell of any type as trimmed text, from which `interpret` reads the same value."""
         if isinstance(cell, float):

@@ -79,7 +79,7 @@ def _split_head(file: IO[bytes], reading: Reading) -> tuple[IO[bytes], str, Reco
         file.seek(start)
         file = temporary_file(line.replace(b'\\"', b'""') for line in file)
         start, sample = _read_head(file, reading.name)
-    delimiter = delimiter or dialects.delimiter_of(sample, reading)
+    delimiter = delimiter or dialects.delimiter_of(sample.split(b"\n", reading.skip_rows or 0)[-1], reading)
     return file, delimiter, dialects.records(sample, delimiter, start)
 
 

@@ -77,7 +77,7 @@ def read_table(
     for name, flag in (("dayfirst", dayfirst), ("row_names", row_names)):
         if flag is not None:
             check_flag(name, flag)
-    if isinstance(missing_values, str | int | float):
+    if missing_values is not None and (isinstance(missing_values, str) or not isinstance(missing_values, Iterable)):
         missing_values = [missing_values]
     missing = None if missing_values is None else frozenset(map(Spelling().written, missing_values))
     spelling = Spelling(decimal=decimal, dayfirst=dayfirst, missing=missing, of_file=True)

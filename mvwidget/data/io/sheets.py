@@ -47,9 +47,9 @@ _SHEET_ENTRY = re.compile(r"xl/worksheets/[^/]+\.xml")
 _CELL = re.compile(
     rb'<(?P<tag>(?:\w+:)?c)\s[^>]*?\br="(?P<column>[A-Z]+)(?P<row>\d+)"[^>]*?(?<!/)>.*?</(?P=tag)>', re.DOTALL
 )
-#: In an .ods file, these are the counts of a repeated row, and of a repeated cell that a value in its row follows.
-_ODS_REPEATED_ROWS = re.compile(rb'number-rows-repeated="(\d+)"')
-_ODS_SKIPPED_COLUMNS = re.compile(rb'number-columns-repeated="(\d+)"(?=(?:(?!</?table:table-row).)*?office:value-type)')
+#: In an .ods file, these begin a row and a cell. The group holds how often it is repeated, or is empty for once.
+_ODS_ROW = re.compile(rb'<table:table-row(?=[\s/>])(?:[^>]*?number-rows-repeated="(\d+)")?')
+_ODS_CELL = re.compile(rb'<table:(?:covered-)?table-cell(?:[^>]*?number-columns-repeated="(\d+)")?')
 #: A step of more than this many columns, or rows, with nothing between, parts a stray cell from the table.
 _FAR_COLUMNS = 50
 _FAR_ROWS = 1000
@@ -76,7 +76,7 @@ def read_sheet(file: IO[bytes], reading: Reading) -> Raw:
 
     if reading.skip_rows and sheet.start:  # `rows` begins at the first row in use.
         reading.skip_rows = max(reading.skip_rows - sheet.start[0], 0)
-    n_head_rows = max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // max(sheet.width, 1))
+    n_head_rows = (reading.skip_rows or 0) + max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // max(sheet.width, 1))
     head = [list(map(reading.spelling.written, row)) for row in rows[:n_head_rows]]
     start = layout.first_line(head, reading)
     tail_start = max(start, len(rows) - _TAIL_ROWS)
@@ -161,14 +161,18 @@ def _as_column(cells: Sequence[Any], spelling: Spelling) -> "pd.Series[Any]":
 
 
 def _check_ods(xml: bytes, reading: Reading) -> None:
-    """Raise ValueError if a sheet of an .ods file skips so many rows and columns that it spans over `MOST_CELLS`."""
+    """Raise ValueError if a sheet of an .ods file spans over `MOST_CELLS`. Blanks after the last value take no room."""
     for sheet in xml.split(b"</table:table>"):
-        used = sheet[: max(sheet.rfind(b"office:value-type"), 0)]  # Empty rows after the last value take no room.
-        n_rows = used.count(b"</table:table-row>") + sum(map(int, _ODS_REPEATED_ROWS.findall(used)))
-        n_columns = max(map(int, _ODS_SKIPPED_COLUMNS.findall(used + b"office:value-type")), default=0)
-        if n_rows * (n_columns + used.count(b"<table:table-cell") / max(n_rows, 1)) > MOST_CELLS:
+        n_rows = height = width = 0
+        _, *parts = _ODS_ROW.split(sheet)
+        for repeats, row in zip(parts[::2], parts[1::2], strict=True):
+            n_rows += int(repeats or 1)
+            if (last_value := row.rfind(b"office:value-type")) >= 0:
+                cells = _ODS_CELL.findall(row, 0, row.find(b">", last_value))
+                height, width = n_rows, max(width, sum(int(n or 1) for n in cells))
+        if height * width > MOST_CELLS:
             raise ValueError(
-                f"'{reading.name}' has a sheet that spans over {MOST_CELLS:,} cells, down to about row {n_rows:,}. "
+                f"'{reading.name}' has a sheet that spans over {MOST_CELLS:,} cells, down to about row {height:,}. "
                 "If a stray cell lies far from the table, delete it, or save the file as .xlsx or CSV."
             )
 

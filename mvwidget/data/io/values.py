@@ -57,13 +57,23 @@ def without_missing(column: "pd.Series[Any]", spelling: Spelling, remarks: list[
     if not spelling.missing:
         return column
     if column.dtype.kind in "iuf":
-        is_missing = column.isin(spelling.missing_numbers)
+        numbers = np.array([_number(text, spelling) for text in spelling.missing])
+        if column.dtype in ("float32", "Float32"):  # There, -99.9 is not quite the double -99.9.
+            numbers = numbers.astype(np.float32)
+        is_missing = column.isin(numbers)
     elif column.dtype.kind == "M":
-        texts = np.array(list(filter(is_date, spelling.missing)), object)
-        days = read_dates("missing_values", texts, spelling.dayfirst, []) if len(texts) else None
-        is_missing = column.dt.tz_localize(None).isin([] if days is None else days)
+        # They are read one by one, since a code such as "0000-00-00" is no date.
+        texts = filter(is_date, spelling.missing)
+        days = [read_dates("missing_values", np.array([text], object), spelling.dayfirst, []) for text in texts]
+        is_missing = column.dt.tz_localize(None).isin([day[0] for day in days if day is not None])
     else:
-        is_missing = column.astype(str).isin(spelling.missing)
+        cells = column.astype(str)
+        spellings = set(spelling.missing)
+        if not isinstance(column.dtype, pd.StringDtype):  # Categories and objects may be numbers, such as decimals.
+            codes = {_number(text, spelling) for text in spelling.missing} - {np.nan}
+            spellings.update(cell for cell in cells.dropna().unique() if _number(cell, spelling) in codes)
+        is_missing = cells.isin(spellings)
+    is_missing &= column.notna()
     if not is_missing.any():
         return column
     found = listing(map(str, column[is_missing].unique()), limit=4)
@@ -72,6 +82,14 @@ def without_missing(column: "pd.Series[Any]", spelling: Spelling, remarks: list[
     )
     column = column.mask(is_missing)
     return column.cat.remove_unused_categories() if isinstance(column.dtype, pd.CategoricalDtype) else column
+
+
+def _number(text: str, spelling: Spelling) -> float:
+    """Return the number that a text spells with a point or with the file's decimal mark, or NaN."""
+    try:
+        return float(text.replace(spelling.decimal or spelling.likely_decimal or ".", "."))
+    except ValueError:
+        return np.nan
 
 
 def whole_if_possible(values: Any) -> "pd.Series[Any]":
