@@ -132,9 +132,8 @@ def _as_numbers(column: "pd.Series[Any]", sample: Counter[str], *, is_mark_known
 def _check_memory(body: Body, samples: list[Counter[str]], plain: Collection[int], reading: Reading) -> None:
     """Raise ValueError if the samples suggest that the whole table would take more than `MOST_MEMORY`."""
     row_bytes = sum(_BYTES_PER_NUMBER if k in plain else _text_cell_bytes(sample) for k, sample in enumerate(samples))
-    n_bytes = row_bytes * len(body.first_rows) / min(body.sampled_share, 1)
-    rounded = int(round(n_bytes, -7))  # to 10 MB, since the message shows it
-    check_size(reading.name, rounded, MOST_MEMORY, "bytes once it is read, by an estimate")
+    n_bytes = round(row_bytes * len(body.first_rows) / min(body.sampled_share, 1), -7)  # as the message shows it
+    check_size(reading.name, int(n_bytes), MOST_MEMORY, "bytes once it is read, by an estimate")
 
 
 def _text_cell_bytes(sample: Counter[str]) -> float:

@@ -5,7 +5,8 @@ import io
 import re
 import zipfile
 import zlib
-from pathlib import PurePosixPath
+from collections.abc import Callable
+from functools import partial
 from typing import IO
 
 from ..._notes import NoteKind
@@ -21,16 +22,16 @@ from .values import Raw
 _MOST_NESTING = 2
 
 #: The pattern with which each format begins, and its reader.
-_READER_BY_SIGNATURE = {
+_READER_BY_SIGNATURE: dict[bytes, Callable[[IO[bytes], Reading], Raw]] = {
     rb"\xd0\xcf\x11\xe0": read_sheet,  # the old .xls
-    rb"ARROW1\0": typed.read_feather,
+    rb"ARROW1\0": partial(typed.read_arrow, form="Feather"),
     rb"\$FL[23].{60}[\0\x02\x03]": typed.read_spss,
     rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0": typed.read_stata,
     rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{\]]|\{\s*")|\xff\xfe[\[{]\0\s*': typed.read_json,  # in UTF-8 or UTF-16
 }
-#: A file with one of these suffixes but no known signature goes to that reader, so that its error names the format.
-#: ".xls" is left out, since many systems export text under that name.
-_READER_BY_SUFFIX = dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".ods"), read_sheet) | {".parquet": typed.read_parquet}
+#: A file with one of these suffixes but no known signature goes to the reader of workbooks, so that its error names
+#: the format. ".xls" is left out, since many systems export text under that name.
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods")
 #: The pattern with which each format that is not read begins, what to call it, and what loads it.
 _UNREAD_FORMATS = {
     rb"RD[ABX][23]\n|X\n\0\0\0[\x02\x03]": ("an R data file", "pyreadr.read_r"),
@@ -67,7 +68,7 @@ def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> Raw:
     head = file.read(512)  # This holds every signature. That of tar lies furthest in, at byte 257.
     file.seek(0)
     if head[:4] == end == b"PAR1":
-        return typed.read_parquet(file, reading)
+        return typed.read_arrow(file, reading)
     is_gzip, is_zip = head.startswith(b"\x1f\x8b"), head.startswith(b"PK\x03\x04")
     if (is_gzip or is_zip) and depth < _MOST_NESTING:
         try:
@@ -83,8 +84,9 @@ def read_file(file: IO[bytes], reading: Reading, depth: int = 0) -> Raw:
             raise ValueError(
                 f"'{reading.name}' is {what}. Load it with {loader}, and pass the data frame; or save it as CSV."
             )
-    reader = _READER_BY_SUFFIX.get(PurePosixPath(reading.name).suffix.lower(), read_text)
-    return reader(file, reading)
+    if reading.name.lower().endswith(".parquet"):
+        return typed.read_arrow(file, reading)
+    return read_sheet(file, reading) if reading.name.lower().endswith(_WORKBOOK_SUFFIXES) else read_text(file, reading)
 
 
 def _unpacked(packed: IO[bytes] | gzip.GzipFile, reading: Reading) -> IO[bytes]:

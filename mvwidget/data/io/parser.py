@@ -12,6 +12,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.errors import DtypeWarning, ParserError
 
 from .dialects import SPACES, split_rows
 from .reading import Reading
@@ -126,7 +127,7 @@ def parse_columns(
         try:
             frames.append(_parse_copy(piece, names=range(width), dtype=types, **options))
             start = piece.stop
-        except pd.errors.ParserError as error:
+        except ParserError as error:
             # pandas raises one class for all these faults, so only its wording tells them apart.
             cause = str(error).rpartition("error: ")[2].strip()
             long_line = re.search(r"saw (?P<n_cells>\d+)$", cause)  # "Expected 3 fields in line 7, saw 4"
@@ -144,8 +145,7 @@ def parse_columns(
 
 def _parse_copy(piece: Body, **options: Any) -> pd.DataFrame:
     """Return what pandas reads from a temporary copy of the piece. It needs a path in order to use all cores."""
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore", category=DtypeWarning):
         path = Path(folder, "rows")
         with path.open("wb") as copy:
             copy.writelines(piece.blocks())
@@ -155,11 +155,7 @@ def _parse_copy(piece: Body, **options: Any) -> pd.DataFrame:
 
 def _uneven_error(body: Body, reading: Reading, cause: str, n_rows_before: int) -> ValueError:
     """Return the error for a body that pandas cannot split. Its line numbers are raised by the earlier pieces' rows."""
-    cause = re.sub(
-        r"(?P<word>line|row) (?P<number>\d+)",
-        lambda place: f"{place['word']} {int(place['number']) + n_rows_before}",
-        cause,
-    )
+    cause = re.sub(r"(line|row) (\d+)", lambda place: f"{place[1]} {int(place[2]) + n_rows_before}", cause)
     return ValueError(
         f"'{reading.name}' does not split evenly at {body.delimiter!r}: {cause}. Close any open quote, put quotes "
         "around cells that hold the delimiter, or name it with mv.read_table(path, delimiter=...)."

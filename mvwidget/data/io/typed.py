@@ -35,49 +35,31 @@ _SPSS_TIME = re.compile(r"(?P<duration>[DM]?TIME)|[AEJS]?DATE|YMDHMS|[QW]K?YR|MO
 _BATCH_ROWS = 2**15
 
 
-def read_parquet(file: IO[bytes], reading: Reading) -> Raw:
-    """Return the table in a Parquet file. Raise ValueError if it is damaged or too large."""
+def read_arrow(file: IO[bytes], reading: Reading, form: str = "Parquet") -> Raw:
+    """Return the table in a "Parquet" or "Feather" file. Raise ValueError if it is damaged or too large."""
     reading.require("pyarrow", "parquet")
-    import pyarrow
-    from pyarrow import parquet
-
-    try:
-        source = parquet.ParquetFile(file)
-        n_rows = source.metadata.num_rows
-        check_size(reading.name, n_rows * source.metadata.num_columns, MOST_CELLS, "cells")
-        return _from_batches(source.iter_batches(_BATCH_ROWS), source.schema_arrow, n_rows, reading)
-    except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError, OSError) as error:
-        raise reading.unreadable("Parquet", error) from error
-
-
-def read_feather(file: IO[bytes], reading: Reading) -> Raw:
-    """Return the table in a Feather (Arrow) file. Raise ValueError if it is damaged or too large."""
-    reading.require("pyarrow", "parquet")
-    import pyarrow
-
-    try:
-        source = pyarrow.ipc.open_file(file)
-        batches = map(source.get_batch, range(source.num_record_batches))
-        return _from_batches(batches, source.schema, n_rows=0, reading=reading)
-    except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError, OSError) as error:
-        raise reading.unreadable("Feather", error) from error
-
-
-def _from_batches(batches: Any, schema: Any, n_rows: int, reading: Reading) -> Raw:
-    """Return Arrow's batches of rows as one table. Raise ValueError as soon as they pass `MOST_BYTES`.
-
-    `n_rows` is the number of rows in all, or 0 if that is not known. It serves only to report progress.
-    """
-    import pyarrow
+    import pyarrow.parquet
 
     kept, n_bytes, n_rows_read = [], 0, 0
-    for batch in batches:
-        n_bytes += batch.nbytes
-        check_size(reading.name, n_bytes, MOST_BYTES, "bytes or more once unpacked")
-        n_rows_read += batch.num_rows
-        reading.advance(n_rows_read / max(n_rows, n_rows_read, 1))
-        kept.append(batch)
-    frame: pd.DataFrame = pyarrow.Table.from_batches(kept, schema).to_pandas(integer_object_nulls=True)
+    try:
+        if form == "Parquet":
+            source = pyarrow.parquet.ParquetFile(file)
+            n_rows = source.metadata.num_rows
+            check_size(reading.name, n_rows * source.metadata.num_columns, MOST_CELLS, "cells")
+            schema, batches = source.schema_arrow, source.iter_batches(_BATCH_ROWS)
+        else:
+            source = pyarrow.ipc.open_file(file)
+            n_rows = 0  # It is not known beforehand, and serves only to report progress.
+            schema, batches = source.schema, map(source.get_batch, range(source.num_record_batches))
+        for batch in batches:
+            n_bytes += batch.nbytes
+            check_size(reading.name, n_bytes, MOST_BYTES, "bytes or more once unpacked")
+            n_rows_read += batch.num_rows
+            reading.advance(n_rows_read / max(n_rows, n_rows_read, 1))
+            kept.append(batch)
+        frame: pd.DataFrame = pyarrow.Table.from_batches(kept, schema).to_pandas(integer_object_nulls=True)
+    except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError, OSError) as error:
+        raise reading.unreadable(form, error) from error
     # A stored index with a name was once a column, and becomes one again. One with none only labels the rows.
     named_levels = [k for k, name in enumerate(frame.index.names) if name is not None and name not in frame.columns]
     return _raw(frame.reset_index(named_levels) if named_levels else frame)
@@ -153,9 +135,8 @@ def read_stata(file: IO[bytes], reading: Reading) -> Raw:
 
     def read(*, labelled: bool) -> pd.DataFrame:
         """Return the table as pandas reads it: with the labels that there are, or with codes throughout."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            file.seek(0)
+        file.seek(0)
+        with warnings.catch_warnings(action="ignore"):
             return pd.read_stata(io.BytesIO(file.read()), convert_categoricals=labelled)
 
     try:
