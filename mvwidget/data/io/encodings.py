@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain, filterfalse, islice
+from itertools import chain, islice
 from typing import IO
 
 from ..._notes import NoteKind
@@ -107,7 +107,7 @@ def as_utf8(file: IO[bytes], reading: Reading) -> IO[bytes]:
     try:
         if codecs.lookup(codec).name != "utf-8" or has_lone_returns:
             return temporary_file(_recoded(file, codec, "strict"))
-        for _ in codecs.iterdecode(filterfalse(bytes.isascii, _pieces(file)), "utf-8"):
+        for _ in codecs.iterdecode((piece for piece in _pieces(file) if not piece.isascii()), "utf-8"):
             pass  # This only checks the bytes. Pieces of pure ASCII need no decoding.
         return file
     except LookupError:
@@ -144,7 +144,7 @@ def _recoded(file: IO[bytes], codec: str, errors: str) -> Iterator[bytes]:
 def _recoded_by_guess(file: IO[bytes], reading: Reading) -> IO[bytes]:
     """Return a UTF-8 copy of a file that is not UTF-8 throughout, and note how it was read."""
     lines = (line for piece in _pieces(file) if not piece.isascii() for line in piece.splitlines())
-    sample = b"\n".join(islice(filterfalse(bytes.isascii, lines), _SAMPLED_LINES))
+    sample = b"\n".join(islice((line for line in lines if not line.isascii()), _SAMPLED_LINES))
     text = sample.decode("utf-8", "surrogateescape")
     n_strays = len(_STRAY_BYTE.findall(text))
     n_well_encoded = len(re.findall("[\x80-\ud7ff]", text))

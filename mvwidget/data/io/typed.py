@@ -181,7 +181,7 @@ def read_spss(file: IO[bytes], reading: Reading) -> Raw:
             f"The codes that the file declares missing in {listing(metadata.missing_ranges)} are treated so.",
         )
     for name, form in metadata.original_variable_types.items():
-        if match := _SPSS_TIME.match(form):
+        if match := _SPSS_TIME.match(form or ""):
             elapsed = as_durations(frame[name].to_numpy(float))
             frame[name] = elapsed if match["duration"] else np.datetime64("1582-10-14", "us") + elapsed
     for name, labels in metadata.variable_value_labels.items():

@@ -58,7 +58,7 @@ def without_missing(column: "pd.Series[Any]", spelling: Spelling, remarks: list[
         return column
     if column.dtype.kind in "iuf":
         numbers = np.array([_number(text, spelling) for text in spelling.missing])
-        if column.dtype in ("float32", "Float32"):  # There, -99.9 is not quite the double -99.9.
+        if column.dtype.name in ("float32", "Float32"):  # There, -99.9 is not quite the double -99.9.
             numbers = numbers.astype(np.float32)
         is_missing = column.isin(numbers)
     elif column.dtype.kind == "M":
