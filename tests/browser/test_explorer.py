@@ -229,7 +229,7 @@ def test_hovering_dragging_zooming_and_showing_one_order(lab):
     widget, mouse = lab.run(TRIPLE), lab.page.mouse
     node, world = widget.locator("[data-variable=Eth]"), widget.locator(".mvw-canvas > g")
     node.hover()
-    expect(widget.locator("[data-finding]:not(.mvw-dim)")).to_have_count(1)
+    expect(widget.locator(".mvw-finding:not(.mvw-dim)")).to_have_count(1)
     start, (x, y) = node.get_attribute("transform"), centre(node)
     mouse.down()
     mouse.move(x + 30, y - 50, steps=4)
