@@ -175,6 +175,6 @@ def _as_sum(weights: Floats, values: Floats, names: Sequence[str]) -> _Sum | Non
         return None
     for is_mean in (False, True):
         if _cancel(np.vstack([values[parts], values[others] * (-len(parts) if is_mean else -1)])):
-            total = names[others[0]] if len(others) else None
-            return _Sum([names[k] for k in parts], total, is_mean, float(values[parts].sum(axis=0).mean()))
+            total = names[int(others[0])] if len(others) else None
+            return _Sum([names[k] for k in parts.tolist()], total, is_mean, float(values[parts].sum(axis=0).mean()))
     return None
