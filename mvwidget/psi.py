@@ -1,7 +1,7 @@
-"""Distance functions ψ, for the `psi` argument.
+"""Distance functions ψ, for the option ``psi``.
 
 Distance multivariance compares two values x and y of a variable by ψ(x − y). The default, `power()`, is the Euclidean
-distance.
+distance. :ref:`docs/methods:Distances` says when to choose another.
 """
 
 from .stats.distances.psi import Psi, bounded, log, minkowski, power

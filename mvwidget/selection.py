@@ -38,6 +38,9 @@ class FeatureSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     So a pair that matters only together is kept, and of two near copies only one. Columns may hold numbers, labels and
     missing values.
 
+    It needs the extra ``sklearn``. Beside `fit`, it has the methods of any scikit-learn selector, such as
+    ``transform``, ``get_support`` and ``get_feature_names_out``.
+
     Parameters
     ----------
     alpha : float, default 0.05
@@ -83,6 +86,14 @@ class FeatureSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         -------
         FeatureSelector
             This selector, fitted.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> X = mv.examples.coins(100, rng=0)
+        >>> y = X.pop("X3")  # whether the coins X1 and X2 differ
+        >>> mv.FeatureSelector().fit(X, y).support_.tolist()
+        [True, True]
         """
         columns, target = self._columns(X, y)
         names = list(columns)

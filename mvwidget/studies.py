@@ -250,33 +250,55 @@ def power(
     rng: Seed = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Estimate how often a test rejects, or a search finds the true structure.
+    """Estimate by simulation how often a test rejects, or how often a search finds the true structure.
+
+    Use it to plan a sample size. Every combination of the sample sizes, tests and methods is studied.
 
     Parameters
     ----------
-    generator
-        Called as `generator(n_samples, rng=rng)`, like those in `mv.examples`.
-    n_samples, test, method
-        One value each, or lists, of which every combination is studied. A test is a `kind` of
-        `independence_test`, or "detection".
-    shuffle
-        Shuffle each variable, to measure size: the rate of rejections, or of any finding.
-    workers
-        A number of processes, or a map-like function such as a Dask client's `map`. The results
-        do not depend on it.
-    **options
-        Passed to the tests and the search, such as `psi`, `n_resamples` or `structure`.
+    generator : function
+        It is called as ``generator(n_samples, rng=rng)`` and returns a table, like those in `mvwidget.examples`.
+    n_samples : int or list of int, default (20, 50, 100)
+        The numbers of rows to try.
+    test : str, int or list, default "total"
+        A ``kind`` of `independence_test`, or "detection" for the search of `detect`. A full or a direct search is
+        right if it has just the true findings. A clustered one is right if each merging step has the true order and
+        gives the true clusters.
+    method : str or list of str, default "auto"
+        How the p-values are found, as in `independence_test`.
+    alpha : float, default 0.05
+        The significance level.
+    n_runs : int, default 200
+        The number of samples of each size.
+    shuffle : bool, default False
+        Whether to shuffle each variable, which makes them independent. The rate is then that of false alarms, which
+        is called the test's size.
+    workers : int or function, optional
+        A number of processes, or a map-like function such as a Dask client's ``map``. The results do not depend on it.
+        By default all runs are made in this process.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same study each time.
+    **options : dict
+        Options for the tests and the search, such as ``psi``, ``n_resamples`` or ``structure``. One that none of them
+        uses gets a warning, and a ``tester`` needs ``test="detection"``.
 
     Returns
     -------
-    A row for each combination, with its `quantity` ("power", "size" or "detection rate"), the
-    `rate`, and the ends `low` and `high` of its 95% Wilson interval.
+    pandas.DataFrame
+        A row for each ``test``, ``method`` and ``n_samples``. Its ``quantity`` is "power", "size" or "detection rate".
+        ``rate`` is the estimate, and ``low`` and ``high`` are the ends of its 95% Wilson interval.
+
+    See Also
+    --------
+    plot_power : Draws the study.
 
     Examples
     --------
     >>> import mvwidget as mv
-    >>> mv.power(mv.examples.coins, 40, test="joint", n_runs=20, rng=0).rate.tolist()
-    [1.0]
+    >>> study = mv.power(mv.examples.coins, 40, test="joint", n_runs=10, rng=0)
+    >>> study[["n_samples", "quantity", "rate", "low"]].round(2)
+       n_samples quantity  rate   low
+    0         40    power   1.0  0.72
     """
     _check_generator(generator)
     for name in options:
@@ -294,7 +316,26 @@ def power(
 
 
 def plot_power(study: pd.DataFrame, ax: "Axes | None" = None) -> "Axes":
-    """Draw the rates from `power` against the sample size, with their intervals."""
+    """Draw the rates of a power study against the sample size, with their intervals.
+
+    Parameters
+    ----------
+    study : pandas.DataFrame
+        The table that `power` returned.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> study = mv.power(mv.examples.coins, [6, 12], n_runs=5, rng=0)
+    >>> ax = mv.plot_power(study)
+    """
     from .plots.power import plot_rates
 
     return plot_rates(study, ax)

@@ -1,4 +1,8 @@
-"""Real tables and the paper's examples, as data frames. `truth` gives the structure that a sample was built with."""
+"""Real tables, and generators of samples whose dependence structure is known.
+
+Each function returns a new data frame. The real tables are `penguins`, `titanic`, `admissions`, `economy` and `quine`.
+The generators take a number of rows, and `truth` gives the structure that one of their samples was built with.
+"""
 
 from .datasets import admissions, economy, penguins, quine, titanic
 from .gaussian import autoregressive, band, block, chain, common_cause, dependogram, equicorrelated, log_square

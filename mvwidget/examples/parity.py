@@ -76,20 +76,95 @@ def _parity_sample(n_samples: int, n_variables: int, rules: Mapping[int, Sequenc
 
 
 def coins(n_samples: int, n_coins: int = 2, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw `n_coins` fair coins, and whether an odd number show heads. Any `n_coins` of these are independent."""
+    """Draw fair coins, and their parity: whether an odd number of them show heads.
+
+    The variables are dependent, but are independent once any one of them is left out.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    n_coins : int, default 2
+        The number of coins. There is one more variable than this.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample of 0s and 1s, with the parity in its last column. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> mv.examples.coins(4, rng=0)
+       X1  X2  X3
+    0   1   1   0
+    1   0   0   0
+    2   0   0   0
+    3   1   1   0
+    """
     last = check_count("n_coins", n_coins, 1) + 1
     return _parity_sample(n_samples, last, {last: range(1, last)}, rng)
 
 
 def tetrahedron(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw whether red, green and blue face down, on a die with a side of each and a side of all three."""
+    """Draw whether red, green and blue face down, on a die with four sides.
+
+    The die has a side of each colour, and a side of all three. Any two colours are independent, but the three are not.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1 to X3. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> mv.examples.tetrahedron(4, rng=0)
+       X1  X2  X3
+    0   1   1   1
+    1   0   0   1
+    2   0   0   1
+    3   1   1   1
+    """
     values, dependent = _parities(n_samples, 3, _TRIPLE, rng)
     values[:, 2] ^= 1  # One colour or three face down, so the sum is odd.
     return sample(values, dependent)
 
 
 def perturbed_coins(n_samples: int, r: float = 0.25, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw two coins and their parity, each plus `r` times a standard normal."""
+    """Draw two coins and their parity, each with normal noise added.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    r : float, default 0.25
+        The standard deviation of the noise.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1 to X3. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> mv.examples.perturbed_coins(2, r=0.1, rng=0).round(2)
+         X1    X2    X3
+    0  1.01  0.95  0.04
+    1  0.13  0.09 -0.07
+    """
     source = generator(rng)
     values, dependent = _parities(n_samples, 3, _TRIPLE, source)
     noise = check_number("r", r, -np.inf) * source.standard_normal(values.shape)
@@ -97,7 +172,31 @@ def perturbed_coins(n_samples: int, r: float = 0.25, *, rng: Seed = None) -> pd.
 
 
 def cauchy_coins(n_samples: int, r: float = 0.001, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw two coins and their parity, each plus `r` times the cube of a Cauchy variable, which has no mean."""
+    """Draw two coins and their parity, each with very heavy-tailed noise added.
+
+    The noise is the cube of a Cauchy variable, and so has no mean. A few values are enormous.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    r : float, default 0.001
+        The factor by which the noise is multiplied.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1 to X3. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> sample = mv.examples.cauchy_coins(50, rng=0)
+    >>> mv.examples.truth(sample)
+    [(('X1',), ('X2',), ('X3',))]
+    """
     source = generator(rng)
     values, dependent = _parities(n_samples, 3, _TRIPLE, source)
     noise = check_number("r", r, -np.inf) * source.standard_cauchy(values.shape) ** 3
@@ -105,7 +204,29 @@ def cauchy_coins(n_samples: int, r: float = 0.001, *, rng: Seed = None) -> pd.Da
 
 
 def coin_triples(n_samples: int, n_variables: int = 18, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw independent triples, each two coins and their parity."""
+    """Draw independent triples, each of which is two coins and their parity.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    n_variables : int, default 18
+        The number of variables, which must be a multiple of 3.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1, X2 and so on. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> sample = mv.examples.coin_triples(50, 6, rng=0)
+    >>> mv.examples.truth(sample)
+    [(('X1',), ('X2',), ('X3',)), (('X4',), ('X5',), ('X6',))]
+    """
     if check_count("n_variables", n_variables, 3) % 3:
         raise ValueError(f"n_variables must be a multiple of 3, not {n_variables}.")
     rules = {k: (k - 2, k - 1) for k in range(3, n_variables + 1, 3)}
@@ -113,7 +234,29 @@ def coin_triples(n_samples: int, n_variables: int = 18, *, rng: Seed = None) -> 
 
 
 def several(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw seven separate clusters, of 3, 4 or 5 variables each, and one independent normal variable."""
+    """Draw seven separate clusters of coins, and one independent normal variable.
+
+    Each cluster has 3, 4 or 5 variables, which are dependent only all together.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1 to X26. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> sample = mv.examples.several(50, rng=0)
+    >>> [len(parts) for parts in mv.examples.truth(sample)]
+    [3, 3, 3, 3, 4, 4, 5]
+    """
     source = generator(rng)
     rules = {
         3: (1, 2),
@@ -133,17 +276,81 @@ def several(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
 
 
 def star(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw two coins and their parity, and repeat those three variables twice more."""
+    """Draw two coins and their parity, and repeat those three variables twice more.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1 to X9. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> sample = mv.examples.star(50, rng=0)
+    >>> mv.examples.truth(sample)[-1]  # The three clusters of copies depend on each other.
+    (('X1', 'X4', 'X7'), ('X2', 'X5', 'X8'), ('X3', 'X6', 'X9'))
+    """
     copies = {k: (k - 3,) for k in range(4, 10)}
     return _parity_sample(n_samples, 9, {**_TRIPLE, **copies}, rng)
 
 
 def iterated(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw ten coins, and the parities of the first two, the first five and the first nine."""
+    """Draw ten coins, and the parities of the first two, the first five and the first nine.
+
+    A clustered search finds them one after another, and each finding builds on the cluster before it.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1 to X13. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> sample = mv.examples.iterated(50, rng=0)
+    >>> [len(parts) for parts in mv.examples.truth(sample)]
+    [3, 5, 6]
+    """
     return _parity_sample(n_samples, 13, {11: range(1, 3), 12: range(1, 6), 13: range(1, 10)}, rng)
 
 
 def ring(n_samples: int, *, rng: Seed = None) -> pd.DataFrame:
-    """Draw five dependent quadruples, each sharing a variable with the next. All pairs and triples are independent."""
+    """Draw five dependent sets of four coins, each of which shares a coin with the next.
+
+    All pairs and all triples are independent.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rows.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same sample each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sample, with the variables X1 to X15. `truth` gives its true findings.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> sample = mv.examples.ring(50, rng=0)
+    >>> [len(parts) for parts in mv.examples.truth(sample)]
+    [4, 4, 4, 4, 4]
+    """
     rules = {4: (1, 2, 3), 7: (4, 5, 6), 10: (7, 8, 9), 13: (10, 11, 12), 15: (13, 14, 1)}
     return _parity_sample(n_samples, 15, rules, rng)

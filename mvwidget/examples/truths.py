@@ -138,7 +138,19 @@ def _dependent_clusters(dependent: Iterable[Sequence[int]], clusters: Sequence[M
 
 
 def truth(frame: pd.DataFrame, *, structure: str = "clustered") -> list[tuple[tuple[str, ...], ...]]:
-    """Return the true findings of a sample from `mv.examples`, each in the form of `Finding.parts`.
+    """Return the findings that a search which never errs would make in a generated sample.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        A sample, as one of the generators in this module returned it.
+    structure : {"clustered", "full", "direct"}, default "clustered"
+        The structure to give the truth of, as in `~mvwidget.detect`.
+
+    Returns
+    -------
+    list of tuple
+        The true findings, each in the form of the ``parts`` of a `~mvwidget.Finding`.
 
     Examples
     --------

@@ -22,18 +22,56 @@ _FIRST_FEW = 3
 
 @dataclass(frozen=True)
 class Finding:
-    """A tested tuple.
+    """One tested tuple of variables, with the numbers of its test.
 
-    `parts` holds the names in each tested member, which is a variable or a cluster, and
-    `variables` all of them. `statistic` is N·𝓜². `is_bound` says that the true p-value may be well
-    below `pvalue`. `strength` runs from 0 to 1. `direction` is +1 or −1 for a pair of ordered
-    variables that mostly rises or falls, and otherwise 0. `kind` is "dependence" or, for two variables
-    that act on the target together, "interaction". `settled` is false for a pair of the Direct structure
-    that the rows could not show to be direct. `given` names the variables that were held fixed for
-    these numbers: those that the Direct structure chose for the pair, and then any covariates.
+    You get these from `Structure.findings`, from `Structure.near_misses` and from a widget's selection. The same
+    attributes are the columns of `Structure.to_frame`.
 
-    With `lags`, `kind` can also be "lead". Its `variables` are (leader, follower), and `lag` is the number of
-    steps of time between them. For the other kinds `lag` is 0.
+    Attributes
+    ----------
+    variables : tuple of str
+        The names of all its variables. For a lead they are (leader, follower). For an interaction they include the
+        target.
+    parts : tuple of tuple of str
+        The names in each *member*, which is a variable or a cluster of variables. For example,
+        ``(("a", "b"), ("c",))`` is a test of the cluster of a and b against c.
+    order : int
+        The number of members: 2 for a pair, 3 for a triple, and so on.
+    statistic : float
+        The test statistic. In a plain test it is N·𝓜², the number of rows times the squared normalized multivariance.
+        With `given`, `time` or `subject`, and for a direct link, an interaction or a lead, it is a statistic of
+        regression residuals instead, divided by its mean under the null hypothesis. Both are about 1 by chance, and
+        grow with the evidence. With a `tester`, it is whatever that returned. To compare findings, use ``strength``.
+    pvalue : float
+        The p-value of this test alone.
+    adjusted_pvalue : float
+        The p-value after the adjustment for multiple tests. It is NaN for a tuple that the search did not test.
+    is_bound : bool
+        Whether the p-value is only an upper bound, so that the true one may be much smaller.
+    strength : float
+        How strong the dependence is, from 0 to 1. For a pair in a plain test it is the bias-corrected distance
+        correlation. See :ref:`docs/methods:Strength`.
+    direction : int
+        For a pair of ordered variables, 1 if one mostly rises with the other, and −1 if it mostly falls. Otherwise 0.
+    n_samples : int
+        The number of rows in this test.
+    kind : {"dependence", "interaction", "lead"}
+        What was tested: that the members depend on each other, that they act together on the `target`, or that one's
+        past says something about the other. See :ref:`docs/api:Three meanings of kind`.
+    settled : bool
+        False for a pair that the Direct structure kept, but could not show to be direct. Otherwise True.
+    given : tuple of str
+        The variables that were held fixed for these numbers: those that the Direct structure chose, and then any
+        covariates.
+    lag : int
+        For a lead, the number of steps of time from the leader to the follower. Otherwise 0.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> finding = mv.detect(mv.examples.coins(100, rng=0)).findings[0]
+    >>> finding.variables, finding.order, finding.kind
+    (('X1', 'X2', 'X3'), 3, 'dependence')
     """
 
     variables: tuple[str, ...]

@@ -67,22 +67,34 @@ def multicorrelation(
     scale: str = "root",
     **options: Unpack[DataOptions],
 ) -> float:
-    """Return the distance multicorrelation. For two variables it is distance correlation.
+    """Return the distance multicorrelation, which is multivariance scaled as a correlation is.
+
+    For two variables it is their distance correlation. See :ref:`docs/methods:Multivariance`.
 
     Parameters
     ----------
-    kind
-        "joint" for all variables together; an order m for the mean over all subsets of m; "total"
-        for the mean over all subsets; "total_lower" or "total_upper" for quick bounds on that.
-    normalize
-        True gives ℛ, which lies in [0, 1]. False gives Mcor, which is 1 for copies of one
-        variable. They differ only at odd orders.
-    bias_corrected
-        Use U-centred matrices. The square can then be negative, and its root keeps the sign.
-    scale
-        "root" or "squared".
-    **options
-        As in `multivariance`.
+    data : data frame, array, mapping or path
+        The table, as for `detect`. Every column that is not excluded is a variable.
+    kind : {"joint", "total", "total_lower", "total_upper"} or int, default "joint"
+        Which subsets of the variables to measure. "joint" takes all the variables together. A number m takes the mean
+        over all subsets of m, and "total" that over all subsets. "total_lower" and "total_upper" are quick bounds on
+        the total. See :ref:`docs/api:Three meanings of kind`.
+    normalize : bool, default True
+        True gives the paper's ℛ, which lies between 0 and 1. False gives its Mcor, which is 1 for copies of one
+        variable. They differ only for subsets of an odd size.
+    bias_corrected : bool, default False
+        Whether to use U-centred matrices, which take out what chance gives in a small sample. The square can then be
+        negative, and its root keeps the sign.
+    scale : {"root", "squared"}, default "root"
+        Whether to return the multicorrelation itself, or its square.
+    **options : dict
+        Any of ``groups``, ``kinds``, ``exclude``, ``missing``, ``missing_values``, ``psi``, ``transform`` and ``rng``,
+        as in `detect`. All the variables are taken at once, so ``missing="pairwise"`` is the same as "drop".
+
+    Returns
+    -------
+    float
+        The multicorrelation, or its square.
 
     Examples
     --------

@@ -35,10 +35,41 @@ _RESAMPLES = 999
 class IndependenceResult:
     """The outcome of `independence_test`.
 
-    `statistic` is N·𝓜², and independence is `rejected` at `alpha` when it passes `rejection_level`.
-    `is_bound` says that the true p-value may be well below `pvalue`. `null_distribution` holds any
-    resampled statistics. A combined test shows its most significant test, with the adjusted
-    p-value, and holds all of them in `components`.
+    A combined test shows the most significant of its tests, with a p-value that is adjusted for them all.
+
+    Attributes
+    ----------
+    statistic : float
+        The test statistic. In a plain test it is N·𝓜², the number of rows times the squared normalized multivariance
+        of the chosen kind. With `given`, `time` or `subject` it is a statistic of regression residuals instead,
+        divided by its mean under the null hypothesis. Both are about 1 by chance.
+    pvalue : float
+        The p-value of the hypothesis that the variables are independent.
+    method : str
+        The method that gave the p-value. It is never "auto", but the method that "auto" chose.
+    kind : str or int
+        The subsets that were tested, as you asked for them. See :ref:`docs/api:Three meanings of kind`.
+    alpha : float
+        The significance level.
+    rejection_level : float
+        The value of the statistic past which independence is rejected.
+    rejected : bool
+        Whether independence is rejected.
+    is_bound : bool
+        Whether the p-value is only an upper bound, so that the true one may be much smaller.
+    null_distribution : numpy.ndarray or None
+        The statistics of the resamples, or None if the method draws none.
+    components : tuple of IndependenceResult
+        The single tests of a combined test. It is empty for any other.
+    notes : tuple of str
+        What was done to the data, and what to keep in mind.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> test = mv.independence_test(mv.examples.coins(100, rng=0), kind="combined", method="moments")
+    >>> [(part.kind, part.rejected) for part in test.components]
+    [(2, False), (3, True)]
     """
 
     statistic: float
@@ -86,34 +117,63 @@ def independence_test(
     lags: int = 0,
     **options: Unpack[DataOptions],
 ) -> IndependenceResult:
-    """Test whether the variables are independent.
+    """Test whether all the variables of a table are independent.
+
+    This is one global test. It says whether there is any dependence, and `detect` says where.
 
     Parameters
     ----------
-    kind
-        "total" tests for any dependence, "joint" for that of all the variables together, and an
-        order m for that of m-tuples. "combined" joins orders 2 and 3 and the total by Holm's method.
-    method
-        "moments", "permutation", "bootstrap", "monte_carlo", "conservative" or "consistent".
-        "auto" takes moments where they are sharp, and otherwise permutations if affordable.
-    alpha
-        The level for `rejection_level` and `rejected`.
-    lam
-        The λ of total multivariance.
-    marginals
-        For "monte_carlo": a `scipy.stats` distribution or a function `(n_samples, rng)`; one for
-        all variables, a list, or a mapping by name.
-    n_resamples
-        For the methods that resample. None also takes 999.
-    lags
+    data : data frame, array, mapping or path
+        The table, as for `detect`. Every column that is not excluded is a variable.
+    kind : {"total", "joint", "combined"} or int, default "total"
+        Which subsets of the variables to test. "total" tests all of them, and so for any dependence. "joint" tests
+        all the variables together, and a number m tests all subsets of m. "combined" joins the tests of pairs, of
+        triples and of the total by Holm's method. See :ref:`docs/api:Three meanings of kind`.
+    method : str, default "auto"
+        How the p-value is found: "moments", "permutation", "bootstrap", "monte_carlo", "conservative" or
+        "consistent". "auto" takes the moments where they are accurate, and otherwise permutations if those are
+        affordable. See :ref:`docs/methods:p-values`.
+    alpha : float, default 0.05
+        The significance level, which decides ``rejected`` and ``rejection_level`` in the result.
+    lam : float, default 1.0
+        The weight λ of `total_multivariance`, for the kinds "total" and "combined". A large one favours pairs.
+    n_resamples : int or None, default 999
+        The number of resamples, for the methods that draw them. None also takes 999.
+    marginals : distribution, function, list or dict, optional
+        For "monte_carlo", the distribution to draw each variable from: one of ``scipy.stats``, or a function
+        ``(n_samples, rng)``. Give one for all variables, a list with one for each, or a mapping by name.
+    c : float, default 2.0
+        The method "consistent" rejects if the statistic is above `c`·N^(1−`beta`), for N rows.
+    beta : float, default 0.5
+        The β in that threshold, between 0 and 1.
+    exact : bool, default False
+        Whether to use the exact values of a very long table, which are otherwise binned.
+    given : str or list of str, optional
+        The covariates: columns that are held fixed, and are not tested themselves.
+    time : str or True, optional
+        A column to sort the rows by, or True if they are in order already, as in `detect`.
+    subject : str, optional
+        A column whose equal values mark rows that may depend on each other, such as one patient's visits.
+    counts : str, optional
+        A column of whole numbers. Each row then stands for that many rows.
+    lags : int, default 0
         It is accepted so that the options of advice can be passed as they are. This test does not look for leads.
-    c, beta, exact, given, time, subject, counts, **options
-        As in `detect`.
+    **options : dict
+        Any of ``groups``, ``kinds``, ``exclude``, ``missing``, ``missing_values``, ``psi``, ``transform`` and ``rng``,
+        as in `detect`. All the variables are taken at once, so ``missing="pairwise"`` is the same as "drop".
+
+    Returns
+    -------
+    IndependenceResult
+        The statistic, the p-value and the decision.
 
     Examples
     --------
     >>> import mvwidget as mv
-    >>> mv.independence_test(mv.examples.quine()).rejected
+    >>> coins = mv.examples.coins(100, rng=0)
+    >>> mv.independence_test(coins, kind=2).rejected  # The pairs are independent,
+    False
+    >>> mv.independence_test(coins).rejected  # but the three variables are not.
     True
     """
     check_choice("method", method, (AUTO, *METHODS))

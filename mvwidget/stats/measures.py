@@ -157,23 +157,40 @@ def _measure(
 def multivariance(
     data: Any, *, normalize: bool = True, scale: str = "statistic", **options: Unpack[DataOptions]
 ) -> float:
-    """Return the distance multivariance: the joint dependence of all the variables, beyond that of their subsets.
+    """Return the distance multivariance, which measures the joint dependence of all the variables.
+
+    If all smaller subsets of the variables are independent, its population value is 0 exactly when the whole set is
+    independent. For two variables it is their distance covariance. See :ref:`docs/methods:Multivariance`.
 
     Parameters
     ----------
-    data
-        A data frame, an array, a mapping of names to arrays, or a file's path.
-    normalize
-        Divide each variable's distances by their mean (𝓜), or leave them raw (M).
-    scale
-        "statistic" is N·𝓜², which is near 1 under independence; "squared" is 𝓜²; "root" is 𝓜.
-    **options
-        `groups`, `kinds`, `exclude`, `missing`, `missing_values`, `psi`, `transform` and `rng`, as in `detect`.
+    data : data frame, array, mapping or path
+        The table, as for `detect`. Every column that is not excluded is a variable.
+    normalize : bool, default True
+        Whether to divide each variable's distances by their mean, so that units do not matter.
+    scale : {"statistic", "squared", "root"}, default "statistic"
+        "statistic" gives N·𝓜² for N rows, which is near 1 under independence. "squared" gives 𝓜², and "root" gives 𝓜.
+        With ``normalize=False``, the raw M takes the place of 𝓜.
+    **options : dict
+        Any of ``groups``, ``kinds``, ``exclude``, ``missing``, ``missing_values``, ``psi``, ``transform`` and ``rng``,
+        as in `detect`. All the variables are taken at once, so ``missing="pairwise"`` is the same as "drop".
+
+    Returns
+    -------
+    float
+        The measure on the chosen scale. A value outside the floating-point range is returned as infinity or 0, with
+        a RuntimeWarning that gives its size.
+
+    See Also
+    --------
+    total_multivariance : The same over all subsets, which sees every dependence.
+    independence_test : A p-value for any of these measures.
 
     Examples
     --------
     >>> import mvwidget as mv
-    >>> round(mv.multivariance({"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "same": [1, 0, 0, 1]}), 6)
+    >>> coins = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "same": [1, 0, 0, 1]}
+    >>> round(mv.multivariance(coins), 6)
     4.0
     """
     return _measure(data, options, normalize, scale, m=None, total=False)
@@ -187,10 +204,38 @@ def total_multivariance(
     scale: str = "statistic",
     **options: Unpack[DataOptions],
 ) -> float:
-    """Return the squared multivariances of all subsets together, which is 0 only under independence.
+    """Return the total multivariance, which joins the squared multivariances of all subsets of the variables.
 
-    A subset of m of the n variables has weight `lam`^(n−m), so a large `lam` favours pairs.
-    Normalized, it is their weighted mean; raw, their sum. See `multivariance` for the rest.
+    Its population value is 0 exactly when all the variables are independent.
+
+    Parameters
+    ----------
+    data : data frame, array, mapping or path
+        The table, as for `detect`. Every column that is not excluded is a variable.
+    lam : float, default 1.0
+        The weight λ. A subset of m of the n variables weighs λ^(n−m), so a large λ favours pairs.
+    normalize : bool, default True
+        Whether to divide each variable's distances by their mean, so that units do not matter. The subsets are then
+        joined by their mean. With False they are joined by their sum.
+    scale : {"statistic", "squared", "root"}, default "statistic"
+        "statistic" gives N·𝓜² for N rows, which is near 1 under independence. "squared" gives 𝓜², and "root" gives 𝓜.
+        With ``normalize=False``, the raw M takes the place of 𝓜.
+    **options : dict
+        Any of ``groups``, ``kinds``, ``exclude``, ``missing``, ``missing_values``, ``psi``, ``transform`` and ``rng``,
+        as in `detect`. All the variables are taken at once, so ``missing="pairwise"`` is the same as "drop".
+
+    Returns
+    -------
+    float
+        The measure on the chosen scale. A value outside the floating-point range is returned as infinity or 0, with
+        a RuntimeWarning that gives its size.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> coins = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "same": [1, 0, 0, 1]}
+    >>> round(mv.total_multivariance(coins), 6)  # the mean of 0 for each of three pairs, and 4 for the triple
+    1.0
     """
     lam = check_number("lam", lam, 0, ends="[)")
     return _measure(data, options, normalize, scale, m=None, total=True, lam=lam)
@@ -199,9 +244,38 @@ def total_multivariance(
 def m_multivariance(
     data: Any, *, m: int = 2, normalize: bool = True, scale: str = "statistic", **options: Unpack[DataOptions]
 ) -> float:
-    """Return the squared multivariances of all subsets of `m` variables together.
+    """Return the m-multivariance, which joins the squared multivariances of all subsets of m variables.
 
-    Normalized, it is their mean; raw, their sum. See `multivariance` for the rest.
+    With m = 2, its population value is 0 exactly when all pairs are independent.
+
+    Parameters
+    ----------
+    data : data frame, array, mapping or path
+        The table, as for `detect`. Every column that is not excluded is a variable.
+    m : int, default 2
+        The size of the subsets, from 2 to the number of variables.
+    normalize : bool, default True
+        Whether to divide each variable's distances by their mean, so that units do not matter. The subsets are then
+        joined by their mean. With False they are joined by their sum.
+    scale : {"statistic", "squared", "root"}, default "statistic"
+        "statistic" gives N·𝓜² for N rows, which is near 1 under independence. "squared" gives 𝓜², and "root" gives 𝓜.
+        With ``normalize=False``, the raw M takes the place of 𝓜.
+    **options : dict
+        Any of ``groups``, ``kinds``, ``exclude``, ``missing``, ``missing_values``, ``psi``, ``transform`` and ``rng``,
+        as in `detect`. All the variables are taken at once, so ``missing="pairwise"`` is the same as "drop".
+
+    Returns
+    -------
+    float
+        The measure on the chosen scale. A value outside the floating-point range is returned as infinity or 0, with
+        a RuntimeWarning that gives its size.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> coins = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "same": [1, 0, 0, 1]}
+    >>> round(mv.m_multivariance(coins, m=2), 6), round(mv.m_multivariance(coins, m=3), 6)
+    (0.0, 4.0)
     """
     return _measure(data, options, normalize, scale, m=check_count("m", m, 2), total=False)
 
@@ -209,8 +283,37 @@ def m_multivariance(
 def total_m_multivariance(
     data: Any, *, m: int = 2, normalize: bool = True, scale: str = "statistic", **options: Unpack[DataOptions]
 ) -> float:
-    """Return the squared multivariances of all subsets of 2 to `m` variables together.
+    """Return the total m-multivariance, which joins the squared multivariances of all subsets of 2 to m variables.
 
-    Normalized, it is their mean; raw, their sum. See `multivariance` for the rest.
+    Its population value is 0 exactly when every m of the variables are independent.
+
+    Parameters
+    ----------
+    data : data frame, array, mapping or path
+        The table, as for `detect`. Every column that is not excluded is a variable.
+    m : int, default 2
+        The size of the largest subsets, from 2 to the number of variables.
+    normalize : bool, default True
+        Whether to divide each variable's distances by their mean, so that units do not matter. The subsets are then
+        joined by their mean. With False they are joined by their sum.
+    scale : {"statistic", "squared", "root"}, default "statistic"
+        "statistic" gives N·𝓜² for N rows, which is near 1 under independence. "squared" gives 𝓜², and "root" gives 𝓜.
+        With ``normalize=False``, the raw M takes the place of 𝓜.
+    **options : dict
+        Any of ``groups``, ``kinds``, ``exclude``, ``missing``, ``missing_values``, ``psi``, ``transform`` and ``rng``,
+        as in `detect`. All the variables are taken at once, so ``missing="pairwise"`` is the same as "drop".
+
+    Returns
+    -------
+    float
+        The measure on the chosen scale. A value outside the floating-point range is returned as infinity or 0, with
+        a RuntimeWarning that gives its size.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> coins = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "same": [1, 0, 0, 1]}
+    >>> round(mv.total_m_multivariance(coins, m=3), 6)
+    1.0
     """
     return _measure(data, options, normalize, scale, m=check_count("m", m, 2), total=True)

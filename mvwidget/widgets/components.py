@@ -36,19 +36,99 @@ class Component(View):
 
 
 class GraphView(Component):
-    """The dependence graph. Traits: `result`, `selection`, `focused`, `labels` and `graph_layout`."""
+    """The graph of the findings, as a widget of its own.
+
+    Parameters
+    ----------
+    source : Structure or Explorer, optional
+        A result of `detect` to show, or an explorer to follow. The view then shares that explorer's result and
+        selection.
+    **traits : dict
+        The first values of the traits ``labels``, ``graph_layout`` and ``layout``, which are as in `explore`.
+
+    Attributes
+    ----------
+    result : Structure or None
+        The result that is shown. Assign another to show that.
+    selection : Finding or None
+        The selected tuple. Assign a finding, or the names of any variables.
+    focused : str or None
+        The name of the variable whose relations stand out.
+    labels : {"order", "strength", "statistic", "pvalue"}
+        What is written on each finding.
+    graph_layout : {"force", "circles"}
+        How the variables are placed.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> result = mv.detect(mv.examples.coins(100, rng=0))
+    >>> view = mv.GraphView(result, labels="strength")
+    >>> view.graph_layout = "circles"
+    """
 
     _draws = "graph"
 
 
 class MatrixView(Component):
-    """Every pair's strength and direction. Traits: `result`, `selection` and `focused`."""
+    """The strength and the direction of every pair, as a widget of its own.
+
+    Parameters
+    ----------
+    source : Structure or Explorer, optional
+        A result of `detect` to show, or an explorer to follow. The view then shares that explorer's result and
+        selection.
+    **traits : dict
+        The first values of the traits ``labels``, ``graph_layout`` and ``layout``, which are as in `explore`.
+
+    Attributes
+    ----------
+    result : Structure or None
+        The result that is shown. Assign another to show that.
+    selection : Finding or None
+        The selected tuple. Assign a finding, or the names of any variables.
+    focused : str or None
+        The name of the variable whose relations stand out.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> result = mv.detect(mv.examples.coins(100, rng=0))
+    >>> view = mv.MatrixView(result)
+    >>> view.focused = "X1"
+    """
 
     _draws = "matrix"
 
 
 class DependogramView(Component):
-    """The dependogram and the table of all tests. Traits: `result` and `selection`."""
+    """The dependogram and the table of all tests, as a widget of its own.
+
+    A dependogram has a bar for each test's statistic, and a mark where the test turns significant.
+
+    Parameters
+    ----------
+    source : Structure or Explorer, optional
+        A result of `detect` to show, or an explorer to follow. The view then shares that explorer's result and
+        selection.
+    **traits : dict
+        The first values of the traits ``labels``, ``graph_layout`` and ``layout``, which are as in `explore`.
+
+    Attributes
+    ----------
+    result : Structure or None
+        The result that is shown. Assign another to show that.
+    selection : Finding or None
+        The selected tuple. Assign a finding, or the names of any variables.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> result = mv.detect(mv.examples.coins(100, rng=0))
+    >>> view = mv.DependogramView(result)
+    >>> view.result.n_tests
+    4
+    """
 
     _draws = "dependogram"
 
@@ -59,7 +139,32 @@ class DependogramView(Component):
 
 
 class EvidenceView(Component):
-    """The data behind the selected finding. Traits: `result` and `selection`."""
+    """The rows of data behind the selected finding, as a widget of its own.
+
+    Parameters
+    ----------
+    source : Structure or Explorer, optional
+        A result of `detect` to show, or an explorer to follow. The view then shares that explorer's result and
+        selection.
+    **traits : dict
+        The first values of the traits ``labels``, ``graph_layout`` and ``layout``, which are as in `explore`.
+
+    Attributes
+    ----------
+    result : Structure or None
+        The result that is shown. Assign another to show that.
+    selection : Finding or None
+        The selected tuple. Assign a finding, or the names of any variables.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> explorer = mv.explore(mv.examples.coins(100, rng=0))
+    >>> view = mv.EvidenceView(explorer)
+    >>> explorer.selection = ("X1", "X2")
+    >>> view.selection.variables
+    ('X1', 'X2')
+    """
 
     _draws = "evidence"
 

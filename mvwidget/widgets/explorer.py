@@ -20,14 +20,52 @@ from .base import View
 from .controller import PATIENCE, Controller
 from .explorer_screen import ExplorerScreen
 from .inputs import Inputs, expression_for
+from .signature import OPTIONS, shows_options
 
 
+@shows_options
 class Explorer(View):
-    """The widget that `explore` returns.
+    """The live widget of a search, with its controls and panels.
 
-    Each argument of `detect` but `rng` is a trait, as are `picture`, `labels`, `graph_layout`,
-    `selection` and `focused`.
-    `result` is the `Structure` for the current traits, and `data` can be replaced.
+    `explore` makes one. Each parameter below but ``rng`` is also a *trait*: an attribute that you can read, assign and
+    observe. Assigning to one updates the widget, and moving a control updates its trait.
+
+    Reading a list or a mapping gives a copy, so assign a new one to change it. Assignments inside
+    ``with explorer.hold_trait_notifications():`` are checked together, and are all made or all refused.
+
+    Parameters
+    ----------
+    data : data frame, array, mapping or path, optional
+        The table, as for `detect`. With none, the widget offers examples and a place to drop a file.
+    {options}
+
+    Attributes
+    ----------
+    result : Structure or None
+        The result for the current traits, or None while there are no data. Reading it finishes any search that is
+        under way. It cannot be assigned.
+    selection : Finding or None
+        The tuple whose evidence is shown. Assign a finding, or the names of any variables.
+    focused : str or None
+        The name of the variable whose relations are shown.
+
+    Notes
+    -----
+    Names that are assigned to ``selection`` can fit more than one test. Two names always select the pair at one time,
+    so select a lead by its `Finding`. Three or four names with the target among them select their interaction, unless
+    only their dependence is a finding, or an earlier finding on clusters has just those variables. An interaction's own
+    `Finding` always selects it.
+
+    An error in the widget's own work, or in an observer of ``result``, is shown in the widget. Its traceback goes to
+    the logger "mvwidget".
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> explorer = mv.Explorer(mv.examples.coins(100, rng=0))
+    >>> explorer.selection = ("X1", "X2", "X3")
+    >>> explorer.selection.order
+    3
     """
 
     screen: ExplorerScreen
@@ -72,11 +110,12 @@ class Explorer(View):
     _menus = traits.payload()
 
     def __init__(self, data: Any = None, **options: Any) -> None:
-        known = [*DEFAULTS, "rng", "labels", "graph_layout", "picture", "layout"]
         for name in options:
-            if name not in known:
-                hint = suggestion(name, known)
-                raise TypeError(f"Unknown option {name!r}.{hint} See help(mv.detect) for the options.")
+            if name not in OPTIONS:
+                hint = suggestion(name, list(OPTIONS))
+                raise TypeError(f"Unknown option {name!r}.{hint} See help(mv.explore) for the options.")
+        if options.get("layout") is None:
+            options.pop("layout", None)  # ipywidgets then makes its own, but would refuse None.
         # Everything is checked before the widget exists, so that bad input leaves nothing behind.
         inputs = Inputs(seed=root_seed(options.pop("rng", None)))
         detect_options = {name: options.pop(name) for name in DEFAULTS if name in options}
@@ -97,7 +136,18 @@ class Explorer(View):
 
     @property
     def data(self) -> Any:
-        """The table being explored. Assign another to explore that."""
+        """The table that is being explored.
+
+        Assign another to explore that. Choices about columns that the new table lacks are dropped.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> explorer = mv.explore()
+        >>> explorer.data = mv.examples.coins(100, rng=0)
+        >>> explorer.result.variables
+        ('X1', 'X2', 'X3')
+        """
         return self.screen.controller.inputs.data
 
     @data.setter
@@ -108,9 +158,27 @@ class Explorer(View):
             self.screen.held["data"] = data, expression
 
     def save(self, path: str | os.PathLike[str], *, include_data: bool = False, title: str | None = None) -> None:
-        """Save as `Structure.save` does, with the nodes where they are on the screen.
+        """Write the result to a file, with the graph's nodes where they are on the screen.
 
-        With `picture="matrix"`, the matrix is saved in place of the graph.
+        With ``picture="matrix"``, the matrix is saved in place of the graph.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file to write. Its suffix chooses what is written: a figure for .svg, .png and .pdf, the graph for
+            .graphml, and the findings for .csv. For .html it is a handout: one page whose controls work with no Python.
+        include_data : bool, default False
+            Whether a handout's plots may show rows of your data. Otherwise they are made from counts and quartiles.
+        title : str, optional
+            The title of a handout. By default it names the target, or else the most strongly related variables.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> import mvwidget as mv
+        >>> explorer = mv.explore(mv.examples.coins(100, rng=0))
+        >>> with TemporaryDirectory() as folder:
+        ...     explorer.save(f"{folder}/findings.csv")
         """
         screen = self.screen
         with screen.source.lock:
@@ -130,30 +198,72 @@ class Explorer(View):
             )
 
     def to_code(self) -> str:
-        """Return Python source that makes this explorer again."""
+        """Return Python source that makes this explorer again.
+
+        Returns
+        -------
+        str
+            The source, with the options that you have changed, whether in code or with the controls.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> coins = mv.examples.coins(100, rng=0)
+        >>> explorer = mv.explore(coins)
+        >>> explorer.alpha = 0.01
+        >>> "alpha=0.01" in explorer.to_code()
+        True
+        """
         return self.screen.code()
 
     def close(self) -> None:
-        """Close the widget and free its cache."""
+        """Close the widget, and free the memory of its cached tests.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> explorer = mv.explore()
+        >>> explorer.close()
+        """
         super().close()
         if hasattr(self, "screen"):
             with self.screen.source.changing():
                 self.screen.source.free()
 
 
+@shows_options
 def explore(data: Any = None, **options: Any) -> Explorer:
-    """Show the live dependence graph of a table. With no data, it offers examples and a place to drop a file.
+    """Show which variables of a table depend on each other, in a live widget.
 
-    It takes the arguments of `detect`, and also `picture` ("graph", "matrix", or "auto" for the one
-    that suits the table), `labels` ("order", "strength", "statistic" or "pvalue") and `graph_layout`
-    ("force" or "circles").
+    It takes the options of `detect`, and the last four below for its look. Most of them can also be changed with the
+    widget's controls.
+
+    Parameters
+    ----------
+    data : data frame, array, mapping or path, optional
+        The table, as for `detect`. With none, the widget offers examples and a place to drop a file.
+    {options}
+
+    Returns
+    -------
+    Explorer
+        The widget. It is shown if it is the last value of a notebook's cell.
+
+    See Also
+    --------
+    detect : The same search with no widget.
+
+    Notes
+    -----
+    A cell waits up to six seconds for the search, and leaves the rest to the widget. In a live notebook it ends
+    sooner, once the pairs can be drawn. Reading the explorer's ``result`` always finishes the search.
 
     Examples
     --------
     >>> import mvwidget as mv
-    >>> w = mv.explore(mv.examples.quine(), structure="full")
-    >>> w.alpha = 0.001
-    >>> [f.variables for f in w.result.findings]
+    >>> explorer = mv.explore(mv.examples.quine(), structure="full")
+    >>> explorer.alpha = 0.001
+    >>> [finding.variables for finding in explorer.result.findings]
     [('Age', 'Lrn')]
     """
     return Explorer(data, **options)

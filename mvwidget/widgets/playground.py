@@ -112,7 +112,40 @@ def _card(heading: str, content: ui.Widget, sort: str) -> ui.VBox:
 
 
 class Playground(ui.VBox):  # type: ignore[misc]
-    """The widget that `playground` returns. `data` and `result` are those of the latest draw."""
+    """The classroom widget that `~mvwidget.playground` returns.
+
+    Its controls are ordinary Jupyter widgets, so you can assign to the ``value`` of each. That starts a new tally.
+
+    Attributes
+    ----------
+    example : ipywidgets.Dropdown
+        The example that is drawn.
+    n_samples : ipywidgets.IntSlider
+        The number of rows in each sample.
+    noise : ipywidgets.FloatSlider
+        The standard deviation of the noise that is added to every variable.
+    structure : ipywidgets.Dropdown
+        The structure to search for. Changing it searches the same sample again.
+    alpha : ipywidgets.Dropdown
+        The significance level. Changing it searches the same sample again.
+    shuffle : ipywidgets.Checkbox
+        Whether each column is shuffled, which makes every finding a false one.
+    data : pandas.DataFrame
+        The latest sample.
+    result : Structure
+        The result of its search.
+    tally : Tally
+        The counts since a control was last changed. ``tally.draws`` is the number of samples, ``tally.exact`` counts
+        those whose findings were just the true ones, and ``tally.with_false`` those with a false finding.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> lesson = mv.playground(rng=0)
+    >>> lesson.n_samples.value = 30
+    >>> lesson.result.n_samples
+    30
+    """
 
     def __init__(self, example: str, n_samples: int, noise: float, rng: Seed) -> None:
         self._rng = generator(rng)
@@ -171,7 +204,21 @@ class Playground(ui.VBox):  # type: ignore[misc]
         self._show(*self._search())
 
     def draw(self, times: int = 1) -> None:
-        """Draw new samples, add them to the `tally`, and show the last."""
+        """Draw new samples, add them to the tally, and show the last one.
+
+        Parameters
+        ----------
+        times : int, default 1
+            The number of samples to draw.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> lesson = mv.playground(rng=0)  # It opens with one sample.
+        >>> lesson.draw(2)
+        >>> lesson.tally.draws
+        3
+        """
         for _ in range(check_count("times", times, 1)):
             self._draw_sample()
             found, truth = self._search()
@@ -260,7 +307,14 @@ class Playground(ui.VBox):  # type: ignore[misc]
         return f"<Playground: {self.example.value}. Run the cell to draw samples.>"
 
     def close(self) -> None:
-        """Close the playground and its parts."""
+        """Close the playground and its parts.
+
+        Examples
+        --------
+        >>> import mvwidget as mv
+        >>> lesson = mv.playground(rng=0)
+        >>> lesson.close()
+        """
         parts = [*getattr(self, "children", ()), *_layout_and_style(self)]
         while parts:
             part = parts.pop()
@@ -280,10 +334,33 @@ def _flat(rounds: list[Round]) -> set[Parts]:
 
 
 def playground(example: str = "coins", *, n_samples: int = 100, noise: float = 0.0, rng: Seed = None) -> Playground:
-    """A classroom widget: draw samples with a known structure, and see what is detected.
+    """Show a widget for a class, which draws samples with a known structure and searches each one.
 
-    `example` is "coins", "tetrahedron", "four coins", "dependogram", "star", "iterated", "ring", "several",
-    "chain" or "common cause". `noise` is the standard deviation of normal noise added to every variable.
+    The true graph stands beside the detected one, and a tally counts how often the search is right.
+
+    Parameters
+    ----------
+    example : str, default "coins"
+        The example to begin with: "coins", "tetrahedron", "four coins", "dependogram", "star", "iterated", "ring",
+        "several", "chain" or "common cause". See `mvwidget.examples`.
+    n_samples : int, default 100
+        The number of rows in each sample, at least 4.
+    noise : float, default 0.0
+        The standard deviation of the normal noise that is added to every variable.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator, for the same samples each time.
+
+    Returns
+    -------
+    Playground
+        The widget. `.Playground` lists its controls and its attributes.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> lesson = mv.playground("coins", n_samples=50, rng=0)
+    >>> lesson.data.shape
+    (50, 3)
     """
     check_choice("example", example, list(_EXAMPLES))
     return Playground(example, check_count("n_samples", n_samples, 4), check_number("noise", noise, 0, ends="[)"), rng)

@@ -14,6 +14,21 @@ RELEASES = {
 }
 
 
+def spell_out_options(signatures):
+    """Replace a release's `**options` of the explorer by the keywords that it took, each with its default."""
+    own = {"labels": "'order'", "graph_layout": "'force'", "layout": "None"}
+    if "mvwidget.MatrixView" in signatures:  # The choice of a picture came with the matrix.
+        own["picture"] = "'auto'"
+    keywords = signatures["mvwidget.detect"][1:] + [[name, "KEYWORD_ONLY", default] for name, default in own.items()]
+    for name in ("mvwidget.explore", "mvwidget.Explorer"):
+        if signatures[name][-1][1] == "VAR_KEYWORD":
+            signatures[name][-1:] = keywords
+
+
+for release in RELEASES.values():
+    spell_out_options(release["signatures"])
+
+
 def entries(section):
     """Each release's entries in a section, by commit and name."""
     return {

@@ -40,7 +40,28 @@ ON_ROWS = (AdviceKind.DUPLICATES, AdviceKind.SUBJECT, AdviceKind.TIME)
 
 @dataclass(frozen=True)
 class Advice:
-    """`text` says what was seen. `options` are the arguments of `detect` that deal with it, if any do."""
+    """A fault in the data that can change the answer, with the options that deal with it.
+
+    You get these from `.Structure.advice`. Only the two attributes below are public. :doc:`/docs/advice` lists the
+    faults that are spotted.
+
+    Attributes
+    ----------
+    text : str
+        What was seen, and what to do about it.
+    options : dict
+        The arguments of `~mvwidget.detect` that deal with the fault. It is empty if none do.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> titanic = mv.examples.titanic()
+    >>> advice = mv.detect(titanic).advice[0]
+    >>> advice.options
+    {'counts': 'Freq'}
+    >>> mv.detect(titanic, **advice.options).n_samples
+    2201
+    """
 
     text: str
     options: dict[str, Any]

@@ -37,29 +37,51 @@ def read_table(
     missing_values: Iterable[object] | None = None,
     skip_rows: int | None = None,
 ) -> pd.DataFrame:
-    """Read a file as `detect` and `explore` do, with options for what cannot be detected.
+    r"""Read a file as `detect` and `explore` do, with options for what cannot be detected.
+
+    Each option is worked out from the file unless you give it. See :ref:`docs/data:Files`.
 
     Parameters
     ----------
-    sheet
+    path : str or os.PathLike
+        A local file: delimited text, JSON, a workbook, Parquet, Feather, Stata or SPSS, perhaps in a gzip or zip file.
+    sheet : str or int, optional
         A workbook's sheet, by name or position, or a file in a zip archive. By default the first that holds a table.
-    encoding
+    encoding : str, optional
         The encoding of a text file.
-    delimiter
+    delimiter : str, optional
         The character between the cells of a text file. A space stands for any run of spaces and tabs.
-    decimal
+    decimal : {".", ","}, optional
         The decimal mark, "." or ",".
-    dayfirst
+    dayfirst : bool, optional
         Whether dates give the day before the month, so that 01/02/2024 is 1 February.
-    header
+    header : bool or int, optional
         Whether the table's first row holds the names; or the number of rows that do, which are then joined.
-    row_names
+    row_names : bool, optional
         Whether the first column of a text file has no name in the header, as R writes it.
-    missing_values
+    missing_values : list, optional
         The spellings of missing values, in place of the usual ones such as "NA". An empty cell is always missing.
         A number matches in any format and however it is written, so that -99 also takes out "-99.0".
-    skip_rows
+    skip_rows : int, optional
         The number of lines, or of a sheet's rows, above the table. Blank ones count.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table. Its ``attrs["mvwidget.notes"]`` lists what was guessed or skipped.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "visits.csv"
+    ...     _ = path.write_text("day;cost\n01/02/2024;12,5\n03/02/2024;9,8\n")
+    ...     mv.read_table(path, dayfirst=True)
+             day  cost
+    0 2024-02-01  12.5
+    1 2024-02-03   9.8
     """
     file = Path(path).expanduser()
     if not file.is_file():

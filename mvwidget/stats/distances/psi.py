@@ -19,7 +19,19 @@ _HUGE = 1e100
 
 @dataclass(frozen=True, repr=False)
 class Psi:
-    """A function of the p-norm of a difference. Make one with `power`, `bounded`, `log` or `minkowski`."""
+    """A distance ψ between two values of a variable, which is a function of the length of their difference.
+
+    Make one with `power`, `bounded`, `log` or `minkowski`, and pass it as the option ``psi``. You can call it on an
+    array of lengths. Its attributes are internal.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> import numpy as np
+    >>> psi = mv.psi.power(0.5)
+    >>> psi(np.array([0.0, 4.0, 9.0]))
+    array([0., 2., 3.])
+    """
 
     #: The name of the function that made it, or "custom" for a function of the user's own.
     family: str
@@ -65,25 +77,98 @@ class Psi:
 
 
 def power(a: float = 1.0) -> Psi:
-    """Return ψ(x) = |x|^a, for a in (0, 2]. The default, a = 1, is the Euclidean distance.
+    """Return the distance ψ(x) = ``|x|^a``, whose tests do not depend on the unit of x.
 
-    With a = 2, a test sees linear dependence only.
+    Parameters
+    ----------
+    a : float, default 1.0
+        The power, above 0 and at most 2. With 1 it is the Euclidean distance. A smaller one suits skewed data. With 2,
+        a test sees linear dependence only.
+
+    Returns
+    -------
+    Psi
+        The distance, to pass as the option ``psi``.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> parabola = {"x": [-2, -1, 0, 1, 2], "y": [4, 1, 0, 1, 4]}
+    >>> round(mv.multicorrelation(parabola, psi=mv.psi.power(1)), 2)
+    0.52
+    >>> round(mv.multicorrelation(parabola, psi=mv.psi.power(2)), 2)  # the size of Pearson's correlation
+    0.0
     """
     return Psi("power", exponent=check_number("The power a", a, 0, 2, "(]"))
 
 
 def bounded(delta: float = 1.0, a: float = 1.0) -> Psi:
-    """Return ψ(x) = 1 − exp(−δ·|x|^a). It needs no moments, but depends on the unit of x."""
+    """Return the distance ψ(x) = ``1 − exp(−δ·|x|^a)``, which is never above 1.
+
+    It suits tails of any weight, but its tests depend on the unit of x.
+
+    Parameters
+    ----------
+    delta : float, default 1.0
+        The rate δ, above 0. The larger it is, the sooner two values count as far apart.
+    a : float, default 1.0
+        The power, above 0 and at most 2.
+
+    Returns
+    -------
+    Psi
+        The distance, to pass as the option ``psi``.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> import numpy as np
+    >>> mv.psi.bounded()(np.array([0.0, 1.0, 1000.0])).round(2).tolist()
+    [0.0, 0.63, 1.0]
+    """
     return Psi("bounded", exponent=check_number("The power a", a, 0, 2, "(]"), delta=check_number("delta", delta, 0))
 
 
 def log() -> Psi:
-    """Return ψ(x) = log(1 + |x|²/2), which grows slowly enough for heavy tails."""
+    """Return the distance ψ(x) = ``log(1 + |x|²/2)``, which grows slowly enough for heavy tails.
+
+    Its tests depend on the unit of x.
+
+    Returns
+    -------
+    Psi
+        The distance, to pass as the option ``psi``.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> import numpy as np
+    >>> mv.psi.log()(np.array([0.0, 1.0, 1000.0])).round(2).tolist()
+    [0.0, 0.41, 13.12]
+    """
     return Psi("log")
 
 
 def minkowski(p: float) -> Psi:
-    """Return ψ(x) = (Σ|xᵢ|^p)^(1/p), for p in [1, 2]. It differs from the default only for vectors."""
+    """Return the Minkowski distance ψ(x) = ``(Σ|xᵢ|^p)^(1/p)``, which differs from the default only for vectors.
+
+    Parameters
+    ----------
+    p : float
+        The order, from 1 for the sum of the absolute differences to 2 for the Euclidean distance.
+
+    Returns
+    -------
+    Psi
+        The distance, to pass as the option ``psi``.
+
+    Examples
+    --------
+    >>> import mvwidget as mv
+    >>> vectors = mv.examples.equicorrelated(50, 2, rho=0.8, dimension=3, rng=0)
+    >>> mv.independence_test(vectors, psi=mv.psi.minkowski(1)).rejected
+    True
+    """
     return Psi("minkowski", norm=check_number("The Minkowski order p", p, 1, 2, "[]"))
 
 
