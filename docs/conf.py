@@ -6,6 +6,8 @@ The source folder is the root of the repository, so that a relative link means t
 import sys
 from pathlib import Path
 
+from sphinx.application import Sphinx
+
 import mvwidget
 
 sys.path.insert(0, str(Path(__file__).parent / "site"))
@@ -49,6 +51,7 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 numpydoc_show_class_members = False
 python_maximum_signature_line_length = 100
+add_module_names = False
 toc_object_entries_show_parents = "hide"
 # A docstring links to a section of the manual as :ref:`docs/page:Heading`. A page may repeat a heading.
 autosectionlabel_prefix_document = True
@@ -62,3 +65,16 @@ html_css_files = ["site.css"]
 html_copy_source = False
 html_show_copyright = False
 html_theme_options = {"top_of_page_buttons": []}
+
+#: Users get these from functions, and never build them.
+NO_CONSTRUCTOR = ("Advice", "Finding", "IndependenceResult", "Playground", "Psi", "Structure")
+
+
+def hide_constructor(app: Sphinx, what: str, name: str, *_: object) -> tuple[str, None] | None:
+    """Leave out the signature of a class whose constructor is internal."""
+    return ("", None) if name.rpartition(".")[2] in NO_CONSTRUCTOR else None
+
+
+def setup(app: Sphinx) -> None:
+    """Register the hook above, ahead of numpydoc's own."""
+    app.connect("autodoc-process-signature", hide_constructor, priority=100)
