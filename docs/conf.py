@@ -13,7 +13,7 @@ import mvwidget
 sys.path.insert(0, str(Path(__file__).parent / "site"))
 
 project = "mvwidget"
-author = "The mvwidget developers"
+author = "The mvwidget contributors"
 version = release = mvwidget.__version__
 
 extensions = [
