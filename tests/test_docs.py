@@ -8,13 +8,14 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
+import check_jsonschema
 import pytest
 
 import mvwidget as mv
 from tests.browser.hosts import eventually
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def anchors(page):
@@ -65,3 +66,16 @@ def test_the_api_page_names_everything_public():
     names += [name for name in dir(result) if not name.startswith("_")]
     in_code = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs/api.md").read_text()))))
     assert set(names) <= in_code
+
+
+def test_the_changelog_and_the_citation_have_this_version():
+    assert f"\n## {mv.__version__}\n" in (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    assert f"\nversion: {mv.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("file", "schema"), [("CITATION.cff", "citation-file-format"), (".github/workflows/test.yml", "github-workflows")]
+)
+def test_the_files_that_github_reads_fit_their_schemas(file, schema):
+    arguments = ["--builtin-schema", f"vendor.{schema}", str(ROOT / file)]
+    assert check_jsonschema.main(arguments, standalone_mode=False) == 0
