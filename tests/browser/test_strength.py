@@ -69,9 +69,8 @@ def test_the_handout_is_a_report_whose_matrix_and_focus_work(page, tmp_path, sch
     page.emulate_media(color_scheme=scheme)
     page.set_viewport_size({"width": width, "height": 900})
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator("h1, h2:visible")).to_have_text(
-        ["Dependence among 8 variables", "Summary", "Advice", "Graph", "Matrix", "Findings", "Method"]
-    )
+    expect(page.locator("h1")).to_have_text("Dependence among flipper_length_mm, body_mass_g and 6 other variables")
+    expect(page.locator("h2:visible")).to_have_text(["Advice", "Graph", "Summary", "Matrix", "Findings", "Method"])
     expect(page.get_by_role("table", name="Findings").locator("tbody tr")).to_have_count(19)
     expect(page.get_by_role("region", name="Method")).to_contain_text("Böttcher, B. (2020)")
     use_the_matrix_by_keyboard(page.locator(".mvw"), page.keyboard.press)
