@@ -91,6 +91,10 @@ def counts(record: Record) -> list[str]:
         tests += " so far"
     elif record.untested is not None:
         tests += f" up to order {record.order_reached}"
+    if record.table.n_unlisted:
+        tests = f"{len(record.names) + record.table.n_unlisted:,} variables screened"
+    elif any(batch.n_passed_over for batch in record.batches):
+        tests += ", after a screen"
     return [*phrases, rows, tests]
 
 

@@ -166,6 +166,7 @@ def test_the_explorer_shows_the_neighbourhood_and_asks_for_a_target():
     explorer.alpha = 0.01
     assert explorer.result.findings == mv.detect(data, target="y", alpha=0.01).findings
     assert explorer.get_state()["_shows"] == "graph"
+    assert "61 variables screened" in repr(explorer)
     explorer.target = "x40"
     assert "x41" in explorer.result.variables
     explorer.close()
