@@ -10,7 +10,8 @@ from sphinx.application import Sphinx
 
 import mvwidget
 
-sys.path.insert(0, str(Path(__file__).parent / "site"))
+SITE = Path(__file__).parent / "site"
+sys.path.insert(0, str(SITE))
 
 project = "mvwidget"
 author = "The mvwidget contributors"
@@ -46,11 +47,13 @@ nb_execution_mode = "off"
 
 # The reference, which is made from the docstrings. In them, `name` is code, and a link if the name is documented.
 default_role = "py:obj"
-templates_path = ["site/templates"]
+# autosummary would look for a relative path under the source folder, and silently use its own templates.
+templates_path = [str(SITE / "templates")]
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
+# These attributes of Psi and of Advice are internal, but have no underscore.
+autodoc_default_options = {"exclude-members": "family, exponent, delta, norm, function, degree, action"}
 numpydoc_show_class_members = False
-python_maximum_signature_line_length = 100
 add_module_names = False
 toc_object_entries_show_parents = "hide"
 # A docstring links to a section of the manual as :ref:`docs/page:Heading`. A page may repeat a heading.
@@ -62,6 +65,7 @@ html_theme = "furo"
 html_title = f"mvwidget {version}"
 html_static_path = ["site/static"]
 html_css_files = ["site.css"]
+pygments_dark_style = "github-dark"
 html_copy_source = False
 html_show_copyright = False
 html_theme_options = {"top_of_page_buttons": []}

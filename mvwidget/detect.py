@@ -79,7 +79,7 @@ def detect(
     method : {"moments", "permutation", "bootstrap", "conservative", "consistent"}, default "moments"
         How the p-values are found. "moments" fits a curve to the permutation test's exact moments, and so needs no
         resampling. "conservative" is the paper's χ²₁ bound. "consistent" has no significance level: it finds the
-        statistics above `c`·N^(1−`beta`), for N rows. See :ref:`docs/methods:p-values`.
+        statistics above C·N^(1−β), for N rows. See :ref:`docs/methods:p-values`.
     alpha : float, default 0.05
         The significance level α, between 0 and 1.
     min_strength : float, default 0.0

@@ -43,7 +43,7 @@ class Structure:
     structure : str
         The structure that was asked for: "clustered", "full" or "direct".
     method : str
-        How the p-values were found.
+        How the p-values were found. With a `tester` it is "custom".
     alpha : float
         The significance level.
     n_tests : int

@@ -143,7 +143,7 @@ def independence_test(
         For "monte_carlo", the distribution to draw each variable from: one of ``scipy.stats``, or a function
         ``(n_samples, rng)``. Give one for all variables, a list with one for each, or a mapping by name.
     c : float, default 2.0
-        The method "consistent" rejects if the statistic is above `c`·N^(1−`beta`), for N rows.
+        The C of the method "consistent", which rejects if the statistic is above C·N^(1−β), for N rows.
     beta : float, default 0.5
         The β in that threshold, between 0 and 1.
     exact : bool, default False
