@@ -3,10 +3,13 @@
 The source folder is the root of the repository, so that a relative link means the same on the site as on GitHub.
 """
 
+import inspect
 import sys
 from pathlib import Path
+from typing import Any
 
 from sphinx.application import Sphinx
+from sphinx.util.inspect import stringify_signature
 
 import mvwidget
 
@@ -74,11 +77,18 @@ html_theme_options = {"top_of_page_buttons": []}
 NO_CONSTRUCTOR = ("Advice", "Finding", "IndependenceResult", "Playground", "Psi", "Structure")
 
 
-def hide_constructor(app: Sphinx, what: str, name: str, *_: object) -> tuple[str, None] | None:
-    """Leave out the signature of a class whose constructor is internal."""
-    return ("", None) if name.rpartition(".")[2] in NO_CONSTRUCTOR else None
+def class_signature(app: Sphinx, what: str, name: str, documented: Any, *_: object) -> tuple[str, None] | None:
+    """Return the signature that `help` shows for a class, or none if its constructor is internal.
+
+    For a widget, autodoc would take the `*args` and `**kwargs` of an inherited `__new__`.
+    """
+    if what != "class":
+        return None
+    if documented.__name__ in NO_CONSTRUCTOR:
+        return "", None
+    return stringify_signature(inspect.signature(documented), show_annotation=False), None
 
 
 def setup(app: Sphinx) -> None:
     """Register the hook above, ahead of numpydoc's own."""
-    app.connect("autodoc-process-signature", hide_constructor, priority=100)
+    app.connect("autodoc-process-signature", class_signature, priority=100)
