@@ -14,6 +14,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -82,14 +83,12 @@ def tail(runs: int) -> list[object]:
         triple = data.iloc[:, :3]
         ranks = np.cos(np.pi * (data.rank().to_numpy() - 0.5) / 200) * 2**0.5
         best = finish(best_tuples(list(ranks.T[:, :, None]), [np.ones((200, 1))], 3, 1, is_lean=True))
+        test = partial(mv.independence_test, triple, kind="joint", rng=rng)
         with without_bars():
-            found += [
-                mv.independence_test(triple, kind="joint", method="moments").pvalue <= level,
-                mv.independence_test(triple, kind="joint", method="permutation", n_resamples=19_999, rng=rng).pvalue
-                <= level,
-                mv.independence_test(triple, kind="joint", method="moments", transform="rank").pvalue <= level,
-                best.tuples.tolist() == [[0, 1, 2]],
-            ]
+            # No permutation may reach the statistic, and a short run mostly shows that one does.
+            is_unmatched = all(test(method="permutation", n_resamples=count).is_bound for count in (499, 9099))
+            by_moments, on_ranks = (test(method="moments", transform=how).pvalue <= level for how in (None, "rank"))
+        found += [by_moments, is_unmatched, on_ranks, best.tuples.tolist() == [[0, 1, 2]]]
     return [f"{share:.0%}" for share in found / runs]
 
 
@@ -200,5 +199,5 @@ if __name__ == "__main__":
     else:
         table(
             ["moments", "permutations", "moments on ranks", "first in a screen"],
-            [tail(int(arguments[0]) if arguments else 40)],
+            [tail(int(arguments[0]) if arguments else 20)],
         )
