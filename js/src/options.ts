@@ -31,6 +31,15 @@ const GRAPH_SETTINGS: Setting[] = [
 const HIGHEST_OFFERED_ORDER = 12;
 /** The menu offers these numbers of lags, among which are a week of days, a year of months and a day of hours. */
 const OFFERED_LAGS = [0, 1, 2, 3, 4, 6, 7, 8, 12, 14, 24];
+/** These say, under a menu, what it is for. */
+const HINTS: Record<string, string> = {
+  Method: "How p-values are found. Moments is quick, and suits most tables.",
+  Adjustment: "How the p-values allow for making many tests.",
+  "Spend α on": "Whether pairs, triples and so on each get the whole significance level.",
+  "Distance ψ": "How far apart two values count as. Bounded tames outliers.",
+  "Highest order": "The most variables that are tested together.",
+  Labels: "What is written on findings. Order is the number of variables, from three on.",
+};
 const MOST_CODE_ROWS = 8;
 const FORMATS = { svg: "SVG", png: "PNG", graphml: "GraphML", csv: "CSV", html: "HTML handout" };
 
@@ -42,7 +51,9 @@ export function usesC(kernel: Kernel): boolean {
 /** Make a menu, and a `row` that holds it with its label. */
 function labelledMenu(label: string, onChange: (value: string) => void) {
   const control = menu(label, onChange);
-  return { ...control, row: html("label", { class: "mvw-option" }, html("span", {}, label), control.el) };
+  const row = html("label", { class: "mvw-option" }, html("span", {}, label), control.el);
+  const hint = HINTS[label];
+  return { ...control, row: hint ? html("div", {}, row, div("option-hint", hint)) : row };
 }
 
 function settingRow(kernel: Kernel, setting: Setting): HTMLElement {
@@ -82,7 +93,7 @@ function orderRow(kernel: Kernel): HTMLElement {
   const control = labelledMenu("Highest order", (value) => kernel.set("max_order", value ? Number(value) : null));
   kernel.watch(["max_order", "_columns"], () => {
     const usedColumns = kernel.get("_columns")?.filter((column) => column.used).length ?? 2;
-    const choices: [string, string][] = [["", "Within the budget"]];
+    const choices: [string, string][] = [["", "As time allows"]];
     for (let order = 2; order <= Math.min(usedColumns, HIGHEST_OFFERED_ORDER); order++) {
       choices.push([String(order), String(order)]);
     }

@@ -65,7 +65,7 @@ export function slider(onChange: (dial: number) => void) {
   box.el.classList.add("mvw-level");
   const name = div("slider-name");
   const band = ribbonView(onChange);
-  const el = div("slider", name, range, box.el, div("ribbon-name", "findings by level"), band.el);
+  const el = div("slider", name, range, box.el, div("ribbon-name", "findings at each level"), band.el);
 
   const dialAtThumb = () => rounded(10 ** range.valueAsNumber);
   range.addEventListener("input", () => onChange(dialAtThumb()));

@@ -23,7 +23,7 @@ function toggle<V extends string>(name: string, positions: Positions<V>, onChang
 
 const STRUCTURES: Positions<StructureName> = [
   ["clustered", "Clustered", "Groups, and what links them"],
-  ["full", "Full", "All links, of two or more"],
+  ["full", "Full", "Every link, with no grouping"],
   ["direct", "Direct", "Links that nothing else explains"],
 ];
 const PICTURES: Positions<PictureName> = [

@@ -284,7 +284,7 @@ def _legend(scene: Scene) -> list[Artist]:
             label = f"{kind['label']}, {DIRECTION_WORDS[-1]}"
             handles.append(_legend_line(label, kind["colour"], linestyle=_LINE_STYLES[-1]))
     if not all(finding["settled"] for finding in findings):
-        handles.append(_legend_line("unsettled", MUTED, linestyle=":"))
+        handles.append(_legend_line("undecided", MUTED, linestyle=":"))
     if any(finding["flagged"] for finding in findings):
         handles.append(_legend_line("near miss inside", _FLAG_COLOUR, marker="o", linewidth=0))
     return handles

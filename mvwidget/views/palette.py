@@ -45,7 +45,7 @@ _LEAST_WIDTH, _WIDTH_GAIN = 0.7, 6.3
 #: The same for its opacity. A power below 1 makes weak lines gain fastest.
 _LEAST_OPACITY, _OPACITY_GAIN, _OPACITY_POWER = 0.36, 0.6, 0.7
 #: The same for a cell of the matrix. A power above 1 makes weak findings recede, so that blocks stand out.
-_LEAST_SHADE, _SHADE_GAIN, _SHADE_POWER = 0.09, 0.91, 1.4
+_LEAST_SHADE, _SHADE_GAIN, _SHADE_POWER = 0.09, 0.91, 1.15
 
 
 def order_colours(order: int) -> Colours:

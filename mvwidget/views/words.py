@@ -115,7 +115,7 @@ def remark(record: Record, test: Test) -> str:
     if test.batch.kind.words is not None:
         return test.batch.kind.words.label
     if not test.batch.columns["settled"][test.row]:
-        return "unsettled"
+        return "undecided"
     if not given and test.batch is record.pairs and record.settings.target in record.finding(test).variables:
         return "taken alone"  # The pictures show the target's drivers, which can go the other way.
     return given

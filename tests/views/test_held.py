@@ -105,7 +105,7 @@ def test_a_direct_pair_says_what_was_held_fixed_for_its_strength():
 def test_the_matrix_has_the_remarks_on_direct_pairs():
     record = record_of(mv.detect(real("ISLR/Credit"), structure="direct", max_order=2))
     remarks, pairs = matrix.payload(record)["remarks"], (("Income", "Balance"), ("Limit", "Balance"))
-    assert [remarks[record.locate(pair).key] for pair in pairs] == ["given Limit", "unsettled"]
+    assert [remarks[record.locate(pair).key] for pair in pairs] == ["given Limit", "undecided"]
 
 
 def test_the_summary_names_a_driver_of_the_target_and_what_could_not_be_tested():

@@ -113,7 +113,7 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
     ...directionEntries(scene),
     ...orderButtons(scene, state, actions),
     ...kindEntries(scene),
-    scene.findings.some((f) => !f.settled) && entry(swatch(dotted), "unsettled", "Other variables may explain it"),
+    scene.findings.some((f) => !f.settled) && entry(swatch(dotted), "undecided", "Other variables may explain it"),
     scene.findings.length > 0 && strengthScale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),
     scene.findings.some((f) => f.flagged) && entry(flag, "near miss inside", "A lower-order near miss may explain it"),

@@ -65,7 +65,7 @@ export function drawNode(element: SVGGElement, node: SceneNode): void {
   });
   element.classList.toggle(`mvw-${node.kind}`, true);
   fillIfChanged(element, JSON.stringify([node.name, node.w, node.hidden]), () => [
-    svg("title", {}, variable ? node.name : "A cluster, tested as one random vector"),
+    svg("title", {}, variable ? node.name : "A cluster: these variables are tested together, as if they were one"),
     box(node, variable ? radius(node) : 3),
     ...node.lines.map((line, i) => svg("text", { y: LINE_HEIGHT * (i - (node.lines.length - 1) / 2) }, line)),
     node.hidden > 0 && badge(node),

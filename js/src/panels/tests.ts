@@ -103,7 +103,7 @@ export function testsPanel(onSelect: (key: string) => void, onQuery: (query: Que
         ),
       ),
     );
-    const head = html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "Tuple"), ...heads));
+    const head = html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "Variables"), ...heads));
     return html("table", { class: "mvw-table", "aria-label": "All tests" }, head, html("tbody", {}, ...rows));
   }
 

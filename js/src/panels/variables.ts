@@ -14,7 +14,7 @@ const ROLES = ["variable", "target", "given", "time", "subject", "counts", "left
 const MOST_LISTED = 200;
 
 const INTRODUCTION =
-  "A given column is held fixed in every test. Time and subject say which rows may depend on each other. Columns with the same group name are tested as one vector.";
+  "The role “given” holds a column fixed: only rows that are alike in it are compared. Time and subject say which rows may depend on each other. Columns with the same group name count as one variable.";
 
 /** Make the panel. `onEdit` sends a change of one column to the kernel, and resolves when that has answered. */
 export function variablesPanel(onEdit: (name: string, edit: ColumnEdit) => Promise<unknown>) {
