@@ -6,16 +6,13 @@ import socket
 import subprocess
 import urllib.error
 import urllib.request
-from pathlib import Path
 
 import check_jsonschema
 import pytest
 
 import mvwidget as mv
 from tests.browser.hosts import eventually
-
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+from tests.pages import BLOCK, PAGES, ROOT, run
 
 
 def anchors(page):
@@ -24,14 +21,18 @@ def anchors(page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_code_block_runs_and_every_link_leads_somewhere(page, tmp_path, monkeypatch):
+def test_every_code_block_prints_what_is_shown_and_every_link_leads_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, scope = page.read_text(), {}
-    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if language == "python":
-            exec(compile(code, page.name, "exec"), scope)
-        else:
-            assert code in ("scripts/lab\n", "scripts/test\n")  # the next test, and this run
+    for block in BLOCK.finditer(text):
+        if block["language"] != "python":
+            assert block["code"] in ("scripts/lab\n", "scripts/test\n")  # the next test, and this run
+            continue
+        outcome = run(block["code"], scope, page)
+        if block["output"] is not None:
+            # Words are compared, since the page wraps long lines.
+            mend = f"Run `python -m benchmarks.manual outputs {page.stem}`, and check the text around the output."
+            assert block["output"].split() == outcome.text().split(), mend
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         path = page.parent / (target or page.name)
         assert path.exists()
