@@ -34,7 +34,8 @@ SETTLING_TIME = 2500
 #: The longest waits for a widget's search and for its ribbon, in milliseconds.
 SEARCH_TIME = 120_000
 RIBBON_TIME = 35_000
-#: The README shows this picture without its code.
+#: The README shows this picture without its code. It is wider, so that no name of a variable is wrapped.
+README_WIDTH = 1100
 README_PICTURE = "mv.explore(mv.examples.penguins(), structure='direct')"
 
 
@@ -80,12 +81,12 @@ def draw_figure(drawn: Axes | Figure) -> bytes:
     return png.getvalue()
 
 
-def shoot_widget(lab: Lab, earlier: str, code: str) -> bytes:
+def shoot_widget(lab: Lab, earlier: str, code: str, width: int = WIDTH) -> bytes:
     """Return a PNG of the widget that `code` shows in JupyterLab, after the `earlier` code has run unseen."""
     lab.clear()
     lab.ask(earlier + "\nNone")
     widget = lab.run(code)
-    widget.evaluate("(element, width) => { element.style.width = `${width}px`; }", WIDTH)
+    widget.evaluate("(element, width) => { element.style.width = `${width}px`; }", width)
     lab.page.wait_for_timeout(SETTLING_TIME)
     expect(widget.get_by_role("button", name="Stop")).to_have_count(0, timeout=SEARCH_TIME)
     # The ribbon under the slider is worked out last. A long search leaves some of it unknown until it is clicked.
@@ -106,7 +107,7 @@ def shoot_handout(lab: Lab, path: Path) -> bytes:
 def renew_pictures(page: Path, lab: Lab) -> None:
     """Run the page's code, and retake each picture of it."""
     if page.name == "README.md":
-        store(shoot_widget(lab, "", README_PICTURE), "explorer.png")
+        store(shoot_widget(lab, "", README_PICTURE, README_WIDTH), "explorer.png")
     blocks = list(blocks_and_pictures(page))
     if not any(picture for _, picture in blocks):
         return
