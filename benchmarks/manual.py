@@ -34,8 +34,8 @@ SETTLING_TIME = 2500
 #: The longest waits for a widget's search and for its ribbon, in milliseconds.
 SEARCH_TIME = 120_000
 RIBBON_TIME = 35_000
-#: The README shows this picture without its code. It is wider, so that no name of a variable is wrapped.
-README_WIDTH = 1100
+#: The README shows this picture without its code. It is wider, as the column is on GitHub.
+README_WIDTH = 1060
 README_PICTURE = "mv.explore(mv.examples.penguins(), structure='direct')"
 
 
@@ -140,7 +140,7 @@ def main(task: str, *names: str) -> None:
             with (
                 serving("lab", Path(folder)) as server,
                 chromium() as browser,
-                Lab.opened(browser, server, viewport={"width": 1240, "height": 1400}) as lab,
+                Lab.opened(browser, server, viewport={"width": 1400, "height": 1400}) as lab,
             ):
                 for page in pages:
                     renew_pictures(page, lab)
