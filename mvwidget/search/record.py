@@ -181,7 +181,7 @@ class Record:
         on_table = self.questions.advice()
         if settings.target is not None:
             on_table = tuple(_beside_target(one, settings.target) for one in on_table)
-        n_pairs = len(self.pairs.found)
+        n_pairs = int(np.count_nonzero(self.pairs.holds))
         n_variables = len(self.names)
         can_turn_direct = not (settings.structure == "direct" or self.is_custom or settings.how.uses_c)
         if not can_turn_direct or n_pairs <= _MANY_PAIRS_PER_VARIABLE * n_variables:

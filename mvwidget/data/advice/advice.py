@@ -68,3 +68,5 @@ class Advice:
     kind: AdviceKind = field(repr=False)
     #: The caption of the button that applies the options, or "" if there are none.
     action: str = field(default="", repr=False)
+    #: In the advice on totals, the name of each total beside that of each of its parts.
+    parts: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)

@@ -67,9 +67,10 @@ def advise_on_arithmetic(sample: Sample, excluded: Sequence[str]) -> list[Advice
             f"'{first.total}' follows from the {'mean' if first.is_mean else 'sum'} of {listing(first.parts, limit=4)}"
         )
         text += "." if is_alone else f", and {listing(names[1:], limit=3)} from others."
-        text += " With a total held fixed, its parts seem to work against each other."
+        text += " A total is linked to its parts by arithmetic alone, so those links are no discovery."
         action = "Leave out the total" if is_alone else "Leave out the totals"
-        pieces.append(Advice(text, {"exclude": [*excluded, *names]}, AdviceKind.TOTALS, action))
+        parts = tuple((str(one.total), part) for one in totals for part in one.parts)
+        pieces.append(Advice(text, {"exclude": [*excluded, *names]}, AdviceKind.TOTALS, action, parts))
     if shares:
         text = (
             f"{listing(shares[0].parts, limit=4)} add up to {amount(shares[0].constant, 3)} in every row. "

@@ -27,6 +27,12 @@ _FEWEST_AMOUNTS = 5
 _RANGES_AWAY = 20
 _FEWEST_REAL_VALUES = 10
 
+#: An 8 or a 9 is a setting of an experiment if its column has at most so many values, and either it fills this share
+#: of the rows, or a column of at most so many conditions determines its column.
+_MOST_SETTINGS = 5
+_SETTING_SHARE = 1 / 3
+_MOST_CONDITIONS = 12
+
 #: The zeros of common calendars, which programs write for a missing date.
 _EARLY_DATES = ("0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01")
 #: Any date after this day, which is in the year 2791, is a code.
@@ -36,11 +42,11 @@ _LAST_REAL_DAY = 300_000
 def advise_on_codes(sample: Sample) -> Advice | None:
     """Return advice to treat codes as missing, if any numeric column of the sample has some."""
     found: dict[str, list[str | float]] = {}
-    for column, ordered in zip(sample.columns, np.sort(sample.values, axis=1), strict=True):
+    for column, values in zip(sample.columns, sample.values, strict=True):
         if column.kind != "numeric":
             continue
-        codes = _codes_in(column, ordered)
-        if codes:
+        codes = _codes_in(column, np.sort(values))
+        if codes and not _are_settings(codes, values + column.offset, sample):
             found[column.name] = [_as_date(code) if column.is_date else _as_typed(code) for code in codes]
     if not found:
         return None
@@ -50,6 +56,24 @@ def advise_on_codes(sample: Sample) -> Advice | None:
     shown = listing(dict.fromkeys(every_code), quote=False, limit=3)
     text = f"In {listing(found, limit=3)}, {shown} may stand for a missing value: it repeats, far from the others."
     return Advice(text, {"missing_values": found}, AdviceKind.MISSING_VALUES, "Treat as missing")
+
+
+def _are_settings(codes: list[float], values: Floats, sample: Sample) -> bool:
+    """Return whether the codes in one of the sample's columns look like part of a design, as a dose of 8 does.
+
+    Only a single digit can be: nobody sets anything to −99 or 999.
+    """
+    present = ~np.isnan(values)
+    n_values = len(np.unique(values[present]))
+    if not all(0 < code <= 9 for code in codes) or not 0 < n_values <= _MOST_SETTINGS:
+        return False
+    if np.isin(values[present], codes).mean() >= _SETTING_SHARE:
+        return True
+    for conditions in sample.values[(sample.n_levels > n_values) & (sample.n_levels <= _MOST_CONDITIONS)]:
+        rows = np.column_stack([conditions, values])[present & ~np.isnan(conditions)]
+        if n_values < len(np.unique(rows[:, 0])) == len(np.unique(rows, axis=0)) <= len(rows) / 2:
+            return True
+    return False
 
 
 def _codes_in(column: Column, ordered: Floats) -> list[float]:

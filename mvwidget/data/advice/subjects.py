@@ -44,6 +44,9 @@ _CHANGES_PER_GROUP = 1.1
 #: leaves at most this share of the likeness of neighbouring rows.
 _LEAST_STRETCH = 3
 _MOST_LIKENESS_LEFT = 0.5
+#: A column is sorted along a running number if this share of the steps go one way, and at most so many go back.
+_LEAST_STEPS_ON = 0.2
+_MOST_STEPS_BACK = 0.05
 
 #: A column is alike within subjects if its intraclass correlation reaches this, and its F test is significant at this
 #: level, divided among the columns.
@@ -102,6 +105,8 @@ def _grouping_by(candidate: Column, columns: Sequence[Column]) -> _Grouping | No
     is_identifier = is_named and (candidate.kind != "numeric" or IDENTIFIER_NAME.search(candidate.name) is not None)
     if not (is_identifier or _are_regular(groups, sizes) or _explain_neighbours(groups, others)):
         return None
+    if _numbers_sorted_rows(candidate, others):
+        return None
     rows = _first_rows_by_group(groups, sizes, size_for(len(others)))
     sample = Sample(others, rows)
     alike = _alike_within(sample, groups[rows])
@@ -124,6 +129,26 @@ def _could_be_subjects(candidate: Column, groups: Ints, sizes: Ints, *, is_named
         return False
     has_fractions = np.nanmax(candidate.values[:_ROWS_SEARCHED_FOR_FRACTIONS] % 1, initial=0) > 0
     return not has_fractions
+
+
+def _numbers_sorted_rows(candidate: Column, columns: Sequence[Column]) -> bool:
+    """Return whether the candidate counts 1, 2, 3, … through each of several blocks that are sorted by a column.
+
+    Rows with the same number are then alike only through the sorting. The waves of a panel count their subjects in the
+    same way, but are not sorted by a measurement, or else have a column that is the same in every wave.
+    """
+    rows = slice(size_for(len(columns)))
+    numbers = candidate.values[rows]
+    counts_on = np.diff(numbers) == 1
+    if not counts_on.any() or (numbers[1:][~counts_on] != numbers[0]).any():
+        return False
+    values = Sample(columns, rows).values
+    _, first, codes = np.unique(numbers, return_index=True, return_inverse=True)
+    if (values == values[:, first[codes]]).all(axis=1).any():
+        return False
+    steps = np.diff(values, axis=1)[:, counts_on]
+    back, on = np.sort([(steps > 0).mean(axis=1), (steps < 0).mean(axis=1)], axis=0)
+    return bool(((on >= _LEAST_STEPS_ON) & (back <= _MOST_STEPS_BACK)).any())
 
 
 def _are_regular(groups: Ints, sizes: Ints) -> bool:
