@@ -193,8 +193,8 @@ class Structure:
         Returns
         -------
         pandas.DataFrame
-            A square table with a row and a column for each variable. Related variables stand side by side, as in
-            `plot_matrix`.
+            A square table with a row and a column for each variable. Related variables stand side by side, much as
+            in `plot_matrix`.
 
         Examples
         --------

@@ -3,10 +3,12 @@
 The variables are joined by Ward's linkage on their strengths, as in the matrix. The tree is cut where its modularity is
 largest (Newman 2004), with each clearly significant pair weighted by its squared strength. Modularity is the share of
 the weight that lies within groups, less the share that would if the weight were spread at random. It tends to merge
-neighbouring groups, so each is then cut again on its own. A group keeps only the variables that belong to it plainly.
-This describes the pairs that were found, and is no test.
+neighbouring groups, so each is then cut again on its own. A tree cannot undo an early merge, so its leaves are also
+cut into runs, and the split with the larger modularity is taken. A group keeps only the variables that belong to it
+plainly. This describes the pairs that were found, and is no test.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +17,12 @@ import scipy
 from .._types import Floats, Ints
 from ..search.record import Record
 from . import target
-from .pair_rows import clear_rows, remembered_for_pairs
+from .pair_rows import clear_rows, identifiers, remembered_for_pairs
 
 #: With more related variables than this, no groups are looked for, since the work grows with their square.
 _MOST_VARIABLES = 1500
+#: The leaves are cut into runs only with at most this many, since putting them in order takes a time of about n³.
+_MOST_IN_RUNS = 150
 #: A member's mean strength with the rest of its group is at least this. A weaker one shares about 3% of its variance.
 _LEAST_STRENGTH = 0.18
 #: A group has at least this many variables. Two are just a pair.
@@ -41,12 +45,18 @@ class _Strengths(NamedTuple):
     weight: Floats
 
 
-def groups(record: Record) -> list[list[int]]:
-    """Return the groups as positions in the table, the largest first. A target is in none.
+def all_groups(record: Record) -> list[list[int]]:
+    """Return the groups among the clearly significant pairs, as positions in the table. No slider changes them."""
+    return remembered_for_pairs(record, f"groups {target.position(record)}", lambda: _search(record))
 
-    Each member has a pair that holds with another, so groups thin out as the minimum strength rises.
+
+def groups(record: Record) -> list[list[int]]:
+    """Return the groups that the summary names and the matrix frames, the largest first.
+
+    A target is in none, and nor is an identifier. A group stays whole while most of its members have a pair that holds
+    with another, so groups drop out as the minimum strength rises.
     """
-    found = remembered_for_pairs(record, f"groups {target.position(record)}", lambda: _search(record))
+    found = all_groups(record)
     if not found:
         return []
     group_of = np.full(len(record.names), -1)
@@ -55,8 +65,8 @@ def groups(record: Record) -> list[list[int]]:
     pairs = record.marginal.tuples[record.marginal.holds]
     is_linked = np.zeros(len(record.names), bool)
     is_linked[pairs[group_of[pairs[:, 0]] == group_of[pairs[:, 1]]]] = True
-    kept = [[i for i in group if is_linked[i]] for group in found]
-    return sorted((group for group in kept if len(group) >= _SMALLEST_GROUP), key=lambda group: (-len(group), group))
+    kept = [group for group in found if is_linked[group].sum() >= max(_SMALLEST_GROUP, len(group) // 2 + 1)]
+    return sorted(kept, key=lambda group: (-len(group), group))
 
 
 def _search(record: Record) -> list[list[int]]:
@@ -64,7 +74,10 @@ def _search(record: Record) -> list[list[int]]:
     pairs = _strengths(record)
     if pairs is None:
         return []
-    found = [_plain_members(pairs.strength, cluster) for cluster in _clusters(pairs)]
+    clusters = _clusters(pairs)
+    if len(pairs.variables) <= _MOST_IN_RUNS:
+        clusters = max(clusters, _runs(pairs.strength), key=lambda split: _modularity(pairs.weight, split))
+    found = [_plain_members(pairs.strength, cluster) for cluster in clusters]
     totals = _total_strengths(record)
     found = [group for group in found if len(group) >= _SMALLEST_GROUP and _stands_out(record, pairs, group, totals)]
     if len(found) == 1:
@@ -80,6 +93,7 @@ def _strengths(record: Record) -> _Strengths | None:
     batch = record.marginal
     rows = clear_rows(record)
     rows = rows[~target.rows_with_it(record, batch)[rows] & (batch.effects.strength[rows] > 0)]
+    rows = rows[~np.isin(batch.tuples[rows], list(identifiers(record))).any(axis=1)]
     variables = np.unique(batch.tuples[rows])
     if not _SMALLEST_GROUP <= len(variables) <= _MOST_VARIABLES:
         return None
@@ -128,6 +142,37 @@ def _clusters(pairs: _Strengths) -> list[list[int]]:
         else:
             clusters.append(cluster)
     return clusters
+
+
+def _runs(strength: Floats) -> list[list[int]]:
+    """Put the tree's leaves in their best order, and cut them into consecutive runs.
+
+    The cut maximizes Σ (the sum of a run's strengths)/(its length), and is found by dynamic programming.
+    """
+    n = len(strength)
+    tree = scipy.cluster.hierarchy.linkage(1 - strength[np.triu_indices(n, 1)], "ward", optimal_ordering=True)
+    order = scipy.cluster.hierarchy.leaves_list(tree)
+    # corner[i, j] is the sum of the strengths of the first i leaves with the first j.
+    corner = np.pad(strength[np.ix_(order, order)].cumsum(0).cumsum(1), (1, 0))
+    # For the first k leaves, these hold the value of the best cut, and where its last run starts.
+    best_value = np.zeros(n + 1)
+    last_start = np.zeros(n + 1, int)
+    for stop in range(1, n + 1):
+        starts = np.arange(stop)
+        run_sums = corner[stop, stop] - 2 * corner[starts, stop] + corner[starts, starts]
+        values = best_value[:stop] + run_sums / (stop - starts)
+        best_value[stop] = values.max()
+        last_start[stop] = values.argmax()
+    edges = [n]
+    while edges[-1] > 0:
+        edges.append(int(last_start[edges[-1]]))
+    return [sorted(order[start:stop].tolist()) for stop, start in pairwise(edges)]
+
+
+def _modularity(weight: Floats, clusters: list[list[int]]) -> float:
+    """Return the modularity of a split of the variables."""
+    shares = weight / weight.sum()
+    return float(sum(shares[np.ix_(one, one)].sum() - shares[one].sum() ** 2 for one in clusters))
 
 
 def _plain_members(strength: Floats, cluster: list[int]) -> list[int]:

@@ -25,9 +25,10 @@ from ..search.finding import variables_in
 from ..search.kinds import KINDS
 from ..search.record import Record
 from . import chance, target, words
+from .groups import groups
 from .palette import DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, colour_of, shade
 from .ranking import strongest
-from .seriation import seriation
+from .seriation import seriation, with_groups_together
 
 #: The most variables in a picture, which keeps a message to the browser under 1 MB.
 MOST_SHOWN = 1000
@@ -53,8 +54,6 @@ _FEWEST_IN_TANGLE = 15
 _LOWEST_TOP = 0.5
 #: With a target, the cells of the kind EXPLAINED are this faint, so that they do not outshine a weak driver's.
 _SHADE_BESIDE_DRIVERS = 0.1
-#: A block is framed only if more than this share of its cells is filled. Otherwise it would only frame chance.
-_LEAST_FILLED = 0.3
 
 #: What a cell shows. js/src/matrix/cells.ts has the same numbers. A finding's is UNDIRECTED plus its direction.
 BLANK, FALLING, UNDIRECTED, RISING, EXPLAINED, CHANCE = range(6)
@@ -76,7 +75,7 @@ def _square(record: Record, values: Any, diagonal: float = 0) -> Any:
 
 def frame(record: Record) -> pd.DataFrame:
     """Return every pair's own strength, significant or not, as a square frame with 1 on its diagonal."""
-    order = seriation(record).order
+    order = seriation(record)
     names = [record.names[i] for i in order]
     strengths = _square(record, record.marginal.effects.strength, diagonal=1)
     return pd.DataFrame(strengths[np.ix_(order, order)], index=names, columns=names)
@@ -117,7 +116,7 @@ class Cells(NamedTuple):
     kind: Ints
     #: The strength that gets the full colour. No slider changes it.
     top: float
-    #: The blocks of related variables to frame, each as its first place and one past its last.
+    #: The summary's groups of related variables, which are framed, each as its first place and one past its last.
     blocks: list[tuple[int, int]]
     #: It says that a target's row has its drivers, and that some variables are not shown. It may be "".
     note: str
@@ -136,7 +135,7 @@ def cells(record: Record) -> Cells:
     strength = _square(record, pair_strengths)
     kind = _square(record, pair_kinds.astype(np.int16))
 
-    shown, all_blocks = seriation(record)
+    shown = with_groups_together(record)
     notes = [f"{heading}." for heading in chance.nothing_holds(record)[:1]]
     if record.drivers is not None:
         notes.append(f"The row of {record.drivers.target} shows its drivers, each with the others held fixed.")
@@ -153,11 +152,8 @@ def cells(record: Record) -> Cells:
     drivers = () if record.drivers is None else record.drivers.drivers
     largest = max([marginal.effects.strength.max(), *(driver.strength for driver in drivers)])
     top = max(math.ceil(10 * largest) / 10, _LOWEST_TOP)
-    blocks = []
-    for start, stop in all_blocks:
-        is_filled = ~np.isin(kind[start:stop, start:stop], (BLANK, CHANCE))
-        if is_filled.mean() > _LEAST_FILLED:
-            blocks.append((start, stop))
+    runs = [np.flatnonzero(np.isin(shown, group)) for group in groups(record)]
+    blocks = sorted((int(run[0]), int(run[-1]) + 1) for run in runs if len(run) > 1)
     quiet_shade = EXPLAINED_SHADE if record.drivers is None else _SHADE_BESIDE_DRIVERS
     return Cells(shown, strength, kind, top, blocks, " ".join(notes), quiet_shade)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._text import amount, moment
 from .._types import Floats, Ints
+from ..data.names import IDENTIFIER_NAME
 from ..data.table import Column
 from ..search.record import Record
 
@@ -17,12 +18,29 @@ T = TypeVar("T")
 FEWEST_ROWS = 5
 #: A float has this many significant digits, so `amount` leaves a rounded number as it is.
 _ALL_DIGITS = 15
+#: These labels are quoted, since they would read as words of the sentence.
+_PLAIN_WORDS = frozenset({"no", "yes", "none", "not", "all", "any", "some", "other", "both", "never", "more", "less"})
 
 
 def column_of(record: Record, index: int) -> Column | None:
     """Return the one column of a variable, or None if it is a vector or a matrix of distances."""
     variable = record.table.variables[index]
     return None if variable.kind in ("vector", "precomputed") else variable.columns[0]
+
+
+def identifiers(record: Record) -> frozenset[int]:
+    """Return the positions of the variables that are named like identifiers, or that number the rows."""
+
+    def is_identifier(index: int) -> bool:
+        if IDENTIFIER_NAME.search(record.names[index]):
+            return True
+        column = column_of(record, index)
+        if column is None or column.levels or column.is_date or column.values[0] + column.offset not in (0, 1):
+            return False
+        return bool((np.diff(column.values) == 1).all())
+
+    positions = range(len(record.names))
+    return record.questions.remembered("identifiers", lambda: frozenset(filter(is_identifier, positions)))
 
 
 def complete(first: Column, second: Column) -> tuple[Floats, Floats]:
@@ -34,7 +52,8 @@ def complete(first: Column, second: Column) -> tuple[Floats, Floats]:
 def written(column: Column, value: float) -> str:
     """Write one of a column's values as its user knows it: as a label, a date or a number."""
     if column.levels:
-        return column.levels[int(value)]
+        label = column.levels[int(value)]
+        return f"'{label}'" if label in _PLAIN_WORDS else label
     if column.is_date:
         return moment(column.offset + value)
     return amount(column.offset + value, _ALL_DIGITS)
