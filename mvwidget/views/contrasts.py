@@ -34,6 +34,8 @@ _REGRESSION_ROWS = 10_000
 _MOST_REGRESSORS = 100
 #: Numbers beyond these sizes get no figures, since their squares leave the range of a float.
 _LARGEST, _SMALLEST = 1e100, 1e-100
+#: A mean that is under this share of its largest value is 0, but for the error of adding floats.
+_ROUNDING_ERROR = 1e-12
 
 
 class Contrast(NamedTuple):
@@ -171,17 +173,17 @@ def _means(y: _Side, first: Bools, second: Bools) -> tuple[str, str] | None:
     if difference <= _LEAST_ERRORS * error or np.median(a) < np.median(b):
         return None
 
-    def text(mean: float) -> str:
-        # A mean that is small beside the difference keeps two digits of its own, and a whole number keeps four.
-        decimals = _decimals(difference, 2)
-        if abs(mean) > difference / 1000:
+    def text(values: Floats) -> str:
+        # However small beside the difference, a mean keeps two digits of its own, and a whole number keeps four.
+        mean, decimals = float(values.mean()), _decimals(difference, 2)
+        if abs(mean) > _ROUNDING_ERROR * np.abs(values).max():
             decimals = max(decimals, _decimals(mean, 2), min(0, _decimals(mean, 4)))
-        whole, _, fraction = written(y.column, round(float(mean), decimals)).partition(".")
+        whole, _, fraction = written(y.column, round(mean, decimals)).partition(".")
         if decimals <= 0 or "e" in whole + fraction or mean == round(mean):
             return f"{whole}.{fraction}".rstrip(".")
         return f"{whole}.{fraction.ljust(decimals, '0')}"
 
-    return text(a.mean()), text(b.mean())
+    return text(a), text(b)
 
 
 def _of_means(x: _Side, y: _Side, direction: int) -> Contrast | None:

@@ -11,11 +11,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._text import counted, listing
+from .._types import Bools
 from ..search.record import Record
-from . import target, words
+from . import matrix, target, words
 from .groups import groups
-from .pair_rows import complete, written
-from .ties import Threshold, Tie, TieKind, copy_groups, may_be_more, threshold
+from .pair_rows import complete, identifiers, written
+from .ties import Threshold, Tie, TieKind, copy_chains, copy_groups, may_be_more, threshold
 
 #: This many groups are spelled out, each with at most so many names.
 _GROUPS_TOLD = 6
@@ -28,6 +29,17 @@ _COPIES_TOLD = 4
 _SOURCES_TOLD = 2
 #: A set of copies has at most this many names.
 _COPIES_NAMED = 8
+#: A pair is weak under the first of these strengths, and strong from the second on.
+_WEAK, _STRONG = 0.1, 0.3
+#: Hubs are named in a table of this many variables. Each has this many strong pairs, and this share of the most.
+_WIDE = 15
+_FEWEST_LINKS = 6
+_HUB_SHARE = 0.8
+_HUBS_TOLD = 3
+#: The ties in which one variable gives the other in all rows, or in all but a very few.
+_DETERMINING = (TieKind.LOOKUP, TieKind.RANGES, TieKind.THRESHOLD)
+#: This many of the looser ties are spelled out.
+_LOOSE_TOLD = 2
 
 
 def _names(record: Record, variables: Iterable[int], limit: int = _NAMES_TOLD) -> str:
@@ -50,19 +62,49 @@ def shape(record: Record) -> str:
     related = "is clearly related" if n_related == 1 else "are clearly related"
     if record.settings.min_strength:
         related += f" with a strength of {record.settings.min_strength:g} or more"
+    n_weak = int(np.count_nonzero(batch.holds & without_target & (batch.effects.strength < _WEAK)))
+    weak = f", though {counted(n_weak, 'is', 'are')} weak (under {_WEAK})" if n_weak else ""
 
     found = groups(record)
     if found:
-        said = [_on_groups(record, found, variables, held), f"{share} pairs {related}."]
+        said = [_on_groups(record, found, variables, held), f"{share} pairs {related}{weak}."]
     else:
-        said = [f"{share} pairs of {variables} {related}{held}."]
+        said = [f"{share} pairs of {variables} {related}{held}{weak}."]
     if record.skeleton is not None:
         n_kept = int(np.count_nonzero(record.pairs.holds & batch.holds & without_target))
         if n_kept < n_related:
             said.append(f"Direct keeps {n_kept:,} of them.")
+    if found and _has_other_clusters(record, found):
+        said.append("The groups go by strength, and are not the graph's clusters.")
+    said += _on_hubs(record, without_target)
     if not has_target:
         said += _on_unrelated(record)
     return " ".join(said)
+
+
+def _has_other_clusters(record: Record, found: list[list[int]]) -> bool:
+    """Return whether the result suits a graph, and has a cluster that is none of these groups."""
+    clusters = [sorted(member) for member in record.searched[-1].members if len(member) > 1]
+    return any(cluster not in found for cluster in clusters) and not matrix.suits(record)
+
+
+def _on_hubs(record: Record, without_target: Bools) -> list[str]:
+    """Return a sentence on the variables of a wide table that have the most strong pairs, if a few stand out."""
+    if len(record.names) < _WIDE:
+        return []
+    batch = record.marginal
+    least = max(_STRONG, record.settings.min_strength)
+    strong = batch.tuples[batch.holds & without_target & (batch.effects.strength >= least)]
+    counts = np.bincount(strong.ravel(), minlength=len(record.names))
+    counts[list(identifiers(record))] = 0
+    order = np.argsort(-counts, kind="stable")
+    is_hub = (counts >= max(_FEWEST_LINKS, _HUB_SHARE * counts.max())) & (counts > counts[order[_HUBS_TOLD]])
+    hubs = order[is_hub[order]].tolist()
+    if not hubs:
+        return []
+    verb = "has" if len(hubs) == 1 else "have"
+    numbers = listing([f"{counts[i]:,}" for i in hubs], quote=False)
+    return [f"{_names(record, hubs)} {verb} the most links with a strength of {least:g} or more: {numbers}."]
 
 
 def _on_groups(record: Record, found: list[list[int]], variables: str, held: str) -> str:
@@ -111,6 +153,12 @@ def on_copies(record: Record, ties: list[Tie], named: list[set[str]]) -> str:
     if len(found) > len(told):
         more = counted(len(found) - len(told), "more set")
         said.append(f"The table has {'at least ' if may_be_more(record) else ''}{more} of copies.")
+    whole = copy_groups(ties)
+    chains = [chain for chain in copy_chains(record) if chain not in whole]
+    for chain in chains[:1]:
+        said.append(f"A chain of near copies links {len(chain):,} variables: {_names(record, chain, limit=3)}.")
+    if len(chains) > 1:
+        said.append(f"The table has {counted(len(chains) - 1, 'more such chain')}.")
     return " ".join(said)
 
 
@@ -135,7 +183,7 @@ def on_determined(record: Record, ties: list[Tie]) -> str:
     spare = {i for group in copy_groups(ties) for i in group[1:]}
     by_source = defaultdict(list)
     for tie in ties:
-        if not tie.is_copy and not {tie.source, tie.other} & spare:
+        if tie.kind in _DETERMINING and not {tie.source, tie.other} & spare:
             by_source[tie.source].append(tie)
     # Those that determine most come first, and among them labels, such as the name of a country.
     sources = sorted(by_source, key=lambda i: (-len(by_source[i]), record.table.variables[i].kind == "numeric"))
@@ -147,6 +195,37 @@ def on_determined(record: Record, ties: list[Tie]) -> str:
         more = counted(len(sources) - _SOURCES_TOLD, "more variable determines", "more variables determine")
         text += f" {'At least ' if may_be_more(record) else ''}{more} another."
     return text
+
+
+def on_loose_ties(record: Record, ties: list[Tie]) -> str:
+    """Return the sentences on totals, and on the pairs in which one variable nearly gives the other, or ""."""
+    spare = {i for group in copy_groups(ties) for i in group[1:]}
+    clauses = []
+    parts = defaultdict(list)
+    for tie in ties:
+        if tie.kind is TieKind.TOTAL:
+            parts[tie.source].append(tie.other)
+        elif not (tie.is_copy or tie.kind in _DETERMINING or {tie.source, tie.other} & spare):
+            clauses.append(_on_loose_tie(record, tie))
+    totals = [f"{record.names[i]} is a total that includes {_names(record, sorted(parts[i]), 3)}" for i in parts]
+    clauses = totals + clauses
+    said = [f"{clause}." for clause in clauses[:_LOOSE_TOLD]]
+    if len(clauses) > len(said):
+        said.append(f"The table has {counted(len(clauses) - len(said), 'more such tie')}.")
+    return " ".join(said)
+
+
+def _on_loose_tie(record: Record, tie: Tie) -> str:
+    """Return a clause on two variables that are nested or mostly agree, or of which one nearly determines the other."""
+    source, other = record.names[tie.source], record.names[tie.other]
+    if tie.kind is TieKind.NESTED:
+        columns = [record.table.variables[i].columns[0] for i in (tie.source, tie.other)]
+        where, value = map(written, columns, tie.values)
+        return f"{other} is {value} only where {source} is {where}"
+    share = "over 99%" if 0.99 < tie.share < 1 else f"{tie.share:.0%}"
+    if tie.kind is TieKind.AGREEING:
+        return f"{source} and {other} are the same in {share} of the rows"
+    return f"{source} determines {other} in {share} of the rows"
 
 
 def _on_source(record: Record, ties: list[Tie]) -> str:

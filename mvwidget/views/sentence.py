@@ -26,7 +26,7 @@ def why_fragile(record: Record, test: Test) -> str:
     if not finding.settled:
         doubt = record.doubt(test)
         names = "other variables" if doubt is None else listing(record.names_of(doubt.test.given), quote=False)
-        return f"{names} may explain it"
+        return f"the link is undecided, since {names} may explain it"
     if record.settings.how.uses_c:
         return "its statistic is under twice the critical value"
     return f"the evidence is modest (adjusted p {words.stated(finding.adjusted_pvalue, finding.is_bound)})"

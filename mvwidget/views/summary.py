@@ -27,14 +27,15 @@ from .._types import Bools, Ints
 from ..search.batches import Test
 from ..search.finding import part_name
 from ..search.record import Record
-from ..search.robustness import is_firm
+from ..search.robustness import FIRM, is_firm
 from ..stats.nulls.covariates import fixed_notes
 from . import asked_for, overview, status, target, words
 from .contrasts import contrast
 from .notes import notes
+from .pair_rows import identifiers
 from .ranking import ranked, strongest_holding
 from .sentence import Sentence, why_fragile
-from .ties import Tie, TieKind, copy_groups, ties
+from .ties import Tie, TieKind, copy_chains, set_together, ties
 
 TARGET_TOPIC = asked_for.TARGET_TOPIC
 _SHAPE_TOPIC = "The table"
@@ -53,6 +54,8 @@ _UNDIRECTED_CONSIDERED = 5
 #: The summary tells of this many pairs, and of this many findings on each further topic.
 _PAIRS_TOLD = 3
 _OTHERS_TOLD = 2
+#: So that they are not all about one variable, the last pair gives way to one with this share of its strength.
+_NEARLY_AS_STRONG = 0.75
 
 #: A correlation misses a pair if its absolute value is under this share of the pair's strength.
 _MISSED_SHARE = 0.5
@@ -74,15 +77,21 @@ def sentences(record: Record) -> list[Sentence]:
     # These are the pairs that a sentence may be about.
     is_open = record.pairs.holds & ~target.rows_with_it(record, record.pairs)
     is_open[[tie.row for tie in tied]] = False
+    for chain in copy_chains(record):
+        is_open &= ~np.isin(record.pairs.tuples, chain).all(axis=1)
     reversals = _reversed(record, is_open)
     is_open[[sentence.test.row for sentence in reversals if sentence.test]] = False
+    on_few_rows, rows = _on_few_rows(record, is_open, tied)
+    is_open[rows] = False
+    has_others = bool(tied or on_few_rows or reversals or on_target or further)
 
     said = [
         *on_target,
         *_on_the_table(record, tied, on_target),
-        *further,
-        *_main_findings(record, is_open, tied, has_others=bool(tied or reversals or on_target or further)),
+        *on_few_rows,
         *reversals,
+        *further,
+        *_main_findings(record, is_open, tied, has_others=has_others),
         *_explained(record),
         *_could_be_chance(record),
     ]
@@ -129,24 +138,71 @@ def _on_the_table(record: Record, tied: list[Tie], on_target: list[Sentence]) ->
     texts = [
         " ".join(filter(None, [overview.shape(record), _undecided(record)])),
         overview.on_copies(record, tied, named),
-        overview.on_determined(record, tied),
+        " ".join(filter(None, [overview.on_determined(record, tied), overview.on_loose_ties(record, tied)])),
     ]
     return [Sentence(_SHAPE_TOPIC, text) for text in texts if text]
+
+
+def _on_few_rows(record: Record, is_open: Bools, tied: list[Tie]) -> tuple[list[Sentence], list[int]]:
+    """Return any sentence on the strongest firm pairs that rest on a handful of rows, and their rows in the batch."""
+    rare: list[Test] = []
+    n_others = 0
+    for test in _distinct_pairs(record, is_open, tied):
+        if n_others == _PAIRS_TOLD:
+            break
+        if not is_firm(record, test):
+            continue
+        if contrast(record, test).few_rows:
+            rare.append(test)
+        else:
+            n_others += 1
+    if not rare:
+        return [], []
+    text = f"{_relation(record, rare[0])}."
+    if len(rare) > 1:
+        text += f" At least {counted(len(rare) - 1, 'more pair rests', 'more pairs rest')} on a handful of rows."
+    return [Sentence(_SHAPE_TOPIC, text)], [test.row for test in rare]
 
 
 def _distinct_pairs(record: Record, is_open: Bools, tied: list[Tie]) -> list[Test]:
     """Return the strongest of the open pairs, without those that repeat a stronger one.
 
-    A pair repeats another if it has a copy in a variable's place, or the same variable cut into ranges.
+    A pair repeats another if it has a copy in a variable's place, or the same variable cut into ranges. Pairs with an
+    identifier, and two settings of one treatment, are returned only if there are no others.
     """
-    original = {i: group[0] for group in copy_groups(tied) for i in group}
+    original = {i: chain[0] for chain in copy_chains(record) for i in chain}
     for tie in tied:
         if tie.kind in (TieKind.RANGES, TieKind.THRESHOLD):
             original.setdefault(tie.other, original.get(tie.source, tie.source))
     pairs: dict[frozenset[int], Test] = {}
-    for test in _strongest_pairs(record, np.flatnonzero(is_open), _PAIRS_CONSIDERED):
+    rows = np.flatnonzero(is_open)
+    plain = rows[~np.isin(record.pairs.tuples[rows], list(identifiers(record))).any(axis=1)]
+    for settings in set_together(record, tied):
+        plain = plain[~np.isin(record.pairs.tuples[plain], list(settings)).all(axis=1)]
+    for test in _strongest_pairs(record, plain if len(plain) else rows, _PAIRS_CONSIDERED):
         pairs.setdefault(frozenset(original.get(i, i) for (i,) in test.parts), test)
     return list(pairs.values())
+
+
+def _strongest_to_tell(record: Record, pairs: list[Test]) -> list[Test]:
+    """Choose a few of these pairs, which come strongest first: firm ones, and undecided ones at the top."""
+    told: list[Test] = []
+    for place, test in enumerate(pairs):
+        if len(told) == _PAIRS_TOLD:
+            shared = set.intersection(*(set(one.parts) for one in told))
+            if not shared or test.strength < _NEARLY_AS_STRONG * told[-1].strength:
+                break
+            if shared.isdisjoint(test.parts) and is_firm(record, test) and not contrast(record, test).few_rows:
+                return [*told[:-1], test]
+        elif is_firm(record, test) or (place < _PAIRS_TOLD and _is_only_undecided(record, test)):
+            told.append(test)
+    return told
+
+
+def _is_only_undecided(record: Record, test: Test) -> bool:
+    """Return whether a pair is clearly dependent on enough rows, and Direct could not decide whether it is direct."""
+    finding = record.finding(test)
+    return not finding.settled and finding.adjusted_pvalue <= FIRM and not contrast(record, test).few_rows
 
 
 def _main_findings(record: Record, is_open: Bools, tied: list[Tie], *, has_others: bool) -> list[Sentence]:
@@ -155,26 +211,20 @@ def _main_findings(record: Record, is_open: Bools, tied: list[Tie], *, has_other
     `is_open` says which pairs may be told of, and `has_others` whether the summary tells of anything else.
     """
     pairs = _distinct_pairs(record, is_open, tied)
-    firm_pairs: list[Test] = []
-    for test in pairs:
-        if len(firm_pairs) < _PAIRS_TOLD and is_firm(record, test):
-            firm_pairs.append(test)
+    strongest = _strongest_to_tell(record, pairs)
     # A fragile pair is told only if it is among the `_PAIRS_TOLD` strongest of all. Such pairs get the places that the
-    # firm ones leave, and at least one place.
-    n_places = max(1, _PAIRS_TOLD - len(firm_pairs))
-    fragile_pairs = [test for test in pairs[:_PAIRS_TOLD] if test not in firm_pairs][:n_places]
+    # others leave, and at least one place.
+    n_places = max(1, _PAIRS_TOLD - len(strongest))
+    untold = [test for test in pairs[:_PAIRS_TOLD] if test not in strongest]
+    fragile_pairs = [test for test in untold if not is_firm(record, test)][:n_places]
 
-    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, is_open, firm_pairs)}
-    said = []
-    # A pair that rests on a handful of rows can be very strong, and is nothing to begin with.
-    for test in sorted(firm_pairs, key=lambda test: bool(contrast(record, test).few_rows)):
-        # One of the strongest that a correlation misses is told once, in its place.
-        text = missed.pop(test).text if test in missed else f"{_relation(record, test)}."
-        said.append(Sentence("Strongest", text, test))
-    fragile = []
-    for test in fragile_pairs:
-        text = f"{_relation(record, test, with_figures=False)}, but {why_fragile(record, test)}."
-        fragile.append(Sentence("Fragile", text, test))
+    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, is_open, strongest)}
+    # One of the strongest that a correlation misses is told once, in its place.
+    said = [
+        Sentence("Strongest", missed.pop(test).text if test in missed else _on_pair(record, test), test)
+        for test in strongest
+    ]
+    fragile = [Sentence("Fragile", _on_pair(record, test), test) for test in fragile_pairs]
     n_untold = int(np.count_nonzero(is_open)) - len(said) - len(missed) - len(fragile)
     closing = [f"{counted(n_untold, 'more pair holds', 'more pairs hold')}."] if n_untold else []
     if said:
@@ -254,6 +304,28 @@ def _reversed(record: Record, is_open: Bools) -> list[Sentence]:
     return said
 
 
+def _on_pair(record: Record, test: Test) -> str:
+    """Return the sentences on a pair of variables: with its figures if it is firm, and otherwise with its caveat."""
+    if is_firm(record, test):
+        text = f"{_relation(record, test)}."
+    else:
+        text = f"{_relation(record, test, with_figures=False)}, but {why_fragile(record, test)}."
+    return text + _against_correlation(record, test)
+
+
+def _against_correlation(record: Record, test: Test) -> str:
+    """Return a further sentence if the plain correlation of two numbers goes against their direction, or else ""."""
+    direction = test.batch.effects.direction[test.row]
+    are_numbers = all(record.table.variables[i].kind == "numeric" for (i,) in test.parts)
+    if not (direction and are_numbers) or words.conditions(record, test) or "subject" in record.table.adjustments:
+        return ""
+    correlation = round(_pearson(record, test), 2)
+    if correlation * direction >= 0:
+        return ""
+    number = f"{correlation:+.2f}".replace("-", "−")
+    return f" The direction is by ranks: their plain correlation is {number}."
+
+
 def _relation(record: Record, test: Test, *, with_figures: bool = True) -> str:
     """Return a clause on a pair of variables, such as "a and b rise together, given c (0.42)", with any figures."""
     claim, figures, few_rows = contrast(record, test)
@@ -298,7 +370,10 @@ def _undecided(record: Record) -> str:
     n_lines = int(np.count_nonzero(drawn.holds))
     if n_undecided <= n_lines / 2:
         return ""
-    return f"The rows cannot tell whether {n_undecided:,} of {counted(n_lines, 'line')} are direct. Those are dotted."
+    return (
+        f"{n_undecided:,} of {counted(n_lines, 'line')} {'is' if n_undecided == 1 else 'are'} undecided, and dotted: "
+        "the rows cannot tell whether such a line is direct."
+    )
 
 
 def _proviso(record: Record, test: Test) -> str:
@@ -339,6 +414,7 @@ def _missed_by_correlation(record: Record, is_open: Bools, told: list[Test]) -> 
     topic = "Hidden from a correlation"
     pairs = record.pairs
     rows = np.flatnonzero(is_open & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
+    rows = rows[~np.isin(pairs.tuples[rows], list(identifiers(record))).any(axis=1)]
     rows = rows[np.argsort(-pairs.effects.strength[rows])]
     is_ordered = np.array(record.is_ordered)
     both_ordered = is_ordered[pairs.tuples[rows]].all(1)
@@ -374,6 +450,11 @@ def _pearson(record: Record, test: Test) -> float:
 
     With no complete row it returns 1, so that the pair is not said to be missed by a correlation.
     """
+    return record.questions.remembered(f"correlation {test.parts}", lambda: _correlation(record, test))
+
+
+def _correlation(record: Record, test: Test) -> float:
+    """Work out what `_pearson` returns."""
     step = max(1, record.n_samples // _CORRELATION_ROWS)
     # A variable can be a vector of several columns, but an ordered one has a single column.
     values = np.array([record.table.variables[member[0]].columns[0].values[::step] for member in test.parts])

@@ -29,6 +29,16 @@ _LEAST_CUT_STRENGTH = 0.4
 _MOST_RANGES = 12
 #: A cut point may be wrong for this share of the rows that have the rarer of the two values.
 _MOST_EXCEPTIONS = 0.005
+#: A column nearly determines another if it is wrong for at most this share of the rows, and for at most this share of
+#: those for which the other's commonest value is. It must have at most so many values, with so many rows to each.
+_MOST_WRONG = 0.05
+_MOST_WRONG_OF_REST = 0.15
+_MOST_VALUES = 50
+_ROWS_PER_VALUE = 20
+#: Two columns mostly agree if they have the same label this much more often than by chance, as Cohen's κ.
+_LEAST_AGREEMENT = 0.75
+#: Two values exclude each other if they never meet, though by chance they would in this many rows.
+_LEAST_EXPECTED = 20
 #: Each check is first made on between this many rows and twice as many, which rules out nearly all pairs.
 _SCREENED_ROWS = 1000
 #: A rank correlation of a longer table is that of between this many rows and twice as many.
@@ -50,6 +60,14 @@ class TieKind(Enum):
     RANGES = auto()
     #: The other has two values, and says on which side of a cut point the source lies, in all rows or nearly all.
     THRESHOLD = auto()
+    #: Each value of the source goes with one value of the other, in all but a few percent of the rows.
+    NEAR_LOOKUP = auto()
+    #: They have the same label in most rows.
+    AGREEING = auto()
+    #: Both have two values, and one of the other's occurs only with one of the source's.
+    NESTED = auto()
+    #: The source is the sum or the mean of the other and some more.
+    TOTAL = auto()
 
 
 class Tie(NamedTuple):
@@ -62,6 +80,10 @@ class Tie(NamedTuple):
     row: int
     #: The rank correlation of near copies.
     correlation: float = math.nan
+    #: The share of the rows that bear out a near lookup or an agreement.
+    share: float = math.nan
+    #: If they are nested: a value of the source, and the other's value that occurs only with it.
+    values: tuple[float, float] = (math.nan, math.nan)
 
     @property
     def is_copy(self) -> bool:
@@ -70,11 +92,35 @@ class Tie(NamedTuple):
 
 def ties(record: Record) -> list[Tie]:
     """Return the ties among the pairs that hold with no other variable held fixed, the strongest first."""
-    holds = record.marginal.holds
-    found = [tie for tie in remembered_for_pairs(record, "ties", lambda: _search(record)) if holds[tie.row]]
-    # Near copies can form a chain. A pair that joins two groups of it is not named as copies, and stays a plain pair.
+    found = _holding(record)
+    # Near copies can form a chain. A pair that joins two groups of it is not named as copies: see `copy_chains`.
     group_of = {i: number for number, group in enumerate(copy_groups(found)) for i in group}
     return [tie for tie in found if not tie.is_copy or group_of.get(tie.source, -1) == group_of.get(tie.other)]
+
+
+def _holding(record: Record) -> list[Tie]:
+    """Return all the ties whose pairs hold."""
+    holds = record.marginal.holds
+    return [tie for tie in remembered_for_pairs(record, "ties", lambda: _search(record)) if holds[tie.row]]
+
+
+def copy_chains(record: Record) -> list[list[int]]:
+    """Return the sets of variables that are linked from copy to copy, as the years of a slow series are."""
+    chain_of: dict[int, set[int]] = {}
+    for tie in _holding(record):
+        if tie.is_copy and tie.other not in chain_of.get(tie.source, ()):
+            chain = chain_of.get(tie.source, {tie.source}) | chain_of.get(tie.other, {tie.other})
+            chain_of |= dict.fromkeys(chain, chain)
+    return [sorted(chain) for first, chain in sorted(chain_of.items()) if first == min(chain)]
+
+
+def set_together(record: Record, found: list[Tie]) -> list[set[int]]:
+    """Return the sets of variables that one label of few values determines, as a treatment does its settings."""
+    settings = defaultdict(set)
+    for tie in found:
+        if tie.kind is TieKind.LOOKUP and 0 < len(record.table.variables[tie.source].columns[0].levels) <= _MOST_RANGES:
+            settings[tie.source].add(tie.other)
+    return list(settings.values())
 
 
 def may_be_more(record: Record) -> bool:
@@ -128,12 +174,16 @@ def _search(record: Record) -> list[Tie]:
     pairs = record.marginal
     rows = clear_rows(record)
     rows = rows[np.argsort(-pairs.effects.strength[rows], kind="stable")[:_MOST_PAIRS]]
+    parts = {pair for advice in record.questions.advice() for pair in advice.parts}
     found = []
     for row in rows.tolist():
         first, second = pairs.tuples[row].tolist()
         a, b = screen(first), screen(second)
         if a is not None and b is not None:
-            tie = _tie_of(record, row, a, b)
+            tie = _tie_of(record, row, a, b) or _loose_tie_of(record, row, a, b)
+            for total, part in ((first, second), (second, first)):
+                if tie is None and (record.names[total], record.names[part]) in parts:
+                    tie = Tie(TieKind.TOTAL, total, part, row)
             if tie is not None:
                 found.append(tie)
     return found
@@ -179,6 +229,41 @@ def _tie_of(record: Record, row: int, a: _Screen, b: _Screen) -> Tie | None:
         if correlation is not None:
             return Tie(TieKind.NEAR_COPY, first, second, row, correlation)
     return lookups[0] if lookups else None
+
+
+def _loose_tie_of(record: Record, row: int, a: _Screen, b: _Screen) -> Tie | None:
+    """Return the tie of two variables of few values of which neither quite determines the other, or else None."""
+    if max(a.n_distinct, b.n_distinct) > _MOST_VALUES or record.marginal.effects.strength[row] < _LEAST_CUT_STRENGTH:
+        return None
+    pair = record.marginal.tuples[row].tolist()
+    columns = [record.table.variables[index].columns[0] for index in pair]
+    (x_values, x), (y_values, y) = (np.unique(values, return_inverse=True) for values in complete(*columns))
+    values, n_rows = (x_values, y_values), len(x)
+    shape = len(x_values), len(y_values)
+    if min(shape) < 2 or max(shape) > min(_MOST_VALUES, n_rows / _ROWS_PER_VALUE):
+        return None
+    cells = np.bincount(x * shape[1] + y, minlength=shape[0] * shape[1]).reshape(shape)
+    expected = np.outer(cells.sum(axis=1), cells.sum(axis=0)) / n_rows
+
+    if shape == (2, 2) and ((cells == 0) & (expected >= _LEAST_EXPECTED)).any():
+        empty = np.argwhere(cells == 0)[0].tolist()
+        # "b is 1 only where a is 1" is plainer than "a is 0 only where b is 0".
+        source, other = (1, 0) if empty == [1, 0] else (0, 1)
+        together = float(values[source][1 - empty[source]]), float(values[other][empty[other]])
+        return Tie(TieKind.NESTED, pair[source], pair[other], row, values=together)
+    for source, other, table in ((pair[0], pair[1], cells), (pair[1], pair[0], cells.T)):
+        n_wrong = n_rows - int(table.max(axis=1).sum())
+        n_rest = n_rows - int(table.sum(axis=0).max())
+        has_repeats = n_rest >= FEWEST_ROWS * len(table)
+        if has_repeats and n_wrong <= min(_MOST_WRONG * n_rows, _MOST_WRONG_OF_REST * n_rest):
+            return Tie(TieKind.NEAR_LOOKUP, source, other, row, share=1 - n_wrong / n_rows)
+    if all(column.levels for column in columns) and min(shape) > 2:
+        labels = [np.array(column.levels)[codes.astype(int)] for column, codes in zip(columns, values, strict=True)]
+        is_same = labels[0][:, None] == labels[1]
+        share, by_chance = cells[is_same].sum() / n_rows, expected[is_same].sum() / n_rows
+        if share - by_chance >= _LEAST_AGREEMENT * (1 - by_chance):
+            return Tie(TieKind.AGREEING, pair[0], pair[1], row, share=float(share))
+    return None
 
 
 def _near_copy_correlation(first: Column, second: Column, a: _Screen, b: _Screen) -> float | None:

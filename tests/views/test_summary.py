@@ -8,7 +8,7 @@ import pytest
 
 import mvwidget as mv
 from mvwidget.result import record_of
-from mvwidget.views import contrasts, groups, summary, ties
+from mvwidget.views import contrasts, groups, matrix, summary, ties
 from mvwidget.views.notes import notes
 from tests.tables import real
 
@@ -21,6 +21,10 @@ def said(data, **options):
 
 def under(topic, result):
     return [sentence for sentence in summary.sentences(record_of(result)) if sentence.topic == topic]
+
+
+def strongest_names(result):
+    return [set(record_of(result).finding(one.test).variables) for one in under("Strongest", result) if one.test]
 
 
 def numbers(pattern, text):
@@ -105,7 +109,7 @@ def test_a_held_fixed_pair_has_its_own_direction_and_no_plain_means(normal, opti
         {"size": size, "treated": np.where(treated, "yes", "no"), "y": 3 * size - treated + normal[2] / 3}
     )
     assert data.y[treated].mean() > data.y[~treated].mean()
-    assert re.search(r"y is lower where treated is yes, given size \(0\.\d\d\)\.", said(data, **options))
+    assert re.search(r"y is lower where treated is 'yes', given size \(0\.\d\d\)\.", said(data, **options))
 
 
 def test_with_subjects_no_plain_means_are_quoted():
@@ -158,16 +162,14 @@ def test_one_repeated_value_does_not_make_a_lookup(normal):
     assert "determines" not in said({"total": first + second, "no_first": first == 0, "other": normal[3]})
 
 
-def test_a_pair_on_a_handful_of_rows_says_so_and_comes_last():
+def test_a_pair_on_a_handful_of_rows_says_so_and_is_not_among_the_strongest():
     rng = np.random.default_rng(0)
     x, noise = rng.normal(size=(2, 1000))
     pool = np.arange(1000) < 8
     data = {"area": pool * rng.uniform(5, 9, 1000), "grade": pool * rng.integers(1, 4, 1000), "x": x, "y": x + noise}
-    first, second = under("Strongest", mv.detect(data | {"area": data["area"] * (np.arange(1000) > 0)}, max_order=2))[
-        :2
-    ]
-    assert first.test.strength < second.test.strength
-    assert second.text.endswith("area is 0 in all but 7 rows.")
+    result = mv.detect(data | {"area": data["area"] * (np.arange(1000) > 0)}, max_order=2)
+    assert strongest_names(result) == [{"x", "y"}]
+    assert under("The table", result)[-1].text.endswith("area is 0 in all but 7 rows.")
 
 
 def test_it_tells_what_a_correlation_misses(normal):
@@ -203,6 +205,91 @@ def test_what_does_not_hold_is_only_counted():
 
 def test_with_nothing_strong_enough_it_names_the_closest():
     assert "minimum strength of 0.9. Closest: Age × Lrn" in mv.detect(QUINE, min_strength=0.9).summary()
+
+
+def test_a_small_mean_beside_a_huge_one_keeps_its_digits(normal):
+    is_total = normal[0] > 0
+    data = pd.DataFrame(
+        {"kind": np.where(is_total, "total", "rate"), "y": np.where(is_total, 1e8, 1) * (2 + normal[1])}
+    )
+    figures = re.search(r"it averages ([\d,.]+), against ([\d,.]+\d)", said(data)).groups()
+    means = sorted(float(figure.replace(",", "")) for figure in figures)
+    assert means == pytest.approx(data.groupby("kind").y.mean().tolist(), rel=0.05)
+
+
+def test_a_design_gets_no_advice_on_codes_or_subjects_and_its_numbering_does_not_lead():
+    result = mv.detect(real("Stat2Data/FruitFlies"), max_order=2)
+    assert not {"missing_values", "subject"} & {advice.kind for advice in result.advice}
+    assert strongest_names(result)[0] == {"Thorax", "Longevity"}
+    assert {"Type", "Partners"} not in strongest_names(result)
+    assert "ID" not in result.summary()
+
+
+def test_the_waves_of_a_panel_still_have_subjects(normal):
+    level = np.tile(normal[0, :100], 4)
+    data = {"id": np.tile(np.arange(100), 4), "a": level + normal[1], "b": level + normal[2]}
+    assert mv.detect(data, max_order=2).advice[0].options["subject"] == "id"
+
+
+def test_the_matrix_frames_the_summarys_groups_and_no_slider_moves_them():
+    data, orders = real("Ecdat/Workinghours"), set()
+    for options in ({"alpha": 1e-6}, {"min_strength": 0.3}, {}):
+        record = record_of(mv.detect(data, max_order=2, **options))
+        shown = matrix.cells(record)
+        assert sorted(sorted(shown.variables[a:b]) for a, b in shown.blocks) == sorted(groups.groups(record))
+        orders.add(tuple(shown.variables))
+    assert (len(shown.blocks), len(orders)) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("table", "pair", "text"),
+    [
+        ("Ecdat/Workinghours", {"mortgage", "owned"}, "mortgage is 1 only where owned is 1."),
+        ("modeldata/attrition", {"JobRole", "Department"}, "JobRole determines Department in 97% of the rows."),
+        ("modeldata/ames", {"Exterior_1st", "Exterior_2nd"}, "are the same in 85% of the rows."),
+    ],
+)
+def test_a_loose_tie_is_not_among_the_strongest(table, pair, text):
+    result = mv.detect(real(table)[sorted(pair)], max_order=2)
+    assert text in result.summary()
+    assert not strongest_names(result)
+
+
+def test_a_total_is_a_tie_and_a_contrary_correlation_is_told():
+    data = real("carData/Depredations")
+    result = mv.detect(data, max_order=2)
+    assert "number is a total that includes early and late." in result.summary()
+    assert not {"number"} & set.union(*strongest_names(result))
+    assert f"their plain correlation is {data.early.corr(data.late):+.2f}." in result.summary()
+
+
+def test_a_chain_of_near_copies_is_not_among_the_strongest():
+    rng = np.random.default_rng(0)
+    years = rng.normal(size=(400, 1)) + 0.1 * rng.normal(size=(400, 10)).cumsum(axis=1)
+    result = mv.detect(years, max_order=2)
+    assert "A chain of near copies links 10 variables" in result.summary()
+    assert not strongest_names(result)
+
+
+def test_the_strongest_are_not_all_about_one_variable_and_the_advice_counts_the_same_pairs():
+    result = mv.detect(real("datasets/mtcars"), max_order=2)
+    assert not set.intersection(*strongest_names(result))
+    assert numbers("# pairs of these", result.advice[-1].text) == numbers("# of the 55 pairs", result.summary())
+
+
+def test_a_wide_table_names_its_hub_and_counts_its_weak_pairs():
+    noise = np.random.default_rng(0).normal(size=(5000, 16))
+    data = pd.DataFrame(noise[:, :1] * np.repeat([0.5, 0.2], 8) + noise).add_prefix("v")
+    text = said(data)
+    assert "v0 has the most links with a strength of 0.3 or more: 7." in text
+    assert "are weak (under 0.1)" in text
+
+
+def test_in_direct_a_reversal_comes_first_and_a_strong_undecided_pair_is_among_the_strongest():
+    result = mv.detect(real("ISLR/Credit"), structure="direct", max_order=2)
+    first, second = [one for one in summary.sentences(record_of(result)) if one.test][:2]
+    assert (first.topic, second.topic) == ("Reversed", "Strongest")
+    assert second.text.startswith("Limit and Balance rise together (0.85), but the link is undecided")
 
 
 def test_the_sliders_do_not_look_at_the_rows_again(monkeypatch):
