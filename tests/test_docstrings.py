@@ -19,7 +19,7 @@ WAIVED = {"GL01", "ES01", "SA01"}
 #: Users get these from functions, so their constructors have no parameters to describe.
 NO_CONSTRUCTOR = (mv.Structure, mv.Finding, mv.IndependenceResult, mv.psi.Psi, Advice, Playground)
 #: These have no underscore, but are not in docs/api.md.
-INTERNAL = {"Advice.kind", "Advice.action", "Explorer.screen", "Psi.degree"}
+INTERNAL = {"Advice.kind", "Advice.action", "Advice.parts", "Explorer.screen", "Psi.degree"}
 
 
 def public_objects():
