@@ -131,8 +131,10 @@ class Session:
         names = explorer._matrix["names"]
         assert {explorer.focused, *(explorer.selection.variables if explorer.selection else ())} <= {None, *names}
         for view in (explorer, graph):
-            drawn = sorted(tuple(finding["variables"]) for finding in view._scene["findings"])
-            assert view._activity["stale"] or view._scene["hidden"] or drawn == to_draw(fresh)
+            scene, chance = view._scene, view._scene["chance"]
+            shown = [line["variables"] for line in scene["findings"]] + [item["names"] for item in chance["items"]]
+            drawn = sorted(map(tuple, shown))
+            assert view._activity["stale"] or scene["hidden"] or chance["unlisted"] or drawn == to_draw(fresh)
             if view._activity["partial"]:  # The drivers are not known yet.
                 assert set(drawn) <= set(found(fresh))
             elif not view._activity["stale"]:
