@@ -22,7 +22,7 @@ function toggle<V extends string>(name: string, positions: Positions<V>, onChang
 }
 
 const STRUCTURES: Positions<StructureName> = [
-  ["clustered", "Clustered", "Groups, and what links them"],
+  ["clustered", "Clustered", "Clusters, and what links them"],
   ["full", "Full", "Every link, with no grouping"],
   ["direct", "Direct", "Links that nothing else explains"],
 ];

@@ -160,7 +160,7 @@ def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]], quiet_l
         )
     handles.append(Patch(fill=False, edgecolor=MUTED, label="no finding"))
     if cells.blocks:
-        frame = Patch(fill=False, edgecolor=foreground(ax), linewidth=_LEGEND_FRAME_WIDTH, label="closely related")
+        frame = Patch(fill=False, edgecolor=foreground(ax), linewidth=_LEGEND_FRAME_WIDTH, label="related group")
         handles.append(frame)
     return handles
 

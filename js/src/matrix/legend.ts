@@ -42,7 +42,7 @@ export function legend(matrix: Matrix): Child[] {
       entry(`width:12px;background:linear-gradient(225deg,${arrow.colour} 40%,transparent 0)`, "row leads column"),
     matrix.hasChanceCells && entry("width:12px;background:var(--mvw-hatch)", CHANCE),
     entry("width:12px", "no finding"),
-    matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "closely related"),
+    matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "related group"),
   ];
 }
 
