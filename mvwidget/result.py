@@ -418,8 +418,8 @@ class Structure:
         -------
         igraph.Graph
             An undirected graph with a vertex for each variable, finding and cluster. A vertex's attribute ``kind`` is
-            "variable", "finding", "interaction", "lead" or "cluster". Since the edges have no direction, a lead's
-            vertex names its ``leader`` and its ``follower``.
+            ``variable``, ``finding``, ``interaction``, ``lead`` or ``cluster``. Since the edges have no direction, a
+            lead's vertex names its ``leader`` and its ``follower``.
 
         Examples
         --------

@@ -99,7 +99,7 @@ def test_a_direct_pair_says_what_was_held_fixed_for_its_strength():
     (given,) = (fact for fact in shown["facts"] if fact.startswith("given "))
     assert all(name in given for name in held)
     assert shown["split"]["by"] in held
-    assert f"body_mass_g ({shown['facts'][1]})" in repr(widget.result)
+    assert f"body_mass_g ({given})" in repr(widget.result)
 
 
 def test_the_matrix_has_the_remarks_on_direct_pairs():
