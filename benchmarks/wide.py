@@ -158,7 +158,11 @@ def speed(folder: Path, released: str) -> Iterator[tuple[str, Callable[[], str]]
 
     def triples(n_columns: int, kind: str) -> str:
         rng, needle = np.random.default_rng(0), ("x3", "x100", "x200")
-        data = plant(wide(kind, 1600, n_columns, rng), needle, 0.5, rng)
+        data = wide(kind, 1600, n_columns, rng)
+        if kind == "genotypes":
+            # With uneven values, a planted triple would show in a pair as well.
+            data[list(needle)] = rng.choice(3, (1600, 3), p=[0.5, 0.3, 0.2])
+        data = plant(data, needle, 0.5, rng)
         results: list[mv.Structure] = []
         taken = seconds(lambda: results.append(mv.detect(data)))
         record = record_of(results[0])
