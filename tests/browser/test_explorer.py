@@ -165,7 +165,7 @@ def test_an_error_is_shown_and_the_next_change_recovers(lab):
 def test_evidence_near_misses_stability_and_the_selection(lab):
     widget = lab.run(TRIPLE)
     panel = widget.get_by_role("tabpanel", name="Evidence")
-    widget.get_by_role("button", name="Sex, Age and Days are dependent together").click()
+    finding(widget, "Sex", "Age", "Days").click()
     expect(panel).to_contain_text("Age × Days (p = 0.0036) was a near miss")
     expect(panel.locator(".mvw-chart")).to_have_count(3 + 2 + 1 + 1)
     finding(widget, "Age", "Lrn").click()
