@@ -10,6 +10,13 @@ from nbconvert import HTMLExporter, MarkdownExporter
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+#: These lessons run simulations or search a wide table.
+SLOW_LESSONS = ("4-", "7-", "8-", "10-")
+TO_RUN = [
+    pytest.param(path, marks=pytest.mark.slow) if path.name.startswith(SLOW_LESSONS) else path for path in NOTEBOOKS
+]
+    pytest.param(path, marks=pytest.mark.slow) if path.name.startswith(SLOW_LESSONS) else path for path in NOTEBOOKS
+]
 #: What each says in its text, and then in its answer. They are checked in the notebook's own names.
 CLAIMS = {
     "quickstart": [
@@ -97,7 +104,7 @@ def execute(kernel, tmp_path):
     return execute
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", TO_RUN, ids=lambda path: path.stem)
 def test_a_lesson_and_its_answer_run_and_bear_out_what_they_say(path, execute):
     notebook = nbformat.read(path, 4)
     assert re.search(r"\*\*.*\?\*\*", notebook.cells[0].source)

@@ -20,8 +20,10 @@ jobs:
       # The runner has Chrome, but no font for the tests' Chinese and Japanese names.
       - name: Install fonts
         run: sudo apt-get update -qq && sudo apt-get install -qq -y --no-install-recommends fonts-noto-cjk
-      - name: Run all checks and tests, and build the site
+      - name: Run the checks and tests, and build the site
         run: scripts/test
+      - name: Run the slow tests
+        run: scripts/test -m slow
       - name: Keep the site
         uses: actions/upload-artifact@v7
         with:

@@ -11,12 +11,12 @@ from tests.tables import real
 @pytest.mark.parametrize(
     ("name", "action"),
     [
-        ("ggplot2/economics", "Allow for time"),
-        ("lme4/sleepstudy", "Allow for subjects"),
+        pytest.param("ggplot2/economics", "Allow for time", marks=pytest.mark.slow),
+        pytest.param("lme4/sleepstudy", "Allow for subjects", marks=pytest.mark.slow),
         ("datasets/UCBAdmissions", "Use it as counts"),
-        ("carData/TitanicSurvival", "Give each test its own rows"),
+        pytest.param("carData/TitanicSurvival", "Give each test its own rows", marks=pytest.mark.slow),
         ("drc/acidiq", "Treat as missing"),
-        ("MASS/Animals", "Use ranks"),
+        pytest.param("MASS/Animals", "Use ranks", marks=pytest.mark.slow),
     ],
 )
 def test_the_button_does_what_the_options_do_and_can_be_undone(lab, name, action):

@@ -7,6 +7,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 import mvwidget as mv
@@ -39,17 +40,20 @@ def exercise(widget):
     expect(widget).to_have_css("border-radius", "10px")
 
 
+@pytest.mark.slow
 def test_notebook_7(browser, tmp_path):
     with serving("notebook", tmp_path) as server, Lab.opened(browser, server, route="notebooks") as notebook:
         exercise(notebook.run(CELL))
 
 
+@pytest.mark.slow
 def test_voila(page, tmp_path):
     with serving("voila", tmp_path, Server("", "", tmp_path).write([f"import mvwidget as mv\n{CELL}"])) as server:
         page.goto(server.address)
         exercise(page.locator(".mvw"))
 
 
+@pytest.mark.slow
 def test_marimo(page, tmp_path):
     (tmp_path / "app.py").write_text(MARIMO)
     with serving("marimo", tmp_path, "app.py") as server:
@@ -92,6 +96,7 @@ def files_in(package):
     return {file.relative_to(package).as_posix() for file in package.rglob("*.*") if file.suffix != ".pyc"}
 
 
+@pytest.mark.slow
 def test_a_wheel_installed_with_no_node_shows_the_widget(browser, tmp_path):
     python, path, package = installed(tmp_path / "install", "wheel")
     with serving("lab", tmp_path, python=python, path=path) as server, Lab.opened(browser, server) as lab:

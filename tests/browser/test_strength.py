@@ -135,6 +135,7 @@ def test_names_with_a_shared_stem_are_told_apart_everywhere(lab):
         assert texts.evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth + 1)")
 
 
+@pytest.mark.slow
 def test_a_linked_matrix_of_1000_columns_draws_and_selects(lab):
     widget = lab.run(
         "rng = np.random.default_rng(0)\n"

@@ -160,6 +160,7 @@ def test_sums_by_label_give_the_statistic_and_nearly_the_p_value_of_the_definiti
 
 
 @pytest.mark.parametrize("case", ["two labels a cell", "one common label", "subjects"])
+@pytest.mark.slow
 def test_sums_by_label_hold_their_level(case):
     rng, rows = np.random.default_rng(0), np.arange(600)
 
@@ -247,6 +248,7 @@ def test_a_rough_map_is_held_fixed():
 
 
 @pytest.mark.parametrize("name", ["waves in a tail", "mostly zero"])
+@pytest.mark.slow
 def test_a_skewed_covariate_is_held_fixed_in_its_tail(name):
     rng = np.random.default_rng(0)
     tables = ({k: v for k, v in GIVEN[name](400, 0, rng).items() if k != "W"} for _ in range(1000))

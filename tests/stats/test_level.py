@@ -58,6 +58,7 @@ def test_each_batch_of_a_search_holds_its_level(marginal, n_samples):
 
 
 @pytest.mark.parametrize(("marginal", "kind"), [("normal", "total"), ("mixed", 2), ("mixed", "combined")])
+@pytest.mark.slow
 def test_the_automatic_global_tests_hold_their_level(marginal, kind):
     assert is_valid(globally(marginal, kind))
 

@@ -186,6 +186,7 @@ def test_a_refused_request_shows_in_the_widget_and_raises_in_python():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # pytest would keep each one of an old ipywidgets
+@pytest.mark.slow
 def test_opening_and_closing_explorers_does_not_grow_memory():
     def open_and_close():
         # A table that stayed would grow: pandas lists its dead views, and clears them only now and then.

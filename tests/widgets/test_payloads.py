@@ -77,6 +77,7 @@ def test_a_wrong_payload_is_caught(tmp_path):
 
 
 @pytest.mark.parametrize("picture", ["matrix", "graph"])
+@pytest.mark.slow
 def test_no_message_about_1000_columns_is_over_2_mb(picture):
     rng = np.random.default_rng(0)
     data = pd.DataFrame(rng.normal(size=(30, 1)) + 0.3 * rng.normal(size=(30, 1000))).add_prefix(

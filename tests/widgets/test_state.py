@@ -154,7 +154,7 @@ class Session:
             )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 8))])
 def test_the_result_is_that_of_the_traits_and_the_picture_is_its_own_or_stale(seed, monkeypatch):
     monkeypatch.setattr(screen, "SLICE", 0)  # so that the browser's changes leave searches unfinished
     session = Session(seed)
