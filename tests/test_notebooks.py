@@ -15,8 +15,6 @@ SLOW_LESSONS = ("4-", "7-", "8-", "10-")
 TO_RUN = [
     pytest.param(path, marks=pytest.mark.slow) if path.name.startswith(SLOW_LESSONS) else path for path in NOTEBOOKS
 ]
-    pytest.param(path, marks=pytest.mark.slow) if path.name.startswith(SLOW_LESSONS) else path for path in NOTEBOOKS
-]
 #: What each says in its text, and then in its answer. They are checked in the notebook's own names.
 CLAIMS = {
     "quickstart": [
