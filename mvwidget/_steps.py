@@ -80,7 +80,8 @@ def meter(*, shown: bool = True) -> Iterator[Callable[[Progress], None]]:
             from tqdm import tqdm
 
             # A notebook paints the error stream red, and keeps the strip when the bar has gone.
-            stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+            in_notebook = type(sys.stderr).__module__.startswith("ipykernel.")
+            stream = sys.stdout if in_notebook else sys.stderr
             bar = tqdm(total=1.0, leave=False, file=stream, bar_format="{l_bar}{bar}|")
         bar.n = min(progress.fraction, 1.0)
         bar.set_description(progress.label)  # This also redraws it.

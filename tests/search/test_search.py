@@ -1,3 +1,5 @@
+import importlib
+import io
 import pickle
 import random
 import subprocess
@@ -120,8 +122,22 @@ def test_long_work_shows_a_progress_bar(monkeypatch, capsys):
     mv.detect(QUINE)
     assert capsys.readouterr().err == ""
     monkeypatch.setattr(_steps, "BAR_DELAY", 0)
+    importlib.import_module("ipykernel")  # A script that imports it is still a script, whose output may be piped.
     mv.detect(QUINE)
-    assert "%|" in capsys.readouterr().err
+    printed = capsys.readouterr()
+    assert "%|" in printed.err
+    assert printed.out == ""
+
+
+def test_in_a_notebook_the_bar_keeps_off_the_red_error_stream(monkeypatch, capsys):
+    monkeypatch.setattr(_steps, "BAR_DELAY", 0)
+
+    class NotebookStream(io.StringIO):
+        __module__ = importlib.import_module("ipykernel.iostream").OutStream.__module__
+
+    monkeypatch.setattr(sys, "stderr", NotebookStream())
+    mv.detect(QUINE)
+    assert "%|" in capsys.readouterr().out
 
 
 def test_the_budget_stops_a_wide_search_and_says_what_is_next():
