@@ -1,6 +1,6 @@
 """From slider to redrawn graph, and from Stop to stopped, in real JupyterLab: python -m benchmarks.latency
 
-With another checkout's folder, it times the first picture of ames in both instead.
+With another checkout's folder, it times the sliders and the first picture of ames in both, and counts their controls.
 """
 
 import sys
@@ -21,7 +21,7 @@ TRIVIAL = '''import anywidget, traitlets
 class Echo(anywidget.AnyWidget):
     _esm = """export default { render({ model, el }) {
         el.innerHTML = '<div class="mvw"><input type="range" min="-4" max="0" step="any">'
-            + '<p class="mvw-status"></p></div>';
+            + '<p class="mvw-footer"></p></div>';
         el.querySelector("input").oninput = (e) => { model.set("sent", e.target.valueAsNumber); model.save_changes(); };
         model.on("change:back", () => { el.querySelector("p").textContent = model.get("back"); });
     } }"""
@@ -41,7 +41,7 @@ LONG = {
     "Stop: order 3 of 2000 × 100": ("np.random.default_rng(0).normal(size=(2000, 100))", 2),
     "Stop: order 4 of 600 × 60": ("np.random.default_rng(0).normal(size=(600, 60))", 3),
 }
-# The status line is drawn with the graph, and changes with every level. Reading a size forces the layout.
+# The watched text is drawn with the graph. Reading a size forces the layout.
 TIMED = """async (root, [selector, value, watched]) => {
     const control = root.querySelector(selector), target = root.querySelector(watched), before = target.textContent;
     const changed = new Promise(done => new MutationObserver((_, observer) => {
@@ -56,10 +56,12 @@ TIMED = """async (root, [selector, value, watched]) => {
     root.getBoundingClientRect();
     return performance.now() - start;
 }"""
-
+CONTROLS = """toolbar => [...toolbar.querySelectorAll("button, input, select, summary")]
+    .filter(control => control.checkVisibility()).length"""
 
 SLIDERS = {
-    "α": ("input[type=range]", [-3.0, -2.0, -1.5, -2.5, -0.9, -1.8], ".mvw-status"),
+    # The footer holds the chance of any false finding, which changes with every level.
+    "α": ("input[type=range]", [-3.0, -2.0, -1.5, -2.5, -0.9, -1.8], ".mvw-footer"),
     # Each of these strengths gives another number of findings, or another closest one.
     "strength": ("[aria-label='Minimum strength']", [0.9, 0.0, 0.8, 0.05, 1.0, 0.0], ".mvw-body"),
 }
@@ -74,25 +76,33 @@ def slide(lab: Lab, widget: Locator, slider: str = "α") -> list[float]:
     return times
 
 
+def settled(lab: Lab, code: str) -> Locator:
+    """Show a widget, as `w`, and wait until its ribbon is complete."""
+    widget = lab.run(f"w = {code}\nw")
+    while lab.ask("w._activity['pending']"):
+        lab.page.wait_for_timeout(500)
+    return widget
+
+
+def sliders_of(name: str) -> list[str]:
+    return list(SLIDERS)[: 1 if "independent" in name else 2]
+
+
+def in_turns(lab: Lab, widgets: list[Locator], slider: str) -> list[np.ndarray]:
+    """Time one slider of each widget, in turns, after a round that warms them up."""
+    rounds = [[slide(lab, widget, slider) for widget in widgets] for _ in range(4)]
+    return [np.concatenate(times) for times in zip(*rounds[1:], strict=True)]
+
+
 def rows(lab: Lab) -> Iterator[list[str]]:
+    (times,) = in_turns(lab, [lab.run(TRIVIAL)], "α")
+    yield ["A widget that only echoes", f"{np.median(times):.0f} ms", f"{np.quantile(times, 0.9):.0f} ms"]
     for name, code in WIDGETS.items():
         lab.clear()
-        trivial, widget = lab.run(TRIVIAL), lab.run(f"w = {code}\nw")
-        while lab.ask("w._activity['pending']"):
-            lab.page.wait_for_timeout(500)
-        sliders = list(SLIDERS)[: 1 if "independent" in name else 2]
-        rounds = []
-        for _ in range(4):
-            rounds.append([slide(lab, trivial), *(slide(lab, widget, slider) for slider in sliders)])
-            lab.ask("w.min_strength = 0\n0")
-        base, *own = np.array(rounds)[1:].swapaxes(0, 1)  # the first warms up
-        for slider, times in zip(sliders, own, strict=True):
-            median, trivially = np.median(times), np.median(base)
-            yield [
-                f"{name}: {slider}",
-                *(f"{t:.0f} ms" for t in (median, np.quantile(times, 0.9), trivially)),
-                f"{median / trivially:.1f}×",
-            ]
+        widget = settled(lab, code)
+        for slider in sliders_of(name):
+            (times,) = in_turns(lab, [widget], slider)
+            yield [f"{name}: {slider}", f"{np.median(times):.0f} ms", f"{np.quantile(times, 0.9):.0f} ms"]
     for name, (data, order) in LONG.items():
         lab.clear()
         widget, times = lab.run(f"mv.explore({data}, structure='full', alpha=0.001, max_order={order})"), []
@@ -102,16 +112,29 @@ def rows(lab: Lab) -> Iterator[list[str]]:
             lab.page.wait_for_timeout(wait)
             times.append(widget.evaluate(TIMED, [".mvw-progress button", None, ".mvw-progress"]))
             widget.get_by_role("button", name="Resume").click()
-        yield [name, f"{np.median(times):.0f} ms", f"at most {max(times):.0f} ms", "", ""]
+        yield [name, f"{np.median(times):.0f} ms", f"at most {max(times):.0f} ms"]
 
 
-def first_picture(lab: Lab, folder: str) -> list[str]:
-    """From running the cell to the first drawn finding. Each checkout has shown a widget before."""
+def beside(lab: Lab, folder: str) -> Iterator[list[str]]:
+    """Rows that set this checkout beside another."""
     lab.ask(
         f"import sys\nsys.path.insert(0, {str(Path(__file__).parents[1])!r})\nfrom tests.tables import real\n"
         "from benchmarks.against import checkout\n"
         f"other, ames = checkout({str(Path(folder).resolve())!r}), real('modeldata/ames')\n0"
     )
+    for name, code in WIDGETS.items():
+        lab.clear()
+        widgets = [settled(lab, code), settled(lab, code.replace("mv.explore", "other.explore"))]
+        for slider in sliders_of(name):
+            here, there = map(np.median, in_turns(lab, widgets, slider))
+            yield [f"{name}: {slider}", f"{here:.0f} ms", f"{there:.0f} ms", f"{here / there:.2f}"]
+    here, there = (widget.locator(".mvw-toolbar").evaluate(CONTROLS) for widget in widgets)
+    yield ["controls in the toolbar", str(here), str(there), ""]
+    yield ["first picture of ames", *first_picture(lab)]
+
+
+def first_picture(lab: Lab) -> list[str]:
+    """From running the cell to the first drawn finding. Each checkout has shown a widget before."""
     times: dict[str, list[float]] = {"mv": [], "other": []}
     for package, table_name in product(times, ["quine", "ames", "ames", "ames"]):
         lab.clear()
@@ -132,6 +155,6 @@ if __name__ == "__main__":
         Lab.opened(browser, server) as lab,
     ):
         if sys.argv[1:]:
-            table(["first picture of ames", "there", "ratio"], [first_picture(lab, sys.argv[1])])
+            table(["", "here", "there", "ratio"], beside(lab, sys.argv[1]))
         else:
-            table(["", "median", "90th percentile", "trivial widget", "ratio"], rows(lab))
+            table(["", "median", "90th percentile"], rows(lab))
