@@ -57,7 +57,7 @@ TIMED = """async (root, [selector, value, watched]) => {
     return performance.now() - start;
 }"""
 CONTROLS = """toolbar => [...toolbar.querySelectorAll("button, input, select, summary")]
-    .filter(control => control.checkVisibility()).length"""
+    .filter(control => control.checkVisibility() && !control.closest(".mvw-ribbon")).length"""
 
 SLIDERS = {
     # The footer holds the chance of any false finding, which changes with every level.

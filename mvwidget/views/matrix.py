@@ -43,9 +43,11 @@ _NAME_LENGTH = 24
 
 #: A graph is taken to be unreadable with more variables than this.
 _MOST_IN_GRAPH = 150
-#: So it is with more dependent pairs for each variable than this, in all or in a large connected group of variables.
+#: So it is with more dependent pairs for each variable than this.
 _MOST_PAIRS_PER_VARIABLE = 3
-_LARGE_GROUP = 13
+#: A connected group of this many variables has room for fewer, since its lines must cross between its nodes.
+_LARGE_GROUP = 11
+_MOST_PAIRS_IN_LARGE_GROUP = 2
 #: So it is, too, if this share of all pairs is dependent, and they are at least this many.
 _NEARLY_ALL = 0.9
 _FEWEST_IN_TANGLE = 15
@@ -102,7 +104,7 @@ def _has_tangled_group(record: Record) -> bool:
     n_groups, group_of = scipy.sparse.csgraph.connected_components(lines, directed=False)
     sizes = np.bincount(group_of)
     n_lines = np.bincount(group_of[firsts], minlength=n_groups)
-    return bool(np.any((sizes >= _LARGE_GROUP) & (n_lines > _MOST_PAIRS_PER_VARIABLE * sizes)))
+    return bool(np.any((sizes >= _LARGE_GROUP) & (n_lines > _MOST_PAIRS_IN_LARGE_GROUP * sizes)))
 
 
 class Cells(NamedTuple):

@@ -15,7 +15,7 @@ from .._types import Bools
 from ..search.record import Record
 from . import matrix, target, words
 from .groups import groups
-from .pair_rows import complete, identifiers, written
+from .pair_rows import clear_rows, complete, identifiers, written
 from .ties import Threshold, Tie, TieKind, copy_chains, copy_groups, may_be_more, threshold
 
 #: This many groups are spelled out, each with at most so many names.
@@ -31,6 +31,8 @@ _SOURCES_TOLD = 2
 _COPIES_NAMED = 8
 #: A pair is weak under the first of these strengths, and strong from the second on.
 _WEAK, _STRONG = 0.1, 0.3
+#: The weak pairs are counted if they are this share of the related ones.
+_WEAK_SHARE_TOLD = 0.1
 #: Hubs are named in a table of this many variables. Each has this many strong pairs, and this share of the most.
 _WIDE = 15
 _FEWEST_LINKS = 6
@@ -63,7 +65,9 @@ def shape(record: Record) -> str:
     if record.settings.min_strength:
         related += f" with a strength of {record.settings.min_strength:g} or more"
     n_weak = int(np.count_nonzero(batch.holds & without_target & (batch.effects.strength < _WEAK)))
-    weak = f", though {counted(n_weak, 'is', 'are')} weak (under {_WEAK})" if n_weak else ""
+    weak = ""
+    if n_weak >= _WEAK_SHARE_TOLD * n_related:
+        weak = f", though {counted(n_weak, 'is', 'are')} weak (under {_WEAK})"
 
     found = groups(record)
     if found:
@@ -75,7 +79,7 @@ def shape(record: Record) -> str:
         if n_kept < n_related:
             said.append(f"Direct keeps {n_kept:,} of them.")
     if found and _has_other_clusters(record, found):
-        said.append("The groups go by strength, and are not the graph's clusters.")
+        said.append("The graph's clusters also take in weaker links.")
     said += _on_hubs(record, without_target)
     if not has_target:
         said += _on_unrelated(record)
@@ -103,15 +107,14 @@ def _on_hubs(record: Record, without_target: Bools) -> list[str]:
     if not hubs:
         return []
     verb = "has" if len(hubs) == 1 else "have"
-    numbers = listing([f"{counts[i]:,}" for i in hubs], quote=False)
-    return [f"{_names(record, hubs)} {verb} the most links with a strength of {least:g} or more: {numbers}."]
+    return [f"{_names(record, hubs)} {verb} the most strong links ({least:g} or more)."]
 
 
 def _on_groups(record: Record, found: list[list[int]], variables: str, held: str) -> str:
     """Return the sentence that counts and names the groups. `held` has any words on what was held fixed."""
-    lists = [_names(record, group) for group in found[:_GROUPS_TOLD]]
+    lists = [_group_names(record, group, _NAMES_TOLD) for group in found[:_GROUPS_TOLD]]
     if sum(map(len, lists)) > _ROOM_FOR_GROUPS:
-        lists = [_names(record, group, _FEWEST_NAMES) for group in found[:_GROUPS_TOLD]]
+        lists = [_group_names(record, group, _FEWEST_NAMES) for group in found[:_GROUPS_TOLD]]
     if len(found) > _GROUPS_TOLD:
         lists.append(f"and {counted(len(found) - _GROUPS_TOLD, 'more group')}")
     n_members = sum(map(len, found))
@@ -119,6 +122,17 @@ def _on_groups(record: Record, found: list[list[int]], variables: str, held: str
     subject = variables.capitalize() if are_all else f"{n_members:,} of {variables}"
     what = "a related group" if len(found) == 1 else f"{len(found):,} related groups"
     return f"{subject} form {what}{held}: {'; '.join(lists)}."
+
+
+def _group_names(record: Record, group: list[int], limit: int) -> str:
+    """List a group's variables. If they do not all fit, those that are linked most strongly to the rest are named."""
+    if len(group) <= limit:
+        return _names(record, group, limit)
+    batch = record.marginal
+    rows = clear_rows(record)
+    rows = rows[np.isin(batch.tuples[rows], group).all(axis=1)]
+    totals = np.bincount(batch.tuples[rows].ravel(), np.repeat(batch.effects.strength[rows], 2), len(record.names))
+    return _names(record, sorted(group, key=lambda i: -totals[i]), limit)
 
 
 def _on_unrelated(record: Record) -> list[str]:
@@ -156,10 +170,19 @@ def on_copies(record: Record, ties: list[Tie], named: list[set[str]]) -> str:
     whole = copy_groups(ties)
     chains = [chain for chain in copy_chains(record) if chain not in whole]
     for chain in chains[:1]:
-        said.append(f"A chain of near copies links {len(chain):,} variables: {_names(record, chain, limit=3)}.")
+        said.append(_on_chain(record, chain, told))
     if len(chains) > 1:
         said.append(f"The table has {counted(len(chains) - 1, 'more such chain')}.")
     return " ".join(said)
+
+
+def _on_chain(record: Record, chain: list[int], told: list[list[int]]) -> str:
+    """Return a sentence on variables that are linked from copy to copy, given the sets of copies just named."""
+    inside = [group for group in told if group[0] in chain]
+    if len(inside) != 1:
+        return f"A chain of near copies links {len(chain):,} variables: {_names(record, chain, limit=3)}."
+    others = [i for i in chain if i not in inside[0]]
+    return f"A chain of near copies also links {record.names[inside[0][0]]} to {_names(record, others, limit=3)}."
 
 
 def _so_are(others: list[str]) -> str:
@@ -207,7 +230,7 @@ def on_loose_ties(record: Record, ties: list[Tie]) -> str:
             parts[tie.source].append(tie.other)
         elif not (tie.is_copy or tie.kind in _DETERMINING or {tie.source, tie.other} & spare):
             clauses.append(_on_loose_tie(record, tie))
-    totals = [f"{record.names[i]} is a total that includes {_names(record, sorted(parts[i]), 3)}" for i in parts]
+    totals = [f"{record.names[i]} is a sum or mean that includes {_names(record, sorted(parts[i]), 3)}" for i in parts]
     clauses = totals + clauses
     said = [f"{clause}." for clause in clauses[:_LOOSE_TOLD]]
     if len(clauses) > len(said):

@@ -24,6 +24,7 @@ import numpy as np
 
 from .._text import counted, listing, sets_of
 from .._types import Bools, Ints
+from ..data.advice.advice import AdviceKind
 from ..search.batches import Test
 from ..search.finding import part_name
 from ..search.record import Record
@@ -39,6 +40,7 @@ from .ties import Tie, TieKind, copy_chains, set_together, ties
 
 TARGET_TOPIC = asked_for.TARGET_TOPIC
 _SHAPE_TOPIC = "The table"
+_TIES_TOPIC = "Tied together"
 
 #: From this strength on, it is worth telling of a pair that a correlation misses, or of a pair of clusters.
 _NOTABLE = 0.2
@@ -84,14 +86,18 @@ def sentences(record: Record) -> list[Sentence]:
     on_few_rows, rows = _on_few_rows(record, is_open, tied)
     is_open[rows] = False
     has_others = bool(tied or on_few_rows or reversals or on_target or further)
+    on_pairs, the_rest = _main_findings(record, is_open, tied, has_others=has_others)
 
+    # A tie is seldom news, so it comes after the strongest pairs.
     said = [
         *on_target,
         *_on_the_table(record, tied, on_target),
-        *on_few_rows,
         *reversals,
         *further,
-        *_main_findings(record, is_open, tied, has_others=has_others),
+        *on_pairs,
+        *_on_ties(record, tied),
+        *on_few_rows,
+        *the_rest,
         *_explained(record),
         *_could_be_chance(record),
     ]
@@ -101,8 +107,17 @@ def sentences(record: Record) -> list[Sentence]:
 
 def _caution(record: Record) -> Iterator[Sentence]:
     """Yield a warning if there is something to believe, and the rows seem to depend on each other."""
-    if record.rows_look_dependent and record.n_found:
-        yield Sentence("Caution", "The rows do not look independent, so any of this may be false.")
+    if not (record.rows_look_dependent and record.n_found):
+        return
+    options = {advice.kind: advice.options for advice in record.questions.advice()}
+    if AdviceKind.TIME in options:
+        text = "The rows look like a time series, in which even a strong link can be just a shared trend."
+    elif AdviceKind.SUBJECT in options:
+        subject = options[AdviceKind.SUBJECT]["subject"]
+        text = f"Rows with the same {subject} are alike, so the evidence is overstated, and a link may be false."
+    else:
+        text = "Many rows repeat others, so the evidence is overstated, and a link may be false."
+    yield Sentence("Caution", text)
 
 
 def _with_rows_used(record: Record, said: list[Sentence]) -> list[Sentence]:
@@ -117,13 +132,13 @@ def _with_rows_used(record: Record, said: list[Sentence]) -> list[Sentence]:
         caveats.append("Each figure is for the rows that have its variables.")
     if not caveats:
         return said
-    if not said or said[0].test is not None:
+    if not said or said[0].test is not None or said[0].topic == _TIES_TOPIC:
         return [Sentence(_SHAPE_TOPIC, " ".join(caveats)), *said]
     return [said[0]._replace(text=" ".join([said[0].text, *caveats])), *said[1:]]
 
 
 def _on_the_table(record: Record, tied: list[Tie], on_target: list[Sentence]) -> list[Sentence]:
-    """Return the sentences on the table as a whole: its shape and its ties, or that nothing in it holds."""
+    """Return the sentences on the table as a whole: its shape and its copies, or that nothing in it holds."""
     drivers = () if record.drivers is None else record.drivers.drivers
     if not (record.n_holding or drivers or record.marginal.holds.any()):
         if record.n_found:
@@ -138,9 +153,14 @@ def _on_the_table(record: Record, tied: list[Tie], on_target: list[Sentence]) ->
     texts = [
         " ".join(filter(None, [overview.shape(record), _undecided(record)])),
         overview.on_copies(record, tied, named),
-        " ".join(filter(None, [overview.on_determined(record, tied), overview.on_loose_ties(record, tied)])),
     ]
     return [Sentence(_SHAPE_TOPIC, text) for text in texts if text]
+
+
+def _on_ties(record: Record, tied: list[Tie]) -> list[Sentence]:
+    """Return the sentences on the variables that determine others, wholly or nearly."""
+    text = " ".join(filter(None, [overview.on_determined(record, tied), overview.on_loose_ties(record, tied)]))
+    return [Sentence(_TIES_TOPIC, text)] if text else []
 
 
 def _on_few_rows(record: Record, is_open: Bools, tied: list[Tie]) -> tuple[list[Sentence], list[int]]:
@@ -161,7 +181,7 @@ def _on_few_rows(record: Record, is_open: Bools, tied: list[Tie]) -> tuple[list[
     text = f"{_relation(record, rare[0])}."
     if len(rare) > 1:
         text += f" At least {counted(len(rare) - 1, 'more pair rests', 'more pairs rest')} on a handful of rows."
-    return [Sentence(_SHAPE_TOPIC, text)], [test.row for test in rare]
+    return [Sentence(_TIES_TOPIC, text)], [test.row for test in rare]
 
 
 def _distinct_pairs(record: Record, is_open: Bools, tied: list[Tie]) -> list[Test]:
@@ -205,8 +225,10 @@ def _is_only_undecided(record: Record, test: Test) -> bool:
     return not finding.settled and finding.adjusted_pvalue <= FIRM and not contrast(record, test).few_rows
 
 
-def _main_findings(record: Record, is_open: Bools, tied: list[Tie], *, has_others: bool) -> list[Sentence]:
-    """Return the sentences on the strongest findings that hold, with the firm before the fragile.
+def _main_findings(
+    record: Record, is_open: Bools, tied: list[Tie], *, has_others: bool
+) -> tuple[list[Sentence], list[Sentence]]:
+    """Return the sentences on the strongest firm pairs, and those on the fragile ones and on larger sets.
 
     `is_open` says which pairs may be told of, and `has_others` whether the summary tells of anything else.
     """
@@ -236,7 +258,7 @@ def _main_findings(record: Record, is_open: Bools, tied: list[Tie], *, has_other
     has_firm = said or any(sentence.test and is_firm(record, sentence.test) for sentence in later)
     if (fragile or later) and not has_firm and not has_others:
         fragile.insert(0, Sentence("Fragile", "No finding is firm, so check each before you rely on it."))
-    return [*said, *missed.values(), *(later + fragile if has_firm else fragile + later)]
+    return [*said, *missed.values()], (later + fragile if has_firm else fragile + later)
 
 
 def _later_findings(record: Record, *, has_pairs: bool) -> list[Sentence]:

@@ -89,6 +89,10 @@ def test_a_large_tangled_group_opens_on_the_matrix_and_has_a_compact_graph():
         assert abs(a["x"] - b["x"]) >= (a["w"] + b["w"]) / 2 or abs(a["y"] - b["y"]) >= (a["h"] + b["h"]) / 2
 
 
+def test_a_dozen_variables_with_over_two_lines_each_open_on_the_matrix():
+    assert matrix.suits(record_of(mv.detect(real("openintro/ncbirths"), max_order=2)))
+
+
 @pytest.mark.parametrize(
     ("name", "lines"),
     [

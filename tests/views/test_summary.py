@@ -169,7 +169,7 @@ def test_a_pair_on_a_handful_of_rows_says_so_and_is_not_among_the_strongest():
     data = {"area": pool * rng.uniform(5, 9, 1000), "grade": pool * rng.integers(1, 4, 1000), "x": x, "y": x + noise}
     result = mv.detect(data | {"area": data["area"] * (np.arange(1000) > 0)}, max_order=2)
     assert strongest_names(result) == [{"x", "y"}]
-    assert under("The table", result)[-1].text.endswith("area is 0 in all but 7 rows.")
+    assert under("Tied together", result)[-1].text.endswith("area is 0 in all but 7 rows.")
 
 
 def test_it_tells_what_a_correlation_misses(normal):
@@ -258,7 +258,7 @@ def test_a_loose_tie_is_not_among_the_strongest(table, pair, text):
 def test_a_total_is_a_tie_and_a_contrary_correlation_is_told():
     data = real("carData/Depredations")
     result = mv.detect(data, max_order=2)
-    assert "number is a total that includes early and late." in result.summary()
+    assert "number is a sum or mean that includes early and late." in result.summary()
     assert not {"number"} & set.union(*strongest_names(result))
     assert f"their plain correlation is {data.early.corr(data.late):+.2f}." in result.summary()
 
@@ -281,7 +281,7 @@ def test_a_wide_table_names_its_hub_and_counts_its_weak_pairs():
     noise = np.random.default_rng(0).normal(size=(5000, 16))
     data = pd.DataFrame(noise[:, :1] * np.repeat([0.5, 0.2], 8) + noise).add_prefix("v")
     text = said(data)
-    assert "v0 has the most links with a strength of 0.3 or more: 7." in text
+    assert "v0 has the most strong links (0.3 or more)." in text
     assert "are weak (under 0.1)" in text
 
 
@@ -305,3 +305,31 @@ def test_no_sentence_or_note_has_our_own_words():
     for result in (mv.detect(PENGUINS, missing="pairwise", max_order=2), mv.detect(QUINE, alpha=1e-9)):
         advice = [f"{one.text} {one.action}" for one in result.advice]
         assert not re.search("tuple|kinds|batch", " ".join([result.summary(), *notes(record_of(result)), *advice]))
+
+
+def test_ties_come_after_the_strongest_pairs_and_copies_before():
+    said = summary.sentences(record_of(mv.detect(real("modeldata/mlc_churn").head(1000), max_order=2)))
+    topics = list(dict.fromkeys(sentence.topic for sentence in said))
+    assert topics[:3] == ["The table", "Strongest", "Tied together"]
+    assert "are near copies" in said[1].text
+
+
+def test_a_group_that_is_cut_short_is_named_by_its_most_central_variables():
+    noise = np.random.default_rng(0).normal(size=(500, 13))
+    loadings = [0.9] * 6 + [3, 4] + [0] * 4
+    data = pd.DataFrame(noise[:, :1] * loadings + noise[:, 1:]).add_prefix("v")
+    assert "a related group: v7, v6, " in said(data)
+
+
+def test_the_caution_says_how_the_rows_depend_on_each_other():
+    rng = np.random.default_rng(0)
+    walks = rng.normal(size=(200, 3)).cumsum(axis=0)
+    assert "shared trend" in under("Caution", mv.detect(walks))[0].text
+    people = rng.permutation(np.arange(400) % 40)
+    visits = pd.DataFrame(3 * rng.normal(size=(40, 3))[people] + rng.normal(size=(400, 3))).add_prefix("v")
+    visits["person"] = [f"p{person}" for person in people]
+    assert "Rows with the same person are alike" in under("Caution", mv.detect(visits, max_order=2))[0].text
+
+
+def test_a_chain_names_only_what_it_adds_to_a_set_of_copies():
+    assert "A chain of near copies also links gdp to government and m1." in said(real("AER/USMacroG"))
