@@ -98,8 +98,10 @@ class Analysis:
         self._neighbourhoods: dict[str, Analysis] = {}
         # These steps refuse a wrong psi or transform, and rows too few for the covariates.
         covariates = self.covariates if table.adjustments else None
+        if flips is None:
+            flips = covariates is not None and not covariates.are_idle
         #: Whether the tests of independence flip signs. Otherwise they shuffle rows.
-        self.flips = covariates is not None and not covariates.are_idle if flips is None else flips
+        self.flips: bool = flips
         self.null_for(None)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -276,10 +278,8 @@ class Analysis:
     def around(self, target: str) -> Steps["Analysis"]:
         """Return the analysis of a table of only the target and the variables that are found to be related to it."""
         if target not in self._neighbourhoods:
-            psis, transforms = self.members.psis, self.members.transforms
-            kept = yield from neighbourhood(self.table, psis, self._index_of_target(target))
-            measure = replace(self.measure, psi=[psis[i] for i in kept], transform=[transforms[i] for i in kept])
-            self._neighbourhoods[target] = Analysis(self.table.narrowed(kept), measure, self.seed)
+            kept = yield from neighbourhood(self.table, self.members.psis, self._index_of_target(target))
+            self._neighbourhoods[target] = Analysis(self.table.narrowed(kept), self._measure_of(kept), self.seed)
         return self._neighbourhoods[target]
 
     def null_of(self, kind: FindingKind, settings: SearchOptions) -> Null:
@@ -294,11 +294,14 @@ class Analysis:
     def on_rows(self, rows: Ints, variables: Sequence[int] | None = None, bins: bool | None = None) -> "Analysis":
         """Return a new analysis of some rows, with the same distances. It has the given variables, or else all."""
         kept = range(len(self.table.variables)) if variables is None else variables
+        return Analysis(self.table.take(rows, variables), self._measure_of(kept), self.seed, bins, self.flips)
+
+    def _measure_of(self, variables: Sequence[int]) -> MeasureOptions:
+        """Return the options that give a table of only these variables the distances that they have here."""
         # These go by position, since a part of the table does not know the names of the columns that were left out.
-        psis = [self.members.psis[i] for i in kept]
-        transforms = [self.members.transforms[i] for i in kept]
-        measure = replace(self.measure, psi=psis, transform=transforms)
-        return Analysis(self.table.take(rows, variables), measure, self.seed, bins, self.flips)
+        psis = [self.members.psis[i] for i in variables]
+        transforms = [self.members.transforms[i] for i in variables]
+        return replace(self.measure, psi=psis, transform=transforms)
 
     def complete_for(self, needed: Sequence[int], variables: Sequence[int] | None = None) -> "Analysis | None":
         """Return a new analysis of the rows in which no `needed` variable has a gap, or None if those are too few.

@@ -398,15 +398,15 @@ class _Search:
         screen = TripleScreen(self.analysis, self.tester, self.cache, self.settings, self.marginal or self.batches[0])
         has_screened = any(batch.n_passed_over for batch in self.batches)
         allowance = max(budget.BUDGET - self.charged, 0 if has_screened else _LEAST_FOR_SCREEN)
-        deeper = yield from screen.plan(triples, _FOR_DEEPER_SCREEN)
         is_asked_for = self.settings.max_order is not None
-        plan = deeper if is_asked_for else (yield from screen.plan(triples, allowance))
+        plan = yield from screen.plan(triples, _FOR_DEEPER_SCREEN if is_asked_for else allowance)
         is_screened = self.depth >= 3 if self.depth is not None else plan.work <= allowance
 
         self.complete = self.depth is not None
         if work_for_all is not None:
             self.untested = Untested(3, triples.count, work_for_all, was_screened=is_screened)
         elif not is_screened:
+            deeper = yield from screen.plan(triples, _FOR_DEEPER_SCREEN)
             self.untested = Untested(3, triples.count, deeper.work, needs_screen=True)
         if not is_screened:
             return None
