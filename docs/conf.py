@@ -56,7 +56,7 @@ templates_path = [str(SITE / "templates")]
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 # These attributes of Psi and of Advice are internal, but have no underscore.
-autodoc_default_options = {"exclude-members": "family, exponent, delta, norm, function, degree, action"}
+autodoc_default_options = {"exclude-members": "family, exponent, delta, norm, function, degree, action, parts"}
 numpydoc_show_class_members = False
 add_module_names = False
 toc_object_entries_show_parents = "hide"

@@ -138,7 +138,10 @@ def _heading(about: dict[str, Any], n_samples: int, remarks: list[str]) -> str:
     if about["verdict"]:
         title += f" ({about['verdict']})"
     facts = dict.fromkeys([*about["facts"], counted(n_samples, "row")])  # the facts may have the rows already
-    lines = textwrap.wrap(title, _HEADING_CHARACTERS) + textwrap.wrap(", ".join(facts), _FACT_CHARACTERS)
+    # No-break spaces keep each fact on one line.
+    joined = ", ".join(fact.replace(" ", "\N{NO-BREAK SPACE}") for fact in facts)
+    lines = textwrap.wrap(title, _HEADING_CHARACTERS)
+    lines += [line.replace("\N{NO-BREAK SPACE}", " ") for line in textwrap.wrap(joined, _FACT_CHARACTERS)]
     for remark in remarks:
         lines += textwrap.wrap(remark, _HEADING_CHARACTERS)
     return "\n".join(lines)
