@@ -11,6 +11,7 @@ import numpy as np
 import mvwidget as mv
 from mvwidget._steps import without_bars
 from mvwidget.result import record_of
+from mvwidget.views.second_look import missed_pairs
 
 from .common import drawn_tables, real_table, table
 
@@ -29,8 +30,10 @@ if __name__ == "__main__":
                 record = record_of(mv.detect(shuffled))
         except ValueError:  # Shuffled gaps can leave too few complete rows.
             continue
-        outcomes.append([record.n_found > 0, record.n_holding > 0])
+        outcomes.append([record.n_found > 0, record.n_holding > 0, bool(missed_pairs(record))])
         if len(outcomes) == count:
             break
     shares = [f"{share:.1%}" for share in np.mean(outcomes, axis=0)]
-    table(["tables", "with a finding", "with one that holds"], [[len(outcomes), *shares]])
+    table(
+        ["tables", "with a finding", "with one that holds", "with a hint of a missed pair"], [[len(outcomes), *shares]]
+    )

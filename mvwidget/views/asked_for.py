@@ -57,6 +57,7 @@ def on_target(record: Record) -> Iterator[Sentence]:
             driver_words.statement(found, driver),
             driver_words.reversal(driver, target.direction_alone(record, pairs[driver.index])),
             driver_words.near_copies(driver),
+            driver_words.tied(record, found, driver),
         ]
         yield Sentence(TARGET_TOPIC, " ".join(filter(None, said)), test)
     if untold:

@@ -34,6 +34,8 @@ _REGRESSION_ROWS = 10_000
 _MOST_REGRESSORS = 100
 #: Numbers beyond these sizes get no figures, since their squares leave the range of a float.
 _LARGEST, _SMALLEST = 1e100, 1e-100
+#: A curve has a turn if its shorter leg is at least this share of its longer one.
+_LEAST_LEG = 0.25
 #: A mean that is under this share of its largest value is 0, but for the error of adding floats.
 _ROUNDING_ERROR = 1e-12
 
@@ -45,6 +47,8 @@ class Contrast(NamedTuple):
     figures: str = ""
     #: A clause that says how few rows the pair rests on, if one of its variables is nearly constant.
     few_rows: str = ""
+    #: Whether the claim is that one amount first rises with the other and then falls, or the reverse.
+    turns: bool = False
 
 
 class _Side(NamedTuple):
@@ -110,7 +114,8 @@ def _contrast(record: Record, first: int, second: int, direction: int, held: tup
         return plain
     if x.has_labels:
         return _of_means(x, y, direction) or plain
-    return plain._replace(figures=_at_both_ends(x, y, direction))
+    turning = _with_a_turn(x, y, direction) or _with_a_turn(y, x, direction)
+    return turning or plain._replace(figures=_at_both_ends(x, y, direction))
 
 
 def _plain_claim(a: str, b: str, direction: int) -> str:
@@ -163,27 +168,34 @@ def _decimals(difference: float, digits: int) -> int:
     return digits - 1 - math.floor(math.log10(abs(difference)))
 
 
-def _means(y: _Side, first: Bools, second: Bools) -> tuple[str, str] | None:
-    """Write the means of two groups of rows, if the first is clearly the higher and its median agrees. Else None."""
+def _is_clearly_higher(y: _Side, first: Bools, second: Bools) -> bool:
+    """Return whether the mean of the first group of rows is clearly above the second's, and the medians agree."""
     a, b = y.values[first], y.values[second]
     if min(len(a), len(b)) < FEWEST_ROWS:
-        return None
-    difference = a.mean() - b.mean()
+        return False
     error = math.sqrt(a.var(ddof=1) / len(a) + b.var(ddof=1) / len(b))
-    if difference <= _LEAST_ERRORS * error or np.median(a) < np.median(b):
+    return bool(a.mean() - b.mean() > _LEAST_ERRORS * error and np.median(a) >= np.median(b))
+
+
+def _written_mean(y: _Side, rows: Bools, difference: float) -> str:
+    """Write the mean of some rows, with the digits that it takes to show a difference of this size."""
+    values = y.values[rows]
+    mean, decimals = float(values.mean()), _decimals(difference, 2)
+    # However small beside the difference, a mean keeps two digits of its own, and a whole number keeps four.
+    if abs(mean) > _ROUNDING_ERROR * np.abs(values).max():
+        decimals = max(decimals, _decimals(mean, 2), min(0, _decimals(mean, 4)))
+    whole, _, fraction = written(y.column, round(mean, decimals)).partition(".")
+    if decimals <= 0 or "e" in whole + fraction or mean == round(mean):
+        return f"{whole}.{fraction}".rstrip(".")
+    return f"{whole}.{fraction.ljust(decimals, '0')}"
+
+
+def _means(y: _Side, first: Bools, second: Bools) -> tuple[str, str] | None:
+    """Write the means of two groups of rows if the first is clearly the higher, and otherwise return None."""
+    if not _is_clearly_higher(y, first, second):
         return None
-
-    def text(values: Floats) -> str:
-        # However small beside the difference, a mean keeps two digits of its own, and a whole number keeps four.
-        mean, decimals = float(values.mean()), _decimals(difference, 2)
-        if abs(mean) > _ROUNDING_ERROR * np.abs(values).max():
-            decimals = max(decimals, _decimals(mean, 2), min(0, _decimals(mean, 4)))
-        whole, _, fraction = written(y.column, round(mean, decimals)).partition(".")
-        if decimals <= 0 or "e" in whole + fraction or mean == round(mean):
-            return f"{whole}.{fraction}".rstrip(".")
-        return f"{whole}.{fraction.ljust(decimals, '0')}"
-
-    return text(a), text(b)
+    difference = y.values[first].mean() - y.values[second].mean()
+    return _written_mean(y, first, difference), _written_mean(y, second, difference)
 
 
 def _of_means(x: _Side, y: _Side, direction: int) -> Contrast | None:
@@ -215,6 +227,46 @@ def _code_to_name(side: _Side) -> int:
     if side.column.orientation:
         return int(side.column.orientation > 0)
     return int(side.counts.argmin())
+
+
+def _claim_of_turn(x: str, y: str, first_sign: int, direction: int) -> str:
+    """Return the clause on a curve that goes one way and then the other. It agrees with the pair's direction."""
+    first, then = ("rises", "falls")[::first_sign]
+    if direction == first_sign:
+        return f"{y} mostly {first} as {x} grows, but then {then}"
+    if direction:
+        return f"{y} first {first} as {x} grows, but then mostly {then}"
+    return f"{y} first {first} and then {then} as {x} grows"
+
+
+def _with_a_turn(x: _Side, y: _Side, direction: int) -> Contrast | None:
+    """Describe the means of one amount over the fifths of another, if they clearly go up and down, or down and up."""
+    cuts = np.unique(np.quantile(x.values, [0.2, 0.4, 0.6, 0.8], method="nearest"))
+    if y.column.is_date or x.column.is_date or len(cuts) < 2 or len(y.distinct) <= _MOST_CODES:
+        return None
+    # The groups are formed after rounding, so that the cut points are just those that are written.
+    cuts = np.unique(np.round(cuts, _decimals(np.diff(cuts).min(), 2)))
+    cuts = cuts[(cuts >= x.distinct[0]) & (cuts < x.distinct[-1])]
+    group = np.searchsorted(cuts, x.values)
+    counts = np.bincount(group)
+    if len(cuts) < 2 or counts.min() < FEWEST_ROWS:
+        return None
+    means, last = np.bincount(group, y.values) / counts, len(cuts)
+    for sign in (1, -1):
+        turn = int((sign * means).argmax())
+        legs = sign * (means[turn] - means[[0, last]])
+        if turn in (0, last) or legs.min() < _LEAST_LEG * np.ptp(means):
+            continue
+        if not all(_is_clearly_higher(y, *(group == turn, group == end)[::sign]) for end in (0, last)):
+            continue
+        at_start, at_turn, at_end = (_written_mean(y, group == k, legs.min()) for k in (0, turn, last))
+        start, low, high, end = (written(x.column, cuts[k]) for k in (0, turn - 1, turn, last - 1))
+        figures = (
+            f"it averages {at_start} where {x.name} is {start} or less, {at_turn} where that is over {low} and up to "
+            f"{high}, and {at_end} where it is over {end}"
+        )
+        return Contrast(_claim_of_turn(x.name, y.name, sign, direction), figures, turns=True)
+    return None
 
 
 def _at_both_ends(x: _Side, y: _Side, direction: int) -> str:

@@ -45,7 +45,11 @@ def _heading(found: Drivers, scale: Axis | None) -> str:
 def _row(record: Record, found: Drivers, driver: Driver, scale: Axis | None) -> dict[str, Any]:
     """Return a `DriverRow` of js/src/types.ts."""
     direction_alone = target.direction_alone(record, target.pairs(record)[driver.index])
-    remarks = [driver_words.reversal(driver, direction_alone), driver_words.near_copies(driver)]
+    remarks = [
+        driver_words.reversal(driver, direction_alone),
+        driver_words.near_copies(driver),
+        driver_words.tied(record, found, driver),
+    ]
     if driver.acts_alone and driver.interacts_with:
         remarks.insert(0, f"Differs by {listing(driver.interacts_with, quote=False, limit=2)}.")
     if driver_words.extremes(driver):

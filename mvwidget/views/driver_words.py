@@ -13,6 +13,7 @@ from ..data.table import Column
 from ..search.drivers import Driver, Drivers
 from ..search.effects import Curve
 from ..search.record import Record
+from .ties import ties
 
 #: A number is rounded to the place of this significant digit of half its interval's width.
 _DIGITS_OF_ERROR = 2
@@ -123,6 +124,14 @@ def near_copies(driver: Driver) -> str:
         return ""
     verb = "says" if len(driver.near_copies) == 1 else "say"
     return f"{listing(driver.near_copies, quote=False, limit=4)} {verb} nearly the same."
+
+
+def tied(record: Record, found: Drivers, driver: Driver) -> str:
+    """Return a warning if a driver and the target are tied, as a number and its ranges are, and otherwise ""."""
+    pair = {driver.index, record.names.index(found.target)}
+    if any({tie.source, tie.other} == pair for tie in ties(record)):
+        return f"{driver.name} is tied to {found.target}: if it was made from that, leave it out."
+    return ""
 
 
 def reversal(driver: Driver, direction_alone: int) -> str:

@@ -141,14 +141,14 @@ def _direct_notes(record: Record) -> Iterator[str]:
     n_undecided = n_unsettled - n_untried
     if n_undecided:
         yield (
-            f"The rows cannot settle {counted(n_undecided, 'pair')}, drawn dotted. With some other variables held "
-            "fixed, such a pair is no longer significant, but that does not show it to be explained. Its evidence says "
-            "why."
+            f"The rows cannot settle {counted(n_undecided, 'pair')}, dotted in the graph. With some other variables "
+            "held fixed, such a pair is no longer significant, but that does not show it to be explained. Its evidence "
+            "says why."
         )
     if n_untried:
         yield (
-            f"The search for explanations stopped at its work budget, so {counted(n_untried, 'pair')}, drawn dotted, "
-            "may not be direct; exact=True tries them all."
+            f"The search for explanations stopped at its work budget, so {counted(n_untried, 'pair')}, dotted in the "
+            "graph, may not be direct; exact=True tries them all."
         )
 
 

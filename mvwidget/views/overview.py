@@ -11,33 +11,28 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._text import counted, listing
-from .._types import Bools
 from ..search.record import Record
-from . import matrix, target, words
+from . import matrix, second_look, target, words
 from .groups import groups
-from .pair_rows import clear_rows, complete, identifiers, written
+from .pair_rows import clear_rows, complete, written
 from .ties import Threshold, Tie, TieKind, copy_chains, copy_groups, may_be_more, threshold
 
 #: This many groups are spelled out, each with at most so many names.
 _GROUPS_TOLD = 6
 _NAMES_TOLD = 5
-#: If those names take more characters than this, each group has only so many.
+#: If those names take more characters than this, fewer groups are spelled out, with fewer names.
 _ROOM_FOR_GROUPS = 180
+_FEWEST_GROUPS = 3
 _FEWEST_NAMES = 3
 #: This many sets of copies are named, and this many variables that determine others.
 _COPIES_TOLD = 4
 _SOURCES_TOLD = 2
 #: A set of copies has at most this many names.
 _COPIES_NAMED = 8
-#: A pair is weak under the first of these strengths, and strong from the second on.
-_WEAK, _STRONG = 0.1, 0.3
+#: A pair is weak under this strength.
+_WEAK = 0.1
 #: The weak pairs are counted if they are this share of the related ones.
 _WEAK_SHARE_TOLD = 0.1
-#: Hubs are named in a table of this many variables. Each has this many strong pairs, and this share of the most.
-_WIDE = 15
-_FEWEST_LINKS = 6
-_HUB_SHARE = 0.8
-_HUBS_TOLD = 3
 #: The ties in which one variable gives the other in all rows, or in all but a very few.
 _DETERMINING = (TieKind.LOOKUP, TieKind.RANGES, TieKind.THRESHOLD)
 #: This many of the looser ties are spelled out.
@@ -80,10 +75,7 @@ def shape(record: Record) -> str:
             said.append(f"Direct keeps {n_kept:,} of them.")
     if found and _has_other_clusters(record, found):
         said.append("The graph's clusters also take in weaker links.")
-    said += _on_hubs(record, without_target)
-    if not has_target:
-        said += _on_unrelated(record)
-    return " ".join(said)
+    return " ".join([*said, *_on_unrelated(record)])
 
 
 def _has_other_clusters(record: Record, found: list[list[int]]) -> bool:
@@ -92,31 +84,13 @@ def _has_other_clusters(record: Record, found: list[list[int]]) -> bool:
     return any(cluster not in found for cluster in clusters) and not matrix.suits(record)
 
 
-def _on_hubs(record: Record, without_target: Bools) -> list[str]:
-    """Return a sentence on the variables of a wide table that have the most strong pairs, if a few stand out."""
-    if len(record.names) < _WIDE:
-        return []
-    batch = record.marginal
-    least = max(_STRONG, record.settings.min_strength)
-    strong = batch.tuples[batch.holds & without_target & (batch.effects.strength >= least)]
-    counts = np.bincount(strong.ravel(), minlength=len(record.names))
-    counts[list(identifiers(record))] = 0
-    order = np.argsort(-counts, kind="stable")
-    is_hub = (counts >= max(_FEWEST_LINKS, _HUB_SHARE * counts.max())) & (counts > counts[order[_HUBS_TOLD]])
-    hubs = order[is_hub[order]].tolist()
-    if not hubs:
-        return []
-    verb = "has" if len(hubs) == 1 else "have"
-    return [f"{_names(record, hubs)} {verb} the most strong links ({least:g} or more)."]
-
-
 def _on_groups(record: Record, found: list[list[int]], variables: str, held: str) -> str:
     """Return the sentence that counts and names the groups. `held` has any words on what was held fixed."""
     lists = [_group_names(record, group, _NAMES_TOLD) for group in found[:_GROUPS_TOLD]]
     if sum(map(len, lists)) > _ROOM_FOR_GROUPS:
-        lists = [_group_names(record, group, _FEWEST_NAMES) for group in found[:_GROUPS_TOLD]]
-    if len(found) > _GROUPS_TOLD:
-        lists.append(f"and {counted(len(found) - _GROUPS_TOLD, 'more group')}")
+        lists = [_group_names(record, group, _FEWEST_NAMES) for group in found[:_FEWEST_GROUPS]]
+    if len(found) > len(lists):
+        lists.append(f"and {counted(len(found) - len(lists), 'more group')}")
     n_members = sum(map(len, found))
     are_all = n_members == len(record.names) - (record.drivers is not None)
     subject = variables.capitalize() if are_all else f"{n_members:,} of {variables}"
@@ -136,15 +110,10 @@ def _group_names(record: Record, group: list[int], limit: int) -> str:
 
 
 def _on_unrelated(record: Record) -> list[str]:
-    """Return a sentence on the variables that are in no finding that holds, if there are any."""
-    linked: set[int] = set()
-    for batch in (record.marginal, *record.batches[1:]):
-        for position in np.flatnonzero(np.bincount(batch.tuples[batch.holds].ravel())).tolist():
-            linked.update(batch.members[position])
-    alone = [i for i, name in enumerate(record.names) if i not in linked and name not in record.fixed]
-    if not alone or record.settings.min_strength:
-        return []
-    return [f"No clear link was found for {_names(record, alone, limit=3)}."]
+    """Return a sentence on the variables in which neither the search nor a second look found a link, if any."""
+    missed = {i for pair in second_look.missed_pairs(record) for i in pair}
+    alone = [i for i in second_look.unlinked(record) if i not in missed]
+    return [f"No clear link was found for {_names(record, alone, limit=3)}."] if alone else []
 
 
 def on_copies(record: Record, ties: list[Tie], named: list[set[str]]) -> str:

@@ -30,7 +30,7 @@ from ..search.finding import part_name
 from ..search.record import Record
 from ..search.robustness import FIRM, is_firm
 from ..stats.nulls.covariates import fixed_notes
-from . import asked_for, overview, status, target, words
+from . import asked_for, hub, overview, second_look, status, target, words
 from .contrasts import contrast
 from .notes import notes
 from .pair_rows import identifiers
@@ -58,6 +58,8 @@ _PAIRS_TOLD = 3
 _OTHERS_TOLD = 2
 #: So that they are not all about one variable, the last pair gives way to one with this share of its strength.
 _NEARLY_AS_STRONG = 0.75
+#: From this many variables on, the last pair gives way to a hub's if it has a variable that was already told of.
+_WIDE = 15
 
 #: A correlation misses a pair if its absolute value is under this share of the pair's strength.
 _MISSED_SHARE = 0.5
@@ -98,6 +100,7 @@ def sentences(record: Record) -> list[Sentence]:
         *_on_ties(record, tied),
         *on_few_rows,
         *the_rest,
+        *_may_be_missed(record),
         *_explained(record),
         *_could_be_chance(record),
     ]
@@ -111,7 +114,7 @@ def _caution(record: Record) -> Iterator[Sentence]:
         return
     options = {advice.kind: advice.options for advice in record.questions.advice()}
     if AdviceKind.TIME in options:
-        text = "The rows look like a time series, in which even a strong link can be just a shared trend."
+        text = "Neighbouring rows are alike, as in a time series, so even a strong link can be a coincidence."
     elif AdviceKind.SUBJECT in options:
         subject = options[AdviceKind.SUBJECT]["subject"]
         text = f"Rows with the same {subject} are alike, so the evidence is overstated, and a link may be false."
@@ -240,11 +243,20 @@ def _main_findings(
     untold = [test for test in pairs[:_PAIRS_TOLD] if test not in strongest]
     fragile_pairs = [test for test in untold if not is_firm(record, test)][:n_places]
 
-    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, is_open, strongest)}
+    link = hub.strongest_link(record, is_open, [*strongest, *pairs[:_PAIRS_TOLD]]) if strongest else None
+    openings = dict.fromkeys(strongest, "")
+    if link is not None:
+        *earlier, last = strongest
+        is_repetitive = len(strongest) == _PAIRS_TOLD and any(set(last.parts) & set(test.parts) for test in earlier)
+        if is_repetitive and len(record.names) >= _WIDE:
+            del openings[last]
+        openings[link.test] = f"{record.names[link.variable]} has {link.n_links:,} links, and this is its strongest. "
+
+    missed = {sentence.test: sentence for sentence in _missed_by_correlation(record, is_open, list(openings))}
     # One of the strongest that a correlation misses is told once, in its place.
     said = [
-        Sentence("Strongest", missed.pop(test).text if test in missed else _on_pair(record, test), test)
-        for test in strongest
+        Sentence("Strongest", opening + (missed.pop(test).text if test in missed else _on_pair(record, test)), test)
+        for test, opening in openings.items()
     ]
     fragile = [Sentence("Fragile", _on_pair(record, test), test) for test in fragile_pairs]
     n_untold = int(np.count_nonzero(is_open)) - len(said) - len(missed) - len(fragile)
@@ -289,6 +301,16 @@ def _later_findings(record: Record, *, has_pairs: bool) -> list[Sentence]:
         count = counted(n_untold, f"{which} finding holds", f"{which} findings hold")
         said.append(Sentence("Beyond pairs", f"{count} among three or more variables."))
     return said
+
+
+def _may_be_missed(record: Record) -> Iterator[Sentence]:
+    """Yield a sentence on the pairs that only the second look finds."""
+    pairs = [second_look.title(record, pair) for pair in second_look.missed_pairs(record)]
+    if pairs:
+        names = listing(pairs, quote=False, limit=_OTHERS_TOLD + 1)
+        them = "it" if len(pairs) == 1 else "them"
+        text = f"The search may have missed {names}: a plainer test, on ranks and shares, finds {them}."
+        yield Sentence("Worth a second look", text)
 
 
 def _could_be_chance(record: Record) -> Iterator[Sentence]:
@@ -339,6 +361,8 @@ def _against_correlation(record: Record, test: Test) -> str:
     """Return a further sentence if the plain correlation of two numbers goes against their direction, or else ""."""
     direction = test.batch.effects.direction[test.row]
     are_numbers = all(record.table.variables[i].kind == "numeric" for (i,) in test.parts)
+    if contrast(record, test).turns:
+        return ""
     if not (direction and are_numbers) or words.conditions(record, test) or "subject" in record.table.adjustments:
         return ""
     correlation = round(_pearson(record, test), 2)
@@ -350,7 +374,7 @@ def _against_correlation(record: Record, test: Test) -> str:
 
 def _relation(record: Record, test: Test, *, with_figures: bool = True) -> str:
     """Return a clause on a pair of variables, such as "a and b rise together, given c (0.42)", with any figures."""
-    claim, figures, few_rows = contrast(record, test)
+    claim, figures, few_rows, _ = contrast(record, test)
     clause = f"{', '.join([claim, *words.conditions(record, test)])} ({test.strength:.2f})"
     if few_rows:
         return f"{clause}: {few_rows}"
@@ -393,8 +417,8 @@ def _undecided(record: Record) -> str:
     if n_undecided <= n_lines / 2:
         return ""
     return (
-        f"{n_undecided:,} of {counted(n_lines, 'line')} {'is' if n_undecided == 1 else 'are'} undecided, and dotted: "
-        "the rows cannot tell whether such a line is direct."
+        f"{n_undecided:,} of {counted(n_lines, 'line')} {'is' if n_undecided == 1 else 'are'} undecided, and dotted "
+        "in the graph: the rows cannot tell whether such a line is direct."
     )
 
 

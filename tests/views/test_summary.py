@@ -54,8 +54,8 @@ def test_one_common_cause_is_not_split_into_groups():
 def test_the_three_strongest_are_told_and_the_rest_are_counted():
     result = mv.detect(PENGUINS.assign(constant=1), max_order=2)
     *strongest, closing = under("Strongest", result)
-    assert [sentence.test.strength for sentence in strongest] == result.to_frame().strength.nlargest(3).tolist()
-    assert numbers("# more pairs hold", closing.text) == [record_of(result).n_holding - 3]
+    assert [sentence.test.strength for sentence in strongest[:3]] == result.to_frame().strength.nlargest(3).tolist()
+    assert numbers("# more pairs hold", closing.text) == [record_of(result).n_holding - len(strongest)]
     assert "constant was left out" in result.summary()
 
 
@@ -176,7 +176,7 @@ def test_it_tells_what_a_correlation_misses(normal):
     data = pd.DataFrame({"x is -1 to 1": normal[0], "square": normal[0] ** 2 + 0.2 * normal[1]})
     text = said(data)
     assert numbers("their correlation is only #", text) == [round(data.corr().iloc[0, 1], 2)]
-    assert text.count("x is -1 to 1 and square") == 1
+    assert text.count("square first falls and then rises as x is -1 to 1 grows") == 1
 
 
 def test_it_says_how_firm_a_joint_finding_is():
@@ -255,12 +255,17 @@ def test_a_loose_tie_is_not_among_the_strongest(table, pair, text):
     assert not strongest_names(result)
 
 
-def test_a_total_is_a_tie_and_a_contrary_correlation_is_told():
+def test_a_total_is_a_tie():
     data = real("carData/Depredations")
     result = mv.detect(data, max_order=2)
     assert "number is a sum or mean that includes early and late." in result.summary()
     assert not {"number"} & set.union(*strongest_names(result))
-    assert f"their plain correlation is {data.early.corr(data.late):+.2f}." in result.summary()
+
+
+def test_a_correlation_that_goes_against_the_ranks_is_told(normal):
+    data = pd.DataFrame({"x": normal[0], "y": normal[1] - normal[0]})
+    data.loc[0] = 30
+    assert f"their plain correlation is {data.x.corr(data.y):+.2f}." in said(data)
 
 
 def test_a_chain_of_near_copies_is_not_among_the_strongest():
@@ -277,12 +282,10 @@ def test_the_strongest_are_not_all_about_one_variable_and_the_advice_counts_the_
     assert numbers("# pairs of these", result.advice[-1].text) == numbers("# of the 55 pairs", result.summary())
 
 
-def test_a_wide_table_names_its_hub_and_counts_its_weak_pairs():
+def test_weak_pairs_are_counted():
     noise = np.random.default_rng(0).normal(size=(5000, 16))
     data = pd.DataFrame(noise[:, :1] * np.repeat([0.5, 0.2], 8) + noise).add_prefix("v")
-    text = said(data)
-    assert "v0 has the most strong links (0.3 or more)." in text
-    assert "are weak (under 0.1)" in text
+    assert "are weak (under 0.1)" in said(data)
 
 
 def test_in_direct_a_reversal_comes_first_and_a_strong_undecided_pair_is_among_the_strongest():
@@ -324,7 +327,7 @@ def test_a_group_that_is_cut_short_is_named_by_its_most_central_variables():
 def test_the_caution_says_how_the_rows_depend_on_each_other():
     rng = np.random.default_rng(0)
     walks = rng.normal(size=(200, 3)).cumsum(axis=0)
-    assert "shared trend" in under("Caution", mv.detect(walks))[0].text
+    assert "as in a time series" in under("Caution", mv.detect(walks))[0].text
     people = rng.permutation(np.arange(400) % 40)
     visits = pd.DataFrame(3 * rng.normal(size=(40, 3))[people] + rng.normal(size=(400, 3))).add_prefix("v")
     visits["person"] = [f"p{person}" for person in people]
@@ -333,3 +336,38 @@ def test_the_caution_says_how_the_rows_depend_on_each_other():
 
 def test_a_chain_names_only_what_it_adds_to_a_set_of_copies():
     assert "A chain of near copies also links gdp to government and m1." in said(real("AER/USMacroG"))
+
+
+def test_an_outcome_with_many_weak_links_takes_the_place_of_a_repetitive_pair():
+    data = real("modeldata/attrition")
+    result = mv.detect(data, max_order=2)
+    *_, last = told = [sentence.text for sentence in under("Strongest", result) if sentence.test]
+    links = [finding for finding in result.findings if "Attrition" in finding.variables]
+    assert len(told) == 3
+    assert last.startswith(f"Attrition has {len(links)} links, and this is its strongest.")
+    assert "OverTime" in max(links, key=lambda finding: finding.strength).variables
+    shares = (data.Attrition == "Yes").groupby(data.OverTime).mean()
+    assert last.endswith(f"{shares['Yes']:.0%} of the time, against {shares['No']:.0%}.")
+
+
+@pytest.mark.parametrize(
+    ("sign", "claim"), [(1, "mostly rises as x grows, but then falls"), (-1, "mostly falls as x grows, but then rises")]
+)
+def test_a_hump_is_not_said_to_rise_and_its_means_are_a_groupbys(normal, sign, claim):
+    data = pd.DataFrame({"x": normal[0], "y": sign * (0.3 * normal[1] - np.abs(normal[0] - 0.35))})
+    text = said(data)
+    assert f"y {claim}" in text
+    at_start, start, at_turn, low, high, at_end, end = numbers(
+        "averages # where x is # or less, # where that is over # and up to #, and # where it is over #.", text
+    )
+    groups = [data.x <= start, data.x.between(low, high, inclusive="right"), data.x > end]
+    assert [at_start, at_turn, at_end] == pytest.approx([data.y[rows].mean() for rows in groups], abs=0.05)
+
+
+@pytest.mark.parametrize("curve", [np.tanh, np.exp, lambda x: np.maximum(x, 0)])
+def test_a_curve_that_only_levels_off_has_no_turn(normal, curve):
+    assert "rise together" in said({"x": normal[0], "y": curve(normal[0]) + 0.3 * normal[1]})
+
+
+def test_a_driver_that_was_cut_from_the_target_is_pointed_out():
+    assert "low is tied to bwt" in said(real("MASS/birthwt"), target="bwt")
