@@ -8,13 +8,15 @@ import type { Advice } from "./types";
 const UNDO = "undo";
 
 /**
- * Make the banner. It shows the last advice that was applied, and the most serious that has not been dismissed.
+ * Make the banner. It shows the last advice that was applied, and one that was not dismissed: at first the most serious.
  *
  * `onChange` is given the texts of all other advice, so that they can be listed elsewhere.
  */
 export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => void): HTMLElement {
   const el = html("div", { class: "mvw-advice", role: "region", "aria-label": "Advice" });
   const dismissed = new Set<string>();
+  /** The kind of the advice that the user has paged to. */
+  let paged: string | undefined;
 
   /** Say whether the advice on show is for inputs that have since changed. */
   function isOutOfDate(): boolean {
@@ -32,8 +34,18 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
     return div(kind, html("span", {}, text), div("choices", ...buttons, close));
   }
 
-  /** Make the row that offers a piece of advice, which is the first of `count`. */
-  function offerRow(advice: Advice, count: number): HTMLElement {
+  /** Make the row that offers one of the remaining pieces of advice, and a button that goes on to the next. */
+  function offerRow(advice: Advice, remaining: Advice[]): HTMLElement {
+    const number = remaining.indexOf(advice) + 1;
+    const page = () => {
+      paged = remaining[number % remaining.length]?.kind;
+      draw();
+    };
+    const next = button(`${number} of ${remaining.length} ›`, page, {
+      class: "mvw-button mvw-quiet",
+      title: "Show the next advice",
+      "data-focus": "next advice",
+    });
     const apply = () => {
       dismissed.delete(UNDO);
       kernel.ask({ do: "advice", kind: advice.kind });
@@ -42,7 +54,7 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
       "offer",
       advice.kind,
       advice.text,
-      count > 1 && div("muted", `1 of ${count}`),
+      remaining.length > 1 && next,
       advice.action && button(advice.action, apply, { "data-focus": "advice", disabled: isOutOfDate() }),
     );
   }
@@ -55,9 +67,9 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
   function draw(): void {
     const all = kernel.get("_summary")?.advice ?? [];
     const remaining = all.filter((advice) => !dismissed.has(advice.kind));
-    const offered = remaining[0];
+    const offered = remaining.find(({ kind }) => kind === paged) ?? remaining[0];
     const { undo } = kernel.get("_menus");
-    fill(el, undo && !dismissed.has(UNDO) && undoRow(undo), offered && offerRow(offered, remaining.length));
+    fill(el, undo && !dismissed.has(UNDO) && undoRow(undo), offered && offerRow(offered, remaining));
     onChange(all.filter((advice) => advice !== offered).map(({ text }) => text));
   }
 
@@ -66,7 +78,10 @@ export function adviceBanner(kernel: Kernel, onChange: (others: string[]) => voi
   kernel.watch(["_summary", "_menus", "_activity", "_columns"], () => {
     // Other columns mean another table, on which the user has dismissed nothing yet.
     const columns = JSON.stringify(kernel.get("_columns")?.map(({ name }) => name) ?? []);
-    if (columns !== knownColumns) dismissed.clear();
+    if (columns !== knownColumns) {
+      dismissed.clear();
+      paged = undefined;
+    }
     knownColumns = columns;
 
     // The activity changes with every slice of work, and most of those changes leave the banner as it is.

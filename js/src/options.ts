@@ -25,7 +25,7 @@ const GRAPH_SETTINGS: Setting[] = [
     label: "Labels",
     choices: { order: "Order", strength: "Strength", statistic: "Statistic", pvalue: "Adjusted p-value" },
   },
-  { trait: "graph_layout", label: "Layout", choices: { force: "Automatic", circles: "Two circles" } },
+  { trait: "graph_layout", label: "Layout", choices: { force: "Automatic", circles: "Circle" } },
 ];
 /** The menu offers orders, which are numbers of variables tested together, up to this one. */
 const HIGHEST_OFFERED_ORDER = 12;
@@ -33,12 +33,19 @@ const HIGHEST_OFFERED_ORDER = 12;
 const OFFERED_LAGS = [0, 1, 2, 3, 4, 6, 7, 8, 12, 14, 24];
 /** These say, under a menu, what it is for. */
 const HINTS: Record<string, string> = {
-  Method: "How p-values are found. Moments is quick, and suits most tables.",
   Adjustment: "How the p-values allow for making many tests.",
   "Spend α on": "Whether pairs, triples and so on each get the whole significance level.",
   "Distance ψ": "How far apart two values count as. Bounded tames outliers.",
   "Highest order": "The most variables that are tested together.",
   Labels: "What is written on findings. Order is the number of variables, from three on.",
+};
+/** These say, under the menu of methods, what the chosen one does. */
+const METHOD_HINTS: Record<string, string> = {
+  moments: "P-values by formula. Quick, and suits most tables.",
+  permutation: "P-values from shuffling the rows. Exact, but slow.",
+  bootstrap: "P-values from drawing rows again. Slow.",
+  conservative: "A simple upper bound on p-values. It fails on skewed data.",
+  consistent: "No p-values: a statistic must pass a threshold, set by C.",
 };
 const MOST_CODE_ROWS = 8;
 const FORMATS = { svg: "SVG", png: "PNG", graphml: "GraphML", csv: "CSV", html: "HTML handout" };
@@ -69,13 +76,15 @@ function settingRow(kernel: Kernel, setting: Setting): HTMLElement {
 /** Make the menu of the ways to find p-values. It is disabled if the user's own tester finds them. */
 function methodRow(kernel: Kernel): HTMLElement {
   const control = labelledMenu("Method", (value) => kernel.set("method", value));
+  const hint = div("option-hint");
   kernel.watch(["method", "_menus"], () => {
     const { custom, methods } = kernel.get("_menus");
     const titles = methods.map(({ name }): [string, string] => [name, name.charAt(0).toUpperCase() + name.slice(1)]);
     control.el.disabled = custom;
     control.update(titles, custom ? "Your tester" : kernel.get("method"));
+    hint.textContent = custom ? "" : (METHOD_HINTS[kernel.get("method")] ?? "");
   });
-  return control.row;
+  return html("div", {}, control.row, hint);
 }
 
 /** Make the menu of ψ, the function that turns a difference between two values into a distance. */
@@ -164,7 +173,7 @@ function exporting(kernel: Kernel): HTMLElement[] {
 
 /** Make the "⋯" button and its panel, which closes on Escape and on a click or key elsewhere. */
 export function options(kernel: Kernel): HTMLElement {
-  const content = [...settings(kernel), ...exporting(kernel)];
+  const content = [...exporting(kernel), ...settings(kernel)];
   const panel = html("div", { class: "mvw-popover", role: "group", "aria-label": "Options", hidden: true }, ...content);
   const opener = button("⋯", () => open(Boolean(panel.hidden)), {
     "aria-label": "More options",

@@ -100,6 +100,8 @@ export interface ChanceFinding extends Listed {
   names: string[];
   order: number;
   kind: string;
+  /** Whether it has so many variables that it is folded away. */
+  isLarge: boolean;
 }
 
 export interface ChanceList extends FindingList {
@@ -156,6 +158,10 @@ export interface Matrix {
   arrowHeading: string;
   unlistedArrows: number;
   note: string;
+  /** The places that a large matrix opens on, and a note that says which they are. */
+  excerpt: { places: number[]; note: string } | null;
+  /** Set only in the browser, on an excerpt: each row's place among `cells`. */
+  places?: number[];
   /** The target, if its row shows its drivers. */
   target: string | null;
 }

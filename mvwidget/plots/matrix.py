@@ -160,7 +160,7 @@ def _legend(ax: Axes, cells: matrix.Cells, arrows: list[dict[str, Any]], quiet_l
         )
     handles.append(Patch(fill=False, edgecolor=MUTED, label="no finding"))
     if cells.blocks:
-        frame = Patch(fill=False, edgecolor=foreground(ax), linewidth=_LEGEND_FRAME_WIDTH, label="related group")
+        frame = Patch(fill=False, edgecolor=foreground(ax), linewidth=_LEGEND_FRAME_WIDTH, label="group")
         handles.append(frame)
     return handles
 

@@ -70,14 +70,16 @@ def nothing_holds(record: Record) -> list[str]:
 def _item(record: Record, test: Test) -> dict[str, Any]:
     """Return one entry of the list."""
     kind = test.batch.kind
+    names = list(record.names_of(variables_in(test.parts, kind)))
     return {
         "key": test.key,
         "title": _short_title(record, test),
         "strength": round(test.strength, 2),
         "colour": "",
-        "names": list(record.names_of(variables_in(test.parts, kind))),
+        "names": names,
         "order": test.batch.order,
         "kind": kind.name,
+        "isLarge": len(names) > _MOST_NAMED_MEMBERS and kind.words is None,
     }
 
 

@@ -26,12 +26,15 @@ from ..search.kinds import KINDS
 from ..search.record import Record
 from . import chance, target, words
 from .groups import groups
+from .pair_rows import clear_rows
 from .palette import DIRECTIONS, EXPLAINED_COLOUR, EXPLAINED_SHADE, colour_of, shade
 from .ranking import strongest
 from .seriation import seriation, with_groups_together
 
 #: The most variables in a picture, which keeps a message to the browser under 1 MB.
 MOST_SHOWN = 1000
+#: A matrix of more variables than the first opens on those with links, and on no more of them than the second.
+_MOST_UNFOLDED, _MOST_AT_FIRST = 24, 28
 #: The most findings that are listed beside the matrix because they have no cell.
 _MOST_LISTED = 60
 #: The most arrows that are marked and listed.
@@ -46,11 +49,11 @@ _MOST_IN_GRAPH = 150
 #: So it is with more dependent pairs for each variable than this.
 _MOST_PAIRS_PER_VARIABLE = 3
 #: A connected group of this many variables has room for fewer, since its lines must cross between its nodes.
-_LARGE_GROUP = 11
+_LARGE_GROUP = 8
 _MOST_PAIRS_IN_LARGE_GROUP = 2
 #: So it is, too, if this share of all pairs is dependent, and they are at least this many.
 _NEARLY_ALL = 0.9
-_FEWEST_IN_TANGLE = 15
+_FEWEST_IN_TANGLE = 10
 
 #: The colour scale reaches at least this strength.
 _LOWEST_TOP = 0.5
@@ -158,6 +161,31 @@ def cells(record: Record) -> Cells:
     blocks = sorted((int(run[0]), int(run[-1]) + 1) for run in runs if len(run) > 1)
     quiet_shade = EXPLAINED_SHADE if record.drivers is None else _SHADE_BESIDE_DRIVERS
     return Cells(shown, strength, kind, top, blocks, " ".join(notes), quiet_shade)
+
+
+def _excerpt(record: Record, shown: Cells) -> dict[str, Any] | None:
+    """Return the places that a large matrix opens on, and a note that says so. Return None if it opens whole.
+
+    They are chosen by the pairs that are significant over the whole search, so a slider seldom changes them.
+    """
+    n_shown = len(shown.variables)
+    if n_shown <= _MOST_UNFOLDED:
+        return None
+    marginal, rows = record.marginal, clear_rows(record)
+    squares = np.repeat(marginal.effects.strength[rows] ** 2, 2)
+    weight = np.bincount(marginal.tuples[rows].ravel(), squares, len(record.names))[shown.variables]
+    # The variables of a target, or of a finding that has no cell, come first.
+    in_findings = {i for entry in (*beyond_pairs(record), *arrows(record)) for i in entry["variables"]}
+    if record.drivers is not None:
+        in_findings |= {target.position(record), *(driver.index for driver in record.drivers.drivers)}
+    weight[np.isin(shown.variables, list(in_findings))] += n_shown
+
+    linked = np.flatnonzero((weight > 0) | (shown.kind != BLANK).any(axis=1))
+    places = np.sort(linked[np.argsort(-weight[linked], kind="stable")[:_MOST_AT_FIRST]])
+    if len(places) in (0, n_shown):
+        return None
+    which = "have a link" if len(places) == len(linked) else "are linked most strongly"
+    return {"places": places.tolist(), "note": f"The {len(places):,} of {len(record.names):,} variables that {which}."}
 
 
 def packed(shown: Cells) -> str:
@@ -307,5 +335,6 @@ def payload(record: Record) -> dict[str, Any]:
         "arrowHeading": heading(lagged),
         "unlistedArrows": n_later(record, lagged=True) - len(lagged),
         "note": shown.note,
+        "excerpt": _excerpt(record, shown),
         "target": None if record.drivers is None else record.drivers.target,
     }

@@ -108,7 +108,7 @@ def test_the_menus_set_their_traits(lab):
         "Distance ψ": "Power ½",
         "Highest order": "2",
         "Labels": "Statistic",
-        "Layout": "Two circles",
+        "Layout": "Circle",
     }
     expect_drawn(widget, detect(structure="full", alpha=0.015))
     words = widget.evaluate(

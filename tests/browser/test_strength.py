@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import mvwidget as mv
-from tests.browser.hosts import eventually, expect_drawn
+from tests.browser.hosts import drawn, eventually, expect_drawn
 
 PENGUINS = mv.examples.penguins()
 EXPLORE = "w = mv.explore(mv.examples.penguins(), {})\nw"
@@ -144,6 +144,7 @@ def test_a_linked_matrix_of_1000_columns_draws_and_selects(lab):
     )
     cells = widget.locator(".mvw-cells")
     expect(cells).to_be_visible(timeout=60_000)
+    widget.get_by_role("button", name="Show all").click()
     opaque = "c => c.getContext('2d').getImageData(0, 0, 1000, 1000).data.filter((v, i) => i % 4 === 3 && v).length"
     eventually(lambda: cells.locator("canvas").evaluate(opaque), 10 * 100 * 99)
     cells.click(position={"x": 30, "y": 10})
@@ -162,3 +163,20 @@ def test_a_click_on_the_ribbon_survives_a_new_ribbon_between_press_and_release(l
     lab.page.mouse.up()
     eventually(lambda: lab.ask("w.alpha < 0.015"), True, seconds=10)
     expect(widget.locator(".mvw-stretch").first).to_have_text("0")
+
+
+def test_a_large_matrix_opens_on_an_excerpt_that_takes_in_the_focus(lab):
+    widget = lab.run(
+        "data = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 30))).add_prefix('v')\n"
+        "data['v20'] += data['v3']\ndata['v25'] -= data['v9']\n"
+        "w = mv.explore(data, structure='full', max_order=2, alpha=0.001, picture='matrix')\nw"
+    )
+    names = widget.locator(".mvw-row-names [data-name]")
+    expect(names).to_have_count(4)
+    expect(widget.locator(".mvw-matrix-note")).to_have_text("The 4 of 30 variables that have a link.")
+    assert drawn(widget) == [("v3", "v20"), ("v9", "v25")]
+    lab.ask("w.focused = 'v0'\n0")
+    expect(names).to_have_count(5)
+    widget.get_by_role("button", name="Show all", exact=True).press("Enter")
+    expect(names).to_have_count(30)
+    assert drawn(widget) == [("v3", "v20"), ("v9", "v25")]

@@ -1,6 +1,7 @@
 import base64
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mvwidget as mv
@@ -58,3 +59,19 @@ def test_a_picture_of_too_many_variables_keeps_the_strongest_and_says_so(monkeyp
     monkeypatch.setattr(matrix, "MOST_SHOWN", 2)
     shown = matrix.payload(record_of(mv.detect(mv.examples.quine())))
     assert (sorted(shown["names"]), shown["note"][:10]) == (["Age", "Lrn"], "The 2 of 5")
+
+
+def excerpt_names(data, **options):
+    shown = matrix.payload(record_of(mv.detect(data, max_order=2, **options)))
+    return shown["excerpt"] and {shown["names"][place] for place in shown["excerpt"]["places"]}
+
+
+def test_a_large_matrix_opens_on_the_variables_with_links():
+    noise = np.random.default_rng(0).normal(size=(300, 41))
+    loadings = np.r_[np.full(28, 1.5), np.full(6, 0.5), np.zeros(6)]
+    data = pd.DataFrame(noise[:, 1:] + noise[:, :1] * loadings).add_prefix("v")
+    assert excerpt_names(data) == set(data.columns[:28])
+    assert excerpt_names(data.iloc[:, 14:], alpha=0.001) == set(data.columns[14:34])
+    assert "v39" in excerpt_names(data, target="v39")
+    assert excerpt_names(data.iloc[:, 20:]) is None
+    assert excerpt_names(data.iloc[:, :28]) is None

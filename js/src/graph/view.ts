@@ -7,8 +7,8 @@
 
 import { drag } from "d3-drag";
 import { select } from "d3-selection";
+import { chanceStrip } from "../chance";
 import { ARROWS, button, consume, div, fill, html, isPress, setAttributes, svg } from "../dom";
-import { chanceList } from "../matrix/legend";
 import type { Point, Scene, SceneFinding, SceneNode } from "../types";
 import { camera } from "./camera";
 import { hiddenLines } from "./focus";
@@ -103,10 +103,10 @@ export function graphView(actions: GraphActions) {
   const view = camera(canvas, world);
   const empty = div("empty");
   const legendBox = div("legend");
-  const doubtful = div("beyond");
+  const doubtful = chanceStrip((key) => actions.select?.(key === state.selected ? null : key), true);
   const tidy = actions.arrange && button("Tidy", actions.arrange, { title: "Lay the graph out again" });
   const tools = actions.select && div("tools", ...view.buttons, tidy);
-  const el = div("graph", div("viewport", canvas), empty, div("under", legendBox, tools), doubtful);
+  const el = div("graph", div("viewport", canvas), empty, div("under", legendBox, tools), doubtful.el);
   canvas.addEventListener("click", (event) => {
     if (event.target !== canvas) return;
     actions.select?.(null);
@@ -219,8 +219,7 @@ export function graphView(actions: GraphActions) {
     fill(legendBox, ...(actions.select ? legend(scene, state, actions) : verdicts(scene)));
     const [heading, ...reasons] = scene.empty;
     fill(empty, heading && html("b", {}, heading), ...reasons.map((line) => div("muted", line)));
-    const toggle = (key: string) => actions.select?.(key === state.selected ? null : key);
-    fill(doubtful, ...chanceList(scene.chance, state.selected, toggle, true));
+    doubtful.update(scene.chance, state.selected);
     if (!isNewScene) return;
     view.follow(scene);
     // Text can be measured only once it is on the page.

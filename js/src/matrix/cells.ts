@@ -60,8 +60,10 @@ function bytesOf(matrix: Matrix): string {
 /** Return a cell's code. The matrix is symmetric, and its diagonal is blank. */
 export function code(matrix: Matrix, row: number, column: number): number {
   if (row === column) return BLANK;
-  const high = Math.max(row, column);
-  const cellsBefore = (high * (high - 1)) / 2 + Math.min(row, column);
+  const a = matrix.places?.[row] ?? row;
+  const b = matrix.places?.[column] ?? column;
+  const high = Math.max(a, b);
+  const cellsBefore = (high * (high - 1)) / 2 + Math.min(a, b);
   const firstBit = CODE_BITS * cellsBefore;
   // Wherever a code begins in a byte, it ends in the next.
   const bytes = bytesOf(matrix);
@@ -69,6 +71,22 @@ export function code(matrix: Matrix, row: number, column: number): number {
   const twoBytes = (bytes.charCodeAt(firstByte) << 8) | bytes.charCodeAt(firstByte + 1);
   const bitsAfter = 16 - CODE_BITS - (firstBit % 8);
   return (twoBytes >> bitsAfter) & ((1 << CODE_BITS) - 1);
+}
+
+/** Return a matrix with only some of the rows and columns, which are given by their places in rising order. */
+export function excerptOf(matrix: Matrix, places: number[]): Matrix {
+  const pick = <T>(all: T[]) => places.map((place) => all[place] as T);
+  const nBefore = (end: number) => places.filter((place) => place < end).length;
+  const blocks = matrix.blocks.map(([start, stop]): [number, number] => [nBefore(start), nBefore(stop)]);
+  return {
+    ...matrix,
+    places,
+    variables: pick(matrix.variables),
+    names: pick(matrix.names),
+    short: pick(matrix.short),
+    blocks: blocks.filter(([start, stop]) => stop - start > 1),
+    note: `${matrix.note} ${matrix.excerpt?.note ?? ""}`.trim(),
+  };
 }
 
 /** Return what a cell shows, or null if it is blank. */

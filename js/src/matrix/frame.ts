@@ -9,7 +9,7 @@ const LEAST_PITCH = READABLE_PITCH - 1;
 const ZOOMED_PITCH = READABLE_PITCH + 1;
 const LARGEST_CELL = { width: 52, height: 38 };
 /** The most height of the cells and the names above them, at which the whole widget fits a laptop's screen. */
-const MOST_HEIGHT = 480;
+const MOST_HEIGHT = 460;
 /** The same for the cells alone, if their names stand at the sides. */
 const MOST_SIDED_HEIGHT = 440;
 /** The part of the frame's width that goes to neither names nor cells. */

@@ -5,8 +5,8 @@
  * the dependence (rising, falling or neither), and its opacity the strength.
  */
 
-import { button, type Child, counted, div, html, setAttributes } from "../dom";
-import type { Arrow, ChanceList, FindingList, Listed, Matrix } from "../types";
+import { button, type Child, counted, div, html } from "../dom";
+import type { Arrow, FindingList, Listed, Matrix } from "../types";
 import { CHANCE, DIRECTIONS, directionWord, forDirection, shade } from "./cells";
 
 /** Make an entry whose patch has the given CSS. */
@@ -22,8 +22,8 @@ function faded(colour: string, opacity: number): string {
 /**
  * Make the legend: a ramp of strengths for each direction, and a patch for each other kind of cell.
  *
- * A pair is "explained" if its dependence vanishes once other variables are held fixed. "Closely related" stands for
- * the outline around each block of such variables on the diagonal.
+ * A pair is "explained" if its dependence vanishes once other variables are held fixed. "Group" stands for
+ * the outline around each block of closely related variables on the diagonal.
  */
 export function legend(matrix: Matrix): Child[] {
   const { explained, top: fullStrength } = matrix;
@@ -42,7 +42,7 @@ export function legend(matrix: Matrix): Child[] {
       entry(`width:12px;background:linear-gradient(225deg,${arrow.colour} 40%,transparent 0)`, "row leads column"),
     matrix.hasChanceCells && entry("width:12px;background:var(--mvw-hatch)", CHANCE),
     entry("width:12px", "no finding"),
-    matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "related group"),
+    matrix.blocks.length > 0 && entry("width:12px;border-color:var(--mvw-muted)", "group"),
   ];
 }
 
@@ -73,27 +73,6 @@ export function findingList(list: FindingList, selected: string | null, onSelect
   const items = list.items.map((finding) => listed(finding, selected, onSelect));
   const more = list.unlisted > 0 && div("muted", `and ${counted(list.unlisted, "weaker finding")}`);
   return items.length ? [html("h4", {}, list.heading), ...items, more] : [];
-}
-
-/** List the findings that could be chance. With `marksFindings` they have the attributes of a graph's findings. */
-export function chanceList(
-  list: ChanceList,
-  selected: string | null,
-  onSelect: Select,
-  marksFindings = false,
-): Child[] {
-  const children = findingList(list, selected, onSelect);
-  list.items.forEach(({ names, order, kind }, i) => {
-    // The list's heading comes first.
-    setAttributes(children[i + 1] as Element, {
-      title: `${names.join(", ")}: ${CHANCE}`,
-      "data-chance": true,
-      "data-finding": marksFindings && JSON.stringify(names),
-      "data-order": order,
-      "data-kind": kind,
-    });
-  });
-  return children;
 }
 
 /** List the findings that go beyond pairs, as buttons that select them. */

@@ -5,11 +5,12 @@
  * a cell selects that finding first. A name, or a cell on the diagonal, focuses its variable.
  */
 
+import { chanceStrip } from "../chance";
 import { ARROWS, button, clamp, consume, div, fill, html, isPress, setAttributes } from "../dom";
 import type { Matrix } from "../types";
-import { arrowAt, cellAt, described, keyOf, namesOf, placesOf, placesOfArrow } from "./cells";
+import { arrowAt, cellAt, described, excerptOf, keyOf, namesOf, placesOf, placesOfArrow } from "./cells";
 import { frame } from "./frame";
-import { arrowList, chanceList, findingsBeyondPairs, legend } from "./legend";
+import { arrowList, findingsBeyondPairs, legend } from "./legend";
 import { arrowMarks, cellElements, paint, place } from "./paint";
 
 export interface MatrixState {
@@ -60,7 +61,10 @@ function outlinesOf(matrix: Matrix, { selected, focused }: MatrixState): HTMLEle
  * `marksFindings` is false where a graph beside it has the same findings, so that the page marks each only once.
  */
 export function matrixView(actions: MatrixActions, marksFindings = true) {
-  let state: MatrixState = { matrix: null, selected: null, focused: null };
+  /** The latest state that was given, and the one that is drawn, whose matrix may be an excerpt. */
+  let given: MatrixState = { matrix: null, selected: null, focused: null };
+  let state = given;
+  let showsAll = false;
   let cursor: Cursor | null = null;
   let zoomed = false;
 
@@ -77,13 +81,25 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
   const legendBox = div("legend");
   const list = div("beyond");
   const arrows = div("beyond");
-  const doubtful = div("beyond");
+  const doubtful = chanceStrip(actions.select);
   const note = div("matrix-note");
   const zoom = button("Name every column", () => {
     zoomed = !zoomed;
     resize();
   });
-  const el = div("matrix", names.el, note, div("under", legendBox, div("tools", zoom)), arrows, list, doubtful);
+  const more = button("", () => {
+    showsAll = !showsAll;
+    update(given);
+  });
+  const el = div(
+    "matrix",
+    names.el,
+    div("matrix-bar", note, div("tools", more, zoom)),
+    div("under", legendBox),
+    arrows,
+    list,
+    doubtful.el,
+  );
 
   /** Fit the cells to the width, and offer the zoom only if the columns are too narrow for their names. */
   function resize(): void {
@@ -171,10 +187,23 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
     consume(event);
   });
 
+  /** Return the matrix to draw. An excerpt takes in the focused variable and the selected pair. */
+  function drawnMatrix({ matrix, selected, focused }: MatrixState): Matrix | null {
+    if (!matrix?.excerpt || showsAll) return matrix;
+    const wanted = [...matrix.excerpt.places, ...placesOf(matrix, selected), matrix.names.indexOf(focused ?? "")];
+    const places = [...new Set(wanted)].filter((place) => place >= 0).sort((a, b) => a - b);
+    const isAsDrawn = matrix === given.matrix && String(places) === String(state.matrix?.places);
+    return isAsDrawn ? state.matrix : excerptOf(matrix, places);
+  }
+
   function update(next: MatrixState): void {
-    const { matrix, selected } = next;
+    const { selected } = next;
+    const matrix = drawnMatrix(next);
     const before = state.matrix;
-    state = next;
+    given = next;
+    state = { ...next, matrix };
+    more.hidden = !matrix?.excerpt;
+    more.textContent = showsAll ? "Show fewer" : "Show all";
     el.classList.toggle("mvw-blank", !matrix);
     if (!matrix) return;
     if (matrix !== before) {
@@ -189,7 +218,7 @@ export function matrixView(actions: MatrixActions, marksFindings = true) {
     fill(outlines, ...outlinesOf(matrix, state));
     fill(arrows, ...arrowList(matrix, selected, actions.select));
     fill(list, ...findingsBeyondPairs(matrix, selected, actions.select));
-    fill(doubtful, ...chanceList(matrix.chance, selected, actions.select));
+    doubtful.update(matrix.chance, selected);
     moveCursor(cursor);
   }
   return { el, update };

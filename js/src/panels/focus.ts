@@ -3,6 +3,7 @@
  * with, the strongest first. They are read from the matrix. A target has its drivers listed instead.
  */
 
+import { chanceStrip } from "../chance";
 import { button, counted, div, fill, html, isolated } from "../dom";
 import {
   type Cell,
@@ -15,7 +16,7 @@ import {
   partners,
   positionOf,
 } from "../matrix/cells";
-import { arrowList, chanceList, findingsBeyondPairs } from "../matrix/legend";
+import { arrowList, findingsBeyondPairs } from "../matrix/legend";
 import type { MatrixActions, MatrixState } from "../matrix/view";
 import type { DriverPanel, Matrix, Thumbnails } from "../types";
 import { thumbnail } from "./chart";
@@ -74,6 +75,7 @@ function arrowsOf(matrix: Matrix, name: string, selected: string | null, actions
 
 /** Make the panel, which is empty while no variable is focused. With `setTarget`, a button makes it the target. */
 export function focusPanel(actions: MatrixActions, setTarget?: (name: string | null) => void) {
+  const doubtful = chanceStrip(actions.select);
   const el = div("focus");
 
   /** Make a partner's row, which selects the pair: its name, a bar for the strength, and a plot or an explanation. */
@@ -110,6 +112,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
     // The plots come later than the focus, so they may still be those of another variable.
     const ownPlots = plots?.focused === focused ? plots : null;
     const narrowed = narrowedTo(matrix, focused);
+    doubtful.update(narrowed.chance, selected);
     const remark = isTarget && div("muted", target.remark);
     const content =
       target.panel?.target === focused
@@ -120,7 +123,7 @@ export function focusPanel(actions: MatrixActions, setTarget?: (name: string | n
             div("beyond", ...findingsBeyondPairs(narrowed, selected, actions.select)),
             remark,
             ...cells.slice(0, MOST_LISTED).map((cell) => partner(matrix, cell, selected, ownPlots)),
-            div("beyond", ...chanceList(narrowed.chance, selected, actions.select)),
+            doubtful.el,
           ];
     fill(
       el,

@@ -33,11 +33,9 @@ export function tabs(contents: Record<string, HTMLElement>, onOpen: (name: strin
     entries[current]?.tab.focus();
   });
   const widen = button(
-    "⇤",
+    "Widen",
     () => {
-      const wide = el.classList.toggle("mvw-wide");
-      setAttributes(widen, { "aria-pressed": String(wide) });
-      widen.textContent = wide ? "⇥" : "⇤";
+      setAttributes(widen, { "aria-pressed": String(el.classList.toggle("mvw-wide")) });
     },
     { class: "mvw-widen", "aria-label": "Widen the panel", title: "Widen the panel", "aria-pressed": "false" },
   );
