@@ -239,6 +239,17 @@ def _claim_of_turn(x: str, y: str, first_sign: int, direction: int) -> str:
     return f"{y} first {first} and then {then} as {x} grows"
 
 
+def _span(x: _Side, cuts: Floats, group: Ints, number: int) -> str:
+    """Write the values of one of the groups into which some cut points part an amount."""
+    values = x.values[group == number]
+    if values.min() == values.max():
+        return written(x.column, values[0])
+    if number == 0:
+        return f"{written(x.column, cuts[0])} or less"
+    over = f"over {written(x.column, cuts[number - 1])}"
+    return over if number == len(cuts) else f"{over} and up to {written(x.column, cuts[number])}"
+
+
 def _with_a_turn(x: _Side, y: _Side, direction: int) -> Contrast | None:
     """Describe the means of one amount over the fifths of another, if they clearly go up and down, or down and up."""
     cuts = np.unique(np.quantile(x.values, [0.2, 0.4, 0.6, 0.8], method="nearest"))
@@ -260,10 +271,10 @@ def _with_a_turn(x: _Side, y: _Side, direction: int) -> Contrast | None:
         if not all(_is_clearly_higher(y, *(group == turn, group == end)[::sign]) for end in (0, last)):
             continue
         at_start, at_turn, at_end = (_written_mean(y, group == k, legs.min()) for k in (0, turn, last))
-        start, low, high, end = (written(x.column, cuts[k]) for k in (0, turn - 1, turn, last - 1))
+        start, middle, end = (_span(x, cuts, group, k) for k in (0, turn, last))
         figures = (
-            f"it averages {at_start} where {x.name} is {start} or less, {at_turn} where that is over {low} and up to "
-            f"{high}, and {at_end} where it is over {end}"
+            f"it averages {at_start} where {x.name} is {start}, {at_turn} where that is {middle}, "
+            f"and {at_end} where it is {end}"
         )
         return Contrast(_claim_of_turn(x.name, y.name, sign, direction), figures, turns=True)
     return None

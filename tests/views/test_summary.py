@@ -371,3 +371,11 @@ def test_a_curve_that_only_levels_off_has_no_turn(normal, curve):
 
 def test_a_driver_that_was_cut_from_the_target_is_pointed_out():
     assert "low is tied to bwt" in said(real("MASS/birthwt"), target="bwt")
+
+
+def test_a_turn_over_three_values_names_each(normal):
+    year = np.arange(400) % 5 // 2 + 2000
+    assert re.search(
+        r"year is 2000, .* that is 2001, .* it is 2002\.",
+        said({"year": year, "y": 3 * (year == 2001) + year + normal[0]}),
+    )
