@@ -7,6 +7,7 @@ dial is α or C, and the ribbon shows the ranges of the dial over which the find
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -34,6 +35,9 @@ log = logging.getLogger("mvwidget")
 #: Seconds of work between two looks at the browser's messages: while the user waits, and while they do not.
 SLICE = 0.08
 BACKGROUND_SLICE = 0.02
+#: The kernel is idle until the browser asks for the next slice. Where that takes long, as with a distant server, a
+#: slice lasts this many times the wait, up to so many seconds.
+_SLICE_PER_WAIT, _LONGEST_SLICE = 3, 0.4
 #: Seconds that a cell waits for a search, and then for the panels, before leaving the rest to the widget.
 PATIENCE = 6.0
 PANE_PATIENCE = 0.5
@@ -101,6 +105,8 @@ class Controller:
         #: While a search is under way, the state from before it, whose selection is to be carried over.
         self._before_search: State | None = None
         self._ribbons: dict[SearchOptions, Ribbon] = {}
+        #: When the last slice ended, if it left the user waiting for more.
+        self._idle_since: float | None = None
 
     @contextmanager
     def changing(self) -> Iterator[None]:
@@ -185,13 +191,16 @@ class Controller:
     def stop(self) -> None:
         """Cancel every job but those of the panels."""
         self.jobs.cancel(*FOREGROUND, Job.RIBBON)
+        self._idle_since = None
 
     def tick(self) -> None:
         """Do one slice of work. The ribbon gets its turn only when the user is waiting for nothing."""
         if self.jobs.busy:
-            self.jobs.advance(SLICE, (Job.PANE, *FOREGROUND))
+            wait = 0.0 if self._idle_since is None else time.monotonic() - self._idle_since
+            self.jobs.advance(min(max(SLICE, _SLICE_PER_WAIT * wait), _LONGEST_SLICE), (Job.PANE, *FOREGROUND))
         else:
             self.jobs.advance(BACKGROUND_SLICE, (Job.PANE, Job.RIBBON))
+        self._idle_since = time.monotonic() if self.jobs.busy else None
 
     def work(self, seconds: float, kinds: Collection[Job]) -> None:
         """Run the jobs of some kinds for up to `seconds`, and then tell the listeners."""

@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import logging
 import threading
+from types import SimpleNamespace
 
 import ipywidgets
 import numpy as np
@@ -17,7 +18,8 @@ from mvwidget.search.finding import key
 from mvwidget.search.options import DEFAULTS
 from mvwidget.views import words
 from mvwidget.views.target import as_drawn
-from mvwidget.widgets import panes, screen
+from mvwidget.widgets import controller, panes, screen
+from mvwidget.widgets.jobs import Job
 from tests.tables import found
 from tests.widgets.driving import request, settle
 
@@ -299,3 +301,16 @@ def test_a_subclass_can_refuse_or_change_a_value_with_validate():
     assert (widget.alpha, widget.result.alpha, widget.structure) == (0.05, 0.05, "clustered")
     widget.alpha = 0.012
     assert (widget.alpha, widget.result.alpha) == (0.01, 0.01)
+
+
+@pytest.mark.parametrize(("wait", "expected"), [(0.01, 0.08), (0.05, 0.15), (5, 0.4)])
+def test_slices_grow_where_the_browser_is_slow_to_ask_for_the_next(monkeypatch, wait, expected):
+    owner = mv.explore(mv.examples.quine()).screen.controller
+    slices, clock = [], [0.0]
+    owner.jobs.start(Job.SEARCH, iter(()))
+    monkeypatch.setattr(owner.jobs, "advance", lambda seconds, kinds: slices.append(seconds))
+    monkeypatch.setattr(controller, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    owner.tick()
+    clock[0] += wait
+    owner.tick()
+    assert slices == pytest.approx([controller.SLICE, expected])
