@@ -30,7 +30,7 @@ export function chanceStrip(onSelect: (key: string) => void, marksFindings = fal
       isUnfolded = !isUnfolded;
       update(list, selected);
     };
-    const unfold = button(`${large.length} among many variables`, toggle, {
+    const unfold = button(`${counted(large.length, "set")} of four or more variables`, toggle, {
       class: "mvw-unfold",
       "aria-expanded": String(isUnfolded),
       "data-focus": "unfold",

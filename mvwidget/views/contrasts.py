@@ -19,8 +19,9 @@ from .pair_rows import FEWEST_ROWS, clear_rows, column_of, complete, remembered_
 
 #: A difference is told only if it is this many standard errors, since a pair can be dependent with equal means.
 _LEAST_ERRORS = 2.5
-#: Labels are compared only if each has this share of the rows, or of an even part of them if that is less.
+#: Labels are compared only if each has this share of the rows, an even part of them, or so many rows.
 _LEAST_SHARE = 0.02
+_ENOUGH_ROWS = 100
 #: A variable is nearly constant if no more than this share of the rows differ from the rest, and no more than so many.
 _RARE_SHARE = 0.01
 _HANDFUL = 30
@@ -36,6 +37,8 @@ _MOST_REGRESSORS = 100
 _LARGEST, _SMALLEST = 1e100, 1e-100
 #: A curve has a turn if its shorter leg is at least this share of its longer one.
 _LEAST_LEG = 0.25
+#: An amount with at most this many distinct values is taken value by value in the search for a turn.
+_MOST_STEPS = 12
 #: A mean that is under this share of its largest value is 0, but for the error of adding floats.
 _ROUNDING_ERROR = 1e-12
 
@@ -49,6 +52,8 @@ class Contrast(NamedTuple):
     few_rows: str = ""
     #: Whether the claim is that one amount first rises with the other and then falls, or the reverse.
     turns: bool = False
+    #: If both are amounts, the one whose means are told of, which a plot should draw upwards.
+    upright: str | None = None
 
 
 class _Side(NamedTuple):
@@ -115,7 +120,7 @@ def _contrast(record: Record, first: int, second: int, direction: int, held: tup
     if x.has_labels:
         return _of_means(x, y, direction) or plain
     turning = _with_a_turn(x, y, direction) or _with_a_turn(y, x, direction)
-    return turning or plain._replace(figures=_at_both_ends(x, y, direction))
+    return turning or plain._replace(figures=_at_both_ends(x, y, direction), upright=y.name)
 
 
 def _plain_claim(a: str, b: str, direction: int) -> str:
@@ -201,7 +206,7 @@ def _means(y: _Side, first: Bools, second: Bools) -> tuple[str, str] | None:
 def _of_means(x: _Side, y: _Side, direction: int) -> Contrast | None:
     """Compare an amount between the two common labels at which its mean is highest and lowest."""
     means = np.bincount(x.codes, y.values) / x.counts
-    enough = max(FEWEST_ROWS, len(x.values) * min(_LEAST_SHARE, 1 / len(x.distinct)))
+    enough = max(FEWEST_ROWS, min(len(x.values) * min(_LEAST_SHARE, 1 / len(x.distinct)), _ENOUGH_ROWS))
     common = np.flatnonzero(x.counts >= (FEWEST_ROWS if x.is_two_valued else enough))
     if len(common) < 2:
         return None
@@ -218,7 +223,8 @@ def _of_means(x: _Side, y: _Side, direction: int) -> Contrast | None:
     verb = "differs by"
     if is_steady:
         verb = "rises with" if direction > 0 else "falls with"
-    figures = f"it averages {texts[0]} for {x.text(high)}, against {texts[1]} for {x.text(low)}"
+    prefix = "" if x.column.levels else f"{x.name} "  # A bare code would read as one more figure.
+    figures = f"it averages {texts[0]} for {prefix}{x.text(high)}, against {texts[1]} for {prefix}{x.text(low)}"
     return Contrast(f"{y.name} {verb} {x.name}", figures)
 
 
@@ -239,6 +245,27 @@ def _claim_of_turn(x: str, y: str, first_sign: int, direction: int) -> str:
     return f"{y} first {first} and then {then} as {x} grows"
 
 
+def _cuts(x: _Side) -> Floats:
+    """Return the points that part an amount into its values, if those are few and common, and otherwise into fifths."""
+    if len(x.distinct) <= _MOST_STEPS and x.counts.min() >= FEWEST_ROWS:
+        return x.distinct[:-1]
+    cuts = np.unique(np.quantile(x.values, [0.2, 0.4, 0.6, 0.8], method="nearest"))
+    if len(cuts) > 1:  # The groups are formed after rounding, so that the cut points are just those that are written.
+        cuts = np.unique(np.round(cuts, _decimals(np.diff(cuts).min(), 2)))
+    inside: Floats = cuts[(cuts >= x.distinct[0]) & (cuts < x.distinct[-1])]
+    return inside
+
+
+def _n_turns(y: _Side, group: Ints, means: Floats) -> int:
+    """Count the changes between a clear and sizeable step up, from one group's mean to the next, and one down."""
+    signs = []
+    for k, step in enumerate(np.diff(means).tolist()):
+        sign = 1 if step > 0 else -1
+        if abs(step) >= _LEAST_LEG * np.ptp(means) and _is_clearly_higher(y, *(group == k + 1, group == k)[::sign]):
+            signs.append(sign)
+    return int(np.count_nonzero(np.diff(signs)))
+
+
 def _span(x: _Side, cuts: Floats, group: Ints, number: int) -> str:
     """Write the values of one of the groups into which some cut points part an amount."""
     values = x.values[group == number]
@@ -251,18 +278,19 @@ def _span(x: _Side, cuts: Floats, group: Ints, number: int) -> str:
 
 
 def _with_a_turn(x: _Side, y: _Side, direction: int) -> Contrast | None:
-    """Describe the means of one amount over the fifths of another, if they clearly go up and down, or down and up."""
-    cuts = np.unique(np.quantile(x.values, [0.2, 0.4, 0.6, 0.8], method="nearest"))
-    if y.column.is_date or x.column.is_date or len(cuts) < 2 or len(y.distinct) <= _MOST_CODES:
+    """Describe the means of one amount along another, if they clearly go up and down, or down and up."""
+    if y.column.is_date or x.column.is_date or len(y.distinct) <= _MOST_CODES:
         return None
-    # The groups are formed after rounding, so that the cut points are just those that are written.
-    cuts = np.unique(np.round(cuts, _decimals(np.diff(cuts).min(), 2)))
-    cuts = cuts[(cuts >= x.distinct[0]) & (cuts < x.distinct[-1])]
+    cuts = _cuts(x)
     group = np.searchsorted(cuts, x.values)
     counts = np.bincount(group)
     if len(cuts) < 2 or counts.min() < FEWEST_ROWS:
         return None
     means, last = np.bincount(group, y.values) / counts, len(cuts)
+    if _n_turns(y, group, means) > 1:
+        if len(cuts) + 1 == len(x.distinct):  # Numbers along which the means zigzag are likely to be codes.
+            return _of_means(x, y, 0)
+        return Contrast(f"{y.name} goes up and down as {x.name} grows", turns=True, upright=y.name)
     for sign in (1, -1):
         turn = int((sign * means).argmax())
         legs = sign * (means[turn] - means[[0, last]])
@@ -276,7 +304,7 @@ def _with_a_turn(x: _Side, y: _Side, direction: int) -> Contrast | None:
             f"it averages {at_start} where {x.name} is {start}, {at_turn} where that is {middle}, "
             f"and {at_end} where it is {end}"
         )
-        return Contrast(_claim_of_turn(x.name, y.name, sign, direction), figures, turns=True)
+        return Contrast(_claim_of_turn(x.name, y.name, sign, direction), figures, turns=True, upright=y.name)
     return None
 
 

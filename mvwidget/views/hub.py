@@ -14,9 +14,10 @@ from ..search.batches import Test
 from ..search.record import Record
 from ..search.robustness import is_firm
 from . import target
+from .bystanders import bystanders
 from .contrasts import contrast
 from .groups import groups
-from .pair_rows import column_of, identifiers
+from .pair_rows import column_of
 
 #: A hub has at least this many pairs that hold.
 _FEWEST_LINKS = 4
@@ -43,7 +44,8 @@ def strongest_link(record: Record, is_open: Bools, told: list[Test]) -> Link | N
     rows = np.flatnonzero(pairs.holds)
     n_links = np.bincount(pairs.tuples[rows].ravel(), minlength=len(record.names))
     total = np.bincount(pairs.tuples[rows].ravel(), np.repeat(pairs.effects.strength[rows], 2), len(record.names))
-    passed_over = identifiers(record) | {i for test in told for (i,) in test.parts}
+    aside = bystanders(record)
+    passed_over = {*aside, *(i for test in told for (i,) in test.parts)}
     grouped = {i for group in groups(record) for i in group}
     candidates = [i for i in np.flatnonzero(n_links >= _FEWEST_LINKS).tolist() if i not in passed_over]
     outcomes = {
@@ -52,6 +54,8 @@ def strongest_link(record: Record, is_open: Bools, told: list[Test]) -> Link | N
     for variable in sorted(candidates, key=lambda i: (i not in outcomes, -total[i]))[:_MOST_TRIED]:
         own = rows[(pairs.tuples[rows] == variable).any(axis=1)]
         test = Test(pairs, int(own[pairs.effects.strength[own].argmax()]))
+        if any(i in aside for (i,) in test.parts):
+            continue
         if is_open[test.row] and is_firm(record, test) and not contrast(record, test).few_rows:
             return Link(variable, int(n_links[variable]), test)
     return None

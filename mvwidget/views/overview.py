@@ -13,6 +13,7 @@ import numpy as np
 from .._text import counted, listing
 from ..search.record import Record
 from . import matrix, second_look, target, words
+from .bystanders import trending
 from .groups import groups
 from .pair_rows import clear_rows, complete, written
 from .ties import Threshold, Tie, TieKind, copy_chains, copy_groups, may_be_more, threshold
@@ -28,7 +29,7 @@ _FEWEST_NAMES = 3
 _COPIES_TOLD = 4
 _SOURCES_TOLD = 2
 #: A set of copies has at most this many names.
-_COPIES_NAMED = 8
+_COPIES_NAMED = 5
 #: A pair is weak under this strength.
 _WEAK = 0.1
 #: The weak pairs are counted if they are this share of the related ones.
@@ -118,7 +119,11 @@ def _on_unrelated(record: Record) -> list[str]:
 
 def on_copies(record: Record, ties: list[Tie], named: list[set[str]]) -> str:
     """Return the sentences on copies, or "". They pass over those that a set in `named` has already put together."""
-    found = [group for group in copy_groups(ties) if not any(set(record.names_of(group)) <= one for one in named)]
+    # In a chain, each variable is a copy of some other, but not of all. Its parts are not named one by one.
+    whole = copy_groups(ties)
+    chains = [chain for chain in copy_chains(record) if chain not in whole]
+    found = [group for group in whole if not any(group[0] in chain for chain in chains)]
+    found = [group for group in found if not any(set(record.names_of(group)) <= one for one in named)]
     told = found[:_COPIES_TOLD]
     near: list[str] = []
     relabelled: list[str] = []
@@ -136,22 +141,13 @@ def on_copies(record: Record, ties: list[Tie], named: list[set[str]]) -> str:
     if len(found) > len(told):
         more = counted(len(found) - len(told), "more set")
         said.append(f"The table has {'at least ' if may_be_more(record) else ''}{more} of copies.")
-    whole = copy_groups(ties)
-    chains = [chain for chain in copy_chains(record) if chain not in whole]
+    # The caution has named the series that follow a trend.
+    chains = [chain for chain in chains if not set(chain) <= set(trending(record))]
     for chain in chains[:1]:
-        said.append(_on_chain(record, chain, told))
+        said.append(f"A chain of near copies links {len(chain):,} variables: {_names(record, chain, limit=4)}.")
     if len(chains) > 1:
         said.append(f"The table has {counted(len(chains) - 1, 'more such chain')}.")
     return " ".join(said)
-
-
-def _on_chain(record: Record, chain: list[int], told: list[list[int]]) -> str:
-    """Return a sentence on variables that are linked from copy to copy, given the sets of copies just named."""
-    inside = [group for group in told if group[0] in chain]
-    if len(inside) != 1:
-        return f"A chain of near copies links {len(chain):,} variables: {_names(record, chain, limit=3)}."
-    others = [i for i in chain if i not in inside[0]]
-    return f"A chain of near copies also links {record.names[inside[0][0]]} to {_names(record, others, limit=3)}."
 
 
 def _so_are(others: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""A second look, by a plainer test, at the variables for which the search found no link.
+"""A second look, by a plainer test, at the pairs in which the search found no link.
 
 No test has the most power everywhere. Outliers can hide a pair from distances, and so can an effect in one small label.
 Before the summary says that a variable has no link, it therefore asks the test that a reader would try.
@@ -10,16 +10,19 @@ finding, and changes no picture.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from .._arrays import mid_ranks
+from .._text import listing
 from .._types import Bools, Floats
 from ..data.table import Column
 from ..search.batches import WHOLE_SEARCH_LEVEL
 from ..search.record import Record
+from ..stats.adjust import adjusted
 from . import target
 from .pair_rows import column_of, complete, identifiers
 
@@ -42,9 +45,14 @@ class _Scores(NamedTuple):
     n_rarest: float
 
 
+def _asks_plainly(record: Record) -> bool:
+    """Return whether the search is for any link at all, with no target and no minimum strength."""
+    return not record.settings.min_strength and target.position(record) is None
+
+
 def unlinked(record: Record) -> list[int]:
     """Return the variables that are in no finding that holds. With a target or a minimum strength, return none."""
-    if record.settings.min_strength or target.position(record) is not None:
+    if not _asks_plainly(record):
         return []
     linked: set[int] = set()
     for batch in (record.marginal, *record.batches[1:]):
@@ -54,36 +62,54 @@ def unlinked(record: Record) -> list[int]:
 
 
 def missed_pairs(record: Record) -> list[tuple[int, int]]:
-    """Return the pairs with an unlinked variable that the plainer test finds, the clearest first.
+    """Return the pairs that the plainer test finds and that do not hold in the search, the clearest first.
 
-    Its p-values get Bonferroni's adjustment for all pairs. It holds nothing fixed, so it is not used if the search did.
+    If many pairs hold, more are no news, so only those with an unlinked variable are returned. The test holds nothing
+    fixed, so it is not used if the search did.
     """
-    n_variables = len(record.names)
-    if not record.finished or record.table.adjustments or n_variables > _MOST_VARIABLES:
+    n_variables, holding = len(record.names), record.marginal.tuples[record.marginal.holds]
+    if not (record.finished and _asks_plainly(record)) or record.table.adjustments or n_variables > _MOST_VARIABLES:
         return []
-    alone = unlinked(record)
-    if not alone:
+    alone, is_sparse = unlinked(record), len(holding) < n_variables
+    if not (alone or is_sparse):
         return []
-    pvalues = record.questions.remembered("plainer test", lambda: _pvalues(record))
-    level = min(record.settings.alpha, WHOLE_SEARCH_LEVEL) / math.comb(n_variables, 2)
-    pairs = np.argwhere(np.triu(pvalues <= level, k=1))
-    pairs = pairs[np.isin(pairs, alone).any(axis=1)]
+    pvalues = record.questions.remembered("plainer test", lambda: _adjusted(_pvalues(record)))
+    is_missed = np.triu(pvalues <= min(record.settings.alpha, WHOLE_SEARCH_LEVEL), k=1)
+    is_missed[tuple(holding.T)] = False
+    pairs = np.argwhere(is_missed)
+    if not is_sparse:
+        pairs = pairs[np.isin(pairs, alone).any(axis=1)]
     return sorted(((int(a), int(b)) for a, b in pairs), key=lambda pair: pvalues[pair])
 
 
-def title(record: Record, pair: tuple[int, int]) -> str:
-    """Return a pair's names and, if both are ordered, their rank correlation."""
-    names = " × ".join(record.names_of(pair))
-    if not all(record.is_ordered[i] for i in pair):
-        return names
+def _adjusted(pvalues: Floats) -> Floats:
+    """Return a square matrix of p-values with Benjamini and Hochberg's adjustment of those above its diagonal."""
+    above = np.triu_indices(len(pvalues), k=1)
+    result = np.ones_like(pvalues)
+    result[above] = adjusted(pvalues[above], "bh")
+    return result
 
-    def correlation() -> float:
-        first, second = (record.table.variables[i].columns[0] for i in pair)
-        ranks = np.array([mid_ranks(values) for values in complete(first, second)])
-        return float(np.asarray(np.corrcoef(ranks))[0, 1]) * first.orientation * second.orientation
 
-    number = f"{record.questions.remembered(f'rank correlation {pair}', correlation):.2f}".replace("-", "−")
-    return f"{names} (rank correlation {number})"
+def listed(record: Record, pairs: list[tuple[int, int]], limit: int) -> str:
+    """List the first of some pairs, each with its rank correlation if both are ordered, and count the rest."""
+    titles, label = [], "rank correlation "
+    for pair in pairs[:limit]:
+        title = " × ".join(record.names_of(pair))
+        if all(record.is_ordered[i] for i in pair):
+            correlation = record.questions.remembered(f"rank correlation {pair}", partial(_correlation, record, pair))
+            title += f" ({label}{correlation:+.2f})".replace("-", "−")
+            label = ""
+        titles.append(title)
+    if len(pairs) > limit:
+        titles.append(f"{len(pairs) - limit:,} more")
+    return listing(titles, quote=False, limit=len(titles))
+
+
+def _correlation(record: Record, pair: tuple[int, int]) -> float:
+    """Return the rank correlation of two ordered variables."""
+    first, second = (record.table.variables[i].columns[0] for i in pair)
+    ranks = np.array([mid_ranks(values) for values in complete(first, second)])
+    return float(np.asarray(np.corrcoef(ranks))[0, 1]) * first.orientation * second.orientation
 
 
 def _pvalues(record: Record) -> Floats:

@@ -31,9 +31,9 @@ from ..search.record import Record
 from ..search.robustness import FIRM, is_firm
 from ..stats.nulls.covariates import fixed_notes
 from . import asked_for, hub, overview, second_look, status, target, words
+from .bystanders import bystanders, trending
 from .contrasts import contrast
 from .notes import notes
-from .pair_rows import identifiers
 from .ranking import ranked, strongest_holding
 from .sentence import Sentence, why_fragile
 from .ties import Tie, TieKind, copy_chains, set_together, ties
@@ -56,6 +56,8 @@ _UNDIRECTED_CONSIDERED = 5
 #: The summary tells of this many pairs, and of this many findings on each further topic.
 _PAIRS_TOLD = 3
 _OTHERS_TOLD = 2
+#: It names this many pairs that only the second look finds.
+_MISSED_TOLD = 4
 #: So that they are not all about one variable, the last pair gives way to one with this share of its strength.
 _NEARLY_AS_STRONG = 0.75
 #: From this many variables on, the last pair gives way to a hub's if it has a variable that was already told of.
@@ -113,7 +115,12 @@ def _caution(record: Record) -> Iterator[Sentence]:
     if not (record.rows_look_dependent and record.n_found):
         return
     options = {advice.kind: advice.options for advice in record.questions.advice()}
-    if AdviceKind.TIME in options:
+    if trending(record):
+        names = listing(record.names_of(trending(record)), quote=False, limit=3)
+        text = (
+            f"{names} all follow a trend down the rows, which alone would link them. Any other link may be false too."
+        )
+    elif AdviceKind.TIME in options:
         text = "Neighbouring rows are alike, as in a time series, so even a strong link can be a coincidence."
     elif AdviceKind.SUBJECT in options:
         subject = options[AdviceKind.SUBJECT]["subject"]
@@ -190,8 +197,8 @@ def _on_few_rows(record: Record, is_open: Bools, tied: list[Tie]) -> tuple[list[
 def _distinct_pairs(record: Record, is_open: Bools, tied: list[Tie]) -> list[Test]:
     """Return the strongest of the open pairs, without those that repeat a stronger one.
 
-    A pair repeats another if it has a copy in a variable's place, or the same variable cut into ranges. Pairs with an
-    identifier, and two settings of one treatment, are returned only if there are no others.
+    A pair repeats another if it has a copy in a variable's place, or the same variable cut into ranges. Pairs with a
+    bystander, and two settings of one treatment, are returned only if there are no others.
     """
     original = {i: chain[0] for chain in copy_chains(record) for i in chain}
     for tie in tied:
@@ -199,7 +206,7 @@ def _distinct_pairs(record: Record, is_open: Bools, tied: list[Tie]) -> list[Tes
             original.setdefault(tie.other, original.get(tie.source, tie.source))
     pairs: dict[frozenset[int], Test] = {}
     rows = np.flatnonzero(is_open)
-    plain = rows[~np.isin(record.pairs.tuples[rows], list(identifiers(record))).any(axis=1)]
+    plain = rows[~np.isin(record.pairs.tuples[rows], bystanders(record)).any(axis=1)]
     for settings in set_together(record, tied):
         plain = plain[~np.isin(record.pairs.tuples[plain], list(settings)).all(axis=1)]
     for test in _strongest_pairs(record, plain if len(plain) else rows, _PAIRS_CONSIDERED):
@@ -305,12 +312,11 @@ def _later_findings(record: Record, *, has_pairs: bool) -> list[Sentence]:
 
 def _may_be_missed(record: Record) -> Iterator[Sentence]:
     """Yield a sentence on the pairs that only the second look finds."""
-    pairs = [second_look.title(record, pair) for pair in second_look.missed_pairs(record)]
+    pairs = second_look.missed_pairs(record)
     if pairs:
-        names = listing(pairs, quote=False, limit=_OTHERS_TOLD + 1)
         them = "it" if len(pairs) == 1 else "them"
-        text = f"The search may have missed {names}: a plainer test, on ranks and shares, finds {them}."
-        yield Sentence("Worth a second look", text)
+        text = f"A plainer test, on ranks and shares, points to {second_look.listed(record, pairs, _MISSED_TOLD)}."
+        yield Sentence("Worth a second look", f"{text} The search did not confirm {them}.")
 
 
 def _could_be_chance(record: Record) -> Iterator[Sentence]:
@@ -374,7 +380,7 @@ def _against_correlation(record: Record, test: Test) -> str:
 
 def _relation(record: Record, test: Test, *, with_figures: bool = True) -> str:
     """Return a clause on a pair of variables, such as "a and b rise together, given c (0.42)", with any figures."""
-    claim, figures, few_rows, _ = contrast(record, test)
+    claim, figures, few_rows, *_ = contrast(record, test)
     clause = f"{', '.join([claim, *words.conditions(record, test)])} ({test.strength:.2f})"
     if few_rows:
         return f"{clause}: {few_rows}"
@@ -460,7 +466,7 @@ def _missed_by_correlation(record: Record, is_open: Bools, told: list[Test]) -> 
     topic = "Hidden from a correlation"
     pairs = record.pairs
     rows = np.flatnonzero(is_open & (pairs.effects.direction == 0) & (pairs.effects.strength >= _NOTABLE))
-    rows = rows[~np.isin(pairs.tuples[rows], list(identifiers(record))).any(axis=1)]
+    rows = rows[~np.isin(pairs.tuples[rows], bystanders(record)).any(axis=1)]
     rows = rows[np.argsort(-pairs.effects.strength[rows])]
     is_ordered = np.array(record.is_ordered)
     both_ordered = is_ordered[pairs.tuples[rows]].all(1)

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from .._steps import Progress, Steps
+from ..search.batches import Test
 from ..search.finding import Parts, key
 from ..search.record import Record
 from . import aggregates, charts, summary, target
 from .axes import Axis, Group, groups
 from .backbone import by_strength
 from .charts import Chart
+from .contrasts import contrast
 from .exhibits import are_plain, axis_as_tested, axis_of, is_plain, lagged_axes
 
 #: A thumbnail of a longer table is made from this many rows, drawn at random.
@@ -31,7 +33,7 @@ def plots(record: Record, focused: str | None, count: int = 12, *, with_rows: bo
     shown: dict[str, Chart | None] = {}
     if focused is None:
         tests = [sentence.test for sentence in summary.sentences(record) if sentence.test]
-        tuples = [test.parts for test in tests if not test.batch.kind.is_lagged]
+        tuples = [_as_told(record, test) for test in tests if not test.batch.kind.is_lagged]
         for test in tests:
             if test.batch.kind.is_lagged:
                 shown[test.key] = _chart(*lagged_axes(record, test), [], with_rows)
@@ -47,6 +49,13 @@ def plots(record: Record, focused: str | None, count: int = 12, *, with_rows: bo
         shown[key(tuple(sorted(parts)))] = _thumbnail(complete, parts, may_swap=not focused, with_rows=with_rows)
         yield Progress(n_done / len(tuples))
     return {"focused": focused, "charts": {name: chart for name, chart in shown.items() if chart is not None}}
+
+
+def _as_told(record: Record, test: Test) -> Parts:
+    """Return a test's members. An amount that its sentence averages comes last, and so is drawn upwards."""
+    if test.batch is record.pairs and contrast(record, test).upright == record.names[test.parts[0][0]]:
+        return test.parts[::-1]
+    return test.parts
 
 
 def _strongest_pairs_with(record: Record, index: int, count: int) -> list[Parts]:

@@ -23,7 +23,7 @@ NEAR_COPY = 0.98
 #: Ties are looked for among this many of the strongest pairs.
 _MOST_PAIRS = 3000
 #: A weaker pair is not checked for being near copies, or for one being the other cut into ranges.
-_LEAST_COPY_STRENGTH = 0.85
+_LEAST_COPY_STRENGTH = 0.6
 _LEAST_CUT_STRENGTH = 0.4
 #: A column with more values than this is not taken for another that was cut into ranges.
 _MOST_RANGES = 12

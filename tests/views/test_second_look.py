@@ -45,8 +45,8 @@ def test_a_pair_that_outliers_hide_is_not_said_to_have_no_link():
     data.loc[0, "x"] = data.loc[1, "y"] = 1e9
     text = mv.detect(data, max_order=2).summary()
     assert "No clear link was found for w." in text
-    assert f"may have missed x × y (rank correlation {data.x.corr(data.y, method='spearman'):.2f})" in text
-    assert "may have missed" not in mv.detect(data, max_order=2, transform="rank").summary()
+    assert f"points to x × y (rank correlation {data.x.corr(data.y, method='spearman'):+.2f})" in text
+    assert "plainer test" not in mv.detect(data, max_order=2, transform="rank").summary()
 
 
 def test_an_effect_in_one_label_of_a_real_table_gets_a_second_look():
@@ -55,4 +55,8 @@ def test_an_effect_in_one_label_of_a_real_table_gets_a_second_look():
 
 def test_it_is_not_used_where_the_search_held_something_fixed():
     z, x, y = np.random.default_rng(0).normal(size=(3, 300))
-    assert "may have missed" not in mv.detect({"z": z, "x": z + x, "y": z + y}, given="z").summary()
+    assert "plainer test" not in mv.detect({"z": z, "x": z + x, "y": z + y}, given="z").summary()
+
+
+def test_a_sparse_result_also_gets_the_weak_pairs_of_linked_variables():
+    assert "smoke × bwt (−0.20)" in mv.detect(real("MASS/birthwt"), max_order=2).summary()

@@ -8,7 +8,7 @@ import pytest
 
 import mvwidget as mv
 from mvwidget.result import record_of
-from mvwidget.views import contrasts, groups, matrix, summary, ties
+from mvwidget.views import contrasts, groups, matrix, summary, thumbnails, ties
 from mvwidget.views.notes import notes
 from tests.tables import real
 
@@ -334,8 +334,31 @@ def test_the_caution_says_how_the_rows_depend_on_each_other():
     assert "Rows with the same person are alike" in under("Caution", mv.detect(visits, max_order=2))[0].text
 
 
-def test_a_chain_names_only_what_it_adds_to_a_set_of_copies():
-    assert "A chain of near copies also links gdp to government and m1." in said(real("AER/USMacroG"))
+def test_series_that_share_a_trend_are_named_once_and_stay_out_of_the_strongest():
+    data = real("AER/USMacroG").dropna()
+    result = mv.detect(data, max_order=2)
+    with_order = data.corrwith(pd.Series(range(len(data)), data.index), method="spearman")
+    trending = set(data.columns[with_order.abs() > 0.95])
+    assert numbers("and # more all follow a trend", result.summary()) == [len(trending) - 2]
+    assert strongest_names(result)
+    assert not trending & set.union(*strongest_names(result))
+
+
+def test_codes_along_which_the_means_zigzag_are_compared_one_by_one():
+    data = real("plm/EmplUK")
+    result = mv.detect(data, max_order=2)
+    means = data.wage.groupby(data.sector).mean()
+    assert "wage differs by sector" in result.summary()
+    told = numbers("it averages # for sector #, against # for sector #", result.summary())
+    assert told == pytest.approx([means.max(), means.idxmax(), means.min(), means.idxmin()], abs=0.5)
+    assert "firm" not in set.union(*strongest_names(result))
+
+
+def test_a_thumbnail_draws_upwards_the_amount_that_its_sentence_averages(normal):
+    record = record_of(mv.detect({"fine": normal[0] + normal[1], "coarse": normal[0].round(1)}))
+    (sentence,) = (one for one in summary.sentences(record) if one.test)
+    assert "fine averages" in sentence.text
+    assert thumbnails._as_told(record, sentence.test) == ((1,), (0,))
 
 
 def test_an_outcome_with_many_weak_links_takes_the_place_of_a_repetitive_pair():
@@ -379,3 +402,8 @@ def test_a_turn_over_three_values_names_each(normal):
         r"year is 2000, .* that is 2001, .* it is 2002\.",
         said({"year": year, "y": 3 * (year == 2001) + year + normal[0]}),
     )
+
+
+def test_a_logarithm_is_a_near_copy_however_skewed_the_amount_is(normal):
+    mass = np.exp(2 * normal[0])
+    assert "mass and log are near copies" in said({"mass": mass, "log": np.log(mass), "other": normal[1]})
