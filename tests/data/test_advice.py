@@ -277,3 +277,9 @@ def test_two_series_that_only_both_rise_are_no_copies():
     assert "copies" not in kinds_of(
         pd.DataFrame({"year": years, "people": 9 + years + 4 * np.sin(years / 5), "x": years % 7})
     )
+
+
+def test_subjects_are_no_fault_once_dropped_rows_leave_each_with_one():
+    terms = real("wooldridge/gpa3")[["id", "sat", "hsperc", "trmgpa", "ctrmgpa"]]
+    assert "subject" not in {name for advice in mv.detect(terms, max_order=2).advice for name in advice.options}
+    assert {"subject": "id"} in [advice.options for advice in mv.detect(terms, missing="pairwise", max_order=2).advice]

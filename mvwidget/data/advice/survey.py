@@ -135,11 +135,21 @@ def _on_rows(table: Table, sample: Sample, variables: list[Column], read: list[C
         on_time = advise_on_time(sample, sort_keys)
         return [] if on_time is None else [_fitted_to_rows(on_time, table)]
     subject = next(column for column in variables if column.name == on_subjects.options["subject"])
+    if not _repeats_in_kept_rows(subject, table, with_covariates.columns):
+        return []
     on_time = advise_on_time_within(subject, sample)
     if on_time is None:
         return [on_subjects]
     # The subject alone is still offered, since it can be combined with a target, and time cannot.
     return [_fitted_to_rows(on_time, table), on_subjects]
+
+
+def _repeats_in_kept_rows(subject: Column, table: Table, used: Sequence[Column]) -> bool:
+    """Return whether some subject has two of the rows that are tested. Dropping incomplete rows can leave each one."""
+    if not table.n_dropped:
+        return True
+    kept = subject.values[~np.any([column.missing for column in (subject, *used)], axis=0)]
+    return len(np.unique(kept)) < len(kept)
 
 
 def _fitted_to_rows(advice: Advice, table: Table) -> Advice:
