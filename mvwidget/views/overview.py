@@ -111,10 +111,13 @@ def _group_names(record: Record, group: list[int], limit: int) -> str:
 
 
 def _on_unrelated(record: Record) -> list[str]:
-    """Return a sentence on the variables in which neither the search nor a second look found a link, if any."""
-    missed = {i for pair in second_look.missed_pairs(record) for i in pair}
-    alone = [i for i in second_look.unlinked(record) if i not in missed]
-    return [f"No clear link was found for {_names(record, alone, limit=3)}."] if alone else []
+    """Return a sentence on the variables that are in no finding that holds, if there are any."""
+    alone = second_look.unlinked(record)
+    if not alone:
+        return []
+    is_missed = np.isin(alone, second_look.missed_pairs(record)).any()
+    hint = ", but see the second look below" if is_missed else ""
+    return [f"The search confirmed no link for {_names(record, alone, limit=3)}{hint}."]
 
 
 def on_copies(record: Record, ties: list[Tie], named: list[set[str]]) -> str:

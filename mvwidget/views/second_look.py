@@ -1,7 +1,7 @@
 """A second look, by a plainer test, at the pairs in which the search found no link.
 
 No test has the most power everywhere. Outliers can hide a pair from distances, and so can an effect in one small label.
-Before the summary says that a variable has no link, it therefore asks the test that a reader would try.
+Where the summary says that a variable has no link, it therefore also asks the test that a reader would try.
 
 Each variable gets scores: its ranks if it is ordered, and otherwise an indicator for each label. The statistic is the
 number of rows times the sum of the squared correlations between two variables' scores, after each set has been made

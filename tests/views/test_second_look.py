@@ -39,14 +39,16 @@ def test_it_holds_its_level_with_shared_gaps_and_skips_two_rare_events():
     assert pvalues({"a": rare * 1.0, "b": rare * 2.0, "x": data[:, -1]})[0, 1] == 1
 
 
-def test_a_pair_that_outliers_hide_is_not_said_to_have_no_link():
+def test_a_pair_that_outliers_hide_gets_a_second_look():
     x, noise, z, w = np.random.default_rng(0).normal(size=(4, 200))
     data = pd.DataFrame({"x": x, "y": x + noise, "z": z, "copy": z + 0.5 * noise[::-1], "w": w})
     data.loc[0, "x"] = data.loc[1, "y"] = 1e9
     text = mv.detect(data, max_order=2).summary()
-    assert "No clear link was found for w." in text
+    assert "confirmed no link for x, y and w, but see the second look below." in text
     assert f"points to x × y (rank correlation {data.x.corr(data.y, method='spearman'):+.2f})" in text
-    assert "plainer test" not in mv.detect(data, max_order=2, transform="rank").summary()
+    on_ranks = mv.detect(data, max_order=2, transform="rank").summary()
+    assert "confirmed no link for w." in on_ranks
+    assert "plainer test" not in on_ranks
 
 
 def test_an_effect_in_one_label_of_a_real_table_gets_a_second_look():

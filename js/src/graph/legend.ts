@@ -103,6 +103,9 @@ function moreButton(scene: Scene, { all }: GraphState, { showAll }: GraphActions
 /** Make the entries and buttons of the legend. */
 export function legend(scene: Scene, state: GraphState, actions: GraphActions): Child[] {
   const cluster = swatch(svg("rect", { class: "mvw-hull", x: -10, y: -7, width: 20, height: 14, rx: 7 }));
+  const square = swatch(
+    svg("rect", { x: -5, y: -5, width: 10, height: 10, rx: 2, fill: forDirection(scene.colours, 0) }),
+  );
   const flag = swatch(svg("g", { class: "mvw-flag" }, svg("circle", { r: 6 }), svg("text", {}, "!")));
   const dotted = svg(
     "g",
@@ -116,6 +119,7 @@ export function legend(scene: Scene, state: GraphState, actions: GraphActions): 
     scene.findings.some((f) => !f.settled) && entry(swatch(dotted), "undecided", "Other variables may explain it"),
     scene.findings.length > 0 && strengthScale(scene),
     scene.hulls.length > 0 && entry(cluster, "cluster"),
+    scene.nodes.some(({ kind }) => kind === "cluster") && entry(square, "a cluster as a whole"),
     scene.findings.some((f) => f.flagged) && entry(flag, "near miss inside", "A lower-order near miss may explain it"),
     scene.note && html("span", { class: "mvw-entry" }, scene.note),
     scene.hidden > 0 && html("span", { class: "mvw-hidden-count" }, `${counted(scene.hidden, "finding")} hidden`),
