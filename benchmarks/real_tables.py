@@ -30,7 +30,8 @@ def attempt(package: str, item: str) -> tuple[str, float, str]:
             warnings.simplefilter("error")
             result = mv.detect(data)
         batches = record_of(result).batches
-        numbers = np.concatenate([batch.columns[name] for batch in batches for name in COLUMNS if name != "kind"])
+        columns = [batch.columns[name] for batch in batches for name in COLUMNS]
+        numbers = np.concatenate([column for column in columns if column.dtype.kind == "f"])
         outcome = "NaN" if np.isnan(numbers).any() else "complete" if result.complete else "stopped at the budget"
         text = repr(result)
     except Exception as error:

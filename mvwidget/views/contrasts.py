@@ -239,10 +239,8 @@ def _claim_of_turn(x: str, y: str, first_sign: int, direction: int) -> str:
     """Return the clause on a curve that goes one way and then the other. It agrees with the pair's direction."""
     first, then = ("rises", "falls")[::first_sign]
     if direction == first_sign:
-        return f"{y} mostly {first} as {x} grows, but then {then}"
-    if direction:
-        return f"{y} first {first} as {x} grows, but then mostly {then}"
-    return f"{y} first {first} and then {then} as {x} grows"
+        return f"{y} mostly {first} and then {then} as {x} grows"
+    return f"{y} first {first} and then {'mostly ' if direction else ''}{then} as {x} grows"
 
 
 def _cuts(x: _Side) -> Floats:

@@ -374,7 +374,7 @@ def test_an_outcome_with_many_weak_links_takes_the_place_of_a_repetitive_pair():
 
 
 @pytest.mark.parametrize(
-    ("sign", "claim"), [(1, "mostly rises as x grows, but then falls"), (-1, "mostly falls as x grows, but then rises")]
+    ("sign", "claim"), [(1, "mostly rises and then falls as x grows"), (-1, "mostly falls and then rises as x grows")]
 )
 def test_a_hump_is_not_said_to_rise_and_its_means_are_a_groupbys(normal, sign, claim):
     data = pd.DataFrame({"x": normal[0], "y": sign * (0.3 * normal[1] - np.abs(normal[0] - 0.35))})
