@@ -48,5 +48,5 @@ if __name__ == "__main__":
     runs = int(sys.argv[1]) if len(sys.argv) > 1 else 500
     cells = [(n_rows, n_labels, runs) for n_rows in SIZES for n_labels in N_LABELS]
     table(["N", "labels", "plain", "given noise", "loss"], in_parallel(powers, cells))
-    faint = [(n_rows, z / n_rows**0.5, 2 * runs) for n_rows in (30, 60, 200) for z in (2, 2.5, 3)]
+    faint = [(n_rows, z / n_rows**0.5, 2 * runs) for n_rows in (30, 60, 100, 200) for z in (2, 2.5, 3)]
     table(["N", "correlation", "false alarms"], in_parallel(false_alarms, faint))

@@ -118,6 +118,16 @@ def test_a_covariate_that_is_hard_to_notice_is_seldom_taken_for_idle(effect):
     assert n_idle <= 2
 
 
+@pytest.mark.parametrize("n_rows", [30, 60, 100])
+def test_a_product_of_covariates_is_not_taken_for_idle_however_few_the_rows(n_rows):
+    rng, n_idle = np.random.default_rng(0), 0
+    for _ in range(20):
+        z, e = rng.normal(size=(2, 2, n_rows))
+        data = {"x": z.prod(0) + e[0], "y": z.prod(0) + e[1], "a": z[0], "b": z[1]}
+        n_idle += not Analysis(prepare(data, ReadOptions(given=["a", "b"]))).flips
+    assert n_idle <= 1
+
+
 def test_a_covariate_that_is_too_weak_to_notice_does_no_harm():
     tables = np.random.default_rng(0).normal(size=(200, 3, 60))
     assert is_valid(np.array([pvalue({"x": x + z / 4, "y": y + z / 4, "z": z}) for z, x, y in tables]))

@@ -23,6 +23,9 @@ from .shuffles import Shuffles
 #: Each of the three checks takes covariates of pure noise to act with about this chance. `benchmarks.laws` shows
 #: what a higher one loses, and `benchmarks.noise` what this one costs in false alarms.
 _LEVEL = 0.01
+#: In fewer rows than this, the checks often miss an effect that is strong enough to link two variables, such as that of
+#: a product of covariates. No covariates are then taken for idle.
+_FEWEST_ROWS = 100
 
 
 def are_idle(table: Table, conditioning: Conditioning) -> bool:
@@ -31,6 +34,8 @@ def are_idle(table: Table, conditioning: Conditioning) -> bool:
     The regressions of the scores see rough and joint effects: on each variable, and slight ones on all together. They
     work on ranks, so the plain test of each variable with each covariate follows, for an effect on a few extremes.
     """
+    if table.n_samples < _FEWEST_ROWS:
+        return False
     n_variables, regressions = len(table.variables), conditioning.regressions()
 
     def is_explained(scores: Floats, level: float) -> bool:
