@@ -105,6 +105,7 @@ def test_a_wheel_installed_with_no_node_shows_the_widget(browser, tmp_path):
     assert (package / "py.typed").exists()
 
 
+@pytest.mark.slow
 def test_an_install_from_git_with_no_node_has_every_file_and_makes_the_widget(tmp_path):
     python, path, package = installed(tmp_path / "install", "git")
     listing = ["git", "ls-tree", "-r", "--name-only", "HEAD"]
