@@ -165,6 +165,13 @@ def test_a_click_on_the_ribbon_survives_a_new_ribbon_between_press_and_release(l
     expect(widget.locator(".mvw-stretch").first).to_have_text("0")
 
 
+def test_the_tabs_and_their_button_fit_the_narrowest_panel(lab):
+    widget = lab.run("mv.explore(quine)")
+    widget.evaluate("element => { element.style.width = '860px'; }")
+    expect(widget.get_by_role("button", name="Widen the panel")).to_be_visible()
+    assert widget.locator(".mvw-tab-bar").evaluate("bar => bar.scrollWidth <= bar.clientWidth")
+
+
 def test_a_large_matrix_opens_on_an_excerpt_that_takes_in_the_focus(lab):
     widget = lab.run(
         "data = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 30))).add_prefix('v')\n"
